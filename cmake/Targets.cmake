@@ -1,0 +1,46 @@
+# How every target of the project is declared.
+
+if(SIGHTLINE_SANITIZE)
+  add_compile_options(-fsanitize=${SIGHTLINE_SANITIZE} -fno-sanitize-recover=all
+                      -fno-omit-frame-pointer)
+  add_link_options(-fsanitize=${SIGHTLINE_SANITIZE})
+endif()
+
+# Warnings, and includes written from the root of the repository.
+function(sightline_configure target)
+  target_include_directories(${target} PUBLIC ${PROJECT_SOURCE_DIR})
+  target_compile_options(${target} PRIVATE
+    -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion
+    -Wno-missing-field-initializers
+    -ffp-contract=off  # The same seed gives the same city on machines with and without FMA.
+    $<$<BOOL:${SIGHTLINE_WERROR}>:-Werror>)
+endfunction()
+
+# sightline_library(name SOURCES ... [PUBLIC ...] [PRIVATE ...]) declares sightline::name.
+function(sightline_library name)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;PUBLIC;PRIVATE")
+  add_library(sightline_${name} STATIC ${arg_SOURCES})
+  add_library(sightline::${name} ALIAS sightline_${name})
+  target_link_libraries(sightline_${name} PUBLIC ${arg_PUBLIC} PRIVATE ${arg_PRIVATE})
+  sightline_configure(sightline_${name})
+endfunction()
+
+# sightline_program(name SOURCES ... [LIBRARIES ...]) builds bin/name.
+function(sightline_program name)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;LIBRARIES")
+  add_executable(${name} ${arg_SOURCES})
+  target_link_libraries(${name} PRIVATE ${arg_LIBRARIES})
+  sightline_configure(${name})
+endfunction()
+
+# Makes each text file available to `target` as a string literal: #include "NAME.inc".
+function(sightline_embed target)
+  set(folder ${CMAKE_CURRENT_BINARY_DIR}/embedded)
+  foreach(path ${ARGN})
+    cmake_path(GET path FILENAME name)
+    file(READ ${path} text)
+    file(CONFIGURE OUTPUT ${folder}/${name}.inc CONTENT "R\"embedded(@text@)embedded\"\n" @ONLY)
+    set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${path})
+  endforeach()
+  target_include_directories(${target} PRIVATE ${folder})
+endfunction()

@@ -1,0 +1,10 @@
+sightline_library(common
+  SOURCES address.cpp atomic_file.cpp error.cpp geometry.cpp id_set.cpp id_set_codec.cpp mesh.cpp
+          mesh_codec.cpp polygon_codec.cpp viewcell_grid.cpp
+  PUBLIC fmt::fmt glm::glm Threads::Threads
+  PRIVATE meshoptimizer::meshoptimizer PkgConfig::libzstd)
+
+# Kept apart so that only their users compile Asio and CLI11.
+sightline_library(framing SOURCES frame_stream.cpp PUBLIC sightline::common Boost::headers)
+sightline_library(program SOURCES program.cpp PUBLIC sightline::common CLI11::CLI11 spdlog::spdlog)
+target_compile_definitions(sightline_program PRIVATE SIGHTLINE_VERSION="${PROJECT_VERSION}")

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <filesystem>
+#include <string_view>
+
+namespace sightline {
+
+/// A file that appears whole or not at all. Write to draft_path(), then commit(); until then,
+/// whatever is at the destination stays as it was.
+class AtomicFile {
+ public:
+  /// Creates the draft beside `destination`. Throws Error if that is not possible.
+  explicit AtomicFile(std::filesystem::path destination);
+  ~AtomicFile();
+  AtomicFile(const AtomicFile&) = delete;
+  AtomicFile& operator=(const AtomicFile&) = delete;
+
+  const std::filesystem::path& draft_path() const { return draft_; }
+
+  void append(std::string_view bytes);
+
+  /// Flushes the draft to disk and renames it over the destination.
+  void commit();
+
+ private:
+  [[noreturn]] void fail() const;
+
+  std::filesystem::path destination_;
+  std::filesystem::path draft_;
+  int descriptor_ = -1;
+};
+
+/// Writes a whole file at once, atomically.
+void write_file(const std::filesystem::path& path, std::string_view bytes);
+
+/// Makes SIGINT, SIGTERM and SIGHUP delete the newest open draft before they end the process.
+void discard_draft_on_interrupt();
+
+}  // namespace sightline

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <chrono>
+
+namespace sightline {
+
+/// Logic that depends on time takes a `Time` as an argument, so that tests can supply their own.
+using Clock = std::chrono::steady_clock;
+using Time = Clock::time_point;
+
+inline double seconds(Clock::duration duration) {
+  return std::chrono::duration<double>(duration).count();
+}
+
+inline double milliseconds(Clock::duration duration) {
+  return 1000 * seconds(duration);
+}
+
+}  // namespace sightline

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <utility>  // Boost 1.74's Asio uses std::exchange without including it.
+
+#include <boost/asio/ip/tcp.hpp>
+#include <boost/asio/steady_timer.hpp>
+
+#include <array>
+#include <cstddef>
+#include <functional>
+#include <memory>
+#include <string>
+#include <string_view>
+
+#include "common/frame.h"
+
+namespace sightline {
+
+/// Length-prefixed frames over a TCP socket. Use it only from the thread that runs the socket's
+/// io_context. No handler is called after close() or after `on_closed`.
+class FrameStream : public std::enable_shared_from_this<FrameStream> {
+ public:
+  struct Handlers {
+    std::function<void(std::string_view payload)> on_frame;
+    /// A header announced more than the limit. The owner must close().
+    std::function<void(std::size_t announced_bytes)> on_oversized;
+    /// Everything given to send() has been handed to the system.
+    std::function<void()> on_idle;
+    /// The peer closed the connection, or it broke.
+    std::function<void(const std::string& cause)> on_closed;
+  };
+
+  FrameStream(boost::asio::ip::tcp::socket socket, std::size_t max_incoming_bytes);
+
+  /// Starts reading. The stream keeps the handlers, and so what they capture, until it has closed.
+  void start(Handlers handlers);
+
+  /// Queues a frame. To keep the queue at one frame, send only while idle().
+  void send(std::string_view payload);
+  bool idle() const { return writing_.empty(); }
+
+  /// Delivers what is queued, if the peer takes it within two seconds, then closes.
+  void close();
+
+ private:
+  void read_header();
+  void read_payload(std::size_t size);
+  void write_queued();
+  void discard_until_end();
+  void shut(const boost::system::error_code& cause);
+
+  boost::asio::ip::tcp::socket socket_;
+  boost::asio::steady_timer linger_;
+  std::size_t max_incoming_bytes_;
+  Handlers handlers_;
+  std::array<unsigned char, kFrameHeaderBytes> header_{};
+  std::string payload_;
+  std::string writing_;
+  std::string queued_;
+  bool closing_ = false;
+};
+
+}  // namespace sightline

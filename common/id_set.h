@@ -1,0 +1,39 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <unordered_map>
+#include <vector>
+
+namespace sightline {
+
+/// An object's dense number. Ids follow a Hilbert curve, so neighbours have close ids.
+enum class ObjectId : std::uint32_t {};
+
+constexpr std::uint32_t index_of(ObjectId id) {
+  return static_cast<std::uint32_t>(id);
+}
+
+/// Ids in ascending order, each once.
+using IdSet = std::vector<ObjectId>;
+
+/// The ids in exactly one of the two. Applied to its own result and `b`, it gives `a` back.
+IdSet symmetric_difference(const IdSet& a, const IdSet& b);
+
+/// A set that changes one id at a time. Its size follows its members, not the city.
+class IdBitmap {
+ public:
+  bool contains(ObjectId id) const;
+  /// Both return whether the set changed.
+  bool insert(ObjectId id);
+  bool erase(ObjectId id);
+
+  std::size_t size() const { return size_; }
+  IdSet sorted() const;
+
+ private:
+  std::unordered_map<std::uint32_t, std::uint64_t> words_;
+  std::size_t size_ = 0;
+};
+
+}  // namespace sightline

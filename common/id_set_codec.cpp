@@ -1,0 +1,52 @@
+#include "common/id_set_codec.h"
+
+#include <bit>
+
+#include "common/error.h"
+
+namespace sightline {
+
+std::string encode_id_set(const IdSet& ids) {
+  std::string bytes;
+  std::size_t bit_count = 0;
+  const auto put = [&](bool bit) {
+    if (bit_count % 8 == 0) bytes.push_back(0);
+    if (bit) bytes.back() = static_cast<char>(bytes.back() | (0x80 >> (bit_count % 8)));
+    ++bit_count;
+  };
+
+  std::uint64_t after_previous = 0;
+  for (const ObjectId id : ids) {
+    const std::uint64_t gap = std::uint64_t{index_of(id)} + 1 - after_previous;
+    after_previous += gap;
+    const auto width = static_cast<int>(std::bit_width(gap));
+    for (int i = 1; i < width; ++i) put(false);
+    for (int i = width - 1; i >= 0; --i) put(((gap >> i) & 1) != 0);
+  }
+  return bytes;
+}
+
+IdSet decode_id_set(std::string_view bytes, std::uint32_t id_limit) {
+  const std::size_t end = bytes.size() * 8;
+  const auto bit_at = [&](std::size_t i) -> std::uint64_t {
+    return (static_cast<unsigned char>(bytes[i / 8]) >> (7 - i % 8)) & 1U;
+  };
+
+  IdSet ids;
+  std::uint64_t after_previous = 0;
+  for (std::size_t at = 0; at < end;) {
+    std::size_t zeros = 0;
+    for (; at < end && bit_at(at) == 0; ++at) ++zeros;
+    if (at == end && zeros < 8) break;  // The padding of the last byte.
+    if (zeros > 32 || at + zeros >= end) throw Error("an id set is malformed");
+
+    std::uint64_t gap = 0;
+    for (std::size_t i = 0; i <= zeros; ++i) gap = gap << 1 | bit_at(at++);
+    after_previous += gap;
+    if (after_previous > id_limit) throw Error("an id set names an object that does not exist");
+    ids.push_back(ObjectId{static_cast<std::uint32_t>(after_previous - 1)});
+  }
+  return ids;
+}
+
+}  // namespace sightline

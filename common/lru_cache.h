@@ -1,0 +1,54 @@
+#pragma once
+
+#include <cstddef>
+#include <list>
+#include <map>
+#include <utility>
+
+namespace sightline {
+
+/// Keeps the most recently used values that fit in a number of bytes. Not thread-safe.
+template <typename Key, typename Value, typename Less = std::less<Key>>
+class LruCache {
+ public:
+  explicit LruCache(std::size_t capacity_bytes) : capacity_bytes_(capacity_bytes) {}
+
+  std::size_t size_bytes() const { return size_bytes_; }
+
+  /// Null if absent; otherwise valid until the next insert().
+  const Value* find(const Key& key) {
+    const auto found = index_.find(key);
+    if (found == index_.end()) return nullptr;
+    entries_.splice(entries_.begin(), entries_, found->second);
+    return &found->second->value;
+  }
+
+  /// `key` must be absent. `value_bytes` is the memory that `value` owns.
+  void insert(const Key& key, Value value, std::size_t value_bytes) {
+    entries_.push_front({key, std::move(value), value_bytes + kOverheadBytes});
+    index_.emplace(key, entries_.begin());
+    size_bytes_ += entries_.front().bytes;
+    while (size_bytes_ > capacity_bytes_) {
+      size_bytes_ -= entries_.back().bytes;
+      index_.erase(entries_.back().key);
+      entries_.pop_back();
+    }
+  }
+
+ private:
+  struct Entry {
+    Key key;
+    Value value;
+    std::size_t bytes;
+  };
+
+  /// A list node and a tree node.
+  static constexpr std::size_t kOverheadBytes = sizeof(Entry) + sizeof(Key) + 80;
+
+  std::size_t capacity_bytes_;
+  std::size_t size_bytes_ = 0;
+  std::list<Entry> entries_;  // Most recently used first.
+  std::map<Key, typename std::list<Entry>::iterator, Less> index_;
+};
+
+}  // namespace sightline

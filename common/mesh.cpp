@@ -1,0 +1,20 @@
+#include "common/mesh.h"
+
+#include <algorithm>
+
+namespace sightline {
+
+Paint Paint::shaded(double factor) const {
+  const auto scale = [&](std::uint8_t channel) {
+    return static_cast<std::uint8_t>(std::clamp(channel * factor, 0.0, 255.0));
+  };
+  return {scale(red), scale(green), scale(blue), material};
+}
+
+Box Mesh::bounds() const {
+  Box box;
+  for (const Vertex& vertex : vertices) box.add(to_metres(vertex.position));
+  return box;
+}
+
+}  // namespace sightline

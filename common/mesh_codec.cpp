@@ -1,0 +1,128 @@
+#include "common/mesh_codec.h"
+
+#include <meshoptimizer.h>
+#include <zstd.h>
+
+#include <algorithm>
+#include <memory>
+
+#include "common/varint.h"
+
+namespace sightline {
+namespace {
+
+constexpr int kZstdLevel = 7;
+constexpr std::size_t kMaxUnpackedBytes = 32 << 20;
+
+std::string compress(std::string_view plain) {
+  thread_local const std::unique_ptr<ZSTD_CCtx, decltype(&ZSTD_freeCCtx)> context(ZSTD_createCCtx(),
+                                                                                  ZSTD_freeCCtx);
+  std::string packed(ZSTD_compressBound(plain.size()), '\0');
+  const std::size_t size = ZSTD_compressCCtx(context.get(), packed.data(), packed.size(),
+                                             plain.data(), plain.size(), kZstdLevel);
+  if (ZSTD_isError(size) != 0) throw Error("cannot compress a mesh: {}", ZSTD_getErrorName(size));
+  return packed.substr(0, size);
+}
+
+std::string decompress(std::string_view packed) {
+  thread_local const std::unique_ptr<ZSTD_DCtx, decltype(&ZSTD_freeDCtx)> context(ZSTD_createDCtx(),
+                                                                                  ZSTD_freeDCtx);
+  // The values for "unknown" and "error" are larger than any limit.
+  const auto size = ZSTD_getFrameContentSize(packed.data(), packed.size());
+  if (size > kMaxUnpackedBytes) throw Error("a mesh is malformed");
+  std::string plain(size, '\0');
+  if (ZSTD_decompressDCtx(context.get(), plain.data(), size, packed.data(), packed.size()) !=
+      size) {
+    throw Error("a mesh is malformed");
+  }
+  return plain;
+}
+
+// A facade repeats the same window, so its differences repeat exactly and zstd matches whole
+// storeys. meshoptimizer's vertex codec packs bits in blocks of 16 vertices, which hides that.
+void put_positions(std::string& out, const std::vector<Vertex>& vertices) {
+  GridPoint previous{0};
+  for (const Vertex& vertex : vertices) {
+    for (int axis = 0; axis < 3; ++axis) put_coordinate(out, vertex.position[axis], previous[axis]);
+  }
+}
+
+void put_paint_runs(std::string& out, const std::vector<Vertex>& vertices) {
+  for (auto run = vertices.begin(); run != vertices.end();) {
+    const Paint paint = run->paint;
+    const auto end =
+        std::find_if(run, vertices.end(), [&](const Vertex& v) { return v.paint != paint; });
+    put_varint(out, end - run);
+    out.append({static_cast<char>(paint.red), static_cast<char>(paint.green),
+                static_cast<char>(paint.blue), static_cast<char>(paint.material)});
+    run = end;
+  }
+}
+
+void put_indices(std::string& out, const Mesh& mesh) {
+  std::vector<unsigned char> buffer(
+      meshopt_encodeIndexBufferBound(mesh.indices.size(), mesh.vertices.size()));
+  const std::size_t size = meshopt_encodeIndexBuffer(buffer.data(), buffer.size(),
+                                                     mesh.indices.data(), mesh.indices.size());
+  out.append(reinterpret_cast<const char*>(buffer.data()), size);
+}
+
+void read_positions(ByteReader& reader, std::vector<Vertex>& vertices) {
+  GridPoint previous{0};
+  for (Vertex& vertex : vertices) {
+    for (int axis = 0; axis < 3; ++axis) vertex.position[axis] = reader.coordinate(previous[axis]);
+  }
+}
+
+void read_paint_runs(ByteReader& reader, std::vector<Vertex>& vertices) {
+  for (std::size_t at = 0; at < vertices.size();) {
+    const std::uint64_t end = at + reader.varint();
+    reader.require(end > at && end <= vertices.size());
+    const Paint paint{reader.byte(), reader.byte(), reader.byte(), Material{reader.byte()}};
+    for (; at < end; ++at) vertices[at].paint = paint;
+  }
+}
+
+void read_indices(const ByteReader& reader, Mesh& mesh) {
+  const std::string_view bytes = reader.rest();
+  reader.require(meshopt_decodeIndexBuffer(mesh.indices.data(), mesh.indices.size(),
+                                           reinterpret_cast<const unsigned char*>(bytes.data()),
+                                           bytes.size()) == 0);
+  reader.require(std::ranges::max(mesh.indices) < mesh.vertices.size());
+}
+
+bool within_limits(std::size_t vertices, std::size_t triangles) {
+  return triangles > 0 && triangles <= kMaxMeshTriangles && vertices <= kMaxMeshVertices;
+}
+
+}  // namespace
+
+std::string encode_mesh(const Mesh& mesh) {
+  if (!within_limits(mesh.vertices.size(), mesh.triangle_count())) {
+    throw Error("a mesh has {} vertices and {} triangles; each must be from 1 to {}",
+                mesh.vertices.size(), mesh.triangle_count(), kMaxMeshTriangles);
+  }
+  std::string plain;
+  put_varint(plain, mesh.vertices.size());
+  put_varint(plain, mesh.triangle_count());
+  put_positions(plain, mesh.vertices);
+  put_paint_runs(plain, mesh.vertices);
+  put_indices(plain, mesh);
+  return compress(plain);
+}
+
+Mesh decode_mesh(std::string_view bytes) {
+  const std::string plain = decompress(bytes);
+  ByteReader reader(plain, "a mesh");
+  const std::size_t vertices = reader.count();
+  const std::size_t triangles = reader.count();
+  reader.require(within_limits(vertices, triangles));
+
+  Mesh mesh{std::vector<Vertex>(vertices), std::vector<std::uint32_t>(3 * triangles)};
+  read_positions(reader, mesh.vertices);
+  read_paint_runs(reader, mesh.vertices);
+  read_indices(reader, mesh);
+  return mesh;
+}
+
+}  // namespace sightline

@@ -1,0 +1,14 @@
+set(generated ${CMAKE_CURRENT_BINARY_DIR}/sightline.pb.cc ${CMAKE_CURRENT_BINARY_DIR}/sightline.pb.h)
+add_custom_command(
+  OUTPUT ${generated}
+  COMMAND protobuf::protoc --proto_path=${PROJECT_SOURCE_DIR} --cpp_out=${PROJECT_BINARY_DIR}
+          proto/sightline.proto
+  DEPENDS sightline.proto
+  VERBATIM)
+
+# Generated code is held to neither our warnings nor our linters.
+add_library(sightline_messages STATIC ${generated})
+target_include_directories(sightline_messages SYSTEM PUBLIC ${PROJECT_BINARY_DIR})
+target_link_libraries(sightline_messages PUBLIC protobuf::libprotobuf-lite)
+
+sightline_library(proto SOURCES wire.cpp PUBLIC sightline_messages sightline::common)

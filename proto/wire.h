@@ -1,0 +1,29 @@
+// The protocol's constants, and conversions between its messages and the project's own types.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+#include "common/frame.h"
+#include "common/geometry.h"
+#include "proto/sightline.pb.h"
+
+namespace sightline {
+
+constexpr std::uint32_t kProtocolVersion = 1;
+constexpr std::size_t kMaxClientFrameBytes = 64 << 10;
+constexpr std::size_t kMaxServerFrameBytes = 16 << 20;
+constexpr std::size_t kAckEveryBytes = 4 << 10;
+constexpr double kMaxTourLengthM = 50'000;
+
+wire::Vector to_wire(const Vec3& vector);
+
+/// The corners of `box` must lie on the grid.
+wire::Box to_wire(const Box& box);
+
+/// Throws Error, naming `subject`, unless the vector is finite and in range.
+Vec3 from_wire(const wire::Vector& vector, const char* subject);
+
+Box from_wire(const wire::Box& box);
+
+}  // namespace sightline
