@@ -1,0 +1,140 @@
+#include "server/import/build_city.h"
+
+#include <algorithm>
+
+#include "common/error.h"
+#include "common/mesh_codec.h"
+#include "common/parallel.h"
+#include "server/import/mesh/building_mesh.h"
+#include "server/import/mesh/ground_mesh.h"
+#include "server/import/mesh/tree_mesh.h"
+
+namespace sightline {
+namespace {
+
+/// The distance along a Hilbert curve through `area`, of 2^16 steps a side.
+std::uint32_t hilbert_index(const Vec2& p, const Rect& area) {
+  constexpr std::uint32_t kLast = 0xffff;
+  const Vec2 share = glm::clamp((p - area.min) / std::max(area.size().x, area.size().y), 0.0, 1.0);
+  auto x = static_cast<std::uint32_t>(share.x * kLast);
+  auto y = static_cast<std::uint32_t>(share.y * kLast);
+  std::uint32_t index = 0;
+  for (int bit = 15; bit >= 0; --bit) {
+    const std::uint32_t right = (x >> bit) & 1;
+    const std::uint32_t up = (y >> bit) & 1;
+    index = index << 2 | ((3 * right) ^ up);
+    if (up == 0) {
+      const std::uint32_t mirror = right * kLast;
+      std::tie(x, y) = std::pair(y ^ mirror, x ^ mirror);
+    }
+  }
+  return index;
+}
+
+/// An object that is yet to be built: an index into the buildings, trees or tiles.
+struct Entry {
+  std::uint32_t order;
+  ObjectKind kind;
+  std::size_t index;
+};
+
+ObjectRecord to_record(std::string name, ObjectKind kind, const Mesh& mesh) {
+  return {std::move(name),
+          {kind, mesh.bounds(), static_cast<std::uint32_t>(mesh.vertices.size()),
+           static_cast<std::uint32_t>(mesh.triangle_count())},
+          encode_mesh(mesh)};
+}
+
+class Builder {
+ public:
+  Builder(const CityPlan& plan, Detail detail, const Rect& area)
+      : plan_(plan),
+        detail_(detail),
+        area_(area),
+        tiles_(tile_ground(plan, area)),
+        covered_walls_(find_covered_walls(plan.buildings)) {}
+
+  std::vector<Entry> entries_in_order() const {
+    std::vector<Entry> entries;
+    const auto add = [&](ObjectKind kind, const auto& items, const auto& position_of) {
+      for (std::size_t i = 0; i < items.size(); ++i) {
+        entries.push_back({hilbert_index(position_of(items[i]), area_), kind, i});
+      }
+    };
+    add(ObjectKind::kBuilding, plan_.buildings,
+        [](const Building& building) { return bounds_of(building.footprints[0][0]).centre(); });
+    add(ObjectKind::kTree, plan_.trees, [](const Tree& tree) { return tree.position; });
+    add(ObjectKind::kGround, tiles_, [](const GroundTile& tile) { return tile.area.centre(); });
+    std::ranges::stable_sort(entries, {}, &Entry::order);
+    return entries;
+  }
+
+  ObjectRecord build(const Entry& entry) const {
+    if (entry.kind == ObjectKind::kBuilding) return build_building(entry.index);
+    if (entry.kind == ObjectKind::kTree) {
+      const Tree& tree = plan_.trees[entry.index];
+      return to_record(tree.name, entry.kind, tree_mesh(tree, plan_.info.ground_z));
+    }
+    const GroundTile& tile = tiles_[entry.index];
+    return to_record(fmt::format("ground/{:.0f}/{:.0f}", tile.area.min.x, tile.area.min.y),
+                     entry.kind, ground_mesh(plan_, tile));
+  }
+
+ private:
+  ObjectRecord build_building(std::size_t index) const {
+    const Building& building = plan_.buildings[index];
+    const double ground = plan_.info.ground_z;
+    ObjectRecord record = to_record(
+        building.name, ObjectKind::kBuilding,
+        building_mesh(building, covered_walls_[index], ground, detail_ == Detail::kFacades));
+    if (to_grid(building.bottom) <= 0) {
+      for (const Polygon& footprint : building.footprints) {
+        record.object.occluders.push_back(
+            {footprint, snap(ground + building.bottom), snap(ground + building.top)});
+      }
+    }
+    return record;
+  }
+
+  const CityPlan& plan_;
+  Detail detail_;
+  Rect area_;
+  std::vector<GroundTile> tiles_;
+  std::vector<std::vector<CoveredWall>> covered_walls_;
+};
+
+}  // namespace
+
+void build_objects(const CityPlan& plan, Detail detail,
+                   const std::function<void(ObjectRecord)>& emit, const Progress& progress) {
+  const Rect bounds = plan.bounds();
+  if (bounds.empty()) throw Error("there is nothing to build a city from");
+  if (const double side = std::max(bounds.size().x, bounds.size().y); side > kMaxCitySideM) {
+    throw Error(
+        "the city is {:.0f} km across and the limit is {:.0f} km; check --crs, and look for "
+        "stray features",
+        side / 1000, kMaxCitySideM / 1000);
+  }
+
+  constexpr double kGroundMarginM = 100;
+  const Builder builder(plan, detail, bounds.grown(kGroundMarginM));
+  const std::vector<Entry> entries = builder.entries_in_order();
+
+  constexpr std::size_t kBatchSize = 4096;
+  for (std::size_t first = 0; first < entries.size(); first += kBatchSize) {
+    std::vector<ObjectRecord> batch(std::min(kBatchSize, entries.size() - first));
+    parallel_for(batch.size(), hardware_threads(),
+                 [&](std::size_t i) { batch[i] = builder.build(entries[first + i]); });
+    for (ObjectRecord& record : batch) emit(std::move(record));
+    if (progress) progress(first + batch.size(), entries.size());
+  }
+}
+
+void build_city(const CityPlan& plan, Detail detail, CityWriter& writer, const Progress& progress) {
+  build_objects(
+      plan, detail, [&](const ObjectRecord& record) { writer.add_object(record); }, progress);
+  for (const Path& street : plan.streets) writer.add_street(street);
+  writer.commit(plan.info);
+}
+
+}  // namespace sightline

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <functional>
+
+#include "server/import/city_plan.h"
+#include "server/scene/city_writer.h"
+
+namespace sightline {
+
+enum class Detail {
+  kPlain,
+  /// Invented windows, doors and cornices. They stand out from the walls, so occluders stay valid.
+  kFacades,
+};
+
+using Progress = std::function<void(std::size_t done, std::size_t total)>;
+
+/// Meshes and encodes every building, tree and tile of ground, and passes them to `emit` along a
+/// Hilbert curve. Few are in memory at once, and the result does not depend on the thread count.
+/// Throws Error if the plan is empty or wider than kMaxCitySideM.
+void build_objects(const CityPlan& plan, Detail detail,
+                   const std::function<void(ObjectRecord)>& emit, const Progress& progress = {});
+
+/// Writes the plan's objects and streets, and commits the file.
+void build_city(const CityPlan& plan, Detail detail, CityWriter& writer,
+                const Progress& progress = {});
+
+}  // namespace sightline

@@ -1,0 +1,80 @@
+#include "server/import/city_plan.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "common/error.h"
+#include "server/import/region.h"
+
+namespace sightline {
+namespace {
+
+bool in_range(const Polygon& polygon) {
+  return std::ranges::all_of(polygon, [](const Ring& ring) {
+    return std::ranges::all_of(ring, [](const Vec2& p) { return sightline::in_range({p, 0}); });
+  });
+}
+
+/// Empty if the building can be used.
+std::string fault_of(const Building& building) {
+  std::size_t corners = 0;
+  for (const Polygon& footprint : building.footprints) {
+    if (!in_range(footprint)) return "a coordinate is out of range";
+    for (const Ring& ring : footprint) corners += ring.size();
+  }
+  if (corners > kMaxFootprintCorners) return fmt::format("over {} corners", kMaxFootprintCorners);
+  if (building.top > kMaxBuildingHeightM) return fmt::format("over {} m high", kMaxBuildingHeightM);
+  if (to_grid(building.top) <= to_grid(building.bottom)) return "min_height is not below height";
+  return {};
+}
+
+}  // namespace
+
+void CityPlan::add_building(Building building) {
+  if (const std::string fault = fault_of(building); !fault.empty()) {
+    ++notes["buildings skipped: " + fault];
+    return;
+  }
+  bool repaired = false;
+  for (const Polygon& footprint : std::exchange(building.footprints, {})) {
+    Cleaned cleaned = clean(footprint);
+    repaired = repaired || cleaned.repaired;
+    std::ranges::move(cleaned.polygons, std::back_inserter(building.footprints));
+  }
+  if (building.footprints.empty()) {
+    ++notes["buildings skipped: the footprint has no area"];
+    return;
+  }
+  if (repaired) ++notes["invalid footprints repaired"];
+  buildings.push_back(std::move(building));
+}
+
+void CityPlan::add_patch(const Polygon& area, Surface surface) {
+  if (!in_range(area)) return;
+  for (Polygon& polygon : clean(area).polygons) ground.push_back({std::move(polygon), surface});
+}
+
+void CityPlan::add_strip(const std::vector<Vec2>& centre_line, double width, Surface surface) {
+  if (!in_range(Polygon{centre_line})) return;
+  for (const Polygon& area : widen(centre_line, width)) add_patch(area, surface);
+}
+
+void CityPlan::add_street(const std::vector<Vec2>& centre_line) {
+  if (!in_range(Polygon{centre_line})) return;
+  Path& street = streets.emplace_back();
+  for (const Vec2& p : centre_line) street.emplace_back(snap(p), info.ground_z);
+}
+
+Rect CityPlan::bounds() const {
+  Rect rect;
+  for (const Building& building : buildings) {
+    for (const Polygon& footprint : building.footprints) rect.add(bounds_of(footprint.front()));
+  }
+  for (const Tree& tree : trees) rect.add(tree.position);
+  for (const Path& street : streets) {
+    for (const Vec3& p : street) rect.add(Vec2(p));
+  }
+  return rect;
+}
+
+}  // namespace sightline

@@ -1,0 +1,57 @@
+#include "server/import/convex.h"
+
+#include <numeric>
+
+namespace sightline {
+
+Vec2 intersection(const Line& a, const Line& b) {
+  return a.point + a.direction * (b.distance(a.point) / cross(a.direction, b.direction));
+}
+
+bool is_convex(const Ring& ring) {
+  Vec2 incoming = ring.front() - ring.back();
+  bool convex = true;
+  for_each_edge(ring, [&](const Vec2& a, const Vec2& b) {
+    convex = convex && cross(incoming, b - a) > 1e-7;
+    incoming = b - a;
+  });
+  return convex;
+}
+
+Ring keep_left(const Ring& ring, const Line& line) {
+  Ring kept;
+  for_each_edge(ring, [&](const Vec2& a, const Vec2& b) {
+    const double from = line.distance(a);
+    const double to = line.distance(b);
+    if (from >= 0) kept.push_back(a);
+    if (from * to < 0) kept.push_back(a + (b - a) * (from / (from - to)));
+  });
+  return kept.size() < 3 ? Ring{} : kept;
+}
+
+std::optional<Ring> inset(const Ring& ring, std::span<const double> distances) {
+  const std::size_t n = ring.size();
+  if (n < 3 || !is_convex(ring)) return std::nullopt;
+  const auto edge = [&](std::size_t i) {
+    return Line::through(ring[i], ring[(i + 1) % n]).moved_left(distances[i]);
+  };
+  Ring inner(n);
+  for (std::size_t i = 0; i < n; ++i) inner[i] = intersection(edge((i + n - 1) % n), edge(i));
+
+  constexpr double kShortestEdgeM = 0.02;
+  for (std::size_t i = 0; i < n; ++i) {
+    if (glm::dot(inner[(i + 1) % n] - inner[i], edge(i).direction) < kShortestEdgeM)
+      return std::nullopt;
+  }
+  return inner;
+}
+
+std::optional<Ring> inset(const Ring& ring, double distance) {
+  return inset(ring, std::vector(ring.size(), distance));
+}
+
+Vec2 middle_of(const Ring& ring) {
+  return std::accumulate(ring.begin(), ring.end(), Vec2(0)) / static_cast<double>(ring.size());
+}
+
+}  // namespace sightline

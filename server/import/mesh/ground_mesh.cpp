@@ -1,0 +1,116 @@
+#include "server/import/mesh/ground_mesh.h"
+
+#include <algorithm>
+#include <map>
+
+#include "server/import/mesh/mesh_builder.h"
+#include "server/import/region.h"
+
+namespace sightline {
+namespace {
+
+constexpr double kTileSizeM = 100;
+
+Paint paint_of(Surface surface) {
+  switch (surface) {
+    case Surface::kMarking:
+      return Paint::hex(0xdedcd2);
+    case Surface::kRoad:
+      return Paint::hex(0x5f6063);
+    case Surface::kPath:
+      return Paint::hex(0xbdb096);
+    case Surface::kPavement:
+      return Paint::hex(0xa9a59d);
+    case Surface::kRail:
+      return Paint::hex(0x756c64);
+    case Surface::kWater:
+      return Paint::hex(0x35687a, Material::kWater);
+    case Surface::kGrass:
+      return Paint::hex(0x748f4f);
+    case Surface::kWood:
+      return Paint::hex(0x586f42);
+    case Surface::kPlaza:
+      return Paint::hex(0xbcb09c);
+    case Surface::kEarth:
+      break;
+  }
+  return Paint::hex(0x9d9a8c);
+}
+
+bool outline_crosses(const Polygon& polygon, const Rect& rect) {
+  const Vec2 half = rect.size() / 2.0;
+  bool crosses = false;
+  for_each_edge(polygon, [&](const Vec2& a, const Vec2& b) {
+    const Vec2 edge = b - a;
+    crosses = crosses || (rect.overlaps({glm::min(a, b), glm::max(a, b)}) &&
+                          std::abs(cross(edge, rect.centre() - a)) <=
+                              half.x * std::abs(edge.y) + half.y * std::abs(edge.x));
+  });
+  return crosses;
+}
+
+void subdivide(GroundTile tile, std::vector<GroundTile>& tiles) {
+  std::erase_if(tile.patches, [&](const GroundPatch* patch) {
+    if (outline_crosses(patch->area, tile.area)) return false;
+    if (contains(patch->area, tile.area.centre())) {
+      tile.background = std::min(tile.background, patch->surface);
+    }
+    return true;
+  });
+  std::erase_if(tile.patches,
+                [&](const GroundPatch* patch) { return patch->surface >= tile.background; });
+
+  const int axis = tile.area.size().x >= tile.area.size().y ? 0 : 1;
+  const double length = tile.area.size()[axis];
+  if (tile.patches.empty() || length <= kTileSizeM) {
+    tiles.push_back(std::move(tile));
+    return;
+  }
+  GroundTile second = tile;
+  tile.area.max[axis] = second.area.min[axis] += kTileSizeM * std::floor(length / kTileSizeM / 2);
+  subdivide(std::move(tile), tiles);
+  subdivide(std::move(second), tiles);
+}
+
+}  // namespace
+
+std::vector<GroundTile> tile_ground(const CityPlan& plan, const Rect& area) {
+  GroundTile all{{glm::floor(area.min / kTileSizeM) * kTileSizeM,
+                  glm::ceil(area.max / kTileSizeM) * kTileSizeM}};
+  for (const GroundPatch& patch : plan.ground) all.patches.push_back(&patch);
+  std::vector<GroundTile> tiles;
+  subdivide(std::move(all), tiles);
+  return tiles;
+}
+
+Mesh ground_mesh(const CityPlan& plan, const GroundTile& tile) {
+  MeshBuilder mesh;
+  const double z = plan.info.ground_z;
+  const auto pave = [&](const Region& region, Surface surface) {
+    for (const Polygon& polygon : region.polygons()) {
+      for (const auto& [a, b, c] : triangulate(polygon))
+        mesh.face({{a, z}, {b, z}, {c, z}}, paint_of(surface));
+    }
+  };
+
+  const Polygon square{corners_of(tile.area)};
+  std::map<Surface, std::vector<Region>> layers;
+  for (const GroundPatch* patch : tile.patches) {
+    Region region(patch->area);
+    const Rect bounds = bounds_of(patch->area.front());
+    const bool inside = tile.area.contains(bounds.min) && tile.area.contains(bounds.max);
+    layers[patch->surface].push_back(inside ? std::move(region)
+                                            : region.intersection(Region(square)));
+  }
+
+  Region bare(square);
+  for (auto& [surface, regions] : layers) {
+    const Region layer = Region::union_of(std::move(regions));
+    pave(layer.intersection(bare), surface);
+    bare = bare.minus(layer);
+  }
+  pave(bare, tile.background == Surface::kEarth ? plan.bare_ground : tile.background);
+  return std::move(mesh).finish();
+}
+
+}  // namespace sightline

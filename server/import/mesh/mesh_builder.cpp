@@ -1,0 +1,48 @@
+#include "server/import/mesh/mesh_builder.h"
+
+#include <array>
+
+namespace sightline {
+
+std::size_t MeshBuilder::Hash::operator()(const Vertex& vertex) const {
+  std::size_t hash = vertex.paint.red;
+  for (int axis = 0; axis < 3; ++axis) hash = hash * 1'000'003 + vertex.position[axis];
+  return hash;
+}
+
+void MeshBuilder::face(std::initializer_list<Corner> corners) {
+  const Corner* corner = corners.begin();
+  for (std::size_t i = 2; i < corners.size(); ++i) triangle(corner[0], corner[i - 1], corner[i]);
+}
+
+void MeshBuilder::face(std::initializer_list<Vec3> corners, Paint paint) {
+  const Vec3* corner = corners.begin();
+  for (std::size_t i = 2; i < corners.size(); ++i) {
+    triangle({corner[0], paint}, {corner[i - 1], paint}, {corner[i], paint});
+  }
+}
+
+void MeshBuilder::triangle(const Corner& a, const Corner& b, const Corner& c) {
+  const std::array<Vertex, 3> vertices{{{to_grid(a.position), a.paint},
+                                        {to_grid(b.position), b.paint},
+                                        {to_grid(c.position), c.paint}}};
+  for (std::size_t i = 0; i < 3; ++i) {
+    if (vertices[i].position == vertices[(i + 1) % 3].position) return;
+  }
+  for (const Vertex& vertex : vertices) {
+    const auto [entry, is_new] = known_.try_emplace(vertex, mesh_.vertices.size());
+    if (is_new) mesh_.vertices.push_back(vertex);
+    mesh_.indices.push_back(entry->second);
+  }
+}
+
+void MeshBuilder::stamp(const Mesh& part, const Vec3& offset) {
+  const auto base = static_cast<std::uint32_t>(mesh_.vertices.size());
+  const GridPoint shift = to_grid(offset);
+  for (const Vertex& vertex : part.vertices) {
+    mesh_.vertices.push_back({vertex.position + shift, vertex.paint});
+  }
+  for (const std::uint32_t index : part.indices) mesh_.indices.push_back(base + index);
+}
+
+}  // namespace sightline

@@ -1,0 +1,55 @@
+// Polygon algebra on the millimetre grid, by GEOS. Each thread has its own GEOS context, so a
+// Region stays on the thread that made it.
+#pragma once
+
+#include <array>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "common/geometry.h"
+
+struct GEOSGeom_t;
+
+namespace sightline {
+
+/// Any number of valid polygons that do not overlap.
+class Region {
+ public:
+  /// `polygon` must be valid and on the grid.
+  explicit Region(const Polygon& polygon);
+  static Region union_of(std::vector<Region> parts);
+
+  Region intersection(const Region& other) const;
+  Region minus(const Region& other) const;
+  std::vector<Polygon> polygons() const;
+
+  struct Destroy {
+    void operator()(GEOSGeom_t* geometry) const;
+  };
+  using Geometry = std::unique_ptr<GEOSGeom_t, Destroy>;
+
+ private:
+  explicit Region(Geometry geometry);
+
+  Geometry geometry_;
+};
+
+struct Cleaned {
+  std::vector<Polygon> polygons;
+  bool repaired = false;
+};
+
+/// Valid polygons on the grid from rings in any state: either winding, closed or not, crossing
+/// themselves. Coordinates must be in range.
+Cleaned clean(const Polygon& rings);
+
+/// The area within half of `width` of a line, with round ends.
+std::vector<Polygon> widen(const std::vector<Vec2>& line, double width);
+
+using Triangle = std::array<Vec2, 3>;
+
+/// Anticlockwise triangles that cover a valid polygon.
+std::vector<Triangle> triangulate(const Polygon& polygon);
+
+}  // namespace sightline

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "common/frame_stream.h"
+#include "server/streaming/session.h"
+
+namespace sightline {
+
+/// One client's connection: carries frames between its socket and its Session. Whatever goes wrong
+/// ends this connection alone, with a Goodbye that says why. At most one frame waits to be sent.
+class Peer : public std::enable_shared_from_this<Peer> {
+ public:
+  Peer(boost::asio::ip::tcp::socket socket, const World& world, std::string name);
+
+  /// The peer keeps itself alive until its connection ends, and calls `on_end` once when it does.
+  void start(Clock::duration hello_timeout, std::function<void()> on_end);
+
+  void dismiss(const std::string& reason);
+
+ private:
+  void on_frame(std::string_view payload);
+  void send_next();
+  void end();
+
+  std::string name_;
+  boost::asio::steady_timer hello_timer_;
+  std::shared_ptr<FrameStream> stream_;
+  std::optional<Session> session_;  // Nothing once the connection has ended.
+  std::function<void()> on_end_;
+};
+
+}  // namespace sightline

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+
+#include "common/address.h"
+#include "common/clock.h"
+#include "common/parallel.h"
+#include "server/streaming/culling.h"
+
+namespace sightline {
+
+struct ServerSettings {
+  Address listen{"127.0.0.1", 0};
+  Culling culling;
+  unsigned worker_threads = hardware_threads();
+  std::size_t max_clients = 10'000;
+  std::size_t pvs_cache_bytes = 128'000'000;
+  std::size_t mesh_cache_bytes = 256'000'000;
+  Clock::duration hello_timeout = std::chrono::seconds(10);
+};
+
+/// Serves one scene to many clients: one thread for the network, and a pool for visibility.
+class Server {
+ public:
+  /// Loads the scene and starts to listen. Throws Error if it cannot do either.
+  Server(const std::filesystem::path& scene, const ServerSettings& settings);
+  ~Server();
+  Server(const Server&) = delete;
+  Server& operator=(const Server&) = delete;
+
+  /// With the real port, if the settings gave 0.
+  Address address() const;
+
+  /// Makes SIGINT and SIGTERM call stop().
+  void stop_on_signals();
+
+  /// Serves on the calling thread until stop() and the last goodbye.
+  void run();
+
+  /// May be called from any thread.
+  void stop();
+
+ private:
+  class Core;
+  std::unique_ptr<Core> core_;
+};
+
+}  // namespace sightline

@@ -1,0 +1,144 @@
+#include "server/scene/city_file.h"
+
+#include <array>
+#include <fstream>
+
+#include "common/error.h"
+#include "common/mesh_codec.h"
+#include "common/polygon_codec.h"
+
+namespace sightline {
+namespace {
+
+/// Reads SQLite's 100-byte header directly, because SQLite itself would say only "malformed", and
+/// not until it came to a missing page.
+void check_header(const std::filesystem::path& path) {
+  const std::string name = path.string();
+  std::error_code error;
+  const std::uintmax_t file_size = std::filesystem::file_size(path, error);
+  std::ifstream file;
+  if (!error) file.open(path, std::ios::binary);
+  if (!file.is_open()) {
+    throw Error("{}: cannot read: {}; name a file made by `sightline generate` or `import`", name,
+                error ? error.message() : last_system_error());
+  }
+
+  std::array<char, 100> header{};
+  file.read(header.data(), header.size());
+  const auto field = [&](std::size_t offset, std::size_t size) {
+    std::uint64_t value = 0;
+    for (std::size_t i = 0; i < size; ++i) {
+      value = value << 8 | static_cast<unsigned char>(header[offset + i]);
+    }
+    return value;
+  };
+
+  if (file_size == 0) throw Error("{}: is empty; copy or import it again", name);
+  const bool is_sqlite = std::string_view(header.data(), 15) == "SQLite format 3";
+  if (!is_sqlite || (file_size >= header.size() && field(68, 4) != kCityApplicationId)) {
+    throw Error("{}: is not a .city file; make one with `sightline import` or `generate`", name);
+  }
+  if (const std::uint64_t version = field(60, 4); version > kCityFormatVersion) {
+    throw Error("{}: has format version {}, newer than this release reads ({}); upgrade Sightline",
+                name, version, kCityFormatVersion);
+  }
+  const std::uint64_t page_size = field(16, 2) == 1 ? 65536 : field(16, 2);
+  if (file_size < std::max<std::uint64_t>(page_size * field(28, 4), header.size())) {
+    throw Error("{}: is truncated after {} bytes; copy or import it again", name, file_size);
+  }
+}
+
+sqlite::Database open_database(const std::filesystem::path& path) {
+  check_header(path);
+  sqlite::Database database(path, sqlite::Database::Access::kRead, path.string());
+  database.execute("BEGIN");  // One lock and one view of the file, for as long as it is open.
+  return database;
+}
+
+}  // namespace
+
+CityFile::CityFile(const std::filesystem::path& path)
+    : path_(path.string()),
+      database_(open_database(path)),
+      select_name_(database_, "SELECT name FROM objects WHERE id = ?"),
+      select_mesh_(database_, "SELECT mesh FROM meshes WHERE object = ? AND level = 0") {
+  sqlite::Statement row(database_, "SELECT crs, attribution, ground_mm FROM info");
+  if (!row.step()) fail("it has no info row");
+  info_ = {std::string(row.bytes(0)), std::string(row.bytes(1)), to_metres(row.integer(2))};
+  if (!in_range(Vec3(info_.ground_z))) fail("its ground is out of range");
+}
+
+void CityFile::fail(std::string_view damage) const {
+  throw Error("{}: {}; the file is damaged, so copy or import it again", path_, damage);
+}
+
+template <typename Decode>
+auto CityFile::decoded(Decode decode, std::string_view bytes) const {
+  try {
+    return decode(bytes);
+  } catch (const Error& error) {
+    fail(error.what());
+  }
+}
+
+std::vector<Object> CityFile::load_objects() const {
+  std::vector<Object> objects;
+  sqlite::Statement row(database_,
+                        "SELECT id, kind, x0_mm, y0_mm, z0_mm, x1_mm, y1_mm, z1_mm, vertices, "
+                        "triangles FROM objects ORDER BY id");
+  const auto point = [&](int column) {
+    return to_metres(
+        GridPoint{row.integer(column), row.integer(column + 1), row.integer(column + 2)});
+  };
+  while (row.step()) {
+    const Box bounds{point(2), point(5)};
+    if (std::cmp_not_equal(row.integer(0), objects.size())) {
+      fail(fmt::format("object {} is missing", objects.size()));
+    }
+    if (!in_range(bounds.min) || !in_range(bounds.max) || !bounds.overlaps(bounds)) {
+      fail(fmt::format("object {} has impossible bounds", objects.size()));
+    }
+    objects.push_back({static_cast<ObjectKind>(row.integer(1)), bounds,
+                       static_cast<std::uint32_t>(row.integer(8)),
+                       static_cast<std::uint32_t>(row.integer(9))});
+  }
+  if (objects.empty()) fail("it has no objects");
+  return objects;
+}
+
+Scene CityFile::load_scene() const {
+  std::vector<Object> objects = load_objects();
+  sqlite::Statement row(database_, "SELECT object, bottom_mm, top_mm, footprint FROM occluders");
+  while (row.step()) {
+    const auto owner = static_cast<std::uint64_t>(row.integer(0));
+    if (owner >= objects.size()) fail("an occluder belongs to no object");
+    objects[owner].occluders.push_back({decoded(decode_polygon, row.bytes(3)),
+                                        to_metres(row.integer(1)), to_metres(row.integer(2))});
+  }
+  return Scene(std::move(objects));
+}
+
+std::vector<Path> CityFile::load_streets() const {
+  std::vector<Path> streets;
+  sqlite::Statement row(database_, "SELECT path FROM streets");
+  while (row.step()) streets.push_back(decoded(decode_path, row.bytes(0)));
+  return streets;
+}
+
+std::string CityFile::name(ObjectId id) {
+  if (!select_name_.with(index_of(id)).step())
+    fail(fmt::format("object {} is missing", index_of(id)));
+  return std::string(select_name_.bytes(0));
+}
+
+std::string CityFile::encoded_mesh(ObjectId id) {
+  if (!select_mesh_.with(index_of(id)).step())
+    fail(fmt::format("object {} has no mesh", index_of(id)));
+  return std::string(select_mesh_.bytes(0));
+}
+
+Mesh CityFile::mesh(ObjectId id) {
+  return decoded(decode_mesh, encoded_mesh(id));
+}
+
+}  // namespace sightline

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "common/mesh.h"
+#include "server/scene/city_format.h"
+#include "server/scene/scene.h"
+#include "server/scene/sqlite.h"
+
+namespace sightline {
+
+/// Reads a .city file, from one thread at a time. A missing, foreign, truncated, damaged or newer
+/// file gives an Error that says which it is.
+class CityFile {
+ public:
+  explicit CityFile(const std::filesystem::path& path);
+  CityFile(const CityFile&) = delete;
+  CityFile& operator=(const CityFile&) = delete;
+
+  const CityInfo& info() const { return info_; }
+  Scene load_scene() const;
+  std::vector<Path> load_streets() const;
+
+  std::string name(ObjectId id);
+  /// The full-detail mesh as it is sent; see common/mesh_codec.h.
+  std::string encoded_mesh(ObjectId id);
+  Mesh mesh(ObjectId id);
+
+ private:
+  [[noreturn]] void fail(std::string_view damage) const;
+  template <typename Decode>
+  auto decoded(Decode decode, std::string_view bytes) const;
+  std::vector<Object> load_objects() const;
+
+  std::string path_;
+  sqlite::Database database_;
+  sqlite::Statement select_name_;
+  sqlite::Statement select_mesh_;
+  CityInfo info_;
+};
+
+}  // namespace sightline

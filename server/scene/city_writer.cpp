@@ -1,0 +1,86 @@
+#include "server/scene/city_writer.h"
+
+#include "common/error.h"
+#include "common/polygon_codec.h"
+
+namespace sightline {
+namespace {
+
+constexpr const char* kSchema = R"(
+CREATE TABLE info (
+  crs TEXT NOT NULL,
+  attribution TEXT NOT NULL,
+  ground_mm INTEGER NOT NULL);
+CREATE TABLE objects (
+  id INTEGER PRIMARY KEY,
+  name TEXT NOT NULL,
+  kind INTEGER NOT NULL,
+  x0_mm INTEGER NOT NULL, y0_mm INTEGER NOT NULL, z0_mm INTEGER NOT NULL,
+  x1_mm INTEGER NOT NULL, y1_mm INTEGER NOT NULL, z1_mm INTEGER NOT NULL,
+  vertices INTEGER NOT NULL,
+  triangles INTEGER NOT NULL);
+CREATE TABLE meshes (
+  object INTEGER NOT NULL REFERENCES objects,
+  level INTEGER NOT NULL,
+  mesh BLOB NOT NULL,
+  PRIMARY KEY (object, level));
+CREATE TABLE occluders (
+  object INTEGER NOT NULL REFERENCES objects,
+  bottom_mm INTEGER NOT NULL,
+  top_mm INTEGER NOT NULL,
+  footprint BLOB NOT NULL);
+CREATE TABLE streets (
+  path BLOB NOT NULL);
+)";
+
+sqlite::Database create_database(const AtomicFile& file, const std::filesystem::path& path) {
+  sqlite::Database database(file.draft_path(), sqlite::Database::Access::kWrite, path.string());
+  // The draft needs no journal: if anything fails, all of it is thrown away.
+  database.execute(
+      fmt::format("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF;"
+                  "PRAGMA application_id = {}; PRAGMA user_version = {}; BEGIN; {}",
+                  kCityApplicationId, kCityFormatVersion, kSchema));
+  return database;
+}
+
+}  // namespace
+
+CityWriter::CityWriter(const std::filesystem::path& path)
+    : file_(path),
+      database_(create_database(file_, path)),
+      insert_object_(database_, "INSERT INTO objects VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)"),
+      insert_mesh_(database_, "INSERT INTO meshes VALUES (?, 0, ?)"),
+      insert_occluder_(database_, "INSERT INTO occluders VALUES (?, ?, ?, ?)"),
+      insert_street_(database_, "INSERT INTO streets VALUES (?)") {}
+
+void CityWriter::add_object(const ObjectRecord& record) {
+  const std::int64_t id = next_id_++;
+  const Object& object = record.object;
+  const GridPoint min = to_grid(object.bounds.min);
+  const GridPoint max = to_grid(object.bounds.max);
+  insert_object_
+      .with(id, record.name, static_cast<int>(object.kind), min.x, min.y, min.z, max.x, max.y,
+            max.z, object.vertices, object.triangles)
+      .step();
+  insert_mesh_.with(id, sqlite::Blob{record.encoded_mesh}).step();
+  for (const Occluder& occluder : object.occluders) {
+    insert_occluder_
+        .with(id, to_grid(occluder.bottom), to_grid(occluder.top),
+              sqlite::Blob{encode_polygon(occluder.footprint)})
+        .step();
+  }
+}
+
+void CityWriter::add_street(const Path& centre_line) {
+  insert_street_.with(sqlite::Blob{encode_path(centre_line)}).step();
+}
+
+void CityWriter::commit(const CityInfo& info) {
+  sqlite::Statement(database_, "INSERT INTO info VALUES (?, ?, ?)")
+      .with(info.crs, info.attribution, to_grid(info.ground_z))
+      .step();
+  database_.execute("COMMIT");
+  file_.commit();
+}
+
+}  // namespace sightline

@@ -1,0 +1,72 @@
+#include "server/scene/scene.h"
+
+#include <algorithm>
+#include <numeric>
+
+#include "server/scene/party_walls.h"
+
+namespace sightline {
+
+Scene::Scene(std::vector<Object> objects)
+    : objects_(std::move(objects)), tree_(objects_), first_party_wall_(objects_.size() + 1) {
+  std::vector<const Polygon*> footprints;
+  std::vector<std::pair<ObjectId, const Occluder*>> owners;
+  for (const ObjectId id : all_ids()) {
+    for (const Occluder& occluder : (*this)[id].occluders) {
+      footprints.push_back(&occluder.footprint);
+      owners.emplace_back(id, &occluder);
+    }
+  }
+  for (const SharedEdge& edge : find_party_walls(footprints)) {
+    const auto [own_object, own] = owners[edge.left];
+    const auto [other_object, other] = owners[edge.right];
+    party_walls_.push_back({edge.from, edge.to, own, other, other_object});
+    ++first_party_wall_[index_of(own_object) + 1];
+  }
+  std::partial_sum(first_party_wall_.begin(), first_party_wall_.end(), first_party_wall_.begin());
+}
+
+IdSet Scene::all_ids() const {
+  IdSet ids(objects_.size());
+  for (std::uint32_t i = 0; i < ids.size(); ++i) ids[i] = ObjectId{i};
+  return ids;
+}
+
+std::span<const PartyWall> Scene::party_walls(ObjectId id) const {
+  const std::uint32_t first = first_party_wall_[index_of(id)];
+  return std::span(party_walls_).subspan(first, first_party_wall_[index_of(id) + 1] - first);
+}
+
+IdSet Scene::near(const Rect& area, double distance) const {
+  IdSet ids;
+  collect_near(tree_.root(), area, distance, ids);
+  std::ranges::sort(ids);
+  return ids;
+}
+
+void Scene::collect_near(const KdTree::Node& node, const Rect& area, double distance,
+                         IdSet& ids) const {
+  if (plan(node.bounds).distance_to(area) > distance) return;
+  if (!node.is_leaf()) {
+    for (const KdTree::Node& child : tree_.children(node)) collect_near(child, area, distance, ids);
+    return;
+  }
+  for (const ObjectId id : tree_.objects(node)) {
+    if (plan((*this)[id].bounds).distance_to(area) <= distance) ids.push_back(id);
+  }
+}
+
+bool Scene::is_walkable(const Vec2& from, const Vec2& to, double radius) const {
+  for (const ObjectId id : near(bounds_of({from, to}), radius)) {
+    for (const Occluder& occluder : (*this)[id].occluders) {
+      bool blocked = contains(occluder.footprint, from);
+      for_each_edge(occluder.footprint, [&](const Vec2& a, const Vec2& b) {
+        blocked = blocked || segment_distance(from, to, a, b) < radius;
+      });
+      if (blocked) return false;
+    }
+  }
+  return true;
+}
+
+}  // namespace sightline

@@ -1,0 +1,76 @@
+#include "server/scene/sqlite.h"
+
+#include <sqlite3.h>
+
+#include "common/error.h"
+
+namespace sightline::sqlite {
+
+Database::Database(const std::filesystem::path& path, Access access, std::string name)
+    : name_(std::move(name)), handle_(nullptr, sqlite3_close) {
+  sqlite3* opened = nullptr;
+  // An absolute path cannot be mistaken for ":memory:" or a "file:" URI.
+  const int status = sqlite3_open_v2(
+      absolute(path).c_str(), &opened,
+      access == Access::kRead ? SQLITE_OPEN_READONLY : SQLITE_OPEN_READWRITE, nullptr);
+  handle_.reset(opened);
+  check(status);
+  // A file may come from anyone, and a view in place of a table could compute for ever.
+  sqlite3_db_config(opened, SQLITE_DBCONFIG_ENABLE_VIEW, 0, nullptr);
+  sqlite3_db_config(opened, SQLITE_DBCONFIG_TRUSTED_SCHEMA, 0, nullptr);
+}
+
+void Database::execute(const std::string& sql) {
+  check(sqlite3_exec(handle_.get(), sql.c_str(), nullptr, nullptr, nullptr));
+}
+
+void Database::check(int status) const {
+  if (status == SQLITE_OK || status == SQLITE_ROW || status == SQLITE_DONE) return;
+  const bool damaged =
+      status == SQLITE_CORRUPT || status == SQLITE_NOTADB || status == SQLITE_ERROR;
+  throw Error("{}: {}; {}", name_, sqlite3_errmsg(handle_.get()),
+              damaged ? "the file is damaged, so copy or import it again"
+                      : "check the file's permissions and the room on its disk");
+}
+
+Statement::Statement(const Database& database, const char* sql)
+    : database_(database), handle_(nullptr, sqlite3_finalize) {
+  sqlite3_stmt* prepared = nullptr;
+  database_.check(sqlite3_prepare_v2(database_.handle_.get(), sql, -1, &prepared, nullptr));
+  handle_.reset(prepared);
+}
+
+bool Statement::step() {
+  const int status = sqlite3_step(handle_.get());
+  database_.check(status);
+  return status == SQLITE_ROW;
+}
+
+std::int64_t Statement::integer(int column) const {
+  return sqlite3_column_int64(handle_.get(), column);
+}
+
+std::string_view Statement::bytes(int column) const {
+  const auto* data = static_cast<const char*>(sqlite3_column_blob(handle_.get(), column));
+  return {data, static_cast<std::size_t>(sqlite3_column_bytes(handle_.get(), column))};
+}
+
+void Statement::rewind() {
+  sqlite3_reset(handle_.get());
+}
+
+void Statement::bind(int index, std::int64_t value) {
+  database_.check(sqlite3_bind_int64(handle_.get(), index, value));
+}
+
+void Statement::bind(int index, std::string_view text) {
+  database_.check(sqlite3_bind_text64(handle_.get(), index, text.empty() ? "" : text.data(),
+                                      text.size(), SQLITE_TRANSIENT, SQLITE_UTF8));
+}
+
+void Statement::bind(int index, Blob blob) {
+  database_.check(sqlite3_bind_blob64(handle_.get(), index, blob.bytes.data(), blob.bytes.size(),
+                                      SQLITE_TRANSIENT));
+}
+
+}  // namespace sightline::sqlite

@@ -1,0 +1,67 @@
+// Owning handles for SQLite. Every failure throws an Error that names the file.
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <memory>
+#include <string>
+#include <string_view>
+
+struct sqlite3;
+struct sqlite3_stmt;
+
+namespace sightline::sqlite {
+
+class Database {
+ public:
+  enum class Access { kRead, kWrite };
+
+  /// `name` stands for the file in messages.
+  Database(const std::filesystem::path& path, Access access, std::string name);
+
+  void execute(const std::string& sql);
+
+ private:
+  friend class Statement;
+  void check(int status) const;
+
+  std::string name_;
+  std::unique_ptr<sqlite3, int (*)(sqlite3*)> handle_;
+};
+
+/// Marks bytes to be bound as a BLOB, not as text.
+struct Blob {
+  std::string_view bytes;
+};
+
+class Statement {
+ public:
+  Statement(const Database& database, const char* sql);
+
+  /// Rewinds the statement and binds its parameters, in order.
+  template <typename... Values>
+  Statement& with(const Values&... values) {
+    rewind();
+    int index = 0;
+    (bind(++index, values), ...);
+    return *this;
+  }
+
+  /// Runs to the next row. False when there is none.
+  bool step();
+
+  std::int64_t integer(int column) const;
+  /// Text or a BLOB, valid until the next step.
+  std::string_view bytes(int column) const;
+
+ private:
+  void rewind();
+  void bind(int index, std::int64_t value);
+  void bind(int index, std::string_view text);
+  void bind(int index, Blob blob);
+
+  const Database& database_;
+  std::unique_ptr<sqlite3_stmt, int (*)(sqlite3_stmt*)> handle_;
+};
+
+}  // namespace sightline::sqlite

@@ -1,0 +1,130 @@
+#include "server/scene/tours.h"
+
+#include <algorithm>
+#include <numbers>
+#include <unordered_map>
+#include <utility>
+
+#include "common/viewcell_grid.h"
+
+namespace sightline {
+namespace {
+
+constexpr double kPi = std::numbers::pi;
+constexpr Vec3 kUpToEye{0, 0, kEyeHeightM};
+
+/// The median of the buildings' centres, which a lake or a few outliers cannot drag out of town.
+Vec2 middle_of_buildings(const Scene& scene) {
+  std::vector<Vec2> centres;
+  for (const Object& object : scene.objects()) {
+    if (object.kind == ObjectKind::kBuilding) centres.push_back(plan(object.bounds).centre());
+  }
+  if (centres.empty()) return plan(scene.bounds()).centre();
+  Vec2 middle;
+  const auto median = centres.begin() + std::ssize(centres) / 2;
+  for (const int axis : {0, 1}) {
+    std::ranges::nth_element(centres, median, {}, [&](const Vec2& p) { return p[axis]; });
+    middle[axis] = (*median)[axis];
+  }
+  return middle;
+}
+
+}  // namespace
+
+Tours::Tours(const Scene& scene, std::span<const Path> streets, double ground_z)
+    : scene_(scene),
+      ground_z_(ground_z),
+      middle_(middle_of_buildings(scene)),
+      nodes_(walkable_streets(scene, streets)) {
+  const auto nearest = std::ranges::min_element(nodes_, {}, [&](const StreetNode& node) {
+    return glm::distance(Vec2(node.ground), middle_);
+  });
+  middle_node_ = static_cast<std::uint32_t>(nearest - nodes_.begin());
+}
+
+Path Tours::walk(std::uint64_t seed, double length_m) const {
+  Random random(seed);
+  if (!nodes_.empty()) {
+    const auto anywhere = static_cast<std::uint32_t>(random.below(nodes_.size()));
+    return follow_streets(seed == 0 ? middle_node_ : anywhere, length_m, random);
+  }
+  const Vec2 anywhere = plan(random.pick(scene_.objects()).bounds).centre();
+  return wander(open_point_near(seed == 0 ? middle_ : anywhere), length_m, random);
+}
+
+Path Tours::follow_streets(std::uint32_t start, double length_m, Random& random) const {
+  // Bounds the work and the message where a street has a point every few centimetres.
+  constexpr std::size_t kMaxPoints = 100'000;
+  std::unordered_map<std::uint32_t, int> visits;
+  Path path{nodes_[start].ground + kUpToEye};
+  Vec2 heading{0};
+  double walked = 0;
+  for (std::uint32_t here = start, previous = start;
+       walked < length_m && path.size() < kMaxPoints;) {
+    ++visits[here];
+    const auto step_to = [&](std::uint32_t node) {
+      return Vec2(nodes_[node].ground - nodes_[here].ground);
+    };
+    // Like a visitor: mostly straight on, rather somewhere new, and back only from a dead end.
+    std::uint32_t best = previous;
+    double best_score = -kInfinity;
+    for (const std::uint32_t next : nodes_[here].links) {
+      const double score =
+          glm::dot(heading, glm::normalize(step_to(next))) + random.between(0, 1.8) - visits[next];
+      if (next != previous && score > best_score) {
+        best = next;
+        best_score = score;
+      }
+    }
+    heading = glm::normalize(step_to(best));
+    walked += glm::length(step_to(best));
+    path.push_back(nodes_[best].ground + kUpToEye);
+    previous = std::exchange(here, best);
+  }
+  return path;
+}
+
+Path Tours::wander(Vec2 start, double length_m, Random& random) const {
+  constexpr double kStepM = 8;
+  constexpr int kTurns = 24;
+  const Rect area = plan(scene_.bounds());
+  Path path{{start, ground_z_ + kEyeHeightM}};
+  double heading = random.between(-kPi, kPi);
+
+  // Takes the smallest turn, left or right, that leads somewhere.
+  const auto step = [&] {
+    const Vec2 here = path.back();
+    heading += random.between(-0.1, 0.1);
+    for (int i = 0; i < kTurns; ++i) {
+      const int notches = i % 2 == 0 ? -i / 2 : (i + 1) / 2;
+      const double turned = heading + 2 * kPi * notches / kTurns;
+      const Vec2 next = snap(here + kStepM * direction_at(turned));
+      if (area.contains(next) && scene_.is_walkable(here, next, kTourClearanceM)) {
+        heading = turned;
+        path.emplace_back(next, path.back().z);
+        return true;
+      }
+    }
+    if (path.size() > 1) path.push_back(Vec3(path[path.size() - 2]));  // Back the way it came.
+    return path.size() > 1;
+  };
+  for (double walked = 0; walked < length_m && step();) {
+    walked += glm::distance(path.back(), path[path.size() - 2]);
+  }
+  return path;
+}
+
+Vec2 Tours::open_point_near(const Vec2& target) const {
+  // A long clear line leads out of any but the largest courtyards.
+  constexpr double kSightM = 80;
+  constexpr double kGoldenAngle = 2.399963;
+  for (int i = 0; i < 2000; ++i) {
+    const Vec2 p = snap(target + 5 * std::sqrt(i) * direction_at(i * kGoldenAngle));
+    for (int eighth = 0; eighth < 8; ++eighth) {
+      if (scene_.is_walkable(p, p + kSightM * direction_at(eighth * kPi / 4), 2)) return p;
+    }
+  }
+  return Vec2(scene_.bounds().min) - 2.0;
+}
+
+}  // namespace sightline

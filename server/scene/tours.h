@@ -1,0 +1,36 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "common/random.h"
+#include "server/scene/scene.h"
+#include "server/scene/street_graph.h"
+
+namespace sightline {
+
+/// Seeded walks at eye height, for clients that know nothing of the city. They follow the streets;
+/// in a scene that has none, they wander between the buildings.
+class Tours {
+ public:
+  /// `scene` must outlive this.
+  Tours(const Scene& scene, std::span<const Path> streets, double ground_z);
+
+  /// At least one point, and at least `length_m` long unless the start is walled in. Seed 0 begins
+  /// near the middle of the buildings, and other seeds anywhere.
+  Path walk(std::uint64_t seed, double length_m) const;
+
+ private:
+  Path follow_streets(std::uint32_t start, double length_m, Random& random) const;
+  Path wander(Vec2 start, double length_m, Random& random) const;
+  Vec2 open_point_near(const Vec2& target) const;
+
+  const Scene& scene_;
+  double ground_z_;
+  Vec2 middle_;
+  std::vector<StreetNode> nodes_;
+  std::uint32_t middle_node_ = 0;
+};
+
+}  // namespace sightline

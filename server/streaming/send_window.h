@@ -1,0 +1,40 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <deque>
+
+#include "common/clock.h"
+
+namespace sightline {
+
+/// Limits the bytes in flight to one client. Bytes that wait in a network buffer cannot be
+/// overtaken when the eye turns or jumps, so the window grows only while acknowledgements come back
+/// about as fast as they ever have, and shrinks when they queue (after LEDBAT, RFC 6817).
+class SendWindow {
+ public:
+  static constexpr std::size_t kMinBytes = 16 << 10;
+  static constexpr std::size_t kMaxBytes = 4 << 20;
+
+  std::size_t size_bytes() const { return size_; }
+  bool is_open() const { return sent_ - acknowledged_ < size_; }
+
+  void on_sent(std::size_t bytes, Time now);
+
+  /// `total` counts from the start of the connection. Throws Error if it is more than was sent.
+  void on_acknowledged(std::uint64_t total, Time now);
+
+ private:
+  struct Flight {
+    std::uint64_t end;
+    Time sent_at;
+  };
+
+  std::size_t size_ = 2 * kMinBytes;
+  std::uint64_t sent_ = 0;
+  std::uint64_t acknowledged_ = 0;
+  std::deque<Flight> flights_;
+  Clock::duration best_round_trip_ = Clock::duration::max();
+};
+
+}  // namespace sightline

@@ -1,0 +1,15 @@
+// The subcommands of `sightline`. Each function adds one, with its flags and its action.
+#pragma once
+
+#include "common/program.h"
+
+namespace sightline {
+
+void add_generate_command(CLI::App& app);
+void add_import_command(CLI::App& app);
+void add_info_command(CLI::App& app);
+void add_export_command(CLI::App& app);
+void add_pvs_command(CLI::App& app);
+void add_verify_command(CLI::App& app);
+
+}  // namespace sightline

@@ -1,0 +1,83 @@
+#include "server/scene/city_file.h"
+#include "server/tool/commands.h"
+#include "server/tool/output.h"
+
+namespace sightline {
+namespace {
+
+struct Options {
+  std::string scene;
+  bool objects = false;
+  bool json = false;
+};
+
+const char* name_of(ObjectKind kind) {
+  if (kind == ObjectKind::kGround) return "ground";
+  return kind == ObjectKind::kTree ? "tree" : "building";
+}
+
+void list_objects(CityFile& file, const Scene& scene, bool json) {
+  if (!json)
+    fmt::print("{:>8} {:>9} {:>11} {:>11} {:>8}  name\n", "id", "triangles", "x", "y", "top");
+  for (const ObjectId id : scene.all_ids()) {
+    const Object& object = scene[id];
+    if (json) {
+      print_json({{"id", index_of(id)},
+                  {"name", file.name(id)},
+                  {"bounds", to_json(object.bounds)},
+                  {"triangles", object.triangles},
+                  {"kind", name_of(object.kind)}});
+    } else {
+      fmt::print("{:>8} {:>9} {:>11.1f} {:>11.1f} {:>8.1f}  {}\n", index_of(id), object.triangles,
+                 object.bounds.centre().x, object.bounds.centre().y, object.bounds.max.z,
+                 printable(file.name(id)));
+    }
+  }
+}
+
+void summarise(const CityInfo& info, const Scene& scene, bool json) {
+  std::uint64_t triangles = 0;
+  std::size_t occluders = 0;
+  std::map<ObjectKind, std::size_t> count;
+  for (const Object& object : scene.objects()) {
+    triangles += object.triangles;
+    occluders += object.occluders.size();
+    ++count[object.kind];
+  }
+  const Box& box = scene.bounds();
+  if (json) {
+    return print_json({{"objects", scene.objects().size()},
+                       {"triangles", triangles},
+                       {"occluders", occluders},
+                       {"bounds", to_json(box)},
+                       {"buildings", count[ObjectKind::kBuilding]},
+                       {"crs", info.crs},
+                       {"attribution", info.attribution}});
+  }
+  fmt::print("objects    {} ({} buildings, {} trees, {} tiles of ground)\n", scene.objects().size(),
+             count[ObjectKind::kBuilding], count[ObjectKind::kTree], count[ObjectKind::kGround]);
+  fmt::print("triangles  {}\noccluders  {}\n", triangles, occluders);
+  fmt::print("bounds     x {} to {}, y {} to {}, z {} to {} m\n", box.min.x, box.max.x, box.min.y,
+             box.max.y, box.min.z, box.max.z);
+  fmt::print("crs        {}\n", printable(info.crs));
+  if (!info.attribution.empty()) fmt::print("source     {}\n", printable(info.attribution));
+}
+
+}  // namespace
+
+void add_info_command(CLI::App& app) {
+  const auto options = std::make_shared<Options>();
+  CLI::App& command = *app.add_subcommand("info", "Describe a scene");
+  command.add_option("SCENE", options->scene, "A .city file")->required()->type_name("");
+  command.add_flag("--objects", options->objects, "List the objects, one to a line");
+  command.add_flag("--json", options->json, "Print JSON");
+  command.footer("Example:\n  sightline info town.city --objects --json");
+  command.callback([options] {
+    CityFile file(options->scene);
+    const Scene scene = file.load_scene();
+    options->objects ? list_objects(file, scene, options->json)
+                     : summarise(file.info(), scene, options->json);
+  });
+}
+
+}  // namespace sightline

@@ -1,0 +1,100 @@
+#include "common/atomic_file.h"
+#include "common/clock.h"
+#include "common/parallel.h"
+#include "server/scene/city_file.h"
+#include "server/tool/cells.h"
+#include "server/tool/commands.h"
+#include "server/tool/output.h"
+#include "server/tool/plan_map.h"
+#include "server/visibility/engine_flags.h"
+
+namespace sightline {
+namespace {
+
+struct Options {
+  std::string scene;
+  std::string cell;
+  std::string cells_file;
+  EngineSettings engine;
+  unsigned threads = 1;
+  std::string map;
+  bool json = false;
+};
+
+struct Answer {
+  IdSet ids;
+  double ms = 0;
+};
+
+void print(const Scene& scene, const Viewcell& cell, const Answer& answer, bool json) {
+  if (json) {
+    return print_json({{"cell", to_json(cell)},
+                       {"ids", answer.ids},
+                       {"ms", std::round(answer.ms * 1000) / 1000}});
+  }
+  std::uint64_t triangles = 0;
+  for (const ObjectId id : answer.ids) triangles += scene[id].triangles;
+  fmt::print("cell {},{},{},{},{},{}: {} of {} objects, {} triangles, {:.1f} ms\n", cell.min.x,
+             cell.min.y, cell.min.z, cell.max.x, cell.max.y, cell.max.z, answer.ids.size(),
+             scene.objects().size(), triangles, answer.ms);
+}
+
+void run(const Options& options) {
+  if (options.cell.empty() && options.cells_file.empty()) {
+    throw UsageError("pvs needs --cell X0,Y0,Z0,X1,Y1,Z1 or --cells FILE.jsonl");
+  }
+  const std::vector<Viewcell> cells =
+      options.cell.empty() ? read_cells(options.cells_file) : std::vector{parse_cell(options.cell)};
+  std::optional<AtomicFile> map;
+  if (!options.map.empty()) {
+    if (cells.size() > 1)
+      throw UsageError("--map draws one cell, and {} has {}; use --cell", options.cells_file,
+                       cells.size());
+    for (const std::string& input : {options.scene, options.cells_file})
+      refuse_to_overwrite(input, options.map);
+    map.emplace(options.map);
+  }
+  const Scene scene = CityFile(options.scene).load_scene();
+
+  // In batches, so that answers come out in order and a long list needs little memory.
+  const std::size_t batch_size = std::size_t{64} * options.threads;
+  for (std::size_t first = 0; first < cells.size(); first += batch_size) {
+    std::vector<Answer> answers(std::min(batch_size, cells.size() - first));
+    parallel_for(answers.size(), options.threads, [&](std::size_t i) {
+      const Time start = Clock::now();
+      answers[i].ids = compute_pvs(scene, cells[first + i], options.engine);
+      answers[i].ms = milliseconds(Clock::now() - start);
+    });
+    for (std::size_t i = 0; i < answers.size(); ++i)
+      print(scene, cells[first + i], answers[i], options.json);
+    if (map) {
+      map->append(draw_plan_map(scene, cells.front(), answers.front().ids));
+      map->commit();
+    }
+  }
+}
+
+}  // namespace
+
+void add_pvs_command(CLI::App& app) {
+  const auto options = std::make_shared<Options>();
+  CLI::App& command = *app.add_subcommand("pvs", "Compute what can be seen from viewcells");
+  command.add_option("SCENE", options->scene, "A .city file")->required()->type_name("");
+  auto* cell = command.add_option("--cell", options->cell, "One viewcell, in scene metres")
+                   ->type_name("X0,Y0,Z0,X1,Y1,Z1");
+  command.add_option("--cells", options->cells_file, R"(Viewcells, a {"cell": [...]} to a line)")
+      ->type_name("FILE.jsonl")
+      ->excludes(cell);
+  add_engine_flags(command, options->engine);
+  add_number(command, "--threads", options->threads, "N", 1, 1024, "Cells to work on at once");
+  command.add_option("--map", options->map, "Draw the cell and what it sees, from above")
+      ->type_name("OUT.png");
+  command.add_flag("--json", options->json, "Print JSON with the object ids, a line for each cell");
+  command.footer(
+      "Examples:\n"
+      "  sightline pvs town.city --cell 0,0,0,100,100,2 --map pvs.png\n"
+      "  sightline pvs town.city --cells cells.jsonl --threads 2 --json");
+  command.callback([options] { run(*options); });
+}
+
+}  // namespace sightline

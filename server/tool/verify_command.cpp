@@ -1,0 +1,130 @@
+#include <spdlog/spdlog.h>
+
+#include "common/parallel.h"
+#include "server/scene/city_file.h"
+#include "server/tool/commands.h"
+#include "server/tool/output.h"
+#include "server/verify/sightings.h"
+#include "server/visibility/engine_flags.h"
+
+namespace sightline {
+namespace {
+
+struct Options {
+  std::string scene;
+  double cell_size_m = kDefaultCellSizeM;
+  std::size_t count = 20;
+  std::uint64_t rays = 1'000'000;
+  std::uint64_t seed = 1;
+  EngineSettings engine;
+  bool json = false;
+};
+
+struct Verdict {
+  std::size_t pvs_size = 0;
+  std::size_t seen_count = 0;
+  Sightings misses;
+};
+
+/// Different street-level cells, each next to a random building and not wholly indoors. There are
+/// fewer than asked only if the scene is too small.
+std::vector<Viewcell> pick_cells(const Scene& scene, const RayCaster& caster, double ground_z,
+                                 const Options& options) {
+  const ViewcellGrid grid(options.cell_size_m, ground_z);
+  Random random(options.seed);
+  std::vector<Viewcell> cells;
+  for (std::size_t tries = 0; cells.size() < options.count && tries < 1000 * options.count;
+       ++tries) {
+    const Object& object = random.pick(scene.objects());
+    if (object.kind != ObjectKind::kBuilding) continue;
+    const Rect around = plan(object.bounds).grown(30);
+    const Vec3 eye{around.min + around.size() * Vec2{random.unit(), random.unit()},
+                   ground_z + kEyeHeightM};
+    const Viewcell cell = grid.cell_at(eye);
+    if (std::ranges::count(cells, cell) == 0 && !caster.is_indoors(eye)) cells.push_back(cell);
+  }
+  if (cells.empty())
+    throw Error("{}: has no open ground near a building to look from", options.scene);
+  return cells;
+}
+
+void report_miss(const std::string& name, const Viewcell& cell, const Witness& ray) {
+  spdlog::error("{} is not in the PVS of {}, but is seen from ({}, {}, {}) towards ({}, {}, {})",
+                printable(name), to_json(cell).dump(), ray.eye.x, ray.eye.y, ray.eye.z,
+                ray.direction.x, ray.direction.y, ray.direction.z);
+}
+
+void run(const Options& options) {
+  CityFile file(options.scene);
+  const Scene scene = file.load_scene();
+  std::uint64_t triangles = 0;
+  for (const Object& object : scene.objects()) triangles += object.triangles;
+  if (triangles > RayCaster::kMaxTriangles) {
+    throw Error(
+        "{}: has {} triangles and verify holds at most {}; verify it with --detail plain, or a "
+        "part of it",
+        options.scene, triangles, RayCaster::kMaxTriangles);
+  }
+  const RayCaster caster(scene.objects().size(), [&](ObjectId id) { return file.mesh(id); });
+  const std::vector<Viewcell> cells = pick_cells(scene, caster, file.info().ground_z, options);
+
+  std::vector<Verdict> verdicts(cells.size());
+  parallel_for(cells.size(), hardware_threads(), [&](std::size_t i) {
+    const IdSet pvs = compute_pvs(scene, cells[i], options.engine);
+    const Sightings seen = look_around(caster, cells[i], pvs, options.rays, options.seed + i);
+    verdicts[i] = {pvs.size(), seen.size()};
+    for (const ObjectId id : missed(seen, pvs)) verdicts[i].misses.emplace(id, seen.at(id));
+  });
+
+  std::size_t misses = 0;
+  std::size_t pvs_total = 0;
+  std::size_t seen_total = 0;
+  for (std::size_t i = 0; i < cells.size(); ++i) {
+    pvs_total += verdicts[i].pvs_size;
+    seen_total += verdicts[i].seen_count;
+    misses += verdicts[i].misses.size();
+    for (const auto& [id, ray] : verdicts[i].misses) report_miss(file.name(id), cells[i], ray);
+  }
+  const auto mean = [&](std::size_t total) {
+    return static_cast<double>(total) / static_cast<double>(cells.size());
+  };
+  if (options.json) {
+    print_json({{"cells", cells.size()},
+                {"missed", misses},
+                {"pvs_mean", mean(pvs_total)},
+                {"seen_mean", mean(seen_total)}});
+  } else {
+    fmt::print(
+        "{} cells of {} m: {} objects missed. On average the PVS has {:.0f} of {} objects, and "
+        "rays saw {:.0f}.\n",
+        cells.size(), options.cell_size_m, misses, mean(pvs_total), scene.objects().size(),
+        mean(seen_total));
+  }
+  if (misses > 0) {
+    throw Error(
+        "{}: {} visible objects are missing from a PVS; please report it with the rays above",
+        options.scene, misses);
+  }
+}
+
+}  // namespace
+
+void add_verify_command(CLI::App& app) {
+  const auto options = std::make_shared<Options>();
+  CLI::App& command =
+      *app.add_subcommand("verify", "Cast rays at the meshes to find objects that a PVS misses");
+  command.add_option("SCENE", options->scene, "A .city file")->required()->type_name("");
+  add_number(command, "--cell-size", options->cell_size_m, "M", kMinCellSizeM, kMaxCellSizeM,
+             "The side of a viewcell in metres");
+  add_number(command, "--count", options->count, "N", 1, 10'000, "Cells to check");
+  add_number(command, "--rays", options->rays, "N", 1, 1e12, "Rays to try from each cell");
+  add_seed(command, options->seed, "Picks the cells and the rays");
+  add_engine_flags(command, options->engine);
+  command.add_flag("--json", options->json, "Print JSON");
+  command.footer(
+      "Exits with 1 if anything is missed.\n\nExample:\n  sightline verify town.city --cell-size "
+      "25 --count 100");
+  command.callback([options] { run(*options); });
+}
+
+}  // namespace sightline

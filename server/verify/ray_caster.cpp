@@ -1,0 +1,111 @@
+#include "server/verify/ray_caster.h"
+
+#include <embree3/rtcore.h>
+
+#include <algorithm>
+#include <map>
+
+#include "common/error.h"
+
+namespace sightline {
+namespace {
+
+RTCRayHit make_ray(const glm::vec3& origin, const glm::vec3& direction) {
+  RTCRayHit query{};
+  query.ray.org_x = origin.x;
+  query.ray.org_y = origin.y;
+  query.ray.org_z = origin.z;
+  query.ray.dir_x = direction.x;
+  query.ray.dir_y = direction.y;
+  query.ray.dir_z = direction.z;
+  query.ray.tfar = std::numeric_limits<float>::infinity();
+  query.ray.mask = ~0U;
+  query.hit.geomID = RTC_INVALID_GEOMETRY_ID;
+  return query;
+}
+
+/// Notes every triangle along a ray, by turning each hit down.
+struct AllHits : RTCIntersectContext {
+  std::map<std::uint32_t, bool> faces_up;
+
+  AllHits() : RTCIntersectContext{} {
+    rtcInitIntersectContext(this);
+    filter = [](const RTCFilterFunctionNArguments* hit) {
+      static_cast<AllHits*>(hit->context)->faces_up[RTCHitN_primID(hit->hit, 1, 0)] =
+          RTCHitN_Ng_z(hit->hit, 1, 0) > 0;
+      hit->valid[0] = 0;
+    };
+  }
+};
+
+}  // namespace
+
+RayCaster::RayCaster(std::size_t object_count, const std::function<Mesh(ObjectId)>& mesh_of)
+    : device_(rtcNewDevice(nullptr), rtcReleaseDevice), scene_(nullptr, rtcReleaseScene) {
+  if (!device_) throw Error("Embree cannot run on this processor");
+  // The middle of the id range is the middle of a space-filling curve.
+  origin_ =
+      glm::round(mesh_of(ObjectId{static_cast<std::uint32_t>(object_count / 2)}).bounds().centre());
+  for (std::uint32_t i = 0; i < object_count; ++i) {
+    const Mesh mesh = mesh_of(ObjectId{i});
+    const auto base = static_cast<std::uint32_t>(vertices_.size());
+    for (const Vertex& v : mesh.vertices) vertices_.emplace_back(to_metres(v.position) - origin_);
+    for (const std::uint32_t index : mesh.indices) indices_.push_back(base + index);
+    first_triangle_.push_back(static_cast<std::uint32_t>(indices_.size() / 3));
+  }
+  vertices_.emplace_back(0);  // Embree reads the last vertex with a 16-byte load.
+
+  RTCGeometry triangles = rtcNewGeometry(device_.get(), RTC_GEOMETRY_TYPE_TRIANGLE);
+  rtcSetSharedGeometryBuffer(triangles, RTC_BUFFER_TYPE_VERTEX, 0, RTC_FORMAT_FLOAT3,
+                             vertices_.data(), 0, sizeof(glm::vec3), vertices_.size() - 1);
+  rtcSetSharedGeometryBuffer(triangles, RTC_BUFFER_TYPE_INDEX, 0, RTC_FORMAT_UINT3, indices_.data(),
+                             0, 3 * sizeof(std::uint32_t), indices_.size() / 3);
+  rtcCommitGeometry(triangles);
+  scene_.reset(rtcNewScene(device_.get()));
+  // Robust mode is watertight: no ray slips between two triangles of one wall.
+  rtcSetSceneFlags(scene_.get(), RTC_SCENE_FLAG_ROBUST | RTC_SCENE_FLAG_CONTEXT_FILTER_FUNCTION);
+  rtcAttachGeometry(scene_.get(), triangles);
+  rtcReleaseGeometry(triangles);
+  rtcCommitScene(scene_.get());
+  if (const RTCError error = rtcGetDeviceError(device_.get()); error != RTC_ERROR_NONE) {
+    throw Error("Embree failed with error {}; it may be out of memory", static_cast<int>(error));
+  }
+}
+
+ObjectId RayCaster::owner_of(std::uint32_t triangle) const {
+  const auto after = std::ranges::upper_bound(first_triangle_, triangle);
+  return ObjectId{static_cast<std::uint32_t>(after - first_triangle_.begin() - 1)};
+}
+
+std::optional<ObjectId> RayCaster::first_hit(const Vec3& origin, const Vec3& direction) const {
+  RTCIntersectContext context;
+  rtcInitIntersectContext(&context);
+  RTCRayHit query = make_ray(origin - origin_, direction);
+  rtcIntersect1(scene_.get(), &context, &query);
+  if (query.hit.geomID == RTC_INVALID_GEOMETRY_ID) return std::nullopt;
+  return owner_of(query.hit.primID);
+}
+
+bool RayCaster::is_indoors(const Vec3& p) const {
+  AllHits hits;
+  RTCRayHit query = make_ray(p - origin_, {0, 0, 1});
+  rtcIntersect1(scene_.get(), &hits, &query);
+  std::map<ObjectId, int> exits;
+  for (const auto& [triangle, up] : hits.faces_up) exits[owner_of(triangle)] += up ? 1 : -1;
+  return std::ranges::any_of(exits, [](const auto& entry) { return entry.second > 0; });
+}
+
+Vec3 RayCaster::point_on(ObjectId id, Random& random) const {
+  const std::uint32_t first = first_triangle_[index_of(id)];
+  const std::size_t triangle = first + random.below(first_triangle_[index_of(id) + 1] - first);
+  Vec3 sum{0};
+  double total = 0;
+  for (std::size_t corner = 0; corner < 3; ++corner) {
+    const double weight = std::pow(random.unit(), 4) + 1e-4;
+    sum += weight * Vec3(vertices_[indices_[3 * triangle + corner]]);
+    total += weight;
+  }
+  return origin_ + sum / total;
+}
+
+}  // namespace sightline

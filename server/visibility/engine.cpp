@@ -1,0 +1,25 @@
+#include "server/visibility/engine.h"
+
+#include "common/error.h"
+#include "server/visibility/ray_bitmap.h"
+
+namespace sightline {
+
+const std::map<std::string, Engine>& engine_names() {
+  static const std::map<std::string, Engine> names{{"dual-ray", Engine::kDualRay}};
+  return names;
+}
+
+IdSet compute_pvs(const Scene& scene, const Viewcell& cell, const EngineSettings& settings) {
+  switch (settings.engine) {
+    case Engine::kDualRay:
+      return dual_ray_pvs(scene, cell, settings.resolution);
+  }
+  throw Error("unknown visibility engine");
+}
+
+std::string simd_target_name() {
+  return RayBitmap::simd_target_name();
+}
+
+}  // namespace sightline

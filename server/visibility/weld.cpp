@@ -1,0 +1,33 @@
+#include "server/visibility/weld.h"
+
+#include <algorithm>
+
+namespace sightline {
+namespace {
+
+/// How far the footprint reaches from the middle of its edge `from`-`to`, straight inwards.
+Vec2 across(const Polygon& footprint, const Vec2& from, const Vec2& to) {
+  const Vec2 middle = (from + to) / 2.0;
+  const Vec2 inward = glm::normalize(left_of(to - from));
+  double nearest = kInfinity;
+  for_each_edge(footprint, [&](const Vec2& a, const Vec2& b) {
+    const double side_a = cross(inward, a - middle);
+    const double side_b = cross(inward, b - middle);
+    if ((a == from && b == to) || side_a * side_b > 0 || side_a == side_b) return;
+    const double reach = glm::dot(inward, a - middle + (b - a) * (side_a / (side_a - side_b)));
+    if (reach >= 0) nearest = std::min(nearest, reach);
+  });
+  constexpr double kShortOfTheWall = 0.999;
+  return nearest == kInfinity ? middle : middle + inward * nearest * kShortOfTheWall;
+}
+
+}  // namespace
+
+Occluder weld(const PartyWall& wall) {
+  return {{{across(wall.own->footprint, wall.from, wall.to),
+            across(wall.other->footprint, wall.to, wall.from)}},
+          std::max(wall.own->bottom, wall.other->bottom),
+          std::min(wall.own->top, wall.other->top)};
+}
+
+}  // namespace sightline
