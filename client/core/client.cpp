@@ -1,0 +1,61 @@
+#include "client/core/client.h"
+
+#include <algorithm>
+
+#include "common/error.h"
+
+namespace sightline {
+
+Client::Client(const ClientSettings& settings, Send send, Time now)
+    : settings_(settings), send_(std::move(send)), lag_(now) {
+  send_(Hello{settings.cell_size_m, settings.memory_budget_bytes});
+}
+
+void Client::apply(const Update& update, Time now) {
+  if (const auto* end = update.as<Disconnected>()) throw Error("{}", end->reason);
+  bytes_received_ += update.bytes;
+  holdings_.apply(update);
+  record_lag(now);
+}
+
+void Client::jump_to(const Vec3& eye, Time now) {
+  eye_ = wanted_ = eye;
+  report({eye, Vec3(0)});
+  record_lag(now);
+}
+
+bool Client::move_to(const Position& wanted, Time now) {
+  wanted_ = wanted.eye;
+  const bool may_move = settings_.lag_policy == LagPolicy::kIncomplete ||
+                        holdings_.complete_set_at(wanted_) != nullptr;
+  if (may_move) eye_ = wanted_;
+  // A stalled client reports where it waits to go, which makes that cell the most urgent.
+  if (is_news(wanted)) report(wanted);
+  record_lag(now);
+  return may_move;
+}
+
+void Client::report(const Position& position) {
+  reported_ = position;
+  send_(position);
+}
+
+/// The server needs to hear of each crossing, and of enough else to order its prefetch.
+bool Client::is_news(const Position& position) const {
+  if (!reported_) return true;
+  const auto has_left = [&](const VisibleSet& cell) {
+    return cell.region.contains(reported_->eye) && !cell.region.contains(position.eye);
+  };
+  const double speed = std::max(glm::length(position.velocity), glm::length(reported_->velocity));
+  return std::ranges::any_of(holdings_.cells(), has_left) ||
+         glm::distance(position.eye, reported_->eye) > std::max(5.0, speed / 4) ||
+         glm::distance(position.velocity, reported_->velocity) > std::max(0.5, speed / 2);
+}
+
+void Client::record_lag(Time now) {
+  // The first view is the one from the eye, even if it is already waiting to go elsewhere.
+  const Vec3& judged = lag_.time_to_first_view() ? wanted_ : eye_;
+  lag_.record(!reported_ || holdings_.complete_set_at(judged) == nullptr, now);
+}
+
+}  // namespace sightline

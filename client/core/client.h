@@ -1,0 +1,73 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+
+#include "client/core/holdings.h"
+#include "client/core/lag_meter.h"
+
+namespace sightline {
+
+/// What happens when the eye reaches a place whose view has not all arrived (Wonka et al. 2001,
+/// section 4.5).
+enum class LagPolicy {
+  /// It waits there. Every picture is right.
+  kStall,
+  /// It goes on, and objects may be missing.
+  kIncomplete,
+};
+
+struct ClientSettings {
+  double cell_size_m = kDefaultCellSizeM;
+  /// Zero for no limit.
+  std::uint64_t memory_budget_bytes = 0;
+  LagPolicy lag_policy = LagPolicy::kStall;
+};
+
+/// All of a client but its socket and its screen: where the eye is, what to draw from there, what
+/// to tell the server, and how much it has lagged. The viewer and simulated clients both run on it.
+class Client {
+ public:
+  using Send = std::function<void(const Request&)>;
+
+  /// Sends Hello.
+  Client(const ClientSettings& settings, Send send, Time now);
+
+  /// Throws Error if the connection has ended, or the server contradicts itself.
+  void apply(const Update& update, Time now);
+
+  /// Puts the eye anywhere at once, whatever the policy. Nothing is streamed before the first call.
+  void jump_to(const Vec3& eye, Time now);
+
+  /// Moves the eye, and returns true, unless the lag policy holds it back. Call it at every step,
+  /// moving or not.
+  bool move_to(const Position& wanted, Time now);
+
+  const Vec3& eye() const { return eye_; }
+  bool is_stalled() const { return wanted_ != eye_; }
+
+  /// What to draw from eye(). Null while that is incomplete: then all held objects are the best
+  /// picture there is. Valid until the next update.
+  const VisibleSet* view() const { return holdings_.complete_set_at(eye_); }
+
+  const Holdings& holdings() const { return holdings_; }
+  const LagMeter& lag() const { return lag_; }
+  std::uint64_t bytes_received() const { return bytes_received_; }
+
+ private:
+  void report(const Position& position);
+  bool is_news(const Position& position) const;
+  void record_lag(Time now);
+
+  ClientSettings settings_;
+  Send send_;
+  Holdings holdings_;
+  LagMeter lag_;
+  std::uint64_t bytes_received_ = 0;
+  Vec3 eye_{0};
+  /// Ahead of the eye while that is stalled.
+  Vec3 wanted_{0};
+  std::optional<Position> reported_;
+};
+
+}  // namespace sightline

@@ -1,0 +1,90 @@
+// The protocol's messages in the project's own types, checked and unpacked. proto/sightline.proto
+// says what each one means.
+#pragma once
+
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "common/id_set.h"
+#include "common/mesh.h"
+#include "common/viewcell_grid.h"
+
+namespace sightline {
+
+struct Hello {
+  double cell_size_m = 0;
+  std::uint64_t memory_budget_bytes = 0;
+};
+
+struct Position {
+  Vec3 eye{0};
+  Vec3 velocity{0};
+};
+
+struct TourRequest {
+  std::uint64_t seed = 0;
+  double length_m = 0;
+};
+
+/// What a client says.
+using Request = std::variant<Hello, Position, TourRequest>;
+
+struct Welcome {
+  std::uint32_t object_count = 0;
+  Box scene_bounds;
+  double cell_size_m = 0;
+  Vec3 start{0};
+  double start_heading_radians = 0;
+  std::string culling;
+  std::string attribution;
+};
+
+struct CellSet {
+  std::uint32_t handle = 0;
+  Viewcell cell;
+  std::uint32_t base_handle = 0;
+  IdSet difference;
+};
+
+struct Solid {
+  Polygon footprint;
+  double bottom = 0;
+  double top = 0;
+};
+
+/// The mesh and the solids are empty for a client that only tracks ids.
+struct Delivery {
+  ObjectId id{};
+  Mesh mesh;
+  std::vector<Solid> solids;
+};
+using Deliveries = std::vector<Delivery>;
+
+struct Release {
+  std::vector<std::uint32_t> handles;
+  IdSet objects;
+};
+
+struct Tour {
+  Path path;
+};
+
+/// The last update of a connection, whatever ended it.
+struct Disconnected {
+  std::string reason;
+};
+
+/// What a client hears.
+struct Update {
+  std::variant<std::monostate, Welcome, CellSet, Deliveries, Release, Tour, Disconnected> content;
+  /// Its size on the wire.
+  std::size_t bytes = 0;
+
+  template <typename Kind>
+  const Kind* as() const {
+    return std::get_if<Kind>(&content);
+  }
+};
+
+}  // namespace sightline

@@ -1,0 +1,68 @@
+#include "client/core/obstacles.h"
+
+#include <optional>
+
+namespace sightline {
+namespace {
+
+constexpr double kRadius = Obstacles::kWalkerRadiusM;
+
+struct Edge {
+  Vec2 from;
+  Vec2 to;
+};
+
+/// `p` moved clear of the edges; nothing if they leave no room, as in a gap narrower than a walker.
+std::optional<Vec2> pushed_clear(Vec2 p, const std::vector<Edge>& edges) {
+  for (int round = 0; round < 8; ++round) {
+    bool is_clear = true;
+    for (const auto& [from, to] : edges) {
+      const Vec2 away = p - closest_on_segment(p, from, to);
+      const double gap = glm::length(away);
+      if (gap >= 0.99 * kRadius || gap == 0) continue;
+      p += away * (kRadius / gap - 1);
+      is_clear = false;
+    }
+    if (is_clear) return p;
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+void Obstacles::apply(const Update& update) {
+  if (const auto* release = update.as<Release>()) {
+    for (const ObjectId id : release->objects) obstacles_.erase(id);
+  }
+  if (const auto* deliveries = update.as<Deliveries>()) {
+    for (const Delivery& delivery : *deliveries) {
+      for (const Solid& solid : delivery.solids) {
+        obstacles_.emplace(delivery.id, Obstacle{solid, bounds_of(solid.footprint.front())});
+      }
+    }
+  }
+}
+
+Vec3 Obstacles::slide(const Vec3& from, const Vec3& to) const {
+  const double distance = glm::distance(Vec2(from), Vec2(to));
+  if (distance == 0) return to;
+  std::vector<Edge> edges;
+  for (const auto& [id, obstacle] : obstacles_) {
+    const Solid& solid = obstacle.solid;
+    const bool is_in_reach = obstacle.bounds.distance_to(Vec2(from)) <= distance + 2 * kRadius &&
+                             solid.top > to.z - kEyeHeightM + kRadius &&
+                             solid.bottom < to.z + kRadius;
+    // An eye that was put inside a building may leave it.
+    if (!is_in_reach || contains(solid.footprint, Vec2(from))) continue;
+    for_each_edge(solid.footprint, [&](const Vec2& a, const Vec2& b) { edges.push_back({a, b}); });
+  }
+
+  // Steps shorter than the radius cannot jump a wall, however thin.
+  const int steps = static_cast<int>(2 * distance / kRadius) + 1;
+  const Vec2 step = Vec2(to - from) / static_cast<double>(steps);
+  Vec2 p = from;
+  for (int i = 0; i < steps; ++i) p = pushed_clear(p + step, edges).value_or(p);
+  return {p, to.z};
+}
+
+}  // namespace sightline

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <map>
+#include <vector>
+
+#include "client/core/messages.h"
+
+namespace sightline {
+
+/// The solids of the objects that a client holds. A wall near enough to touch is always among them,
+/// because it can be seen.
+class Obstacles {
+ public:
+  /// Keeps the near plane, and so the picture, out of the walls.
+  static constexpr double kWalkerRadiusM = 0.4;
+
+  struct Obstacle {
+    Solid solid;
+    Rect bounds;
+  };
+
+  void apply(const Update& update);
+
+  const std::multimap<ObjectId, Obstacle>& all() const { return obstacles_; }
+
+  /// Where an eye that tries to go from `from` to `to` ends up, sliding along the walls it meets.
+  Vec3 slide(const Vec3& from, const Vec3& to) const;
+
+ private:
+  std::multimap<ObjectId, Obstacle> obstacles_;
+};
+
+}  // namespace sightline

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <vector>
+
+#include "common/geometry.h"
+
+namespace sightline {
+
+/// A path to be travelled by distance. At its end it turns and comes back, for ever.
+class Route {
+ public:
+  /// `path` has at least one point.
+  explicit Route(Path path);
+
+  double length_m() const { return distances_.back(); }
+  Vec3 point_at(double metres) const;
+
+  /// The unit direction of travel; zero on a route with no length.
+  Vec3 direction_at(double metres) const;
+
+  /// Where a traveller looks, anticlockwise from +x. It turns smoothly, and ahead of each corner.
+  double heading_at(double metres) const;
+
+ private:
+  Path path_;
+  std::vector<double> distances_;
+};
+
+}  // namespace sightline

@@ -1,0 +1,100 @@
+#include "client/core/translate.h"
+
+#include "common/error.h"
+#include "common/id_set_codec.h"
+#include "common/mesh_codec.h"
+#include "common/polygon_codec.h"
+#include "proto/wire.h"
+
+namespace sightline {
+namespace {
+
+void fill(wire::ClientMessage& message, const Hello& hello) {
+  message.mutable_hello()->set_version(kProtocolVersion);
+  message.mutable_hello()->set_cell_size_m(hello.cell_size_m);
+  message.mutable_hello()->set_memory_budget_bytes(hello.memory_budget_bytes);
+}
+
+void fill(wire::ClientMessage& message, const Position& position) {
+  *message.mutable_position()->mutable_eye() = to_wire(position.eye);
+  *message.mutable_position()->mutable_velocity_m_per_s() = to_wire(position.velocity);
+}
+
+void fill(wire::ClientMessage& message, const TourRequest& request) {
+  message.mutable_tour_request()->set_seed(request.seed);
+  message.mutable_tour_request()->set_length_m(request.length_m);
+}
+
+Welcome unpack(const wire::Welcome& welcome) {
+  if (welcome.version() == 0 || welcome.version() > kProtocolVersion) {
+    throw Error("it speaks protocol {} and this client speaks {}", welcome.version(),
+                kProtocolVersion);
+  }
+  if (!std::isfinite(welcome.start_heading_radians() + welcome.cell_size_m())) {
+    throw Error("its Welcome has a number that is not finite");
+  }
+  return {welcome.object_count(),          from_wire(welcome.scene_bounds()),
+          welcome.cell_size_m(),           from_wire(welcome.start(), "the start point"),
+          welcome.start_heading_radians(), printable(welcome.culling()),
+          printable(welcome.attribution())};
+}
+
+Deliveries unpack(const wire::Objects& objects, std::uint32_t object_count, Decoding decoding) {
+  Deliveries deliveries;
+  for (const wire::Object& object : objects.objects()) {
+    if (object.id() >= object_count) throw Error("object {} does not exist", object.id());
+    Delivery& delivery = deliveries.emplace_back(Delivery{ObjectId{object.id()}});
+    if (decoding == Decoding::kIdsOnly) continue;
+    delivery.mesh = decode_mesh(object.mesh());
+    for (const wire::Solid& solid : object.solids()) {
+      delivery.solids.push_back({decode_polygon(solid.footprint()), to_metres(solid.bottom_mm()),
+                                 to_metres(solid.top_mm())});
+    }
+  }
+  return deliveries;
+}
+
+}  // namespace
+
+std::string encode_request(const Request& request) {
+  wire::ClientMessage message;
+  std::visit([&](const auto& content) { fill(message, content); }, request);
+  return message.SerializeAsString();
+}
+
+std::string encode_ack(std::uint64_t bytes_received) {
+  wire::ClientMessage message;
+  message.mutable_ack()->set_bytes_received(bytes_received);
+  return message.SerializeAsString();
+}
+
+Update UpdateDecoder::decode(std::string_view payload) {
+  wire::ServerMessage message;
+  if (!message.ParseFromArray(payload.data(), static_cast<int>(payload.size()))) {
+    throw Error("a frame is not a ServerMessage");
+  }
+  Update update{.bytes = kFrameHeaderBytes + payload.size()};
+  if (message.has_goodbye()) {
+    update.content = Disconnected{printable(message.goodbye().reason())};
+  } else if (message.has_welcome() == is_welcomed()) {
+    throw Error("Welcome must come first, and only once");
+  } else if (message.has_welcome()) {
+    update.content = unpack(message.welcome());
+    object_count_ = message.welcome().object_count();
+  } else if (message.has_cell_set()) {
+    const wire::CellSet& set = message.cell_set();
+    update.content = CellSet{set.handle(), from_wire(set.cell()), set.base_handle(),
+                             decode_id_set(set.difference(), *object_count_)};
+  } else if (message.has_objects()) {
+    update.content = unpack(message.objects(), *object_count_, decoding_);
+  } else if (message.has_release()) {
+    const auto& handles = message.release().cell_handles();
+    update.content = Release{{handles.begin(), handles.end()},
+                             decode_id_set(message.release().objects(), *object_count_)};
+  } else if (message.has_tour()) {
+    update.content = Tour{decode_path(message.tour().path())};
+  }
+  return update;
+}
+
+}  // namespace sightline

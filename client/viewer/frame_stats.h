@@ -1,0 +1,29 @@
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "client/viewer/mesh_pool.h"
+
+namespace sightline {
+
+/// The times and sizes of the frames drawn.
+class FrameStats {
+ public:
+  void add(double ms, const DrawCount& count);
+
+  std::size_t frames() const { return times_ms_.size(); }
+  const std::vector<double>& times_ms() const { return times_ms_; }
+
+  /// These are zero before the first frame.
+  double recent_ms() const { return recent_ms_; }
+  double mean_objects() const;
+  double mean_triangles() const;
+
+ private:
+  std::vector<double> times_ms_;
+  double recent_ms_ = 0;
+  DrawCount total_;
+};
+
+}  // namespace sightline

@@ -1,0 +1,161 @@
+#include <glm/trigonometric.hpp>
+#include <nlohmann/json.hpp>
+
+#include "client/viewer/viewer.h"
+#include "common/error.h"
+#include "common/parse_number.h"
+#include "common/program.h"
+#include "common/statistics.h"
+
+namespace sightline {
+namespace {
+
+struct Options {
+  ViewerSettings settings;
+  std::string server = kDefaultAddress;
+  double cache_mb = 512;
+  double speed_kmh = 18;
+  std::string eye;
+  std::string look;
+  std::string size = "1280x720";
+  bool overlay = false;
+  bool json = false;
+};
+
+/// `form` has a name for each number, with `separator` between them.
+std::vector<double> parse_numbers(const char* flag, const std::string& text, std::string_view form,
+                                  char separator, double low, double high) {
+  std::vector<double> numbers;
+  for (const std::string_view part : split(text, separator))
+    numbers.push_back(parse_number<double>(part).value_or(kInfinity));
+  if (numbers.size() != split(form, separator).size() || std::ranges::min(numbers) < low ||
+      std::ranges::max(numbers) > high) {
+    throw UsageError("{} {}: write {}, each from {} to {}", flag, text, form, low, high);
+  }
+  return numbers;
+}
+
+ViewerSettings to_settings(const Options& options) {
+  ViewerSettings settings = options.settings;
+  settings.connection.server = Address::parse(options.server);
+  settings.client.memory_budget_bytes = std::llround(options.cache_mb * 1e6);
+  settings.speed_m_per_s = options.speed_kmh / 3.6;
+  settings.panels = options.overlay || !settings.headless;
+  if (settings.headless && settings.frames == 0 && !settings.screenshot.empty())
+    settings.frames = 1;
+
+  const auto size = parse_numbers("--size", options.size, "WxH", 'x', 16, 8192);
+  settings.size = {size[0], size[1]};
+  if (!options.eye.empty()) {
+    const auto eye =
+        parse_numbers("--eye", options.eye, "X,Y,Z", ',', -kMaxCoordinateM, kMaxCoordinateM);
+    settings.eye = {eye[0], eye[1], eye[2]};
+  }
+  if (!options.look.empty()) {
+    const auto look = parse_numbers("--look", options.look, "HEADING,PITCH", ',', -360, 360);
+    settings.heading = glm::radians(look[0]);
+    settings.pitch = glm::radians(std::clamp(look[1], -89.0, 89.0));
+  }
+  return settings;
+}
+
+void print(const ViewerReport& report, bool json) {
+  const FrameStats& frames = report.frames;
+  const std::vector<double>& times = frames.times_ms();
+  const double first_view_ms =
+      milliseconds(report.lag.time_to_first_view().value_or(Clock::duration{}));
+  if (!json) {
+    fmt::print(
+        "{} frames, typically {:.1f} ms for {:.0f} triangles; first view after {:.0f} ms; {:.1f} "
+        "MB received; lag {:.2f}% of the time\n",
+        frames.frames(), percentile(times, 50), frames.mean_triangles(), first_view_ms,
+        static_cast<double>(report.bytes_received) / 1e6, 100 * report.lag.fraction());
+    return;
+  }
+  const nlohmann::ordered_json result{{"frames", frames.frames()},
+                                      {"frame_ms_p50", rounded(percentile(times, 50))},
+                                      {"frame_ms_p99", rounded(percentile(times, 99))},
+                                      {"triangles_mean", rounded(frames.mean_triangles())},
+                                      {"bytes_received", report.bytes_received},
+                                      {"lag_fraction", report.lag.fraction()},
+                                      {"frame_ms_mean", rounded(mean(times))},
+                                      {"frame_ms_min", rounded(percentile(times, 0))},
+                                      {"frame_ms_max", rounded(percentile(times, 100))},
+                                      {"frame_ms_deviation", rounded(standard_deviation(times))},
+                                      {"objects_mean", rounded(frames.mean_objects())},
+                                      {"lag_events", report.lag.events()},
+                                      {"first_view_ms", rounded(first_view_ms)},
+                                      {"eye", {report.eye.x, report.eye.y, report.eye.z}}};
+  fmt::print("{}\n", result.dump());
+}
+
+void add_streaming_flags(CLI::App& app, Options& options) {
+  ClientSettings& client = options.settings.client;
+  app.add_option("HOST:PORT", options.server, "The server")->type_name("")->capture_default_str();
+  add_number(app, "--cell-size", client.cell_size_m, "M", kMinCellSizeM, kMaxCellSizeM,
+             "The side of a viewcell in metres");
+  add_choice(app, "--lag-policy", client.lag_policy,
+             {{"stall", LagPolicy::kStall}, {"incomplete", LagPolicy::kIncomplete}},
+             "Wait for a view that is late, or go on with holes");
+  add_number(app, "--cache-mb", options.cache_mb, "N", 1, 1e6, "The most geometry to hold");
+}
+
+void add_movement_flags(CLI::App& app, Options& options) {
+  auto* tour = app.add_flag("--tour", options.settings.tour, "Walk along the streets unaided");
+  add_seed(app, options.settings.tour_seed, "Which tour; 0 begins at the start point");
+  add_number(app, "--speed", options.speed_kmh, "KMH", 0, 5000,
+             "Walking speed; Shift makes it four times as much");
+  app.add_option("--eye", options.eye, "Start here, in scene metres")
+      ->type_name("X,Y,Z")
+      ->excludes(tour);
+  app.add_option("--look", options.look,
+                 "Start facing this way, in degrees from east and from level")
+      ->type_name("HEADING,PITCH")
+      ->excludes(tour);
+  app.add_flag("--overview", options.settings.overview,
+               "Start frozen and lifted, as after the F key");
+}
+
+void add_output_flags(CLI::App& app, Options& options) {
+  ViewerSettings& settings = options.settings;
+  app.add_flag("--headless", settings.headless, "Draw offscreen; needs no display");
+  app.add_option("--size", options.size, "Of the picture, in pixels")
+      ->type_name("WxH")
+      ->capture_default_str();
+  add_choice(app, "--quality", settings.quality,
+             {{"auto", std::nullopt}, {"low", Quality::kLow}, {"high", Quality::kHigh}},
+             "Shadows and smooth edges come with high");
+  app.add_flag("--overlay", options.overlay, "Draw the figures and the minimap when headless too");
+  add_number(app, "--frames", settings.frames, "N", 1, 1e12, "Exit after this many complete frames")
+      ->default_str("");
+  add_number(app, "--step", settings.step_seconds, "S", 1e-4, 600,
+             "Advance this many seconds a frame, so that runs are alike")
+      ->default_str("");
+  app.add_option("--screenshot", settings.screenshot, "Save the last frame")->type_name("OUT.png");
+  app.add_option("--depth-dir", settings.depth_folder,
+                 "Save the depth of each complete frame here, as PFM")
+      ->type_name("DIR");
+  app.add_flag("--json", options.json, "Print the summary as JSON");
+}
+
+void define(CLI::App& app, Options& options) {
+  add_streaming_flags(app, options);
+  add_movement_flags(app, options);
+  add_output_flags(app, options);
+  app.footer(
+      "Examples:\n"
+      "  sightline-client\n"
+      "  sightline-client city.example.org:7450 --tour --speed 30\n"
+      "  sightline-client --headless --tour --frames 300 --screenshot street.png --json");
+  app.callback([&options] { print(run_viewer(to_settings(options)), options.json); });
+}
+
+}  // namespace
+}  // namespace sightline
+
+int main(int argc, char** argv) {
+  sightline::Options options;
+  return sightline::run_program(argc, argv, "sightline-client",
+                                "Walks through a city that a sightline-server streams.",
+                                [&](CLI::App& app) { sightline::define(app, options); });
+}

@@ -1,0 +1,93 @@
+#include "client/viewer/overlay.h"
+
+#include <fmt/core.h>
+#include <imgui.h>
+
+#include "client/viewer/minimap.h"
+
+namespace sightline {
+namespace {
+
+/// A panel that fits its content. `anchor` is (0, 0) for the top left corner, and so on.
+template <typename Fill>
+void panel(const char* name, const ImVec2& anchor, const Fill& fill) {
+  constexpr float kMargin = 10;
+  const ImVec2 screen = ImGui::GetIO().DisplaySize;
+  ImGui::SetNextWindowPos({kMargin + anchor.x * (screen.x - 2 * kMargin),
+                           kMargin + anchor.y * (screen.y - 2 * kMargin)},
+                          ImGuiCond_Always, anchor);
+  ImGui::SetNextWindowBgAlpha(0.72F);
+  ImGui::Begin(name, nullptr,
+               ImGuiWindowFlags_NoDecoration | ImGuiWindowFlags_AlwaysAutoResize |
+                   ImGuiWindowFlags_NoInputs);
+  fill();
+  ImGui::End();
+}
+
+template <typename... Args>
+void line(fmt::format_string<Args...> format, Args&&... args) {
+  ImGui::TextUnformatted(fmt::format(format, std::forward<Args>(args)...).c_str());
+}
+
+void add_figures(const Situation& now) {
+  const auto megabytes = [](std::uint64_t bytes) { return static_cast<double>(bytes) / 1e6; };
+  const Client& client = now.client;
+  line("frame     {:.1f} ms", now.frame_ms);
+  line("drawn     {} objects, {} triangles", now.drawn.objects, now.drawn.triangles);
+  line("set       {} objects ({}, {} m cells)", now.ids.size(), now.welcome.culling,
+       now.welcome.cell_size_m);
+  line("held      {} of {} objects, {:.0f} MB", client.holdings().objects().size(),
+       now.welcome.object_count, megabytes(now.memory_bytes));
+  line("received  {:.2f} MB", megabytes(client.bytes_received()));
+  line("lag       {:.2f}% of the time, {} events", 100 * client.lag().fraction(),
+       client.lag().events());
+  line("eye       {:.1f}, {:.1f}, {:.1f}{}", client.eye().x, client.eye().y, client.eye().z,
+       now.pilot.is_touring() ? ", on tour" : "");
+}
+
+/// Marks where the frozen set was made for, as the lifted camera sees it.
+void mark_region(const Box& region, const Camera& camera) {
+  const ImVec2 screen = ImGui::GetIO().DisplaySize;
+  const Projection projection = camera.projection(screen.x / screen.y);
+  std::vector<ImVec2> corners;
+  for (const Vec2& corner : corners_of(plan(region))) {
+    const glm::vec4 clip =
+        projection.matrix * glm::dvec4(Vec3(corner, region.max.z) - projection.origin, 1);
+    if (clip.w < 1) return;
+    corners.emplace_back(screen.x * (1 + clip.x / clip.w) / 2,
+                         screen.y * (1 - clip.y / clip.w) / 2);
+  }
+  ImGui::GetBackgroundDrawList()->AddPolyline(corners.data(), 4, IM_COL32(255, 225, 60, 255),
+                                              ImDrawFlags_Closed, 2.5F);
+}
+
+void lay_out(const Situation& now, bool panels) {
+  if (const VisibleSet* view = now.client.view(); view != nullptr && now.pilot.is_lifted()) {
+    mark_region(view->region, now.pilot.camera());
+  }
+  if (panels) {
+    panel("figures", {0, 0}, [&] { add_figures(now); });
+    panel("minimap", {1, 0},
+          [&] { add_minimap(now.client, now.obstacles, now.ids, now.pilot.walker().heading); });
+    panel("keys", {0, 1}, [] { line("{}", kControlsHelp); });
+  }
+  if (!now.welcome.attribution.empty())
+    panel("credit", {1, 1}, [&] { line("{}", now.welcome.attribution); });
+  if (!now.notice.empty()) panel("notice", {0.5F, 0.4F}, [&] { line("{}", now.notice); });
+}
+
+}  // namespace
+
+void Overlay::draw(const Situation& situation, const Pixels& size, bool panels) {
+  // ImGui hides a panel for the frame in which it first measures it, and a screenshot is one frame.
+  if (!std::exchange(has_measured_, true)) {
+    ImGuiBackend::begin_frame(size);
+    lay_out(situation, true);
+    ImGui::EndFrame();
+  }
+  ImGuiBackend::begin_frame(size);
+  lay_out(situation, panels);
+  backend_.end_frame();
+}
+
+}  // namespace sightline

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <string>
+
+#include "client/viewer/imgui_backend.h"
+#include "client/viewer/pilot.h"
+#include "client/viewer/renderer.h"
+
+namespace sightline {
+
+/// All that the overlay tells of one frame.
+struct Situation {
+  const Welcome& welcome;
+  const Client& client;
+  const Obstacles& obstacles;
+  const Pilot& pilot;
+  const IdSet& ids;
+  DrawCount drawn;
+  double frame_ms = 0;
+  std::uint64_t memory_bytes = 0;
+  /// A line for the middle of the screen; may be empty.
+  std::string notice;
+};
+
+class Overlay {
+ public:
+  /// Draws over the bound framebuffer. Without `panels`, only the notice and the scene's credit.
+  void draw(const Situation& situation, const Pixels& size, bool panels);
+
+ private:
+  ImGuiBackend backend_;
+  bool has_measured_ = false;
+};
+
+}  // namespace sightline

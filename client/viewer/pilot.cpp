@@ -1,0 +1,101 @@
+#include "client/viewer/pilot.h"
+
+#include <algorithm>
+
+namespace sightline {
+namespace {
+
+/// Returns the change of heading.
+double turn(Camera& camera, const Controls& controls, double seconds) {
+  constexpr double kKeyRadiansPerSecond = 1.6;
+  constexpr double kSteepestPitch = 1.55;
+  const double change = controls.look.x + controls.turn * kKeyRadiansPerSecond * seconds;
+  camera.heading += change;
+  camera.pitch = std::clamp(camera.pitch + controls.look.y, -kSteepestPitch, kSteepestPitch);
+  return change;
+}
+
+/// A level unit vector, or zero.
+Vec3 course(const Camera& camera, const Controls& controls) {
+  const Vec2 ahead = direction_at(camera.heading);
+  const Vec2 way = controls.move.x * ahead + controls.move.y * left_of(ahead);
+  return {way / std::max(glm::length(way), 1.0), 0};
+}
+
+double pace(const Controls& controls) {
+  return controls.hurry ? Pilot::kHurryFactor : 1;
+}
+
+}  // namespace
+
+void Pilot::place(const Camera& start, Time now) {
+  walker_ = start;
+  client_.jump_to(start.eye, now);
+}
+
+void Pilot::resume_tour(Time now) {
+  if (!tour_) return;
+  constexpr double kTourPitch = 0.1;
+  place({tour_->point_at(toured_m_), tour_->heading_at(toured_m_), kTourPitch}, now);
+  is_touring_ = true;
+  glance_ = 0;
+}
+
+void Pilot::lift(bool at_once) {
+  lifted_ = walker_;
+  risen_ = 0;
+  if (at_once) rise(1);
+}
+
+void Pilot::advance(const Controls& controls, double seconds, Time now) {
+  if (controls.toggle_freeze) is_lifted() ? lifted_.reset() : lift(false);
+  if (is_lifted()) {
+    client_.move_to({walker_.eye, Vec3(0)}, now);
+    return hover(controls, seconds);
+  }
+  if (controls.toggle_tour && !is_touring_) {
+    resume_tour(now);
+  } else if (controls.toggle_tour || controls.move != Vec3(0)) {
+    is_touring_ = false;
+  }
+  is_touring_ ? follow_tour(controls, seconds, now) : walk(controls, seconds, now);
+  walker_.eye = client_.eye();
+}
+
+void Pilot::walk(const Controls& controls, double seconds, Time now) {
+  turn(walker_, controls, seconds);
+  const Vec3 velocity = course(walker_, controls) * speed_ * pace(controls);
+  client_.move_to({obstacles_.slide(walker_.eye, walker_.eye + velocity * seconds), velocity}, now);
+}
+
+void Pilot::follow_tour(const Controls& controls, double seconds, Time now) {
+  const double speed = speed_ * pace(controls);
+  const double next = toured_m_ + speed * seconds;
+  if (client_.move_to({tour_->point_at(next), tour_->direction_at(next) * speed}, now))
+    toured_m_ = next;
+  glance_ += turn(walker_, controls, seconds);
+  walker_.heading = tour_->heading_at(toured_m_) + glance_;
+}
+
+void Pilot::hover(const Controls& controls, double seconds) {
+  constexpr double kRiseSeconds = 1.2;
+  if (risen_ < 1) return rise(std::min(risen_ + seconds / kRiseSeconds, 1.0));
+  turn(*lifted_, controls, seconds);
+  const double speed =
+      pace(controls) * std::clamp(lifted_->eye.z - walker_.eye.z, 20.0, 2000.0) / 2;
+  lifted_->eye += (course(*lifted_, controls) + Vec3{0, 0, controls.move.z}) * speed * seconds;
+  lifted_->eye.z = std::max(lifted_->eye.z, walker_.eye.z);
+}
+
+void Pilot::rise(double share) {
+  constexpr double kHeightM = 330;
+  constexpr double kBackM = 330;
+  constexpr double kPitch = -0.68;
+  risen_ = share;
+  const double eased = glm::smoothstep(0.0, 1.0, share);
+  lifted_->eye =
+      walker_.eye + Vec3{-kBackM * eased * eased * direction_at(walker_.heading), kHeightM * eased};
+  lifted_->pitch = glm::mix(walker_.pitch, kPitch, eased);
+}
+
+}  // namespace sightline

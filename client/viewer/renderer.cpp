@@ -1,0 +1,70 @@
+#include "client/viewer/renderer.h"
+
+#include <algorithm>
+
+#include "client/viewer/shaders.h"
+
+namespace sightline {
+namespace {
+
+/// In the south-west, high enough to reach into a street.
+constexpr Vec3 kSunDirection{-0.48, -0.53, 0.699};
+
+/// Depth is reversed, so that floats are dense where the distance is great. It is also clamped, not
+/// clipped: a near plane would cut a hole in a wall, and show what the server rightly left out.
+void set_depth_state() {
+  if (gl::has_clip_control()) glClipControl(GL_LOWER_LEFT, GL_ZERO_TO_ONE);
+  glEnable(GL_DEPTH_CLAMP);
+  glEnable(GL_DEPTH_TEST);
+  glEnable(GL_CULL_FACE);
+  glDepthFunc(GL_GEQUAL);
+  glClearDepth(0);
+}
+
+}  // namespace
+
+Renderer::Renderer(const Holdings& holdings, const MeshPool& meshes, Quality quality)
+    : holdings_(holdings),
+      meshes_(meshes),
+      quality_(quality),
+      city_(shaders::kCityVertex,
+            std::string(quality == Quality::kHigh ? "#define SHADOWS\n" : "") + shaders::kLight +
+                shaders::kCityFragment),
+      sky_(shaders::kSkyVertex, std::string(shaders::kLight) + shaders::kSkyFragment) {
+  if (quality == Quality::kHigh) shadows_.emplace(kSunDirection);
+}
+
+DrawCount Renderer::draw(const Shot& shot, const Pixels& size) {
+  if (!target_ || target_->size() != size)
+    target_.emplace(size, quality_ == Quality::kHigh ? 4 : 0);
+  const Camera& camera = shot.camera;
+  set_depth_state();
+  if (shadows_) {
+    // Wider from higher up, in doublings so that a climb seldom redraws it.
+    const double reach = 240 * std::exp2(std::floor(std::log2(1 + shot.eye_height_m / 80)));
+    const Vec3 focus =
+        camera.eye + Vec3{direction_at(camera.heading) * reach / 2.0, -shot.eye_height_m};
+    shadows_->refresh(holdings_, meshes_, focus, reach);
+  }
+
+  target_->bind();
+  glClear(GL_COLOR_BUFFER_BIT | GL_DEPTH_BUFFER_BIT);
+  const double aspect = static_cast<double>(size.x) / size.y;
+  city_.use();
+  city_.set("sun_direction", glm::vec3(kSunDirection));
+  if (shadows_) shadows_->bind(city_, camera.eye);
+  const DrawCount count = meshes_.draw(shot.ids, camera.projection(aspect), city_);
+  draw_sky(shot, aspect);  // Last, so that only the pixels left over are shaded.
+  return count;
+}
+
+void Renderer::draw_sky(const Shot& shot, double aspect) const {
+  sky_.use();
+  sky_.set("sun_direction", glm::vec3(kSunDirection));
+  sky_.set("screen_to_direction", glm::mat3(shot.camera.screen_to_direction(aspect)));
+  sky_.set("eye_height_m", static_cast<float>(shot.eye_height_m));
+  glBindVertexArray(no_vertices_.get());
+  glDrawArrays(GL_TRIANGLES, 0, 3);
+}
+
+}  // namespace sightline

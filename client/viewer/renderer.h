@@ -1,0 +1,48 @@
+#pragma once
+
+#include <optional>
+
+#include "client/viewer/render_target.h"
+#include "client/viewer/shadow_map.h"
+
+namespace sightline {
+
+enum class Quality {
+  /// Sun, sky and haze: quick enough for a software renderer.
+  kLow,
+  /// Also shadows and smooth edges.
+  kHigh,
+};
+
+/// What one picture is of.
+struct Shot {
+  Camera camera;
+  double eye_height_m = kEyeHeightM;
+  const IdSet& ids;
+};
+
+class Renderer {
+ public:
+  /// `holdings` and `meshes` must outlive the renderer.
+  Renderer(const Holdings& holdings, const MeshPool& meshes, Quality quality);
+
+  /// Draws into target(), and leaves that bound.
+  DrawCount draw(const Shot& shot, const Pixels& size);
+
+  /// The last picture drawn.
+  const RenderTarget& target() const { return *target_; }
+
+ private:
+  void draw_sky(const Shot& shot, double aspect) const;
+
+  const Holdings& holdings_;
+  const MeshPool& meshes_;
+  Quality quality_;
+  gl::Program city_;
+  gl::Program sky_;
+  gl::VertexArray no_vertices_;
+  std::optional<ShadowMap> shadows_;
+  std::optional<RenderTarget> target_;
+};
+
+}  // namespace sightline

@@ -1,0 +1,24 @@
+// The light of a clear afternoon, shared by the sky and the city. Colours are linear.
+uniform vec3 sun_direction;
+
+const vec3 kSunlight = vec3(1.02, 0.88, 0.68);
+const vec3 kSkylight = vec3(0.40, 0.48, 0.62);
+const vec3 kGroundLight = vec3(0.36, 0.32, 0.28);
+const vec3 kZenith = vec3(0.12, 0.29, 0.72);
+const vec3 kHaze = vec3(0.72, 0.80, 0.90);
+
+vec3 sky_towards(vec3 direction) {
+  float low = 1.0 - max(direction.z, 0.0);
+  low *= low;
+  return mix(kZenith, kHaze, low * low);
+}
+
+// Haze thickens with distance but never closes, for there is no draw distance to hide.
+vec3 through_haze(vec3 colour, float distance) {
+  return mix(colour, kHaze, distance / (distance + 2600.0));
+}
+
+// Gamma 2 stands in for sRGB in both directions; a software renderer feels every pow().
+vec4 to_screen(vec3 colour) {
+  return vec4(sqrt(colour), 1.0);
+}

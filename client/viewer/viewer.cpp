@@ -1,0 +1,204 @@
+#include "client/viewer/viewer.h"
+
+#include <spdlog/spdlog.h>
+
+#include "client/core/network_thread.h"
+#include "client/viewer/image_files.h"
+#include "client/viewer/overlay.h"
+#include "client/viewer/window.h"
+#include "common/atomic_file.h"
+#include "common/error.h"
+
+namespace sightline {
+namespace {
+
+using namespace std::chrono_literals;
+
+constexpr double kTourLengthM = 10'000;
+
+std::filesystem::path unused_screenshot_name() {
+  for (int number = 1;; ++number) {
+    std::filesystem::path path = fmt::format("sightline-{}.png", number);
+    if (!exists(path)) return path;
+  }
+}
+
+class Viewer {
+ public:
+  explicit Viewer(const ViewerSettings& settings)
+      : settings_(settings),
+        window_(settings.size, settings.headless),
+        network_(settings.connection),
+        client_(
+            settings.client, [this](const Request& request) { network_.send(request); },
+            Clock::now()),
+        pilot_(client_, obstacles_, settings.speed_m_per_s),
+        renderer_(client_.holdings(), meshes_,
+                  settings.quality.value_or(gl::is_software() ? Quality::kLow : Quality::kHigh)),
+        panels_(settings.panels) {}
+
+  ViewerReport run() {
+    if (!join()) return report();
+    for (Time previous = Clock::now();
+         settings_.frames == 0 || stats_.frames() < settings_.frames;) {
+      const Controls controls = read_controls();
+      if (controls.quit) break;
+      panels_ ^= controls.toggle_overlay;
+      const Time start = Clock::now();
+      take_updates();
+
+      // A long hitch must not become a leap.
+      const double elapsed = std::min(seconds(start - std::exchange(previous, start)), 0.25);
+      pilot_.advance(controls, settings_.step_seconds > 0 ? next_step() : elapsed, Clock::now());
+      if (settings_.headless && !is_complete()) {
+        wait_for_update();
+        continue;
+      }
+      show_frame(start);
+      if (controls.take_screenshot) save_screenshot_for_user();
+    }
+    if (!settings_.screenshot.empty()) save_screenshot(settings_.screenshot);
+    return report();
+  }
+
+ private:
+  /// Waits until the eye has a place. False if the user quits first.
+  bool join() {
+    network_.send(TourRequest{settings_.tour_seed, kTourLengthM});
+    while (!has_tour_) {
+      if (read_controls().quit) return false;
+      wait_for_update();
+    }
+    const Camera start{settings_.eye.value_or(welcome_.start),
+                       settings_.heading.value_or(welcome_.start_heading_radians), settings_.pitch};
+    settings_.tour ? pilot_.resume_tour(Clock::now()) : pilot_.place(start, Clock::now());
+    if (settings_.overview) pilot_.lift(true);
+    return true;
+  }
+
+  /// Uploads are rationed, so that a burst of prefetch does not drop a frame.
+  void take_updates() {
+    const Time start = Clock::now();
+    while (Clock::now() - start < (is_complete() ? 3ms : 30ms)) {
+      const std::optional<Update> update = network_.take();
+      if (!update) return;
+      apply(*update);
+    }
+  }
+
+  void wait_for_update() {
+    if (const std::optional<Update> update = network_.take(20ms)) apply(*update);
+  }
+
+  void apply(const Update& update) {
+    client_.apply(update, Clock::now());
+    meshes_.apply(update);
+    obstacles_.apply(update);
+    if (const auto* welcome = update.as<Welcome>()) welcome_ = *welcome;
+    if (const auto* tour = update.as<Tour>()) {
+      pilot_.set_tour(Route(tour->path));
+      has_tour_ = true;
+    }
+  }
+
+  bool is_complete() const { return !client_.lag().is_lagging(); }
+
+  /// Complete frame n shows time n × step, however long the network takes. A stalled eye has not
+  /// taken its step yet, and one that went ahead of its view has.
+  double next_step() {
+    const bool is_due =
+        stats_.frames() > 0 &&
+        (std::exchange(stepped_after_, stats_.frames()) != stats_.frames() || client_.is_stalled());
+    return is_due ? settings_.step_seconds : 0;
+  }
+
+  void show_frame(Time start) {
+    const DrawCount drawn = draw(renderer_, notice());
+    if (!settings_.headless) renderer_.target().copy_to_window();
+    glFinish();  // Or the time would be that of queueing the frame, not of drawing it.
+    if (is_complete()) {
+      stats_.add(milliseconds(Clock::now() - start), drawn);
+      if (!settings_.depth_folder.empty()) save_depth();
+    }
+    if (!settings_.headless) window_.present();
+  }
+
+  DrawCount draw(Renderer& renderer, const std::string& notice) {
+    const VisibleSet* view = client_.view();
+    const IdSet all_held = view == nullptr ? client_.holdings().objects().sorted() : IdSet{};
+    const IdSet& ids = view == nullptr ? all_held : view->ids;
+    const Camera& camera = pilot_.camera();
+    const double height = std::max(camera.eye.z - welcome_.start.z, 0.0) + kEyeHeightM;
+    const DrawCount drawn = renderer.draw({camera, height, ids}, window_.size());
+    overlay_.draw({welcome_, client_, obstacles_, pilot_, ids, drawn, stats_.recent_ms(),
+                   meshes_.memory_bytes(), notice},
+                  window_.size(), panels_);
+    return drawn;
+  }
+
+  std::string notice() const {
+    if (!is_complete()) return "Waiting for the server";
+    return Clock::now() < notice_until_ ? notice_ : "";
+  }
+
+  /// Always at high quality: one frame may take its time.
+  void save_screenshot(const std::filesystem::path& path) {
+    Renderer renderer(client_.holdings(), meshes_, Quality::kHigh);
+    draw(renderer, "");
+    write_file(path, encode_png(renderer.target().read_colour()));
+  }
+
+  /// A full disk is no reason to end a walk.
+  void save_screenshot_for_user() {
+    try {
+      const std::filesystem::path path = unused_screenshot_name();
+      save_screenshot(path);
+      notice_ = fmt::format("Saved {}", path.string());
+    } catch (const Error& error) {
+      notice_ = error.what();
+    }
+    spdlog::info("{}", notice_);
+    notice_until_ = Clock::now() + 2s;
+  }
+
+  void save_depth() const {
+    write_file(settings_.depth_folder / fmt::format("{:06}.pfm", stats_.frames()),
+               encode_pfm(renderer_.target().read_depth()));
+  }
+
+  ViewerReport report() const {
+    return {stats_, client_.lag(), client_.bytes_received(), client_.eye()};
+  }
+
+  const ViewerSettings& settings_;
+  Window window_;  // Before all that needs its context.
+  NetworkThread network_;
+  Client client_;
+  Obstacles obstacles_;
+  Pilot pilot_;
+  MeshPool meshes_;
+  Renderer renderer_;
+  Overlay overlay_;
+  FrameStats stats_;
+  Welcome welcome_;
+  bool has_tour_ = false;
+  bool panels_;
+  std::size_t stepped_after_ = 0;
+  std::string notice_;
+  Time notice_until_;
+};
+
+}  // namespace
+
+ViewerReport run_viewer(const ViewerSettings& settings) {
+  // A path that cannot be written should fail now, not after the walk.
+  if (!settings.screenshot.empty()) const AtomicFile probe(settings.screenshot);
+  std::error_code error;
+  if (!settings.depth_folder.empty()) create_directories(settings.depth_folder, error);
+  if (error)
+    throw Error("{}: cannot make the folder: {}; check --depth-dir", settings.depth_folder.string(),
+                error.message());
+  return Viewer(settings).run();
+}
+
+}  // namespace sightline

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+
+#include "client/core/client.h"
+#include "client/core/connection.h"
+#include "client/viewer/frame_stats.h"
+#include "client/viewer/renderer.h"
+
+namespace sightline {
+
+struct ViewerSettings {
+  ConnectionSettings connection;
+  ClientSettings client;
+  double speed_m_per_s = 0;
+
+  /// Each defaults to the server's start point.
+  std::optional<Vec3> eye;
+  std::optional<double> heading;
+  double pitch = 0;
+  bool tour = false;
+  std::uint64_t tour_seed = 0;
+  /// Start as if F had been pressed.
+  bool overview = false;
+
+  bool headless = false;
+  Pixels size{1280, 720};
+  /// Nothing to choose by the graphics driver.
+  std::optional<Quality> quality;
+  bool panels = true;
+
+  /// Stop after this many complete frames; zero for no limit.
+  std::size_t frames = 0;
+  /// The time that passes between complete frames; zero for the real time.
+  double step_seconds = 0;
+  std::filesystem::path screenshot;
+  std::filesystem::path depth_folder;
+};
+
+struct ViewerReport {
+  /// Of the complete frames.
+  FrameStats frames;
+  LagMeter lag;
+  std::uint64_t bytes_received = 0;
+  Vec3 eye{0};
+};
+
+/// Shows the city until the user quits or the frames are drawn. Throws Error if there is no
+/// display, or the server is absent or goes away.
+ViewerReport run_viewer(const ViewerSettings& settings);
+
+}  // namespace sightline
