@@ -1,0 +1,37 @@
+find_package(GTest REQUIRED)
+find_package(benchmark REQUIRED)
+find_package(rapidcheck REQUIRED)
+include(GoogleTest)
+
+sightline_library(test_support
+  SOURCES support/files.cpp support/process.cpp support/town.cpp
+  PUBLIC sightline::import sightline::verify GTest::gmock nlohmann_json::nlohmann_json)
+target_compile_definitions(sightline_test_support PRIVATE
+  SIGHTLINE_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
+  SIGHTLINE_PROGRAM_DIR="${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+
+# One program for the tests that match `patterns`, and one CTest entry for each test in it.
+function(sightline_tests name)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "PATTERNS;LIBRARIES")
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${arg_PATTERNS})
+  sightline_program(${name}_tests
+    SOURCES ${sources}
+    LIBRARIES sightline::test_support GTest::gmock_main ${arg_LIBRARIES})
+  gtest_discover_tests(${name}_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
+                       PROPERTIES LABELS ${name})
+endfunction()
+
+sightline_tests(common PATTERNS common/*.cpp LIBRARIES rapidcheck)
+sightline_tests(server PATTERNS server/*.cpp
+  LIBRARIES sightline::client sightline::net sightline::readers hwy::hwy rapidcheck)
+sightline_tests(client PATTERNS client/*.cpp LIBRARIES sightline::viewer sightline::proto)
+sightline_tests(e2e PATTERNS e2e/*.cpp)
+add_dependencies(e2e_tests sightline sightline-server sightline-client)
+
+file(GLOB benchmarks CONFIGURE_DEPENDS bench/*.cpp)
+sightline_program(benchmarks
+  SOURCES ${benchmarks}
+  LIBRARIES sightline::test_support sightline::client sightline::net sightline::readers hwy::hwy
+            meshoptimizer::meshoptimizer PkgConfig::libzstd benchmark::benchmark_main)
+add_dependencies(benchmarks sightline sightline-server sightline-client)

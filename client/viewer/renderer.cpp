@@ -21,6 +21,13 @@ void set_depth_state() {
   glClearDepth(0);
 }
 
+/// Sets the uniforms of light.glsl.
+void use_with_light(const gl::Program& program, const Shot& shot) {
+  program.use();
+  program.set("sun_direction", glm::vec3(kSunDirection));
+  program.set("eye_height_m", static_cast<float>(shot.eye_height_m));
+}
+
 }  // namespace
 
 Renderer::Renderer(const Holdings& holdings, const MeshPool& meshes, Quality quality)
@@ -50,8 +57,7 @@ DrawCount Renderer::draw(const Shot& shot, const Pixels& size) {
   target_->bind();
   glClear(GL_COLOR_BUFFER_BIT | GL_DEPTH_BUFFER_BIT);
   const double aspect = static_cast<double>(size.x) / size.y;
-  city_.use();
-  city_.set("sun_direction", glm::vec3(kSunDirection));
+  use_with_light(city_, shot);
   if (shadows_) shadows_->bind(city_, camera.eye);
   const DrawCount count = meshes_.draw(shot.ids, camera.projection(aspect), city_);
   draw_sky(shot, aspect);  // Last, so that only the pixels left over are shaded.
@@ -59,10 +65,8 @@ DrawCount Renderer::draw(const Shot& shot, const Pixels& size) {
 }
 
 void Renderer::draw_sky(const Shot& shot, double aspect) const {
-  sky_.use();
-  sky_.set("sun_direction", glm::vec3(kSunDirection));
+  use_with_light(sky_, shot);
   sky_.set("screen_to_direction", glm::mat3(shot.camera.screen_to_direction(aspect)));
-  sky_.set("eye_height_m", static_cast<float>(shot.eye_height_m));
   glBindVertexArray(no_vertices_.get());
   glDrawArrays(GL_TRIANGLES, 0, 3);
 }

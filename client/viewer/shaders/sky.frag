@@ -1,15 +1,16 @@
 in vec3 direction;
 out vec4 pixel;
 
-uniform float eye_height_m;
-
-// Where no ground was sent: darker than any that was, so that a frozen set stands out.
-const vec3 kVoid = vec3(0.07, 0.08, 0.10);
+// Where no ground was sent. From the street it is the fields round the city; from above it is dark,
+// so that a frozen set stands out.
+const vec3 kFields = vec3(0.30, 0.33, 0.20);
+const vec3 kVoid = vec3(0.03, 0.04, 0.05);
 
 void main() {
   vec3 view = normalize(direction);
   float glow = max(dot(view, sun_direction), 0.0);
   glow = 0.004 / (1.004 - glow);
   vec3 sky = sky_towards(view) + kSunlight * glow;
-  pixel = to_screen(view.z < 0.0 ? through_haze(kVoid, eye_height_m / -view.z) : sky);
+  vec3 below = mix(kFields, kVoid, min(eye_height_m / 100.0, 1.0));
+  pixel = to_screen(view.z < 0.0 ? through_haze(below, eye_height_m / -view.z) : sky);
 }

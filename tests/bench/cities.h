@@ -1,0 +1,20 @@
+// The cities that the benchmarks run on, each built once.
+#pragma once
+
+#include <benchmark/benchmark.h>
+
+#include "tests/support/files.h"
+#include "tests/support/town.h"
+
+namespace sightline {
+
+/// False, after telling `state` why, if the real city data is absent.
+bool has_data(benchmark::State& state);
+
+/// The plain prisms that the benchmark cells were computed for.
+const Town& benchmark_town();
+
+/// The path of Geneva, imported with facades.
+const std::string& geneva_file();
+
+}  // namespace sightline

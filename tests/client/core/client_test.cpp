@@ -1,0 +1,78 @@
+#include "client/core/client.h"
+
+#include "tests/support/expect.h"
+
+namespace sightline {
+namespace {
+
+using namespace std::chrono_literals;
+
+constexpr ObjectId kHouse{1};
+constexpr ObjectId kTower{2};
+const Viewcell kWest{{0, 0, 0}, {10, 10, 2}};
+const Viewcell kEast{{10, 0, 0}, {20, 10, 2}};
+const Position kOverTheBoundary{{10.5, 5, 1}, {1, 0, 0}};
+
+/// A client in the west cell, which is complete; the east cell still lacks the tower.
+struct AtTheBoundary {
+  explicit AtTheBoundary(LagPolicy policy)
+      : client(
+            {.lag_policy = policy}, [this](const Request& request) { sent.push_back(request); },
+            start) {
+    client.jump_to({9.5, 5, 1}, start);
+    client.apply({CellSet{1, kWest, 0, {kHouse}}}, start + 1s);
+    client.apply({CellSet{2, kEast, 1, {kTower}}}, start + 1s);
+    client.apply({Deliveries{{kHouse}}}, start + 2s);
+  }
+
+  Time start;
+  std::vector<Request> sent;
+  Client client;
+};
+
+TEST(Client, StallsAtAnIncompleteCellAndAsksForIt) {
+  AtTheBoundary at(LagPolicy::kStall);
+  EXPECT_EQ(at.client.lag().time_to_first_view(), 2s);
+  EXPECT_FALSE(at.client.move_to(kOverTheBoundary, at.start + 5s));
+  EXPECT_EQ(at.client.eye().x, 9.5);
+  EXPECT_THAT(at.client.view()->ids, ElementsAre(kHouse));
+  EXPECT_EQ(std::get<Position>(at.sent.back()).eye, kOverTheBoundary.eye);
+
+  at.client.apply({Deliveries{{kTower}}}, at.start + 6s);
+  EXPECT_TRUE(at.client.move_to(kOverTheBoundary, at.start + 12s));
+  EXPECT_THAT(at.client.view()->ids, ElementsAre(kHouse, kTower));
+  EXPECT_EQ(at.client.lag().events(), 1);
+  EXPECT_DOUBLE_EQ(at.client.lag().fraction(), 0.1);
+}
+
+TEST(Client, MayGoOnIncompleteAndCountsTheTime) {
+  AtTheBoundary at(LagPolicy::kIncomplete);
+  EXPECT_TRUE(at.client.move_to(kOverTheBoundary, at.start + 5s));
+  EXPECT_EQ(at.client.view(), nullptr);
+  at.client.apply({Deliveries{{kTower}}}, at.start + 6s);
+  EXPECT_DOUBLE_EQ(at.client.lag().fraction(), 0.25);
+}
+
+TEST(Client, SaysNothingWhileItStands) {
+  AtTheBoundary at(LagPolicy::kStall);
+  at.sent.clear();
+  for (int i = 3; i < 100; ++i) at.client.move_to({at.client.eye()}, at.start + i * 1s);
+  EXPECT_THAT(at.sent, IsEmpty());
+}
+
+TEST(Client, AReleaseMakesASetIncompleteAgain) {
+  AtTheBoundary at(LagPolicy::kStall);
+  at.client.apply({Release{{2}, {kHouse}}}, at.start + 3s);
+  EXPECT_EQ(at.client.view(), nullptr);
+  EXPECT_EQ(at.client.holdings().cells().size(), 1);
+}
+
+TEST(Client, RefusesAServerThatContradictsItself) {
+  AtTheBoundary at(LagPolicy::kStall);
+  EXPECT_ERROR(at.client.apply({Deliveries{{kHouse}}}, at.start), "twice");
+  EXPECT_ERROR(at.client.apply({CellSet{3, kWest, 77}}, at.start), "had not sent");
+  EXPECT_ERROR(at.client.apply({Release{{}, {kTower}}}, at.start), "had not sent");
+}
+
+}  // namespace
+}  // namespace sightline

@@ -1,0 +1,60 @@
+#include "client/core/network_thread.h"
+#include "proto/wire.h"
+#include "tests/support/expect.h"
+#include "tests/support/raw_socket.h"
+
+namespace sightline {
+namespace {
+
+using namespace std::chrono_literals;
+
+std::string reason_for_ending(NetworkThread& network) {
+  while (const std::optional<Update> update = network.take(1min)) {
+    if (const auto* end = update->as<Disconnected>()) return end->reason;
+  }
+  return "(it did not end)";
+}
+
+/// What a client says of a server that sends these frames and then closes.
+std::string verdict_on(std::initializer_list<std::string> frames) {
+  const RawSocket listener = RawSocket::listen_anywhere();
+  NetworkThread network({.server = {"127.0.0.1", listener.port()}});
+  {
+    const RawSocket server = listener.accept_one();
+    for (const std::string& frame : frames) server.write_frame(frame);
+  }
+  return reason_for_ending(network);
+}
+
+std::string welcome() {
+  wire::ServerMessage message;
+  message.mutable_welcome()->set_version(1);
+  message.mutable_welcome()->set_object_count(10);
+  return message.SerializeAsString();
+}
+
+std::string object(std::uint32_t id) {
+  wire::ServerMessage message;
+  message.mutable_objects()->add_objects()->set_id(id);
+  return message.SerializeAsString();
+}
+
+TEST(Connection, NamesWhatABadServerDid) {
+  EXPECT_THAT(verdict_on({"\xff\xff"}), HasSubstr("not a ServerMessage"));
+  EXPECT_THAT(verdict_on({object(1)}), HasSubstr("Welcome must come first"));
+  EXPECT_THAT(verdict_on({welcome(), object(10)}), HasSubstr("object 10 does not exist"));
+  EXPECT_THAT(verdict_on({welcome(), object(9)}), HasSubstr("a mesh is malformed"));
+}
+
+TEST(Connection, SkipsMessagesOfALaterProtocol) {
+  EXPECT_THAT(verdict_on({welcome(), "\xfa\x07\x02hi"}), HasSubstr("lost the server"));
+}
+
+TEST(Connection, GivesUpOnAServerThatNeverAnswers) {
+  const RawSocket listener = RawSocket::listen_anywhere();
+  NetworkThread network({.server = {"127.0.0.1", listener.port()}, .handshake_timeout = 50ms});
+  EXPECT_THAT(reason_for_ending(network), HasSubstr("did not answer in time"));
+}
+
+}  // namespace
+}  // namespace sightline

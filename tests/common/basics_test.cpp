@@ -1,0 +1,95 @@
+#include "common/address.h"
+#include "common/atomic_file.h"
+#include "common/lru_cache.h"
+#include "common/parallel.h"
+#include "common/random.h"
+#include "common/statistics.h"
+#include "common/viewcell_grid.h"
+#include "tests/support/expect.h"
+
+namespace sightline {
+namespace {
+
+TEST(Address, ParsesNamesAndBothFamilies) {
+  for (const char* text : {"localhost:0", "127.0.0.1:7450", "[::1]:65535"}) {
+    EXPECT_EQ(Address::parse(text).to_string(), text);
+  }
+  for (const char* text : {"", "7450", ":1", "host:", "host:65536", "host:-1"}) {
+    EXPECT_ERROR(Address::parse(text), "HOST:PORT");
+  }
+}
+
+TEST(AtomicFile, KeepsTheOldFileUntilCommit) {
+  const TempFolder folder;
+  const std::string path = folder.write("file", "old");
+  AtomicFile(path).append("abandoned");
+  EXPECT_EQ(read_file(path), "old");
+  write_file(path, "new");
+  EXPECT_EQ(read_file(path), "new");
+  EXPECT_EQ(folder.file_count(), 1);
+  EXPECT_ERROR(write_file(folder / "absent/file", ""), "cannot write");
+  EXPECT_ERROR(write_file(folder.path(), ""), "is a folder");
+}
+
+TEST(Printable, EscapesControlCharacters) {
+  EXPECT_EQ(printable("Genève\n\x1b[2J"), "Genève\\x0a\\x1b[2J");
+}
+
+TEST(LruCache, DropsTheLeastRecentlyUsed) {
+  LruCache<int, char> cache(2500);
+  cache.insert(1, 'a', 1000);
+  cache.insert(2, 'b', 1000);
+  EXPECT_EQ(*cache.find(1), 'a');
+  cache.insert(3, 'c', 1000);
+  EXPECT_EQ(cache.find(2), nullptr);
+  EXPECT_NE(cache.find(1), nullptr);
+  cache.insert(4, 'd', 9000);
+  EXPECT_LE(cache.size_bytes(), 2500);
+}
+
+TEST(ParallelFor, DoesEachOnceAndPassesOnErrors) {
+  std::vector<int> done(1000);
+  parallel_for(done.size(), 4, [&](std::size_t i) { ++done[i]; });
+  EXPECT_THAT(done, testing::Each(1));
+  EXPECT_ERROR(parallel_for(9, 3,
+                            [](std::size_t i) {
+                              if (i == 7) throw Error("seven");
+                            }),
+               "seven");
+}
+
+TEST(Statistics, MatchWorkedExamples) {
+  const std::vector<double> values{9, 2, 4, 4, 4, 5, 5, 7};
+  EXPECT_EQ(mean(values), 5);
+  EXPECT_EQ(standard_deviation(values), 2);
+  EXPECT_EQ(percentile(values, 0), 2);
+  EXPECT_EQ(percentile(values, 50), 4);
+  EXPECT_EQ(percentile(values, 99), 9);
+  EXPECT_EQ(mean({}), 0);
+}
+
+TEST(ViewcellGrid, AlwaysContainsTheEyeEvenAHairFromABoundary) {
+  Random random(1);
+  for (int i = 0; i < 20'000; ++i) {
+    const ViewcellGrid grid(random.between(kMinCellSizeM, kMaxCellSizeM), random.between(-50, 400));
+    const Vec3 anywhere{random.between(-1e7, 1e7), random.between(-900, 900),
+                        random.between(-99, 999)};
+    const Viewcell cell = grid.cell_at(anywhere);
+    ASSERT_TRUE(cell.contains(anywhere));
+    const Vec3 outside{std::nextafter(cell.min.x, -kInfinity), cell.max.y,
+                       std::nextafter(cell.max.z, kInfinity)};
+    ASSERT_TRUE(grid.cell_at(outside).contains(outside));
+  }
+}
+
+TEST(ViewcellGrid, NeighboursSurroundTheCell) {
+  const ViewcellGrid grid(25, 400);
+  const Viewcell cell = grid.cell_at({-1, 1, 401.7});
+  EXPECT_EQ(cell, (Viewcell{{-25, 0, 400}, {0, 25, 402}}));
+  Box all;
+  for (const Viewcell& neighbour : grid.neighbours(cell)) all.add(neighbour);
+  EXPECT_EQ(all, (Box{{-50, -25, 400}, {25, 50, 402}}));
+}
+
+}  // namespace
+}  // namespace sightline

@@ -1,0 +1,48 @@
+// The guarantee as the user meets it: the same depth at every pixel as the whole city gives.
+#pragma once
+
+#include <nlohmann/json.hpp>
+
+#include <set>
+
+#include "tests/support/expect.h"
+#include "tests/support/process.h"
+
+namespace sightline {
+
+struct Recording {
+  std::vector<std::string> depths;
+  nlohmann::json summary;
+};
+
+/// Runs the real server and the real viewer along a tour.
+inline Recording record_tour(const std::string& scene, const Command& server_flags,
+                             const Command& client_flags) {
+  const TempFolder folder;
+  ServerProcess server(scene, server_flags);
+  Recording recording;
+  recording.summary =
+      run(Command{"sightline-client", server.address(), "--headless", "--tour", "--size", "480x270",
+                  "--quality", "low", "--depth-dir", folder.path(), "--json"} +
+          client_flags)
+          .json();
+  for (int frame = 1; frame <= recording.summary["frames"]; ++frame) {
+    recording.depths.push_back(read_file(folder / fmt::format("{:06}.pfm", frame)));
+  }
+  server.stop().require_success();
+  return recording;
+}
+
+/// The frames, counted from 1, in which any pixel differs.
+inline std::vector<std::size_t> differing_frames(const Recording& a, const Recording& whole_city) {
+  EXPECT_EQ(a.depths.size(), whole_city.depths.size());
+  EXPECT_EQ(std::set(whole_city.depths.begin(), whole_city.depths.end()).size(), a.depths.size())
+      << "the eye stood still";
+  std::vector<std::size_t> frames;
+  for (std::size_t i = 0; i < a.depths.size(); ++i) {
+    if (a.depths[i] != whole_city.depths.at(i)) frames.push_back(i + 1);
+  }
+  return frames;
+}
+
+}  // namespace sightline

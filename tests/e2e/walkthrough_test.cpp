@@ -1,0 +1,91 @@
+#include "tests/e2e/depth_images.h"
+#include "tests/support/raw_socket.h"
+#include "tests/support/town.h"
+
+namespace sightline {
+namespace {
+
+class Walkthrough : public testing::Test {
+ protected:
+  TempFolder folder;
+  std::string scene = write_city(small_city("old-town", 0.7), folder / "town.city");
+};
+
+TEST_F(Walkthrough, EveryDepthImageEqualsThatOfTheWholeCity) {
+  const Command tour{"--frames", "40", "--step", "3", "--speed", "18"};
+  const Recording whole = record_tour(scene, {"--culling", "none"}, tour);
+  const Recording culled = record_tour(scene, {}, tour + Command{"--cell-size", "25"});
+  EXPECT_THAT(differing_frames(culled, whole), IsEmpty());
+  EXPECT_LT(culled.summary["triangles_mean"].get<double>(),
+            whole.summary["triangles_mean"].get<double>() / 2);
+
+  const Command squeezed{"--cell-size", "50", "--cache-mb", "9", "--lag-policy", "incomplete"};
+  EXPECT_THAT(differing_frames(record_tour(scene, {}, tour + squeezed), whole), IsEmpty());
+
+  // The comparison can fail: streaming by distance leaves holes.
+  EXPECT_THAT(differing_frames(record_tour(scene, {"--culling", "radius:60"}, tour), whole),
+              Not(IsEmpty()));
+}
+
+TEST_F(Walkthrough, ReportsAndSavesAScreenshot) {
+  const ServerProcess server(scene);
+  const auto summary =
+      run({"sightline-client", server.address(), "--headless", "--frames", "3", "--size", "320x200",
+           "--overlay", "--screenshot", folder / "shot.png", "--json"})
+          .json();
+  EXPECT_EQ(summary["frames"], 3);
+  EXPECT_EQ(summary["lag_fraction"], 0);
+  for (const char* key : {"frame_ms_p50", "frame_ms_p99", "triangles_mean", "bytes_received"})
+    EXPECT_GT(summary[key], 0) << key;
+  EXPECT_GT(read_file(folder / "shot.png").size(),
+            10'000);  // A blank picture would be far smaller.
+}
+
+TEST_F(Walkthrough, AServerThatIsAbsentGivesAMessage) {
+  const std::string address = fmt::format("127.0.0.1:{}", RawSocket::listen_anywhere().port());
+  const Outcome outcome = run({"sightline-client", address, "--headless"});
+  EXPECT_EQ(outcome.status, 1);
+  EXPECT_THAT(outcome.err, HasSubstr(address + ": cannot connect"));
+}
+
+TEST_F(Walkthrough, AServerThatDiesGivesAMessage) {
+  ServerProcess server(scene);
+  Process client({"sightline-client", server.address(), "--headless", "--size", "64x64",
+                  "--depth-dir", folder / "depth"});
+  wait_until([&] { return std::filesystem::exists(folder / "depth/000001.pfm"); });
+  server.stop(SIGKILL);
+  const Outcome outcome = client.wait();
+  EXPECT_EQ(outcome.status, 1);
+  EXPECT_THAT(outcome.err, HasSubstr("lost the server"));
+}
+
+TEST_F(Walkthrough, TheKeysWorkInARealWindow) {
+  const ServerProcess server(write_city(plan_of({block("wall", {{10, -50}, {12, 50}}, 9)}), scene));
+  Process display({"Xvfb", "-displayfd", "1", "-screen", "0", "320x200x24", "-nolisten", "tcp"});
+  const Command on_display{"env", "-C", folder.path(), "DISPLAY=:" + display.first_line()};
+  Process client(on_display + Command{"sightline-client", server.address(), "--size", "320x200",
+                                      "--eye", "0,0,1.7", "--look", "0,0", "--step", "0.1",
+                                      "--depth-dir", "depth", "--json"});
+  const auto frames = [&] {
+    std::error_code absent;
+    return std::distance(std::filesystem::directory_iterator(folder / "depth", absent), {});
+  };
+  const auto act = [&](const Command& action, int frames_after) {
+    run(on_display + Command{"xdotool"} + action).require_success();
+    wait_until([&, until = frames() + frames_after] { return frames() >= until; });
+  };
+  act({"mousemove", "100", "100"}, 3);
+  act({"keydown", "w"}, 40);  // 20 m, if there were no wall.
+  act({"keyup", "w"}, 3);
+  act({"key", "f"}, 20);
+  act({"keydown", "s"}, 10);  // Moves the lifted camera, and not the eye.
+  act({"keyup", "s", "key", "p"}, 3);
+  act({"key", "Escape"}, 0);
+  const nlohmann::json summary = client.wait().json();
+  EXPECT_NEAR(summary["eye"][0].get<double>(), 9.6, 0.01);
+  EXPECT_TRUE(std::filesystem::exists(folder / "sightline-1.png"));
+  display.stop();
+}
+
+}  // namespace
+}  // namespace sightline

@@ -1,0 +1,85 @@
+#include <list>
+
+#include "proto/wire.h"
+#include "server/scene/city_file.h"
+#include "tests/support/expect.h"
+#include "tests/support/raw_socket.h"
+#include "tests/support/town.h"
+#include "tests/support/visitor.h"
+
+namespace sightline {
+namespace {
+
+class ServerTest : public testing::Test {
+ protected:
+  /// Reads until the server closes the connection, and returns the reason that it gave last.
+  static std::string farewell(const RawSocket& socket) {
+    wire::ServerMessage last;
+    while (const auto payload = socket.read_frame()) last.ParseFromString(*payload);
+    return last.goodbye().reason();
+  }
+
+  TempFolder folder;
+  std::string path = write_city(small_city(), folder / "town.city");
+};
+
+TEST_F(ServerTest, ServesManyClientsAtOnce) {
+  const RunningServer server(path);
+  const Scene scene = CityFile(path).load_scene();
+  const auto place = [](int i) { return Vec3{20 * i - 200, 7 * i, kEyeHeightM}; };
+  std::list<Visitor> visitors;
+  for (int i = 0; i < 20; ++i) {
+    visitors.emplace_back(ConnectionSettings{server.address()}, ClientSettings{.cell_size_m = 20})
+        .client.jump_to(place(i), Clock::now());
+  }
+  for (Visitor& visitor : visitors) {
+    const VisibleSet& view = visitor.look_from(visitor.client.eye());
+    EXPECT_EQ(view.ids, compute_pvs(scene, view.region));
+  }
+}
+
+TEST_F(ServerTest, BadInputClosesThatConnectionAloneWithAReason) {
+  const RunningServer server(path);
+  Visitor bystander({server.address()});
+  bystander.look_from({5, 5, kEyeHeightM});
+  const auto answer_to = [&](std::initializer_list<std::string> frames, std::string_view raw = {}) {
+    const RawSocket socket = RawSocket::connect_to(server.address().port);
+    for (const std::string& frame : frames) socket.write_frame(frame);
+    socket.write(raw);
+    return farewell(socket);
+  };
+  const std::string hello = encode_request(Hello{});
+  EXPECT_THAT(answer_to({"\xff\xff\xff"}), HasSubstr("malformed"));
+  EXPECT_THAT(answer_to({hello, ""}), HasSubstr("no known kind"));
+  EXPECT_THAT(answer_to({hello}, "\x7f\xff\xff\xff"), HasSubstr("over the limit"));
+  EXPECT_THAT(answer_to({}, "GET / HTTP/1.1\r\n\r\n"), HasSubstr("over the limit"));
+  EXPECT_THAT(answer_to({encode_request(Position{})}), HasSubstr("Hello must come first"));
+  EXPECT_THAT(answer_to({hello, encode_request(Position{{0, std::nan(""), 0}})}),
+              HasSubstr("finite"));
+  EXPECT_THAT(bystander.look_from({-180, 150, kEyeHeightM}).ids, Not(IsEmpty()));
+}
+
+TEST_F(ServerTest, DismissesTheSilentAndRefusesPastItsLimit) {
+  const RunningServer server(path,
+                             {.max_clients = 1, .hello_timeout = std::chrono::milliseconds(300)});
+  EXPECT_THAT(farewell(RawSocket::connect_to(server.address().port)), HasSubstr("no Hello"));
+  Visitor first({server.address()});
+  first.await<Welcome>();
+  EXPECT_ERROR(Visitor({server.address()}).next(), "the server is full");
+}
+
+TEST_F(ServerTest, SaysGoodbyeWhenItStops) {
+  RunningServer server(path);
+  Visitor visitor({server.address()});
+  visitor.await<Welcome>();
+  server.stop();
+  EXPECT_ERROR(visitor.next(), "shutting down");
+}
+
+TEST_F(ServerTest, NamesAPortThatIsTaken) {
+  const RawSocket taken = RawSocket::listen_anywhere();
+  EXPECT_ERROR(Server(path, {.listen = {"127.0.0.1", taken.port()}}), "--listen");
+}
+
+}  // namespace
+}  // namespace sightline

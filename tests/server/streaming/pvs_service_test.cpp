@@ -1,0 +1,87 @@
+#include "tests/server/streaming/rig.h"
+#include "tests/support/expect.h"
+
+namespace sightline {
+namespace {
+
+using namespace std::chrono_literals;
+using Urgency = PvsService::Urgency;
+
+class PvsServiceTest : public testing::Test {
+ protected:
+  /// Cells are told apart by their x.
+  std::unique_ptr<PvsService::Ticket> ask(int x, Urgency urgency = Urgency::kPrefetch) {
+    return std::make_unique<PvsService::Ticket>(service, Viewcell{{x, 0, 0}, {x + 1, 1, 1}},
+                                                urgency, [] {});
+  }
+
+  void run_all() {
+    while (workers.run_one()) {
+    }
+  }
+
+  IdSet compute(const Viewcell& cell) {
+    if (cell.min.x < 0) throw Error("no such place");
+    computed.push_back(static_cast<int>(cell.min.x));
+    return IdSet(1000);
+  }
+
+  std::vector<int> computed;
+  ManualThreads workers;
+  PvsService service{[this](const Viewcell& cell) { return compute(cell); }, workers.threads(),
+                     10'000};
+};
+
+TEST_F(PvsServiceTest, RequestsForOneCellShareOneComputation) {
+  const auto first = ask(1);
+  const auto second = ask(1);
+  run_all();
+  EXPECT_EQ(first->pvs(), second->pvs());
+  EXPECT_EQ(ask(1)->pvs(), first->pvs());
+  EXPECT_THAT(computed, ElementsAre(1));
+}
+
+TEST_F(PvsServiceTest, UrgentWorkGoesFirstAndUnwantedWorkNotAtAll) {
+  std::array tickets{ask(1), ask(2), ask(3), ask(4), ask(5, Urgency::kNow)};
+  tickets[2].reset();
+  tickets[3]->hurry();
+  run_all();
+  EXPECT_THAT(computed, ElementsAre(1, 5, 4, 2));
+}
+
+TEST_F(PvsServiceTest, TheCacheIsBounded) {
+  for (const int x : {1, 2, 3, 3, 1}) {
+    const auto ticket = ask(x);
+    run_all();
+  }
+  EXPECT_THAT(computed, ElementsAre(1, 2, 3, 1));
+}
+
+TEST_F(PvsServiceTest, AFailureReachesOnlyThoseWhoAsked) {
+  const auto bad = ask(-1);
+  const auto good = ask(1);
+  run_all();
+  EXPECT_ERROR(bad->pvs(), "no such place");
+  EXPECT_NE(good->pvs(), nullptr);
+}
+
+TEST(SendWindow, GrowsOnAClearLinkAndShrinksWhenBytesQueue) {
+  SendWindow window;
+  Time now;
+  std::uint64_t sent = 0;
+  const auto round_trips = [&](Clock::duration each) {
+    for (int i = 0; i < 20; ++i) {
+      sent += window.size_bytes();
+      window.on_sent(window.size_bytes(), now);
+      EXPECT_FALSE(window.is_open());
+      window.on_acknowledged(sent, now += each);
+    }
+  };
+  round_trips(20ms);
+  EXPECT_EQ(window.size_bytes(), SendWindow::kMaxBytes);
+  round_trips(500ms);
+  EXPECT_EQ(window.size_bytes(), SendWindow::kMinBytes);
+}
+
+}  // namespace
+}  // namespace sightline

@@ -1,0 +1,102 @@
+#pragma once
+
+#include <deque>
+#include <map>
+
+#include "client/core/client.h"
+#include "client/core/translate.h"
+#include "server/streaming/culling.h"
+#include "server/streaming/session.h"
+#include "tests/support/town.h"
+
+namespace sightline {
+
+/// Tasks that run only when the test says so.
+struct ManualThreads {
+  std::deque<PvsService::Task> tasks;
+
+  PvsService::Threads threads() {
+    const auto post = [this](PvsService::Task task) { tasks.push_back(std::move(task)); };
+    return {1, post, post};
+  }
+
+  bool run_one() {
+    if (tasks.empty()) return false;
+    const PvsService::Task task = std::move(tasks.front());
+    tasks.pop_front();
+    task();
+    return true;
+  }
+};
+
+/// A real Session joined to a real Client, with no socket, thread or clock.
+class Rig {
+ public:
+  explicit Rig(const ClientSettings& settings, const std::string& method = "pvs")
+      : culling(Culling::parse(method)),
+        client(
+            settings, [this](const Request& request) { say(encode_request(request)); }, now) {}
+
+  /// Passes on one message, if the server has any.
+  bool step() {
+    const auto message = session.next_message(now);
+    if (!message) return false;
+    const Update& update = updates.emplace_back(decoder_.decode(message->SerializeAsString()));
+    client.apply(update, now);
+    if (is_acknowledging) say(encode_ack(client.bytes_received()));
+    return true;
+  }
+
+  void settle() {
+    while (step() || workers.run_one()) {
+    }
+  }
+
+  void say(const std::string& payload) {
+    wire::ClientMessage message;
+    message.ParseFromString(payload);
+    session.receive(message, now);
+  }
+
+  /// In the order that they came.
+  std::vector<ObjectId> delivered() const {
+    std::vector<ObjectId> ids;
+    for (const Update& update : updates) {
+      if (const auto* deliveries = update.as<Deliveries>()) {
+        for (const Delivery& delivery : *deliveries) ids.push_back(delivery.id);
+      }
+    }
+    return ids;
+  }
+
+  template <typename Kind>
+  std::size_t count() const {
+    return std::ranges::count_if(updates,
+                                 [](const Update& update) { return update.as<Kind>() != nullptr; });
+  }
+
+  std::uint64_t memory_held() const {
+    return ClientMemory(town.scene(), 0).cost_of(client.holdings().objects().sorted());
+  }
+
+  CityPlan city = small_city("old-town", 0.6);
+  Town town{city, Detail::kFacades};
+  Culling culling;
+  Tours tours{town.scene(), city.streets, 0};
+  ManualThreads workers;
+  PvsService visibility{[this](const Viewcell& cell) { return culling.select(town.scene(), cell); },
+                        workers.threads(), 1'000'000};
+  ObjectStore objects{town.scene(), [this](ObjectId id) { return town.record(id).encoded_mesh; },
+                      100'000};
+  World world{town.scene(), city.info, tours, culling.to_string(), visibility, objects};
+  Time now;
+  Session session{world, [] {}};
+  Client client;
+  std::vector<Update> updates;
+  bool is_acknowledging = true;
+
+ private:
+  UpdateDecoder decoder_{Decoding::kIdsOnly};
+};
+
+}  // namespace sightline

@@ -1,0 +1,112 @@
+#include "client/core/route.h"
+#include "tests/server/streaming/rig.h"
+#include "tests/support/expect.h"
+
+namespace sightline {
+namespace {
+
+constexpr Vec3 kStart{10, 10, kEyeHeightM};
+const Viewcell kStartCell{{0, 0, 0}, {25, 25, 2}};
+
+TEST(Session, SendsTheEyesCellNearestFirstAndThenItsEightNeighbours) {
+  Rig rig({.cell_size_m = 25});
+  rig.client.jump_to(kStart, rig.now);
+  while (rig.client.view() == nullptr) ASSERT_TRUE(rig.step() || rig.workers.run_one());
+  const IdSet pvs = compute_pvs(rig.town.scene(), kStartCell);
+  EXPECT_EQ(rig.client.view()->ids, pvs);
+  EXPECT_EQ(rig.client.holdings().objects().sorted(), pvs);
+  EXPECT_TRUE(std::ranges::is_sorted(rig.delivered(), {}, [&](ObjectId id) {
+    return rig.town.scene()[id].bounds.distance_to(kStart);
+  }));
+
+  rig.settle();
+  ASSERT_EQ(rig.client.holdings().cells().size(), 9);
+  for (const VisibleSet& cell : rig.client.holdings().cells()) {
+    EXPECT_TRUE(cell.is_complete());
+    EXPECT_EQ(cell.ids, compute_pvs(rig.town.scene(), cell.region));
+  }
+}
+
+TEST(Session, ACrossingBringsThreeNewCellsOrFiveOnTheDiagonal) {
+  Rig rig({.cell_size_m = 25});
+  for (const auto& [step, cells] : {std::pair{Vec3{0}, 9}, {{25, 0, 0}, 12}, {{50, 25, 0}, 17}}) {
+    rig.client.jump_to(kStart + step, rig.now);
+    rig.settle();
+    EXPECT_EQ(rig.count<CellSet>(), cells);
+    EXPECT_EQ(rig.client.holdings().cells().size(), 9);
+  }
+}
+
+TEST(Session, AWalkerNeverStallsAndGetsNothingTwice) {
+  Rig rig({.cell_size_m = 25});
+  const Route route(rig.tours.walk(1, 300));
+  rig.client.jump_to(route.point_at(0), rig.now);
+  for (int metres = 0; metres < 2 * route.length_m(); metres += 2) {  // There and back.
+    rig.settle();
+    ASSERT_TRUE(rig.client.move_to({route.point_at(metres), route.direction_at(metres)}, rig.now));
+  }
+  EXPECT_EQ(rig.delivered().size(), rig.client.holdings().objects().size());
+  EXPECT_LT(rig.delivered().size(), rig.town.scene().objects().size());
+}
+
+TEST(Session, KeepsWithinTheMemoryBudget) {
+  constexpr std::uint64_t kBudget = 6'000'000;
+  Rig rig({.cell_size_m = 25, .memory_budget_bytes = kBudget});
+  Random random(1);
+  for (int jump = 0; jump < 12; ++jump) {
+    rig.client.jump_to({random.between(-300, 300), random.between(-300, 300), kEyeHeightM},
+                       rig.now);
+    while (rig.step() || rig.workers.run_one()) ASSERT_LE(rig.memory_held(), kBudget);
+    ASSERT_NE(rig.client.view(), nullptr);
+  }
+  EXPECT_GT(rig.delivered().size(), rig.client.holdings().objects().size());
+}
+
+TEST(Session, SaysSoWhenTheViewCannotFitTheBudget) {
+  Rig rig({.cell_size_m = 25, .memory_budget_bytes = 100'000});
+  rig.client.jump_to(kStart, rig.now);
+  EXPECT_ERROR(rig.settle(), "--cache-mb");
+}
+
+TEST(Session, StopsSendingToAClientThatDoesNotAcknowledge) {
+  Rig rig({}, "none");
+  rig.is_acknowledging = false;
+  rig.client.jump_to(kStart, rig.now);
+  rig.settle();
+  EXPECT_LT(rig.client.bytes_received(), 64'000);
+
+  rig.is_acknowledging = true;
+  rig.say(encode_ack(rig.client.bytes_received()));
+  rig.settle();
+  EXPECT_EQ(rig.client.holdings().objects().sorted(), rig.town.scene().all_ids());
+}
+
+TEST(Session, ATeleportOvertakesWhatWasStillToCome) {
+  Rig rig({.cell_size_m = 25});
+  rig.client.jump_to(kStart, rig.now);
+  while (rig.delivered().empty()) ASSERT_TRUE(rig.step() || rig.workers.run_one());
+  rig.updates.clear();
+  rig.client.jump_to({-260, 210, kEyeHeightM}, rig.now);
+  while (rig.client.view() == nullptr) ASSERT_TRUE(rig.step() || rig.workers.run_one());
+  EXPECT_THAT(rig.delivered(), testing::IsSubsetOf(rig.client.view()->ids));
+}
+
+TEST(Session, TheRadiusBaselineSendsByDistance) {
+  Rig rig({.cell_size_m = 25}, "radius:80");
+  rig.client.jump_to(kStart, rig.now);
+  rig.settle();
+  EXPECT_EQ(rig.client.view()->ids, rig.town.scene().near(plan(kStartCell), 80));
+  EXPECT_ERROR(Culling::parse("radius:-1"), "--culling");
+}
+
+TEST(Session, RefusesRequestsOutOfRangeOrOutOfTurn) {
+  EXPECT_ERROR(Rig({.cell_size_m = 1}), "cell size 1 is out of range");
+  Rig rig({});
+  EXPECT_ERROR(rig.say(encode_request(Hello{})), "only once");
+  EXPECT_ERROR(rig.say(encode_request(Position{Vec3(kInfinity)})), "finite");
+  EXPECT_ERROR(rig.say(encode_request(TourRequest{1, 1e9})), "tour");
+  EXPECT_ERROR(rig.say(encode_ack(1)), "only 0 were sent");
+}
+
+}  // namespace
+}  // namespace sightline

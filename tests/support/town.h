@@ -1,0 +1,54 @@
+// Small cities for tests, built in memory.
+#pragma once
+
+#include <set>
+#include <string>
+#include <vector>
+
+#include "common/random.h"
+#include "server/import/build_city.h"
+#include "server/scene/scene.h"
+#include "server/verify/ray_caster.h"
+
+namespace sightline {
+
+using Names = std::set<std::string>;
+
+class Town {
+ public:
+  explicit Town(const CityPlan& plan, Detail detail = Detail::kPlain);
+
+  const Scene& scene() const { return scene_; }
+  const ObjectRecord& record(ObjectId id) const { return records_[index_of(id)]; }
+  ObjectId id_of(const std::string& name) const;
+  Names names(const IdSet& ids) const;
+  Mesh mesh(ObjectId id) const;
+  RayCaster ray_caster() const;
+
+ private:
+  std::vector<ObjectRecord> records_;
+  Scene scene_;
+};
+
+Building block(const std::string& name, const Rect& area, double top, double bottom = 0);
+CityPlan plan_of(const std::vector<Building>& buildings);
+
+/// About 300 m across, and made to be awkward: terraces, overlaps, slivers, courtyards, hooks,
+/// walls below eye level and bridges, some of them lined up exactly with each other and with the
+/// axes.
+CityPlan awkward_plan(Random& random);
+
+/// A box within awkward_plan(), from a point to a city block in size, mostly at street level.
+Box any_region(Random& random);
+
+/// Writes `plan` to `path`, and returns the path.
+std::string write_city(const CityPlan& plan, const std::string& path,
+                       Detail detail = Detail::kFacades);
+
+/// A generated city.
+CityPlan small_city(const std::string& preset = "old-town", double area_km2 = 0.25);
+
+/// The volume that a mesh encloses; negative if it is wound inwards.
+double volume_of(const Mesh& mesh);
+
+}  // namespace sightline
