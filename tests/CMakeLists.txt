@@ -18,6 +18,7 @@ function(sightline_tests name)
   sightline_program(${name}_tests
     SOURCES ${sources}
     LIBRARIES sightline::test_support GTest::gmock_main ${arg_LIBRARIES})
+  target_compile_options(${name}_tests PRIVATE -O0)  # The work is in the libraries.
   gtest_discover_tests(${name}_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
                        PROPERTIES LABELS ${name})
 endfunction()

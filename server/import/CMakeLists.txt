@@ -1,5 +1,5 @@
 sightline_library(import
-  SOURCES build_city.cpp city_plan.cpp convex.cpp region.cpp
+  SOURCES build_city.cpp city_plan.cpp convex.cpp envelope.cpp region.cpp
           generate/blocks.cpp generate/generator.cpp generate/presets.cpp generate/street_layout.cpp
           mesh/building_mesh.cpp mesh/facade.cpp mesh/ground_mesh.cpp mesh/mesh_builder.cpp
           mesh/tree_mesh.cpp

@@ -5,7 +5,9 @@
 #include "common/error.h"
 #include "common/mesh_codec.h"
 #include "common/parallel.h"
+#include "server/import/envelope.h"
 #include "server/import/mesh/building_mesh.h"
+#include "server/import/mesh/facade.h"
 #include "server/import/mesh/ground_mesh.h"
 #include "server/import/mesh/tree_mesh.h"
 
@@ -84,9 +86,11 @@ class Builder {
   ObjectRecord build_building(std::size_t index) const {
     const Building& building = plan_.buildings[index];
     const double ground = plan_.info.ground_z;
-    ObjectRecord record = to_record(
-        building.name, ObjectKind::kBuilding,
-        building_mesh(building, covered_walls_[index], ground, detail_ == Detail::kFacades));
+    const bool with_facades = detail_ == Detail::kFacades;
+    const Mesh mesh = building_mesh(building, covered_walls_[index], ground, with_facades);
+    ObjectRecord record = to_record(building.name, ObjectKind::kBuilding, mesh);
+    record.object.envelope =
+        envelope_of(mesh, building.footprints, with_facades ? kFacadeReachM : 0);
     if (to_grid(building.bottom) <= 0) {
       for (const Polygon& footprint : building.footprints) {
         record.object.occluders.push_back(

@@ -1,5 +1,6 @@
 #include "server/import/convex.h"
 
+#include <algorithm>
 #include <numeric>
 
 namespace sightline {
@@ -48,6 +49,25 @@ std::optional<Ring> inset(const Ring& ring, std::span<const double> distances) {
 
 std::optional<Ring> inset(const Ring& ring, double distance) {
   return inset(ring, std::vector(ring.size(), distance));
+}
+
+// Andrew's monotone chain (1979): the lower side from left to right, then the upper side back.
+Ring convex_hull(std::vector<Vec2> points) {
+  points.erase(std::unique(points.begin(), points.end()), points.end());
+  std::ranges::sort(points, {}, [](const Vec2& p) { return std::pair(p.x, p.y); });
+  Ring hull;
+  for (int side = 0; side < 2 && !points.empty(); ++side) {
+    const std::size_t start = hull.size();
+    for (const Vec2& p : points) {
+      while (hull.size() >= start + 2 &&
+             cross(hull.back() - hull[hull.size() - 2], p - hull.back()) <= 1e-9)
+        hull.pop_back();
+      hull.push_back(p);
+    }
+    hull.pop_back();
+    std::ranges::reverse(points);
+  }
+  return hull;
 }
 
 Vec2 middle_of(const Ring& ring) {

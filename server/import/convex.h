@@ -37,6 +37,9 @@ Ring keep_left(const Ring& ring, const Line& line);
 std::optional<Ring> inset(const Ring& ring, std::span<const double> distances);
 std::optional<Ring> inset(const Ring& ring, double distance);
 
+/// Anticlockwise. It has fewer than three corners if the points are in a line.
+Ring convex_hull(std::vector<Vec2> points);
+
 /// The mean of the corners.
 Vec2 middle_of(const Ring& ring);
 

@@ -189,6 +189,18 @@ Cleaned clean(const Polygon& rings) {
   return {to_polygons(own(GEOSGeom_setPrecision_r(geos(), valid.get(), kGridSize, 0))), true};
 }
 
+std::vector<Polygon> grow(const Polygon& polygon, double margin) {
+  // GEOS simplifies its input by a hundredth of the distance, and the result is snapped.
+  const double distance = 1.03 * margin * kGridPerMetre + 2;
+  constexpr double kMitreLimit = 2;
+  std::vector<Polygon> grown =
+      to_polygons(own(GEOSBufferWithStyle_r(geos(), to_geometry(polygon).get(), distance, 1,
+                                            GEOSBUF_CAP_SQUARE, GEOSBUF_JOIN_MITRE, kMitreLimit)));
+  for (Polygon& part : grown) std::ranges::transform(part, part.begin(), snapped);
+  for (Polygon& part : grown) std::erase_if(part, [](const Ring& ring) { return ring.size() < 3; });
+  return grown;
+}
+
 std::vector<Polygon> widen(const std::vector<Vec2>& line, double width) {
   constexpr int kSegmentsPerQuarterTurn = 2;
   const Geometry geometry = own(GEOSGeom_createLineString_r(geos(), to_sequence(line, false)));

@@ -44,6 +44,9 @@ struct Cleaned {
 /// themselves. Coordinates must be in range.
 Cleaned clean(const Polygon& rings);
 
+/// Holds every point within `margin` of a valid polygon. Its corners are sharp.
+std::vector<Polygon> grow(const Polygon& polygon, double margin);
+
 /// The area within half of `width` of a line, with round ends.
 std::vector<Polygon> widen(const std::vector<Vec2>& line, double width);
 

@@ -108,12 +108,18 @@ std::vector<Object> CityFile::load_objects() const {
 
 Scene CityFile::load_scene() const {
   std::vector<Object> objects = load_objects();
-  sqlite::Statement row(database_, "SELECT object, bottom_mm, top_mm, footprint FROM occluders");
+  sqlite::Statement row(
+      database_, "SELECT object, role, bottom_mm, top_mm, rise_x, rise_y, footprint FROM prisms");
   while (row.step()) {
     const auto owner = static_cast<std::uint64_t>(row.integer(0));
-    if (owner >= objects.size()) fail("an occluder belongs to no object");
-    objects[owner].occluders.push_back({decoded(decode_polygon, row.bytes(3)),
-                                        to_metres(row.integer(1)), to_metres(row.integer(2))});
+    Prism prism{decoded(decode_polygon, row.bytes(6)),
+                to_metres(row.integer(2)),
+                to_metres(row.integer(3)),
+                {row.real(4), row.real(5)}};
+    if (owner >= objects.size()) fail("a prism belongs to no object");
+    if (!in_range({prism.rise, prism.top})) fail("a prism is out of range");
+    const bool occludes = row.integer(1) == static_cast<int>(PrismRole::kOccluder);
+    (occludes ? objects[owner].occluders : objects[owner].envelope).push_back(std::move(prism));
   }
   return Scene(std::move(objects));
 }

@@ -12,6 +12,8 @@ constexpr std::uint32_t kCityApplicationId = 0x534c4359;
 /// In SQLite's user_version. A new version needs a migration and a fixture in tests/fixtures.
 constexpr std::uint32_t kCityFormatVersion = 1;
 
+enum class PrismRole { kOccluder = 0, kEnvelope = 1 };
+
 /// What a file says of the city as a whole.
 struct CityInfo {
   /// A PROJ string that ties scene coordinates to the Earth, or "local".

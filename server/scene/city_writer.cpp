@@ -24,10 +24,12 @@ CREATE TABLE meshes (
   level INTEGER NOT NULL,
   mesh BLOB NOT NULL,
   PRIMARY KEY (object, level));
-CREATE TABLE occluders (
+CREATE TABLE prisms (
   object INTEGER NOT NULL REFERENCES objects,
+  role INTEGER NOT NULL,
   bottom_mm INTEGER NOT NULL,
   top_mm INTEGER NOT NULL,
+  rise_x REAL NOT NULL, rise_y REAL NOT NULL,
   footprint BLOB NOT NULL);
 CREATE TABLE streets (
   path BLOB NOT NULL);
@@ -50,7 +52,7 @@ CityWriter::CityWriter(const std::filesystem::path& path)
       database_(create_database(file_, path)),
       insert_object_(database_, "INSERT INTO objects VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)"),
       insert_mesh_(database_, "INSERT INTO meshes VALUES (?, 0, ?)"),
-      insert_occluder_(database_, "INSERT INTO occluders VALUES (?, ?, ?, ?)"),
+      insert_prism_(database_, "INSERT INTO prisms VALUES (?, ?, ?, ?, ?, ?, ?)"),
       insert_street_(database_, "INSERT INTO streets VALUES (?)") {}
 
 void CityWriter::add_object(const ObjectRecord& record) {
@@ -63,12 +65,15 @@ void CityWriter::add_object(const ObjectRecord& record) {
             max.z, object.vertices, object.triangles)
       .step();
   insert_mesh_.with(id, sqlite::Blob{record.encoded_mesh}).step();
-  for (const Occluder& occluder : object.occluders) {
-    insert_occluder_
-        .with(id, to_grid(occluder.bottom), to_grid(occluder.top),
-              sqlite::Blob{encode_polygon(occluder.footprint)})
+  const auto add = [&](PrismRole role, const Prism& prism) {
+    insert_prism_
+        .with(id, static_cast<int>(role), to_grid(prism.bottom), to_grid(prism.top),
+              sqlite::Real{prism.rise.x}, sqlite::Real{prism.rise.y},
+              sqlite::Blob{encode_polygon(prism.footprint)})
         .step();
-  }
+  };
+  for (const Occluder& occluder : object.occluders) add(PrismRole::kOccluder, occluder);
+  for (const Prism& prism : object.envelope) add(PrismRole::kEnvelope, prism);
 }
 
 void CityWriter::add_street(const Path& centre_line) {

@@ -32,7 +32,7 @@ class CityWriter {
   sqlite::Database database_;
   sqlite::Statement insert_object_;
   sqlite::Statement insert_mesh_;
-  sqlite::Statement insert_occluder_;
+  sqlite::Statement insert_prism_;
   sqlite::Statement insert_street_;
   std::int64_t next_id_ = 0;
 };

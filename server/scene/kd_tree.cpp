@@ -27,7 +27,7 @@ void KdTree::build(std::size_t node, std::span<Item> items, std::span<const Obje
     leaf.object_count = static_cast<std::uint32_t>(items.size());
     for (const Item& item : items) {
       order_.push_back(item.id);
-      leaf.bounds.add(objects[index_of(item.id)].bounds);
+      leaf.bounds.add(objects[sightline::index_of(item.id)].bounds);
     }
     return;
   }

@@ -27,6 +27,10 @@ class KdTree {
   explicit KdTree(std::span<const Object> objects);
 
   const Node& root() const { return nodes_.front(); }
+  const Node& node(std::uint32_t index) const { return nodes_[index]; }
+  std::uint32_t index_of(const Node& node) const {
+    return static_cast<std::uint32_t>(&node - nodes_.data());
+  }
   std::span<const Node, 2> children(const Node& inner) const {
     return std::span<const Node, 2>(&nodes_[inner.first], 2);
   }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <vector>
 
@@ -7,12 +8,30 @@
 
 namespace sightline {
 
-/// A vertical prism that stands on the ground and lies wholly inside drawn, opaque geometry.
-struct Occluder {
+/// A footprint raised to a plane, which may slope.
+struct Prism {
   Polygon footprint;
   double bottom = 0;
+  /// At the footprint's first point.
   double top = 0;
+  /// The gradient of the top.
+  Vec2 rise{0};
+
+  bool is_level() const { return rise == Vec2(0); }
+  double top_at(const Vec2& p) const {
+    return is_level() ? top : top + glm::dot(rise, p - footprint[0][0]);
+  }
+
+  double lowest_top() const {
+    if (is_level()) return top;
+    double lowest = top;
+    for (const Vec2& p : footprint.front()) lowest = std::min(lowest, top_at(p));
+    return lowest;
+  }
 };
+
+/// A prism that stands on the ground and lies wholly inside drawn, opaque geometry.
+using Occluder = Prism;
 
 /// The values are stored in .city files.
 enum class ObjectKind : std::uint8_t { kBuilding = 0, kGround = 1, kTree = 2 };
@@ -24,6 +43,8 @@ struct Object {
   std::uint32_t vertices = 0;
   std::uint32_t triangles = 0;
   std::vector<Occluder> occluders;
+  /// Together they contain the mesh, more tightly than its bounds. There may be none.
+  std::vector<Prism> envelope;
 };
 
 }  // namespace sightline

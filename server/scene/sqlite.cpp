@@ -50,6 +50,10 @@ std::int64_t Statement::integer(int column) const {
   return sqlite3_column_int64(handle_.get(), column);
 }
 
+double Statement::real(int column) const {
+  return sqlite3_column_double(handle_.get(), column);
+}
+
 std::string_view Statement::bytes(int column) const {
   const auto* data = static_cast<const char*>(sqlite3_column_blob(handle_.get(), column));
   return {data, static_cast<std::size_t>(sqlite3_column_bytes(handle_.get(), column))};
@@ -61,6 +65,10 @@ void Statement::rewind() {
 
 void Statement::bind(int index, std::int64_t value) {
   database_.check(sqlite3_bind_int64(handle_.get(), index, value));
+}
+
+void Statement::bind(int index, Real real) {
+  database_.check(sqlite3_bind_double(handle_.get(), index, real.value));
 }
 
 void Statement::bind(int index, std::string_view text) {

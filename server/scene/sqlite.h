@@ -34,6 +34,11 @@ struct Blob {
   std::string_view bytes;
 };
 
+/// Marks a number to be bound with its fraction.
+struct Real {
+  double value;
+};
+
 class Statement {
  public:
   Statement(const Database& database, const char* sql);
@@ -51,12 +56,14 @@ class Statement {
   bool step();
 
   std::int64_t integer(int column) const;
+  double real(int column) const;
   /// Text or a BLOB, valid until the next step.
   std::string_view bytes(int column) const;
 
  private:
   void rewind();
   void bind(int index, std::int64_t value);
+  void bind(int index, Real real);
   void bind(int index, std::string_view text);
   void bind(int index, Blob blob);
 

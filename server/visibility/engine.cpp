@@ -11,6 +11,8 @@ const std::map<std::string, Engine>& engine_names() {
 }
 
 IdSet compute_pvs(const Scene& scene, const Viewcell& cell, const EngineSettings& settings) {
+  // Occluders are taken to reach down for ever, which is true only for eyes above the ground.
+  if (cell.min.z < scene.bounds().min.z) return scene.all_ids();
   switch (settings.engine) {
     case Engine::kDualRay:
       return dual_ray_pvs(scene, cell, settings.resolution);

@@ -79,7 +79,7 @@ void OccluderList::add(const Occluder& occluder) {
     columns_.min[axis][i] = static_cast<float>(bounds.min[axis] - origin_[axis]);
     columns_.max[axis][i] = static_cast<float>(bounds.max[axis] - origin_[axis]);
   }
-  columns_.top[i] = static_cast<float>(occluder.top);
+  columns_.top[i] = static_cast<float>(occluder.lowest_top());
 }
 
 std::span<const Occluder* const> OccluderList::reaching_into(const Shaft& shaft) {

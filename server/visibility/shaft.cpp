@@ -23,7 +23,6 @@ std::optional<Shaft> Shaft::between(const Viewcell& cell, const Box& target, int
   shaft.axis_ = axis;
   shaft.entry_ = forward ? a.max[axis] : a.min[axis];
   shaft.t_per_metre_ = 1 / ((forward ? b.min[axis] : b.max[axis]) - shaft.entry_);
-  shaft.floor_ = std::min(cell.min.z, target.min.z);
 
   // The line that supports both boxes on one side. Rising towards that side, it joins the back of
   // the cell to the front of the target; falling, the front of the cell to the back of the target.
@@ -43,11 +42,12 @@ std::optional<Shaft> Shaft::between(const Viewcell& cell, const Box& target, int
 }
 
 Shaft::Stretch Shaft::filled_by(const Occluder& occluder) const {
-  const bool at_entry = occluder.top > ceiling_.at_entry;
-  const bool at_exit = occluder.top > ceiling_.at_exit;
-  if (occluder.bottom > floor_ || (!at_entry && !at_exit)) return {0, 0};
+  const double top = occluder.lowest_top();
+  const bool at_entry = top > ceiling_.at_entry;
+  const bool at_exit = top > ceiling_.at_exit;
+  if (!at_entry && !at_exit) return {0, 0};
   if (at_entry && at_exit) return {kNearestT, 1};
-  const double level = (occluder.top - ceiling_.at_entry) / (ceiling_.at_exit - ceiling_.at_entry);
+  const double level = (top - ceiling_.at_entry) / (ceiling_.at_exit - ceiling_.at_entry);
   return at_entry ? Stretch{kNearestT, level} : Stretch{std::max(level, kNearestT), 1};
 }
 

@@ -71,7 +71,6 @@ class Shaft {
   int axis_ = 0;
   double entry_ = 0;
   double t_per_metre_ = 0;
-  double floor_ = 0;
   Ramp lower_side_;
   Ramp upper_side_;
   Ramp ceiling_;

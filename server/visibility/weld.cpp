@@ -27,7 +27,7 @@ Occluder weld(const PartyWall& wall) {
   return {{{across(wall.own->footprint, wall.from, wall.to),
             across(wall.other->footprint, wall.to, wall.from)}},
           std::max(wall.own->bottom, wall.other->bottom),
-          std::min(wall.own->top, wall.other->top)};
+          std::min(wall.own->lowest_top(), wall.other->lowest_top())};
 }
 
 }  // namespace sightline

@@ -10,7 +10,7 @@ TEST(VerifyCommand, FailsWhenOccludersClaimMoreThanTheMeshesHide) {
   const TempFolder folder;
   const std::string scene = write_city(small_city("suburb"), folder / "town.city");
   sqlite::Database(scene, sqlite::Database::Access::kWrite, scene)
-      .execute("UPDATE occluders SET top_mm = 500000");
+      .execute("UPDATE prisms SET top_mm = 500000 WHERE role = 0");
   const Outcome outcome =
       run({"sightline", "verify", scene, "--cell-size", "25", "--count", "6", "--rays", "200000"});
   EXPECT_EQ(outcome.status, 1);

@@ -35,10 +35,10 @@ std::vector<Polygon> awkward_shapes(Random& random) {
     case 2:
       return {{{{0, 0}, {w, 0}, {w, 1}, {1, 1}, {1, d - 1}, {w, d - 1}, {w, d}, {0, d}}}};
     case 3: {
-      std::vector<Polygon> terrace;
+      std::vector<Polygon> terrace(6);
       const double gap = random.chance(0.7) ? 0 : 0.03;
       for (int i = 0; i < 6; ++i)
-        terrace.push_back({corners_of({{8.0 * i, 0}, {8.0 * (i + 1) - gap, d}})});
+        terrace[i] = {corners_of({{8.0 * i, 0}, {8.0 * (i + 1) - gap, d}})};
       return terrace;
     }
     case 4:

@@ -41,6 +41,9 @@ struct Style {
   static Style of(const Building& building);
 };
 
+/// No detail stands further from its wall: this is the tip of a cornice at a sharp corner.
+constexpr double kFacadeReachM = 1.25;
+
 /// `walls` are those of one building, ring after ring.
 void add_facades(MeshBuilder& mesh, std::span<const Wall> walls, const Style& style);
 

@@ -71,6 +71,27 @@ TEST(BuildingMesh, FacadesAddHundredsOfTrianglesAndKeepTheOccluder) {
   EXPECT_THAT(town.scene()[town.id_of("bridge")].occluders, IsEmpty());
 }
 
+TEST(BuildingMesh, StaysInsideItsEnvelope) {
+  Random random(1);
+  for (const Detail detail : {Detail::kPlain, Detail::kFacades}) {
+    const Town town(awkward_plan(random), detail);
+    const RayCaster caster = town.ray_caster();
+    for (const ObjectId id : town.scene().all_ids()) {
+      const Object& object = town.scene()[id];
+      for (int i = 0; i < 300 && object.kind == ObjectKind::kBuilding; ++i) {
+        const Vec3 p = caster.point_on(id, random);
+        ASSERT_TRUE(std::ranges::any_of(object.envelope, [&](const Prism& prism) {
+          double gap = contains(prism.footprint, p) ? 0 : kInfinity;
+          for_each_edge(prism.footprint, [&](const Vec2& a, const Vec2& b) {
+            gap = std::min(gap, glm::distance(Vec2(p), closest_on_segment(p, a, b)));
+          });
+          return gap < 1e-4 && p.z < prism.top + 1e-4;
+        })) << town.record(id).name;
+      }
+    }
+  }
+}
+
 TEST(GroundMesh, CoversEachTileExactlyOnce) {
   const Town town(small_city("suburb", 0.1));
   for (const ObjectId id : town.scene().all_ids()) {

@@ -72,6 +72,11 @@ TEST_P(Guarantee, HoldsFarFromTheOriginAndAboveTheSea) {
   EXPECT_LT(pvs.size(), town.scene().objects().size() / 2);
 }
 
+TEST_P(Guarantee, CullsNothingFromBeneathTheScene) {
+  const Town town(small_city("old-town", 0.05));
+  EXPECT_EQ(compute_pvs(town.scene(), {{0, 0, -3}, {5, 5, 2}}, settings), town.scene().all_ids());
+}
+
 INSTANTIATE_TEST_SUITE_P(Engines, Guarantee, testing::Values("dual-ray"), [](const auto& engine) {
   return engine.param.substr(0, engine.param.find('-'));
 });
