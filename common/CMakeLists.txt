@@ -4,6 +4,8 @@ sightline_library(common
   PUBLIC fmt::fmt glm::glm Threads::Threads
   PRIVATE meshoptimizer::meshoptimizer PkgConfig::libzstd)
 
+sightline_library(report SOURCES chart.cpp html.cpp PUBLIC sightline::common)
+
 # Kept apart so that only their users compile Asio and CLI11.
 sightline_library(framing SOURCES frame_stream.cpp PUBLIC sightline::common Boost::headers)
 sightline_library(program SOURCES program.cpp PUBLIC sightline::common CLI11::CLI11 spdlog::spdlog)

@@ -71,6 +71,13 @@ void write_file(const std::filesystem::path& path, std::string_view bytes) {
   file.commit();
 }
 
+void make_folder(const std::filesystem::path& path) {
+  std::error_code error;
+  create_directories(path, error);
+  if (error)
+    throw Error("{}: cannot make the folder: {}; name another", path.string(), error.message());
+}
+
 void discard_draft_on_interrupt() {
   for (const int signal : {SIGINT, SIGTERM, SIGHUP}) {
     // A signal that the caller ignores, as nohup does, stays ignored.

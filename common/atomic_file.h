@@ -33,6 +33,9 @@ class AtomicFile {
 /// Writes a whole file at once, atomically.
 void write_file(const std::filesystem::path& path, std::string_view bytes);
 
+/// With its parents, unless it exists. Throws Error.
+void make_folder(const std::filesystem::path& path);
+
 /// Makes SIGINT, SIGTERM and SIGHUP delete the newest open draft before they end the process.
 void discard_draft_on_interrupt();
 

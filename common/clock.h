@@ -16,4 +16,15 @@ inline double milliseconds(Clock::duration duration) {
   return 1000 * seconds(duration);
 }
 
+inline Clock::duration from_seconds(double count) {
+  return std::chrono::duration_cast<Clock::duration>(std::chrono::duration<double>(count));
+}
+
+/// When a piece of work was asked for, begun and done.
+struct Timing {
+  Time queued;
+  Time started;
+  Time finished;
+};
+
 }  // namespace sightline

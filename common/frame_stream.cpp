@@ -1,6 +1,7 @@
 #include "common/frame_stream.h"
 
 #include <netinet/tcp.h>
+#include <boost/asio/post.hpp>
 #include <boost/asio/read.hpp>
 #include <boost/asio/write.hpp>
 #include <boost/endian/conversion.hpp>
@@ -55,8 +56,12 @@ void FrameStream::read_payload(std::size_t size) {
                    [this, self = shared_from_this()](const error_code& error, std::size_t) {
                      if (error) return shut(error);
                      if (!closing_) handlers_.on_frame(payload_);
-                     read_header();
+                     if (!is_paused_) read_header();
                    });
+}
+
+void FrameStream::resume() {
+  if (std::exchange(is_paused_, false)) read_header();
 }
 
 // Closing a socket with unread input resets it, and the peer may then lose our last frame: the one
@@ -96,7 +101,10 @@ void FrameStream::write_queued() {
 
 void FrameStream::close() {
   if (std::exchange(closing_, true)) return;
+  resume();
   error_code ignored;
+  // Later, because one of them may be running.
+  asio::post(socket_.get_executor(), [this, self = shared_from_this()] { handlers_ = {}; });
   if (idle()) socket_.shutdown(asio::socket_base::shutdown_send, ignored);
   linger_.expires_after(std::chrono::seconds(2));
   linger_.async_wait([this, self = shared_from_this()](const error_code& error) { shut(error); });

@@ -39,6 +39,10 @@ class FrameStream : public std::enable_shared_from_this<FrameStream> {
   void send(std::string_view payload);
   bool idle() const { return writing_.empty(); }
 
+  /// Called from `on_frame`, stops reading until resume().
+  void pause() { is_paused_ = true; }
+  void resume();
+
   /// Delivers what is queued, if the peer takes it within two seconds, then closes.
   void close();
 
@@ -58,6 +62,7 @@ class FrameStream : public std::enable_shared_from_this<FrameStream> {
   std::string writing_;
   std::string queued_;
   bool closing_ = false;
+  bool is_paused_ = false;
 };
 
 }  // namespace sightline

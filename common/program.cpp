@@ -2,6 +2,7 @@
 
 #include <spdlog/sinks/stdout_color_sinks.h>
 #include <spdlog/spdlog.h>
+#include <sys/resource.h>
 
 #include <cstdio>
 
@@ -38,6 +39,21 @@ int run_program(int argc, char** argv, const std::string& name, const std::strin
   } catch (const std::exception& error) {
     return fail(1, error.what());
   }
+}
+
+std::size_t allow_many_open_files() {
+  rlimit limit{};
+  getrlimit(RLIMIT_NOFILE, &limit);
+  const rlimit raised{limit.rlim_max, limit.rlim_max};
+  return setrlimit(RLIMIT_NOFILE, &raised) == 0 ? raised.rlim_cur : limit.rlim_cur;
+}
+
+void require_a_command(CLI::App& app, const std::string& example) {
+  app.require_subcommand(0, 1);
+  app.callback([&app, example] {
+    if (app.get_subcommands().empty())
+      throw CLI::RequiredError(fmt::format("A command, such as `{}`,", example));
+  });
 }
 
 CLI::Validator number_in(double low, double high) {

@@ -16,6 +16,13 @@ namespace sightline {
 int run_program(int argc, char** argv, const std::string& name, const std::string& summary,
                 const std::function<void(CLI::App&)>& define);
 
+/// Each connection is an open file, and the usual soft limit is about a thousand. Returns the limit
+/// now in force.
+std::size_t allow_many_open_files();
+
+/// For a program of subcommands. Unlike CLI11's own check, it lets an unknown word be named first.
+void require_a_command(CLI::App& app, const std::string& example);
+
 /// Accepts a number from `low` to `high`. Unlike CLI::Range, it refuses NaN.
 CLI::Validator number_in(double low, double high);
 

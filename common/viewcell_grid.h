@@ -14,6 +14,7 @@ constexpr double kEyeHeightM = 1.7;
 constexpr double kMinCellSizeM = 5;
 constexpr double kMaxCellSizeM = 1000;
 constexpr double kDefaultCellSizeM = 100;
+constexpr double kMaxTourLengthM = 50'000;
 
 /// Tiles all of space with viewcells. The street layer reaches from the ground to just over a
 /// walker's head; cubes stack above and below it.

@@ -4,8 +4,10 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "common/clock.h"
 #include "common/frame.h"
 #include "common/geometry.h"
+#include "common/neighbourhood.h"
 #include "proto/sightline.pb.h"
 
 namespace sightline {
@@ -14,7 +16,6 @@ constexpr std::uint32_t kProtocolVersion = 1;
 constexpr std::size_t kMaxClientFrameBytes = 64 << 10;
 constexpr std::size_t kMaxServerFrameBytes = 16 << 20;
 constexpr std::size_t kAckEveryBytes = 4 << 10;
-constexpr double kMaxTourLengthM = 50'000;
 
 wire::Vector to_wire(const Vec3& vector);
 
@@ -25,5 +26,13 @@ wire::Box to_wire(const Box& box);
 Vec3 from_wire(const wire::Vector& vector, const char* subject);
 
 Box from_wire(const wire::Box& box);
+
+wire::Neighbourhood to_wire(const Neighbourhood& region);
+
+/// Throws Error unless it is within the limits of the protocol.
+Neighbourhood from_wire(const wire::Neighbourhood& region);
+
+wire::Timing to_wire(const Timing& timing, Time now);
+Timing from_wire(const wire::Timing& timing, Time now);
 
 }  // namespace sightline

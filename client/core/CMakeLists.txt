@@ -1,5 +1,5 @@
 sightline_library(client
-  SOURCES client.cpp connection.cpp holdings.cpp lag_meter.cpp network_thread.cpp obstacles.cpp
-          route.cpp translate.cpp
+  SOURCES client.cpp connection.cpp holdings.cpp instant_asker.cpp lag_meter.cpp link.cpp
+          network_thread.cpp obstacles.cpp route.cpp translate.cpp
   PUBLIC sightline::common
   PRIVATE sightline::framing sightline::proto)

@@ -8,18 +8,25 @@ namespace sightline {
 
 Client::Client(const ClientSettings& settings, Send send, Time now)
     : settings_(settings), send_(std::move(send)), lag_(now) {
-  send_(Hello{settings.cell_size_m, settings.memory_budget_bytes});
+  send_(Hello{settings.cell_size_m, settings.memory_budget_bytes, settings.speed_m_per_s});
 }
 
 void Client::apply(const Update& update, Time now) {
   if (const auto* end = update.as<Disconnected>()) throw Error("{}", end->reason);
   bytes_received_ += update.bytes;
   holdings_.apply(update);
+  if (const auto* welcome = update.as<Welcome>();
+      welcome != nullptr && welcome->offers_instant && settings_.uses_instant) {
+    instant_.emplace(settings_.speed_m_per_s, settings_.epsilon_m);
+  }
+  if (const auto* answer = update.as<InstantSet>(); answer != nullptr && instant_)
+    instant_->on_answer(*answer, now);
   record_lag(now);
 }
 
 void Client::jump_to(const Vec3& eye, Time now) {
   eye_ = wanted_ = eye;
+  if (instant_) send_(instant_->on_jump(eye, now));  // First, so that it is computed first.
   report({eye, Vec3(0)});
   record_lag(now);
 }
@@ -31,6 +38,8 @@ bool Client::move_to(const Position& wanted, Time now) {
   if (may_move) eye_ = wanted_;
   // A stalled client reports where it waits to go, which makes that cell the most urgent.
   if (is_news(wanted)) report(wanted);
+  if (const auto request = instant_ ? instant_->on_step(wanted, now) : std::nullopt)
+    send_(*request);
   record_lag(now);
   return may_move;
 }
@@ -55,7 +64,10 @@ bool Client::is_news(const Position& position) const {
 void Client::record_lag(Time now) {
   // The first view is the one from the eye, even if it is already waiting to go elsewhere.
   const Vec3& judged = lag_.time_to_first_view() ? wanted_ : eye_;
-  lag_.record(!reported_ || holdings_.complete_set_at(judged) == nullptr, now);
+  const VisibleSet* set = reported_ ? holdings_.best_set_at(judged) : nullptr;
+  if (set == nullptr) return lag_.record(ViewState::kNoSet, {}, now);
+  lag_.record(set->is_complete() ? ViewState::kComplete : ViewState::kObjectsMissing, set->timing,
+              now);
 }
 
 }  // namespace sightline

@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "client/core/holdings.h"
+#include "client/core/instant_asker.h"
 #include "client/core/lag_meter.h"
 
 namespace sightline {
@@ -18,10 +19,16 @@ enum class LagPolicy {
 };
 
 struct ClientSettings {
-  double cell_size_m = kDefaultCellSizeM;
+  /// Zero leaves it to the server.
+  double cell_size_m = 0;
   /// Zero for no limit.
   std::uint64_t memory_budget_bytes = 0;
   LagPolicy lag_policy = LagPolicy::kStall;
+  /// How fast the eye usually goes. It may go faster; ε and the cell size then follow.
+  double speed_m_per_s = 0;
+  bool uses_instant = true;
+  /// Zero to derive it from the speed and the latency.
+  double epsilon_m = 0;
 };
 
 /// All of a client but its socket and its screen: where the eye is, what to draw from there, what
@@ -62,6 +69,7 @@ class Client {
   ClientSettings settings_;
   Send send_;
   Holdings holdings_;
+  std::optional<InstantAsker> instant_;  // Once the server has offered it.
   LagMeter lag_;
   std::uint64_t bytes_received_ = 0;
   Vec3 eye_{0};

@@ -3,6 +3,7 @@
 #include <functional>
 #include <memory>
 
+#include "client/core/link.h"
 #include "client/core/translate.h"
 #include "common/address.h"
 #include "common/clock.h"
@@ -18,6 +19,9 @@ struct ConnectionSettings {
   Decoding decoding = Decoding::kEverything;
   /// From the start until the server's Welcome.
   Clock::duration handshake_timeout = std::chrono::seconds(5);
+  Link link;
+  /// For the jitter.
+  std::uint64_t seed = 0;
 };
 
 /// A client's end of the protocol: connects, decodes and acknowledges. It belongs to the thread

@@ -8,6 +8,7 @@ namespace sightline {
 
 void Holdings::apply(const Update& update) {
   if (const auto* set = update.as<CellSet>()) add(*set);
+  if (const auto* set = update.as<InstantSet>()) add(*set);
   if (const auto* released = update.as<Release>()) release(*released);
   if (const auto* deliveries = update.as<Deliveries>()) {
     for (const Delivery& delivery : *deliveries) add(delivery.id);
@@ -16,47 +17,77 @@ void Holdings::apply(const Update& update) {
 
 void Holdings::add(const CellSet& set) {
   constexpr std::size_t kMaxSets = 1024;
-  if (cells_.size() == kMaxSets)
+  if (sets_.size() == kMaxSets)
     throw Error("the server sent over {} sets and released none", kMaxSets);
   VisibleSet cell{set.handle, set.cell, set.difference};
   if (set.base_handle != 0) {
-    const auto base = std::ranges::find(cells_, set.base_handle, &VisibleSet::handle);
-    if (base == cells_.end())
+    const auto base = std::ranges::find(sets_, set.base_handle, &VisibleSet::handle);
+    if (base == sets_.end())
       throw Error("the server built on set {}, which it had not sent", set.base_handle);
     cell.ids = symmetric_difference(set.difference, base->ids);
   }
-  cell.missing =
-      std::ranges::count_if(cell.ids, [&](ObjectId id) { return !objects_.contains(id); });
-  cells_.push_back(std::move(cell));
+  cell.missing = count_missing(cell.ids);
+  cell.timing = set.timing;
+  sets_.push_back(std::move(cell));
+}
+
+void Holdings::add(const InstantSet& set) {
+  if (set.is_declined) return;
+  IdSet ids = instant_count_ == 0 ? set.difference
+                                  : symmetric_difference(set.difference, sets_.front().ids);
+  const std::size_t missing = count_missing(ids);
+  sets_.insert(sets_.begin(),
+               {0, set.region.bounds(), std::move(ids), missing, set.timing, set.region});
+  // The one before serves until the newest is complete.
+  constexpr std::size_t kKept = 2;
+  if (instant_count_ == kKept) sets_.erase(sets_.begin() + kKept);
+  instant_count_ = std::min(instant_count_ + 1, kKept);
+}
+
+std::size_t Holdings::count_missing(const IdSet& ids) const {
+  return std::ranges::count_if(ids, [&](ObjectId id) { return !objects_.contains(id); });
 }
 
 void Holdings::add(ObjectId id) {
   if (!objects_.insert(id)) throw Error("the server sent object {} twice", index_of(id));
-  for (VisibleSet& cell : cells_) {
-    if (!cell.is_complete() && std::ranges::binary_search(cell.ids, id)) --cell.missing;
+  for (VisibleSet& set : sets_) {
+    if (!set.is_complete() && std::ranges::binary_search(set.ids, id)) --set.missing;
   }
 }
 
 void Holdings::release(const Release& release) {
-  std::erase_if(cells_, [&](const VisibleSet& cell) {
-    return std::ranges::count(release.handles, cell.handle) > 0;
+  std::erase_if(sets_, [&](const VisibleSet& cell) {
+    return !cell.neighbourhood && std::ranges::count(release.handles, cell.handle) > 0;
   });
   for (const ObjectId id : release.objects) {
     if (!objects_.erase(id))
       throw Error("the server released object {}, which it had not sent", index_of(id));
-    for (VisibleSet& cell : cells_) {
-      if (std::ranges::binary_search(cell.ids, id)) ++cell.missing;
+    for (VisibleSet& set : sets_) {
+      if (std::ranges::binary_search(set.ids, id)) ++set.missing;
     }
   }
 }
 
-const VisibleSet* Holdings::complete_set_at(const Vec3& eye) const {
+const VisibleSet* Holdings::best_set_at(const Vec3& eye) const {
+  const auto rank = [](const VisibleSet& set) { return std::pair(set.missing, set.ids.size()); };
   const VisibleSet* best = nullptr;
-  for (const VisibleSet& cell : cells_) {
-    if (!cell.is_complete() || !cell.region.contains(eye)) continue;
-    if (best == nullptr || cell.ids.size() < best->ids.size()) best = &cell;
+  for (const VisibleSet& set : sets_) {
+    if (set.holds_at(eye) && (best == nullptr || rank(set) < rank(*best))) best = &set;
   }
   return best;
+}
+
+const VisibleSet* Holdings::cell_at(const Vec3& eye) const {
+  const VisibleSet* newest = nullptr;
+  for (const VisibleSet& cell : cells()) {
+    if (cell.holds_at(eye)) newest = &cell;
+  }
+  return newest;
+}
+
+const VisibleSet* Holdings::complete_set_at(const Vec3& eye) const {
+  const VisibleSet* best = best_set_at(eye);
+  return best != nullptr && best->is_complete() ? best : nullptr;
 }
 
 }  // namespace sightline

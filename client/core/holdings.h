@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -14,8 +15,14 @@ struct VisibleSet {
   IdSet ids;
   /// How many of them have yet to arrive.
   std::size_t missing = 0;
+  Timing timing;
+  /// Set for an ε-set, which holds only in this part of `region`.
+  std::optional<Neighbourhood> neighbourhood;
 
   bool is_complete() const { return missing == 0; }
+  bool holds_at(const Vec3& eye) const {
+    return neighbourhood ? neighbourhood->contains(eye) : region.contains(eye);
+  }
 };
 
 /// Which sets and objects a client has. It mirrors the server's account, and forgets only what the
@@ -25,18 +32,32 @@ class Holdings {
   /// Throws Error if the update contradicts what came before.
   void apply(const Update& update);
 
-  std::span<const VisibleSet> cells() const { return cells_; }
+  std::span<const VisibleSet> cells() const { return std::span(sets_).subspan(instant_count_); }
+  /// The last few ε-sets, the newest first.
+  std::span<const VisibleSet> instant_sets() const {
+    return std::span(sets_).first(instant_count_);
+  }
   const IdBitmap& objects() const { return objects_; }
 
-  /// The smallest complete set that is valid at `eye`, or null. Valid until the next update.
+  /// Of the sets that hold at `eye`, the one that lacks the fewest objects, and of those the
+  /// smallest; or null. Valid until the next update.
+  const VisibleSet* best_set_at(const Vec3& eye) const;
+
+  /// The newest cell that contains `eye`, or null.
+  const VisibleSet* cell_at(const Vec3& eye) const;
+
+  /// The best set, but null unless it is complete.
   const VisibleSet* complete_set_at(const Vec3& eye) const;
 
  private:
   void add(const CellSet& set);
+  void add(const InstantSet& set);
   void add(ObjectId id);
   void release(const Release& release);
+  std::size_t count_missing(const IdSet& ids) const;
 
-  std::vector<VisibleSet> cells_;
+  std::vector<VisibleSet> sets_;  // The ε-sets, then the cells.
+  std::size_t instant_count_ = 0;
   IdBitmap objects_;
 };
 

@@ -6,8 +6,10 @@
 #include <variant>
 #include <vector>
 
+#include "common/clock.h"
 #include "common/id_set.h"
 #include "common/mesh.h"
+#include "common/neighbourhood.h"
 #include "common/viewcell_grid.h"
 
 namespace sightline {
@@ -15,6 +17,7 @@ namespace sightline {
 struct Hello {
   double cell_size_m = 0;
   std::uint64_t memory_budget_bytes = 0;
+  double speed_m_per_s = 0;
 };
 
 struct Position {
@@ -28,7 +31,7 @@ struct TourRequest {
 };
 
 /// What a client says.
-using Request = std::variant<Hello, Position, TourRequest>;
+using Request = std::variant<Hello, Position, TourRequest, Neighbourhood>;
 
 struct Welcome {
   std::uint32_t object_count = 0;
@@ -38,6 +41,7 @@ struct Welcome {
   double start_heading_radians = 0;
   std::string culling;
   std::string attribution;
+  bool offers_instant = false;
 };
 
 struct CellSet {
@@ -45,6 +49,15 @@ struct CellSet {
   Viewcell cell;
   std::uint32_t base_handle = 0;
   IdSet difference;
+  Timing timing;
+  double compute_ms = 0;
+};
+
+struct InstantSet {
+  Neighbourhood region;
+  IdSet difference;
+  bool is_declined = false;
+  Timing timing;
 };
 
 struct Solid {
@@ -77,7 +90,9 @@ struct Disconnected {
 
 /// What a client hears.
 struct Update {
-  std::variant<std::monostate, Welcome, CellSet, Deliveries, Release, Tour, Disconnected> content;
+  std::variant<std::monostate, Welcome, CellSet, InstantSet, Deliveries, Release, Tour,
+               Disconnected>
+      content;
   /// Its size on the wire.
   std::size_t bytes = 0;
 

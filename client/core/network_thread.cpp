@@ -17,7 +17,8 @@ namespace asio = boost::asio;
 
 struct NetworkThread::Shared {
   explicit Shared(const ConnectionSettings& settings)
-      : connection(network, settings, [this](Update update) { put(std::move(update)); }),
+      : connection(std::in_place, network, settings,
+                   [this](Update update) { put(std::move(update)); }),
         thread([this] {
           const auto stay = asio::make_work_guard(network);
           network.run();
@@ -33,7 +34,7 @@ struct NetworkThread::Shared {
   std::condition_variable arrived;
   std::deque<Update> updates;
   asio::io_context network{1};
-  Connection connection;
+  std::optional<Connection> connection;
   std::jthread thread;  // Last, so that it ends before the rest.
 };
 
@@ -41,12 +42,16 @@ NetworkThread::NetworkThread(const ConnectionSettings& settings)
     : shared_(std::make_unique<Shared>(settings)) {}
 
 NetworkThread::~NetworkThread() {
-  shared_->network.stop();
+  // Closing lets go of all that waits; only a peer that lingers is cut short.
+  asio::post(shared_->network, [&shared = *shared_] {
+    shared.connection.reset();
+    asio::post(shared.network, [&shared] { shared.network.stop(); });
+  });
 }
 
 void NetworkThread::send(const Request& request) {
   asio::post(shared_->network,
-             [&connection = shared_->connection, request] { connection.send(request); });
+             [&connection = shared_->connection, request] { connection->send(request); });
 }
 
 std::optional<Update> NetworkThread::take(Clock::duration patience) {

@@ -13,6 +13,7 @@ void fill(wire::ClientMessage& message, const Hello& hello) {
   message.mutable_hello()->set_version(kProtocolVersion);
   message.mutable_hello()->set_cell_size_m(hello.cell_size_m);
   message.mutable_hello()->set_memory_budget_bytes(hello.memory_budget_bytes);
+  message.mutable_hello()->set_speed_m_per_s(hello.speed_m_per_s);
 }
 
 void fill(wire::ClientMessage& message, const Position& position) {
@@ -25,6 +26,10 @@ void fill(wire::ClientMessage& message, const TourRequest& request) {
   message.mutable_tour_request()->set_length_m(request.length_m);
 }
 
+void fill(wire::ClientMessage& message, const Neighbourhood& region) {
+  *message.mutable_instant_request() = to_wire(region);
+}
+
 Welcome unpack(const wire::Welcome& welcome) {
   if (welcome.version() == 0 || welcome.version() > kProtocolVersion) {
     throw Error("it speaks protocol {} and this client speaks {}", welcome.version(),
@@ -33,10 +38,14 @@ Welcome unpack(const wire::Welcome& welcome) {
   if (!std::isfinite(welcome.start_heading_radians() + welcome.cell_size_m())) {
     throw Error("its Welcome has a number that is not finite");
   }
-  return {welcome.object_count(),          from_wire(welcome.scene_bounds()),
-          welcome.cell_size_m(),           from_wire(welcome.start(), "the start point"),
-          welcome.start_heading_radians(), printable(welcome.culling()),
-          printable(welcome.attribution())};
+  return {welcome.object_count(),
+          from_wire(welcome.scene_bounds()),
+          welcome.cell_size_m(),
+          from_wire(welcome.start(), "the start point"),
+          welcome.start_heading_radians(),
+          printable(welcome.culling()),
+          printable(welcome.attribution()),
+          welcome.offers_instant()};
 }
 
 Deliveries unpack(const wire::Objects& objects, std::uint32_t object_count, Decoding decoding) {
@@ -68,7 +77,7 @@ std::string encode_ack(std::uint64_t bytes_received) {
   return message.SerializeAsString();
 }
 
-Update UpdateDecoder::decode(std::string_view payload) {
+Update UpdateDecoder::decode(std::string_view payload, Time now) {
   wire::ServerMessage message;
   if (!message.ParseFromArray(payload.data(), static_cast<int>(payload.size()))) {
     throw Error("a frame is not a ServerMessage");
@@ -83,8 +92,17 @@ Update UpdateDecoder::decode(std::string_view payload) {
     object_count_ = message.welcome().object_count();
   } else if (message.has_cell_set()) {
     const wire::CellSet& set = message.cell_set();
-    update.content = CellSet{set.handle(), from_wire(set.cell()), set.base_handle(),
-                             decode_id_set(set.difference(), *object_count_)};
+    update.content = CellSet{set.handle(),
+                             from_wire(set.cell()),
+                             set.base_handle(),
+                             decode_id_set(set.difference(), *object_count_),
+                             from_wire(set.timing(), now),
+                             set.compute_us() / 1000.0};
+  } else if (message.has_instant_set()) {
+    const wire::InstantSet& set = message.instant_set();
+    update.content =
+        InstantSet{from_wire(set.region()), decode_id_set(set.difference(), *object_count_),
+                   set.declined(), from_wire(set.timing(), now)};
   } else if (message.has_objects()) {
     update.content = unpack(message.objects(), *object_count_, decoding_);
   } else if (message.has_release()) {

@@ -22,7 +22,7 @@ class UpdateDecoder {
 
   /// A message of a later protocol gives an update with no content. Throws Error if the frame is
   /// malformed or out of turn.
-  Update decode(std::string_view payload);
+  Update decode(std::string_view payload, Time now);
 
  private:
   Decoding decoding_;

@@ -4,7 +4,8 @@
 
 namespace sightline {
 
-void FrameStats::add(double ms, const DrawCount& count) {
+void FrameStats::add(double ms, const DrawCount& count, bool is_instant) {
+  instant_frames_ += is_instant ? 1 : 0;
   recent_ms_ = times_ms_.empty() ? ms : 0.8 * recent_ms_ + 0.2 * ms;
   times_ms_.push_back(ms);
   total_.objects += count.objects;
@@ -17,6 +18,10 @@ double FrameStats::mean_objects() const {
 
 double FrameStats::mean_triangles() const {
   return ratio(total_.triangles, frames());
+}
+
+double FrameStats::instant_share() const {
+  return ratio(instant_frames_, frames());
 }
 
 }  // namespace sightline

@@ -1,6 +1,7 @@
 #include <glm/trigonometric.hpp>
 #include <nlohmann/json.hpp>
 
+#include "client/core/client_flags.h"
 #include "client/viewer/viewer.h"
 #include "common/error.h"
 #include "common/parse_number.h"
@@ -39,7 +40,7 @@ ViewerSettings to_settings(const Options& options) {
   ViewerSettings settings = options.settings;
   settings.connection.server = Address::parse(options.server);
   settings.client.memory_budget_bytes = std::llround(options.cache_mb * 1e6);
-  settings.speed_m_per_s = options.speed_kmh / 3.6;
+  settings.client.speed_m_per_s = options.speed_kmh / 3.6;
   settings.panels = options.overlay || !settings.headless;
   if (settings.headless && settings.frames == 0 && !settings.screenshot.empty())
     settings.frames = 1;
@@ -83,6 +84,7 @@ void print(const ViewerReport& report, bool json) {
                                       {"frame_ms_max", rounded(percentile(times, 100))},
                                       {"frame_ms_deviation", rounded(standard_deviation(times))},
                                       {"objects_mean", rounded(frames.mean_objects())},
+                                      {"instant_fraction", rounded(frames.instant_share())},
                                       {"lag_events", report.lag.events()},
                                       {"first_view_ms", rounded(first_view_ms)},
                                       {"eye", {report.eye.x, report.eye.y, report.eye.z}}};
@@ -92,11 +94,8 @@ void print(const ViewerReport& report, bool json) {
 void add_streaming_flags(CLI::App& app, Options& options) {
   ClientSettings& client = options.settings.client;
   app.add_option("HOST:PORT", options.server, "The server")->type_name("")->capture_default_str();
-  add_number(app, "--cell-size", client.cell_size_m, "M", kMinCellSizeM, kMaxCellSizeM,
-             "The side of a viewcell in metres");
-  add_choice(app, "--lag-policy", client.lag_policy,
-             {{"stall", LagPolicy::kStall}, {"incomplete", LagPolicy::kIncomplete}},
-             "Wait for a view that is late, or go on with holes");
+  add_client_flags(app, client);
+  add_link_flag(app, options.settings.connection.link);
   add_number(app, "--cache-mb", options.cache_mb, "N", 1, 1e6, "The most geometry to hold");
 }
 

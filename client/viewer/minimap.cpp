@@ -39,6 +39,13 @@ class Plan {
     list_.PathStroke(colour, ImDrawFlags_Closed);
   }
 
+  void circle(const Vec2& centre, double radius, ImU32 colour) const {
+    // A small ε would be lost under the arrow.
+    list_.AddCircle(at(centre),
+                    std::max(static_cast<float>(radius / area_.size().x) * kSidePixels, 9.0F),
+                    colour, 0, 1.5F);
+  }
+
   void arrow(double heading) const {
     const Vec2 ahead = direction_at(heading) * area_.size().x / 60.0;
     const Vec2 tail = area_.centre() - ahead;
@@ -68,7 +75,7 @@ void add_legend(std::initializer_list<std::pair<const char*, ImU32>> entries) {
 
 void add_minimap(const Client& client, const Obstacles& obstacles, const IdSet& drawn,
                  double heading) {
-  double reach = 150;
+  double reach = 100;
   for (const VisibleSet& cell : client.holdings().cells())
     reach = std::max(reach, 2.5 * cell.region.size().x);
   const Plan map(client.eye(), reach);
@@ -83,6 +90,11 @@ void add_minimap(const Client& client, const Obstacles& obstacles, const IdSet& 
         continue;
       map.outline(obstacle.solid.footprint.front(), is_drawn ? kDrawn : kHeld);
     }
+  }
+  if (const auto instant = client.holdings().instant_sets(); !instant.empty()) {
+    const bool is_drawn = client.view() != nullptr && client.view()->neighbourhood;
+    map.circle(instant.front().neighbourhood->centre, instant.front().neighbourhood->epsilon_m,
+               is_drawn ? kEye : kHeld);
   }
   map.arrow(heading);
   ImGui::PopClipRect();

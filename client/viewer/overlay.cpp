@@ -34,8 +34,19 @@ void add_figures(const Situation& now) {
   const Client& client = now.client;
   line("frame     {:.1f} ms", now.frame_ms);
   line("drawn     {} objects, {} triangles", now.drawn.objects, now.drawn.triangles);
-  line("set       {} objects ({}, {} m cells)", now.ids.size(), now.welcome.culling,
-       now.welcome.cell_size_m);
+  const auto mark = [&](const VisibleSet& set) {
+    return &set == now.set ? " <- drawn" : set.is_complete() ? "" : ", loading";
+  };
+  if (const VisibleSet* cell = client.holdings().cell_at(client.eye())) {
+    line("cell      {} objects ({}, {:g} m){}", cell->ids.size(), now.welcome.culling,
+         cell->region.size().x, mark(*cell));
+  }
+  if (const auto instant = client.holdings().instant_sets(); !instant.empty()) {
+    const VisibleSet& set =
+        now.set != nullptr && now.set->neighbourhood ? *now.set : instant.front();
+    line("instant   {} objects (epsilon {:g} m){}", set.ids.size(), set.neighbourhood->epsilon_m,
+         mark(set));
+  }
   line("held      {} of {} objects, {:.0f} MB", client.holdings().objects().size(),
        now.welcome.object_count, megabytes(now.memory_bytes));
   line("received  {:.2f} MB", megabytes(client.bytes_received()));
@@ -62,9 +73,7 @@ void mark_region(const Box& region, const Camera& camera) {
 }
 
 void lay_out(const Situation& now, bool panels) {
-  if (const VisibleSet* view = now.client.view(); view != nullptr && now.pilot.is_lifted()) {
-    mark_region(view->region, now.pilot.camera());
-  }
+  if (now.set != nullptr && now.pilot.is_lifted()) mark_region(now.set->region, now.pilot.camera());
   if (panels) {
     panel("figures", {0, 0}, [&] { add_figures(now); });
     panel("minimap", {1, 0},

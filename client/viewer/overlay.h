@@ -14,6 +14,8 @@ struct Situation {
   const Client& client;
   const Obstacles& obstacles;
   const Pilot& pilot;
+  /// Null while no set is complete; `ids` are then all that is held.
+  const VisibleSet* set;
   const IdSet& ids;
   DrawCount drawn;
   double frame_ms = 0;

@@ -32,7 +32,7 @@ class Viewer {
         client_(
             settings.client, [this](const Request& request) { network_.send(request); },
             Clock::now()),
-        pilot_(client_, obstacles_, settings.speed_m_per_s),
+        pilot_(client_, obstacles_, settings.client.speed_m_per_s),
         renderer_(client_.holdings(), meshes_,
                   settings.quality.value_or(gl::is_software() ? Quality::kLow : Quality::kHigh)),
         panels_(settings.panels) {}
@@ -50,7 +50,8 @@ class Viewer {
       // A long hitch must not become a leap.
       const double elapsed = std::min(seconds(start - std::exchange(previous, start)), 0.25);
       pilot_.advance(controls, settings_.step_seconds > 0 ? next_step() : elapsed, Clock::now());
-      if (settings_.headless && !is_complete()) {
+      if (settings_.headless &&
+          (!is_complete() || (pilot_.is_lifted() && shown_set()->neighbourhood))) {
         wait_for_update();
         continue;
       }
@@ -101,7 +102,7 @@ class Viewer {
     }
   }
 
-  bool is_complete() const { return !client_.lag().is_lagging(); }
+  bool is_complete() const { return !client_.lag().is_lagging() && client_.view() != nullptr; }
 
   /// Complete frame n shows time n × step, however long the network takes. A stalled eye has not
   /// taken its step yet, and one that went ahead of its view has.
@@ -117,20 +118,27 @@ class Viewer {
     if (!settings_.headless) renderer_.target().copy_to_window();
     glFinish();  // Or the time would be that of queueing the frame, not of drawing it.
     if (is_complete()) {
-      stats_.add(milliseconds(Clock::now() - start), drawn);
+      stats_.add(milliseconds(Clock::now() - start), drawn,
+                 client_.view()->neighbourhood.has_value());
       if (!settings_.depth_folder.empty()) save_depth();
     }
     if (!settings_.headless) window_.present();
   }
 
+  /// The lifted camera is there to show what was sent, which is the cell's set.
+  const VisibleSet* shown_set() const {
+    const VisibleSet* cell = client_.holdings().cell_at(client_.eye());
+    return pilot_.is_lifted() && cell != nullptr && cell->is_complete() ? cell : client_.view();
+  }
+
   DrawCount draw(Renderer& renderer, const std::string& notice) {
-    const VisibleSet* view = client_.view();
+    const VisibleSet* view = shown_set();
     const IdSet all_held = view == nullptr ? client_.holdings().objects().sorted() : IdSet{};
     const IdSet& ids = view == nullptr ? all_held : view->ids;
     const Camera& camera = pilot_.camera();
     const double height = std::max(camera.eye.z - welcome_.start.z, 0.0) + kEyeHeightM;
     const DrawCount drawn = renderer.draw({camera, height, ids}, window_.size());
-    overlay_.draw({welcome_, client_, obstacles_, pilot_, ids, drawn, stats_.recent_ms(),
+    overlay_.draw({welcome_, client_, obstacles_, pilot_, view, ids, drawn, stats_.recent_ms(),
                    meshes_.memory_bytes(), notice},
                   window_.size(), panels_);
     return drawn;
@@ -193,11 +201,7 @@ class Viewer {
 ViewerReport run_viewer(const ViewerSettings& settings) {
   // A path that cannot be written should fail now, not after the walk.
   if (!settings.screenshot.empty()) const AtomicFile probe(settings.screenshot);
-  std::error_code error;
-  if (!settings.depth_folder.empty()) create_directories(settings.depth_folder, error);
-  if (error)
-    throw Error("{}: cannot make the folder: {}; check --depth-dir", settings.depth_folder.string(),
-                error.message());
+  if (!settings.depth_folder.empty()) make_folder(settings.depth_folder);
   return Viewer(settings).run();
 }
 

@@ -13,7 +13,6 @@ namespace sightline {
 struct ViewerSettings {
   ConnectionSettings connection;
   ClientSettings client;
-  double speed_m_per_s = 0;
 
   /// Each defaults to the server's start point.
   std::optional<Vec3> eye;

@@ -1,5 +1,5 @@
 #include <fmt/core.h>
-#include <sys/resource.h>
+#include <spdlog/spdlog.h>
 
 #include <csignal>
 
@@ -13,24 +13,22 @@ struct Options {
   std::string scene;
   std::string listen = kDefaultAddress;
   std::string culling = "pvs";
+  std::string metrics;
+  bool verbose = false;
   EngineSettings engine;
+  double instant_budget_ms = milliseconds(Culling{}.instant_budget);
   ServerSettings settings;
   std::size_t pvs_cache_mb = settings.pvs_cache_bytes / 1'000'000;
   std::size_t mesh_cache_mb = settings.mesh_cache_bytes / 1'000'000;
 };
 
-/// Each client is an open file, and the usual soft limit is about a thousand.
-void allow_many_open_files() {
-  rlimit limit{};
-  if (getrlimit(RLIMIT_NOFILE, &limit) != 0) return;
-  limit.rlim_cur = limit.rlim_max;
-  setrlimit(RLIMIT_NOFILE, &limit);
-}
-
 void serve(Options& options) {
   ServerSettings& settings = options.settings;
   settings.listen = Address::parse(options.listen);
+  if (!options.metrics.empty()) settings.metrics = Address::parse(options.metrics);
+  if (options.verbose) spdlog::set_level(spdlog::level::debug);
   settings.culling = Culling::parse(options.culling, options.engine);
+  settings.culling.instant_budget = from_seconds(options.instant_budget_ms / 1000);
   settings.pvs_cache_bytes = options.pvs_cache_mb * 1'000'000;
   settings.mesh_cache_bytes = options.mesh_cache_mb * 1'000'000;
   allow_many_open_files();
@@ -39,6 +37,8 @@ void serve(Options& options) {
   Server server(options.scene, settings);
   server.stop_on_signals();
   fmt::print("listening on {}\n", server.address().to_string());
+  if (const auto metrics = server.metrics_address())
+    fmt::print("metrics on {}\n", metrics->to_string());
   std::fflush(stdout);
   server.run();
 }
@@ -48,12 +48,19 @@ void define(CLI::App& app, Options& options) {
   app.add_option("--listen", options.listen, "Where to listen; port 0 picks a free one")
       ->type_name("HOST:PORT")
       ->capture_default_str();
+  app.add_option("--metrics", options.metrics,
+                 "Serve Prometheus /metrics and /healthz over HTTP here")
+      ->type_name("HOST:PORT");
   app.add_option(
          "--culling", options.culling,
          "What to send: pvs, or a baseline: radius:M for all within M metres, none for everything")
       ->type_name("METHOD")
       ->capture_default_str();
   add_engine_flags(app, options.engine);
+  app.add_flag("!--no-instant", options.settings.offers_instant,
+               "Do not offer Instant Visibility, the tighter set to draw");
+  add_number(app, "--instant-budget-ms", options.instant_budget_ms, "MS", 0, 1e4,
+             "After this, an instant query adds no more occluders");
   add_number(app, "--threads", options.settings.worker_threads, "N", 1, 1024,
              "Workers for visibility");
   add_number(app, "--max-clients", options.settings.max_clients, "N", 1, 1e6,
@@ -61,6 +68,7 @@ void define(CLI::App& app, Options& options) {
   add_number(app, "--pvs-cache-mb", options.pvs_cache_mb, "N", 0, 1e6, "Memory for computed sets");
   add_number(app, "--mesh-cache-mb", options.mesh_cache_mb, "N", 0, 1e6,
              "Memory for encoded meshes");
+  app.add_flag("--verbose", options.verbose, "Log each client that joins or leaves");
   app.footer(
       "Prints `listening on HOST:PORT` when it is ready.\n\n"
       "Examples:\n"

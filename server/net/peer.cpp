@@ -6,8 +6,10 @@
 
 namespace sightline {
 
-Peer::Peer(boost::asio::ip::tcp::socket socket, const World& world, std::string name)
-    : name_(std::move(name)),
+Peer::Peer(boost::asio::ip::tcp::socket socket, const World& world, Traffic& traffic,
+           std::string name)
+    : traffic_(traffic),
+      name_(std::move(name)),
       hello_timer_(socket.get_executor()),
       stream_(std::make_shared<FrameStream>(std::move(socket), kMaxClientFrameBytes)),
       session_(std::in_place, world, [this] { send_next(); }) {}
@@ -25,7 +27,7 @@ void Peer::start(Clock::duration hello_timeout, std::function<void()> on_end) {
       .on_idle = [self] { self->send_next(); },
       .on_closed =
           [self](const std::string& cause) {
-            spdlog::info("{} left: {}", self->name_, cause);
+            spdlog::debug("{} left: {}", self->name_, cause);
             self->end();
           },
   });
@@ -36,6 +38,7 @@ void Peer::start(Clock::duration hello_timeout, std::function<void()> on_end) {
 }
 
 void Peer::on_frame(std::string_view payload) {
+  traffic_.bytes_received += kFrameHeaderBytes + payload.size();
   wire::ClientMessage message;
   if (!message.ParseFromArray(payload.data(), static_cast<int>(payload.size()))) {
     return dismiss("a frame is malformed: it is not a ClientMessage");
@@ -51,8 +54,12 @@ void Peer::on_frame(std::string_view payload) {
 void Peer::send_next() {
   if (!stream_->idle()) return;
   try {
-    if (const auto message = session_->next_message(Clock::now()))
-      stream_->send(message->SerializeAsString());
+    const Outgoing message = session_->next_message(Clock::now());
+    if (!message) return;
+    const std::string payload = message->SerializeAsString();
+    traffic_.bytes_sent += kFrameHeaderBytes + payload.size();
+    traffic_.instant_declined += message->instant_set().declined() ? 1 : 0;
+    stream_->send(payload);
   } catch (const std::exception& error) {
     dismiss(error.what());
   }
@@ -60,6 +67,11 @@ void Peer::send_next() {
 
 void Peer::dismiss(const std::string& reason) {
   spdlog::warn("{} dismissed: {}", name_, printable(reason));
+  ++traffic_.dismissed;
+  say_goodbye(reason);
+}
+
+void Peer::say_goodbye(const std::string& reason) {
   wire::ServerMessage message;
   message.mutable_goodbye()->set_reason(reason);
   stream_->send(message.SerializeAsString());

@@ -3,11 +3,15 @@
 #include "server/net/peer.h"
 
 #include <spdlog/spdlog.h>
+#include <unistd.h>
 #include <boost/asio/post.hpp>
 #include <boost/asio/signal_set.hpp>
 #include <boost/asio/thread_pool.hpp>
 
 #include "common/error.h"
+#include "server/net/http_endpoint.h"
+#include "server/net/listener.h"
+#include "server/net/metrics.h"
 #include "server/scene/city_file.h"
 
 namespace sightline {
@@ -18,19 +22,9 @@ using boost::system::error_code;
 
 namespace {
 
-Address to_address(const tcp::endpoint& endpoint) {
-  return {endpoint.address().to_string(), endpoint.port()};
-}
-
-tcp::acceptor listen_on(asio::io_context& network, const Address& address) {
-  try {
-    const auto endpoints =
-        tcp::resolver(network).resolve(address.host, std::to_string(address.port));
-    return {network, endpoints.begin()->endpoint()};
-  } catch (const boost::system::system_error& error) {
-    throw Error("cannot listen on {}: {}; choose another address with --listen",
-                address.to_string(), error.code().message());
-  }
+/// Where cores are short, a busy worker must not hold up the one thread that serves every client.
+void yield_to_the_network() {
+  [[maybe_unused]] thread_local const int niceness = nice(5);  // On Linux it is each thread's own.
 }
 
 }  // namespace
@@ -45,24 +39,48 @@ class Server::Core {
         objects_(
             scene_, [this](ObjectId id) { return file_.encoded_mesh(id); },
             settings.mesh_cache_bytes),
-        visibility_([this](const Viewcell& cell) { return settings_.culling.select(scene_, cell); },
-                    {settings.worker_threads,
-                     [this](PvsService::Task task) { asio::post(workers_, std::move(task)); },
-                     [this](PvsService::Task task) { asio::post(network_, std::move(task)); }},
-                    settings.pvs_cache_bytes),
-        world_{scene_, file_.info(), tours_, settings.culling.to_string(), visibility_, objects_},
-        acceptor_(listen_on(network_, settings.listen)),
+        engines_(scene_, settings.culling.engine),
+        visibility_(
+            [this](const ViewRegion& region, PvsService::Urgency urgency) {
+              return settings_.culling.select(scene_, engines_, region, urgency);
+            },
+            {settings.worker_threads,
+             [this](PvsService::Task task) {
+               asio::post(workers_, [task = std::move(task)] {
+                 yield_to_the_network();
+                 task();
+               });
+             },
+             [this](PvsService::Task task) { asio::post(network_, std::move(task)); }, 2},
+            settings.pvs_cache_bytes),
+        world_{scene_,
+               file_.info(),
+               tours_,
+               settings.culling.to_string(),
+               visibility_,
+               objects_,
+               settings.offers_instant && settings.culling.method == Culling::Method::kPvs},
+        listener_(network_, settings.listen, "--listen",
+                  [this](tcp::socket socket) { admit(std::move(socket)); }),
         workers_(settings.worker_threads) {
     spdlog::info("{}: {} objects, culling {}, {} workers on {}", printable(path.string()),
                  scene_.objects().size(), world_.culling, settings.worker_threads,
                  simd_target_name());
-    if (!acceptor_.local_endpoint().address().is_loopback()) {
+    if (!listener_.is_loopback()) {
       spdlog::warn("listening beyond this machine, with no encryption and no access control");
     }
-    accept_next();
+    visibility_.on_computed = [this](const ViewRegion& region, const Timing& timing) {
+      metrics_.record(region, timing);
+    };
+    if (settings.metrics)
+      http_.emplace(network_, *settings.metrics,
+                    [this](std::string_view url) { return page(url); });
   }
 
-  Address address() const { return address_; }
+  Address address() const { return listener_.address(); }
+  std::optional<Address> metrics_address() const {
+    return http_ ? std::optional(http_->address()) : std::nullopt;
+  }
   void run() { network_.run(); }
 
   void stop_on_signals() {
@@ -75,32 +93,26 @@ class Server::Core {
 
   void stop() {
     asio::post(network_, [this] {
-      acceptor_.close();
+      listener_.close();
+      if (http_) http_->close();
       signals_.cancel();
-      while (!peers_.empty()) peers_.front()->dismiss("the server is shutting down");
+      while (!peers_.empty()) peers_.front()->say_goodbye("the server is shutting down");
     });
   }
 
  private:
-  void accept_next() {
-    acceptor_.async_accept([this](const error_code& error, tcp::socket socket) {
-      if (!acceptor_.is_open()) return;
-      if (!error) {
-        admit(std::move(socket));
-        return accept_next();
-      }
-      // Out of file descriptors, most likely: to try again at once would only spin.
-      spdlog::warn("cannot accept a client: {}", error.message());
-      pause_.expires_after(std::chrono::milliseconds(200));
-      pause_.async_wait([this](const error_code&) { accept_next(); });
-    });
+  std::optional<std::string> page(std::string_view path) const {
+    // The network thread answers, so this also shows that it is not stuck.
+    if (path == "/healthz" || path == "/health") return "ok\n";
+    if (path == "/metrics") return metrics_.to_text(peers_.size(), traffic_, visibility_);
+    return std::nullopt;
   }
 
   void admit(tcp::socket socket) {
     error_code ignored;
     const std::string name = to_address(socket.remote_endpoint(ignored)).to_string();
-    spdlog::info("{} joined", name);
-    const auto peer = std::make_shared<Peer>(std::move(socket), world_, name);
+    spdlog::debug("{} joined", name);
+    const auto peer = std::make_shared<Peer>(std::move(socket), world_, traffic_, name);
     peer->start(settings_.hello_timeout,
                 [this, entry = peers_.insert(peers_.end(), peer)] { peers_.erase(entry); });
     if (peers_.size() > settings_.max_clients) {
@@ -115,12 +127,14 @@ class Server::Core {
   Scene scene_;
   Tours tours_;
   ObjectStore objects_;
+  Visibility engines_;
   PvsService visibility_;
   World world_;
+  Traffic traffic_;
+  Metrics metrics_;
   asio::io_context network_{1};
-  tcp::acceptor acceptor_;
-  Address address_ = to_address(acceptor_.local_endpoint());
-  asio::steady_timer pause_{network_};
+  Listener listener_;
+  std::optional<HttpEndpoint> http_;
   asio::signal_set signals_{network_};
   std::list<std::shared_ptr<Peer>> peers_;
   asio::thread_pool workers_;
@@ -133,6 +147,10 @@ Server::~Server() = default;
 
 Address Server::address() const {
   return core_->address();
+}
+
+std::optional<Address> Server::metrics_address() const {
+  return core_->metrics_address();
 }
 
 void Server::stop_on_signals() {

@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <memory>
+#include <optional>
 
 #include "common/address.h"
 #include "common/clock.h"
@@ -12,7 +13,9 @@ namespace sightline {
 
 struct ServerSettings {
   Address listen{"127.0.0.1", 0};
+  std::optional<Address> metrics;
   Culling culling;
+  bool offers_instant = true;
   unsigned worker_threads = hardware_threads();
   std::size_t max_clients = 10'000;
   std::size_t pvs_cache_bytes = 128'000'000;
@@ -31,6 +34,7 @@ class Server {
 
   /// With the real port, if the settings gave 0.
   Address address() const;
+  std::optional<Address> metrics_address() const;
 
   /// Makes SIGINT and SIGTERM call stop().
   void stop_on_signals();

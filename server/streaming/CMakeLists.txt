@@ -1,3 +1,4 @@
 sightline_library(streaming
-  SOURCES client_memory.cpp culling.cpp object_store.cpp pvs_service.cpp send_window.cpp session.cpp
+  SOURCES cell_planner.cpp client_memory.cpp courier.cpp culling.cpp instant_tier.cpp
+          object_store.cpp pvs_service.cpp send_window.cpp session.cpp
   PUBLIC sightline::proto sightline::visibility)

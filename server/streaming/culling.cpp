@@ -22,9 +22,16 @@ std::string Culling::to_string() const {
   return method == Method::kPvs ? "pvs" : "none";
 }
 
-IdSet Culling::select(const Scene& scene, const Viewcell& cell) const {
+IdSet Culling::select(const Scene& scene, const Visibility& visibility,
+                      const ViewRegion& region, PvsService::Urgency urgency) const {
+  if (const auto* near = std::get_if<Neighbourhood>(&region)) {
+    // An urgent set decides what is sent, and to cut it short would cost far more than it saves.
+    const bool is_urgent = urgency == PvsService::Urgency::kNow;
+    return visibility.epsilon_pvs(*near, is_urgent ? Time::max() : Clock::now() + instant_budget);
+  }
+  const auto& cell = std::get<Viewcell>(region);
   if (method == Method::kRadius) return scene.near(plan(cell), radius_m);
-  return method == Method::kPvs ? compute_pvs(scene, cell, engine) : scene.all_ids();
+  return method == Method::kPvs ? visibility.pvs(cell) : scene.all_ids();
 }
 
 }  // namespace sightline

@@ -3,6 +3,7 @@
 #include <string>
 #include <string_view>
 
+#include "server/streaming/pvs_service.h"
 #include "server/visibility/engine.h"
 
 namespace sightline {
@@ -14,12 +15,15 @@ struct Culling {
   Method method = Method::kPvs;
   double radius_m = 0;
   EngineSettings engine;
+  /// How long an optional ε-query may go on adding occluders.
+  Clock::duration instant_budget = std::chrono::milliseconds(5);
 
   /// From "pvs", "radius:M" or "none". Throws UsageError.
   static Culling parse(std::string_view text, const EngineSettings& engine = {});
   std::string to_string() const;
 
-  IdSet select(const Scene& scene, const Viewcell& cell) const;
+  /// `visibility` is that of `scene`. Only kPvs serves a Neighbourhood.
+  IdSet select(const Scene& scene, const Visibility& visibility, const ViewRegion& region, PvsService::Urgency urgency) const;
 };
 
 }  // namespace sightline

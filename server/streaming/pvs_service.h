@@ -7,19 +7,27 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <variant>
 
+#include "common/clock.h"
 #include "common/id_set.h"
 #include "common/lru_cache.h"
+#include "common/neighbourhood.h"
 #include "common/viewcell_grid.h"
+#include "server/streaming/load_gauge.h"
 
 namespace sightline {
 
 using Pvs = std::shared_ptr<const IdSet>;
 
+/// What a set is wanted for.
+using ViewRegion = std::variant<Viewcell, Neighbourhood>;
+
 /// Computes sets for all clients on a pool of workers. Requests for one cell share a computation,
-/// results are kept in a bounded cache, and work that nobody waits for any more is dropped.
+/// the sets of cells are kept in a bounded cache, and work that nobody waits for any more is
+/// dropped.
 ///
-/// It belongs to one thread, its home, and so needs no locks: a worker is handed one cell at a time
+/// It belongs to one thread, its home, and so needs no locks: a worker is handed a region
 /// and posts the result home.
 class PvsService {
  public:
@@ -29,21 +37,34 @@ class PvsService {
     unsigned workers = 1;
     std::function<void(Task)> post_to_worker;
     std::function<void(Task)> post_home;
+    /// With more than one in hand, a worker need not wait for the home thread between jobs.
+    unsigned jobs_each = 1;
   };
 
-  enum class Urgency { kNow, kPrefetch };
+  enum class Urgency {
+    /// A client has nothing right to draw without it.
+    kNow,
+    kPrefetch,
+    /// It would only save a client some triangles.
+    kOptional,
+  };
+
+  using Compute = std::function<IdSet(const ViewRegion&, Urgency)>;
 
   /// A claim on one cell's set. To destroy it withdraws the request.
   class Ticket {
    public:
     /// `on_ready` is called later, on the home thread, unless the set is in the cache.
-    Ticket(PvsService& service, const Viewcell& cell, Urgency urgency, Task on_ready);
+    Ticket(PvsService& service, const ViewRegion& region, Urgency urgency, Task on_ready);
     ~Ticket();
     Ticket(const Ticket&) = delete;
     Ticket& operator=(const Ticket&) = delete;
 
     /// Null until it is ready. Throws Error if the computation failed.
     const Pvs& pvs() const;
+    /// All zero for a set from the cache, which still knows how long it took.
+    const Timing& timing() const { return timing_; }
+    Clock::duration compute_time() const { return compute_time_; }
 
     /// Moves the request ahead of all prefetching.
     void hurry();
@@ -52,38 +73,60 @@ class PvsService {
     friend class PvsService;
 
     PvsService& service_;
-    Viewcell cell_;
+    ViewRegion region_;
     Task on_ready_;
     Pvs pvs_;
+    Timing timing_;
+    Clock::duration compute_time_{};
     std::string failure_;
     std::optional<std::list<Ticket*>::iterator> waiting_at_;
   };
 
   /// `compute` runs on the workers. The service must outlive its tickets and its tasks.
-  PvsService(std::function<IdSet(const Viewcell&)> compute, Threads threads,
+  PvsService(Compute compute, Threads threads,
              std::size_t cache_bytes);
 
   std::size_t queue_length() const { return queue_.size(); }
+  std::uint64_t cache_hits() const { return cache_hits_; }
+  std::size_t cache_bytes() const { return cache_.size_bytes(); }
+
+  /// The share of the workers' time that went on cells in the last few seconds.
+  double load(Time now) const { return cell_load_.share(now) / threads_.workers; }
+
+  /// Whether optional work should be refused: it would wait long, or crowd out the rest.
+  bool is_busy(Time now) const;
+
+  /// Called on the home thread after each computation.
+  std::function<void(const ViewRegion&, const Timing&)> on_computed;
 
  private:
-  struct CellOrder {
-    bool operator()(const Viewcell& a, const Viewcell& b) const;
+  struct RegionOrder {
+    bool operator()(const ViewRegion& a, const ViewRegion& b) const;
+  };
+  struct Result {
+    Pvs pvs;
+    std::string failure;
+    Timing timing;
   };
   using Place = std::pair<Urgency, std::uint64_t>;
   struct Job {
     std::list<Ticket*> waiting;
     std::optional<Place> place;  // In the queue; nothing once it runs.
+    Time queued;
   };
 
-  void enqueue(const Viewcell& cell, Job& job, Urgency urgency);
+  void enqueue(const ViewRegion& region, Job& job, Urgency urgency);
   void dispatch();
-  void finish(const Viewcell& cell, const Pvs& pvs, const std::string& failure);
+  void finish(const ViewRegion& region, const Result& result);
 
-  std::function<IdSet(const Viewcell&)> compute_;
+  Compute compute_;
   Threads threads_;
-  LruCache<Viewcell, Pvs, CellOrder> cache_;
-  std::map<Viewcell, Job, CellOrder> jobs_;
-  std::map<Place, Viewcell> queue_;
+  LruCache<ViewRegion, std::pair<Pvs, Clock::duration>, RegionOrder> cache_;
+  std::map<ViewRegion, Job, RegionOrder> jobs_;
+  std::map<Place, ViewRegion> queue_;
+  LoadGauge cell_load_;
+  LoadGauge instant_load_;
+  std::uint64_t cache_hits_ = 0;
   std::uint64_t arrivals_ = 0;
   unsigned running_ = 0;
 };

@@ -1,15 +1,20 @@
 #include "server/streaming/send_window.h"
 
 #include <algorithm>
-#include <optional>
 
 #include "common/error.h"
 
 namespace sightline {
 
+std::optional<LinkEstimate> SendWindow::link() const {
+  // A window that is still opening says more about itself than about the link.
+  if (bytes_per_s_ == 0 || acknowledged_ < 3 * kMinBytes) return std::nullopt;
+  return LinkEstimate{bytes_per_s_, seconds(best_round_trip_)};
+}
+
 void SendWindow::on_sent(std::size_t bytes, Time now) {
   sent_ += bytes;
-  flights_.push_back({sent_, now});
+  flights_.push_back({sent_, now, acknowledged_});
 }
 
 void SendWindow::on_acknowledged(std::uint64_t total, Time now) {
@@ -19,15 +24,24 @@ void SendWindow::on_acknowledged(std::uint64_t total, Time now) {
   const std::size_t gained = total - acknowledged_;
   acknowledged_ = total;
 
-  std::optional<Clock::duration> round_trip;
-  for (; !flights_.empty() && flights_.front().end <= total; flights_.pop_front()) {
-    round_trip = now - flights_.front().sent_at;
-  }
-  if (!round_trip) return;
-  best_round_trip_ = std::min(best_round_trip_, *round_trip);
-
+  std::optional<Flight> landed;
+  for (; !flights_.empty() && flights_.front().end <= total; flights_.pop_front())
+    landed = flights_.front();
+  if (!landed) return;
+  const Clock::duration round_trip = now - landed->sent_at;
+  best_round_trip_ = std::min(best_round_trip_, round_trip);
   constexpr auto kQueueAllowed = std::chrono::milliseconds(60);
-  if (*round_trip - best_round_trip_ > kQueueAllowed) {
+  const bool is_queueing = round_trip - best_round_trip_ > kQueueAllowed;
+
+  // Any delivery rate is a lower bound. One that came with a queue is the link's own.
+  if (const std::uint64_t delivered = total - landed->acknowledged_then;
+      was_in_use && delivered >= kMinBytes / 2) {
+    const double rate = static_cast<double>(delivered) / std::max(seconds(round_trip), 1e-5);
+    if (rate > bytes_per_s_) bytes_per_s_ = rate;
+    if (is_queueing) bytes_per_s_ += 0.1 * (rate - bytes_per_s_);
+  }
+
+  if (is_queueing) {
     size_ -= std::min(gained / 2, size_ - kMinBytes);
   } else if (was_in_use) {
     size_ = std::min(size_ + gained, kMaxBytes);

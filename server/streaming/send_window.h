@@ -3,10 +3,16 @@
 #include <cstddef>
 #include <cstdint>
 #include <deque>
+#include <optional>
 
 #include "common/clock.h"
 
 namespace sightline {
+
+struct LinkEstimate {
+  double bytes_per_s = 0;
+  double round_trip_s = 0;
+};
 
 /// Limits the bytes in flight to one client. Bytes that wait in a network buffer cannot be
 /// overtaken when the eye turns or jumps, so the window grows only while acknowledgements come back
@@ -18,6 +24,11 @@ class SendWindow {
 
   std::size_t size_bytes() const { return size_; }
   bool is_open() const { return sent_ - acknowledged_ < size_; }
+  /// A short answer may go a little beyond the window, and so need not wait behind prefetch.
+  bool has_room_for_reply() const { return sent_ - acknowledged_ < size_ + kMinBytes; }
+
+  /// Nothing until enough has been sent to tell.
+  std::optional<LinkEstimate> link() const;
 
   void on_sent(std::size_t bytes, Time now);
 
@@ -28,6 +39,7 @@ class SendWindow {
   struct Flight {
     std::uint64_t end;
     Time sent_at;
+    std::uint64_t acknowledged_then;
   };
 
   std::size_t size_ = 2 * kMinBytes;
@@ -35,6 +47,7 @@ class SendWindow {
   std::uint64_t acknowledged_ = 0;
   std::deque<Flight> flights_;
   Clock::duration best_round_trip_ = Clock::duration::max();
+  double bytes_per_s_ = 0;
 };
 
 }  // namespace sightline

@@ -8,21 +8,9 @@
 #include "common/polygon_codec.h"
 
 namespace sightline {
-namespace {
-
-/// A walker may turn, so cells behind are slower to reach but not unreachable.
-double seconds_to_reach(const Viewcell& cell, const Vec3& eye, const Vec3& velocity) {
-  const Vec3 way = glm::clamp(eye, cell.min, cell.max) - eye;
-  const double distance = glm::length(way);
-  if (distance == 0) return 0;
-  const double any_direction = 1 + 0.1 * glm::length(velocity);
-  return distance / (any_direction + std::max(0.0, glm::dot(velocity, way) / distance));
-}
-
-}  // namespace
 
 Session::Session(const World& world, std::function<void()> wake)
-    : world_(world), wake_(std::move(wake)) {}
+    : world_(world), wake_(std::move(wake)), instant_(world.visibility, wake_) {}
 
 void Session::receive(const wire::ClientMessage& message, Time now) {
   if (message.kind_case() == wire::ClientMessage::KIND_NOT_SET)
@@ -30,8 +18,17 @@ void Session::receive(const wire::ClientMessage& message, Time now) {
   if (message.has_hello() == has_greeted()) throw Error("Hello must come first, and only once");
 
   if (message.has_hello()) greet(message.hello());
-  if (message.has_position()) move_to(message.position());
-  if (message.has_ack()) window_.on_acknowledged(message.ack().bytes_received(), now);
+  if (message.has_instant_request()) ask_instant(from_wire(message.instant_request()), now);
+  if (message.has_position()) {
+    eye_ = from_wire(message.position().eye(), "the position");
+    velocity_ = from_wire(message.position().velocity_m_per_s(), "the velocity");
+    adapt(now);
+    replan();
+  }
+  if (message.has_ack()) {
+    window_.on_acknowledged(message.ack().bytes_received(), now);
+    if (!cells_.empty() && adapt(now)) replan();
+  }
   if (message.has_tour_request()) {
     const double length = message.tour_request().length_m();
     if (!(length > 0 && length <= kMaxTourLengthM)) {
@@ -44,72 +41,76 @@ void Session::receive(const wire::ClientMessage& message, Time now) {
 void Session::greet(const wire::Hello& hello) {
   if (hello.version() == 0)
     throw Error("Hello has no version; this server speaks {}", kProtocolVersion);
-  const double size = hello.cell_size_m() == 0 ? kDefaultCellSizeM : hello.cell_size_m();
-  if (!(size >= kMinCellSizeM && size <= kMaxCellSizeM)) {
+  const double size = hello.cell_size_m();
+  if (size != 0 && !(size >= kMinCellSizeM && size <= kMaxCellSizeM)) {
     throw Error("cell size {} is out of range; choose from {} to {} m", size, kMinCellSizeM,
                 kMaxCellSizeM);
   }
-  grid_.emplace(size, world_.info.ground_z);
-  memory_.emplace(world_.scene, hello.memory_budget_bytes());
+  if (!in_range(Vec3(hello.speed_m_per_s()))) throw Error("the speed must be finite");
+  planner_.emplace(size, hello.speed_m_per_s(), world_.info.ground_z);
+  courier_.emplace(world_, hello.memory_budget_bytes());
   owes_welcome_ = true;
 }
 
-void Session::move_to(const wire::Position& position) {
-  eye_ = from_wire(position.eye(), "the position");
-  const Vec3 velocity = from_wire(position.velocity_m_per_s(), "the velocity");
-  const Viewcell centre = grid_->cell_at(eye_);
-  if (cells_.empty() || cells_.front().box != centre) recentre(centre);
+void Session::ask_instant(const Neighbourhood& region, Time now) {
+  if (!world_.offers_instant) throw Error("this server does not offer instant sets");
+  const auto serves = [&](const Cell& cell) {
+    return cell.consignment.is_delivered() && cell.box.contains(region.centre);
+  };
+  instant_.ask(region,
+               std::ranges::none_of(cells_, serves) && std::ranges::none_of(retired_, serves), now);
+}
 
-  std::ranges::stable_sort(cells_.begin() + 1, cells_.end(), {}, [&](const Cell& cell) {
-    return seconds_to_reach(cell.box, eye_, velocity);
-  });
-  for (Cell& cell : cells_) {
-    if (cell.ticket) continue;
-    const auto urgency =
-        cell.box == centre ? PvsService::Urgency::kNow : PvsService::Urgency::kPrefetch;
-    cell.ticket = std::make_unique<PvsService::Ticket>(world_.visibility, cell.box, urgency, wake_);
-  }
-  cells_.front().ticket->hurry();
+bool Session::adapt(Time now) {
+  return planner_->adapt(velocity_, {window_.link(), world_.visibility.load(now)}, now);
 }
 
 /// A step into a neighbour keeps four or six of the nine cells, and adds five or three.
-void Session::recentre(const Viewcell& centre) {
-  std::vector<Cell> old = std::exchange(cells_, {});
-  const auto keep_or_add = [&](const Viewcell& box) {
-    const auto known = std::ranges::find(old, box, &Cell::box);
-    cells_.push_back(known == old.end() ? Cell{box} : std::exchange(*known, {}));
-    cells_.back().unsent.reset();
-  };
-  keep_or_add(centre);
-  std::ranges::for_each(grid_->neighbours(centre), keep_or_add);
-  for (const Cell& cell : old) {
-    if (cell.handle != 0) retired_handles_.push_back(cell.handle);
+void Session::replan() {
+  const std::vector<Viewcell> planned = planner_->plan(eye_, velocity_);
+  const bool has_crossed = cells_.empty() || cells_.front().box != planned.front();
+  std::ranges::move(std::exchange(cells_, {}), std::back_inserter(retired_));
+  for (const Viewcell& box : planned) {
+    const auto known = std::ranges::find(retired_, box, &Cell::box);
+    Cell& cell =
+        cells_.emplace_back(known == retired_.end() ? Cell{box} : std::exchange(*known, {}));
+    if (has_crossed && !cell.consignment.is_delivered())
+      cell.consignment.unsent.reset();  // To be sorted anew.
+    if (cell.ticket) continue;
+    const auto urgency =
+        cells_.size() == 1 ? PvsService::Urgency::kNow : PvsService::Urgency::kPrefetch;
+    cell.ticket = std::make_unique<PvsService::Ticket>(world_.visibility, box, urgency, wake_);
   }
-  is_full_ = false;
+  std::erase_if(retired_, [](const Cell& cell) { return cell.handle == 0; });
+  cells_.front().ticket->hurry();
+  is_full_ = is_full_ && !has_crossed;
 }
 
-Session::Message Session::next_message(Time now) {
-  if (!window_.is_open()) return std::nullopt;
-  Message message = reply();
-  if (!message) message = stream();
+std::vector<const IdSet*> Session::covering_sets(const Box& box) const {
+  // Planned cells do not overlap, so they cover the box if their shares of it add up.
+  const Box solid = box.grown(1e-3);
+  const auto volume = [](const Vec3& size) { return size.x * size.y * size.z; };
+  double uncovered = volume(solid.size());
+  std::vector<const IdSet*> sets;
+  for (const Cell& cell : cells_) {
+    if (cell.ids() == nullptr || !cell.box.overlaps(solid)) continue;
+    uncovered -= volume(glm::min(cell.box.max, solid.max) - glm::max(cell.box.min, solid.min));
+    sets.push_back(cell.ids());
+  }
+  return uncovered < 1e-10 ? sets : std::vector<const IdSet*>{};
+}
+
+Outgoing Session::next_message(Time now) {
+  Outgoing message = window_.has_room_for_reply() ? reply(now) : std::nullopt;
+  if (!message && window_.is_open()) message = stream(now);
   if (message) window_.on_sent(kFrameHeaderBytes + message->ByteSizeLong(), now);
   return message;
 }
 
-Session::Message Session::reply() {
+Outgoing Session::reply(Time now) {
   wire::ServerMessage message;
   if (std::exchange(owes_welcome_, false)) {
-    const Path start = world_.tours.walk(0, 1);
-    const Vec3 ahead = start[start.size() > 1 ? 1 : 0] - start.front();
-    wire::Welcome& welcome = *message.mutable_welcome();
-    welcome.set_version(kProtocolVersion);
-    welcome.set_object_count(static_cast<std::uint32_t>(world_.scene.objects().size()));
-    *welcome.mutable_scene_bounds() = to_wire(world_.scene.bounds());
-    welcome.set_cell_size_m(grid_->cell_size_m());
-    *welcome.mutable_start() = to_wire(start.front());
-    welcome.set_start_heading_radians(std::atan2(ahead.y, ahead.x));
-    welcome.set_culling(world_.culling);
-    welcome.set_attribution(world_.info.attribution);
+    *message.mutable_welcome() = welcome();
     return message;
   }
   if (const auto request = std::exchange(tour_request_, std::nullopt)) {
@@ -117,112 +118,111 @@ Session::Message Session::reply() {
         encode_path(world_.tours.walk(request->seed(), request->length_m())));
     return message;
   }
-  return std::nullopt;
+  return instant_.answer([this](const Box& box) { return covering_sets(box); }, now);
 }
 
-Session::Message Session::stream() {
-  // Nothing may take the link from the eye's own cell, even while that is still being computed.
-  if (cells_.empty() || cells_.front().ids() == nullptr) return std::nullopt;
-  if (Message message = announce(cells_.front())) return message;
-  if (Message message = deliver(cells_.front())) return message;
+wire::Welcome Session::welcome() const {
+  const Path start = world_.tours.walk(0, 1);
+  const Vec3 ahead = start[start.size() > 1 ? 1 : 0] - start.front();
+  wire::Welcome welcome;
+  welcome.set_version(kProtocolVersion);
+  welcome.set_object_count(static_cast<std::uint32_t>(world_.scene.objects().size()));
+  *welcome.mutable_scene_bounds() = to_wire(world_.scene.bounds());
+  welcome.set_cell_size_m(planner_->cell_size_m());
+  *welcome.mutable_start() = to_wire(start.front());
+  welcome.set_start_heading_radians(std::atan2(ahead.y, ahead.x));
+  welcome.set_culling(world_.culling);
+  welcome.set_attribution(world_.info.attribution);
+  welcome.set_offers_instant(world_.offers_instant);
+  return welcome;
+}
 
-  if (Message message = retire_cells()) return message;
+Outgoing Session::stream(Time now) {
+  // Nothing may take the link from the eye's own view, even while that is still being computed.
+  if (cells_.empty() || instant_.is_awaited()) return std::nullopt;
+  Cell& own = cells_.front();
+  if (instant_.answered_region().bounds().overlaps(own.box)) {
+    if (Outgoing message = deliver(instant_.consignment())) return message;
+  }
+  if (own.ids() == nullptr) return std::nullopt;
+  if (Outgoing message = announce(own, now)) return message;
+  if (Outgoing message = deliver(own.consignment)) return message;
+
   for (Cell& cell : cells_) {
-    if (Message message = announce(cell)) return message;
+    if (Outgoing message = announce(cell, now)) return message;
   }
   for (Cell& cell : cells_) {
     if (is_full_) break;
-    if (Message message = deliver(cell)) return message;
+    if (Outgoing message = deliver(cell.consignment)) return message;
   }
-  return std::nullopt;
+  const bool is_settled =
+      std::ranges::all_of(cells_, [](const Cell& cell) { return cell.handle != 0; });
+  return is_settled ? retire(retired_.size()) : std::nullopt;
 }
 
-Session::Message Session::retire_cells() {
-  if (retired_handles_.empty()) return std::nullopt;
+Outgoing Session::retire(std::size_t count) {
+  if (count == 0) return std::nullopt;
   wire::ServerMessage message;
-  for (const std::uint32_t handle : std::exchange(retired_handles_, {})) {
-    message.mutable_release()->add_cell_handles(handle);
-  }
+  for (const Cell& cell : std::span(retired_).first(count))
+    message.mutable_release()->add_cell_handles(cell.handle);
+  retired_.erase(retired_.begin(), retired_.begin() + static_cast<std::ptrdiff_t>(count));
   return message;
 }
 
-/// Sends the set as its difference from whichever set that the client has is most like it.
-Session::Message Session::announce(Cell& cell) {
+/// Sends the set as its difference from that of the adjoining cell that is most like it.
+Outgoing Session::announce(Cell& cell, Time now) {
   if (cell.handle != 0 || cell.ids() == nullptr) return std::nullopt;
   // A client that never stays long enough for the rest must still forget its old sets.
-  if (retired_handles_.size() >= cells_.size()) return retire_cells();
+  constexpr std::size_t kMaxRetired = 24;
+  if (retired_.size() > kMaxRetired) return retire(retired_.size() - kMaxRetired / 2);
 
   wire::ServerMessage message;
   wire::CellSet& set = *message.mutable_cell_set();
-  set.set_difference(encode_id_set(*cell.ids()));
+  IdSet shortest = *cell.ids();
   for (const Cell& base : cells_) {
-    if (base.handle == 0) continue;
-    std::string difference = encode_id_set(symmetric_difference(*cell.ids(), *base.ids()));
-    if (difference.size() >= set.difference().size()) continue;
-    set.set_difference(std::move(difference));
+    if (base.handle == 0 || !base.box.overlaps(cell.box)) continue;
+    IdSet difference = symmetric_difference(*cell.ids(), *base.ids());
+    if (difference.size() >= shortest.size()) continue;
+    shortest = std::move(difference);
     set.set_base_handle(base.handle);
   }
   cell.handle = ++last_handle_;
+  cell.consignment = {cell.ticket->pvs()};
   set.set_handle(cell.handle);
+  set.set_difference(encode_id_set(shortest));
   *set.mutable_cell() = to_wire(cell.box);
+  *set.mutable_timing() = to_wire(cell.ticket->timing(), now);
+  set.set_compute_us(static_cast<std::uint32_t>(1000 * milliseconds(cell.ticket->compute_time())));
   return message;
 }
 
-Session::Message Session::deliver(Cell& cell) {
-  if (cell.handle == 0) return std::nullopt;
-  if (!cell.unsent) {
-    cell.unsent = *cell.ids();
-    std::erase_if(*cell.unsent, [&](ObjectId id) { return memory_->holds(id); });
-    std::ranges::sort(*cell.unsent, std::greater{},
-                      [&](ObjectId id) { return world_.scene[id].bounds.distance_to(eye_); });
-    cell.unsent->shrink_to_fit();
-  }
-
-  wire::ServerMessage message;
+/// When the budget is full, objects that no planned cell needs go first. Only the eye's own cell
+/// may then take room from the others, so two sets can never evict each other in turn.
+Outgoing Session::deliver(Consignment& consignment) {
   const std::size_t batch_bytes = std::min<std::size_t>(window_.size_bytes() / 4, 64 << 10);
-  std::vector<ObjectId>& unsent = *cell.unsent;
-  for (std::size_t bytes = 0; bytes < batch_bytes && !unsent.empty(); unsent.pop_back()) {
-    const ObjectId id = unsent.back();
-    if (memory_->holds(id)) continue;
-    if (memory_->cost_of(id) > memory_->free_bytes()) {
-      if (bytes == 0) return make_room_for(cell);
-      break;
-    }
-    wire::Object& object = *message.mutable_objects()->add_objects();
-    world_.objects.load(id, object);
-    memory_->add(id);
-    bytes += object.ByteSizeLong();
-  }
-  return message.has_objects() ? Message(std::move(message)) : std::nullopt;
-}
+  Outgoing message = courier_->send(consignment, eye_, batch_bytes);
+  if (message || !consignment.ids || consignment.is_delivered()) return message;
 
-/// Objects that none of the nine cells needs go first. Only the eye's own cell may then take room
-/// from its neighbours, so two cells can never evict each other in turn.
-Session::Message Session::make_room_for(Cell& cell) {
-  std::erase_if(*cell.unsent, [&](ObjectId id) { return memory_->holds(id); });
-  const std::uint64_t wanted = memory_->cost_of(*cell.unsent);
   std::vector<const IdSet*> kept;
-  for (const Cell& other : cells_) {
-    if (other.ids() != nullptr) kept.push_back(other.ids());
+  for (const Cell& cell : cells_) {
+    if (cell.ids() != nullptr) kept.push_back(cell.ids());
   }
-  IdSet dropped = memory_->make_room(wanted, eye_, kept);
+  if (instant_.consignment().ids) kept.push_back(instant_.consignment().ids.get());
+  message = courier_->make_room(consignment, eye_, kept);
+  if (!message && &consignment == &cells_.front().consignment) {
+    courier_->require_fit(*consignment.ids);
+    message = courier_->make_room(consignment, eye_, std::span(kept).first(1));
+  }
 
-  if (&cell == &cells_.front() && memory_->free_bytes() < wanted) {
-    if (const std::uint64_t cost = memory_->cost_of(*cell.ids()); cost > memory_->budget_bytes()) {
-      throw Error(
-          "the view from here needs {:.1f} MB and the memory budget is {:.1f} MB; raise --cache-mb "
-          "or lower --cell-size",
-          static_cast<double>(cost) / 1e6, static_cast<double>(memory_->budget_bytes()) / 1e6);
+  if (message) {
+    for (auto* list : {&cells_, &retired_}) {
+      for (Cell& cell : *list) cell.consignment.unsent.reset();
     }
-    dropped =
-        symmetric_difference(dropped, memory_->make_room(wanted, eye_, std::span(kept).first(1)));
-  }
-  if (dropped.empty()) {
+  } else if (&consignment == &instant_.consignment()) {
+    consignment.unsent->clear();  // The cell's set will have to do.
+  } else {
     is_full_ = true;
-    return std::nullopt;
   }
-  wire::ServerMessage message;
-  message.mutable_release()->set_objects(encode_id_set(dropped));
   return message;
 }
 

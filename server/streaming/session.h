@@ -5,41 +5,26 @@
 #include <optional>
 #include <vector>
 
-#include "proto/wire.h"
-#include "server/scene/city_format.h"
-#include "server/scene/tours.h"
-#include "server/streaming/client_memory.h"
-#include "server/streaming/object_store.h"
-#include "server/streaming/pvs_service.h"
-#include "server/streaming/send_window.h"
+#include "server/streaming/cell_planner.h"
+#include "server/streaming/instant_tier.h"
 
 namespace sightline {
-
-/// What all sessions share.
-struct World {
-  const Scene& scene;
-  const CityInfo& info;
-  const Tours& tours;
-  std::string culling;
-  PvsService& visibility;
-  ObjectStore& objects;
-};
 
 /// Decides what to send one client next. It has no socket, clock or queue of its own: the network
 /// asks for a message only when it can send one, so each is chosen as late as possible.
 ///
-/// First comes the eye's cell, nearest object first; then its eight neighbours, by the time it
-/// would take to reach them.
+/// First comes the ε-set, which is the least that makes a right picture; then the eye's cell; then
+/// the other cells, by the time it would take to reach them. Within each, near objects go first.
 class Session {
  public:
   /// `wake` says that next_message() may have something new to give.
   Session(const World& world, std::function<void()> wake);
 
-  bool has_greeted() const { return grid_.has_value(); }
+  bool has_greeted() const { return planner_.has_value(); }
 
   /// Both throw an Error, whose text is for the client, if the connection has to end.
   void receive(const wire::ClientMessage& message, Time now);
-  std::optional<wire::ServerMessage> next_message(Time now);
+  Outgoing next_message(Time now);
 
  private:
   struct Cell {
@@ -47,36 +32,39 @@ class Session {
     std::unique_ptr<PvsService::Ticket> ticket;
     /// Zero until the client has the set.
     std::uint32_t handle = 0;
-    /// What the client may still lack, nearest last; nothing until it has been worked out.
-    std::optional<std::vector<ObjectId>> unsent;
+    Consignment consignment;
 
     const IdSet* ids() const { return ticket->pvs().get(); }
   };
 
-  using Message = std::optional<wire::ServerMessage>;
-
   void greet(const wire::Hello& hello);
-  void move_to(const wire::Position& position);
-  void recentre(const Viewcell& centre);
+  void ask_instant(const Neighbourhood& region, Time now);
+  bool adapt(Time now);
+  void replan();
+  std::vector<const IdSet*> covering_sets(const Box& box) const;
 
-  Message reply();
-  Message stream();
-  Message retire_cells();
-  Message announce(Cell& cell);
-  Message deliver(Cell& cell);
-  Message make_room_for(Cell& cell);
+  Outgoing reply(Time now);
+  wire::Welcome welcome() const;
+  Outgoing stream(Time now);
+  Outgoing retire(std::size_t count);
+  Outgoing announce(Cell& cell, Time now);
+  Outgoing deliver(Consignment& consignment);
 
   const World& world_;
   std::function<void()> wake_;
   SendWindow window_;
-  std::optional<ViewcellGrid> grid_;
-  std::optional<ClientMemory> memory_;
+  std::optional<CellPlanner> planner_;
+  std::optional<Courier> courier_;
+  InstantTier instant_;
   bool owes_welcome_ = false;
   std::optional<wire::TourRequest> tour_request_;
 
   Vec3 eye_{0};
+  Vec3 velocity_{0};
   std::vector<Cell> cells_;  // Most urgent first; the first has the eye.
-  std::vector<std::uint32_t> retired_handles_;
+  /// No longer planned, but still with the client; oldest first. They are released only when the
+  /// planned cells have arrived, so that a change of cell size leaves no hole.
+  std::vector<Cell> retired_;
   std::uint32_t last_handle_ = 0;
   /// The budget has no room for more prefetch until the eye changes cell.
   bool is_full_ = false;

@@ -12,11 +12,7 @@ int main(int argc, char** argv) {
                        add_export_command(app);
                        add_pvs_command(app);
                        add_verify_command(app);
-                       app.require_subcommand(0, 1);
-                       app.callback([&app] {
-                         if (app.get_subcommands().empty())
-                           throw CLI::RequiredError("A command, such as `generate`,");
-                       });
+                       require_a_command(app, "generate");
                        app.footer(
                            "Examples:\n"
                            "  sightline generate -o town.city\n"

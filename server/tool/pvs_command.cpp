@@ -1,6 +1,7 @@
 #include "common/atomic_file.h"
 #include "common/clock.h"
 #include "common/parallel.h"
+#include "common/statistics.h"
 #include "server/scene/city_file.h"
 #include "server/tool/cells.h"
 #include "server/tool/commands.h"
@@ -28,9 +29,7 @@ struct Answer {
 
 void print(const Scene& scene, const Viewcell& cell, const Answer& answer, bool json) {
   if (json) {
-    return print_json({{"cell", to_json(cell)},
-                       {"ids", answer.ids},
-                       {"ms", std::round(answer.ms * 1000) / 1000}});
+    return print_json({{"cell", to_json(cell)}, {"ids", answer.ids}, {"ms", rounded(answer.ms)}});
   }
   std::uint64_t triangles = 0;
   for (const ObjectId id : answer.ids) triangles += scene[id].triangles;
@@ -55,6 +54,7 @@ void run(const Options& options) {
     map.emplace(options.map);
   }
   const Scene scene = CityFile(options.scene).load_scene();
+  const Visibility visibility(scene, options.engine);
 
   // In batches, so that answers come out in order and a long list needs little memory.
   const std::size_t batch_size = std::size_t{64} * options.threads;
@@ -62,7 +62,7 @@ void run(const Options& options) {
     std::vector<Answer> answers(std::min(batch_size, cells.size() - first));
     parallel_for(answers.size(), options.threads, [&](std::size_t i) {
       const Time start = Clock::now();
-      answers[i].ids = compute_pvs(scene, cells[first + i], options.engine);
+      answers[i].ids = visibility.pvs(cells[first + i]);
       answers[i].ms = milliseconds(Clock::now() - start);
     });
     for (std::size_t i = 0; i < answers.size(); ++i)

@@ -13,12 +13,17 @@ namespace {
 struct Options {
   std::string scene;
   double cell_size_m = kDefaultCellSizeM;
+  /// Zero to check cells, not ε-neighbourhoods.
+  double epsilon_m = 0;
   std::size_t count = 20;
   std::uint64_t rays = 1'000'000;
   std::uint64_t seed = 1;
   EngineSettings engine;
   bool json = false;
 };
+
+/// How far up and down the eye goes in an ε-neighbourhood.
+constexpr double kStoopM = 0.3;
 
 struct Verdict {
   std::size_t pvs_size = 0;
@@ -40,7 +45,9 @@ std::vector<Viewcell> pick_cells(const Scene& scene, const RayCaster& caster, do
     const Rect around = plan(object.bounds).grown(30);
     const Vec3 eye{around.min + around.size() * Vec2{random.unit(), random.unit()},
                    ground_z + kEyeHeightM};
-    const Viewcell cell = grid.cell_at(eye);
+    const Viewcell cell = options.epsilon_m > 0
+                              ? Neighbourhood{eye, options.epsilon_m, kStoopM}.bounds()
+                              : grid.cell_at(eye);
     if (std::ranges::count(cells, cell) == 0 && !caster.is_indoors(eye)) cells.push_back(cell);
   }
   if (cells.empty())
@@ -68,10 +75,15 @@ void run(const Options& options) {
   const RayCaster caster(scene.objects().size(), [&](ObjectId id) { return file.mesh(id); });
   const std::vector<Viewcell> cells = pick_cells(scene, caster, file.info().ground_z, options);
 
+  const Visibility visibility(scene, options.engine);
   std::vector<Verdict> verdicts(cells.size());
   parallel_for(cells.size(), hardware_threads(), [&](std::size_t i) {
-    const IdSet pvs = compute_pvs(scene, cells[i], options.engine);
-    const Sightings seen = look_around(caster, cells[i], pvs, options.rays, options.seed + i);
+    const bool is_round = options.epsilon_m > 0;
+    const IdSet pvs = is_round
+                          ? visibility.epsilon_pvs({cells[i].centre(), options.epsilon_m, kStoopM})
+                          : visibility.pvs(cells[i]);
+    const Sightings seen =
+        look_around(caster, {cells[i], is_round}, pvs, options.rays, options.seed + i);
     verdicts[i] = {pvs.size(), seen.size()};
     for (const ObjectId id : missed(seen, pvs)) verdicts[i].misses.emplace(id, seen.at(id));
   });
@@ -95,10 +107,11 @@ void run(const Options& options) {
                 {"seen_mean", mean(seen_total)}});
   } else {
     fmt::print(
-        "{} cells of {} m: {} objects missed. On average the PVS has {:.0f} of {} objects, and "
+        "{} {} {} m: {} objects missed. On average the PVS has {:.0f} of {} objects, and "
         "rays saw {:.0f}.\n",
-        cells.size(), options.cell_size_m, misses, mean(pvs_total), scene.objects().size(),
-        mean(seen_total));
+        cells.size(), options.epsilon_m > 0 ? "neighbourhoods of epsilon" : "cells of",
+        options.epsilon_m > 0 ? options.epsilon_m : options.cell_size_m, misses, mean(pvs_total),
+        scene.objects().size(), mean(seen_total));
   }
   if (misses > 0) {
     throw Error(
@@ -114,8 +127,12 @@ void add_verify_command(CLI::App& app) {
   CLI::App& command =
       *app.add_subcommand("verify", "Cast rays at the meshes to find objects that a PVS misses");
   command.add_option("SCENE", options->scene, "A .city file")->required()->type_name("");
-  add_number(command, "--cell-size", options->cell_size_m, "M", kMinCellSizeM, kMaxCellSizeM,
-             "The side of a viewcell in metres");
+  auto* cell_size = add_number(command, "--cell-size", options->cell_size_m, "M", kMinCellSizeM,
+                               kMaxCellSizeM, "The side of a viewcell in metres");
+  add_number(command, "--epsilon", options->epsilon_m, "M", 0.01, 1000,
+             "For --engine instant: the radius that the eye may move in")
+      ->default_str("1.5")
+      ->excludes(cell_size);
   add_number(command, "--count", options->count, "N", 1, 10'000, "Cells to check");
   add_number(command, "--rays", options->rays, "N", 1, 1e12, "Rays to try from each cell");
   add_seed(command, options->seed, "Picks the cells and the rays");
@@ -124,7 +141,12 @@ void add_verify_command(CLI::App& app) {
   command.footer(
       "Exits with 1 if anything is missed.\n\nExample:\n  sightline verify town.city --cell-size "
       "25 --count 100");
-  command.callback([options] { run(*options); });
+  command.callback([options, cell_size] {
+    const bool is_instant = options->engine.engine == Engine::kInstant;
+    if (options->epsilon_m > 0 && !is_instant) throw UsageError("--epsilon needs --engine instant");
+    if (is_instant && cell_size->empty() && options->epsilon_m == 0) options->epsilon_m = 1.5;
+    run(*options);
+  });
 }
 
 }  // namespace sightline

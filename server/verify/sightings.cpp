@@ -29,7 +29,7 @@ Vec3 nudge(double largest, Random& random) {
 
 class Search {
  public:
-  Search(const RayCaster& caster, const Box& region, const IdSet& claimed, std::uint64_t seed)
+  Search(const RayCaster& caster, const EyeRegion& region, const IdSet& claimed, std::uint64_t seed)
       : caster_(caster), region_(region), claimed_(claimed), random_(seed) {}
 
   Sightings run(std::uint64_t rays) {
@@ -38,9 +38,8 @@ class Search {
     for (std::uint64_t round = 0; round * kRaysPerEye < rays; ++round) {
       const bool follow_up = round % 3 == 2 && !finds_.empty();
       const Witness find = follow_up ? random_.pick(finds_) : Witness{};
-      const Vec3 eye = follow_up
-                           ? glm::clamp(find.eye + nudge(10, random_), region_.min, region_.max)
-                           : eye_in(region_, random_);
+      const Vec3 eye =
+          region_.clamp(follow_up ? find.eye + nudge(10, random_) : eye_in(region_.box, random_));
       if (!is_in_the_open(eye)) continue;
       for (std::uint64_t i = 0; i < kRaysPerEye; ++i) {
         if (follow_up) {
@@ -88,7 +87,7 @@ class Search {
   }
 
   const RayCaster& caster_;
-  const Box& region_;
+  const EyeRegion& region_;
   const IdSet& claimed_;
   Random random_;
   Sightings seen_;
@@ -98,7 +97,14 @@ class Search {
 
 }  // namespace
 
-Sightings look_around(const RayCaster& caster, const Box& region, const IdSet& claimed,
+Vec3 EyeRegion::clamp(const Vec3& p) const {
+  const Vec3 inside = glm::clamp(p, box.min, box.max);
+  const Vec2 offset = inside - box.centre();
+  const double excess = glm::length(offset) / (box.size().x / 2);
+  return is_round && excess > 1 ? Vec3(Vec2(box.centre()) + offset / excess, inside.z) : inside;
+}
+
+Sightings look_around(const RayCaster& caster, const EyeRegion& region, const IdSet& claimed,
                       std::uint64_t rays, std::uint64_t seed) {
   return Search(caster, region, claimed, seed).run(rays);
 }

@@ -1,27 +1,52 @@
 #include "server/visibility/engine.h"
 
+#include <algorithm>
+
 #include "common/error.h"
-#include "server/visibility/ray_bitmap.h"
+#include "server/visibility/dual_ray.h"
+#include "server/visibility/koltun.h"
+#include "server/visibility/ray_space.h"
 
 namespace sightline {
 
 const std::map<std::string, Engine>& engine_names() {
-  static const std::map<std::string, Engine> names{{"dual-ray", Engine::kDualRay}};
+  static const std::map<std::string, Engine> names{
+      {"dual-ray", Engine::kDualRay}, {"instant", Engine::kInstant}, {"koltun", Engine::kKoltun}};
   return names;
 }
 
-IdSet compute_pvs(const Scene& scene, const Viewcell& cell, const EngineSettings& settings) {
-  // Occluders are taken to reach down for ever, which is true only for eyes above the ground.
-  if (cell.min.z < scene.bounds().min.z) return scene.all_ids();
-  switch (settings.engine) {
+Visibility::Visibility(const Scene& scene, const EngineSettings& settings)
+    : scene_(scene), settings_(settings), instant_(scene) {
+  if (std::ranges::count(kResolutions, settings.resolution) == 0) {
+    throw Error("resolution {} is not a power of two from {} to {}", settings.resolution,
+                kResolutions.front(), kResolutions.back());
+  }
+}
+
+/// Occluders are taken to reach down for ever, which is true only for eyes above the ground.
+bool Visibility::is_beneath_the_scene(const Box& region) const {
+  return region.min.z < scene_.bounds().min.z - 1e-6;
+}
+
+IdSet Visibility::pvs(const Viewcell& cell) const {
+  if (is_beneath_the_scene(cell)) return scene_.all_ids();
+  switch (settings_.engine) {
     case Engine::kDualRay:
-      return dual_ray_pvs(scene, cell, settings.resolution);
+      return dual_ray_pvs(scene_, cell, settings_.resolution);
+    case Engine::kInstant:
+      return epsilon_pvs(Neighbourhood::around(cell));
+    case Engine::kKoltun:
+      return koltun_pvs(scene_, cell, settings_.resolution);
   }
   throw Error("unknown visibility engine");
 }
 
+IdSet Visibility::epsilon_pvs(const Neighbourhood& region, Time deadline) const {
+  return is_beneath_the_scene(region.bounds()) ? scene_.all_ids() : instant_.pvs(region, deadline);
+}
+
 std::string simd_target_name() {
-  return RayBitmap::simd_target_name();
+  return RaySpace::simd_target_name();
 }
 
 }  // namespace sightline

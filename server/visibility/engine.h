@@ -4,22 +4,50 @@
 #include <map>
 #include <string>
 
-#include "server/visibility/dual_ray.h"
+#include "common/viewcell_grid.h"
+#include "server/visibility/instant.h"
 
 namespace sightline {
 
-enum class Engine { kDualRay };
+enum class Engine { kDualRay, kInstant, kKoltun };
 
 /// The engines by their names on the command line.
 const std::map<std::string, Engine>& engine_names();
 
+constexpr int kDefaultResolution = 128;
+constexpr std::array<int, 7> kResolutions{16, 32, 64, 128, 256, 512, 1024};
+
 struct EngineSettings {
   Engine engine = Engine::kDualRay;
+  /// One of kResolutions. Finer is tighter and slower.
   int resolution = kDefaultResolution;
 };
 
-/// Every object that can be seen from some point of `cell` outside the buildings, and a few more.
-IdSet compute_pvs(const Scene& scene, const Viewcell& cell, const EngineSettings& settings = {});
+/// Answers queries about one scene, from any number of threads. It caches no answers.
+class Visibility {
+ public:
+  /// `scene` must outlive this. Throws Error if the settings are out of range.
+  explicit Visibility(const Scene& scene, const EngineSettings& settings = {});
+
+  /// Every object that can be seen from some point of `cell` outside the buildings, and a few more.
+  IdSet pvs(const Viewcell& cell) const;
+
+  /// The same for an ε-neighbourhood, always by Instant Visibility.
+  IdSet epsilon_pvs(const Neighbourhood& region, Time deadline = Time::max()) const;
+
+ private:
+  bool is_beneath_the_scene(const Box& region) const;
+
+  const Scene& scene_;
+  EngineSettings settings_;
+  InstantVisibility instant_;
+};
+
+/// For a single query.
+inline IdSet compute_pvs(const Scene& scene, const Viewcell& cell,
+                         const EngineSettings& settings = {}) {
+  return Visibility(scene, settings).pvs(cell);
+}
 
 /// The instruction set that the engines run on, chosen for this processor: "AVX2", for example.
 std::string simd_target_name();

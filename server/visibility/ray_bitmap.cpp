@@ -75,10 +75,6 @@ std::uint64_t Cover(std::span<const DualLine> corners, int side, std::uint64_t o
   return open_bands;
 }
 
-const char* TargetName() {
-  return hwy::TargetName(HWY_TARGET);
-}
-
 }  // namespace sightline::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -86,7 +82,6 @@ HWY_AFTER_NAMESPACE();
 namespace sightline {
 
 HWY_EXPORT(Cover);
-HWY_EXPORT(TargetName);
 
 RayBitmap::RayBitmap(int side)
     : side_(side), words_(static_cast<std::size_t>(side) * std::max(side / 32, 1)) {
@@ -105,10 +100,6 @@ void RayBitmap::cover(std::span<const DualLine> corners) {
 
 bool RayBitmap::covered(int row, int column) const {
   return ((words_[column / 32 * side_ + row] >> (column % 32)) & 1) != 0;
-}
-
-const char* RayBitmap::simd_target_name() {
-  return HWY_DYNAMIC_DISPATCH(TargetName)();
 }
 
 }  // namespace sightline

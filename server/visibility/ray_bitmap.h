@@ -25,8 +25,6 @@ class RayBitmap {
   bool full() const { return open_bands_ == 0; }
   bool covered(int row, int column) const;
 
-  static const char* simd_target_name();
-
  private:
   int side_;
   /// Columns 32 w to 32 w + 31 of a row are at [w * side + row], so that a vector holds many rows.

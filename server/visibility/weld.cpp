@@ -23,11 +23,10 @@ Vec2 across(const Polygon& footprint, const Vec2& from, const Vec2& to) {
 
 }  // namespace
 
-Occluder weld(const PartyWall& wall) {
-  return {{{across(wall.own->footprint, wall.from, wall.to),
-            across(wall.other->footprint, wall.to, wall.from)}},
-          std::max(wall.own->bottom, wall.other->bottom),
-          std::min(wall.own->lowest_top(), wall.other->lowest_top())};
+std::array<Vec3, 2> weld(const PartyWall& wall) {
+  const double top = std::min(wall.own->lowest_top(), wall.other->lowest_top());
+  return {{{across(wall.own->footprint, wall.from, wall.to), top},
+           {across(wall.other->footprint, wall.to, wall.from), top}}};
 }
 
 }  // namespace sightline

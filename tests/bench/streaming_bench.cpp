@@ -57,7 +57,8 @@ BENCHMARK(geometry_bytes)->Iterations(1)->Unit(benchmark::kMillisecond);
 void id_bytes(benchmark::State& state) {
   if (!has_data(state)) return;
   const RunningServer server(geneva_file());
-  Visitor visitor({server.address()}, {.cell_size_m = static_cast<double>(state.range(0))});
+  Visitor visitor({server.address()},
+                  {.cell_size_m = static_cast<double>(state.range(0)), .uses_instant = false});
   visitor.network.send(TourRequest{0, 1000});
   const Route route(visitor.await<Tour>().path);
   std::size_t bytes = 0;

@@ -14,7 +14,7 @@ TEST(Geneva, EveryBuildingSeenFromTheBenchmarkCellsIsInThePvs) {
       .require_success();
   const auto objects = run({"sightline", "info", scene, "--objects", "--json"}).json_lines();
   const std::vector<BenchmarkCell> cells = benchmark_cells();
-  for (const char* engine : {"dual-ray"}) {
+  for (const char* engine : {"dual-ray", "koltun"}) {
     const auto answers = run({"sightline", "pvs", scene, "--cells", data_path(kBenchmarkCellsFile),
                               "--engine", engine, "--threads", "2", "--json"})
                              .json_lines();
@@ -37,6 +37,13 @@ TEST(Geneva, IsImportedVerifiedAndWalked) {
   EXPECT_EQ(run({"sightline", "verify", scene, "--count", "12", "--rays", "400000", "--json"})
                 .json()["missed"],
             0);
+
+  for (const char* epsilon : {"0.5", "3", "10"}) {
+    EXPECT_EQ(run({"sightline", "verify", scene, "--engine", "instant", "--epsilon", epsilon,
+                   "--rays", "100000", "--json"})
+                  .json()["missed"],
+              0);
+  }
 
   const Command tour{"--frames", "25", "--step", "5"};
   EXPECT_THAT(differing_frames(record_tour(scene, {}, tour),

@@ -18,7 +18,8 @@ class Tool : public testing::Test {
 };
 
 TEST(Programs, HaveHelpWithExamplesAndAVersion) {
-  for (const char* program : {"sightline", "sightline-server", "sightline-client"}) {
+  for (const char* program :
+       {"sightline", "sightline-server", "sightline-client", "sightline-load"}) {
     EXPECT_THAT(run({program, "--help"}).require_success().out, HasSubstr("Example"));
     EXPECT_THAT(run({program, "--version"}).require_success().out, testing::StartsWith(program));
   }
@@ -90,6 +91,12 @@ TEST_F(Tool, VerifyFindsNothingMissedInAnyPreset) {
     EXPECT_EQ(result["missed"], 0);
     EXPECT_GT(result["seen_mean"], 50);
     EXPECT_GE(result["pvs_mean"], result["seen_mean"]);
+    for (const char* epsilon : {"0.5", "1.5", "3", "10"}) {
+      EXPECT_EQ(run({"sightline", "verify", scene, "--engine", "instant", "--epsilon", epsilon,
+                     "--count", "10", "--rays", "50000", "--json"})
+                    .json()["missed"],
+                0);
+    }
   }
 }
 

@@ -14,7 +14,8 @@ class Walkthrough : public testing::Test {
 TEST_F(Walkthrough, EveryDepthImageEqualsThatOfTheWholeCity) {
   const Command tour{"--frames", "40", "--step", "3", "--speed", "18"};
   const Recording whole = record_tour(scene, {"--culling", "none"}, tour);
-  const Recording culled = record_tour(scene, {}, tour + Command{"--cell-size", "25"});
+  const Recording culled =
+      record_tour(scene, {}, tour + Command{"--cell-size", "25", "--no-instant"});
   EXPECT_THAT(differing_frames(culled, whole), IsEmpty());
   EXPECT_LT(culled.summary["triangles_mean"].get<double>(),
             whole.summary["triangles_mean"].get<double>() / 2);
@@ -25,6 +26,20 @@ TEST_F(Walkthrough, EveryDepthImageEqualsThatOfTheWholeCity) {
   // The comparison can fail: streaming by distance leaves holes.
   EXPECT_THAT(differing_frames(record_tour(scene, {"--culling", "radius:60"}, tour), whole),
               Not(IsEmpty()));
+}
+
+TEST_F(Walkthrough, DepthImagesAreEqualWithInstantVisibilityEvenWhenItsAnswersAreLate) {
+  const Command tour{"--frames", "90", "--step", "0.1", "--speed", "18", "--cell-size", "25"};
+  const Recording whole = record_tour(scene, {"--culling", "none"}, tour);
+  for (const Command& client :
+       {Command{"--epsilon", "3"}, Command{"--epsilon", "1.5", "--link", "20mbit,150ms,50ms"},
+        Command{"--link", "20mbit,300ms"}}) {
+    const Recording recording = record_tour(scene, {}, tour + client);
+    EXPECT_THAT(differing_frames(recording, whole), IsEmpty());
+    EXPECT_GT(recording.summary["instant_fraction"], 0);
+  }
+  EXPECT_THAT(differing_frames(record_tour(scene, {"--instant-budget-ms", "0"}, tour), whole),
+              IsEmpty());
 }
 
 TEST_F(Walkthrough, ReportsAndSavesAScreenshot) {

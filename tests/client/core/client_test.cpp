@@ -53,6 +53,29 @@ TEST(Client, MayGoOnIncompleteAndCountsTheTime) {
   EXPECT_DOUBLE_EQ(at.client.lag().fraction(), 0.25);
 }
 
+TEST(Client, SplitsItsLagByCause) {
+  AtTheBoundary at(LagPolicy::kStall);
+  at.client.move_to({{5, 15, 1}}, at.start + 10s);
+  const Timing timing{at.start + 11s, at.start + 13s, at.start + 17s};
+  at.client.apply({CellSet{3, {{0, 10, 0}, {10, 20, 2}}, 0, {kTower}, timing}}, at.start + 18s);
+  at.client.apply({Deliveries{{kTower}}}, at.start + 24s);
+  EXPECT_EQ(at.client.lag().times().queueing, 2s);
+  EXPECT_EQ(at.client.lag().times().visibility, 4s);
+  EXPECT_EQ(at.client.lag().times().transfer, 8s);
+}
+
+TEST(Client, DrawsTheInstantSetWithinEpsilonAndTheCellOutside) {
+  AtTheBoundary at(LagPolicy::kStall);
+  at.client.apply({InstantSet{{{9.5, 5, 1}, 1.5, 0.1}, {}}}, at.start + 3s);
+  EXPECT_THAT(at.client.view()->ids, IsEmpty());
+  EXPECT_TRUE(
+      at.client.move_to(kOverTheBoundary, at.start + 4s));  // Though that cell is incomplete.
+  EXPECT_FALSE(
+      at.client.move_to({{10.9, 6.4, 1}}, at.start + 5s));  // In the box round ε, not in ε.
+  EXPECT_TRUE(at.client.move_to({{7, 5, 1}}, at.start + 6s));
+  EXPECT_THAT(at.client.view()->ids, ElementsAre(kHouse));
+}
+
 TEST(Client, SaysNothingWhileItStands) {
   AtTheBoundary at(LagPolicy::kStall);
   at.sent.clear();

@@ -29,7 +29,9 @@ TEST_F(ServerTest, ServesManyClientsAtOnce) {
   const auto place = [](int i) { return Vec3{20 * i - 200, 7 * i, kEyeHeightM}; };
   std::list<Visitor> visitors;
   for (int i = 0; i < 20; ++i) {
-    visitors.emplace_back(ConnectionSettings{server.address()}, ClientSettings{.cell_size_m = 20})
+    visitors
+        .emplace_back(ConnectionSettings{server.address()},
+                      ClientSettings{.cell_size_m = 20, .uses_instant = false})
         .client.jump_to(place(i), Clock::now());
   }
   for (Visitor& visitor : visitors) {
@@ -74,6 +76,28 @@ TEST_F(ServerTest, SaysGoodbyeWhenItStops) {
   visitor.await<Welcome>();
   server.stop();
   EXPECT_ERROR(visitor.next(), "shutting down");
+}
+
+TEST_F(ServerTest, ExportsMetricsAndAHealthCheck) {
+  const RunningServer server(path, {.metrics = Address{"127.0.0.1", 0}});
+  const auto get = [&](const std::string& target) {
+    const RawSocket socket = RawSocket::connect_to(server.metrics_address()->port);
+    socket.write("GET " + target + " HTTP/1.1\r\nHost: localhost\r\n\r\n");
+    return socket.read_to_end();
+  };
+  Visitor first({server.address()});
+  Visitor second({server.address()});
+  first.look_from({5, 5, kEyeHeightM});
+  second.look_from({5, 5, kEyeHeightM});
+  const std::string metrics = get("/metrics");
+  EXPECT_THAT(metrics, HasSubstr("\nsightline_clients 2\n"));
+  EXPECT_THAT(metrics, HasSubstr("\nsightline_pvs_queue_depth "));
+  for (const char* name :
+       {"cache_hits_total", "sent_bytes_total", R"(pvs_seconds_count\{tier="cell"\})"}) {
+    EXPECT_THAT(metrics, testing::ContainsRegex(std::string(name) + " [1-9]"));
+  }
+  EXPECT_THAT(get("/healthz"), HasSubstr("200 OK"));
+  EXPECT_THAT(get("/other"), HasSubstr("404"));
 }
 
 TEST_F(ServerTest, NamesAPortThatIsTaken) {

@@ -28,8 +28,9 @@ class PvsServiceTest : public testing::Test {
 
   std::vector<int> computed;
   ManualThreads workers;
-  PvsService service{[this](const Viewcell& cell) { return compute(cell); }, workers.threads(),
-                     10'000};
+  PvsService service{
+      [this](const ViewRegion& region, Urgency) { return compute(std::get<Viewcell>(region)); },
+      workers.threads(), 10'000};
 };
 
 TEST_F(PvsServiceTest, RequestsForOneCellShareOneComputation) {

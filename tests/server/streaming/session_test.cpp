@@ -8,8 +8,10 @@ namespace {
 constexpr Vec3 kStart{10, 10, kEyeHeightM};
 const Viewcell kStartCell{{0, 0, 0}, {25, 25, 2}};
 
+constexpr ClientSettings kCellsOnly{.cell_size_m = 25, .uses_instant = false};
+
 TEST(Session, SendsTheEyesCellNearestFirstAndThenItsEightNeighbours) {
-  Rig rig({.cell_size_m = 25});
+  Rig rig(kCellsOnly);
   rig.client.jump_to(kStart, rig.now);
   while (rig.client.view() == nullptr) ASSERT_TRUE(rig.step() || rig.workers.run_one());
   const IdSet pvs = compute_pvs(rig.town.scene(), kStartCell);
@@ -28,7 +30,7 @@ TEST(Session, SendsTheEyesCellNearestFirstAndThenItsEightNeighbours) {
 }
 
 TEST(Session, ACrossingBringsThreeNewCellsOrFiveOnTheDiagonal) {
-  Rig rig({.cell_size_m = 25});
+  Rig rig(kCellsOnly);
   for (const auto& [step, cells] : {std::pair{Vec3{0}, 9}, {{25, 0, 0}, 12}, {{50, 25, 0}, 17}}) {
     rig.client.jump_to(kStart + step, rig.now);
     rig.settle();
@@ -38,7 +40,7 @@ TEST(Session, ACrossingBringsThreeNewCellsOrFiveOnTheDiagonal) {
 }
 
 TEST(Session, AWalkerNeverStallsAndGetsNothingTwice) {
-  Rig rig({.cell_size_m = 25});
+  Rig rig(kCellsOnly);
   const Route route(rig.tours.walk(1, 300));
   rig.client.jump_to(route.point_at(0), rig.now);
   for (int metres = 0; metres < 2 * route.length_m(); metres += 2) {  // There and back.
@@ -51,7 +53,7 @@ TEST(Session, AWalkerNeverStallsAndGetsNothingTwice) {
 
 TEST(Session, KeepsWithinTheMemoryBudget) {
   constexpr std::uint64_t kBudget = 6'000'000;
-  Rig rig({.cell_size_m = 25, .memory_budget_bytes = kBudget});
+  Rig rig({.cell_size_m = 25, .memory_budget_bytes = kBudget, .uses_instant = false});
   Random random(1);
   for (int jump = 0; jump < 12; ++jump) {
     rig.client.jump_to({random.between(-300, 300), random.between(-300, 300), kEyeHeightM},
@@ -82,7 +84,7 @@ TEST(Session, StopsSendingToAClientThatDoesNotAcknowledge) {
 }
 
 TEST(Session, ATeleportOvertakesWhatWasStillToCome) {
-  Rig rig({.cell_size_m = 25});
+  Rig rig(kCellsOnly);
   rig.client.jump_to(kStart, rig.now);
   while (rig.delivered().empty()) ASSERT_TRUE(rig.step() || rig.workers.run_one());
   rig.updates.clear();
@@ -91,8 +93,47 @@ TEST(Session, ATeleportOvertakesWhatWasStillToCome) {
   EXPECT_THAT(rig.delivered(), testing::IsSubsetOf(rig.client.view()->ids));
 }
 
+TEST(Session, PrefetchesFurtherAheadOfAFastClient) {
+  Rig rig(kCellsOnly);
+  rig.client.jump_to(kStart, rig.now);
+  rig.client.move_to({kStart, {50, 0, 0}}, rig.now);
+  rig.settle();
+  EXPECT_NE(rig.client.holdings().complete_set_at(kStart + Vec3{95, 0, 0}), nullptr);
+  EXPECT_EQ(rig.client.holdings().complete_set_at(kStart - Vec3{50, 0, 0}), nullptr);
+}
+
+TEST(Session, ChangesTheCellSizeOnTheWayWithoutAHole) {
+  Rig rig({.uses_instant = false});
+  const auto size_after = [&](double speed) {
+    rig.client.move_to({kStart, {speed, 0, 0}}, rig.now += std::chrono::minutes(1));
+    while (rig.step() || rig.workers.run_one()) {
+      for (const double east : {-5, 0, 5})
+        EXPECT_NE(rig.client.holdings().complete_set_at(kStart + Vec3{east, 0, 0}), nullptr);
+    }
+    return rig.client.view()->region.size().x;
+  };
+  rig.client.jump_to(kStart, rig.now);
+  rig.settle();
+  const double walking = rig.client.view()->region.size().x;
+  EXPECT_GT(size_after(1500), walking);
+  EXPECT_EQ(size_after(1), walking);
+  EXPECT_EQ(rig.client.holdings().cells().size(), 9);
+}
+
+TEST(CellPlanner, ChoosesLargerCellsForSpeedAThinLinkOrABusyServer) {
+  const auto size = [](double speed, double bytes_per_s, double load) {
+    CellPlanner planner(0, 0, 0);
+    planner.adapt({speed, 0, 0}, {LinkEstimate{bytes_per_s, 0.05}, load}, {});
+    return planner.cell_size_m();
+  };
+  EXPECT_GT(size(30, 1e5, 0), size(2, 1e5, 0));
+  EXPECT_GT(size(2, 7e3, 0), size(2, 1e5, 0));
+  EXPECT_GT(size(2, 1e5, 0.9), size(2, 1e5, 0));
+  EXPECT_FALSE(CellPlanner(25, 0, 0).adapt({300, 0, 0}, {}, {}));
+}
+
 TEST(Session, TheRadiusBaselineSendsByDistance) {
-  Rig rig({.cell_size_m = 25}, "radius:80");
+  Rig rig(kCellsOnly, "radius:80");
   rig.client.jump_to(kStart, rig.now);
   rig.settle();
   EXPECT_EQ(rig.client.view()->ids, rig.town.scene().near(plan(kStartCell), 80));
@@ -103,6 +144,7 @@ TEST(Session, RefusesRequestsOutOfRangeOrOutOfTurn) {
   EXPECT_ERROR(Rig({.cell_size_m = 1}), "cell size 1 is out of range");
   Rig rig({});
   EXPECT_ERROR(rig.say(encode_request(Hello{})), "only once");
+  EXPECT_ERROR(rig.say(encode_request(Neighbourhood{kStart, 1e3})), "epsilon");
   EXPECT_ERROR(rig.say(encode_request(Position{Vec3(kInfinity)})), "finite");
   EXPECT_ERROR(rig.say(encode_request(TourRequest{1, 1e9})), "tour");
   EXPECT_ERROR(rig.say(encode_ack(1)), "only 0 were sent");

@@ -1,7 +1,6 @@
-#include "server/visibility/dual_ray.h"
-
 #include <hwy/targets.h>
 
+#include "server/visibility/engine.h"
 #include "server/visibility/ray_bitmap.h"
 #include "tests/support/expect.h"
 #include "tests/support/town.h"
@@ -34,23 +33,30 @@ TEST(RayBitmap, SetsExactlyThePixelsThatLieBetweenTheLines) {
   }
 }
 
-TEST(DualRay, GivesTheSameSetOnEveryInstructionSet) {
+TEST(Engines, GiveTheSameSetsOnEveryInstructionSet) {
   const Town town(small_city());
-  const Viewcell cell{{20, 20, 0}, {70, 70, 2}};
-  const IdSet expected = dual_ray_pvs(town.scene(), cell);
-  for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
-    hwy::SetSupportedTargetsForTest(target);
-    EXPECT_EQ(dual_ray_pvs(town.scene(), cell), expected) << hwy::TargetName(target);
+  for (const auto& [name, engine] : engine_names()) {
+    for (const Viewcell& cell :
+         {Viewcell{{20, 20, 0}, {70, 70, 2}}, Viewcell{{0, 0, 1}, {2, 2, 2}}}) {
+      const IdSet expected = compute_pvs(town.scene(), cell, {engine});
+      for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
+        hwy::SetSupportedTargetsForTest(target);
+        EXPECT_EQ(compute_pvs(town.scene(), cell, {engine}), expected)
+            << name << " on " << hwy::TargetName(target);
+      }
+      hwy::SetSupportedTargetsForTest(0);
+    }
   }
-  hwy::SetSupportedTargetsForTest(0);
 }
 
-TEST(DualRay, AFinerBitmapIsTighter) {
+TEST(Engines, AreTighterAtAFinerResolution) {
   const Town town(small_city("suburb"));
   const Viewcell cell{{20, 20, 0}, {70, 70, 2}};
-  EXPECT_LT(dual_ray_pvs(town.scene(), cell, 512).size(),
-            dual_ray_pvs(town.scene(), cell, 16).size());
-  EXPECT_ERROR(dual_ray_pvs(town.scene(), cell, 100), "power of two");
+  for (const Engine engine : {Engine::kDualRay, Engine::kKoltun}) {
+    EXPECT_LT(compute_pvs(town.scene(), cell, {engine, 512}).size(),
+              compute_pvs(town.scene(), cell, {engine, 16}).size());
+    EXPECT_ERROR(compute_pvs(town.scene(), cell, {engine, 100}), "power of two");
+  }
 }
 
 }  // namespace

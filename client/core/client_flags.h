@@ -1,0 +1,50 @@
+// The flags that the viewer and the load generator share.
+#pragma once
+
+#include "client/core/client.h"
+#include "client/core/link.h"
+#include "common/parse_number.h"
+#include "common/program.h"
+
+namespace sightline {
+
+/// Accepts "auto" as 0.
+inline CLI::Validator auto_or_number_in(double low, double high) {
+  return {[=](std::string& text) {
+            if (text != "auto") return number_in(low, high)(text);
+            text = "0";
+            return std::string();
+          },
+          ""};
+}
+
+inline void add_tier_flags(CLI::App& app, ClientSettings& settings) {
+  add_choice(app, "--lag-policy", settings.lag_policy,
+             {{"stall", LagPolicy::kStall}, {"incomplete", LagPolicy::kIncomplete}},
+             "Wait for a view that is late, or go on with holes");
+  app.add_flag("!--no-instant", settings.uses_instant,
+               "Draw the cell's set, and never ask for a tighter one");
+  app.add_option("--epsilon", settings.epsilon_m,
+                 "How far each instant set must hold; auto follows the speed and the latency")
+      ->transform(auto_or_number_in(0.1, kMaxEpsilonM))
+      ->type_name("M|auto")
+      ->default_str("auto");
+}
+
+inline void add_client_flags(CLI::App& app, ClientSettings& settings) {
+  app.add_option("--cell-size", settings.cell_size_m,
+                 "The side of a viewcell; auto follows the speed and the link")
+      ->transform(auto_or_number_in(kMinCellSizeM, kMaxCellSizeM))
+      ->type_name("M|auto")
+      ->default_str("auto");
+  add_tier_flags(app, settings);
+}
+
+inline void add_link_flag(CLI::App& app, Link& link) {
+  app.add_option_function<std::string>(
+         "--link", [&link](const std::string& text) { link = Link::parse(text); },
+         "Simulate a network: 56k, dsl, 4g, lan, or RATE,ROUND_TRIP[,JITTER]")
+      ->type_name("10mbit,50ms");
+}
+
+}  // namespace sightline

@@ -1,0 +1,44 @@
+// A slower network, simulated in the client.
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "common/clock.h"
+#include "common/random.h"
+
+namespace sightline {
+
+struct Link {
+  /// In each direction; zero for no limit.
+  double bits_per_s = 0;
+  Clock::duration round_trip{};
+  /// The most that is added, at random, to the delay in each direction.
+  Clock::duration jitter{};
+
+  /// From a name (56k, dsl, 4g, lan) or RATE,ROUND_TRIP[,JITTER], like "10mbit,50ms". Throws
+  /// UsageError.
+  static Link parse(std::string_view text);
+
+  bool is_shaped() const { return bits_per_s > 0 || round_trip + jitter > Clock::duration{}; }
+};
+
+/// One direction of a link. Frames take turns on it, and arrive in order.
+class Pipe {
+ public:
+  Pipe(const Link& link, std::uint64_t seed) : link_(link), random_(seed) {}
+
+  /// When a frame that enters at `now` has wholly arrived.
+  Time carry(std::size_t bytes, Time now);
+
+  /// When the pipe can begin on another frame.
+  Time free_at() const { return free_at_; }
+
+ private:
+  Link link_;
+  Random random_;
+  Time free_at_;
+  Time last_arrival_;
+};
+
+}  // namespace sightline

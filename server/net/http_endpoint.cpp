@@ -1,0 +1,63 @@
+#include "server/net/http_endpoint.h"
+
+#include <boost/beast/core/flat_buffer.hpp>
+#include <boost/beast/core/tcp_stream.hpp>
+#include <boost/beast/http/empty_body.hpp>
+#include <boost/beast/http/read.hpp>
+#include <boost/beast/http/string_body.hpp>
+#include <boost/beast/http/write.hpp>
+
+namespace sightline {
+
+namespace http = boost::beast::http;
+using boost::asio::ip::tcp;
+using boost::system::error_code;
+
+struct HttpEndpoint::Exchange {
+  explicit Exchange(tcp::socket socket) : stream(std::move(socket)) {}
+
+  boost::beast::tcp_stream stream;
+  boost::beast::flat_buffer buffer;
+  http::request<http::empty_body> request;  // Beast limits its header to 8 KiB.
+  http::response<http::string_body> response;
+};
+
+HttpEndpoint::HttpEndpoint(boost::asio::io_context& network, const Address& address, Pages pages)
+    : pages_(std::move(pages)),
+      listener_(network, address, "--metrics",
+                [this](tcp::socket socket) { serve(std::move(socket)); }) {}
+
+void HttpEndpoint::close() {
+  listener_.close();
+  for (const auto& entry : exchanges_) {
+    if (const auto exchange = entry.lock()) exchange->stream.close();
+  }
+}
+
+void HttpEndpoint::serve(tcp::socket socket) {
+  constexpr std::size_t kMaxAtOnce = 64;
+  std::erase_if(exchanges_, [](const auto& entry) { return entry.expired(); });
+  if (exchanges_.size() == kMaxAtOnce) return;
+  const auto exchange = std::make_shared<Exchange>(std::move(socket));
+  exchanges_.push_back(exchange);
+
+  exchange->stream.expires_after(std::chrono::seconds(5));
+  http::async_read(
+      exchange->stream, exchange->buffer, exchange->request,
+      [this, exchange](const error_code& error, std::size_t) {
+        if (error) return;
+        const std::string target(exchange->request.target());
+        const std::optional<std::string> page = pages_(target.substr(0, target.find('?')));
+        auto& response = exchange->response;
+        response.result(page ? http::status::ok : http::status::not_found);
+        response.set(http::field::content_type, "text/plain; version=0.0.4; charset=utf-8");
+        response.keep_alive(false);
+        response.body() = page.value_or("There are /metrics and /healthz.\n");
+        response.prepare_payload();
+        if (exchange->request.method() == http::verb::head) response.body().clear();
+        http::async_write(exchange->stream, response,
+                          [exchange](const error_code&, std::size_t) {});
+      });
+}
+
+}  // namespace sightline

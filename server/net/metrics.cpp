@@ -1,0 +1,68 @@
+#include "server/net/metrics.h"
+
+#include <prometheus/text_serializer.h>
+#include <unistd.h>
+
+#include <ctime>
+#include <fstream>
+
+namespace sightline {
+namespace {
+
+std::uint64_t resident_bytes() {
+  std::uint64_t pages = 0;
+  std::ifstream("/proc/self/statm") >> pages >> pages;  // The second number.
+  return pages * sysconf(_SC_PAGESIZE);
+}
+
+}  // namespace
+
+Metrics::Metrics() {
+  const prometheus::Histogram::BucketBoundaries buckets{0.00025, 0.0005, 0.001, 0.0025, 0.005, 0.01,
+                                                        0.025,   0.1,    0.25,  1,      5};
+  auto& compute = prometheus::BuildHistogram()
+                      .Name("sightline_pvs_seconds")
+                      .Help("Time to compute a set")
+                      .Register(registry_);
+  cell_seconds_ = &compute.Add({{"tier", "cell"}}, buckets);
+  instant_seconds_ = &compute.Add({{"tier", "instant"}}, buckets);
+  wait_seconds_ = &prometheus::BuildHistogram()
+                       .Name("sightline_pvs_wait_seconds")
+                       .Help("Time that a request waited for a worker")
+                       .Register(registry_)
+                       .Add({}, buckets);
+}
+
+void Metrics::record(const ViewRegion& region, const Timing& timing) {
+  (std::holds_alternative<Viewcell>(region) ? cell_seconds_ : instant_seconds_)
+      ->Observe(seconds(timing.finished - timing.started));
+  wait_seconds_->Observe(seconds(timing.started - timing.queued));
+}
+
+std::string Metrics::to_text(std::size_t clients, const Traffic& traffic,
+                             const PvsService& visibility) const {
+  std::vector<prometheus::MetricFamily> families = registry_.Collect();
+  const auto add = [&](const std::string& name, const char* help, auto value) {
+    prometheus::ClientMetric metric;
+    metric.counter.value = metric.gauge.value = static_cast<double>(value);
+    const auto type =
+        name.ends_with("_total") ? prometheus::MetricType::Counter : prometheus::MetricType::Gauge;
+    families.push_back({name, help, type, {metric}});
+  };
+  add("sightline_clients", "Clients connected", clients);
+  add("sightline_clients_dismissed_total", "Connections ended for a fault or a limit",
+      traffic.dismissed);
+  add("sightline_pvs_queue_depth", "Requests that wait for a worker", visibility.queue_length());
+  add("sightline_pvs_cache_hits_total", "Cells served from the cache", visibility.cache_hits());
+  add("sightline_pvs_cache_bytes", "Memory in cached sets", visibility.cache_bytes());
+  add("sightline_instant_declined_total", "Instant requests shed under load",
+      traffic.instant_declined);
+  add("sightline_sent_bytes_total", "Bytes sent to clients", traffic.bytes_sent);
+  add("sightline_received_bytes_total", "Bytes received from clients", traffic.bytes_received);
+  add("process_resident_memory_bytes", "Resident memory", resident_bytes());
+  add("process_cpu_seconds_total", "Processor time",
+      static_cast<double>(std::clock()) / CLOCKS_PER_SEC);
+  return prometheus::TextSerializer().Serialize(families);
+}
+
+}  // namespace sightline

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <prometheus/histogram.h>
+#include <prometheus/registry.h>
+
+#include "server/net/traffic.h"
+#include "server/streaming/pvs_service.h"
+
+namespace sightline {
+
+/// The server's figures for Prometheus. docs/server.md lists them.
+class Metrics {
+ public:
+  Metrics();
+
+  void record(const ViewRegion& region, const Timing& timing);
+
+  std::string to_text(std::size_t clients, const Traffic& traffic,
+                      const PvsService& visibility) const;
+
+ private:
+  prometheus::Registry registry_;
+  prometheus::Histogram* cell_seconds_;
+  prometheus::Histogram* instant_seconds_;
+  prometheus::Histogram* wait_seconds_;
+};
+
+}  // namespace sightline

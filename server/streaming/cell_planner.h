@@ -1,0 +1,45 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "common/viewcell_grid.h"
+#include "server/streaming/send_window.h"
+
+namespace sightline {
+
+/// Chooses the cells that a client should hold and, unless the client has fixed it, their size.
+///
+/// Small cells mean few bytes, but they are also all the warning that the server gets: the next
+/// cell's objects must arrive while this one is crossed. So the size is the smallest that takes
+/// longer to cross than a burst of new objects takes to send.
+class CellPlanner {
+ public:
+  /// A `cell_size_m` of 0 leaves the size to the planner.
+  CellPlanner(double cell_size_m, double speed_m_per_s, double ground_z);
+
+  double cell_size_m() const { return grid_.cell_size_m(); }
+
+  struct Conditions {
+    std::optional<LinkEstimate> link;
+    /// The share of the workers' time that cells take. Larger cells are crossed less often, and are
+    /// shared by more clients.
+    double server_load = 0;
+  };
+
+  /// Returns whether the size changed. It grows at once, and shrinks only after a while.
+  bool adapt(const Vec3& velocity, const Conditions& conditions, Time now);
+
+  /// The eye's cell; then, by the time it would take to reach them, its neighbours and the cells
+  /// that lie in the next few seconds of travel.
+  std::vector<Viewcell> plan(const Vec3& eye, const Vec3& velocity) const;
+
+ private:
+  bool is_automatic_;
+  double expected_speed_;
+  double ground_z_;
+  ViewcellGrid grid_;
+  std::optional<Time> last_justified_;
+};
+
+}  // namespace sightline

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <memory>
+
+#include "server/streaming/courier.h"
+
+namespace sightline {
+
+/// The sets of cells that together cover a box; none if some of it is not covered yet.
+using CoveringSets = std::function<std::vector<const IdSet*>(const Box&)>;
+
+/// One client's ε-sets: at most one being computed, and the last that it was sent.
+class InstantTier {
+ public:
+  InstantTier(PvsService& service, std::function<void()> wake)
+      : service_(service), wake_(std::move(wake)) {}
+
+  /// Replaces any request that is still waiting. It is urgent if the client has no other complete
+  /// set for the place; otherwise a busy server declines it.
+  void ask(const Neighbourhood& region, bool is_urgent, Time now);
+
+  /// Whether the client's first picture waits on the answer.
+  bool is_awaited() const { return ticket_ && is_urgent_; }
+
+  /// The answer, once it is ready.
+  Outgoing answer(const CoveringSets& covering_sets, Time now);
+
+  /// The objects of the last answer.
+  Consignment& consignment() { return consignment_; }
+  const Neighbourhood& answered_region() const { return answered_; }
+
+ private:
+  PvsService& service_;
+  std::function<void()> wake_;
+  std::optional<Neighbourhood> asked_;
+  std::unique_ptr<PvsService::Ticket> ticket_;  // Null if the request is declined.
+  bool is_urgent_ = false;
+  Neighbourhood answered_;
+  Consignment consignment_;
+};
+
+}  // namespace sightline

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+
+#include "common/clock.h"
+
+namespace sightline {
+
+/// Seconds of work for each second, averaged over the last few.
+class LoadGauge {
+ public:
+  double share(Time now) const {
+    return share_ * std::exp(-std::max(seconds(now - updated_), 0.0) / kMemorySeconds);
+  }
+
+  void add(Clock::duration work, Time now) {
+    share_ = share(now) + seconds(work) / kMemorySeconds;
+    updated_ = std::max(updated_, now);
+  }
+
+ private:
+  static constexpr double kMemorySeconds = 2;
+
+  double share_ = 0;
+  Time updated_;
+};
+
+}  // namespace sightline

@@ -1,0 +1,46 @@
+#include "server/visibility/instant.h"
+
+#include "server/visibility/dual_ray.h"
+#include "server/visibility/erosion.h"
+#include "server/visibility/sweep.h"
+
+namespace sightline {
+
+IdSet InstantVisibility::pvs(const Neighbourhood& region, Time deadline) const {
+  // Further than this, erosion leaves little of an ordinary house, and so hides little. The dual
+  // ray space needs no shrinking, and for so small a region it is quick enough.
+  constexpr int kCoarseResolution = 64;
+  if (region.epsilon_m > kEpsilonStepsM.back())
+    return dual_ray_pvs(scene_, region.bounds(), kCoarseResolution, deadline);
+
+  constexpr int kRows = 256;  // A pixel is 0.4 m wide at 100 m.
+  const double epsilon = epsilon_step(region.epsilon_m);
+  const auto crests_of = [&](ObjectId id, CrestSink& sink) {
+    const Crests crests = shrunk(id, epsilon);
+    for (const Path& crest : *crests) sink.add(crest);
+  };
+  const Vec3 highest_eye = region.centre + Vec3{0, 0, region.climb_m};
+  return sweep(scene_, {highest_eye, highest_eye},
+               {kRows, 5 * kSweepPaddingM, crests_of, deadline});
+}
+
+InstantVisibility::Crests InstantVisibility::shrunk(ObjectId id, double epsilon) const {
+  const std::pair key{id, epsilon};
+  std::unique_lock lock(mutex_);
+  if (const Crests* cached = shrunk_.find(key)) return *cached;
+  lock.unlock();
+
+  Crests crests = std::make_shared<const std::vector<Path>>(erode(scene_, id, epsilon));
+  std::size_t bytes = 64;
+  for (const Path& crest : *crests) bytes += 64 + crest.capacity() * sizeof(Vec3);
+  lock.lock();
+  if (shrunk_.find(key) == nullptr) shrunk_.insert(key, crests, bytes);
+  return crests;
+}
+
+std::size_t InstantVisibility::cached_bytes() const {
+  const std::scoped_lock lock(mutex_);
+  return shrunk_.size_bytes();
+}
+
+}  // namespace sightline

@@ -1,0 +1,18 @@
+// From-region visibility in dual ray space (Koltun, Chrysanthou and Cohen-Or 2001).
+//
+//   section 3    top-down traversal of a kd-tree         koltun.cpp
+//   section 4    the shaft, and reduction to its ceiling shaft.h, cross_section.h
+//   section 5.2  the bitmap, from coarse to fine         ray_bitmap.h
+#pragma once
+
+#include "common/id_set.h"
+#include "common/viewcell_grid.h"
+#include "server/scene/scene.h"
+
+namespace sightline {
+
+/// Conservative at every resolution: an object is left out only if every segment from `cell` to its
+/// bounds passes through an occluder. A finer bitmap leaves out more and takes longer.
+IdSet koltun_pvs(const Scene& scene, const Viewcell& cell, int resolution);
+
+}  // namespace sightline

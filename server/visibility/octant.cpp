@@ -1,0 +1,112 @@
+#include "server/visibility/octant.h"
+
+#include <algorithm>
+
+#include "common/interval.h"
+
+namespace sightline {
+namespace {
+
+constexpr Elevation kLevel = 1 << 14;
+
+/// Maps all slopes into the range of an Elevation, most finely near the horizon.
+double compress(double rise, double run) {
+  constexpr double kTypicalSlope = 0.15;
+  return kLevel + (kLevel - 4) * rise / (std::abs(rise) + kTypicalSlope * run + 1e-12);
+}
+
+Interval within(const Vec3& a, const Vec3& b, Slab slab) {
+  const Interval after_start = Interval{}.where_positive(a.x - slab.from, b.x - slab.from);
+  return slab.to == kInfinity ? after_start
+                              : after_start.where_positive(slab.to - a.x, slab.to - b.x);
+}
+
+void append(Pieces& out, Vec3 p) {
+  p.x = std::max(p.x, 0.0);
+  out.points.emplace_back(p);
+  ++out.pieces.back().count;
+  out.pieces.back().bounds.add(p);
+}
+
+}  // namespace
+
+Octant::Octant(const Box& region, int index)
+    : axis_(index & 1),
+      sign_((index & 2) != 0 ? -1 : 1, (index & 4) != 0 ? -1 : 1),
+      origin_(region.max),
+      size_(region.size()[axis_], region.size()[1 - axis_]) {
+  if (sign_.x > 0) origin_[axis_] = region.min[axis_];
+  if (sign_.y < 0) origin_[1 - axis_] = region.min[1 - axis_];
+}
+
+bool Octant::runs_along(const Vec2& direction, double radians) const {
+  constexpr Vec2 kMiddle{0.92388, 0.38268};
+  constexpr double kHalfWidth = 0.3927;
+  const Vec2 local = sign_ * Vec2{direction[axis_], direction[1 - axis_]};
+  return std::abs(cross(kMiddle, local)) <= (kHalfWidth + radians) * glm::length(local);
+}
+
+Elevation Octant::elevation_hidden_by(const Box& occluder) const {
+  if (occluder.min.z > 0) return static_cast<Elevation>(compress(occluder.min.z, occluder.max.x));
+  if (occluder.min.x <= size_.x) return RaySpace::kOpen;
+  return static_cast<Elevation>(compress(occluder.min.z, occluder.min.x - size_.x) - 1);
+}
+
+Elevation Octant::elevation_reached_by(const Box& target) const {
+  if (target.max.z > 0)
+    return static_cast<Elevation>(compress(target.max.z, std::max(target.min.x, 0.0)) + 2);
+  if (target.max.x <= size_.x) return kLevel;
+  return static_cast<Elevation>(
+      std::min<double>(compress(target.max.z, target.max.x - size_.x) + 2, kLevel));
+}
+
+void Octant::cut_occluder(std::span<const Vec3> crest, Slab slab, Pieces& runs) const {
+  runs.points.clear();
+  runs.pieces.clear();
+  bool is_running = false;
+  bool runs_from_start = false;
+  for (std::size_t i = 1; i < crest.size(); ++i) {
+    const Vec3& a = crest[i - 1];
+    const Vec3& b = crest[i];
+    const auto keep = [&](Interval part) {
+      if (part.empty()) return;
+      runs_from_start = runs_from_start || (i == 1 && part.from == 0);
+      if (!is_running || part.from > 0) {
+        runs.pieces.push_back({runs.points.size()});
+        append(runs, glm::mix(a, b, part.from));
+      }
+      append(runs, glm::mix(a, b, part.to));
+      is_running = part.to == 1;
+    };
+    const Interval kept = within(a, b, slab);
+    const Interval behind =
+        Interval{}.where_positive(size_.x - a.x, size_.x - b.x).where_positive(-a.y, -b.y);
+    const std::size_t before = runs.points.size();
+    keep(behind.empty() ? kept : Interval{kept.from, std::min(kept.to, behind.from)});
+    if (!behind.empty()) keep({std::max(kept.from, behind.to), kept.to});
+    is_running = is_running && runs.points.size() > before;
+  }
+
+  // On a closed crest, the last run carries on into the first.
+  if (!is_running || !runs_from_start || runs.pieces.size() == 1 || crest.front() != crest.back())
+    return;
+  const Pieces::Piece first = runs.pieces.front();
+  for (std::size_t i = 0; i < first.count; ++i) runs.points.push_back(Vec2(runs.points[i]));
+  runs.pieces.back().count += first.count;
+  runs.pieces.back().bounds.add(first.bounds);
+  runs.pieces.erase(runs.pieces.begin());
+}
+
+void Octant::cut_target(std::span<const Vec3> outline, Slab slab, Pieces& corners) {
+  corners.points.clear();
+  corners.pieces.assign(1, {});
+  for (std::size_t i = 1; i < outline.size(); ++i) {
+    const Interval kept = within(outline[i - 1], outline[i], slab);
+    if (kept.from > kept.to) continue;
+    if (kept.from > 0) append(corners, glm::mix(outline[i - 1], outline[i], kept.from));
+    append(corners, glm::mix(outline[i - 1], outline[i], kept.to));
+  }
+  if (corners.points.empty()) corners.pieces.clear();
+}
+
+}  // namespace sightline

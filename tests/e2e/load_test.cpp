@@ -1,0 +1,84 @@
+#include <nlohmann/json.hpp>
+
+#include "tests/support/expect.h"
+#include "tests/support/process.h"
+#include "tests/support/raw_socket.h"
+#include "tests/support/town.h"
+
+namespace sightline {
+namespace {
+
+class Load : public testing::Test {
+ protected:
+  Outcome load(const Command& flags) const {
+    return run(Command{"sightline-load", "run", server.address(), "--json"} + flags);
+  }
+
+  TempFolder folder;
+  ServerProcess server{write_city(small_city("old-town", 1), folder / "town.city"),
+                       {"--max-clients", "60"}};
+};
+
+TEST_F(Load, AStarvedLinkLagsAndARoomyOneDoesNot) {
+  const auto starved = load({"--clients", "4", "--duration", "7", "--speed", "300", "--cell-size",
+                             "10", "--link", "300kbit,50ms"})
+                           .json();
+  EXPECT_GT(starved["lag_events"], 0);
+  EXPECT_GT(starved["lag_transfer"], 0);
+  EXPECT_NEAR(starved["lag_fraction"],
+              starved["lag_queueing"].get<double>() + starved["lag_visibility"].get<double>() +
+                  starved["lag_transfer"].get<double>(),
+              1e-9);
+  EXPECT_LT(starved["bytes_per_client"], 300'000 / 8 * 7.1);
+
+  const auto roomy = load({"--clients", "8", "--duration", "4", "--speed", "50", "--cell-size",
+                           "100", "--link", "lan"})
+                         .json();
+  EXPECT_EQ(roomy["lag_events"], 0);
+  EXPECT_EQ(roomy["lag_fraction"], 0);
+  EXPECT_GT(roomy["crossings"], 0);
+}
+
+TEST_F(Load, RunsWalkersDriversAndTeleportersTogether) {
+  const auto result = load({"--clients", "40", "--duration", "3", "--drivers", "0.25",
+                            "--teleporters", "0.25", "--teleport-every", "1", "--threads", "2"})
+                          .json();
+  EXPECT_EQ(result["clients"], 40);
+  EXPECT_EQ(result["failed"], 0);
+  EXPECT_GT(result["lag_events"], 0);  // A teleport is always a wait.
+  for (const char* key :
+       {"crossings", "first_view_ms_p50", "first_view_ms_p99", "bytes_per_client"})
+    EXPECT_GT(result[key], 0) << key;
+}
+
+TEST_F(Load, PastItsLimitTheServerRefusesAndServesTheRest) {
+  const Outcome outcome = load({"--clients", "70", "--duration", "4", "--ramp", "0"});
+  EXPECT_EQ(outcome.status, 1);
+  EXPECT_EQ(nlohmann::json::parse(outcome.out)["failed"], 10);
+  EXPECT_THAT(outcome.err, HasSubstr("the server is full"));
+  EXPECT_EQ(server.stop().status, 0);
+}
+
+TEST_F(Load, StopsAtOnceWithoutAServer) {
+  const std::string address = fmt::format("127.0.0.1:{}", RawSocket::listen_anywhere().port());
+  const Outcome outcome =
+      run({"sightline-load", "run", address, "--clients", "5", "--duration", "3000"});
+  EXPECT_EQ(outcome.status, 1);
+  EXPECT_THAT(outcome.err, HasSubstr("cannot connect"));
+}
+
+TEST_F(Load, SweepWritesATableAndASelfContainedReport) {
+  run({"sightline-load", "sweep", server.address(), "-o", folder / "out", "--cell-sizes",
+       "25,50,auto", "--speeds", "30,108", "--links", "lan,5mbit,20ms", "--duration", "3",
+       "--clients", "1"})
+      .require_success();
+  EXPECT_EQ(std::ranges::count(read_file(folder / "out/results.csv"), '\n'), 1 + 3 * 2 * 2);
+  const std::string html = read_file(folder / "out/report.html");
+  for (const char* words : {"<svg", "Lag", "Bytes a kilometre", "PVS size", "Compute time",
+                            "Time to first view", "best size"})
+    EXPECT_THAT(html, HasSubstr(words));
+  for (const char* words : {"src=", "href=", "url("}) EXPECT_THAT(html, Not(HasSubstr(words)));
+}
+
+}  // namespace
+}  // namespace sightline
