@@ -1,0 +1,8 @@
+sightline_library(load
+  SOURCES fleet.cpp simulated_client.cpp sweep.cpp sweep_report.cpp tally.cpp
+  PUBLIC sightline::client sightline::report
+  PRIVATE Boost::headers)
+
+sightline_program(sightline-load
+  SOURCES main.cpp
+  LIBRARIES sightline::load sightline::program nlohmann_json::nlohmann_json)

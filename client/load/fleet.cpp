@@ -1,0 +1,141 @@
+#include "client/load/fleet.h"
+
+#include <utility>  // Before Asio.
+
+#include <boost/asio/executor_work_guard.hpp>
+#include <boost/asio/io_context.hpp>
+
+#include <atomic>
+#include <ctime>
+#include <deque>
+#include <future>
+
+#include "common/statistics.h"
+
+namespace sightline {
+namespace {
+
+using namespace std::chrono_literals;
+
+/// Clients take turns, so that they do not all step at one instant.
+constexpr auto kTurn = 5ms;
+
+/// A step is about a metre, but comes between 10 and 50 times a second.
+std::size_t turns_between_steps(const Traveller& traveller) {
+  return static_cast<std::size_t>(
+      std::clamp(1 / seconds(kTurn) / traveller.client.speed_m_per_s, 4.0, 20.0));
+}
+
+double thread_cpu_seconds() {
+  timespec time{};
+  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
+  return static_cast<double>(time.tv_sec) + static_cast<double>(time.tv_nsec) / 1e9;
+}
+
+/// The travellers of one thread: every `stride`th, from `first`.
+class Squad {
+ public:
+  Squad(std::span<const Traveller> travellers, const FleetSettings& settings, std::size_t first)
+      : travellers_(travellers), settings_(settings), first_(first) {}
+
+  void run(Time start, const std::atomic<bool>& stop) {
+    boost::asio::io_context network(1);
+    auto stay = boost::asio::make_work_guard(network);
+    std::deque<SimulatedClient> clients;
+    const double cpu_before = thread_cpu_seconds();
+    const Time end = start + from_seconds(settings_.ramp_s + settings_.duration_s);
+    Time due = start;
+    for (std::size_t turn = 0; Clock::now() < end && !stop; ++turn, due += kTurn) {
+      network.run_until(due);
+      network.poll();
+      const Time now = Clock::now();
+      lateness_ms.push_back(milliseconds(now - due));
+      // Turns that were missed are not made up, but each client's next step is the longer for it.
+      due = std::max(due, now - 40 * kTurn);
+      for (std::size_t i = index_of(clients.size());
+           i < travellers_.size() && joins_at(i) <= seconds(now - start);
+           i = index_of(clients.size())) {
+        clients.emplace_back(network, travellers_[i], seconds(end - now), now);
+      }
+      for (std::size_t i = 0; i < clients.size(); ++i) {
+        if ((turn + i) % turns_between_steps(travellers_[index_of(i)]) == 0)
+          clients[i].step(Clock::now());
+      }
+      if (turn % 20 == 0) count(clients);
+    }
+    cpu_share = ratio(thread_cpu_seconds() - cpu_before, seconds(Clock::now() - start));
+    for (const SimulatedClient& client : clients) tallies.push_back(client.tally());
+    clients.clear();
+    stay.reset();
+    network.run_for(200ms);  // To close the connections politely.
+  }
+
+  std::size_t index_of(std::size_t member) const { return first_ + member * settings_.threads; }
+
+  // Read while it runs.
+  std::atomic<std::size_t> started = 0;
+  std::atomic<std::size_t> lagging = 0;
+  std::atomic<std::size_t> failed = 0;
+
+  // Read afterwards.
+  std::vector<Tally> tallies;
+  std::vector<double> lateness_ms;
+  double cpu_share = 0;
+
+ private:
+  double joins_at(std::size_t index) const {
+    return settings_.ramp_s * ratio(index, travellers_.size());
+  }
+
+  void count(const std::deque<SimulatedClient>& clients) {
+    started = clients.size();
+    lagging = std::ranges::count_if(clients, &SimulatedClient::is_lagging);
+    failed = std::ranges::count_if(clients, &SimulatedClient::has_failed);
+  }
+
+  std::span<const Traveller> travellers_;
+  const FleetSettings& settings_;
+  std::size_t first_;
+};
+
+FleetResult gather(const std::deque<Squad>& squads, std::size_t travellers) {
+  FleetResult result{std::vector<Tally>(travellers)};
+  for (const Squad& squad : squads) {
+    for (std::size_t i = 0; i < squad.tallies.size(); ++i)
+      result.tallies[squad.index_of(i)] = squad.tallies[i];
+    result.cpu_share = std::max(result.cpu_share, squad.cpu_share);
+    result.lateness_ms_p99 = std::max(result.lateness_ms_p99, percentile(squad.lateness_ms, 99));
+  }
+  return result;
+}
+
+}  // namespace
+
+FleetResult run_fleet(std::span<const Traveller> travellers, const FleetSettings& settings) {
+  const Time start = Clock::now();
+  std::atomic<bool> stop = false;
+  std::deque<Squad> squads;
+  std::vector<std::future<void>> running;
+  running.reserve(settings.threads);
+  for (unsigned i = 0; i < settings.threads; ++i) {
+    running.push_back(std::async(std::launch::async, &Squad::run,
+                                 &squads.emplace_back(travellers, settings, i), start,
+                                 std::cref(stop)));
+  }
+  for (std::future<void>& thread : running) {
+    while (thread.wait_for(1s) == std::future_status::timeout) {
+      FleetProgress progress{seconds(Clock::now() - start)};
+      for (const Squad& squad : squads) {
+        progress.started += squad.started;
+        progress.lagging += squad.lagging;
+        progress.failed += squad.failed;
+      }
+      const bool is_hopeless = progress.failed > 0 && progress.failed == progress.started;
+      if (is_hopeless || (settings.on_progress && !settings.on_progress(progress))) stop = true;
+    }
+    thread.get();
+  }
+  return gather(squads, travellers.size());
+}
+
+}  // namespace sightline

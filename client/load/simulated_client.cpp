@@ -1,0 +1,100 @@
+#include "client/load/simulated_client.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "common/error.h"
+
+namespace sightline {
+
+SimulatedClient::SimulatedClient(boost::asio::io_context& network, const Traveller& traveller,
+                                 double duration_s, Time now)
+    : traveller_(traveller),
+      route_length_m_(std::clamp(
+          traveller.client.speed_m_per_s *
+              (traveller.teleport_every_s > 0 ? 2 * traveller.teleport_every_s : duration_s),
+          1.0, kMaxTourLengthM)),
+      connection_(std::in_place, network, traveller.connection,
+                  [this](const Update& update) { on_update(update); }),
+      client_(
+          traveller.client, [this](const Request& request) { connection_->send(request); }, now),
+      next_seed_(traveller.route_seed),
+      last_step_(now) {
+  ask_for_route(now);
+}
+
+void SimulatedClient::ask_for_route(Time now) {
+  connection_->send(TourRequest{next_seed_, route_length_m_});
+  next_seed_ = Random(next_seed_).next();
+  asked_for_route_at_ = now;
+}
+
+void SimulatedClient::on_update(const Update& update) {
+  const Time now = Clock::now();
+  try {
+    client_.apply(update, now);
+  } catch (const Error& error) {
+    tally_.failures[error.what()] = 1;
+    return connection_.reset();
+  }
+  if (const auto* tour = update.as<Tour>()) {
+    route_.emplace(tour->path);
+    travelled_m_ = 0;
+    client_.jump_to(route_->point_at(0), now);
+  }
+  if (const auto* set = update.as<CellSet>()) {
+    ++tally_.sets;
+    tally_.set_objects += client_.holdings().cells().back().ids.size();
+    tally_.set_compute_ms += set->compute_ms;
+    tally_.set_cell_size_m += set->cell.size().x;
+  }
+}
+
+bool SimulatedClient::has_neighbourhood() const {
+  constexpr std::size_t kCellAndNeighbours = 9;
+  const auto cells = client_.holdings().cells();
+  return cells.size() >= kCellAndNeighbours && std::ranges::all_of(cells, &VisibleSet::is_complete);
+}
+
+void SimulatedClient::step(Time now) {
+  const Clock::duration elapsed = now - std::exchange(last_step_, now);
+  if (has_failed() || !route_) return;
+  if (const VisibleSet* view = client_.view(); view != nullptr && view->neighbourhood)
+    tally_.instant_time += elapsed;
+
+  // A small budget or a thin link may keep the neighbours away for long, and nobody waits for ever.
+  constexpr auto kPatience = std::chrono::seconds(2);
+  has_set_off_ = has_set_off_ || has_neighbourhood() || client_.lag().total_time() > kPatience;
+  const double speed = has_set_off_ ? traveller_.client.speed_m_per_s : 0;
+  const double next = travelled_m_ + speed * seconds(elapsed);
+  if (client_.move_to({route_->point_at(next), route_->direction_at(next) * speed}, now)) {
+    tally_.distance_m += next - std::exchange(travelled_m_, next);
+  }
+
+  if (cell_ && !cell_->contains(client_.eye())) {
+    ++tally_.crossings;
+    cell_.reset();
+  }
+  if (const VisibleSet* cell = client_.holdings().cell_at(client_.eye())) cell_ = cell->region;
+  if (traveller_.teleport_every_s > 0 &&
+      seconds(now - asked_for_route_at_) >= traveller_.teleport_every_s)
+    ask_for_route(now);
+}
+
+Tally SimulatedClient::tally() const {
+  Tally tally = tally_;
+  const LagMeter& lag = client_.lag();
+  tally.bytes = client_.bytes_received();
+  tally.lag_events = lag.events();
+  tally.lag = lag.times();
+  tally.time = lag.total_time();
+  tally.instant_time = std::min(tally.instant_time, tally.time);
+  if (const auto first_view = lag.time_to_first_view()) {
+    tally.first_views_ms.push_back(milliseconds(*first_view));
+  } else if (!has_failed()) {
+    tally.failures["no complete view had arrived by the end"] = 1;
+  }
+  return tally;
+}
+
+}  // namespace sightline

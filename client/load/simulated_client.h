@@ -1,0 +1,57 @@
+#pragma once
+
+#include <optional>
+
+#include "client/core/client.h"
+#include "client/core/connection.h"
+#include "client/core/route.h"
+#include "client/load/tally.h"
+
+namespace sightline {
+
+/// All that makes one simulated client what it is.
+struct Traveller {
+  ConnectionSettings connection;
+  ClientSettings client;
+  std::uint64_t route_seed = 1;
+  /// How often it jumps to another route, anywhere in the city; zero for never.
+  double teleport_every_s = 0;
+};
+
+/// The viewer's core on a real connection, following a route along the streets. It sets off once
+/// its first view is complete and the cells around it have arrived.
+class SimulatedClient {
+ public:
+  /// `duration_s` says how long a route to ask for.
+  SimulatedClient(boost::asio::io_context& network, const Traveller& traveller, double duration_s,
+                  Time now);
+
+  void step(Time now);
+
+  bool has_failed() const { return !tally_.failures.empty(); }
+  bool is_lagging() const { return !has_failed() && client_.lag().is_lagging(); }
+
+  /// Counts a client that never had a view as failed.
+  Tally tally() const;
+
+ private:
+  void on_update(const Update& update);
+  void ask_for_route(Time now);
+  bool has_neighbourhood() const;
+
+  const Traveller& traveller_;
+  double route_length_m_;
+  Tally tally_{.clients = 1};
+  std::optional<Connection> connection_;  // Nothing after a failure.
+  Client client_;
+
+  std::uint64_t next_seed_;
+  Time asked_for_route_at_;
+  std::optional<Route> route_;
+  bool has_set_off_ = false;
+  double travelled_m_ = 0;
+  Time last_step_;
+  std::optional<Viewcell> cell_;
+};
+
+}  // namespace sightline

@@ -1,0 +1,49 @@
+#include "client/load/tally.h"
+
+#include "common/statistics.h"
+
+namespace sightline {
+
+Tally Tally::sum(std::span<const Tally> parts) {
+  Tally all;
+  for (const Tally& part : parts) {
+    all.clients += part.clients;
+    for (const auto& [reason, count] : part.failures) all.failures[reason] += count;
+    all.crossings += part.crossings;
+    all.distance_m += part.distance_m;
+    all.bytes += part.bytes;
+    all.first_views_ms.insert(all.first_views_ms.end(), part.first_views_ms.begin(),
+                              part.first_views_ms.end());
+    all.lag_events += part.lag_events;
+    all.lag.queueing += part.lag.queueing;
+    all.lag.visibility += part.lag.visibility;
+    all.lag.transfer += part.lag.transfer;
+    all.time += part.time;
+    all.instant_time += part.instant_time;
+    all.sets += part.sets;
+    all.set_objects += part.set_objects;
+    all.set_compute_ms += part.set_compute_ms;
+    all.set_cell_size_m += part.set_cell_size_m;
+  }
+  return all;
+}
+
+std::size_t Tally::failed() const {
+  std::size_t total = 0;
+  for (const auto& [reason, count] : failures) total += count;
+  return total;
+}
+
+double Tally::share_of_time(Clock::duration part) const {
+  return ratio(seconds(part), seconds(time));
+}
+
+double Tally::bytes_per_client() const {
+  return ratio(bytes, clients);
+}
+
+double Tally::bytes_per_km() const {
+  return ratio(bytes, distance_m / 1000);
+}
+
+}  // namespace sightline

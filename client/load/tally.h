@@ -1,0 +1,44 @@
+#pragma once
+
+#include <map>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "client/core/lag_meter.h"
+
+namespace sightline {
+
+/// What happened to one simulated client, or to any number of them together.
+struct Tally {
+  std::size_t clients = 0;
+  /// How many failed, by reason.
+  std::map<std::string, std::size_t> failures;
+  std::size_t crossings = 0;
+  double distance_m = 0;
+  std::uint64_t bytes = 0;
+
+  std::vector<double> first_views_ms;
+  /// These count from each client's first view.
+  std::size_t lag_events = 0;
+  LagTimes lag;
+  Clock::duration time{};
+  /// The part of `time` in which an ε-set was drawn.
+  Clock::duration instant_time{};
+
+  /// Sums over the cell sets received.
+  std::size_t sets = 0;
+  std::size_t set_objects = 0;
+  double set_compute_ms = 0;
+  double set_cell_size_m = 0;
+
+  static Tally sum(std::span<const Tally> parts);
+
+  std::size_t failed() const;
+  double lag_fraction() const { return share_of_time(lag.total()); }
+  double share_of_time(Clock::duration part) const;
+  double bytes_per_client() const;
+  double bytes_per_km() const;
+};
+
+}  // namespace sightline
