@@ -34,5 +34,5 @@ file(GLOB benchmarks CONFIGURE_DEPENDS bench/*.cpp)
 sightline_program(benchmarks
   SOURCES ${benchmarks}
   LIBRARIES sightline::test_support sightline::load sightline::net sightline::readers hwy::hwy
-            meshoptimizer::meshoptimizer PkgConfig::libzstd benchmark::benchmark_main)
+            meshoptimizer::meshoptimizer PkgConfig::libzstd benchmark::benchmark_main spdlog::spdlog)
 add_dependencies(benchmarks sightline sightline-server sightline-client sightline-load)

@@ -99,6 +99,7 @@ void print_json(const Tally& all, const FleetResult& fleet) {
       {"first_view_ms_p50", rounded(percentile(all.first_views_ms, 50))},
       {"first_view_ms_p99", rounded(percentile(all.first_views_ms, 99))},
       {"bytes_per_client", rounded(all.bytes_per_client())},
+      {"without_view", all.without_view},
       {"lag_queueing", all.share_of_time(all.lag.queueing)},
       {"lag_visibility", all.share_of_time(all.lag.visibility)},
       {"lag_transfer", all.share_of_time(all.lag.transfer)},
@@ -113,7 +114,8 @@ void print_json(const Tally& all, const FleetResult& fleet) {
 
 void print_text(const Tally& all, const FleetResult& fleet) {
   const auto percent = [&](Clock::duration part) { return 100 * all.share_of_time(part); };
-  fmt::print("clients     {}, of which {} failed\n", all.clients, all.failed());
+  fmt::print("clients     {}, of which {} failed and {} were still waiting for a view\n",
+             all.clients, all.failed(), all.without_view);
   fmt::print("travelled   {:.1f} km, with {} crossings of cells that averaged {:.0f} m\n",
              all.distance_m / 1000, all.crossings, ratio(all.set_cell_size_m, all.sets));
   fmt::print("first view  {:.0f} ms typically, {:.0f} ms at the 99th percentile\n",
@@ -151,6 +153,8 @@ void run(Options& options) {
   const Tally all = Tally::sum(fleet.tallies);
   options.json ? print_json(all, fleet) : print_text(all, fleet);
   std::fflush(stdout);
+  if (all.without_view > 0)
+    spdlog::warn("{} clients had no complete view by the end; run for longer", all.without_view);
   if (fleet.was_bottleneck()) warn_of_bottleneck();
   if (all.failed() > 0) fail_with_commonest_reason(all);
 }

@@ -19,6 +19,7 @@ SimulatedClient::SimulatedClient(boost::asio::io_context& network, const Travell
       client_(
           traveller.client, [this](const Request& request) { connection_->send(request); }, now),
       next_seed_(traveller.route_seed),
+      joined_at_(now),
       last_step_(now) {
   ask_for_route(now);
 }
@@ -92,7 +93,8 @@ Tally SimulatedClient::tally() const {
   if (const auto first_view = lag.time_to_first_view()) {
     tally.first_views_ms.push_back(milliseconds(*first_view));
   } else if (!has_failed()) {
-    tally.failures["no complete view had arrived by the end"] = 1;
+    tally.without_view = 1;
+    tally.first_views_ms.push_back(milliseconds(last_step_ - joined_at_));
   }
   return tally;
 }

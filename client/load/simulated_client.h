@@ -31,7 +31,6 @@ class SimulatedClient {
   bool has_failed() const { return !tally_.failures.empty(); }
   bool is_lagging() const { return !has_failed() && client_.lag().is_lagging(); }
 
-  /// Counts a client that never had a view as failed.
   Tally tally() const;
 
  private:
@@ -50,6 +49,7 @@ class SimulatedClient {
   std::optional<Route> route_;
   bool has_set_off_ = false;
   double travelled_m_ = 0;
+  Time joined_at_;
   Time last_step_;
   std::optional<Viewcell> cell_;
 };

@@ -53,7 +53,7 @@ const SweepRow* best_fixed_size(const SweepResult& result, double speed_kmh,
   double least_lag = 1;
   for (const SweepRow& row : result.rows) {
     if (row.speed_kmh != speed_kmh || row.link != link || row.cell_size_m == 0 ||
-        row.tally.failed() > 0)
+        row.tally.failed() + row.tally.without_view > 0)
       continue;
     rows.push_back(&row);
     least_lag = std::min(least_lag, row.tally.lag_fraction());

@@ -68,7 +68,7 @@ std::string charts_of_sets(const SweepPlan& plan, const SweepResult& result) {
 
 std::string best_sizes(const SweepPlan& plan, const SweepResult& result) {
   const auto figures = [](const SweepRow* row) -> std::vector<std::string> {
-    if (row == nullptr || row->tally.first_views_ms.empty()) return {"–", "–", "–"};
+    if (row == nullptr || row->tally.distance_m == 0) return {"–", "–", "–"};
     const Tally& tally = row->tally;
     return {fmt::format("{:.0f} m", ratio(tally.set_cell_size_m, tally.sets)),
             fmt::format("{:.2f}%", 100 * tally.lag_fraction()),
@@ -92,15 +92,15 @@ std::string best_sizes(const SweepPlan& plan, const SweepResult& result) {
 }
 
 Table all_rows(const SweepResult& result) {
-  Table table{{"cell_size_m", "speed_kmh", "link", "clients", "failed", "crossings", "lag_events",
-               "lag_fraction", "lag_queueing", "lag_visibility", "lag_transfer", "bytes_per_client",
-               "bytes_per_km", "pvs_objects_mean", "compute_ms_mean", "first_view_ms_p50",
-               "first_view_ms_p99"}};
+  Table table{{"cell_size_m", "speed_kmh", "link", "clients", "failed", "without_view", "crossings",
+               "lag_events", "lag_fraction", "lag_queueing", "lag_visibility", "lag_transfer",
+               "bytes_per_client", "bytes_per_km", "pvs_objects_mean", "compute_ms_mean",
+               "first_view_ms_p50", "first_view_ms_p99"}};
   for (const auto& [size, speed, link, tally] : result.rows) {
     std::vector<std::string>& cells =
         table.emplace_back(std::vector{size_name(size), fmt::format("{}", speed), link});
     for (const std::size_t count :
-         {tally.clients, tally.failed(), tally.crossings, tally.lag_events})
+         {tally.clients, tally.failed(), tally.without_view, tally.crossings, tally.lag_events})
       cells.push_back(std::to_string(count));
     for (const Clock::duration part :
          {tally.lag.total(), tally.lag.queueing, tally.lag.visibility, tally.lag.transfer}) {
@@ -167,10 +167,7 @@ std::string to_html(const SweepPlan& plan, const SweepResult& result, double dur
                                  return percentile(tally.first_views_ms, 50) / 1000;
                                })));
   page.section("The sets", "Means over every cell sent.", charts_of_sets(plan, result));
-  page.section(
-      "Every combination",
-      "The same as results.csv. A client fails if it is disconnected, or never has a view.",
-      table_html(all_rows(result)));
+  page.section("Every combination", "The same as results.csv.", table_html(all_rows(result)));
   return page.to_html();
 }
 

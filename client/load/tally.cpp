@@ -8,6 +8,7 @@ Tally Tally::sum(std::span<const Tally> parts) {
   Tally all;
   for (const Tally& part : parts) {
     all.clients += part.clients;
+    all.without_view += part.without_view;
     for (const auto& [reason, count] : part.failures) all.failures[reason] += count;
     all.crossings += part.crossings;
     all.distance_m += part.distance_m;

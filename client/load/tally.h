@@ -18,6 +18,9 @@ struct Tally {
   double distance_m = 0;
   std::uint64_t bytes = 0;
 
+  /// Still connected at the end, but without a complete view yet.
+  std::size_t without_view = 0;
+  /// Those without a view count for as long as they had waited.
   std::vector<double> first_views_ms;
   /// These count from each client's first view.
   std::size_t lag_events = 0;

@@ -40,13 +40,6 @@ struct Entry {
   std::size_t index;
 };
 
-ObjectRecord to_record(std::string name, ObjectKind kind, const Mesh& mesh) {
-  return {std::move(name),
-          {kind, mesh.bounds(), static_cast<std::uint32_t>(mesh.vertices.size()),
-           static_cast<std::uint32_t>(mesh.triangle_count())},
-          encode_mesh(mesh)};
-}
-
 class Builder {
  public:
   Builder(const CityPlan& plan, Detail detail, const Rect& area)
@@ -108,6 +101,13 @@ class Builder {
 };
 
 }  // namespace
+
+ObjectRecord to_record(std::string name, ObjectKind kind, const Mesh& mesh) {
+  return {std::move(name),
+          {kind, mesh.bounds(), static_cast<std::uint32_t>(mesh.vertices.size()),
+           static_cast<std::uint32_t>(mesh.triangle_count())},
+          encode_mesh(mesh)};
+}
 
 void build_objects(const CityPlan& plan, Detail detail,
                    const std::function<void(ObjectRecord)>& emit, const Progress& progress) {

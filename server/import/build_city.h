@@ -2,6 +2,7 @@
 
 #include <functional>
 
+#include "common/mesh.h"
 #include "server/import/city_plan.h"
 #include "server/scene/city_writer.h"
 
@@ -12,6 +13,9 @@ enum class Detail {
   /// Invented windows, doors and cornices. They stand out from the walls, so occluders stay valid.
   kFacades,
 };
+
+/// With no occluder and no envelope.
+ObjectRecord to_record(std::string name, ObjectKind kind, const Mesh& mesh);
 
 using Progress = std::function<void(std::size_t done, std::size_t total)>;
 

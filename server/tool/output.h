@@ -12,6 +12,10 @@ namespace sightline {
 
 using Json = nlohmann::ordered_json;
 
+inline Json to_json(const Vec3& p) {
+  return {p.x, p.y, p.z};
+}
+
 inline Json to_json(const Box& box) {
   return {box.min.x, box.min.y, box.min.z, box.max.x, box.max.y, box.max.z};
 }

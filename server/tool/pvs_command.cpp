@@ -8,6 +8,7 @@
 #include "server/tool/output.h"
 #include "server/tool/plan_map.h"
 #include "server/visibility/engine_flags.h"
+#include "server/visibility/exact.h"
 
 namespace sightline {
 namespace {
@@ -19,17 +20,26 @@ struct Options {
   EngineSettings engine;
   unsigned threads = 1;
   std::string map;
+  bool witnesses = false;
   bool json = false;
 };
 
 struct Answer {
   IdSet ids;
   double ms = 0;
+  std::map<ObjectId, SightRay> witnesses;
 };
 
 void print(const Scene& scene, const Viewcell& cell, const Answer& answer, bool json) {
   if (json) {
-    return print_json({{"cell", to_json(cell)}, {"ids", answer.ids}, {"ms", rounded(answer.ms)}});
+    Json line{{"cell", to_json(cell)}, {"ids", answer.ids}, {"ms", rounded(answer.ms)}};
+    for (const auto& [id, ray] : answer.witnesses) {
+      line["witnesses"].push_back({{"id", id},
+                                   {"eye", to_json(ray.eye)},
+                                   {"target", to_json(ray.target)},
+                                   {"firm", ray.is_firm}});
+    }
+    return print_json(line);
   }
   std::uint64_t triangles = 0;
   for (const ObjectId id : answer.ids) triangles += scene[id].triangles;
@@ -42,6 +52,8 @@ void run(const Options& options) {
   if (options.cell.empty() && options.cells_file.empty()) {
     throw UsageError("pvs needs --cell X0,Y0,Z0,X1,Y1,Z1 or --cells FILE.jsonl");
   }
+  if (options.witnesses && !(options.json && options.engine.engine == Engine::kExact))
+    throw UsageError("--witnesses needs --engine exact and --json");
   const std::vector<Viewcell> cells =
       options.cell.empty() ? read_cells(options.cells_file) : std::vector{parse_cell(options.cell)};
   std::optional<AtomicFile> map;
@@ -62,7 +74,12 @@ void run(const Options& options) {
     std::vector<Answer> answers(std::min(batch_size, cells.size() - first));
     parallel_for(answers.size(), options.threads, [&](std::size_t i) {
       const Time start = Clock::now();
-      answers[i].ids = visibility.pvs(cells[first + i]);
+      if (options.witnesses) {
+        answers[i].witnesses = exact_visibility(scene, cells[first + i]);
+        for (const auto& witness : answers[i].witnesses) answers[i].ids.push_back(witness.first);
+      } else {
+        answers[i].ids = visibility.pvs(cells[first + i]);
+      }
       answers[i].ms = milliseconds(Clock::now() - start);
     });
     for (std::size_t i = 0; i < answers.size(); ++i)
@@ -90,6 +107,8 @@ void add_pvs_command(CLI::App& app) {
   command.add_option("--map", options->map, "Draw the cell and what it sees, from above")
       ->type_name("OUT.png");
   command.add_flag("--json", options->json, "Print JSON with the object ids, a line for each cell");
+  command.add_flag("--witnesses", options->witnesses,
+                   "With --engine exact and --json: a ray that shows each object");
   command.footer(
       "Examples:\n"
       "  sightline pvs town.city --cell 0,0,0,100,100,2 --map pvs.png\n"

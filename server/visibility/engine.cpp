@@ -4,14 +4,18 @@
 
 #include "common/error.h"
 #include "server/visibility/dual_ray.h"
+#include "server/visibility/exact.h"
 #include "server/visibility/koltun.h"
 #include "server/visibility/ray_space.h"
 
 namespace sightline {
 
 const std::map<std::string, Engine>& engine_names() {
-  static const std::map<std::string, Engine> names{
-      {"dual-ray", Engine::kDualRay}, {"instant", Engine::kInstant}, {"koltun", Engine::kKoltun}};
+  static const std::map<std::string, Engine> names{{"dual-ray", Engine::kDualRay},
+                                                   {"instant", Engine::kInstant},
+                                                   {"exact", Engine::kExact},
+                                                   {"koltun", Engine::kKoltun},
+                                                   {"planar", Engine::kPlanar}};
   return names;
 }
 
@@ -35,6 +39,10 @@ IdSet Visibility::pvs(const Viewcell& cell) const {
       return dual_ray_pvs(scene_, cell, settings_.resolution);
     case Engine::kInstant:
       return epsilon_pvs(Neighbourhood::around(cell));
+    case Engine::kExact:
+      return exact_pvs(scene_, cell);
+    case Engine::kPlanar:
+      return planar_pvs(scene_, cell);
     case Engine::kKoltun:
       return koltun_pvs(scene_, cell, settings_.resolution);
   }

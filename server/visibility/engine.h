@@ -9,7 +9,7 @@
 
 namespace sightline {
 
-enum class Engine { kDualRay, kInstant, kKoltun };
+enum class Engine { kDualRay, kInstant, kExact, kKoltun, kPlanar };
 
 /// The engines by their names on the command line.
 const std::map<std::string, Engine>& engine_names();

@@ -6,6 +6,7 @@
 
 #include "server/visibility/cross_section.h"
 #include "server/visibility/occluder_list.h"
+#include "server/visibility/planar.h"
 #include "server/visibility/ray_bitmap.h"
 #include "server/visibility/shaft.h"
 #include "server/visibility/weld.h"
@@ -18,12 +19,14 @@ namespace {
 /// follows what is visible, not what is in the shaft.
 class Query {
  public:
-  Query(const Scene& scene, const Viewcell& cell, int resolution)
+  /// Without a resolution, the planar test is exact.
+  Query(const Scene& scene, const Viewcell& cell, std::optional<int> resolution)
       : scene_(scene), cell_(cell), occluders_(plan(cell).centre()) {
+    if (!resolution) return;
     constexpr int kCoarsest = 32;
     constexpr int kRefinement = 4;
-    for (int side = kCoarsest; side < resolution; side *= kRefinement) bitmaps_.emplace_back(side);
-    bitmaps_.emplace_back(resolution);
+    for (int side = kCoarsest; side < *resolution; side *= kRefinement) bitmaps_.emplace_back(side);
+    bitmaps_.emplace_back(*resolution);
   }
 
   IdSet run() {
@@ -83,6 +86,10 @@ class Query {
     const std::span<const Occluder* const> inside = occluders_.reaching_into(shaft);
     auto uncut = inside.begin();
     section_.clear();
+    if (bitmaps_.empty()) {
+      for (const Occluder* occluder : inside) section_.add(shaft, *occluder);
+      return blocks_every_ray(section_);
+    }
     for (RayBitmap& bitmap : bitmaps_) {
       bitmap.clear();
       // Occluders are cut only as they are needed: the nearest few often block everything.
@@ -110,6 +117,10 @@ class Query {
 
 IdSet koltun_pvs(const Scene& scene, const Viewcell& cell, int resolution) {
   return Query(scene, cell, resolution).run();
+}
+
+IdSet planar_pvs(const Scene& scene, const Viewcell& cell) {
+  return Query(scene, cell, std::nullopt).run();
 }
 
 }  // namespace sightline

@@ -2,6 +2,7 @@
 //
 //   section 3    top-down traversal of a kd-tree         koltun.cpp
 //   section 4    the shaft, and reduction to its ceiling shaft.h, cross_section.h
+//   section 5.1  the exact planar test                   planar.h
 //   section 5.2  the bitmap, from coarse to fine         ray_bitmap.h
 #pragma once
 
@@ -14,5 +15,8 @@ namespace sightline {
 /// Conservative at every resolution: an object is left out only if every segment from `cell` to its
 /// bounds passes through an occluder. A finer bitmap leaves out more and takes longer.
 IdSet koltun_pvs(const Scene& scene, const Viewcell& cell, int resolution);
+
+/// The same with the exact planar test in place of the bitmap: the limit of every resolution.
+IdSet planar_pvs(const Scene& scene, const Viewcell& cell);
 
 }  // namespace sightline

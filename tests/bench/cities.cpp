@@ -1,9 +1,13 @@
 #include "tests/bench/cities.h"
 
+#include <spdlog/spdlog.h>
+
 #include "server/import/read/read_city.h"
 
 namespace sightline {
 namespace {
+
+const bool kIsQuiet = (spdlog::set_level(spdlog::level::warn), true);
 
 CityPlan read_data(const std::string& name, const std::string& crs) {
   const std::filesystem::path path = data_path(name);

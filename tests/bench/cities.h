@@ -1,8 +1,7 @@
 // The cities that the benchmarks run on, each built once.
 #pragma once
 
-#include <benchmark/benchmark.h>
-
+#include "tests/bench/measure.h"
 #include "tests/support/files.h"
 #include "tests/support/town.h"
 

@@ -14,7 +14,8 @@ TEST(Geneva, EveryBuildingSeenFromTheBenchmarkCellsIsInThePvs) {
       .require_success();
   const auto objects = run({"sightline", "info", scene, "--objects", "--json"}).json_lines();
   const std::vector<BenchmarkCell> cells = benchmark_cells();
-  for (const char* engine : {"dual-ray", "koltun"}) {
+  std::vector<std::set<std::size_t>> exact;
+  for (const std::string engine : {"exact", "dual-ray", "koltun"}) {
     const auto answers = run({"sightline", "pvs", scene, "--cells", data_path(kBenchmarkCellsFile),
                               "--engine", engine, "--threads", "2", "--json"})
                              .json_lines();
@@ -24,6 +25,9 @@ TEST(Geneva, EveryBuildingSeenFromTheBenchmarkCellsIsInThePvs) {
       for (const std::size_t id : answers[i]["ids"])
         missing.erase(objects[id]["name"].get<std::string>());
       EXPECT_THAT(missing, IsEmpty()) << engine << ", cell " << i;
+      const auto ids = answers[i]["ids"].get<std::set<std::size_t>>();
+      if (engine == "exact") exact.push_back(ids);
+      EXPECT_TRUE(std::ranges::includes(ids, exact[i])) << engine << ", cell " << i;
     }
   }
 }

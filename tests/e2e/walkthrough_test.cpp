@@ -20,6 +20,10 @@ TEST_F(Walkthrough, EveryDepthImageEqualsThatOfTheWholeCity) {
   EXPECT_LT(culled.summary["triangles_mean"].get<double>(),
             whole.summary["triangles_mean"].get<double>() / 2);
 
+  EXPECT_THAT(differing_frames(
+                  record_tour(scene, {"--engine", "exact"}, tour + Command{"--no-instant"}), whole),
+              IsEmpty());
+
   const Command squeezed{"--cell-size", "50", "--cache-mb", "9", "--lag-policy", "incomplete"};
   EXPECT_THAT(differing_frames(record_tour(scene, {}, tour + squeezed), whole), IsEmpty());
 

@@ -50,8 +50,10 @@ std::vector<Polygon> awkward_shapes(Random& random) {
 
 }  // namespace
 
-Town::Town(const CityPlan& plan, Detail detail)
-    : records_(records_of(plan, detail)), scene_(scene_of(records_)) {}
+Town::Town(const CityPlan& plan, Detail detail) : Town(records_of(plan, detail)) {}
+
+Town::Town(std::vector<ObjectRecord> records)
+    : records_(std::move(records)), scene_(scene_of(records_)) {}
 
 ObjectId Town::id_of(const std::string& name) const {
   const auto found = std::ranges::find(records_, name, &ObjectRecord::name);

@@ -17,6 +17,7 @@ using Names = std::set<std::string>;
 class Town {
  public:
   explicit Town(const CityPlan& plan, Detail detail = Detail::kPlain);
+  explicit Town(std::vector<ObjectRecord> records);
 
   const Scene& scene() const { return scene_; }
   const ObjectRecord& record(ObjectId id) const { return records_[index_of(id)]; }

@@ -35,6 +35,12 @@ class Visitor {
     return std::move(*update);
   }
 
+  /// Takes updates until none has come for a while.
+  void catch_up(Clock::duration quiet) {
+    while (const std::optional<Update> update = network.take(quiet))
+      client.apply(*update, Clock::now());
+  }
+
   template <typename Kind>
   Kind await() {
     for (;;) {

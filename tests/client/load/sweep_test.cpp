@@ -32,7 +32,7 @@ TEST(Sweep, TextStaysTextInItsFiles) {
   SweepPlan plan{{}, {10}, {6}, {"1mbit,9ms"}};
   plan.traveller.connection.server.host = "<script>";
   const SweepResult result{{row(10, 0.25, 100)}, true};
-  EXPECT_THAT(to_csv(result), HasSubstr("\n10,6,\"1mbit,9ms\",1,0,0,0,0.250000,"));
+  EXPECT_THAT(to_csv(result), HasSubstr("\n10,6,\"1mbit,9ms\",1,0,0,0,0,0.250000,"));
   const std::string html = to_html(plan, result, 1);
   EXPECT_THAT(html, Not(HasSubstr("<script")));
   EXPECT_THAT(html, Not(HasSubstr("nan")));

@@ -77,7 +77,8 @@ TEST_P(Guarantee, CullsNothingFromBeneathTheScene) {
   EXPECT_EQ(compute_pvs(town.scene(), {{0, 0, -3}, {5, 5, 2}}, settings), town.scene().all_ids());
 }
 
-INSTANTIATE_TEST_SUITE_P(Engines, Guarantee, testing::Values("dual-ray", "koltun", "instant"),
+INSTANTIATE_TEST_SUITE_P(Engines, Guarantee,
+                         testing::Values("dual-ray", "koltun", "planar", "instant", "exact"),
                          [](const auto& engine) {
                            return engine.param.substr(0, engine.param.find('-'));
                          });

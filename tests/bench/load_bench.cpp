@@ -1,0 +1,103 @@
+// Geneva with facades. The server and the load generator share this machine, over loopback.
+#include <nlohmann/json.hpp>
+
+#include "client/core/route.h"
+#include "client/load/sweep.h"
+#include "server/scene/city_file.h"
+#include "server/scene/tours.h"
+#include "server/verify/sightings.h"
+#include "tests/bench/cities.h"
+#include "tests/support/process.h"
+#include "tests/support/visitor.h"
+
+namespace sightline {
+namespace {
+
+void run_load(benchmark::State& state, const std::string& name, const Command& flags) {
+  ServerProcess server(geneva_file(), {"--max-clients", "20000"});
+  const auto result = nlohmann::json::parse(
+      run(Command{"sightline-load", "run", server.address(), "--json"} + flags).out);
+  Figures figures;
+  for (const char* key : {"failed", "without_view", "crossings", "lag_events", "lag_fraction",
+                          "lag_queueing", "first_view_ms_p50", "first_view_ms_p99",
+                          "cell_size_m_mean", "instant_fraction", "generator_cpu"}) {
+    figures.emplace_back(key, result[key]);
+  }
+  figures.emplace_back("server_mb", server.stop().require_success().peak_memory_mb);
+  report(state, name, figures);
+}
+
+void walkers(benchmark::State& state) {
+  if (!has_data(state)) return;
+  run_load(state, "at 6 km/h", {"--clients", std::to_string(state.range(0)), "--duration", "40"});
+}
+TABLE(walkers)->Arg(2000)->Arg(10'000)->Arg(19'000);
+
+void thin_links(benchmark::State& state) {
+  if (!has_data(state)) return;
+  run_load(state, "walkers on 1mbit,100ms",
+           {"--clients", "100", "--duration", "45", "--ramp", "5", "--link", "1mbit,100ms"});
+  run_load(state, "drivers on 10mbit,50ms",
+           {"--clients", "40", "--duration", "25", "--ramp", "4", "--speed", "108", "--link",
+            "10mbit,50ms"});
+}
+TABLE(thin_links);
+
+/// What a client has received once it has walked the route, with all its prefetch.
+double bytes_over(const Route& route, double length_m, const Address& server) {
+  Visitor visitor({.server = server, .decoding = Decoding::kIdsOnly}, {.speed_m_per_s = 6 / 3.6});
+  visitor.await<Welcome>();
+  visitor.look_from(route.point_at(0));
+  for (int metres = 0; metres <= length_m; ++metres) {
+    const Position position{route.point_at(metres), route.direction_at(metres) * (6 / 3.6)};
+    while (!visitor.client.move_to(position, Clock::now())) visitor.next();
+    visitor.catch_up(std::chrono::milliseconds(metres == length_m ? 300 : 1));
+  }
+  return static_cast<double>(visitor.client.bytes_received());
+}
+
+/// Streaming by distance, on the routes of `sightline-load run --seed 1`. What is visible is what
+/// Embree's rays hit from a point every 10 m.
+void rival(benchmark::State& state) {
+  if (!has_data(state)) return;
+  constexpr double kLengthM = 500;
+  constexpr std::size_t kRoutes = 8;
+  CityFile file(geneva_file());
+  const Scene scene = file.load_scene();
+  const Tours tours(scene, file.load_streets(), 0);
+  const RayCaster caster(scene.objects().size(), [&](ObjectId id) { return file.mesh(id); });
+
+  std::vector<Route> routes;
+  std::vector<double> distances;  // Of each sighting.
+  for (std::size_t i = 0; i < kRoutes; ++i) {
+    const Route& route = routes.emplace_back(tours.walk(route_seed(1, i), kLengthM));
+    for (int metres = 0; metres <= kLengthM; metres += 10) {
+      const Vec3 eye = route.point_at(metres);
+      const Rect cell = plan(ViewcellGrid(10, 0).cell_at(eye));
+      for (const auto& [id, ray] : look_around(caster, Box{eye, eye}, {}, 30'000, 1))
+        distances.push_back(plan(scene[id].bounds).distance_to(cell));
+    }
+  }
+  const auto megabytes = [&](const std::string& culling) {
+    const RunningServer server(geneva_file(), {.culling = Culling::parse(culling)});
+    double total = 0;
+    for (const Route& route : routes) total += bytes_over(route, kLengthM, server.address());
+    return total / kRoutes / 1e6;
+  };
+  const double ours = megabytes("pvs");
+  report(state, "pvs", {{"mb", ours}});
+  for (const double radius : {250.0, 500.0, 1000.0, std::ceil(percentile(distances, 100))}) {
+    const std::string culling = fmt::format("radius:{}", radius);
+    const double theirs = megabytes(culling);
+    const auto left_out =
+        std::ranges::count_if(distances, [&](double distance) { return distance > radius; });
+    report(state, culling,
+           {{"mb", theirs},
+            {"times_ours", theirs / ours},
+            {"visible_left_out_percent", 100 * ratio(left_out, distances.size())}});
+  }
+}
+TABLE(rival);
+
+}  // namespace
+}  // namespace sightline
