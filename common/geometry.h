@@ -32,6 +32,13 @@ inline bool in_range(const Vec3& p) {
 using GridPoint = glm::vec<3, std::int64_t>;
 constexpr double kGridPerMetre = 1000;
 
+struct GridPointHash {
+  std::size_t operator()(const GridPoint& p) const {
+    return (static_cast<std::size_t>(p.x) * 1'000'003 + static_cast<std::size_t>(p.y)) * 1'000'003 +
+           static_cast<std::size_t>(p.z);
+  }
+};
+
 inline std::int64_t to_grid(double metres) {
   return std::llround(metres * kGridPerMetre);
 }

@@ -8,7 +8,16 @@
 namespace sightline {
 
 /// How a surface answers light. A renderer draws any value that it does not know as matte.
-enum class Material : std::uint8_t { kMatte, kGlass, kWater, kFoliage };
+enum class Material : std::uint8_t {
+  kMatte,
+  kGlass,
+  kWater,
+  kFoliage,
+  /// Matte, and seen from both sides: other people's meshes are not always closed or wound outward.
+  kSheet,
+  /// The same, and transparent.
+  kClearSheet,
+};
 
 /// An sRGB colour and a material.
 struct Paint {
@@ -42,6 +51,9 @@ struct Mesh {
   std::vector<std::uint32_t> indices;
 
   std::size_t triangle_count() const { return indices.size() / 3; }
+  const Vertex& corner(std::size_t triangle, int i) const {
+    return vertices[indices[3 * triangle + i]];
+  }
   Box bounds() const;
 };
 

@@ -28,6 +28,7 @@ sightline_tests(server PATTERNS server/*.cpp
   LIBRARIES sightline::client sightline::net sightline::readers hwy::hwy rapidcheck)
 sightline_tests(client PATTERNS client/*.cpp LIBRARIES sightline::load sightline::viewer sightline::proto)
 sightline_tests(e2e PATTERNS e2e/*.cpp)
+add_dependencies(server_tests sightline)
 add_dependencies(e2e_tests sightline sightline-server sightline-client sightline-load)
 
 file(GLOB benchmarks CONFIGURE_DEPENDS bench/*.cpp)

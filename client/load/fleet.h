@@ -34,7 +34,7 @@ struct FleetResult {
 
   /// Whether the simulation fell behind, so that the figures are partly its own and not the
   /// server's.
-  bool was_bottleneck() const { return cpu_share > 0.9 || lateness_ms_p99 > 100; }
+  bool was_bottleneck() const { return cpu_share > 0.9 || lateness_ms_p99 > 250; }
 };
 
 /// Runs every traveller at once, in this process. It stops early if they have all failed.

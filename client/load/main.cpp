@@ -147,7 +147,7 @@ void warn_of_bottleneck() {
 void run(Options& options) {
   if (options.drivers + options.teleporters > 1)
     throw UsageError("--drivers and --teleporters add up to more than 1");
-  constexpr double kJoinsPerSecond = 200;
+  constexpr double kJoinsPerSecond = 100;
   prepare(options, options.clients, kJoinsPerSecond);
   const FleetResult fleet = run_fleet(travellers_of(options), options.fleet);
   const Tally all = Tally::sum(fleet.tallies);

@@ -19,6 +19,14 @@ void upload(std::size_t offset, std::size_t bytes, const void* data) {
                   data);
 }
 
+void use(const gl::Program& program, const Projection& projection) {
+  const GridPoint origin = to_grid(projection.origin);
+  program.use();
+  program.set("grid_origin", glm::ivec3(origin));
+  program.set("origin_remainder", glm::vec3(projection.origin - to_metres(origin)));
+  program.set("projection", glm::mat4(projection.matrix));
+}
+
 }  // namespace
 
 MeshPool::Page::Page(std::size_t bytes) : ranges(bytes) {
@@ -51,6 +59,9 @@ void MeshPool::add(ObjectId id, const Mesh& mesh) {
   Slot& slot = slots_[id] = {.vertices = mesh.vertices.size(),
                              .triangles = mesh.triangle_count(),
                              .bounds = mesh.bounds()};
+  slot.has_sheets = std::ranges::any_of(mesh.vertices, [](const Vertex& v) {
+    return v.paint.material == Material::kSheet || v.paint.material == Material::kClearSheet;
+  });
   find_room(slot);
   std::vector<PackedVertex> packed;
   packed.reserve(slot.vertices);
@@ -58,8 +69,10 @@ void MeshPool::add(ObjectId id, const Mesh& mesh) {
     packed.push_back({glm::ivec3(position), paint});
   glBindBuffer(GL_ARRAY_BUFFER, slot.page->buffer.get());
   upload(slot.offset, slot.vertices * kStride, packed.data());
-  upload(slot.offset + slot.vertices * kStride, slot.triangles * kTriangleBytes,
-         mesh.indices.data());
+  // A mesh lists its walls before what stands out from them. Backwards, each pixel is shaded once.
+  std::vector<std::uint32_t> indices(mesh.indices.rbegin(), mesh.indices.rend());
+  for (std::size_t i = 0; i < indices.size(); i += 3) std::swap(indices[i], indices[i + 2]);
+  upload(slot.offset + slot.vertices * kStride, slot.triangles * kTriangleBytes, indices.data());
   memory_bytes_ += memory_cost(slot.vertices, slot.triangles);
   ++revision_;
 }
@@ -85,25 +98,23 @@ void MeshPool::remove(ObjectId id) {
   ++revision_;
 }
 
-DrawCount MeshPool::draw(const IdSet& ids, const Projection& projection,
-                         const gl::Program& program) const {
-  const GridPoint origin = to_grid(projection.origin);
-  program.set("grid_origin", glm::ivec3(origin));
-  program.set("origin_remainder", glm::vec3(projection.origin - to_metres(origin)));
-  program.set("projection", glm::mat4(projection.matrix));
-
+DrawCount MeshPool::draw(const IdSet& ids, const Projection& projection, const gl::Program& solids,
+                         const gl::Program& sheets) const {
   const Frustum frustum(projection);
   std::vector<std::pair<double, const Slot*>> shown;
   for (const ObjectId id : ids) {
     const auto found = slots_.find(id);
     if (found == slots_.end() || !frustum.may_show(found->second.bounds)) continue;
-    shown.emplace_back(glm::distance(found->second.bounds.centre(), projection.origin),
+    const Box& bounds = found->second.bounds;
+    const bool is_ground = bounds.size().z < bounds.size().x / 50;  // Mostly under other things.
+    shown.emplace_back((is_ground ? 1e9 : 0) + glm::distance(bounds.centre(), projection.origin),
                        &found->second);
   }
   std::ranges::stable_sort(shown, {}, [](const auto& entry) { return entry.first; });
 
   struct Batch {
     const Page* page;
+    bool has_sheets;
     std::vector<GLsizei> index_counts;
     std::vector<const void*> index_offsets;
     std::vector<GLint> base_vertices;
@@ -111,14 +122,18 @@ DrawCount MeshPool::draw(const IdSet& ids, const Projection& projection,
   std::vector<Batch> batches;
   DrawCount count{shown.size()};
   for (const auto& [distance, slot] : shown) {
-    auto batch = std::ranges::find(batches, &*slot->page, &Batch::page);
-    if (batch == batches.end()) batch = batches.insert(batch, {&*slot->page});
+    const std::pair<const Page*, bool> key{&*slot->page, slot->has_sheets};
+    auto batch = std::ranges::find(batches, key,
+                                   [](const Batch& b) { return std::pair(b.page, b.has_sheets); });
+    if (batch == batches.end()) batch = batches.insert(batch, {key.first, key.second});
     batch->index_counts.push_back(static_cast<GLsizei>(3 * slot->triangles));
     batch->index_offsets.push_back(gl::offset(slot->offset + slot->vertices * kStride));
     batch->base_vertices.push_back(static_cast<GLint>(slot->offset / kStride));
     count.triangles += slot->triangles;
   }
   for (const Batch& batch : batches) {
+    use(batch.has_sheets ? sheets : solids, projection);
+    batch.has_sheets ? glDisable(GL_CULL_FACE) : glEnable(GL_CULL_FACE);
     glBindVertexArray(batch.page->layout.get());
     glMultiDrawElementsBaseVertex(
         GL_TRIANGLES, batch.index_counts.data(), GL_UNSIGNED_INT, batch.index_offsets.data(),

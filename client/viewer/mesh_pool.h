@@ -27,9 +27,10 @@ class MeshPool {
   /// Changes whenever the meshes do.
   std::uint64_t revision() const { return revision_; }
 
-  /// Draws those of `ids` that are held and in the frustum, nearest first, with a program in use
-  /// whose vertex stage is city.vert.
-  DrawCount draw(const IdSet& ids, const Projection& projection, const gl::Program& program) const;
+  /// Draws those of `ids` that are held and in the frustum, nearest first. Meshes that have two
+  /// sides take the second program. The vertex stage of both is city.vert.
+  DrawCount draw(const IdSet& ids, const Projection& projection, const gl::Program& solids,
+                 const gl::Program& sheets) const;
 
  private:
   /// Each mesh has one range of the buffer: its vertices, then its indices.
@@ -47,6 +48,7 @@ class MeshPool {
     std::size_t vertices = 0;
     std::size_t triangles = 0;
     Box bounds;
+    bool has_sheets = false;
 
     std::size_t bytes() const;
   };

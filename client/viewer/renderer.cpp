@@ -16,9 +16,13 @@ void set_depth_state() {
   if (gl::has_clip_control()) glClipControl(GL_LOWER_LEFT, GL_ZERO_TO_ONE);
   glEnable(GL_DEPTH_CLAMP);
   glEnable(GL_DEPTH_TEST);
-  glEnable(GL_CULL_FACE);
   glDepthFunc(GL_GEQUAL);
   glClearDepth(0);
+}
+
+std::string city_fragment(Quality quality) {
+  return std::string(quality == Quality::kHigh ? "#define SHADOWS\n" : "") + shaders::kLight +
+         shaders::kCityFragment;
 }
 
 /// Sets the uniforms of light.glsl.
@@ -34,9 +38,8 @@ Renderer::Renderer(const Holdings& holdings, const MeshPool& meshes, Quality qua
     : holdings_(holdings),
       meshes_(meshes),
       quality_(quality),
-      city_(shaders::kCityVertex,
-            std::string(quality == Quality::kHigh ? "#define SHADOWS\n" : "") + shaders::kLight +
-                shaders::kCityFragment),
+      city_(shaders::kCityVertex, city_fragment(quality)),
+      sheets_(shaders::kCityVertex, "#define SHEETS\n" + city_fragment(quality)),
       sky_(shaders::kSkyVertex, std::string(shaders::kLight) + shaders::kSkyFragment) {
   if (quality == Quality::kHigh) shadows_.emplace(kSunDirection);
 }
@@ -55,11 +58,13 @@ DrawCount Renderer::draw(const Shot& shot, const Pixels& size) {
   }
 
   target_->bind();
-  glClear(GL_COLOR_BUFFER_BIT | GL_DEPTH_BUFFER_BIT);
+  glClear(GL_DEPTH_BUFFER_BIT);  // The sky fills in what the city leaves.
   const double aspect = static_cast<double>(size.x) / size.y;
-  use_with_light(city_, shot);
-  if (shadows_) shadows_->bind(city_, camera.eye);
-  const DrawCount count = meshes_.draw(shot.ids, camera.projection(aspect), city_);
+  for (const gl::Program* program : {&city_, &sheets_}) {
+    use_with_light(*program, shot);
+    if (shadows_) shadows_->bind(*program, camera.eye);
+  }
+  const DrawCount count = meshes_.draw(shot.ids, camera.projection(aspect), city_, sheets_);
   draw_sky(shot, aspect);  // Last, so that only the pixels left over are shaded.
   return count;
 }

@@ -39,6 +39,7 @@ class Renderer {
   const MeshPool& meshes_;
   Quality quality_;
   gl::Program city_;
+  gl::Program sheets_;
   gl::Program sky_;
   gl::VertexArray no_vertices_;
   std::optional<ShadowMap> shadows_;

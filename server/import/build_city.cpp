@@ -33,10 +33,12 @@ std::uint32_t hilbert_index(const Vec2& p, const Rect& area) {
   return index;
 }
 
-/// An object that is yet to be built: an index into the buildings, trees or tiles.
+enum class List { kBuildings, kTrees, kTiles, kModels };
+
+/// An object that is yet to be built.
 struct Entry {
   std::uint32_t order;
-  ObjectKind kind;
+  List list;
   std::size_t index;
 };
 
@@ -51,33 +53,45 @@ class Builder {
 
   std::vector<Entry> entries_in_order() const {
     std::vector<Entry> entries;
-    const auto add = [&](ObjectKind kind, const auto& items, const auto& position_of) {
+    const auto add = [&](List list, const auto& items, const auto& position_of) {
       for (std::size_t i = 0; i < items.size(); ++i) {
-        entries.push_back({hilbert_index(position_of(items[i]), area_), kind, i});
+        entries.push_back({hilbert_index(position_of(items[i]), area_), list, i});
       }
     };
-    add(ObjectKind::kBuilding, plan_.buildings,
+    add(List::kBuildings, plan_.buildings,
         [](const Building& building) { return bounds_of(building.footprints[0][0]).centre(); });
-    add(ObjectKind::kTree, plan_.trees, [](const Tree& tree) { return tree.position; });
-    add(ObjectKind::kGround, tiles_, [](const GroundTile& tile) { return tile.area.centre(); });
+    add(List::kTrees, plan_.trees, [](const Tree& tree) { return tree.position; });
+    add(List::kModels, plan_.models,
+        [](const Model& model) { return Vec2(model.mesh.bounds().centre()); });
+    add(List::kTiles, tiles_, [](const GroundTile& tile) { return tile.area.centre(); });
     std::ranges::stable_sort(entries, {}, &Entry::order);
     return entries;
   }
 
   ObjectRecord build(const Entry& entry) const {
-    if (entry.kind == ObjectKind::kBuilding) return build_building(entry.index);
-    if (entry.kind == ObjectKind::kTree) {
+    if (entry.list == List::kBuildings) return build_building(entry.index);
+    if (entry.list == List::kModels) return build_model(plan_.models[entry.index]);
+    if (entry.list == List::kTrees) {
       const Tree& tree = plan_.trees[entry.index];
-      return to_record(tree.name, entry.kind, tree_mesh(tree, plan_.info.ground_z));
+      return to_record(tree.name, ObjectKind::kTree,
+                       tree_mesh(tree, plan_.info.ground_z - plan_.ground_drop));
     }
     const GroundTile& tile = tiles_[entry.index];
     return to_record(fmt::format("ground/{:.0f}/{:.0f}", tile.area.min.x, tile.area.min.y),
-                     entry.kind, ground_mesh(plan_, tile));
+                     ObjectKind::kGround, ground_mesh(plan_, tile));
   }
 
  private:
+  static ObjectRecord build_model(const Model& model) {
+    ObjectRecord record = to_record(model.name, model.kind, model.mesh);
+    record.object.envelope = envelope_of(model.mesh);
+    record.object.occluders = model.occluders;
+    return record;
+  }
+
   ObjectRecord build_building(std::size_t index) const {
-    const Building& building = plan_.buildings[index];
+    Building building = plan_.buildings[index];
+    if (to_grid(building.bottom) <= 0) building.bottom -= plan_.ground_drop;
     const double ground = plan_.info.ground_z;
     const bool with_facades = detail_ == Detail::kFacades;
     const Mesh mesh = building_mesh(building, covered_walls_[index], ground, with_facades);
@@ -130,15 +144,27 @@ void build_objects(const CityPlan& plan, Detail detail,
     parallel_for(batch.size(), hardware_threads(),
                  [&](std::size_t i) { batch[i] = builder.build(entries[first + i]); });
     for (ObjectRecord& record : batch) emit(std::move(record));
-    if (progress) progress(first + batch.size(), entries.size());
+    if (progress) progress("meshing objects", first + batch.size(), entries.size());
   }
 }
 
-void build_city(const CityPlan& plan, Detail detail, CityWriter& writer, const Progress& progress) {
-  build_objects(
-      plan, detail, [&](const ObjectRecord& record) { writer.add_object(record); }, progress);
-  for (const Path& street : plan.streets) writer.add_street(street);
+CityTotals build_city(const CityPlan& plan, Detail detail, CityWriter& writer,
+                      const Progress& progress) {
+  CityTotals totals;
+  const auto write = [&](const ObjectRecord& record) {
+    writer.add_object(record);
+    ++totals.objects;
+    totals.occluders += record.object.occluders.size();
+    totals.buildings += record.object.kind == ObjectKind::kBuilding ? 1 : 0;
+    totals.occluding += record.object.occluders.empty() ? 0 : 1;
+  };
+  build_objects(plan, detail, write, progress);
+  for (Path street : plan.streets) {
+    for (Vec3& p : street) p.z += plan.info.ground_z;
+    writer.add_street(street);
+  }
   writer.commit(plan.info);
+  return totals;
 }
 
 }  // namespace sightline

@@ -17,7 +17,7 @@ enum class Detail {
 /// With no occluder and no envelope.
 ObjectRecord to_record(std::string name, ObjectKind kind, const Mesh& mesh);
 
-using Progress = std::function<void(std::size_t done, std::size_t total)>;
+using Progress = std::function<void(const char* stage, std::size_t done, std::size_t total)>;
 
 /// Meshes and encodes every building, tree and tile of ground, and passes them to `emit` along a
 /// Hilbert curve. Few are in memory at once, and the result does not depend on the thread count.
@@ -25,8 +25,16 @@ using Progress = std::function<void(std::size_t done, std::size_t total)>;
 void build_objects(const CityPlan& plan, Detail detail,
                    const std::function<void(ObjectRecord)>& emit, const Progress& progress = {});
 
+struct CityTotals {
+  std::size_t objects = 0;
+  std::size_t occluders = 0;
+  /// The objects of kind building, and those of them that have an occluder.
+  std::size_t buildings = 0;
+  std::size_t occluding = 0;
+};
+
 /// Writes the plan's objects and streets, and commits the file.
-void build_city(const CityPlan& plan, Detail detail, CityWriter& writer,
-                const Progress& progress = {});
+CityTotals build_city(const CityPlan& plan, Detail detail, CityWriter& writer,
+                      const Progress& progress = {});
 
 }  // namespace sightline

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "common/error.h"
+#include "server/import/models/split_model.h"
 #include "server/import/region.h"
 
 namespace sightline {
@@ -30,10 +31,19 @@ std::string fault_of(const Building& building) {
 
 }  // namespace
 
-void CityPlan::add_building(Building building) {
+bool CityPlan::is_in_district(const Vec2& p) const {
+  return sightline::in_range({p, 0}) && (district.empty() || contains(district, p));
+}
+
+bool CityPlan::repair(Building& building) {
+  if (const Vec2 middle = bounds_of(building.footprints[0][0]).centre();
+      !district.empty() && !is_in_district(middle)) {
+    ++notes["features left out: beyond --bbox"];
+    return false;
+  }
   if (const std::string fault = fault_of(building); !fault.empty()) {
     ++notes["buildings skipped: " + fault];
-    return;
+    return false;
   }
   bool repaired = false;
   for (const Polygon& footprint : std::exchange(building.footprints, {})) {
@@ -43,14 +53,36 @@ void CityPlan::add_building(Building building) {
   }
   if (building.footprints.empty()) {
     ++notes["buildings skipped: the footprint has no area"];
-    return;
+    return false;
   }
   if (repaired) ++notes["invalid footprints repaired"];
-  buildings.push_back(std::move(building));
+  return true;
+}
+
+void CityPlan::add_building(Building building) {
+  if (repair(building)) buildings.push_back(std::move(building));
+}
+
+void CityPlan::add_model(Model model) {
+  if (model.mesh.indices.empty()) return;
+  std::vector<Model> pieces = split_model(std::move(model));
+  if (pieces.size() > 1) ++notes["large meshes split into smaller objects"];
+  for (Model& piece : pieces) {
+    const bool is_kept = is_in_district(piece.mesh.bounds().centre());
+    is_kept ? models.push_back(std::move(piece))
+            : void(++notes["features left out: beyond --bbox"]);
+  }
+}
+
+void CityPlan::credit(const std::string& source) {
+  if (info.attribution.find(source) == std::string::npos)
+    info.attribution += (info.attribution.empty() ? "" : "; ") + source;
 }
 
 void CityPlan::add_patch(const Polygon& area, Surface surface) {
-  if (!in_range(area)) return;
+  if (!in_range(area) ||
+      (!district.empty() && !bounds_of(area[0]).overlaps(bounds_of(district[0]).grown(200))))
+    return;
   for (Polygon& polygon : clean(area).polygons) ground.push_back({std::move(polygon), surface});
 }
 
@@ -61,8 +93,13 @@ void CityPlan::add_strip(const std::vector<Vec2>& centre_line, double width, Sur
 
 void CityPlan::add_street(const std::vector<Vec2>& centre_line) {
   if (!in_range(Polygon{centre_line})) return;
-  Path& street = streets.emplace_back();
-  for (const Vec2& p : centre_line) street.emplace_back(snap(p), info.ground_z);
+  Path street;
+  for (const Vec2& p : centre_line) {
+    if (is_in_district(p)) street.emplace_back(snap(p), 0);
+    if (is_in_district(p) && &p != &centre_line.back()) continue;
+    if (street.size() >= 2) streets.push_back(street);
+    street.clear();
+  }
 }
 
 Rect CityPlan::bounds() const {
@@ -70,6 +107,7 @@ Rect CityPlan::bounds() const {
   for (const Building& building : buildings) {
     for (const Polygon& footprint : building.footprints) rect.add(bounds_of(footprint.front()));
   }
+  for (const Model& model : models) rect.add(plan(model.mesh.bounds()));
   for (const Tree& tree : trees) rect.add(tree.position);
   for (const Path& street : streets) {
     for (const Vec3& p : street) rect.add(Vec2(p));

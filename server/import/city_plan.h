@@ -3,11 +3,14 @@
 #pragma once
 
 #include <map>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "common/geometry.h"
+#include "common/mesh.h"
 #include "server/scene/city_format.h"
+#include "server/scene/object.h"
 
 namespace sightline {
 
@@ -16,6 +19,30 @@ constexpr double kMaxBuildingHeightM = 2000;
 constexpr std::size_t kMaxFootprintCorners = 10'000;
 constexpr double kMaxCitySideM = 200'000;
 
+enum class RoofShape {
+  /// Drawn in from the free walls, with gables where a neighbour stands. Only on convex footprints.
+  kPitched,
+  kGabled,
+  kHipped,
+  kHalfHipped,
+  kSkillion,
+  kGambrel,
+  kMansard,
+  kRound,
+  kPyramidal,
+  kDome,
+  kOnion,
+};
+
+struct Roof {
+  /// Over the top of the walls; zero for a flat roof.
+  double rise = 0;
+  RoofShape shape = RoofShape::kPitched;
+  /// The ridge runs along the longer side, unless one of these says otherwise.
+  bool is_across = false;
+  std::optional<Vec2> downhill;
+};
+
 struct Building {
   std::string name;
   /// Valid, and on the grid.
@@ -23,8 +50,22 @@ struct Building {
   /// Heights above the ground. A building whose bottom is above it does not occlude.
   double bottom = 0;
   double top = 0;
-  /// How far a pitched roof rises over `top`. Only convex footprints get one.
-  double roof_rise = 0;
+  Roof roof;
+  /// Invented where they are not given.
+  std::optional<Paint> wall_paint;
+  std::optional<Paint> roof_paint;
+  /// What its style is invented from, if not its own name: the parts of one building look alike.
+  std::string style_name;
+};
+
+/// An object that comes as triangles.
+struct Model {
+  std::string name;
+  ObjectKind kind = ObjectKind::kBuilding;
+  Mesh mesh;
+  /// The building that it is a part of, where the source says that it stands on the ground.
+  std::string building;
+  std::vector<Occluder> occluders;
 };
 
 struct Tree {
@@ -56,20 +97,31 @@ struct CityPlan {
   CityInfo info;
   std::vector<Building> buildings;
   std::vector<Tree> trees;
+  std::vector<Model> models;
+  /// How far below `info.ground_z` the ground is drawn, so as to pass under all the models.
+  double ground_drop = 0;
+  /// What lies outside this is not added; it is empty if there is no such limit.
+  Polygon district;
   std::vector<GroundPatch> ground;
   /// The ground wherever there is no patch.
   Surface bare_ground = Surface::kEarth;
-  /// Centre lines for tours.
+  /// Centre lines for tours, with heights above the ground.
   std::vector<Path> streets;
   /// What was repaired, guessed or skipped, and how many times.
   std::map<std::string, std::size_t> notes;
 
-  /// Adds `building` with its footprints repaired and snapped, or notes why it cannot be used.
+  /// Repairs and snaps the footprints. False, with a note of why, if the building cannot be used.
+  bool repair(Building& building);
   void add_building(Building building);
+  /// Splits it, if it is large.
+  void add_model(Model model);
   void add_patch(const Polygon& area, Surface surface);
   void add_strip(const std::vector<Vec2>& centre_line, double width, Surface surface);
   void add_street(const std::vector<Vec2>& centre_line);
 
+  void credit(const std::string& source);
+
+  bool is_in_district(const Vec2& p) const;
   Rect bounds() const;
 };
 

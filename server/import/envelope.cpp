@@ -1,5 +1,8 @@
 #include "server/import/envelope.h"
 
+#include <array>
+#include <utility>
+
 #include "server/import/convex.h"
 #include "server/import/region.h"
 
@@ -8,7 +11,16 @@ namespace sightline {
 std::vector<Prism> envelope_of(const Mesh& mesh) {
   std::vector<Vec2> points;
   points.reserve(mesh.vertices.size());
-  for (const Vertex& vertex : mesh.vertices) points.emplace_back(to_metres(vertex.position));
+  // A facade repeats the same few points in plan, storey after storey.
+  std::array<Vec2, 256> recent{};
+  recent.fill(Vec2(kInfinity));
+  for (const Vertex& vertex : mesh.vertices) {
+    const Vec2 p = to_metres(vertex.position);
+    if (std::exchange(recent[static_cast<std::size_t>(vertex.position.x * 31 + vertex.position.y) %
+                             recent.size()],
+                      p) != p)
+      points.push_back(p);
+  }
   Ring hull = convex_hull(std::move(points));
   if (hull.size() < 3) return {};
   const Box bounds = mesh.bounds();

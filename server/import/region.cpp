@@ -160,6 +160,19 @@ Region Region::union_of(std::vector<Region> parts) {
   return Region(own(GEOSUnaryUnionPrec_r(geos(), all.get(), kGridSize)));
 }
 
+Region Region::rough_union_of(std::vector<Region> parts, const Rect& area) {
+  const Geometry window = to_geometry({corners_of(area)});
+  std::vector<GEOSGeometry*> members;
+  members.reserve(parts.size());
+  for (Region& part : parts) {
+    const bool is_large = GEOSGetNumCoordinates_r(geos(), part.geometry_.get()) > 24;
+    if (is_large)
+      part = Region(own(GEOSIntersection_r(geos(), part.geometry_.get(), window.get())));
+    members.push_back(part.geometry_.release());
+  }
+  return Region(own(GEOSUnaryUnion_r(geos(), collect(members, GEOS_GEOMETRYCOLLECTION).get())));
+}
+
 Region Region::intersection(const Region& other) const {
   return Region(
       own(GEOSIntersectionPrec_r(geos(), geometry_.get(), other.geometry_.get(), kGridSize)));
@@ -168,6 +181,56 @@ Region Region::intersection(const Region& other) const {
 Region Region::minus(const Region& other) const {
   return Region(
       own(GEOSDifferencePrec_r(geos(), geometry_.get(), other.geometry_.get(), kGridSize)));
+}
+
+std::optional<Region> Region::enclosed_by(std::span<const std::array<Vec2, 2>> edges) {
+  std::vector<GEOSGeometry*> lines;
+  for (const auto& [from, to] : edges) {
+    if (from != to)
+      lines.push_back(
+          own(GEOSGeom_createLineString_r(geos(), to_sequence({from, to}, false))).release());
+  }
+  const Geometry all = collect(lines, GEOS_MULTILINESTRING);
+  if (GEOSisSimple_r(geos(), all.get()) != 1) return std::nullopt;
+
+  // The faces that the edges bound; each is wholly in or wholly out.
+  const GEOSGeometry* input = all.get();
+  std::vector<GEOSGeometry*> inside;
+  for_each_polygon(own(GEOSPolygonize_r(geos(), &input, 1)).get(), [&](const GEOSGeometry* face) {
+    const Geometry point = own(GEOSPointOnSurface_r(geos(), face));
+    Vec2 p;
+    GEOSGeomGetX_r(geos(), point.get(), &p.x);
+    GEOSGeomGetY_r(geos(), point.get(), &p.y);
+    p /= kGridPerMetre;
+    const auto is_crossed = [&](const std::array<Vec2, 2>& edge) {
+      return (edge[0].y > p.y) != (edge[1].y > p.y) &&
+             (cross(edge[1] - edge[0], p - edge[0]) > 0) == (edge[1].y > edge[0].y);
+    };
+    if (std::ranges::count_if(edges, is_crossed) % 2 == 1)
+      inside.push_back(GEOSGeom_clone_r(geos(), face));
+  });
+  return Region(collect(inside, GEOS_MULTIPOLYGON));
+}
+
+Region Region::around(const Ring& ring, double margin) {
+  std::vector<Vec2> corners;
+  for (const Vec2& p : ring)
+    std::ranges::copy(corners_of(Rect{snap(p), snap(p)}.grown(margin)),
+                      std::back_inserter(corners));
+  return Region(own(GEOSConvexHull_r(
+      geos(), own(GEOSGeom_createLineString_r(geos(), to_sequence(corners, false))).get())));
+}
+
+Region Region::shrunk(double margin) const {
+  const Geometry inner = own(GEOSBufferWithStyle_r(geos(), geometry_.get(), -margin * kGridPerMetre,
+                                                   1, GEOSBUF_CAP_SQUARE, GEOSBUF_JOIN_MITRE, 2));
+  return Region(own(GEOSGeom_setPrecision_r(geos(), inner.get(), kGridSize, 0)));
+}
+
+double Region::area() const {
+  double square_mm = 0;
+  GEOSArea_r(geos(), geometry_.get(), &square_mm);
+  return square_mm / (kGridPerMetre * kGridPerMetre);
 }
 
 std::vector<Polygon> Region::polygons() const {

@@ -4,6 +4,7 @@
 
 #include <array>
 #include <memory>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -20,8 +21,21 @@ class Region {
   explicit Region(const Polygon& polygon);
   static Region union_of(std::vector<Region> parts);
 
+  /// The same within `area`, several times sooner, but with corners off the grid. Pass it through
+  /// intersection() or minus() before use.
+  static Region rough_union_of(std::vector<Region> parts, const Rect& area);
+
+  /// The points inside an odd number of the loops that the edges form. Nothing if edges cross, or
+  /// touch other than at their ends.
+  static std::optional<Region> enclosed_by(std::span<const std::array<Vec2, 2>> edges);
+
+  /// Holds every point within `margin` of a convex ring, which may have no area.
+  static Region around(const Ring& ring, double margin);
+
   Region intersection(const Region& other) const;
   Region minus(const Region& other) const;
+  Region shrunk(double margin) const;
+  double area() const;
   std::vector<Polygon> polygons() const;
 
   struct Destroy {

@@ -56,7 +56,7 @@ std::string Metrics::to_text(std::size_t clients, const Traffic& traffic,
   add("sightline_pvs_cache_hits_total", "Cells served from the cache", visibility.cache_hits());
   add("sightline_pvs_cache_bytes", "Memory in cached sets", visibility.cache_bytes());
   add("sightline_instant_declined_total", "Instant requests shed under load",
-      traffic.instant_declined);
+      visibility.shed_count());
   add("sightline_sent_bytes_total", "Bytes sent to clients", traffic.bytes_sent);
   add("sightline_received_bytes_total", "Bytes received from clients", traffic.bytes_received);
   add("process_resident_memory_bytes", "Resident memory", resident_bytes());

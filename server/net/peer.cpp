@@ -56,10 +56,8 @@ void Peer::send_next() {
   try {
     const Outgoing message = session_->next_message(Clock::now());
     if (!message) return;
-    const std::string payload = message->SerializeAsString();
-    traffic_.bytes_sent += kFrameHeaderBytes + payload.size();
-    traffic_.instant_declined += message->instant_set().declined() ? 1 : 0;
-    stream_->send(payload);
+    traffic_.bytes_sent += kFrameHeaderBytes + message->size();
+    stream_->send(*message);
   } catch (const std::exception& error) {
     dismiss(error.what());
   }

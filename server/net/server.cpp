@@ -113,8 +113,11 @@ class Server::Core {
     const std::string name = to_address(socket.remote_endpoint(ignored)).to_string();
     spdlog::debug("{} joined", name);
     const auto peer = std::make_shared<Peer>(std::move(socket), world_, traffic_, name);
-    peer->start(settings_.hello_timeout,
-                [this, entry = peers_.insert(peers_.end(), peer)] { peers_.erase(entry); });
+    peer->start(settings_.hello_timeout, [this, entry = peers_.insert(peers_.end(), peer)] {
+      peers_.erase(entry);
+      world_.clients = peers_.size();
+    });
+    world_.clients = peers_.size();
     if (peers_.size() > settings_.max_clients) {
       peer->dismiss(fmt::format("the server is full, with {} clients; try again later",
                                 settings_.max_clients));

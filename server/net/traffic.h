@@ -9,7 +9,6 @@ struct Traffic {
   std::uint64_t bytes_sent = 0;
   std::uint64_t bytes_received = 0;
   std::uint64_t dismissed = 0;
-  std::uint64_t instant_declined = 0;
 };
 
 }  // namespace sightline

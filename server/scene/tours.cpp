@@ -49,7 +49,7 @@ Path Tours::walk(std::uint64_t seed, double length_m) const {
     return follow_streets(seed == 0 ? middle_node_ : anywhere, length_m, random);
   }
   const Vec2 anywhere = plan(random.pick(scene_.objects()).bounds).centre();
-  return wander(open_point_near(seed == 0 ? middle_ : anywhere), length_m, random);
+  return wander(seed == 0 ? middle_ : anywhere, length_m, random);
 }
 
 Path Tours::follow_streets(std::uint32_t start, double length_m, Random& random) const {
@@ -84,12 +84,42 @@ Path Tours::follow_streets(std::uint32_t start, double length_m, Random& random)
   return path;
 }
 
-Path Tours::wander(Vec2 start, double length_m, Random& random) const {
+/// A mesh with no occluder may still be in the way, so a walker keeps out of its envelope.
+bool Tours::is_clear(const Vec2& from, const Vec2& to, double radius) const {
+  for (const ObjectId id : scene_.near(bounds_of({from, to}), 0)) {
+    const Object& object = scene_[id];
+    const bool is_at_eye_level = object.bounds.min.z < ground_z_ + kEyeHeightM &&
+                                 object.bounds.max.z > ground_z_ + kEyeHeightM;
+    if (!is_at_eye_level || !object.occluders.empty()) continue;
+    for (const Prism& prism : object.envelope) {
+      const bool is_huge =
+          signed_area(prism.footprint.front()) > 1e4;  // More likely a whole district.
+      for (int quarter = 0; quarter <= 4 && !is_huge; ++quarter) {
+        if (contains(prism.footprint, glm::mix(from, to, quarter / 4.0))) return false;
+      }
+    }
+  }
+  return scene_.is_walkable(from, to, radius);
+}
+
+double Tours::distance_to_town(const Vec2& p) const {
+  constexpr double kFarM = 60;
+  double nearest = kFarM;
+  for (const ObjectId id : scene_.near({p, p}, kFarM)) {
+    if (scene_[id].kind == ObjectKind::kBuilding)
+      nearest = std::min(nearest, plan(scene_[id].bounds).distance_to(p));
+  }
+  return nearest;
+}
+
+Path Tours::wander(const Vec2& sight, double length_m, Random& random) const {
   constexpr double kStepM = 8;
   constexpr int kTurns = 24;
+  constexpr double kOutskirtsM = 20;
   const Rect area = plan(scene_.bounds());
+  const Vec2 start = open_point_near(sight);
   Path path{{start, ground_z_ + kEyeHeightM}};
-  double heading = random.between(-kPi, kPi);
+  double heading = start == sight ? random.between(-kPi, kPi) : std::atan2(sight.y - start.y, sight.x - start.x);
 
   // Takes the smallest turn, left or right, that leads somewhere.
   const auto step = [&] {
@@ -99,7 +129,9 @@ Path Tours::wander(Vec2 start, double length_m, Random& random) const {
       const int notches = i % 2 == 0 ? -i / 2 : (i + 1) / 2;
       const double turned = heading + 2 * kPi * notches / kTurns;
       const Vec2 next = snap(here + kStepM * direction_at(turned));
-      if (area.contains(next) && scene_.is_walkable(here, next, kTourClearanceM)) {
+      const bool stays_in_town =
+          distance_to_town(next) <= std::max(kOutskirtsM, distance_to_town(here));
+      if (stays_in_town && area.contains(next) && is_clear(here, next, kTourClearanceM)) {
         heading = turned;
         path.emplace_back(next, path.back().z);
         return true;
@@ -115,13 +147,14 @@ Path Tours::wander(Vec2 start, double length_m, Random& random) const {
 }
 
 Vec2 Tours::open_point_near(const Vec2& target) const {
-  // A long clear line leads out of any but the largest courtyards.
+  // A long clear line leads out of any but the largest courtyards. Close by, only a wide one will
+  // do, so that the first view is not of a wall.
   constexpr double kSightM = 80;
   constexpr double kGoldenAngle = 2.399963;
   for (int i = 0; i < 2000; ++i) {
     const Vec2 p = snap(target + 5 * std::sqrt(i) * direction_at(i * kGoldenAngle));
     for (int eighth = 0; eighth < 8; ++eighth) {
-      if (scene_.is_walkable(p, p + kSightM * direction_at(eighth * kPi / 4), 2)) return p;
+      if (is_clear(p, p + kSightM * direction_at(eighth * kPi / 4), i < 40 ? 12 : 2)) return p;
     }
   }
   return Vec2(scene_.bounds().min) - 2.0;

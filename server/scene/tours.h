@@ -23,8 +23,10 @@ class Tours {
 
  private:
   Path follow_streets(std::uint32_t start, double length_m, Random& random) const;
-  Path wander(Vec2 start, double length_m, Random& random) const;
+  Path wander(const Vec2& sight, double length_m, Random& random) const;
   Vec2 open_point_near(const Vec2& target) const;
+  bool is_clear(const Vec2& from, const Vec2& to, double radius) const;
+  double distance_to_town(const Vec2& p) const;
 
   const Scene& scene_;
   double ground_z_;

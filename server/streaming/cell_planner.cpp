@@ -14,8 +14,10 @@ double size_for(double speed, const CellPlanner::Conditions& conditions) {
   constexpr double kServerSeconds = 0.05;
   const LinkEstimate link = conditions.link.value_or(LinkEstimate{kInfinity, 0});
   double needed = speed * (kServerSeconds + link.round_trip_s + kBurstBytes / link.bytes_per_s);
-  if (conditions.server_load > 0.3)
-    needed = std::max(needed, conditions.server_load > 0.6 ? 50.0 : 25.0);
+  constexpr double kClientsPerMetre = 10;
+  constexpr double kEnoughForAnyCrowdM = 100;
+  const double crowd = conditions.server_load > 0.75 ? kInfinity : conditions.clients_per_worker;
+  needed = std::max(needed, std::min(crowd / kClientsPerMetre, kEnoughForAnyCrowdM));
   return *std::lower_bound(kSizesM.begin(), kSizesM.end() - 1, needed);
 }
 

@@ -22,8 +22,9 @@ class CellPlanner {
 
   struct Conditions {
     std::optional<LinkEstimate> link;
-    /// The share of the workers' time that cells take. Larger cells are crossed less often, and are
-    /// shared by more clients.
+    /// A set costs about the same for each metre walked, whatever its size. But larger cells are
+    /// shared by more clients, so a crowded or busy server needs them.
+    double clients_per_worker = 0;
     double server_load = 0;
   };
 

@@ -4,6 +4,7 @@
 
 #include "common/error.h"
 #include "common/id_set_codec.h"
+#include "common/varint.h"
 
 namespace sightline {
 
@@ -19,19 +20,22 @@ Outgoing Courier::send(Consignment& consignment, const Vec3& eye, std::size_t ba
                            [](const auto& entry) { return entry.second; });
   }
 
-  wire::ServerMessage message;
+  std::string objects;
   std::vector<ObjectId>& unsent = *consignment.unsent;
-  for (std::size_t bytes = 0; bytes < batch_bytes && !unsent.empty(); unsent.pop_back()) {
+  for (; objects.size() < batch_bytes && !unsent.empty(); unsent.pop_back()) {
     const ObjectId id = unsent.back();
     if (memory_.holds(id)) continue;
     if (memory_.cost_of(id) > memory_.free_bytes()) break;
-    wire::Object& object = *message.mutable_objects()->add_objects();
-    world_.objects.load(id, object);
+    world_.objects.append(id, objects);
     memory_.add(id);
-    bytes += object.ByteSizeLong();
   }
   if (unsent.empty()) unsent.shrink_to_fit();
-  return message.has_objects() ? Outgoing(std::move(message)) : std::nullopt;
+  if (objects.empty()) return std::nullopt;
+  constexpr int kLengthDelimited = 2;
+  std::string message;
+  put_varint(message, wire::ServerMessage::kObjectsFieldNumber << 3 | kLengthDelimited);
+  put_varint(message, objects.size());
+  return message + objects;
 }
 
 Outgoing Courier::make_room(Consignment& consignment, const Vec3& eye,
@@ -41,7 +45,7 @@ Outgoing Courier::make_room(Consignment& consignment, const Vec3& eye,
   if (dropped.empty()) return std::nullopt;
   wire::ServerMessage message;
   message.mutable_release()->set_objects(encode_id_set(dropped));
-  return message;
+  return message.SerializeAsString();
 }
 
 void Courier::require_fit(const IdSet& ids) const {

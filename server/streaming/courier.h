@@ -9,8 +9,8 @@
 
 namespace sightline {
 
-/// A message for a client, if there is any.
-using Outgoing = std::optional<wire::ServerMessage>;
+/// A serialised wire::ServerMessage, if there is anything to say.
+using Outgoing = std::optional<std::string>;
 
 /// A set that the client has been told of, on its way there.
 struct Consignment {

@@ -10,7 +10,7 @@ void InstantTier::ask(const Neighbourhood& region, bool is_urgent, Time now) {
   asked_ = region;
   is_urgent_ = is_urgent;
   ticket_.reset();
-  if (!is_urgent && service_.is_busy(now)) return;
+  if (!is_urgent && service_.sheds(now)) return;
   const auto urgency = is_urgent ? PvsService::Urgency::kNow : PvsService::Urgency::kOptional;
   ticket_ = std::make_unique<PvsService::Ticket>(service_, region, urgency, wake_);
 }
@@ -22,7 +22,7 @@ Outgoing InstantTier::answer(const CoveringSets& covering_sets, Time now) {
   const Neighbourhood region = *std::exchange(asked_, std::nullopt);
   *set.mutable_region() = to_wire(region);
   set.set_declined(!ticket_);
-  if (!ticket_) return message;
+  if (!ticket_) return message.SerializeAsString();
 
   // Both tiers are conservative, so what either leaves out is hidden. The ε-set then needs no
   // object that the cells do not bring anyway.
@@ -42,7 +42,7 @@ Outgoing InstantTier::answer(const CoveringSets& covering_sets, Time now) {
   consignment_ = {std::make_shared<const IdSet>(std::move(ids))};
   // A query that was cut short may name much of the city, and nothing here has trimmed it.
   if (sets.empty() && !is_urgent_) consignment_.unsent.emplace();
-  return message;
+  return message.SerializeAsString();
 }
 
 }  // namespace sightline

@@ -17,12 +17,14 @@ class ObjectStore {
   /// `scene` must outlive the store.
   ObjectStore(const Scene& scene, ReadMesh read_encoded_mesh, std::size_t cache_bytes);
 
-  void load(ObjectId id, wire::Object& message);
+  /// Appends a serialised wire::Objects that holds this one object. Protobuf messages merge by
+  /// concatenation, so a batch costs no more than copying its bytes.
+  void append(ObjectId id, std::string& objects);
 
  private:
   const Scene& scene_;
   ReadMesh read_encoded_mesh_;
-  LruCache<ObjectId, wire::Object> cache_;
+  LruCache<ObjectId, std::string> cache_;
 };
 
 }  // namespace sightline

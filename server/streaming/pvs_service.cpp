@@ -61,8 +61,7 @@ void PvsService::Ticket::hurry() {
   service_.enqueue(region_, job, Urgency::kNow);
 }
 
-PvsService::PvsService(Compute compute, Threads threads,
-                       std::size_t cache_bytes)
+PvsService::PvsService(Compute compute, Threads threads, std::size_t cache_bytes)
     : compute_(std::move(compute)), threads_(std::move(threads)), cache_(cache_bytes) {}
 
 void PvsService::enqueue(const ViewRegion& region, Job& job, Urgency urgency) {
@@ -70,11 +69,14 @@ void PvsService::enqueue(const ViewRegion& region, Job& job, Urgency urgency) {
   queue_.emplace(*job.place, region);
 }
 
-bool PvsService::is_busy(Time now) const {
+bool PvsService::sheds(Time now) {
   constexpr std::size_t kLongQueueEach = 32;
   constexpr double kSpareShare = 0.35;
-  return queue_.size() > kLongQueueEach * threads_.workers ||
-         cell_load_.share(now) + instant_load_.share(now) > kSpareShare * threads_.workers;
+  const bool is_busy =
+      queue_.size() > kLongQueueEach * threads_.workers ||
+      cell_load_.share(now) + instant_load_.share(now) > kSpareShare * threads_.workers;
+  shed_count_ += is_busy ? 1 : 0;
+  return is_busy;
 }
 
 void PvsService::dispatch() {
@@ -82,7 +84,7 @@ void PvsService::dispatch() {
     const ViewRegion region = queue_.extract(queue_.begin()).mapped();
     Job& job = jobs_.at(region);
     const Urgency urgency = std::exchange(job.place, std::nullopt)->first;
- threads_.post_to_worker([this, region, urgency, queued = job.queued] {
+    threads_.post_to_worker([this, region, urgency, queued = job.queued] {
       Result result{.timing = {queued, Clock::now()}};
       try {
         result.pvs = std::make_shared<const IdSet>(compute_(region, urgency));

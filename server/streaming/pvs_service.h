@@ -83,9 +83,9 @@ class PvsService {
   };
 
   /// `compute` runs on the workers. The service must outlive its tickets and its tasks.
-  PvsService(Compute compute, Threads threads,
-             std::size_t cache_bytes);
+  PvsService(Compute compute, Threads threads, std::size_t cache_bytes);
 
+  unsigned workers() const { return threads_.workers; }
   std::size_t queue_length() const { return queue_.size(); }
   std::uint64_t cache_hits() const { return cache_hits_; }
   std::size_t cache_bytes() const { return cache_.size_bytes(); }
@@ -93,8 +93,10 @@ class PvsService {
   /// The share of the workers' time that went on cells in the last few seconds.
   double load(Time now) const { return cell_load_.share(now) / threads_.workers; }
 
-  /// Whether optional work should be refused: it would wait long, or crowd out the rest.
-  bool is_busy(Time now) const;
+  /// Whether a piece of optional work is refused, because it would wait long, or crowd out the
+  /// rest.
+  bool sheds(Time now);
+  std::uint64_t shed_count() const { return shed_count_; }
 
   /// Called on the home thread after each computation.
   std::function<void(const ViewRegion&, const Timing&)> on_computed;
@@ -127,6 +129,7 @@ class PvsService {
   LoadGauge cell_load_;
   LoadGauge instant_load_;
   std::uint64_t cache_hits_ = 0;
+  std::uint64_t shed_count_ = 0;
   std::uint64_t arrivals_ = 0;
   unsigned running_ = 0;
 };

@@ -6,6 +6,7 @@
 #include "common/error.h"
 #include "common/id_set_codec.h"
 #include "common/polygon_codec.h"
+#include "common/statistics.h"
 
 namespace sightline {
 
@@ -62,7 +63,10 @@ void Session::ask_instant(const Neighbourhood& region, Time now) {
 }
 
 bool Session::adapt(Time now) {
-  return planner_->adapt(velocity_, {window_.link(), world_.visibility.load(now)}, now);
+  return planner_->adapt(velocity_,
+                         {window_.link(), ratio(world_.clients, world_.visibility.workers()),
+                          world_.visibility.load(now)},
+                         now);
 }
 
 /// A step into a neighbour keeps four or six of the nine cells, and adds five or three.
@@ -103,7 +107,7 @@ std::vector<const IdSet*> Session::covering_sets(const Box& box) const {
 Outgoing Session::next_message(Time now) {
   Outgoing message = window_.has_room_for_reply() ? reply(now) : std::nullopt;
   if (!message && window_.is_open()) message = stream(now);
-  if (message) window_.on_sent(kFrameHeaderBytes + message->ByteSizeLong(), now);
+  if (message) window_.on_sent(kFrameHeaderBytes + message->size(), now);
   return message;
 }
 
@@ -111,12 +115,12 @@ Outgoing Session::reply(Time now) {
   wire::ServerMessage message;
   if (std::exchange(owes_welcome_, false)) {
     *message.mutable_welcome() = welcome();
-    return message;
+    return message.SerializeAsString();
   }
   if (const auto request = std::exchange(tour_request_, std::nullopt)) {
     message.mutable_tour()->set_path(
         encode_path(world_.tours.walk(request->seed(), request->length_m())));
-    return message;
+    return message.SerializeAsString();
   }
   return instant_.answer([this](const Box& box) { return covering_sets(box); }, now);
 }
@@ -166,7 +170,7 @@ Outgoing Session::retire(std::size_t count) {
   for (const Cell& cell : std::span(retired_).first(count))
     message.mutable_release()->add_cell_handles(cell.handle);
   retired_.erase(retired_.begin(), retired_.begin() + static_cast<std::ptrdiff_t>(count));
-  return message;
+  return message.SerializeAsString();
 }
 
 /// Sends the set as its difference from that of the adjoining cell that is most like it.
@@ -193,7 +197,7 @@ Outgoing Session::announce(Cell& cell, Time now) {
   *set.mutable_cell() = to_wire(cell.box);
   *set.mutable_timing() = to_wire(cell.ticket->timing(), now);
   set.set_compute_us(static_cast<std::uint32_t>(1000 * milliseconds(cell.ticket->compute_time())));
-  return message;
+  return message.SerializeAsString();
 }
 
 /// When the budget is full, objects that no planned cell needs go first. Only the eye's own cell

@@ -18,6 +18,7 @@ struct World {
   PvsService& visibility;
   ObjectStore& objects;
   bool offers_instant = false;
+  std::size_t clients = 0;
 };
 
 }  // namespace sightline

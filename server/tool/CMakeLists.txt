@@ -1,5 +1,5 @@
 sightline_program(sightline
-  SOURCES build_commands.cpp cells.cpp export_command.cpp info_command.cpp main.cpp plan_map.cpp
-          pvs_command.cpp verify_command.cpp
+  SOURCES build_commands.cpp cells.cpp export_command.cpp glb_writer.cpp info_command.cpp main.cpp
+          obj_writer.cpp plan_map.cpp pvs_command.cpp verify_command.cpp
   LIBRARIES sightline::program sightline::readers sightline::verify sightline::visibility
             nlohmann_json::nlohmann_json PkgConfig::cairo)

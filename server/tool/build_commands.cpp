@@ -1,10 +1,12 @@
 // `sightline generate` and `sightline import`: two ways to a plan, one way from it to a file.
+#include <spdlog/spdlog.h>
 #include <unistd.h>
 
 #include "common/clock.h"
 #include "common/parse_number.h"
 #include "server/import/build_city.h"
 #include "server/import/generate/generator.h"
+#include "server/import/read/length.h"
 #include "server/import/read/read_city.h"
 #include "server/tool/commands.h"
 #include "server/tool/output.h"
@@ -26,23 +28,60 @@ void add_output_flags(CLI::App& command, Output& output) {
              "Whether to invent windows, doors and cornices");
 }
 
-void show_progress(std::size_t done, std::size_t total) {
-  if (isatty(STDERR_FILENO) == 0) return;
-  fmt::print(stderr, "\r\033[K");
-  if (done < total) fmt::print(stderr, "meshing {} of {} objects", done, total);
-}
+/// On a terminal, a line that changes; in a log, a line every few seconds.
+class ProgressLine {
+ public:
+  void show(const char* stage, std::size_t done, std::size_t total) {
+    const std::string text =
+        total > 1 ? fmt::format("{}: {} of {}", stage, done, total) : fmt::format("{}...", stage);
+    if (is_terminal_) return fmt::print(stderr, "\r\033[K{}", text);
+    if (Clock::now() - shown_at_ < std::chrono::seconds(5)) return;
+    fmt::print(stderr, "{}\n", text);
+    shown_at_ = Clock::now();
+  }
 
-void write_city(const Output& output, const std::function<CityPlan()>& make_plan) {
+  ~ProgressLine() {
+    if (is_terminal_) std::fputs("\r\033[K", stderr);
+  }
+
+ private:
+  bool is_terminal_ = isatty(STDERR_FILENO) != 0;
+  Time shown_at_ = Clock::now();
+};
+
+void write_city(const Output& output, const std::function<CityPlan(const Progress&)>& make_plan) {
   const Time start = Clock::now();
   CityWriter writer(output.path);  // First, so that a bad path fails before the work is done.
-  const CityPlan plan = make_plan();
-  build_city(plan, output.detail, writer, show_progress);
+  std::optional<ProgressLine> line(std::in_place);
+  const Progress progress = std::bind_front(&ProgressLine::show, &*line);
+  const CityPlan plan = make_plan(progress);
+  const CityTotals totals = build_city(plan, output.detail, writer, progress);
+  line.reset();
 
-  fmt::print("{}: {} buildings, {} trees, {} streets; {:.1f} MB in {:.1f} s\n",
-             printable(output.path), plan.buildings.size(), plan.trees.size(), plan.streets.size(),
+  fmt::print("{}: {} objects ({} buildings), {} occluders, {} streets; {:.1f} MB in {:.1f} s\n",
+             printable(output.path), totals.objects, totals.buildings, totals.occluders,
+             plan.streets.size(),
              static_cast<double>(std::filesystem::file_size(output.path)) / 1e6,
              seconds(Clock::now() - start));
-  for (const auto& [note, count] : plan.notes) fmt::print("  {} {}\n", count, note);
+  for (const auto& [note, count] : plan.notes) fmt::print("  {:>6} {}\n", count, printable(note));
+  if (5 * totals.occluding < totals.buildings) {
+    spdlog::warn(
+        "only {} of {} buildings give an occluder, so little will be culled; an occluder needs "
+        "closed walls that reach the ground, and a roof",
+        totals.occluding, totals.buildings);
+  }
+}
+
+Rect parse_bbox(const std::string& text) {
+  std::vector<double> n;
+  for (const std::string_view part : split(text, ','))
+    n.push_back(parse_number<double>(part).value_or(kInfinity));
+  if (n.size() != 4 || !in_range({n[0], n[1], 0}) || !in_range({n[2], n[3], 0}) || n[0] >= n[2] ||
+      n[1] >= n[3]) {
+    throw UsageError("--bbox {}: write WEST,SOUTH,EAST,NORTH, with the smaller numbers first",
+                     text);
+  }
+  return {{n[0], n[1]}, {n[2], n[3]}};
 }
 
 /// Takes either letter case, and leaves "local" or "EPSG:N".
@@ -80,7 +119,7 @@ void add_generate_command(CLI::App& app) {
   command.footer(
       "Example:\n  sightline generate -o big.city --preset grid --area-km2 160 --seed 7");
   command.callback([options] {
-    write_city(options->output, [&] {
+    write_city(options->output, [&](const Progress&) {
       return generate_city(presets().at(options->preset), options->area_km2, options->seed);
     });
   });
@@ -90,28 +129,57 @@ void add_import_command(CLI::App& app) {
   struct Options {
     std::vector<std::string> inputs;
     Output output;
-    std::string crs;
+    ImportOptions import;
   };
   const auto options = std::make_shared<Options>();
-  CLI::App& command =
-      *app.add_subcommand("import", "Import OpenStreetMap data or GeoJSON footprints");
+  CLI::App& command = *app.add_subcommand(
+      "import", "Import OpenStreetMap data, GIS footprints, CityJSON or meshes");
   command.add_option("INPUT", options->inputs, "Files that together make one city")
       ->required()
       ->type_name("");
   add_output_flags(command, options->output);
   command
-      .add_option("--crs", options->crs,
-                  "The coordinate system of GeoJSON input; local keeps it as it is, in metres")
+      .add_option("--crs", options->import.crs,
+                  "The coordinate system of the input; local keeps it as it is, in metres")
       ->transform(CLI::Validator(check_crs, ""))
       ->type_name("EPSG:N|local");
+  ImportOptions& import = options->import;
+  command
+      .add_option_function<std::string>(
+          "--bbox", [&import](const std::string& text) { import.bbox = parse_bbox(text); },
+          "Keep one district, in the input's coordinates or in degrees")
+      ->type_name("W,S,E,N");
+  command.add_option("--layer", import.layer, "The layer that has the buildings")
+      ->type_name("NAME");
+  command
+      .add_option("--height-field", import.height_field,
+                  "The field that has their heights, or floors")
+      ->type_name("NAME");
+  add_choice(command, "--height-unit", import.metres_per_height_unit,
+             {{"auto", 0.0}, {"m", 1.0}, {"ft", kFootM}}, "Of heights that are bare numbers");
+  command
+      .add_option("--lod", import.lod,
+                  "For CityJSON: the highest level of detail to take, like 1 or 2.2")
+      ->check(number_in(0, 4))
+      ->type_name("LOD");
+  add_choice(command, "--up", import.up,
+             {{"auto", UpAxis::kGuess}, {"y", UpAxis::kY}, {"z", UpAxis::kZ}}, "For meshes");
+  command.add_flag("!--no-occluders", import.finds_occluders,
+                   "Do not look for occluders in meshes: for scenes that are walked indoors");
   command.footer(
+      "The format is recognised from the content: .osm, .pbf, .gz, .bz2, Overpass JSON; GeoJSON,\n"
+      "Shapefile, GeoPackage, FlatGeobuf, CSV with WKT; CityJSON and CityJSONSeq; glTF, GLB, OBJ, "
+      "PLY.\n\n"
       "Examples:\n"
-      "  sightline import geneva.osm.pbf -o geneva.city\n"
-      "  sightline import footprints.geojson --crs local --detail plain -o site.city");
+      "  sightline import geneva.osm.pbf -o geneva.city --bbox 6.13,46.19,6.16,46.21\n"
+      "  sightline import lorient.shp --crs EPSG:2154 -o lorient.city\n"
+      "  sightline import district.glb -o district.city");
   command.callback([options] {
     const std::vector<std::filesystem::path> inputs(options->inputs.begin(), options->inputs.end());
     for (const auto& input : inputs) refuse_to_overwrite(input, options->output.path);
-    write_city(options->output, [&] { return read_city(inputs, options->crs); });
+    write_city(options->output, [&](const Progress& progress) {
+      return read_city(inputs, options->import, progress);
+    });
   });
 }
 

@@ -1,9 +1,10 @@
-#include <fmt/format.h>
-
 #include "common/atomic_file.h"
 #include "server/scene/city_file.h"
+#include "server/tool/cells.h"
 #include "server/tool/commands.h"
+#include "server/tool/mesh_writers.h"
 #include "server/tool/output.h"
+#include "server/visibility/engine_flags.h"
 
 namespace sightline {
 namespace {
@@ -11,54 +12,37 @@ namespace {
 struct Options {
   std::string scene;
   std::string output;
+  std::string cell;
+  EngineSettings engine;
 };
-
-/// Colours go after each position, an extension that most tools read and the rest ignore.
-void write_obj(CityFile& file, AtomicFile& out) {
-  out.append(fmt::format("# Metres, z up. CRS: {}\n", printable(file.info().crs)));
-  if (!file.info().attribution.empty())
-    out.append(fmt::format("# {}\n", printable(file.info().attribution)));
-
-  std::uint64_t first_vertex = 1;
-  for (const ObjectId id : file.load_scene().all_ids()) {
-    const Mesh mesh = file.mesh(id);
-    fmt::memory_buffer text;
-    const auto line = std::back_inserter(text);
-    fmt::format_to(line, "o {}\n", index_of(id));
-    for (const auto& [position, paint] : mesh.vertices) {
-      const Vec3 p = to_metres(position);
-      const auto share = [](int channel) { return std::round(channel / 0.255) / 1000; };
-      fmt::format_to(line, "v {} {} {} {} {} {}\n", p.x, p.y, p.z, share(paint.red),
-                     share(paint.green), share(paint.blue));
-    }
-    for (std::size_t i = 0; i < mesh.indices.size(); i += 3) {
-      fmt::format_to(line, "f {} {} {}\n", first_vertex + mesh.indices[i],
-                     first_vertex + mesh.indices[i + 1], first_vertex + mesh.indices[i + 2]);
-    }
-    out.append({text.data(), text.size()});
-    first_vertex += mesh.vertices.size();
-  }
-}
 
 }  // namespace
 
 void add_export_command(CLI::App& app) {
   const auto options = std::make_shared<Options>();
-  CLI::App& command = *app.add_subcommand("export", "Write a scene's meshes as OBJ");
+  CLI::App& command = *app.add_subcommand("export", "Write a scene's meshes as OBJ or GLB");
   command.add_option("SCENE", options->scene, "A .city file")->required()->type_name("");
   command.add_option("-o,--output", options->output, "The file to write")
       ->required()
-      ->type_name("OUT.obj");
-  command.footer("Example:\n  sightline export town.city -o town.obj");
+      ->type_name("OUT.obj|OUT.glb");
+  command.add_option("--cell", options->cell, "Write only what can be seen from this viewcell")
+      ->type_name("X0,Y0,Z0,X1,Y1,Z1");
+  add_engine_flags(command, options->engine);
+  command.footer(
+      "Examples:\n  sightline export town.city -o town.obj\n  sightline export town.city --cell "
+      "0,0,0,100,100,2 -o view.glb");
   command.callback([options] {
-    if (!CLI::detail::to_lower(options->output).ends_with(".obj")) {
-      throw UsageError("{}: only OBJ can be written; give a name that ends in .obj",
-                       options->output);
-    }
+    const std::string name = CLI::detail::to_lower(options->output);
+    if (!name.ends_with(".obj") && !name.ends_with(".glb"))
+      throw UsageError("{}: give a name that ends in .obj or .glb", options->output);
+    const auto cell =
+        options->cell.empty() ? std::nullopt : std::optional(parse_cell(options->cell));
     refuse_to_overwrite(options->scene, options->output);
     CityFile file(options->scene);
     AtomicFile out(options->output);
-    write_obj(file, out);
+    const Scene scene = file.load_scene();
+    const IdSet ids = cell ? compute_pvs(scene, *cell, options->engine) : scene.all_ids();
+    name.ends_with(".obj") ? write_obj(file, ids, out) : write_glb(file, ids, out);
     out.commit();
   });
 }

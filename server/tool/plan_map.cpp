@@ -128,7 +128,7 @@ void draw_object(Canvas& canvas, const Object& object, bool visible) {
   if (object.kind == ObjectKind::kTree) {
     canvas.disc(bounds.centre(), bounds.size().x / 2.5, visible ? kVisibleTree : kCulled);
   } else if (object.occluders.empty()) {
-    canvas.fill({corners_of(bounds)}, colour, 0.35);  // Raised: only its bounds are at hand.
+    for (const Prism& prism : object.envelope) canvas.fill(prism.footprint, colour, 0.35);
   }
   for (const Occluder& occluder : object.occluders) {
     canvas.fill(occluder.footprint, colour);

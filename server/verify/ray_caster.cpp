@@ -3,6 +3,7 @@
 #include <embree3/rtcore.h>
 
 #include <algorithm>
+#include <bit>
 #include <map>
 
 #include "common/error.h"
@@ -52,6 +53,8 @@ RayCaster::RayCaster(std::size_t object_count, const std::function<Mesh(ObjectId
     for (const Vertex& v : mesh.vertices) vertices_.emplace_back(to_metres(v.position) - origin_);
     for (const std::uint32_t index : mesh.indices) indices_.push_back(base + index);
     first_triangle_.push_back(static_cast<std::uint32_t>(indices_.size() / 3));
+    for (std::size_t t = 0; t < mesh.triangle_count(); ++t)
+      is_clear_.push_back(mesh.corner(t, 0).paint.material == Material::kClearSheet);
   }
   vertices_.emplace_back(0);  // Embree reads the last vertex with a 16-byte load.
 
@@ -80,9 +83,17 @@ ObjectId RayCaster::owner_of(std::uint32_t triangle) const {
 std::optional<ObjectId> RayCaster::first_hit(const Vec3& origin, const Vec3& direction) const {
   RTCIntersectContext context;
   rtcInitIntersectContext(&context);
+  // Half of all rays, by a bit of their direction that means nothing, pass through what is clear.
+  const bool passes_through = (std::bit_cast<std::uint64_t>(direction.x) & 0x100) != 0;
   RTCRayHit query = make_ray(origin - origin_, direction);
-  rtcIntersect1(scene_.get(), &context, &query);
-  if (query.hit.geomID == RTC_INVALID_GEOMETRY_ID) return std::nullopt;
+  for (;;) {
+    rtcIntersect1(scene_.get(), &context, &query);
+    if (query.hit.geomID == RTC_INVALID_GEOMETRY_ID) return std::nullopt;
+    if (!passes_through || !is_clear_[query.hit.primID]) break;
+    const float beyond = query.ray.tfar * (1 + 1e-6F) + 1e-6F;
+    query = make_ray(origin - origin_, direction);
+    query.ray.tnear = beyond;
+  }
   return owner_of(query.hit.primID);
 }
 

@@ -42,6 +42,7 @@ class RayCaster {
   Vec3 origin_{0};
   std::vector<glm::vec3> vertices_;
   std::vector<std::uint32_t> indices_;
+  std::vector<bool> is_clear_;                    // For each triangle.
   std::vector<std::uint32_t> first_triangle_{0};  // For each object, and one past the last.
   std::unique_ptr<RTCDeviceTy, void (*)(RTCDeviceTy*)> device_;
   std::unique_ptr<RTCSceneTy, void (*)(RTCSceneTy*)> scene_;

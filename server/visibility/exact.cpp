@@ -226,7 +226,8 @@ class Query {
 
   SightRay witness(const Aim& aim, const Vec3& eye, const Vec3& top, double shadow_z) const {
     const double showing = std::max(top.z - shadow_z, 0.0);
-    const Vec3 target = top - Vec3{0, 0, std::min(showing, aim.wall_height) / 2};
+    const Vec3 target =
+        top - Vec3{0, 0, std::min(showing, aim.wall_height > 0 ? aim.wall_height : kFirmM) / 2};
     // Slid sideways by the same amount at both ends, along the eye's edge and along the target's.
     const Vec2 way = glm::normalize(Vec2(top - eye));
     const Vec2 edge = glm::normalize(Vec2(aim.to - aim.from));
@@ -236,8 +237,8 @@ class Query {
       const Vec2 eye_shift = along_ * (sideways / cross(way, along_));
       const Vec2 target_shift = edge * (sideways / cross(way, edge));
       return glm::length(target_shift) < to_nearer_end &&
-             skyline_between(scene_, eye + Vec3(eye_shift, 0), Vec2(top) + target_shift).shadow_z <
-                 target.z - (aim.wall_height > 0 ? kFirmM : 0);
+             skyline_between(scene_, eye + Vec3(eye_shift, -kFirmM), Vec2(top) + target_shift)
+                     .shadow_z < target.z - kFirmM;
     };
     const bool has_face = aim.wall_height == 0 || aim.wall_height > 2 * kFirmM;
     return {eye, target, has_face && is_clear(kFirmM) && is_clear(-kFirmM)};

@@ -73,8 +73,7 @@ std::optional<Vec2> satisfy(Funnel funnel, std::span<const Quadratic> conditions
 }  // namespace
 
 std::optional<WallTop> WallTop::facing(Vec3 from, Vec3 to, double eye_length) {
-  constexpr double kLeastDepthM = 1e-7;
-  const Interval ahead = Interval{}.where_positive(from.x - kLeastDepthM, to.x - kLeastDepthM);
+  const Interval ahead = Interval{}.where_positive(from.x, to.x);
   if (ahead.empty()) return std::nullopt;
   const Vec3 d = (to - from) / glm::length(Vec2(to - from));
   WallTop wall;
@@ -84,11 +83,11 @@ std::optional<WallTop> WallTop::facing(Vec3 from, Vec3 to, double eye_length) {
   wall.height_ = {-d.z, from.z * d.x - d.z * from.x, d.z * from.y - from.z * d.y};
 
   // An end that is not cut stays exactly as it was, and so shares its line with the next wall.
-  const Vec3 a = ahead.from > 0 ? glm::mix(from, to, ahead.from) : from;
-  const Vec3 b = ahead.to < 1 ? glm::mix(from, to, ahead.to) : to;
+  const Vec3 a = from.x < 0 ? glm::mix(from, to, ahead.from) * Vec3{0, 1, 1} : from;
+  const Vec3 b = to.x < 0 ? glm::mix(from, to, ahead.to) * Vec3{0, 1, 1} : to;
   wall.lines_ = {HalfPlane{-1, -a.x, a.y}, HalfPlane{1, b.x, -b.y}};
   const Vec2 eye_end{0, eye_length};
-  wall.nearest_ = std::max(segment_distance(a, b, Vec2(0), eye_end), kLeastDepthM);
+  wall.nearest_ = std::max(segment_distance(a, b, Vec2(0), eye_end), 1e-7);
   const auto reach = [&](const Vec3& p) {
     return glm::length(Vec2{p.x, std::max(p.y, eye_length - p.y)});
   };

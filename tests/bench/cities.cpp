@@ -11,7 +11,7 @@ const bool kIsQuiet = (spdlog::set_level(spdlog::level::warn), true);
 
 CityPlan read_data(const std::string& name, const std::string& crs) {
   const std::filesystem::path path = data_path(name);
-  return read_city({&path, 1}, crs);
+  return read_city({&path, 1}, {crs});
 }
 
 }  // namespace

@@ -38,5 +38,31 @@ void scale(benchmark::State& state) {
 }
 TABLE(scale);
 
+/// Geneva itself, and then its footprints side by side once and ten times.
+void import_time(benchmark::State& state) {
+  if (!has_data(state)) return;
+  const TempFolder folder;
+  const auto import_s = [&](const Command& arguments) {
+    return best_ms([&] { run(Command{"sightline", "import", "-o", folder / "a.city"} + arguments).require_success(); }, 1) / 1000;
+  };
+  const auto copies_s = [&](int copies) {
+    std::string csv = "height,wkt\n";
+    for (int copy = 0; copy < copies; ++copy) {
+      for (const Object& object : benchmark_town().scene().objects()) {
+        if (object.occluders.empty()) continue;
+        const Ring& ring = object.occluders[0].footprint[0];
+        csv += fmt::format("{},\"POLYGON ((", object.bounds.max.z);
+        for (const Vec2& p : ring) csv += fmt::format("{} {},", p.x + 5000 * copy, p.y);
+        csv += fmt::format("{} {}))\"\n", ring[0].x + 5000 * copy, ring[0].y);
+      }
+    }
+    return import_s({folder.write("a.csv", csv), "--crs", "local"});
+  };
+  const double once = copies_s(1);
+  const double ten_times = copies_s(10);
+  report(state, "seconds", {{"geneva", import_s({data_path("geneva.osm.pbf")})}, {"footprints", once}, {"ten_times", ten_times}, {"ratio", ten_times / once}});
+}
+TABLE(import_time);
+
 }  // namespace
 }  // namespace sightline

@@ -2,11 +2,11 @@
 
 #include <fcntl.h>
 #include <sys/prctl.h>
-#include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 #include <nlohmann/json.hpp>
 
+#include <fstream>
 #include <thread>
 
 #include "common/clock.h"
@@ -66,31 +66,35 @@ Process::~Process() {
   waitpid(id_, nullptr, 0);
 }
 
-bool Process::reap(int options) {
+bool Process::reap() {
   int status = 0;
-  rusage usage{};
-  if (!outcome_ && wait4(id_, &status, options, &usage) == id_) {
+  // The system's own count after exit would include this process's memory, from the fork.
+  std::ifstream file(fmt::format("/proc/{}/status", id_));
+  for (std::string word; !outcome_ && file >> word;) {
+    if (word == "VmHWM:") file >> peak_kb_;
+  }
+  if (!outcome_ && waitpid(id_, &status, WNOHANG) == id_) {
     outcome_ = {WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status), out(), err(),
-                static_cast<double>(usage.ru_maxrss) * 1024 / 1e6};
+                peak_kb_ * 1024 / 1e6};
   }
   return outcome_.has_value();
 }
 
 std::string Process::first_line() {
   wait_until([&] {
-    if (reap(WNOHANG)) throw Error("a program ended early: {}", err());
+    if (reap()) throw Error("a program ended early: {}", err());
     return out().find('\n') != std::string::npos;
   });
   return out().substr(0, out().find('\n'));
 }
 
 Outcome Process::wait() {
-  reap(0);
+  while (!reap()) std::this_thread::sleep_for(std::chrono::milliseconds(5));
   return outcome_.value();
 }
 
 Outcome Process::stop(int signal) {
-  if (!outcome_) kill(id_, signal);
+  if (!reap()) kill(id_, signal);
   return wait();
 }
 

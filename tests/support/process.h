@@ -50,10 +50,11 @@ class Process {
   Outcome stop(int signal = SIGTERM);
 
  private:
-  bool reap(int options);
+  bool reap();
 
   TempFolder output_;
   pid_t id_ = 0;
+  double peak_kb_ = 0;
   std::optional<Outcome> outcome_;
 };
 

@@ -1,11 +1,7 @@
 in vec3 position;  // Metres from the eye.
 in vec3 albedo;
-flat in uint material;
+flat in vec3 finish;
 out vec4 pixel;
-
-const uint kGlass = 1u;
-const uint kWater = 2u;
-const uint kFoliage = 3u;
 
 #ifdef SHADOWS
 uniform sampler2DShadow shadow_map;
@@ -29,20 +25,22 @@ float sunlit_share(vec3 normal) {
 #endif
 
 void main() {
+#ifdef SHEETS
+  // Every other pixel, which needs neither sorting nor blending.
+  if (finish.z > 0.0 && ((int(gl_FragCoord.x) ^ int(gl_FragCoord.y)) & 1) == 0) discard;
+#endif
   vec3 normal = normalize(cross(dFdx(position), dFdy(position)));
   float distance = length(position);
-  vec3 view = position / distance;
 
-  float facing = dot(normal, sun_direction);
-  if (material == kFoliage) facing = 0.6 * facing + 0.4;  // Leaves let light through.
+  float facing = mix(dot(normal, sun_direction), 1.0, finish.y);
   // Walls in shade are not all alike: the sky is brighter on one side.
   vec3 ambient = mix(kGroundLight, kSkylight, 0.5 + 0.5 * normal.z) * (1.0 + 0.14 * normal.y);
   vec3 colour = albedo * (ambient + kSunlight * max(facing, 0.0) * sunlit_share(normal));
 
-  if (material == kGlass || material == kWater) {
-    float grazing = 1.0 - abs(dot(normal, view));
-    grazing *= grazing;
-    colour = mix(colour, sky_towards(reflect(view, normal)), 0.07 + 0.4 * grazing * grazing);
-  }
+  // Arithmetic, not a branch: a software renderer would take both ways for every pixel.
+  float head_on = dot(normal, position) / distance;
+  float grazing = (1.0 + head_on) * (1.0 + head_on);
+  vec3 reflection = sky_at(position.z / distance - 2.0 * head_on * normal.z);
+  colour = mix(colour, reflection, finish.x * (0.07 + 0.4 * grazing * grazing));
   pixel = to_screen(through_haze(colour, distance));
 }

@@ -8,8 +8,8 @@ const vec3 kGroundLight = vec3(0.50, 0.45, 0.39);
 const vec3 kZenith = vec3(0.12, 0.29, 0.72);
 const vec3 kHaze = vec3(0.72, 0.80, 0.90);
 
-vec3 sky_towards(vec3 direction) {
-  float low = 1.0 - max(direction.z, 0.0);
+vec3 sky_at(float sine_of_elevation) {
+  float low = 1.0 - max(sine_of_elevation, 0.0);
   low *= low;
   return mix(kZenith, kHaze, low * low);
 }

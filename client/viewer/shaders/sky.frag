@@ -10,7 +10,7 @@ void main() {
   vec3 view = normalize(direction);
   float glow = max(dot(view, sun_direction), 0.0);
   glow = 0.004 / (1.004 - glow);
-  vec3 sky = sky_towards(view) + kSunlight * glow;
+  vec3 sky = sky_at(view.z) + kSunlight * glow;
   vec3 below = mix(kFields, kVoid, min(eye_height_m / 100.0, 1.0));
   pixel = to_screen(view.z < 0.0 ? through_haze(below, eye_height_m / -view.z) : sky);
 }

@@ -59,8 +59,11 @@ class Developer {
 
  private:
   void build(const Ring& footprint, double height, double roof_rise) {
-    plan_.add_building(
-        {fmt::format("building/{}", plan_.buildings.size()), {{footprint}}, 0, height, roof_rise});
+    plan_.add_building({fmt::format("building/{}", plan_.buildings.size()),
+                        {{footprint}},
+                        0,
+                        height,
+                        {roof_rise}});
     built_.push_back(footprint);
   }
 

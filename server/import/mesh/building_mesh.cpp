@@ -4,6 +4,7 @@
 
 #include "server/import/convex.h"
 #include "server/import/mesh/facade.h"
+#include "server/import/mesh/roof_mesh.h"
 #include "server/import/region.h"
 #include "server/scene/party_walls.h"
 
@@ -25,7 +26,7 @@ std::optional<Ring> ridge_of(std::span<const Wall> walls, const Ring& footprint)
 }
 
 void add_solid(MeshBuilder& mesh, const Polygon& footprint, std::span<const Wall> walls,
-               double roof_rise, const Style& style) {
+               const Roof& roof, const Style& style) {
   const double bottom = walls.front().bottom;
   const double top = walls.front().top;
   // Less of the sky reaches the foot of a wall; a darker paint there stands in for that.
@@ -40,14 +41,18 @@ void add_solid(MeshBuilder& mesh, const Polygon& footprint, std::span<const Wall
   for (const auto& [a, b, c] : triangles) mesh.face({{c, bottom}, {b, bottom}, {a, bottom}}, foot);
 
   const std::optional<Ring> ridge =
-      roof_rise > 0 && footprint.size() == 1 ? ridge_of(walls, footprint.front()) : std::nullopt;
+      roof.rise > 0 && roof.shape == RoofShape::kPitched && footprint.size() == 1
+          ? ridge_of(walls, footprint.front())
+          : std::nullopt;
   if (!ridge) {
     for (const auto& [a, b, c] : triangles)
       mesh.face({{a, top}, {b, top}, {c, top}}, style.flat_roof);
+    if (roof.rise > 0 && roof.shape != RoofShape::kPitched)
+      add_roof(mesh, footprint, top, roof, style.tiles, style.wall);
     return;
   }
   const auto peak = [&](std::size_t i) {
-    return Vec3((*ridge)[i % walls.size()], top + roof_rise);
+    return Vec3((*ridge)[i % walls.size()], top + roof.rise);
   };
   for (std::size_t i = 0; i < walls.size(); ++i) {
     mesh.face({{walls[i].from, top}, {walls[i].to, top}, peak(i + 1), peak(i)},
@@ -71,7 +76,7 @@ std::vector<std::vector<CoveredWall>> find_covered_walls(std::span<const Buildin
   std::vector<std::vector<CoveredWall>> covered(buildings.size());
   for (const SharedEdge& edge : find_party_walls(footprints)) {
     const Building& neighbour = buildings[owners[edge.right]];
-    covered[owners[edge.left]].push_back({edge.from, edge.to, neighbour.top + neighbour.roof_rise});
+    covered[owners[edge.left]].push_back({edge.from, edge.to, neighbour.top + neighbour.roof.rise});
   }
   return covered;
 }
@@ -90,7 +95,7 @@ Mesh building_mesh(const Building& building, std::span<const CoveredWall> covere
       walls.push_back({from, to, bottom, ground_z + building.top,
                        cover == covered.end() ? bottom : ground_z + cover->up_to});
     });
-    add_solid(mesh, footprint, std::span(walls).subspan(first), building.roof_rise, style);
+    add_solid(mesh, footprint, std::span(walls).subspan(first), building.roof, style);
   }
   if (with_facades) add_facades(mesh, walls, style);
   return std::move(mesh).finish();

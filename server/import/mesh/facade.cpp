@@ -167,17 +167,19 @@ Style Style::of(const Building& building) {
   constexpr std::array kJoinery{0x3f5a4c, 0x5a4030, 0x46596b, 0x6e3a32, 0x6f7a72};
   constexpr std::array kTiles{0xa5573c, 0x96503b, 0xb26a48, 0x59606b, 0x7d4a3a};
 
-  Random random(building.name);
+  Random random(building.style_name.empty() ? building.name : building.style_name);
   const double height = building.top - building.bottom;
   Style style;
   style.on_ground = building.bottom <= 0;
-  style.is_office = height > 34 && building.roof_rise == 0;
+  style.is_office = height > 34 && building.roof.rise == 0;
   style.wall = Paint::hex(style.is_office ? random.pick(kConcretes) : random.pick(kPlasters));
+  style.wall = building.wall_paint.value_or(style.wall);
   style.trim = Paint::hex(0xefeadf);
   style.base = random.chance(0.5) ? Paint::hex(0xaaa397) : style.wall.shaded(0.8);
   style.joinery = Paint::hex(random.pick(kJoinery));
   style.tiles = Paint::hex(random.pick(kTiles));
   style.flat_roof = Paint::hex(0x8b8781).shaded(random.between(0.8, 1.15));
+  if (building.roof_paint) style.tiles = style.flat_roof = *building.roof_paint;
   style.bay_width = random.between(2.7, 3.6);
   style.has_shutters = random.chance(0.4);
   style.has_shops = style.on_ground && height > 10 && random.chance(0.55);

@@ -85,7 +85,7 @@ std::vector<GroundTile> tile_ground(const CityPlan& plan, const Rect& area) {
 
 Mesh ground_mesh(const CityPlan& plan, const GroundTile& tile) {
   MeshBuilder mesh;
-  const double z = plan.info.ground_z;
+  const double z = plan.info.ground_z - plan.ground_drop;
   const auto pave = [&](const Region& region, Surface surface) {
     for (const Polygon& polygon : region.polygons()) {
       for (const auto& [a, b, c] : triangulate(polygon))
@@ -95,17 +95,11 @@ Mesh ground_mesh(const CityPlan& plan, const GroundTile& tile) {
 
   const Polygon square{corners_of(tile.area)};
   std::map<Surface, std::vector<Region>> layers;
-  for (const GroundPatch* patch : tile.patches) {
-    Region region(patch->area);
-    const Rect bounds = bounds_of(patch->area.front());
-    const bool inside = tile.area.contains(bounds.min) && tile.area.contains(bounds.max);
-    layers[patch->surface].push_back(inside ? std::move(region)
-                                            : region.intersection(Region(square)));
-  }
+  for (const GroundPatch* patch : tile.patches) layers[patch->surface].emplace_back(patch->area);
 
   Region bare(square);
   for (auto& [surface, regions] : layers) {
-    const Region layer = Region::union_of(std::move(regions));
+    const Region layer = Region::rough_union_of(std::move(regions), tile.area.grown(1));
     pave(layer.intersection(bare), surface);
     bare = bare.minus(layer);
   }

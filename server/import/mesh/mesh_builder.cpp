@@ -5,9 +5,7 @@
 namespace sightline {
 
 std::size_t MeshBuilder::Hash::operator()(const Vertex& vertex) const {
-  std::size_t hash = vertex.paint.red;
-  for (int axis = 0; axis < 3; ++axis) hash = hash * 1'000'003 + vertex.position[axis];
-  return hash;
+  return GridPointHash{}(vertex.position) + vertex.paint.red;
 }
 
 void MeshBuilder::face(std::initializer_list<Corner> corners) {

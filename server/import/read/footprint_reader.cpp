@@ -1,54 +1,22 @@
 #include "server/import/read/footprint_reader.h"
 
-#include <cpl_http.h>
-#include <gdal_priv.h>
 #include <ogrsf_frmts.h>
 
 #include <algorithm>
-#include <array>
 
 #include "common/error.h"
-#include "server/import/read/length.h"
-#include "server/import/read/projection.h"
+#include "common/statistics.h"
+#include "server/import/read/footprint_fields.h"
+#include "server/import/read/footprint_file.h"
+#include "server/import/read/text.h"
 
 namespace sightline {
 namespace {
 
-/// GeoJSON may link to its CRS, and GDAL would follow the link. An import reads local files only.
-CPLHTTPResult* refuse_to_fetch(const char* /*url*/, CSLConstList /*options*/,
-                               GDALProgressFunc /*progress*/, void* /*progress_data*/,
-                               CPLHTTPFetchWriteFunc /*write*/, void* /*write_data*/,
-                               void* /*user_data*/) {
-  auto* result = static_cast<CPLHTTPResult*>(CPLCalloc(1, sizeof(CPLHTTPResult)));
-  result->nStatus = 1;
-  return result;
-}
-
-[[noreturn]] void fail_to_parse() {
-  throw Error("is not valid GeoJSON, or is cut short ({}); export it again",
-              *CPLGetLastErrorMsg() != 0 ? CPLGetLastErrorMsg() : "no features or geometry found");
-}
-
-GDALDatasetUniquePtr open_geojson(const std::filesystem::path& path) {
-  RegisterOGRGeoJSON();
-  CPLHTTPSetFetchCallback(refuse_to_fetch, nullptr);
-  CPLErrorReset();
-  const std::array<const char*, 2> drivers{"GeoJSON", nullptr};
-  const std::string name = "GeoJSON:" + absolute(path).string();
-  GDALDatasetUniquePtr dataset(GDALDataset::Open(name.c_str(), GDAL_OF_VECTOR, drivers.data()));
-  if (!dataset || dataset->GetLayerCount() == 0) fail_to_parse();
-  return dataset;
-}
-
-std::string crs_of(OGRLayer& layer) {
-  char* wkt = nullptr;
-  if (layer.GetSpatialRef() == nullptr || layer.GetSpatialRef()->exportToWkt(&wkt) != OGRERR_NONE)
-    return kWgs84;
-  return std::unique_ptr<char, void (*)(void*)>(wkt, VSIFree).get();
-}
-
 void collect_polygons(const OGRGeometry* geometry, std::vector<Polygon>& polygons) {
   if (geometry == nullptr || geometry->IsEmpty() != 0) return;
+  if (geometry->hasCurveGeometry() != 0)
+    return collect_polygons(OGRGeometryUniquePtr(geometry->getLinearGeometry()).get(), polygons);
   const OGRwkbGeometryType type = wkbFlatten(geometry->getGeometryType());
   if (type == wkbMultiPolygon || type == wkbGeometryCollection) {
     for (const OGRGeometry* part : *geometry->toGeometryCollection())
@@ -62,67 +30,96 @@ void collect_polygons(const OGRGeometry* geometry, std::vector<Polygon>& polygon
   }
 }
 
-/// In any letter case; empty if it is absent or null.
-std::string field(const OGRFeature& feature, const char* name) {
-  const int index = feature.GetFieldIndex(name);
-  return index >= 0 && feature.IsFieldSetAndNotNull(index) ? feature.GetFieldAsString(index) : "";
+/// From whichever column holds WKT. A leading "SRID=N;" sets `crs`.
+void collect_from_text(const OGRFeature& feature, std::vector<Polygon>& polygons,
+                       std::string& crs) {
+  for (int i = 0; i < feature.GetFieldCount() && polygons.empty(); ++i) {
+    std::string text = feature.GetFieldAsString(i);
+    if (const std::size_t end = text.find(';');
+        text.starts_with("SRID=") && end != std::string::npos) {
+      crs = "EPSG:" + simplified(text.substr(5, end - 5));
+      text.erase(0, end + 1);
+    }
+    OGRGeometry* geometry = nullptr;
+    if (text.find('(') != std::string::npos)
+      OGRGeometryFactory::createFromWkt(text.c_str(), nullptr, &geometry);
+    collect_polygons(OGRGeometryUniquePtr(geometry).get(), polygons);
+  }
 }
 
-/// In the source's coordinates.
-std::optional<Building> to_building(const OGRFeature& feature, CityPlan& plan) {
-  Building building{field(feature, "id")};
-  if (building.name.empty()) building.name = std::to_string(feature.GetFID());
-  collect_polygons(feature.GetGeometryRef(), building.footprints);
-  if (building.footprints.empty()) {
-    ++plan.notes["features skipped: not a polygon"];
-    return std::nullopt;
-  }
-
-  const std::string min_height = field(feature, "min_height");
-  const std::optional<double> bottom = parse_length(min_height);
-  if (!bottom && !min_height.empty()) ++plan.notes["`min_height` values ignored: not a length"];
-  building.bottom = bottom.value_or(0);
-  building.top = parse_length(field(feature, "height")).value_or(0);
-  if (building.top == 0) {
-    ++plan.notes[fmt::format("heights set to {} m: `height` is missing or not a positive length",
-                             kDefaultBuildingHeightM)];
-    building.top = building.bottom + kDefaultBuildingHeightM;
-  }
-  return building;
+/// Empty if the file does not say.
+std::string crs_of(OGRLayer& layer) {
+  const OGRSpatialReference* reference = layer.GetSpatialRef();
+  const bool is_known = reference != nullptr &&
+                        (reference->IsGeographic() != 0 || reference->IsProjected() != 0) &&
+                        !simplified(reference->GetName()).starts_with("undefined");
+  char* wkt = nullptr;
+  if (!is_known || reference->exportToWkt(&wkt) != OGRERR_NONE) return {};
+  return std::unique_ptr<char, void (*)(void*)>(wkt, VSIFree).get();
 }
 
-/// A median, so that one stray feature does not move it.
-Vec2 middle_of(const std::vector<Building>& buildings) {
-  std::array<std::vector<double>, 2> values{{{}, {}}};
+/// No building is a twentieth of a degree across, and none is a twentieth of a metre.
+bool look_like_degrees(const std::vector<Building>& buildings, const Vec2& middle) {
+  std::vector<double> sizes;
   for (const Building& building : buildings) {
-    const Vec2 centre = bounds_of(building.footprints[0][0]).centre();
-    if (!std::isfinite(centre.x + centre.y)) continue;
-    for (const int axis : {0, 1}) values[axis].push_back(centre[axis]);
+    const double size = glm::length(bounds_of(building.footprints[0][0]).size());
+    if (std::isfinite(size)) sizes.push_back(size);
   }
-  if (values[0].empty()) throw Error("has no polygon features; export the building footprints");
-  for (auto& axis : values) std::ranges::sort(axis);
-  return {values[0][values[0].size() / 2], values[1][values[1].size() / 2]};
+  return std::abs(middle.x) <= 180 && std::abs(middle.y) <= 90 && percentile(sizes, 50) < 0.05;
 }
 
 }  // namespace
 
-void read_footprints(const std::filesystem::path& path, const std::string& crs, CityPlan& plan) {
-  const CPLErrorHandlerPusher quiet(CPLQuietErrorHandler);
-  const GDALDatasetUniquePtr dataset = open_geojson(path);
-  OGRLayer& layer = *dataset->GetLayer(0);
+void read_footprints(const Source& source, Format format) {
+  const FootprintFile file(source, format);
+  OGRLayer& layer = file.layer();
+  const FootprintFields fields(source, *layer.GetLayerDefn());
+  std::string crs = crs_of(layer);
+  const GIntBig promised = format == Format::kCsv ? 0 : layer.GetFeatureCount(FALSE);
 
   std::vector<Building> buildings;
+  std::vector<Vec2> centres;
+  GIntBig count = 0;
   for (const OGRFeatureUniquePtr& feature : layer) {
-    if (auto building = to_building(*feature, plan)) buildings.push_back(std::move(*building));
+    ++count;
+    std::vector<Polygon> footprints;
+    format == Format::kCsv ? collect_from_text(*feature, footprints, crs)
+                           : collect_polygons(feature->GetGeometryRef(), footprints);
+    if (footprints.empty()) {
+      source.note("features skipped: not a polygon, or its coordinates are not numbers");
+      continue;
+    }
+    centres.push_back(bounds_of(footprints[0][0]).centre());
+    buildings.emplace_back(fields.describe(*feature)).footprints = std::move(footprints);
   }
+  // A shapefile still counts its deleted rows.
+  if (count < promised && CPLGetLastErrorType() == CE_Failure) FootprintFile::fail_as_damaged();
+  if (buildings.empty())
+    throw Error("has no polygons with numbers for coordinates; export the building footprints");
 
-  const Projection projection(crs.empty() ? crs_of(layer) : crs, middle_of(buildings),
-                              plan.info.crs);
+  const Vec2 middle = median_of(centres);
+  if (!source.options.crs.empty()) crs = source.options.crs;
+  if (crs.empty()) {
+    const bool is_shapefile = format == Format::kShapefile || format == Format::kZippedShapefile;
+    if (!look_like_degrees(buildings, middle)) {
+      throw Error("{}; name it with --crs EPSG:N, or give --crs local for plain metres",
+                  is_shapefile ? "has no .prj file to give its coordinate system"
+                               : "does not give its coordinate system");
+    }
+    source.note("files with no coordinate system taken as longitude and latitude");
+    crs = kWgs84;
+  }
+  const Projection projection = source.place(crs, middle);
+  if (projection.metres_per_unit() != 1 && source.options.metres_per_height_unit == 0) {
+    source.note(
+        "files whose coordinates are not in metres; if their heights are in feet, give "
+        "--height-unit ft");
+  }
   for (Building& building : buildings) {
     for (Polygon& footprint : building.footprints) {
       for (Ring& ring : footprint) std::ranges::transform(ring, ring.begin(), projection);
     }
-    plan.add_building(std::move(building));
+    source.plan.add_building(std::move(building));
   }
 }
 

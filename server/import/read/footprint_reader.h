@@ -1,16 +1,11 @@
 #pragma once
 
-#include <filesystem>
-
-#include "server/import/city_plan.h"
+#include "server/import/read/format.h"
+#include "server/import/read/source.h"
 
 namespace sightline {
 
-constexpr double kDefaultBuildingHeightM = 10;
-
-/// Adds a building for each polygon feature of a GeoJSON file, from its `id`, `height` and
-/// `min_height`. A `crs` that is not empty overrides the file's. Sets `plan.info.crs` if it is
-/// empty.
-void read_footprints(const std::filesystem::path& path, const std::string& crs, CityPlan& plan);
+/// Adds a building for each polygon feature of a GIS file.
+void read_footprints(const Source& source, Format format);
 
 }  // namespace sightline

@@ -9,7 +9,6 @@
 namespace sightline {
 namespace {
 
-constexpr double kFootM = 0.3048;
 constexpr double kInchM = 0.0254;
 
 /// Consumes a value from left to right, ignoring spaces between its parts and the case of units.
@@ -26,6 +25,10 @@ class Scanner {
     skip_spaces();
     std::string digits(rest_.substr(0, rest_.find_first_not_of("0123456789.,")));
     rest_.remove_prefix(digits.size());
+    // With both marks, the first separates thousands.
+    if (const std::size_t mark = digits.find_first_of(".,");
+        digits.find(',') != std::string::npos && digits.find('.') != std::string::npos)
+      std::erase(digits, char{digits[mark]});
     std::ranges::replace(digits, ',', '.');
     return parse_number<double>(digits);
   }
@@ -43,7 +46,8 @@ class Scanner {
 
  private:
   void skip_spaces() {
-    rest_.remove_prefix(std::min(rest_.find_first_not_of(" \t"), rest_.size()));
+    constexpr std::string_view kSpaces = " \t\xc2\xa0";  // With the bytes of a no-break space.
+    rest_.remove_prefix(std::min(rest_.find_first_not_of(kSpaces), rest_.size()));
   }
 
   std::string_view rest_;
@@ -52,12 +56,13 @@ class Scanner {
 std::optional<double> one_length(Scanner& scanner) {
   const std::optional<double> value = scanner.number();
   if (!value) return std::nullopt;
-  if (!scanner.take({"'", "feet", "foot", "ft"})) {
+  if (!scanner.take({"'", "′", "’", "feet", "foot", "ft"})) {
+    if (scanner.take({"cm"})) return *value / 100;
     scanner.take({"metres", "meters", "metre", "meter", "m"});
     return value;
   }
   const std::optional<double> inches = scanner.number();
-  if (inches) scanner.take({"\"", "''", "inches", "in"});
+  if (inches) scanner.take({"\"", "''", "″", "”", "inches", "in"});
   return *value * kFootM + inches.value_or(0) * kInchM;
 }
 
@@ -66,10 +71,11 @@ std::optional<double> largest_of_list(std::string_view text, ReadOne read_one) {
   Scanner scanner(text);
   double largest = 0;
   do {
+    scanner.take({"~", "ca.", "approx."});
     const std::optional<double> value = read_one(scanner);
     if (!value) return std::nullopt;
     largest = std::max(largest, *value);
-  } while (scanner.take({";"}));
+  } while (scanner.take({";", "-"}));
   return scanner.at_end() ? std::optional(largest) : std::nullopt;
 }
 

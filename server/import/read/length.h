@@ -6,7 +6,10 @@
 
 namespace sightline {
 
-/// Metres from `12`, `12,5`, `22 m`, `50 ft`, `100'` or `20'6"`; the largest of a list like `9;12`.
+constexpr double kFootM = 0.3048;
+
+/// Metres from `12`, `12,5`, `22 m`, `50 ft`, `100'` or `20'6"`; the largest of a list or range,
+/// like `9;12` or `9-12`.
 /// Nothing for any other text, or for a negative length.
 std::optional<double> parse_length(std::string_view text);
 

@@ -1,13 +1,11 @@
 #pragma once
 
-#include <filesystem>
-
-#include "server/import/city_plan.h"
+#include "server/import/read/format.h"
+#include "server/import/read/source.h"
 
 namespace sightline {
 
-/// Adds the buildings, trees, streets, parks and water of an OpenStreetMap file. `format` is as
-/// libosmium names it, such as "osm.pbf". Sets `plan.info.crs` if it is empty.
-void read_osm(const std::filesystem::path& path, const std::string& format, CityPlan& plan);
+/// Adds the buildings, trees, streets, parks and water of an OpenStreetMap file, in any order.
+void read_osm(const Source& source, Format format);
 
 }  // namespace sightline

@@ -19,10 +19,16 @@ struct BuildingHeights {
 };
 
 bool is_building(const Tags& tags);
+bool is_building_part(const Tags& tags);
+bool is_building_underground(const Tags& tags);
 
 /// From `height`, else from `building:levels`, else guessed from the type of building and its area,
 /// with a variation that follows from `name`.
 BuildingHeights building_heights(const Tags& tags, double area_m2, std::string_view name);
+
+/// Sets the colours and the roof of a building that has its footprints and heights. A tagged
+/// `height` includes the roof; levels do not.
+void apply_appearance(const Tags& tags, Building& building);
 
 /// For a closed way or a multipolygon.
 std::optional<Surface> area_surface(const Tags& tags);

@@ -42,7 +42,7 @@ Vec2 apply(OGRCoordinateTransformation& transformation, Vec2 p) {
 Projection::Projection(const std::string& source_crs, const Vec2& source_centre,
                        std::string& scene_crs) {
   if (source_crs == kLocalCrs) {
-    scene_crs = kLocalCrs;
+    if (scene_crs.empty()) scene_crs = kLocalCrs;
     return;
   }
   if (scene_crs.empty()) {
@@ -57,6 +57,8 @@ Projection::Projection(const std::string& source_crs, const Vec2& source_centre,
                             origin.x, origin.y);
   }
   transformation_ = transformation(source_crs, scene_crs);
+  if (const OGRSpatialReference source = reference(source_crs); source.IsProjected() != 0)
+    metres_per_unit_ = source.GetLinearUnits();
 }
 
 Vec2 Projection::operator()(Vec2 p) const {

@@ -24,8 +24,12 @@ class Projection {
   /// A point that cannot be projected comes out as infinity.
   Vec2 operator()(Vec2 p) const;
 
+  /// The length of the source's unit; 1 for degrees.
+  double metres_per_unit() const { return metres_per_unit_; }
+
  private:
   std::shared_ptr<OGRCoordinateTransformation> transformation_;
+  double metres_per_unit_ = 1;
 };
 
 }  // namespace sightline

@@ -1,80 +1,85 @@
 #include "server/import/read/read_city.h"
 
-#include <fstream>
+#include <algorithm>
 
 #include "common/error.h"
+#include "server/import/models/settle_models.h"
+#include "server/import/read/cityjson_reader.h"
 #include "server/import/read/footprint_reader.h"
+#include "server/import/read/mesh_reader.h"
 #include "server/import/read/osm_reader.h"
-#include "server/import/read/projection.h"
 
 namespace sightline {
 namespace {
 
-std::string first_bytes(const std::filesystem::path& path) {
-  std::error_code error;
-  const std::uintmax_t size = std::filesystem::file_size(path, error);
-  std::ifstream file;
-  if (!error) file.open(path, std::ios::binary);
-  if (!file.is_open())
-    throw Error("cannot read: {}; check the name", error ? error.message() : last_system_error());
-  if (size == 0) throw Error("is empty; export it again");
-  std::string head(std::min<std::uintmax_t>(size, 4096), '\0');
-  file.read(head.data(), std::ssize(head));
-  return head;
+void read_one(const Source& source) {
+  const Format format = recognise(source.path);
+  if (format <= Format::kOverpassJson) return read_osm(source, format);
+  if (format <= Format::kCsv) return read_footprints(source, format);
+  format == Format::kCityJson ? read_cityjson(source) : read_meshes(source, format);
 }
 
-/// "geojson", or libosmium's name for the format.
-std::string format_of(std::string_view head) {
-  if (head.substr(0, 20).find("OSMHeader") != std::string_view::npos) return "osm.pbf";
-  if (head.starts_with("\x1f\x8b")) return "osm.gz";
-  if (head.starts_with("BZh")) return "osm.bz2";
+/// A few features that lie impossibly far from the rest must not fail the city. If there are many,
+/// they stay, and the city is refused for its size.
+void drop_strays(CityPlan& plan) {
+  const auto building_at = [](const Building& building) {
+    return bounds_of(building.footprints[0][0]);
+  };
+  const auto model_at = [](const Model& model) { return sightline::plan(model.mesh.bounds()); };
+  std::vector<Rect> places;
+  std::ranges::transform(plan.buildings, std::back_inserter(places), building_at);
+  std::ranges::transform(plan.models, std::back_inserter(places), model_at);
+  if (places.empty()) return;
+  std::vector<Vec2> centres(places.size());
+  std::ranges::transform(places, centres.begin(), &Rect::centre);
+  const Vec2 middle = median_of(centres);
+  const Rect allowed = Rect{middle, middle}.grown(kMaxCitySideM / 2);
+  const auto is_stray = [&](const Rect& place) {
+    return !allowed.contains(place.min) || !allowed.contains(place.max);
+  };
+  const std::size_t strays = std::ranges::count_if(places, is_stray);
+  if (2 * strays >= places.size()) return;
 
-  const bool is_utf16 = head.starts_with("\xff\xfe") || head.starts_with("\xfe\xff") ||
-                        head.substr(0, 2).find('\0') != std::string_view::npos;
-  using namespace std::string_view_literals;
-  const std::size_t start = head.find_first_not_of("\0\xef\xbb\xbf\xfe\xff \t\r\n"sv);
-  const char first = start == std::string_view::npos ? ' ' : head[start];
-  if (first == '<' && (is_utf16 || head.find("<osm") != std::string_view::npos)) return "osm";
-  if (first == '{' && is_utf16)
-    throw Error("is UTF-16 text, and GeoJSON must be UTF-8; save it as UTF-8");
-  if (first == '{') return "geojson";
-  throw Error(
-      "is neither OpenStreetMap data nor GeoJSON; convert it, for example with `ogr2ogr -f "
-      "GeoJSON`");
-}
-
-void read_one(const std::filesystem::path& path, const std::string& crs, CityPlan& plan) {
-  const std::string format = format_of(first_bytes(path));
-  if (format == "geojson") return read_footprints(path, crs, plan);
-  if (crs == kLocalCrs) throw Error("OpenStreetMap data is in degrees; leave out --crs local");
-  try {
-    read_osm(path, format, plan);
-  } catch (const Error&) {
-    throw;
-  } catch (const std::exception& error) {
-    throw Error("is not valid OpenStreetMap data, or is cut short ({}); download it again",
-                error.what());
-  }
+  if (strays > 0)
+    plan.notes[fmt::format("features skipped: over {} km from the middle of the rest",
+                           kMaxCitySideM / 2000)] += strays;
+  std::erase_if(plan.buildings,
+                [&](const Building& building) { return is_stray(building_at(building)); });
+  std::erase_if(plan.models, [&](const Model& model) { return is_stray(model_at(model)); });
+  std::erase_if(plan.trees, [&](const Tree& tree) { return !allowed.contains(tree.position); });
+  std::erase_if(plan.streets, [&](const Path& street) {
+    return is_stray(bounds_of({street.begin(), street.end()}));
+  });
 }
 
 }  // namespace
 
-CityPlan read_city(std::span<const std::filesystem::path> inputs, const std::string& crs) {
+CityPlan read_city(std::span<const std::filesystem::path> inputs, const ImportOptions& options,
+                   const Progress& progress) {
   CityPlan plan;
   plan.info.crs.clear();
-  for (const std::filesystem::path& path : inputs) {
+  for (std::size_t i = 0; i < inputs.size(); ++i) {
+    if (progress) progress("reading files", i, inputs.size());
     try {
-      read_one(path, crs, plan);
+      read_one({inputs[i], options, plan});
     } catch (const Error& error) {
-      throw Error("{}: {}", path.string(), error.what());
+      throw Error("{}: {}", inputs[i].string(), error.what());
     }
   }
-  if (plan.buildings.empty()) {
+  drop_strays(plan);
+  if (plan.buildings.empty() && plan.models.empty()) {
     std::string reasons;
     for (const auto& [note, count] : plan.notes) reasons += fmt::format("{} {}; ", count, note);
-    throw Error("{}: has no usable building; {}check the file and --crs", inputs.front().string(),
-                reasons);
+    throw Error("{}: has no usable building; {}check the file, --crs and --bbox",
+                inputs.front().string(), reasons);
   }
+  if (const Vec2 size = plan.bounds().size(); std::max(size.x, size.y) > kMaxCitySideM) {
+    throw Error(
+        "{}: the city is {:.0f} km across and the limit is {:.0f} km; check --crs, or cut a "
+        "district with --bbox",
+        inputs.front().string(), std::max(size.x, size.y) / 1000, kMaxCitySideM / 1000);
+  }
+  settle_models(plan, options.finds_occluders, progress);
   return plan;
 }
 

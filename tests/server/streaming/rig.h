@@ -41,7 +41,7 @@ class Rig {
   bool step() {
     const auto message = session.next_message(now);
     if (!message) return false;
-    const Update& update = updates.emplace_back(decoder_.decode(message->SerializeAsString(), now));
+    const Update& update = updates.emplace_back(decoder_.decode(*message, now));
     client.apply(update, now);
     if (is_acknowledging) say(encode_ack(client.bytes_received()));
     return true;
@@ -85,9 +85,10 @@ class Rig {
   Visibility engines{town.scene()};
   Tours tours{town.scene(), city.streets, 0};
   ManualThreads workers;
-  PvsService visibility{
-      [this](const ViewRegion& region, PvsService::Urgency urgency) { return culling.select(town.scene(), engines, region, urgency); },
-      workers.threads(), 1'000'000};
+  PvsService visibility{[this](const ViewRegion& region, PvsService::Urgency urgency) {
+                          return culling.select(town.scene(), engines, region, urgency);
+                        },
+                        workers.threads(), 1'000'000};
   ObjectStore objects{town.scene(), [this](ObjectId id) { return town.record(id).encoded_mesh; },
                       100'000};
   World world{town.scene(), city.info, tours, culling.to_string(), visibility, objects, true};

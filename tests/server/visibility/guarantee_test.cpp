@@ -24,7 +24,7 @@ TEST_P(Guarantee, HoldsInTheScenesThatBreakPlausibleAlgorithms) {
     const std::filesystem::path path = source_path("scenes/visibility/" + entry.key() + ".geojson");
     const auto n = entry.value()["cell"].get<std::array<double, 6>>();
     for (const Detail detail : {Detail::kPlain, Detail::kFacades}) {
-      const Town town(read_city({&path, 1}, "local"), detail);
+      const Town town(read_city({&path, 1}, {"local"}), detail);
       const Names pvs =
           town.names(compute_pvs(town.scene(), {{n[0], n[1], n[2]}, {n[3], n[4], n[5]}}, settings));
       for (const auto& name : entry.value()["visible"].get<Names>())

@@ -1,0 +1,221 @@
+#include "server/import/models/shells.h"
+
+#include <algorithm>
+#include <optional>
+#include <unordered_map>
+
+#include "common/parallel.h"
+#include "server/import/models/disjoint_sets.h"
+#include "server/import/models/split_model.h"
+
+namespace sightline {
+namespace {
+
+struct EdgeHash {
+  std::size_t operator()(const GridEdge& edge) const {
+    return GridPointHash{}(edge[0]) * 31 + GridPointHash{}(edge[1]);
+  }
+};
+
+GridEdge edge_of(const Facet& facet, int side) {
+  const GridPoint& a = facet.corners[side];
+  const GridPoint& b = facet.corners[(side + 1) % 3];
+  return std::tie(a.x, a.y, a.z) < std::tie(b.x, b.y, b.z) ? GridEdge{a, b} : GridEdge{b, a};
+}
+
+/// Facets, with those that meet at each edge.
+class Surface {
+ public:
+  Surface(std::vector<Facet> facets, std::span<const double> base_levels)
+      : base_levels_(base_levels) {
+    for (const Facet& facet : facets) add(facet);
+    original_count_ = facets_.size();
+  }
+
+  /// The edges that an odd number of facets meet at: those at the base, or all the others.
+  std::vector<GridEdge> odd_edges(bool at_base) const {
+    std::vector<GridEdge> edges;
+    for (std::uint32_t i = 0; i < facets_.size(); ++i) {
+      for (int side = 0; side < 3 && is_kept_[i]; ++side) {
+        const GridEdge edge = edge_of(facets_[i], side);
+        const Users& users = users_.at(edge);
+        if (users.size() % 2 == 1 && users.front() == i && is_at_base(edge, facets_[i]) == at_base)
+          edges.push_back(edge);
+      }
+    }
+    return edges;
+  }
+
+  /// Where corners lie along an open edge, a fan of slivers ties them to it.
+  void patch_cracks() {
+    constexpr double kWidestCrackMm = 2;
+    constexpr std::size_t kMostEdges = 4000;
+    const std::vector<GridEdge> open = odd_edges(false);
+    if (open.size() > kMostEdges) return;
+    for (const GridEdge& edge : open) {
+      const Vec3 along = edge[1] - edge[0];
+      std::vector<std::pair<double, GridPoint>> between;
+      for (const GridEdge& other : open) {
+        for (const GridPoint& p : other) {
+          const double share = glm::dot(Vec3(p - edge[0]), along) / glm::dot(along, along);
+          if (p != edge[1] && share > 0 && share < 1 &&
+              glm::distance(Vec3(p - edge[0]), share * along) <= kWidestCrackMm)
+            between.emplace_back(share, p);
+        }
+      }
+      std::ranges::sort(between, {}, [](const auto& entry) { return entry.first; });
+      between.erase(std::unique(between.begin(), between.end()), between.end());
+      const Users& users = users_.at(edge);
+      const std::uint32_t model = facets_[users.front()].model;
+      for (std::size_t i = 0; i < between.size(); ++i) {
+        add({{edge[0], between[i].second, i + 1 < between.size() ? between[i + 1].second : edge[1]},
+             model});
+      }
+    }
+  }
+
+  /// Drops each facet with an edge that no other shares, again and again. Trimmings fall away, and
+  /// so does the whole of a surface with a hole in it.
+  void prune() {
+    std::vector<std::uint32_t> suspects(facets_.size());
+    std::iota(suspects.begin(), suspects.end(), 0);
+    while (!suspects.empty()) {
+      const std::uint32_t i = suspects.back();
+      suspects.pop_back();
+      const auto is_loose = [&](int side) {
+        const GridEdge edge = edge_of(facets_[i], side);
+        return users_.at(edge).size() == 1 && !is_at_base(edge, facets_[i]);
+      };
+      if (!is_kept_[i] || !(is_loose(0) || is_loose(1) || is_loose(2))) continue;
+      is_kept_[i] = false;
+      for (int side = 0; side < 3; ++side) {
+        Users& users = users_.at(edge_of(facets_[i], side));
+        std::erase(users, i);
+        if (users.size() == 1) suspects.push_back(users.front());
+      }
+    }
+  }
+
+  /// What is left, in parts that share no edge; those that are sealed.
+  std::vector<Shell> sealed_shells() const {
+    DisjointSets parts(facets_.size());
+    for (const auto& [edge, users] : users_) {
+      for (const std::uint32_t user : users) parts.join(users.front(), user);
+    }
+    std::vector<Shell> shells;
+    for (const std::vector<std::uint32_t>& part : parts.sets()) {
+      if (!is_kept_[part.front()]) continue;
+      Shell shell;
+      for (const std::uint32_t i : part) {
+        shell.facets.push_back(facets_[i]);
+        shell.patches += i >= original_count_ ? 1 : 0;
+      }
+      const Surface alone(shell.facets, base_levels_);
+      shell.base = alone.odd_edges(true);
+      if (!shell.base.empty() && alone.odd_edges(false).empty()) shells.push_back(std::move(shell));
+    }
+    return shells;
+  }
+
+ private:
+  using Users = std::vector<std::uint32_t>;
+
+  bool is_at_base(const GridEdge& edge, const Facet& facet) const {
+    return to_metres(std::max(edge[0].z, edge[1].z)) <= base_levels_[facet.model];
+  }
+
+  void add(const Facet& facet) {
+    for (int side = 0; side < 3; ++side)
+      users_[edge_of(facet, side)].push_back(static_cast<std::uint32_t>(facets_.size()));
+    facets_.push_back(facet);
+    is_kept_.push_back(true);
+  }
+
+  std::span<const double> base_levels_;
+  std::vector<Facet> facets_;
+  std::vector<bool> is_kept_;
+  std::size_t original_count_ = 0;
+  std::unordered_map<GridEdge, Users, EdgeHash> users_;
+};
+
+std::vector<Shell> seal(std::vector<Facet> facets, std::span<const double> base_levels) {
+  Surface surface(std::move(facets), base_levels);
+  surface.patch_cracks();
+  surface.prune();
+  return surface.sealed_shells();
+}
+
+/// A connected part of one model.
+struct Piece {
+  std::vector<Facet> facets;
+  std::vector<Shell> shells;
+  std::vector<GridEdge> open_edges;
+};
+
+std::vector<Piece> pieces_of(std::uint32_t index, const Mesh& mesh,
+                             std::span<const double> base_levels) {
+  std::vector<Piece> pieces;
+  for (const std::vector<std::uint32_t>& part : connected_parts(mesh)) {
+    Piece& piece = pieces.emplace_back();
+    for (const std::uint32_t triangle : part) {
+      Facet facet{{}, index};
+      bool is_clear = false;
+      bool is_floor = true;
+      for (int i = 0; i < 3; ++i) {
+        facet.corners[i] = mesh.corner(triangle, i).position;
+        is_clear = is_clear || mesh.corner(triangle, i).paint.material == Material::kClearSheet;
+        is_floor = is_floor && to_metres(facet.corners[i].z) <= base_levels[index];
+      }
+      if (!is_clear && !is_floor) piece.facets.push_back(facet);
+    }
+    // One with no facet at the base cannot stand alone.
+    const auto touches_base = [&](const Facet& facet) {
+      return std::ranges::any_of(
+          facet.corners, [&](const GridPoint& p) { return to_metres(p.z) <= base_levels[index]; });
+    };
+    if (std::ranges::any_of(piece.facets, touches_base))
+      piece.shells = seal(piece.facets, base_levels);
+    if (piece.shells.empty())
+      piece.open_edges = Surface(piece.facets, base_levels).odd_edges(false);
+  }
+  return pieces;
+}
+
+}  // namespace
+
+std::vector<Shell> find_shells(std::span<const Model> models, std::span<const double> base_levels) {
+  std::vector<std::vector<Piece>> by_model(models.size());
+  parallel_for(models.size(), hardware_threads(), [&](std::size_t i) {
+    if (models[i].kind == ObjectKind::kBuilding)
+      by_model[i] = pieces_of(static_cast<std::uint32_t>(i), models[i].mesh, base_levels);
+  });
+
+  std::vector<Shell> shells;
+  std::vector<const Piece*> open;
+  for (std::vector<Piece>& pieces : by_model) {
+    for (Piece& piece : pieces) {
+      std::ranges::move(piece.shells, std::back_inserter(shells));
+      if (!piece.open_edges.empty()) open.push_back(&piece);
+    }
+  }
+
+  // Pieces that are open alone may close each other, as walls and their roof do.
+  DisjointSets groups(open.size());
+  std::unordered_map<GridPoint, std::uint32_t, GridPointHash> first_user;
+  for (std::uint32_t i = 0; i < open.size(); ++i) {
+    for (const GridEdge& edge : open[i]->open_edges) {
+      for (const GridPoint& end : edge)
+        groups.join(first_user.try_emplace(end, i).first->second, i);
+    }
+  }
+  for (const std::vector<std::uint32_t>& group : groups.sets()) {
+    if (group.size() == 1) continue;
+    std::vector<Facet> facets;
+    for (const std::uint32_t i : group)
+      facets.insert(facets.end(), open[i]->facets.begin(), open[i]->facets.end());
+    std::ranges::move(seal(std::move(facets), base_levels), std::back_inserter(shells));
+  }
+  return shells;
+}
+
+}  // namespace sightline

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <vector>
+
+#include "server/import/city_plan.h"
+
+namespace sightline {
+
+/// The triangles of each connected part of a mesh. Vertices in the same place count as one.
+std::vector<std::vector<std::uint32_t>> connected_parts(const Mesh& mesh);
+
+/// Cuts a model that is too large to be culled or streamed as one. Connected parts stay whole where
+/// they can; the pieces are named NAME#1, NAME#2 and so on.
+std::vector<Model> split_model(Model model);
+
+}  // namespace sightline

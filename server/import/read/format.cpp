@@ -1,0 +1,82 @@
+#include "server/import/read/format.h"
+
+#include <algorithm>
+#include <optional>
+
+#include "common/error.h"
+#include "common/parse_number.h"
+#include "server/import/read/text.h"
+
+namespace sightline {
+namespace {
+
+using namespace std::string_view_literals;
+
+bool has(std::string_view text, std::string_view words) {
+  return text.find(words) != std::string_view::npos;
+}
+
+std::optional<Format> by_signature(std::string_view head, const std::string& extension) {
+  if (extension == "dbf" || extension == "shx" || extension == "prj")
+    throw Error("is only a part of a shapefile; name its .shp file");
+  if (has(head.substr(0, 20), "OSMHeader")) return Format::kOsmPbf;
+  if (head.starts_with("\x1f\x8b")) return Format::kOsmGzip;
+  if (head.starts_with("BZh")) return Format::kOsmBzip2;
+  if (head.starts_with("\0\0\x27\x0a"sv)) return Format::kShapefile;
+  if (head.starts_with("PK\x03\x04")) return Format::kZippedShapefile;
+  if (head.starts_with("fgb")) return Format::kFlatGeobuf;
+  if (head.starts_with("glTF")) return Format::kGlb;
+  if (head.starts_with("ply")) return Format::kPly;
+  if (head.starts_with("II*\0"sv) || head.starts_with("MM\0*"sv))
+    throw Error("is a TIFF image; if it holds elevations, give it as --terrain");
+  if (!head.starts_with("SQLite format 3")) return std::nullopt;
+  if (has(head.substr(0, 100), "SLCY"))
+    throw Error("is a .city file already; serve it with sightline-server");
+  return Format::kGeoPackage;
+}
+
+Format kind_of_json(std::string_view text, const std::string& extension) {
+  if (has(text, "\"CityJSON") || has(text, "\"CityObjects\"")) return Format::kCityJson;
+  if (has(text, "\"Feature") || has(text, "\"coordinates\"")) {
+    const bool has_many_documents = has(text, "}\n{") || has(text, "\x1e");
+    return has_many_documents && !has(text, "\"FeatureCollection\"") ? Format::kGeoJsonSeq
+                                                                     : Format::kGeoJson;
+  }
+  if (has(text, "\"elements\"")) return Format::kOverpassJson;
+  if (extension == "gltf" || has(text, "\"asset\"") || has(text, "\"accessors\""))
+    return Format::kGltf;
+  return has(text, "\"vertices\"") || extension == "cityjson" ? Format::kCityJson
+                                                              : Format::kGeoJson;
+}
+
+}  // namespace
+
+Format recognise(const std::filesystem::path& path) {
+  const std::string head = read_head(path, 1 << 18);
+  const std::string extension = simplified(path.extension().string());
+  if (const std::optional<Format> format = by_signature(head, extension)) return *format;
+
+  const std::string text = to_utf8(head);
+  const std::size_t start = text.find_first_not_of(" \t\n\x1e");
+  if (start == std::string::npos) throw Error("is empty; export it again");
+  if (text[start] == '{') return kind_of_json(text, extension);
+  if (text.starts_with("ply\n")) return Format::kPly;
+  if (text[start] == '<' && has(text, "<osm")) return Format::kOsmXml;
+  if (has(text, "<CityModel") || has(text, ":CityModel"))
+    throw Error("is CityGML; convert it to CityJSON, for example with citygml-tools");
+  if (text.starts_with("```") || (text[start] == '/' && has(text, "\n{")))
+    throw Error("has other text before its JSON; delete the lines above the first {{");
+  if (!has(text, "\0"sv) && text[start] != '<') {
+    const auto is_vertex = [](std::string_view line) {
+      return line.starts_with("v ") || line.starts_with("v\t");
+    };
+    if (std::ranges::any_of(split(text, '\n'), is_vertex)) return Format::kObj;
+    if (has(simplified(text), "polygon") || extension == "csv" || extension == "tsv")
+      return Format::kCsv;
+  }
+  throw Error(
+      "is not in a format that can be imported: OpenStreetMap, GeoJSON, Shapefile, GeoPackage, "
+      "FlatGeobuf, CSV with WKT, CityJSON, glTF, OBJ or PLY");
+}
+
+}  // namespace sightline

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <filesystem>
+
+namespace sightline {
+
+enum class Format {
+  kOsmPbf,
+  kOsmXml,
+  kOsmGzip,
+  kOsmBzip2,
+  kOverpassJson,
+  kGeoJson,
+  kGeoJsonSeq,
+  kShapefile,
+  kZippedShapefile,
+  kGeoPackage,
+  kFlatGeobuf,
+  kCsv,
+  kCityJson,
+  kGltf,
+  kGlb,
+  kObj,
+  kPly,
+};
+
+/// By the file's content; its name decides only where that leaves a doubt. Throws Error if it is
+/// none of these.
+Format recognise(const std::filesystem::path& path);
+
+}  // namespace sightline

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <nlohmann/json.hpp>
+
+#include "common/error.h"
+
+namespace sightline {
+
+/// Refuses, before any parser sees it, nesting that could exhaust the stack.
+inline void require_shallow_json(std::string_view text) {
+  constexpr int kMaxDepth = 64;
+  int depth = 0;
+  bool in_string = false;
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    const char c = text[i];
+    if (c == '\\') ++i;
+    in_string ^= c == '"';
+    if (in_string) continue;
+    depth += static_cast<int>(c == '[' || c == '{') - static_cast<int>(c == ']' || c == '}');
+    if (depth > kMaxDepth)
+      throw Error("is nested more than {} deep; check that it is the right file", kMaxDepth);
+  }
+}
+
+/// Throws an Error that says where the text stops making sense.
+inline nlohmann::json parse_json(std::string_view text) {
+  require_shallow_json(text);
+  try {
+    return nlohmann::json::parse(text);
+  } catch (const nlohmann::json::exception& error) {
+    const std::string_view what = error.what();
+    throw Error("is not valid JSON, or is cut short ({}); export it again",
+                what.substr(what.find(' ') + 1, 200));
+  }
+}
+
+}  // namespace sightline

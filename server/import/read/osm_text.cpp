@@ -1,0 +1,217 @@
+#include "server/import/read/osm_text.h"
+
+#include <expat.h>
+#include <osmium/builder/attr.hpp>
+#include <osmium/io/bzip2_compression.hpp>
+#include <osmium/io/gzip_compression.hpp>
+
+#include <map>
+
+#include "common/parse_number.h"
+#include "server/import/read/json.h"
+#include "server/import/read/text.h"
+
+namespace sightline {
+namespace {
+
+namespace attr = osmium::builder::attr;
+using osmium::memory::Buffer;
+
+constexpr std::size_t kMaxXmlMb = 4000;
+constexpr std::size_t kMaxJsonMb = 500;
+
+/// One node, way or relation, as it is gathered.
+struct Element {
+  osmium::item_type type = osmium::item_type::undefined;
+  osmium::object_id_type id = 0;
+  osmium::Location location{};
+  std::vector<std::pair<std::string, std::string>> tags;
+  std::vector<osmium::NodeRef> nodes;
+  std::vector<attr::member_type_string> members;
+
+  void add_tag(std::string_view key, std::string_view value) {
+    constexpr std::size_t kLongest = 255;
+    tags.emplace_back(key.substr(0, kLongest), value.substr(0, kLongest));
+  }
+
+  void add_to(Buffer& buffer) const {
+    using namespace osmium::builder;
+    if (type == osmium::item_type::node)
+      add_node(buffer, attr::_id(id), attr::_location(location), attr::_tags(tags));
+    if (type == osmium::item_type::way && !nodes.empty())
+      add_way(buffer, attr::_id(id), attr::_nodes(nodes), attr::_tags(tags));
+    if (type == osmium::item_type::relation)
+      add_relation(buffer, attr::_id(id), attr::_members(members), attr::_tags(tags));
+  }
+};
+
+osmium::item_type type_named(std::string_view name) {
+  if (name == "node") return osmium::item_type::node;
+  if (name == "way") return osmium::item_type::way;
+  return name == "relation" ? osmium::item_type::relation : osmium::item_type::undefined;
+}
+
+osmium::Location location_at(std::optional<double> lon, std::optional<double> lat) {
+  return lon && lat && std::abs(*lon) <= 180 && std::abs(*lat) <= 90 ? osmium::Location(*lon, *lat)
+                                                                     : osmium::Location();
+}
+
+/// A point that Overpass gives without an id. Equal places get equal ids, so that rings close.
+osmium::NodeRef anonymous(const osmium::Location& location) {
+  return {(std::int64_t{1} << 62) | (std::int64_t{location.x() & 0x7fffffff} << 31) |
+              (location.y() & 0x7fffffff),
+          location};
+}
+
+class XmlReader {
+ public:
+  explicit XmlReader(const char* encoding) : parser_(XML_ParserCreate(encoding), XML_ParserFree) {
+    XML_SetUserData(parser_.get(), this);
+    XML_SetElementHandler(
+        parser_.get(),
+        [](void* self, const char* name, const char** attributes) {
+          static_cast<XmlReader*>(self)->open(name, attributes);
+        },
+        [](void* self, const char* name) { static_cast<XmlReader*>(self)->close(name); });
+    XML_SetStartDoctypeDeclHandler(parser_.get(),
+                                   [](void* self, const char*, const char*, const char*, int) {
+                                     static_cast<XmlReader*>(self)->stop("it has a DOCTYPE");
+                                   });
+  }
+
+  /// An empty chunk ends the text. False if the text has a byte that its encoding forbids.
+  bool feed(std::string_view chunk, bool may_retry) {
+    if (XML_Parse(parser_.get(), chunk.data(), static_cast<int>(chunk.size()),
+                  chunk.empty() ? 1 : 0) == XML_STATUS_OK)
+      return true;
+    const XML_Error error = XML_GetErrorCode(parser_.get());
+    if (may_retry && (error == XML_ERROR_INVALID_TOKEN || error == XML_ERROR_UNKNOWN_ENCODING ||
+                      error == XML_ERROR_INCORRECT_ENCODING))
+      return false;
+    throw Error("is not valid OpenStreetMap XML, or is cut short (line {}: {}); download it again",
+                XML_GetCurrentLineNumber(parser_.get()),
+                fault_ != nullptr ? fault_ : XML_ErrorString(error));
+  }
+
+  Buffer buffer{1 << 20};
+
+ private:
+  void stop(const char* fault) {
+    fault_ = fault;
+    XML_StopParser(parser_.get(), XML_FALSE);
+  }
+
+  void open(std::string_view name, const char** attributes) {
+    constexpr int kMaxDepth = 16;
+    if (++depth_ > kMaxDepth) return stop("it is nested too deeply");
+    if (depth_ == 1 && name != "osm") return stop("it does not begin with <osm>");
+    const auto text = [&](std::string_view key) -> std::string_view {
+      for (const char** pair = attributes; *pair != nullptr; pair += 2) {
+        if (key == pair[0]) return pair[1];
+      }
+      return {};
+    };
+    const auto id = [&](std::string_view key) {
+      return parse_number<std::int64_t>(text(key)).value_or(0) % (std::int64_t{1} << 62);
+    };
+    const osmium::Location location =
+        location_at(parse_number<double>(text("lon")), parse_number<double>(text("lat")));
+
+    if (depth_ == 2) {
+      const bool is_deleted = text("action") == "delete" || text("visible") == "false";
+      element_ = {is_deleted ? osmium::item_type::undefined : type_named(name), id("id"), location};
+    } else if (name == "tag") {
+      element_.add_tag(text("k"), text("v"));
+    } else if (name == "nd") {
+      (depth_ == 3 ? element_ : member_)
+          .nodes.push_back(id("ref") != 0 ? osmium::NodeRef(id("ref"), location)
+                                          : anonymous(location));
+    } else if (name == "member" && type_named(text("type")) != osmium::item_type::undefined) {
+      member_ = {type_named(text("type")), id("ref")};
+      element_.members.emplace_back(member_.type, member_.id,
+                                    std::string(text("role").substr(0, 255)));
+    }
+  }
+
+  void close(std::string_view name) {
+    if (name == "member" && !member_.nodes.empty()) std::exchange(member_, {}).add_to(buffer);
+    if (depth_-- == 2) element_.add_to(buffer);
+  }
+
+  std::unique_ptr<XML_ParserStruct, void (*)(XML_Parser)> parser_;
+  const char* fault_ = nullptr;
+  int depth_ = 0;
+  Element element_;
+  Element member_;
+};
+
+std::optional<Buffer> read_xml(const std::filesystem::path& path, Format format,
+                               const char* encoding) {
+  using osmium::io::file_compression;
+  const auto compression = format == Format::kOsmGzip    ? file_compression::gzip
+                           : format == Format::kOsmBzip2 ? file_compression::bzip2
+                                                         : file_compression::none;
+  const auto input = osmium::io::CompressionFactory::instance().create_decompressor(
+      compression, osmium::io::detail::open_for_reading(absolute(path)));
+  std::string chunk = input->read();
+  const char* const utf16 = utf16_encoding_of(chunk);
+  if (utf16 == nullptr)
+    chunk.erase(0, std::min(chunk.find('<'), std::size_t{16}));  // A mark, or blank lines.
+  XmlReader reader(utf16 != nullptr ? utf16 : encoding);
+  for (std::size_t total = 0;; chunk = input->read()) {
+    if ((total += chunk.size()) > kMaxXmlMb * 1'000'000)
+      throw Error("holds over {} MB of XML; convert it to .osm.pbf", kMaxXmlMb);
+    if (!reader.feed(chunk, encoding == nullptr)) return std::nullopt;
+    if (chunk.empty()) return std::move(reader.buffer);
+  }
+}
+
+void add_json_element(const nlohmann::json& json, Buffer& buffer) {
+  const auto location_of = [](const nlohmann::json& point) {
+    return point.contains("lon")
+               ? location_at(point.at("lon").get<double>(), point.at("lat").get<double>())
+               : osmium::Location();
+  };
+  const auto list = [](const nlohmann::json& owner, const char* key) {
+    return owner.value(key, nlohmann::json::array());
+  };
+  const auto gather = [&](const nlohmann::json& from, const char* id_key) {
+    Element element{type_named(from.at("type").get<std::string>()), from.at(id_key),
+                    location_of(from)};
+    for (const auto& point : list(from, "geometry"))
+      element.nodes.push_back(anonymous(location_of(point)));
+    if (element.nodes.empty()) {
+      for (const auto& id : list(from, "nodes")) element.nodes.emplace_back(id.get<std::int64_t>());
+    }
+    return element;
+  };
+  Element element = gather(json, "id");
+  const nlohmann::json tags = json.value("tags", nlohmann::json::object());
+  for (const auto& tag : tags.items())
+    element.add_tag(tag.key(),
+                    tag.value().is_string() ? tag.value().get<std::string>() : tag.value().dump());
+  for (const auto& entry : list(json, "members")) {
+    const Element member = gather(entry, "ref");
+    if (member.type != osmium::item_type::way) continue;
+    member.add_to(buffer);
+    element.members.emplace_back(member.type, member.id, entry.value("role", "").substr(0, 255));
+  }
+  element.add_to(buffer);
+}
+
+}  // namespace
+
+Buffer read_osm_text(const std::filesystem::path& path, Format format) {
+  if (format == Format::kOverpassJson) {
+    Buffer buffer(1 << 20);
+    const nlohmann::json document = parse_json(read_text(path, kMaxJsonMb));
+    for (const auto& element : document.at("elements")) add_json_element(element, buffer);
+    return buffer;
+  }
+  // No tag that matters here leaves ASCII, so any single-byte encoding will do for a second try.
+  std::optional<Buffer> buffer = read_xml(path, format, nullptr);
+  if (!buffer) buffer = read_xml(path, format, "ISO-8859-1");
+  return std::move(buffer.value());
+}
+
+}  // namespace sightline

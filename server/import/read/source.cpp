@@ -1,0 +1,48 @@
+#include "server/import/read/source.h"
+
+#include <algorithm>
+
+#include "common/error.h"
+#include "common/statistics.h"
+
+namespace sightline {
+
+Projection Source::place(const std::string& crs, const Vec2& centre) const {
+  std::string& scene_crs = plan.info.crs;
+  if (!scene_crs.empty() && (crs == kLocalCrs) != (scene_crs == kLocalCrs)) {
+    if (crs != kLocalCrs)
+      throw Error(
+          "is placed on the Earth and an earlier input is not; name this one first, or give --crs "
+          "for all");
+    note("inputs in plain metres taken as scene coordinates");
+  }
+  if (options.bbox && plan.district.empty()) {
+    const bool is_in_degrees = crs != kLocalCrs &&
+                               Rect{{-180, -90}, {180, 90}}.contains(options.bbox->min) &&
+                               Rect{{-180, -90}, {180, 90}}.contains(options.bbox->max);
+    const bool is_lon_lat = is_in_degrees && (glm::length(centre) > 1000 || crs == kWgs84);
+    const Projection corners(is_lon_lat ? kWgs84 : crs, options.bbox->centre(), scene_crs);
+    plan.district = {corners_of(*options.bbox)};
+    std::ranges::transform(plan.district[0], plan.district[0].begin(), corners);
+    if (!in_range({bounds_of(plan.district[0]).size(), 0}))
+      throw Error("--bbox does not fit its coordinate system");
+  }
+  return {crs, centre, scene_crs};
+}
+
+Vec2 median_of(const std::vector<Vec2>& points) {
+  std::vector<double> xs;
+  std::vector<double> ys;
+  for (const Vec2& p : points) {
+    if (!in_range({p, 0})) continue;
+    xs.push_back(p.x);
+    ys.push_back(p.y);
+  }
+  if (xs.empty())
+    throw Error(
+        "has no usable coordinates: each is NaN, or more than {:g} from zero; export it again",
+        kMaxCoordinateM);
+  return {percentile(xs, 50), percentile(ys, 50)};
+}
+
+}  // namespace sightline

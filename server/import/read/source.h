@@ -1,0 +1,49 @@
+// What every reader is given.
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+
+#include "server/import/city_plan.h"
+#include "server/import/read/projection.h"
+
+namespace sightline {
+
+enum class UpAxis { kGuess, kY, kZ };
+
+/// An empty string leaves the choice to the file.
+struct ImportOptions {
+  /// "local" or "EPSG:N". It overrides what the files say, except OpenStreetMap's.
+  std::string crs;
+  /// The district to keep, in the coordinates of the first input or in degrees.
+  std::optional<Rect> bbox;
+  std::string layer;
+  std::string height_field;
+  /// For heights that are bare numbers; 0 to go by the name of the field.
+  double metres_per_height_unit = 0;
+  std::string lod;
+  UpAxis up = UpAxis::kGuess;
+  /// Off for scenes that are walked indoors.
+  bool finds_occluders = true;
+};
+
+struct Source {
+  std::filesystem::path path;
+  const ImportOptions& options;
+  CityPlan& plan;
+
+  void note(const std::string& what, std::size_t count = 1) const {
+    if (count > 0) plan.notes[what] += count;
+  }
+
+  /// The way from this source into the scene. The first source fixes the scene's origin, near
+  /// `centre`, and its district.
+  Projection place(const std::string& crs, const Vec2& centre) const;
+};
+
+/// The median on each axis of the finite points, which a few strays cannot move. Throws Error if
+/// there are none.
+Vec2 median_of(const std::vector<Vec2>& points);
+
+}  // namespace sightline
