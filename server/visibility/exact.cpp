@@ -186,10 +186,8 @@ class Query {
           aims.push_back({on_top(rim.to), on_top(rim.from)});
       }
       const double height = prism.lowest_top() - prism.bottom;
-      for_each_edge(prism.footprint, [&](const Vec2& a, const Vec2& b) {
-        const Vec2 out = -kProudM * left_of(glm::normalize(b - a));
-        aims.push_back({on_top(a + out), on_top(b + out), std::max(height, kProudM)});
-      });
+      for (const ExposedEdge& wall : exposed_boundary(scene_, prism, -kProudM))
+        aims.push_back({on_top(wall.from), on_top(wall.to), std::max(height, kProudM)});
     }
     return aims;
   }
@@ -217,14 +215,16 @@ class Query {
         const Skyline skyline = skyline_between(scene_, eye, top);
         if (skyline.shadow_z >= top.z && !inserted_.contains(skyline.object))
           overlooked = skyline.object;
-        if (!overlooked) record(id, witness(aim, eye, top, skyline.shadow_z));
+        if (!overlooked) record(id, witness(aim, eye, top, skyline));
         return overlooked || is_settled(id);
       });
       if (!overlooked) return is_settled(id);
     }
   }
 
-  SightRay witness(const Aim& aim, const Vec3& eye, const Vec3& top, double shadow_z) const {
+  SightRay witness(const Aim& aim, const Vec3& eye, const Vec3& top, const Skyline& skyline) const {
+    const double shadow_z =
+        aim.wall_height > 0 ? std::max(skyline.shadow_z, skyline.buried_z) : skyline.shadow_z;
     const double showing = std::max(top.z - shadow_z, 0.0);
     const Vec3 target =
         top - Vec3{0, 0, std::min(showing, aim.wall_height > 0 ? aim.wall_height : kFirmM) / 2};
@@ -240,7 +240,7 @@ class Query {
              skyline_between(scene_, eye + Vec3(eye_shift, -kFirmM), Vec2(top) + target_shift)
                      .shadow_z < target.z - kFirmM;
     };
-    const bool has_face = aim.wall_height == 0 || aim.wall_height > 2 * kFirmM;
+    const bool has_face = aim.wall_height == 0 || std::min(showing, aim.wall_height) > 2 * kFirmM;
     return {eye, target, has_face && is_clear(kFirmM) && is_clear(-kFirmM)};
   }
 

@@ -66,7 +66,10 @@ std::vector<ExposedEdge> exposed_boundary(const Scene& scene, const Prism& face,
     candidates.push_back(moved(a, b, inset, true));
   });
   for (const ObjectId id : scene.near(bounds_of(face.footprint.front()), kWallGapM)) {
-    for (const Occluder& occluder : scene[id].occluders) add_feet(occluder, face, candidates);
+    for (const Occluder& occluder : scene[id].occluders)
+      if (inset >= 0) {
+        add_feet(occluder, face, candidates);
+      }
   }
 
   std::vector<ExposedEdge> edges;
@@ -74,7 +77,7 @@ std::vector<ExposedEdge> exposed_boundary(const Scene& scene, const Prism& face,
   std::vector<Interval> covered;
   for (const auto& [from, to, is_outline] : candidates) {
     within.clear();
-    is_outline&& inset == 0 ? within.push_back({}) : parts_inside(face.footprint, from, to, within);
+    is_outline&& inset <= 0 ? within.push_back({}) : parts_inside(face.footprint, from, to, within);
     if (within.empty()) continue;
     covered.assign(1, {1, 1});
     for (const ObjectId id : scene.near({glm::min(from, to), glm::max(from, to)}, 0)) {

@@ -20,7 +20,7 @@ struct ExposedEdge {
 };
 
 /// The boundary of the part of `face`'s top that no occluder rises above. Its outline is moved in
-/// by `inset`.
+/// by `inset`. With a negative inset, it is the outline alone.
 std::vector<ExposedEdge> exposed_boundary(const Scene& scene, const Prism& face, double inset);
 
 /// Whether `p` is on that part.

@@ -34,6 +34,8 @@ class Search {
   }
 
   void visit(ObjectId id, const Occluder& occluder) {
+    if (const Vec2 point = Vec2(eye_) + way_; contains(occluder.footprint, point))
+      highest.buried_z = std::max(highest.buried_z, occluder.top_at(point));
     for_each_edge(occluder.footprint, [&](const Vec2& a, const Vec2& b) {
       const double side_a = cross(way_, a - Vec2(eye_));
       const double side_b = cross(way_, b - Vec2(eye_));
@@ -42,7 +44,7 @@ class Search {
       const double share = glm::dot(way_, crossing - Vec2(eye_)) / glm::dot(way_, way_);
       if (share <= 0 || share >= 1) return;
       const double shadow_z = eye_.z + (occluder.top_at(crossing) - eye_.z) / share;
-      if (shadow_z > highest.shadow_z) highest = {shadow_z, id};
+      if (shadow_z > highest.shadow_z) highest = {shadow_z, id, highest.buried_z};
     });
   }
 

@@ -110,14 +110,16 @@ HalfPlane WallTop::nearer_than(const WallTop& other) const {
 }
 
 Quadratic WallTop::higher_than(const WallTop& other) const {
+  // Along the line that meets a wall edge on, the true value is zero; it must not round to more.
+  constexpr double kRounding = 1e-7;
   const HalfPlane& n = height_;
   const HalfPlane& m = other.height_;
   const HalfPlane& d = offset_;
   const HalfPlane& e = other.offset_;
-  return {
-      {n.a * e.c + n.c * e.a - m.a * d.c - m.c * d.a, n.b * e.c - m.b * d.c, n.c * e.c - m.c * d.c},
-      n.a * e.a - m.a * d.a,
-      n.b * e.a - m.b * d.a};
+  return {{n.a * e.c + n.c * e.a - m.a * d.c - m.c * d.a, n.b * e.c - m.b * d.c,
+           n.c * e.c - m.c * d.c - kRounding},
+          n.a * e.a - m.a * d.a,
+          n.b * e.a - m.b * d.a};
 }
 
 bool WallTop::is_behind(const WallTop& occluder, const Funnel& funnel) const {

@@ -40,7 +40,7 @@ std::string csv_table(std::string text) {
   // The header is the first line that has as many separators as any above the data.
   const auto separators = [](std::string_view line) {
     const bool is_words = !simplified(line).empty() && !line.starts_with("sep=") &&
-                          !line.starts_with('#') && line.find('(') > line.find_first_of(",;\t|");
+                          !line.starts_with('#') && line.find('(') >= line.find_first_of(",;\t|");
     return is_words
                ? std::ranges::count_if(
                      line, [](char c) { return c == ',' || c == ';' || c == '\t' || c == '|'; })
@@ -50,7 +50,9 @@ std::string csv_table(std::string text) {
   if (header == first_row || separators(*header) < 0)
     throw Error("has no header row; add one that names the columns, such as id,height,wkt");
   const bool has_bars = header->find('|') != std::string_view::npos;
+  const bool has_one_column = separators(*header) == 0;
   text.erase(0, header->data() - text.data());
+  if (has_one_column) text.insert(text.find('\n'), ",");  // GDAL wants two.
   if (has_bars) std::ranges::replace(text, '|', '\t');
   return text;
 }
