@@ -54,6 +54,7 @@ struct Mesh {
   const Vertex& corner(std::size_t triangle, int i) const {
     return vertices[indices[3 * triangle + i]];
   }
+  void append(const Mesh& other, const GridPoint& shift = GridPoint(0));
   Box bounds() const;
 };
 

@@ -8,7 +8,8 @@ namespace sightline {
 
 Client::Client(const ClientSettings& settings, Send send, Time now)
     : settings_(settings), send_(std::move(send)), lag_(now) {
-  send_(Hello{settings.cell_size_m, settings.memory_budget_bytes, settings.speed_m_per_s});
+  send_(Hello{settings.cell_size_m, settings.memory_budget_bytes, settings.speed_m_per_s,
+              settings.detail_tolerance_radians});
 }
 
 void Client::apply(const Update& update, Time now) {
@@ -24,10 +25,10 @@ void Client::apply(const Update& update, Time now) {
   record_lag(now);
 }
 
-void Client::jump_to(const Vec3& eye, Time now) {
+void Client::jump_to(const Vec3& eye, Time now, bool is_flying) {
   eye_ = wanted_ = eye;
   if (instant_) send_(instant_->on_jump(eye, now));  // First, so that it is computed first.
-  report({eye, Vec3(0)});
+  report({eye, Vec3(0), is_flying});
   record_lag(now);
 }
 
@@ -51,12 +52,14 @@ void Client::report(const Position& position) {
 
 /// The server needs to hear of each crossing, and of enough else to order its prefetch.
 bool Client::is_news(const Position& position) const {
-  if (!reported_) return true;
+  if (!reported_ || position.is_flying != reported_->is_flying) return true;
+  const bool turns_up_or_down =
+      position.is_flying && glm::sign(position.velocity.z) != glm::sign(reported_->velocity.z);
   const auto has_left = [&](const VisibleSet& cell) {
     return cell.region.contains(reported_->eye) && !cell.region.contains(position.eye);
   };
   const double speed = std::max(glm::length(position.velocity), glm::length(reported_->velocity));
-  return std::ranges::any_of(holdings_.cells(), has_left) ||
+  return turns_up_or_down || std::ranges::any_of(holdings_.cells(), has_left) ||
          glm::distance(position.eye, reported_->eye) > std::max(5.0, speed / 4) ||
          glm::distance(position.velocity, reported_->velocity) > std::max(0.5, speed / 2);
 }
@@ -65,6 +68,9 @@ void Client::record_lag(Time now) {
   // The first view is the one from the eye, even if it is already waiting to go elsewhere.
   const Vec3& judged = lag_.time_to_first_view() ? wanted_ : eye_;
   const VisibleSet* set = reported_ ? holdings_.best_set_at(judged) : nullptr;
+  if (detail_pending_since_) detail_pending_time_ += now - *detail_pending_since_;
+  const bool lacks_only_detail = set != nullptr && set->is_complete() && holdings_.awaits_detail();
+  detail_pending_since_ = lacks_only_detail ? std::optional(now) : std::nullopt;
   if (set == nullptr) return lag_.record(ViewState::kNoSet, {}, now);
   lag_.record(set->is_complete() ? ViewState::kComplete : ViewState::kObjectsMissing, set->timing,
               now);

@@ -29,6 +29,8 @@ struct ClientSettings {
   bool uses_instant = true;
   /// Zero to derive it from the speed and the latency.
   double epsilon_m = 0;
+  /// How large an error a coarse form may show before it is refined; zero for full forms only.
+  double detail_tolerance_radians = 0;
 };
 
 /// All of a client but its socket and its screen: where the eye is, what to draw from there, what
@@ -44,7 +46,7 @@ class Client {
   void apply(const Update& update, Time now);
 
   /// Puts the eye anywhere at once, whatever the policy. Nothing is streamed before the first call.
-  void jump_to(const Vec3& eye, Time now);
+  void jump_to(const Vec3& eye, Time now, bool is_flying = false);
 
   /// Moves the eye, and returns true, unless the lag policy holds it back. Call it at every step,
   /// moving or not.
@@ -59,6 +61,9 @@ class Client {
 
   const Holdings& holdings() const { return holdings_; }
   const LagMeter& lag() const { return lag_; }
+  /// Since the first view, the time in which nothing was missing but some detail was still to come.
+  /// That is not lag.
+  Clock::duration detail_pending_time() const { return detail_pending_time_; }
   std::uint64_t bytes_received() const { return bytes_received_; }
 
  private:
@@ -71,6 +76,8 @@ class Client {
   Holdings holdings_;
   std::optional<InstantAsker> instant_;  // Once the server has offered it.
   LagMeter lag_;
+  std::optional<Time> detail_pending_since_;
+  Clock::duration detail_pending_time_{};
   std::uint64_t bytes_received_ = 0;
   Vec3 eye_{0};
   /// Ahead of the eye while that is stalled.

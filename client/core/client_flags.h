@@ -3,6 +3,7 @@
 
 #include "client/core/client.h"
 #include "client/core/link.h"
+#include "common/detail.h"
 #include "common/parse_number.h"
 #include "common/program.h"
 
@@ -38,6 +39,21 @@ inline void add_client_flags(CLI::App& app, ClientSettings& settings) {
       ->type_name("M|auto")
       ->default_str("auto");
   add_tier_flags(app, settings);
+  settings.detail_tolerance_radians = kPixelRadians;
+  add_choice(
+      app, "--detail", settings.detail_tolerance_radians,
+      {{"auto", kPixelRadians}, {"full", 0.0}, {"coarse", kMaxCoordinateM}},
+      "With auto, coarse forms come first and are refined until their error is under a pixel");
+}
+
+/// `altitude_m` stays 0 unless --fly is given.
+inline void add_flight_flags(CLI::App& app, double& altitude_m, const std::string& help) {
+  auto* fly = app.add_flag_callback(
+      "--fly", [&altitude_m] { altitude_m = altitude_m > 0 ? altitude_m : 120; }, help);
+  add_number(app, "--altitude", altitude_m, "M", 2, kMaxAltitudeM,
+             "Of the flight, above the ground")
+      ->default_str("120")
+      ->needs(fly);
 }
 
 inline void add_link_flag(CLI::App& app, Link& link) {

@@ -11,7 +11,13 @@ void Holdings::apply(const Update& update) {
   if (const auto* set = update.as<InstantSet>()) add(*set);
   if (const auto* released = update.as<Release>()) release(*released);
   if (const auto* deliveries = update.as<Deliveries>()) {
-    for (const Delivery& delivery : *deliveries) add(delivery.id);
+    for (const Delivery& delivery : *deliveries) {
+      delivery.is_detail ? add_detail(delivery.id) : add(delivery.id);
+      awaits_detail_ = awaits_detail_ || delivery.error_m > 0;
+    }
+  }
+  if (const auto* status = update.as<DetailStatus>()) {
+    awaits_detail_ = status->pending > 0;
   }
 }
 
@@ -55,11 +61,18 @@ void Holdings::add(ObjectId id) {
   }
 }
 
+void Holdings::add_detail(ObjectId id) {
+  if (!objects_.contains(id) || !details_.insert(id))
+    throw Error("the server sent the detail of object {} out of turn", index_of(id));
+}
+
 void Holdings::release(const Release& release) {
   std::erase_if(sets_, [&](const VisibleSet& cell) {
     return !cell.neighbourhood && std::ranges::count(release.handles, cell.handle) > 0;
   });
+  for (const ObjectId id : release.details) details_.erase(id);
   for (const ObjectId id : release.objects) {
+    details_.erase(id);
     if (!objects_.erase(id))
       throw Error("the server released object {}, which it had not sent", index_of(id));
     for (VisibleSet& set : sets_) {

@@ -38,6 +38,9 @@ class Holdings {
     return std::span(sets_).first(instant_count_);
   }
   const IdBitmap& objects() const { return objects_; }
+  /// Those held in their full form as well as their coarse one.
+  const IdBitmap& details() const { return details_; }
+  bool awaits_detail() const { return awaits_detail_; }
 
   /// Of the sets that hold at `eye`, the one that lacks the fewest objects, and of those the
   /// smallest; or null. Valid until the next update.
@@ -53,12 +56,15 @@ class Holdings {
   void add(const CellSet& set);
   void add(const InstantSet& set);
   void add(ObjectId id);
+  void add_detail(ObjectId id);
   void release(const Release& release);
   std::size_t count_missing(const IdSet& ids) const;
 
   std::vector<VisibleSet> sets_;  // The ε-sets, then the cells.
   std::size_t instant_count_ = 0;
   IdBitmap objects_;
+  IdBitmap details_;
+  bool awaits_detail_ = false;
 };
 
 }  // namespace sightline

@@ -18,16 +18,19 @@ struct Hello {
   double cell_size_m = 0;
   std::uint64_t memory_budget_bytes = 0;
   double speed_m_per_s = 0;
+  double detail_tolerance_radians = 0;
 };
 
 struct Position {
   Vec3 eye{0};
   Vec3 velocity{0};
+  bool is_flying = false;
 };
 
 struct TourRequest {
   std::uint64_t seed = 0;
   double length_m = 0;
+  double altitude_m = 0;
 };
 
 /// What a client says.
@@ -71,12 +74,21 @@ struct Delivery {
   ObjectId id{};
   Mesh mesh;
   std::vector<Solid> solids;
+  /// Above zero for a coarse form.
+  double error_m = 0;
+  bool is_detail = false;
+  bool is_ground = false;
 };
 using Deliveries = std::vector<Delivery>;
 
 struct Release {
   std::vector<std::uint32_t> handles;
   IdSet objects;
+  IdSet details;
+};
+
+struct DetailStatus {
+  std::uint32_t pending = 0;
 };
 
 struct Tour {
@@ -90,8 +102,8 @@ struct Disconnected {
 
 /// What a client hears.
 struct Update {
-  std::variant<std::monostate, Welcome, CellSet, InstantSet, Deliveries, Release, Tour,
-               Disconnected>
+  std::variant<std::monostate, Welcome, CellSet, InstantSet, Deliveries, Release, DetailStatus,
+               Tour, Disconnected>
       content;
   /// Its size on the wire.
   std::size_t bytes = 0;

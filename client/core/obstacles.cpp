@@ -43,6 +43,16 @@ void Obstacles::apply(const Update& update) {
   }
 }
 
+double Obstacles::roof_at(const Vec2& p, double limit) const {
+  double highest = -kInfinity;
+  for (const auto& [id, obstacle] : obstacles_) {
+    const Solid& solid = obstacle.solid;
+    if (solid.top <= limit && obstacle.bounds.contains(p) && contains(solid.footprint, p))
+      highest = std::max(highest, solid.top);
+  }
+  return highest;
+}
+
 Vec3 Obstacles::slide(const Vec3& from, const Vec3& to) const {
   const double distance = glm::distance(Vec2(from), Vec2(to));
   if (distance == 0) return to;

@@ -23,6 +23,9 @@ class Obstacles {
 
   const std::multimap<ObjectId, Obstacle>& all() const { return obstacles_; }
 
+  /// The highest roof over `p` that is no higher than `limit`; minus infinity if there is none.
+  double roof_at(const Vec2& p, double limit) const;
+
   /// Where an eye that tries to go from `from` to `to` ends up, sliding along the walls it meets.
   Vec3 slide(const Vec3& from, const Vec3& to) const;
 

@@ -14,16 +14,19 @@ void fill(wire::ClientMessage& message, const Hello& hello) {
   message.mutable_hello()->set_cell_size_m(hello.cell_size_m);
   message.mutable_hello()->set_memory_budget_bytes(hello.memory_budget_bytes);
   message.mutable_hello()->set_speed_m_per_s(hello.speed_m_per_s);
+  message.mutable_hello()->set_detail_tolerance_radians(hello.detail_tolerance_radians);
 }
 
 void fill(wire::ClientMessage& message, const Position& position) {
   *message.mutable_position()->mutable_eye() = to_wire(position.eye);
   *message.mutable_position()->mutable_velocity_m_per_s() = to_wire(position.velocity);
+  message.mutable_position()->set_is_flying(position.is_flying);
 }
 
 void fill(wire::ClientMessage& message, const TourRequest& request) {
   message.mutable_tour_request()->set_seed(request.seed);
   message.mutable_tour_request()->set_length_m(request.length_m);
+  message.mutable_tour_request()->set_altitude_m(request.altitude_m);
 }
 
 void fill(wire::ClientMessage& message, const Neighbourhood& region) {
@@ -52,7 +55,11 @@ Deliveries unpack(const wire::Objects& objects, std::uint32_t object_count, Deco
   Deliveries deliveries;
   for (const wire::Object& object : objects.objects()) {
     if (object.id() >= object_count) throw Error("object {} does not exist", object.id());
-    Delivery& delivery = deliveries.emplace_back(Delivery{ObjectId{object.id()}});
+    Delivery& delivery =
+        deliveries.emplace_back(Delivery{.id = ObjectId{object.id()},
+                                         .error_m = to_metres(object.coarse_error_mm()),
+                                         .is_detail = object.is_detail(),
+                                         .is_ground = object.is_ground()});
     if (decoding == Decoding::kIdsOnly) continue;
     delivery.mesh = decode_mesh(object.mesh());
     for (const wire::Solid& solid : object.solids()) {
@@ -108,7 +115,10 @@ Update UpdateDecoder::decode(std::string_view payload, Time now) {
   } else if (message.has_release()) {
     const auto& handles = message.release().cell_handles();
     update.content = Release{{handles.begin(), handles.end()},
-                             decode_id_set(message.release().objects(), *object_count_)};
+                             decode_id_set(message.release().objects(), *object_count_),
+                             decode_id_set(message.release().details(), *object_count_)};
+  } else if (message.has_detail_status()) {
+    update.content = DetailStatus{message.detail_status().pending()};
   } else if (message.has_tour()) {
     update.content = Tour{decode_path(message.tour().path())};
   }

@@ -103,6 +103,7 @@ void print_json(const Tally& all, const FleetResult& fleet) {
       {"lag_queueing", all.share_of_time(all.lag.queueing)},
       {"lag_visibility", all.share_of_time(all.lag.visibility)},
       {"lag_transfer", all.share_of_time(all.lag.transfer)},
+      {"detail_pending_fraction", rounded(all.share_of_time(all.detail_pending))},
       {"bytes_per_km", rounded(all.bytes_per_km())},
       {"cell_size_m_mean", rounded(ratio(all.set_cell_size_m, all.sets))},
       {"instant_fraction", rounded(all.share_of_time(all.instant_time))},
@@ -125,6 +126,8 @@ void print_text(const Tally& all, const FleetResult& fleet) {
       "transfer\n",
       percent(all.lag.total()), all.lag_events, percent(all.lag.queueing),
       percent(all.lag.visibility), percent(all.lag.transfer));
+  fmt::print("detail      pending {:.1f}% of the time, with no object missing\n",
+             percent(all.detail_pending));
   fmt::print("instant     drawn {:.0f}% of the time\n", percent(all.instant_time));
   fmt::print("received    {:.2f} MB a client\n", all.bytes_per_client() / 1e6);
   fmt::print("generator   {:.0f}% of a core; {}\n", 100 * fleet.cpu_share,
@@ -226,6 +229,7 @@ void add_run_command(CLI::App& app, Options& options) {
              "Of the walkers and teleporters");
   add_client_flags(command, options.traveller.client);
   add_link_flag(command, options.traveller.connection.link);
+  add_flight_flags(command, options.traveller.altitude_m, "Fly over the city");
   add_number(command, "--drivers", options.drivers, "SHARE", 0, 1,
              "The share of clients that drive");
   add_number(command, "--driver-speed", options.driver_speed_kmh, "KMH", 0, 5000, "Of the drivers");

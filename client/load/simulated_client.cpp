@@ -25,7 +25,7 @@ SimulatedClient::SimulatedClient(boost::asio::io_context& network, const Travell
 }
 
 void SimulatedClient::ask_for_route(Time now) {
-  connection_->send(TourRequest{next_seed_, route_length_m_});
+  connection_->send(TourRequest{next_seed_, route_length_m_, traveller_.altitude_m});
   next_seed_ = Random(next_seed_).next();
   asked_for_route_at_ = now;
 }
@@ -41,7 +41,7 @@ void SimulatedClient::on_update(const Update& update) {
   if (const auto* tour = update.as<Tour>()) {
     route_.emplace(tour->path);
     travelled_m_ = 0;
-    client_.jump_to(route_->point_at(0), now);
+    client_.jump_to(route_->point_at(0), now, traveller_.altitude_m > 0);
   }
   if (const auto* set = update.as<CellSet>()) {
     ++tally_.sets;
@@ -68,7 +68,9 @@ void SimulatedClient::step(Time now) {
   has_set_off_ = has_set_off_ || has_neighbourhood() || client_.lag().total_time() > kPatience;
   const double speed = has_set_off_ ? traveller_.client.speed_m_per_s : 0;
   const double next = travelled_m_ + speed * seconds(elapsed);
-  if (client_.move_to({route_->point_at(next), route_->direction_at(next) * speed}, now)) {
+  if (client_.move_to(
+          {route_->point_at(next), route_->direction_at(next) * speed, traveller_.altitude_m > 0},
+          now)) {
     tally_.distance_m += next - std::exchange(travelled_m_, next);
   }
 
@@ -89,6 +91,7 @@ Tally SimulatedClient::tally() const {
   tally.lag_events = lag.events();
   tally.lag = lag.times();
   tally.time = lag.total_time();
+  tally.detail_pending = client_.detail_pending_time();
   tally.instant_time = std::min(tally.instant_time, tally.time);
   if (const auto first_view = lag.time_to_first_view()) {
     tally.first_views_ms.push_back(milliseconds(*first_view));

@@ -16,6 +16,8 @@ struct Traveller {
   std::uint64_t route_seed = 1;
   /// How often it jumps to another route, anywhere in the city; zero for never.
   double teleport_every_s = 0;
+  /// Above zero, it flies at this height.
+  double altitude_m = 0;
 };
 
 /// The viewer's core on a real connection, following a route along the streets. It sets off once

@@ -94,16 +94,16 @@ std::string best_sizes(const SweepPlan& plan, const SweepResult& result) {
 Table all_rows(const SweepResult& result) {
   Table table{{"cell_size_m", "speed_kmh", "link", "clients", "failed", "without_view", "crossings",
                "lag_events", "lag_fraction", "lag_queueing", "lag_visibility", "lag_transfer",
-               "bytes_per_client", "bytes_per_km", "pvs_objects_mean", "compute_ms_mean",
-               "first_view_ms_p50", "first_view_ms_p99"}};
+               "detail_pending", "bytes_per_client", "bytes_per_km", "pvs_objects_mean",
+               "compute_ms_mean", "first_view_ms_p50", "first_view_ms_p99"}};
   for (const auto& [size, speed, link, tally] : result.rows) {
     std::vector<std::string>& cells =
         table.emplace_back(std::vector{size_name(size), fmt::format("{}", speed), link});
     for (const std::size_t count :
          {tally.clients, tally.failed(), tally.without_view, tally.crossings, tally.lag_events})
       cells.push_back(std::to_string(count));
-    for (const Clock::duration part :
-         {tally.lag.total(), tally.lag.queueing, tally.lag.visibility, tally.lag.transfer}) {
+    for (const Clock::duration part : {tally.lag.total(), tally.lag.queueing, tally.lag.visibility,
+                                       tally.lag.transfer, tally.detail_pending}) {
       cells.push_back(fmt::format("{:.6f}", tally.share_of_time(part)));
     }
     for (const double value :

@@ -21,6 +21,7 @@ Tally Tally::sum(std::span<const Tally> parts) {
     all.lag.transfer += part.lag.transfer;
     all.time += part.time;
     all.instant_time += part.instant_time;
+    all.detail_pending += part.detail_pending;
     all.sets += part.sets;
     all.set_objects += part.set_objects;
     all.set_compute_ms += part.set_compute_ms;

@@ -28,6 +28,8 @@ struct Tally {
   Clock::duration time{};
   /// The part of `time` in which an ε-set was drawn.
   Clock::duration instant_time{};
+  /// The part in which nothing was missing, but some detail was still to come.
+  Clock::duration detail_pending{};
 
   /// Sums over the cell sets received.
   std::size_t sets = 0;

@@ -12,6 +12,7 @@ bool has_mouse() {
 void on_key(SDL_Scancode key, Controls& controls) {
   controls.toggle_freeze ^= key == SDL_SCANCODE_F;
   controls.toggle_tour ^= key == SDL_SCANCODE_T;
+  controls.toggle_flight ^= key == SDL_SCANCODE_SPACE;
   controls.toggle_overlay ^= key == SDL_SCANCODE_H;
   controls.take_screenshot |= key == SDL_SCANCODE_P;
   if (key == SDL_SCANCODE_ESCAPE) {

@@ -16,6 +16,7 @@ struct Controls {
 
   bool toggle_freeze = false;
   bool toggle_tour = false;
+  bool toggle_flight = false;
   bool toggle_overlay = false;
   bool take_screenshot = false;
   bool quit = false;
@@ -23,7 +24,8 @@ struct Controls {
 
 constexpr const char* kControlsHelp =
     "WASD walk, Shift run, click to look with the mouse\n"
-    "F freeze the set and see it from above (Q, E height)\n"
+    "Space fly or land, Q and E down and up\n"
+    "F freeze the set and see it from above\n"
     "T tour, P screenshot, H hide this, Esc let go or quit";
 
 /// Drains SDL's events. Keys go by their place on the keyboard, not their letter.

@@ -73,21 +73,25 @@ void print(const ViewerReport& report, bool json) {
         static_cast<double>(report.bytes_received) / 1e6, 100 * report.lag.fraction());
     return;
   }
-  const nlohmann::ordered_json result{{"frames", frames.frames()},
-                                      {"frame_ms_p50", rounded(percentile(times, 50))},
-                                      {"frame_ms_p99", rounded(percentile(times, 99))},
-                                      {"triangles_mean", rounded(frames.mean_triangles())},
-                                      {"bytes_received", report.bytes_received},
-                                      {"lag_fraction", report.lag.fraction()},
-                                      {"frame_ms_mean", rounded(mean(times))},
-                                      {"frame_ms_min", rounded(percentile(times, 0))},
-                                      {"frame_ms_max", rounded(percentile(times, 100))},
-                                      {"frame_ms_deviation", rounded(standard_deviation(times))},
-                                      {"objects_mean", rounded(frames.mean_objects())},
-                                      {"instant_fraction", rounded(frames.instant_share())},
-                                      {"lag_events", report.lag.events()},
-                                      {"first_view_ms", rounded(first_view_ms)},
-                                      {"eye", {report.eye.x, report.eye.y, report.eye.z}}};
+  const nlohmann::ordered_json result{
+      {"frames", frames.frames()},
+      {"frame_ms_p50", rounded(percentile(times, 50))},
+      {"frame_ms_p99", rounded(percentile(times, 99))},
+      {"triangles_mean", rounded(frames.mean_triangles())},
+      {"bytes_received", report.bytes_received},
+      {"lag_fraction", report.lag.fraction()},
+      {"frame_ms_mean", rounded(mean(times))},
+      {"frame_ms_min", rounded(percentile(times, 0))},
+      {"frame_ms_max", rounded(percentile(times, 100))},
+      {"frame_ms_deviation", rounded(standard_deviation(times))},
+      {"objects_mean", rounded(frames.mean_objects())},
+      {"instant_fraction", rounded(frames.instant_share())},
+      {"lag_events", report.lag.events()},
+      {"detail_pending_fraction",
+       rounded(ratio(seconds(report.detail_pending), seconds(report.lag.total_time())))},
+      {"memory_mb_peak", rounded(static_cast<double>(report.peak_memory_bytes) / 1e6)},
+      {"first_view_ms", rounded(first_view_ms)},
+      {"eye", {report.eye.x, report.eye.y, report.eye.z}}};
   fmt::print("{}\n", result.dump());
 }
 
@@ -102,6 +106,7 @@ void add_streaming_flags(CLI::App& app, Options& options) {
 void add_movement_flags(CLI::App& app, Options& options) {
   auto* tour = app.add_flag("--tour", options.settings.tour, "Walk along the streets unaided");
   add_seed(app, options.settings.tour_seed, "Which tour; 0 begins at the start point");
+  add_flight_flags(app, options.settings.altitude_m, "Start in flight; with --tour, fly the tour");
   add_number(app, "--speed", options.speed_kmh, "KMH", 0, 5000,
              "Walking speed; Shift makes it four times as much");
   app.add_option("--eye", options.eye, "Start here, in scene metres")
@@ -124,6 +129,9 @@ void add_output_flags(CLI::App& app, Options& options) {
   add_choice(app, "--quality", settings.quality,
              {{"auto", std::nullopt}, {"low", Quality::kLow}, {"high", Quality::kHigh}},
              "Shadows and smooth edges come with high");
+  add_number(app, "--max-triangles", settings.triangle_budget, "N", 1, 1e15,
+             "Lower the detail to draw no more in a frame")
+      ->default_str("");
   app.add_flag("--overlay", options.overlay, "Draw the figures and the minimap when headless too");
   add_number(app, "--frames", settings.frames, "N", 1, 1e12, "Exit after this many complete frames")
       ->default_str("");

@@ -1,6 +1,9 @@
 #include "client/viewer/mesh_pool.h"
 
 #include <algorithm>
+#include <utility>
+
+#include "common/detail.h"
 
 namespace sightline {
 namespace {
@@ -48,17 +51,30 @@ std::size_t MeshPool::Slot::bytes() const {
 
 void MeshPool::apply(const Update& update) {
   if (const auto* release = update.as<Release>()) {
-    for (const ObjectId id : release->objects) remove(id);
+    for (const IdSet* ids : {&release->details, &release->objects}) {
+      for (const ObjectId id : *ids) {
+        const auto found = held_.find(id);
+        if (found != held_.end() && found->second.detail)
+          discard(*std::exchange(found->second.detail, std::nullopt));
+      }
+    }
+    for (const ObjectId id : release->objects) {
+      if (const auto entry = held_.extract(id)) discard(entry.mapped().first);
+    }
   }
   if (const auto* deliveries = update.as<Deliveries>()) {
-    for (const Delivery& delivery : *deliveries) add(delivery.id, delivery.mesh);
+    for (const Delivery& delivery : *deliveries) {
+      const Slot slot = store(delivery.mesh);
+      delivery.is_detail ? void(held_.at(delivery.id).detail = slot)
+                         : void(held_[delivery.id] = {slot, delivery.error_m});
+    }
   }
 }
 
-void MeshPool::add(ObjectId id, const Mesh& mesh) {
-  Slot& slot = slots_[id] = {.vertices = mesh.vertices.size(),
-                             .triangles = mesh.triangle_count(),
-                             .bounds = mesh.bounds()};
+MeshPool::Slot MeshPool::store(const Mesh& mesh) {
+  Slot slot{.vertices = mesh.vertices.size(),
+            .triangles = mesh.triangle_count(),
+            .bounds = mesh.bounds()};
   slot.has_sheets = std::ranges::any_of(mesh.vertices, [](const Vertex& v) {
     return v.paint.material == Material::kSheet || v.paint.material == Material::kClearSheet;
   });
@@ -75,6 +91,7 @@ void MeshPool::add(ObjectId id, const Mesh& mesh) {
   upload(slot.offset + slot.vertices * kStride, slot.triangles * kTriangleBytes, indices.data());
   memory_bytes_ += memory_cost(slot.vertices, slot.triangles);
   ++revision_;
+  return slot;
 }
 
 void MeshPool::find_room(Slot& slot) {
@@ -88,30 +105,54 @@ void MeshPool::find_room(Slot& slot) {
   }
 }
 
-void MeshPool::remove(ObjectId id) {
-  const auto entry = slots_.extract(id);
-  if (entry.empty()) return;
-  const Slot& slot = entry.mapped();
+void MeshPool::discard(const Slot& slot) {
   slot.page->ranges.release(slot.offset, slot.bytes());
   if (slot.page->ranges.is_unused()) pages_.erase(slot.page);
   memory_bytes_ -= memory_cost(slot.vertices, slot.triangles);
   ++revision_;
 }
 
-DrawCount MeshPool::draw(const IdSet& ids, const Projection& projection, const gl::Program& solids,
-                         const gl::Program& sheets) const {
+std::vector<const MeshPool::Slot*> MeshPool::choose(const IdSet& ids, const Projection& projection,
+                                                    const DetailPolicy& policy) const {
+  struct Choice {
+    const Held* held;
+    const Slot* slot;
+    double rank;
+  };
   const Frustum frustum(projection);
-  std::vector<std::pair<double, const Slot*>> shown;
+  std::vector<Choice> choices;
+  std::size_t triangles = 0;
   for (const ObjectId id : ids) {
-    const auto found = slots_.find(id);
-    if (found == slots_.end() || !frustum.may_show(found->second.bounds)) continue;
-    const Box& bounds = found->second.bounds;
-    const bool is_ground = bounds.size().z < bounds.size().x / 50;  // Mostly under other things.
-    shown.emplace_back((is_ground ? 1e9 : 0) + glm::distance(bounds.centre(), projection.origin),
-                       &found->second);
+    const auto found = held_.find(id);
+    if (found == held_.end()) continue;
+    const Held& held = found->second;
+    const Box& bounds = (held.detail ? *held.detail : held.first).bounds;
+    if (!frustum.may_show(bounds)) continue;
+    choices.push_back({&held, &held.first,
+                       held.detail ? angular_error(held.error_m, bounds, projection.origin) : -1});
+    triangles += held.first.triangles;
   }
-  std::ranges::stable_sort(shown, {}, [](const auto& entry) { return entry.first; });
+  std::ranges::stable_sort(choices, std::greater{}, &Choice::rank);
+  for (Choice& choice : choices) {
+    if (choice.rank > policy.tolerance_radians) {
+      const std::size_t refined =
+          triangles + choice.held->detail->triangles - choice.slot->triangles;
+      if (refined <= policy.triangle_budget)
+        std::tie(triangles, choice.slot) = std::pair(refined, &*choice.held->detail);
+    }
+    const Box& bounds = choice.slot->bounds;
+    const bool is_ground = bounds.size().z < bounds.size().x / 50;  // Mostly under other things.
+    choice.rank = (is_ground ? 1e9 : 0) + glm::distance(bounds.centre(), projection.origin);
+  }
+  std::ranges::stable_sort(choices, {}, &Choice::rank);
+  std::vector<const Slot*> slots(choices.size());
+  std::ranges::transform(choices, slots.begin(), &Choice::slot);
+  return slots;
+}
 
+DrawCount MeshPool::draw(const IdSet& ids, const Projection& projection, const DetailPolicy& policy,
+                         const gl::Program& solids, const gl::Program& sheets) const {
+  const std::vector<const Slot*> shown = choose(ids, projection, policy);
   struct Batch {
     const Page* page;
     bool has_sheets;
@@ -121,7 +162,7 @@ DrawCount MeshPool::draw(const IdSet& ids, const Projection& projection, const g
   };
   std::vector<Batch> batches;
   DrawCount count{shown.size()};
-  for (const auto& [distance, slot] : shown) {
+  for (const Slot* slot : shown) {
     const std::pair<const Page*, bool> key{&*slot->page, slot->has_sheets};
     auto batch = std::ranges::find(batches, key,
                                    [](const Batch& b) { return std::pair(b.page, b.has_sheets); });

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <list>
+#include <optional>
 #include <unordered_map>
 
 #include "client/core/messages.h"
@@ -13,6 +14,14 @@ namespace sightline {
 struct DrawCount {
   std::size_t objects = 0;
   std::size_t triangles = 0;
+};
+
+/// When to draw an object's full form, if that is held, in place of its coarse one.
+struct DetailPolicy {
+  double tolerance_radians = 0;
+  /// Those with the largest errors come first, while the frame is within this. Coarse forms are
+  /// always drawn.
+  std::size_t triangle_budget = std::numeric_limits<std::size_t>::max();
 };
 
 /// The held meshes, in graphics memory. They share a few large buffers, so that a frame is one draw
@@ -29,8 +38,8 @@ class MeshPool {
 
   /// Draws those of `ids` that are held and in the frustum, nearest first. Meshes that have two
   /// sides take the second program. The vertex stage of both is city.vert.
-  DrawCount draw(const IdSet& ids, const Projection& projection, const gl::Program& solids,
-                 const gl::Program& sheets) const;
+  DrawCount draw(const IdSet& ids, const Projection& projection, const DetailPolicy& policy,
+                 const gl::Program& solids, const gl::Program& sheets) const;
 
  private:
   /// Each mesh has one range of the buffer: its vertices, then its indices.
@@ -53,12 +62,20 @@ class MeshPool {
     std::size_t bytes() const;
   };
 
-  void add(ObjectId id, const Mesh& mesh);
-  void remove(ObjectId id);
+  struct Held {
+    Slot first;
+    double error_m = 0;
+    std::optional<Slot> detail;
+  };
+
+  Slot store(const Mesh& mesh);
+  void discard(const Slot& slot);
   void find_room(Slot& slot);
+  std::vector<const Slot*> choose(const IdSet& ids, const Projection& projection,
+                                  const DetailPolicy& policy) const;
 
   std::list<Page> pages_;
-  std::unordered_map<ObjectId, Slot> slots_;
+  std::unordered_map<ObjectId, Held> held_;
   std::uint64_t memory_bytes_ = 0;
   std::uint64_t revision_ = 0;
 };

@@ -49,11 +49,15 @@ void add_figures(const Situation& now) {
   }
   line("held      {} of {} objects, {:.0f} MB", client.holdings().objects().size(),
        now.welcome.object_count, megabytes(now.memory_bytes));
+  line("detail    {} objects{}", client.holdings().details().size(),
+       client.holdings().awaits_detail() ? ", more coming" : "");
   line("received  {:.2f} MB", megabytes(client.bytes_received()));
   line("lag       {:.2f}% of the time, {} events", 100 * client.lag().fraction(),
        client.lag().events());
   line("eye       {:.1f}, {:.1f}, {:.1f}{}", client.eye().x, client.eye().y, client.eye().z,
-       now.pilot.is_touring() ? ", on tour" : "");
+       now.pilot.is_touring()  ? ", on tour"
+       : now.pilot.is_flying() ? ", flying"
+                               : "");
 }
 
 /// Marks where the frozen set was made for, as the lifted camera sees it.

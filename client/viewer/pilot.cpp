@@ -30,13 +30,13 @@ double pace(const Controls& controls) {
 
 void Pilot::place(const Camera& start, Time now) {
   walker_ = start;
-  client_.jump_to(start.eye, now);
+  client_.jump_to(start.eye, now, is_flying_);
 }
 
 void Pilot::resume_tour(Time now) {
   if (!tour_) return;
-  constexpr double kTourPitch = 0.1;
-  place({tour_->point_at(toured_m_), tour_->heading_at(toured_m_), kTourPitch}, now);
+  is_flying_ = tour_is_flight_;
+  place({tour_->point_at(toured_m_), tour_->heading_at(toured_m_), is_flying_ ? -0.25 : 0.1}, now);
   is_touring_ = true;
   glance_ = 0;
 }
@@ -50,28 +50,54 @@ void Pilot::lift(bool at_once) {
 void Pilot::advance(const Controls& controls, double seconds, Time now) {
   if (controls.toggle_freeze) is_lifted() ? lifted_.reset() : lift(false);
   if (is_lifted()) {
-    client_.move_to({walker_.eye, Vec3(0)}, now);
+    client_.move_to({walker_.eye, Vec3(0), is_flying_}, now);
     return hover(controls, seconds);
   }
   if (controls.toggle_tour && !is_touring_) {
     resume_tour(now);
-  } else if (controls.toggle_tour || controls.move != Vec3(0)) {
+  } else if (controls.toggle_tour || controls.toggle_flight || controls.move != Vec3(0)) {
     is_touring_ = false;
   }
+  is_flying_ ^= controls.toggle_flight;
+  is_falling_ = !is_flying_ && (is_falling_ || controls.toggle_flight || controls.move != Vec3(0));
   is_touring_ ? follow_tour(controls, seconds, now) : walk(controls, seconds, now);
   walker_.eye = client_.eye();
 }
 
 void Pilot::walk(const Controls& controls, double seconds, Time now) {
   turn(walker_, controls, seconds);
-  const Vec3 velocity = course(walker_, controls) * speed_ * pace(controls);
-  client_.move_to({obstacles_.slide(walker_.eye, walker_.eye + velocity * seconds), velocity}, now);
+  const Vec3& here = walker_.eye;
+  Vec3 way = course(walker_, controls);
+  if (is_flying_)
+    way.z = controls.move.z + controls.move.x * std::tan(std::clamp(walker_.pitch, -1.0, 1.0));
+  Vec3 velocity = way / std::max(glm::length(way), 1.0) * speed_ * pace(controls);
+  Vec3 wanted = obstacles_.slide(here, here + velocity * seconds);
+  if (is_flying_ || is_falling_) {
+    constexpr double kFallMPerS = 40;
+    const double lowest = lowest_eye_at(wanted);
+    wanted.z = std::max(
+        is_falling_ ? here.z - (kFallMPerS + speed_ * pace(controls)) * seconds : wanted.z, lowest);
+    is_falling_ = is_falling_ && wanted.z > lowest;
+    if (seconds > 0) velocity.z = (wanted.z - here.z) / seconds;
+  }
+  client_.move_to({wanted, velocity, is_flying_ || is_falling_}, now);
+}
+
+/// Over the ground or a roof. Where none is held, the eye is not to sink.
+double Pilot::lowest_eye_at(const Vec2& p) const {
+  const double limit = walker_.eye.z - Obstacles::kWalkerRadiusM;
+  std::optional<double> ground = floors_.height_at(p, limit);
+  if (!ground) ground = floors_.height_at(p, kInfinity);  // A slope steeper than one step.
+  if (!ground)
+    return is_flying_ ? std::min(walker_.eye.z, obstacles_.roof_at(p, limit) + kEyeHeightM)
+                      : walker_.eye.z;
+  return std::max(*ground, obstacles_.roof_at(p, limit)) + kEyeHeightM;
 }
 
 void Pilot::follow_tour(const Controls& controls, double seconds, Time now) {
   const double speed = speed_ * pace(controls);
   const double next = toured_m_ + speed * seconds;
-  if (client_.move_to({tour_->point_at(next), tour_->direction_at(next) * speed}, now))
+  if (client_.move_to({tour_->point_at(next), tour_->direction_at(next) * speed, is_flying_}, now))
     toured_m_ = next;
   glance_ += turn(walker_, controls, seconds);
   walker_.heading = tour_->heading_at(toured_m_) + glance_;

@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "client/core/client.h"
+#include "client/core/floors.h"
 #include "client/core/obstacles.h"
 #include "client/core/route.h"
 #include "client/viewer/camera.h"
@@ -15,9 +16,17 @@ class Pilot {
  public:
   static constexpr double kHurryFactor = 4;
 
-  /// `client` and `obstacles` must outlive the pilot.
-  Pilot(Client& client, const Obstacles& obstacles, double speed_m_per_s)
-      : client_(client), obstacles_(obstacles), speed_(speed_m_per_s) {}
+  /// `client`, `obstacles` and `floors` must outlive the pilot.
+  Pilot(Client& client, const Obstacles& obstacles, const Floors& floors, double speed_m_per_s,
+        bool is_flying)
+      : client_(client),
+        obstacles_(obstacles),
+        floors_(floors),
+        speed_(speed_m_per_s),
+        is_flying_(is_flying),
+        tour_is_flight_(is_flying) {}
+
+  bool is_flying() const { return is_flying_; }
 
   void place(const Camera& start, Time now);
 
@@ -41,10 +50,16 @@ class Pilot {
   void follow_tour(const Controls& controls, double seconds, Time now);
   void hover(const Controls& controls, double seconds);
   void rise(double share);
+  double lowest_eye_at(const Vec2& p) const;
 
   Client& client_;
   const Obstacles& obstacles_;
+  const Floors& floors_;
   double speed_;
+  bool is_flying_;
+  bool tour_is_flight_;
+  /// Until it stands on something again.
+  bool is_falling_ = false;
   Camera walker_;
 
   std::optional<Route> tour_;

@@ -64,13 +64,15 @@ DrawCount Renderer::draw(const Shot& shot, const Pixels& size) {
     use_with_light(*program, shot);
     if (shadows_) shadows_->bind(*program, camera.eye);
   }
-  const DrawCount count = meshes_.draw(shot.ids, camera.projection(aspect), city_, sheets_);
+  const DrawCount count =
+      meshes_.draw(shot.ids, camera.projection(aspect), shot.detail, city_, sheets_);
   draw_sky(shot, aspect);  // Last, so that only the pixels left over are shaded.
   return count;
 }
 
 void Renderer::draw_sky(const Shot& shot, double aspect) const {
   use_with_light(sky_, shot);
+  sky_.set("shows_void", shot.shows_void ? 1.0F : 0.0F);
   sky_.set("screen_to_direction", glm::mat3(shot.camera.screen_to_direction(aspect)));
   glBindVertexArray(no_vertices_.get());
   glDrawArrays(GL_TRIANGLES, 0, 3);

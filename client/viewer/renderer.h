@@ -19,6 +19,9 @@ struct Shot {
   Camera camera;
   double eye_height_m = kEyeHeightM;
   const IdSet& ids;
+  DetailPolicy detail;
+  /// Whether to show as dark what the set leaves out.
+  bool shows_void = false;
 };
 
 class Renderer {

@@ -32,7 +32,8 @@ class Viewer {
         client_(
             settings.client, [this](const Request& request) { network_.send(request); },
             Clock::now()),
-        pilot_(client_, obstacles_, settings.client.speed_m_per_s),
+        pilot_(client_, obstacles_, floors_, settings.client.speed_m_per_s,
+               settings.altitude_m > 0),
         renderer_(client_.holdings(), meshes_,
                   settings.quality.value_or(gl::is_software() ? Quality::kLow : Quality::kHigh)),
         panels_(settings.panels) {}
@@ -50,8 +51,7 @@ class Viewer {
       // A long hitch must not become a leap.
       const double elapsed = std::min(seconds(start - std::exchange(previous, start)), 0.25);
       pilot_.advance(controls, settings_.step_seconds > 0 ? next_step() : elapsed, Clock::now());
-      if (settings_.headless &&
-          (!is_complete() || (pilot_.is_lifted() && shown_set()->neighbourhood))) {
+      if (settings_.headless && !is_worth_drawing_unseen()) {
         wait_for_update();
         continue;
       }
@@ -65,13 +65,16 @@ class Viewer {
  private:
   /// Waits until the eye has a place. False if the user quits first.
   bool join() {
-    network_.send(TourRequest{settings_.tour_seed, kTourLengthM});
+    network_.send(TourRequest{settings_.tour_seed,
+                              settings_.altitude_m > 0 ? kMaxTourLengthM : kTourLengthM,
+                              settings_.altitude_m});
     while (!has_tour_) {
       if (read_controls().quit) return false;
       wait_for_update();
     }
-    const Camera start{settings_.eye.value_or(welcome_.start),
-                       settings_.heading.value_or(welcome_.start_heading_radians), settings_.pitch};
+    const Camera start{
+        settings_.eye.value_or(settings_.altitude_m > 0 ? tour_start_ : welcome_.start),
+        settings_.heading.value_or(welcome_.start_heading_radians), settings_.pitch};
     settings_.tour ? pilot_.resume_tour(Clock::now()) : pilot_.place(start, Clock::now());
     if (settings_.overview) pilot_.lift(true);
     return true;
@@ -95,14 +98,24 @@ class Viewer {
     client_.apply(update, Clock::now());
     meshes_.apply(update);
     obstacles_.apply(update);
+    floors_.apply(update);
+    peak_memory_bytes_ = std::max(peak_memory_bytes_, meshes_.memory_bytes());
     if (const auto* welcome = update.as<Welcome>()) welcome_ = *welcome;
     if (const auto* tour = update.as<Tour>()) {
       pilot_.set_tour(Route(tour->path));
+      tour_start_ = tour->path.front();
       has_tour_ = true;
     }
   }
 
   bool is_complete() const { return !client_.lag().is_lagging() && client_.view() != nullptr; }
+
+  /// With nobody watching, a frame that will be looked at later waits for its detail too.
+  bool is_worth_drawing_unseen() const {
+    if (!is_complete() || (pilot_.is_lifted() && shown_set()->neighbourhood)) return false;
+    const bool is_last = stats_.frames() + 1 == settings_.frames && !settings_.screenshot.empty();
+    return !client_.holdings().awaits_detail() || !(is_last || settings_.step_seconds > 0);
+  }
 
   /// Complete frame n shows time n × step, however long the network takes. A stalled eye has not
   /// taken its step yet, and one that went ahead of its view has.
@@ -115,6 +128,12 @@ class Viewer {
 
   void show_frame(Time start) {
     const DrawCount drawn = draw(renderer_, notice());
+    if (drawn.triangles > settings_.triangle_budget &&
+        !std::exchange(has_warned_of_budget_, true)) {
+      announce(fmt::format(
+          "Even at its coarsest this view has {} triangles, over --max-triangles; it is all drawn",
+          drawn.triangles));
+    }
     if (!settings_.headless) renderer_.target().copy_to_window();
     glFinish();  // Or the time would be that of queueing the frame, not of drawing it.
     if (is_complete()) {
@@ -136,8 +155,16 @@ class Viewer {
     const IdSet all_held = view == nullptr ? client_.holdings().objects().sorted() : IdSet{};
     const IdSet& ids = view == nullptr ? all_held : view->ids;
     const Camera& camera = pilot_.camera();
-    const double height = std::max(camera.eye.z - welcome_.start.z, 0.0) + kEyeHeightM;
-    const DrawCount drawn = renderer.draw({camera, height, ids}, window_.size());
+    const double ground =
+        floors_.height_at(client_.eye(), kInfinity).value_or(welcome_.start.z - kEyeHeightM);
+    const double height = std::max(camera.eye.z - ground, kEyeHeightM);
+    const DrawCount drawn =
+        renderer.draw({camera,
+                       height,
+                       ids,
+                       {settings_.client.detail_tolerance_radians, settings_.triangle_budget},
+                       pilot_.is_lifted()},
+                      window_.size());
     overlay_.draw({welcome_, client_, obstacles_, pilot_, view, ids, drawn, stats_.recent_ms(),
                    meshes_.memory_bytes(), notice},
                   window_.size(), panels_);
@@ -161,10 +188,14 @@ class Viewer {
     try {
       const std::filesystem::path path = unused_screenshot_name();
       save_screenshot(path);
-      notice_ = fmt::format("Saved {}", path.string());
+      announce(fmt::format("Saved {}", path.string()));
     } catch (const Error& error) {
-      notice_ = error.what();
+      announce(error.what());
     }
+  }
+
+  void announce(const std::string& text) {
+    notice_ = text;
     spdlog::info("{}", notice_);
     notice_until_ = Clock::now() + 2s;
   }
@@ -175,7 +206,12 @@ class Viewer {
   }
 
   ViewerReport report() const {
-    return {stats_, client_.lag(), client_.bytes_received(), client_.eye()};
+    return {stats_,
+            client_.lag(),
+            client_.bytes_received(),
+            client_.eye(),
+            client_.detail_pending_time(),
+            peak_memory_bytes_};
   }
 
   const ViewerSettings& settings_;
@@ -183,14 +219,18 @@ class Viewer {
   NetworkThread network_;
   Client client_;
   Obstacles obstacles_;
+  Floors floors_;
   Pilot pilot_;
   MeshPool meshes_;
   Renderer renderer_;
   Overlay overlay_;
   FrameStats stats_;
   Welcome welcome_;
+  Vec3 tour_start_{0};
   bool has_tour_ = false;
   bool panels_;
+  std::uint64_t peak_memory_bytes_ = 0;
+  bool has_warned_of_budget_ = false;
   std::size_t stepped_after_ = 0;
   std::string notice_;
   Time notice_until_;

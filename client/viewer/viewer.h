@@ -20,6 +20,8 @@ struct ViewerSettings {
   double pitch = 0;
   bool tour = false;
   std::uint64_t tour_seed = 0;
+  /// Above zero, start in flight at this height, and tour there.
+  double altitude_m = 0;
   /// Start as if F had been pressed.
   bool overview = false;
 
@@ -27,6 +29,7 @@ struct ViewerSettings {
   Pixels size{1280, 720};
   /// Nothing to choose by the graphics driver.
   std::optional<Quality> quality;
+  std::size_t triangle_budget = DetailPolicy{}.triangle_budget;
   bool panels = true;
 
   /// Stop after this many complete frames; zero for no limit.
@@ -43,6 +46,9 @@ struct ViewerReport {
   LagMeter lag;
   std::uint64_t bytes_received = 0;
   Vec3 eye{0};
+  Clock::duration detail_pending{};
+  /// The most geometry held at once.
+  std::uint64_t peak_memory_bytes = 0;
 };
 
 /// Shows the city until the user quits or the frames are drawn. Throws Error if there is no

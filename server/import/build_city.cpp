@@ -1,15 +1,12 @@
 #include "server/import/build_city.h"
 
 #include <algorithm>
+#include <future>
 
 #include "common/error.h"
 #include "common/mesh_codec.h"
 #include "common/parallel.h"
-#include "server/import/envelope.h"
-#include "server/import/mesh/building_mesh.h"
-#include "server/import/mesh/facade.h"
-#include "server/import/mesh/ground_mesh.h"
-#include "server/import/mesh/tree_mesh.h"
+#include "server/import/object_builder.h"
 
 namespace sightline {
 namespace {
@@ -42,77 +39,22 @@ struct Entry {
   std::size_t index;
 };
 
-class Builder {
- public:
-  Builder(const CityPlan& plan, Detail detail, const Rect& area)
-      : plan_(plan),
-        detail_(detail),
-        area_(area),
-        tiles_(tile_ground(plan, area)),
-        covered_walls_(find_covered_walls(plan.buildings)) {}
-
-  std::vector<Entry> entries_in_order() const {
-    std::vector<Entry> entries;
-    const auto add = [&](List list, const auto& items, const auto& position_of) {
-      for (std::size_t i = 0; i < items.size(); ++i) {
-        entries.push_back({hilbert_index(position_of(items[i]), area_), list, i});
-      }
-    };
-    add(List::kBuildings, plan_.buildings,
-        [](const Building& building) { return bounds_of(building.footprints[0][0]).centre(); });
-    add(List::kTrees, plan_.trees, [](const Tree& tree) { return tree.position; });
-    add(List::kModels, plan_.models,
-        [](const Model& model) { return Vec2(model.mesh.bounds().centre()); });
-    add(List::kTiles, tiles_, [](const GroundTile& tile) { return tile.area.centre(); });
-    std::ranges::stable_sort(entries, {}, &Entry::order);
-    return entries;
-  }
-
-  ObjectRecord build(const Entry& entry) const {
-    if (entry.list == List::kBuildings) return build_building(entry.index);
-    if (entry.list == List::kModels) return build_model(plan_.models[entry.index]);
-    if (entry.list == List::kTrees) {
-      const Tree& tree = plan_.trees[entry.index];
-      return to_record(tree.name, ObjectKind::kTree,
-                       tree_mesh(tree, plan_.info.ground_z - plan_.ground_drop));
-    }
-    const GroundTile& tile = tiles_[entry.index];
-    return to_record(fmt::format("ground/{:.0f}/{:.0f}", tile.area.min.x, tile.area.min.y),
-                     ObjectKind::kGround, ground_mesh(plan_, tile));
-  }
-
- private:
-  static ObjectRecord build_model(const Model& model) {
-    ObjectRecord record = to_record(model.name, model.kind, model.mesh);
-    record.object.envelope = envelope_of(model.mesh);
-    record.object.occluders = model.occluders;
-    return record;
-  }
-
-  ObjectRecord build_building(std::size_t index) const {
-    Building building = plan_.buildings[index];
-    if (to_grid(building.bottom) <= 0) building.bottom -= plan_.ground_drop;
-    const double ground = plan_.info.ground_z;
-    const bool with_facades = detail_ == Detail::kFacades;
-    const Mesh mesh = building_mesh(building, covered_walls_[index], ground, with_facades);
-    ObjectRecord record = to_record(building.name, ObjectKind::kBuilding, mesh);
-    record.object.envelope =
-        envelope_of(mesh, building.footprints, with_facades ? kFacadeReachM : 0);
-    if (to_grid(building.bottom) <= 0) {
-      for (const Polygon& footprint : building.footprints) {
-        record.object.occluders.push_back(
-            {footprint, snap(ground + building.bottom), snap(ground + building.top)});
-      }
-    }
-    return record;
-  }
-
-  const CityPlan& plan_;
-  Detail detail_;
-  Rect area_;
-  std::vector<GroundTile> tiles_;
-  std::vector<std::vector<CoveredWall>> covered_walls_;
-};
+std::vector<Entry> entries_in_order(const CityPlan& plan, const std::vector<GroundTile>& tiles,
+                                    const Rect& area) {
+  std::vector<Entry> entries;
+  const auto add = [&](List list, const auto& items, const auto& position_of) {
+    for (std::size_t i = 0; i < items.size(); ++i)
+      entries.push_back({hilbert_index(position_of(items[i]), area), list, i});
+  };
+  add(List::kBuildings, plan.buildings,
+      [](const Building& building) { return bounds_of(building.footprints[0][0]).centre(); });
+  add(List::kTrees, plan.trees, [](const Tree& tree) { return tree.position; });
+  add(List::kModels, plan.models,
+      [](const Model& model) { return Vec2(model.mesh.bounds().centre()); });
+  add(List::kTiles, tiles, [](const GroundTile& tile) { return tile.area.centre(); });
+  std::ranges::stable_sort(entries, {}, &Entry::order);
+  return entries;
+}
 
 }  // namespace
 
@@ -125,7 +67,7 @@ ObjectRecord to_record(std::string name, ObjectKind kind, const Mesh& mesh) {
 
 void build_objects(const CityPlan& plan, Detail detail,
                    const std::function<void(ObjectRecord)>& emit, const Progress& progress) {
-  const Rect bounds = plan.bounds();
+  const Rect bounds = plan.info.terrain ? plan.info.terrain->extent() : plan.bounds();
   if (bounds.empty()) throw Error("there is nothing to build a city from");
   if (const double side = std::max(bounds.size().x, bounds.size().y); side > kMaxCitySideM) {
     throw Error(
@@ -135,17 +77,31 @@ void build_objects(const CityPlan& plan, Detail detail,
   }
 
   constexpr double kGroundMarginM = 100;
-  const Builder builder(plan, detail, bounds.grown(kGroundMarginM));
-  const std::vector<Entry> entries = builder.entries_in_order();
+  const Rect area = bounds.grown(plan.info.terrain ? 0 : kGroundMarginM);
+  const std::vector<GroundTile> tiles = tile_ground(plan, area);
+  const std::vector<Entry> entries = entries_in_order(plan, tiles, area);
+  const ObjectBuilder builder(plan, detail);
+  const auto build = [&](const Entry& entry) {
+    if (entry.list == List::kBuildings) return builder.building(entry.index);
+    if (entry.list == List::kTrees) return builder.tree(plan.trees[entry.index]);
+    return entry.list == List::kTiles ? builder.tile(tiles[entry.index])
+                                      : ObjectBuilder::model(plan.models[entry.index]);
+  };
 
+  // One batch is emitted while the next is built.
   constexpr std::size_t kBatchSize = 4096;
+  std::future<void> emitting;
   for (std::size_t first = 0; first < entries.size(); first += kBatchSize) {
     std::vector<ObjectRecord> batch(std::min(kBatchSize, entries.size() - first));
     parallel_for(batch.size(), hardware_threads(),
-                 [&](std::size_t i) { batch[i] = builder.build(entries[first + i]); });
-    for (ObjectRecord& record : batch) emit(std::move(record));
+                 [&](std::size_t i) { batch[i] = build(entries[first + i]); });
     if (progress) progress("meshing objects", first + batch.size(), entries.size());
+    if (emitting.valid()) emitting.get();
+    emitting = std::async(std::launch::async, [&emit, done = std::move(batch)]() mutable {
+      for (ObjectRecord& record : done) emit(std::move(record));
+    });
   }
+  emitting.get();
 }
 
 CityTotals build_city(const CityPlan& plan, Detail detail, CityWriter& writer,
@@ -156,11 +112,12 @@ CityTotals build_city(const CityPlan& plan, Detail detail, CityWriter& writer,
     ++totals.objects;
     totals.occluders += record.object.occluders.size();
     totals.buildings += record.object.kind == ObjectKind::kBuilding ? 1 : 0;
-    totals.occluding += record.object.occluders.empty() ? 0 : 1;
+    totals.occluding +=
+        record.object.kind == ObjectKind::kBuilding && !record.object.occluders.empty() ? 1 : 0;
   };
   build_objects(plan, detail, write, progress);
   for (Path street : plan.streets) {
-    for (Vec3& p : street) p.z += plan.info.ground_z;
+    for (Vec3& p : street) p.z += plan.info.ground().height_at(p);
     writer.add_street(street);
   }
   writer.commit(plan.info);

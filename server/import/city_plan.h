@@ -56,6 +56,8 @@ struct Building {
   std::optional<Paint> roof_paint;
   /// What its style is invented from, if not its own name: the parts of one building look alike.
   std::string style_name;
+  /// How far its own ground lies above the plan's.
+  double ground = 0;
 };
 
 /// An object that comes as triangles.
@@ -66,6 +68,8 @@ struct Model {
   /// The building that it is a part of, where the source says that it stands on the ground.
   std::string building;
   std::vector<Occluder> occluders;
+  /// False if an occluder depends on its triangles in a way that no coarse form can stand in for.
+  bool may_simplify = true;
 };
 
 struct Tree {

@@ -128,12 +128,13 @@ Ring snapped(const Ring& points) {
 }
 
 /// Empty if GEOS fails or its triangles do not add up to the polygon, as can happen with holes.
-std::vector<Triangle> delaunay(const Polygon& polygon) {
-  const Geometry result(GEOSConstrainedDelaunayTriangulation_r(geos(), to_geometry(polygon).get()));
+std::vector<Triangle> delaunay(const GEOSGeometry* polygon) {
+  const Geometry result(GEOSConstrainedDelaunayTriangulation_r(geos(), polygon));
   if (!result) return {};
   std::vector<Triangle> triangles;
   double uncovered = 0;
-  for (const Ring& ring : polygon) uncovered += signed_area(ring);
+  GEOSArea_r(geos(), polygon, &uncovered);
+  uncovered /= kGridPerMetre * kGridPerMetre;
   for (const Polygon& triangle : to_polygons(result)) {
     triangles.push_back({triangle[0][0], triangle[0][1], triangle[0][2]});
     uncovered -= signed_area(triangle[0]);
@@ -149,7 +150,13 @@ void Region::Destroy::operator()(GEOSGeom_t* geometry) const {
 
 Region::Region(const Polygon& polygon) : geometry_(to_geometry(polygon)) {}
 
-Region::Region(Geometry geometry) : geometry_(polygons_only(std::move(geometry))) {}
+Region::Region(Geometry geometry, bool is_rough)
+    : geometry_(polygons_only(std::move(geometry))), is_rough_(is_rough) {}
+
+/// Zero asks GEOS for floating point.
+double Region::grid_with(const Region& other) const {
+  return is_rough_ || other.is_rough_ ? 0 : kGridSize;
+}
 
 Region Region::union_of(std::vector<Region> parts) {
   if (parts.size() == 1) return std::move(parts.front());
@@ -170,17 +177,20 @@ Region Region::rough_union_of(std::vector<Region> parts, const Rect& area) {
       part = Region(own(GEOSIntersection_r(geos(), part.geometry_.get(), window.get())));
     members.push_back(part.geometry_.release());
   }
-  return Region(own(GEOSUnaryUnion_r(geos(), collect(members, GEOS_GEOMETRYCOLLECTION).get())));
+  return Region(own(GEOSUnaryUnion_r(geos(), collect(members, GEOS_GEOMETRYCOLLECTION).get())),
+                true);
 }
 
 Region Region::intersection(const Region& other) const {
   return Region(
-      own(GEOSIntersectionPrec_r(geos(), geometry_.get(), other.geometry_.get(), kGridSize)));
+      own(GEOSIntersectionPrec_r(geos(), geometry_.get(), other.geometry_.get(), grid_with(other))),
+      grid_with(other) == 0);
 }
 
 Region Region::minus(const Region& other) const {
   return Region(
-      own(GEOSDifferencePrec_r(geos(), geometry_.get(), other.geometry_.get(), kGridSize)));
+      own(GEOSDifferencePrec_r(geos(), geometry_.get(), other.geometry_.get(), grid_with(other))),
+      grid_with(other) == 0);
 }
 
 std::optional<Region> Region::enclosed_by(std::span<const std::array<Vec2, 2>> edges) {
@@ -237,6 +247,20 @@ std::vector<Polygon> Region::polygons() const {
   return to_polygons(geometry_);
 }
 
+std::vector<Triangle> Region::triangles() const {
+  std::vector<Triangle> all;
+  for_each_polygon(geometry_.get(), [&](const GEOSGeometry* part) {
+    const std::vector<Triangle> direct = delaunay(part);
+    all.insert(all.end(), direct.begin(), direct.end());
+    if (!direct.empty()) return;
+    for (const Polygon& polygon :
+         to_polygons(own(GEOSGeom_setPrecision_r(geos(), part, kGridSize, 0)))) {
+      std::ranges::copy(triangulate(polygon), std::back_inserter(all));
+    }
+  });
+  return all;
+}
+
 Cleaned clean(const Polygon& rings) {
   Polygon polygon;
   for (const Ring& points : rings) {
@@ -279,7 +303,7 @@ std::vector<Triangle> triangulate(const Polygon& polygon) {
       triangles.push_back({outer[0], outer[i - 1], outer[i]});
     return triangles;
   }
-  triangles = delaunay(polygon);
+  triangles = delaunay(to_geometry(polygon).get());
   if (!triangles.empty()) return triangles;
 
   // Halves are simpler, and sooner or later have no holes.

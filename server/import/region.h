@@ -14,6 +14,8 @@ struct GEOSGeom_t;
 
 namespace sightline {
 
+using Triangle = std::array<Vec2, 3>;
+
 /// Any number of valid polygons that do not overlap.
 class Region {
  public:
@@ -21,8 +23,8 @@ class Region {
   explicit Region(const Polygon& polygon);
   static Region union_of(std::vector<Region> parts);
 
-  /// The same within `area`, several times sooner, but with corners off the grid. Pass it through
-  /// intersection() or minus() before use.
+  /// The same within `area`, several times sooner, but with corners off the grid. So have the
+  /// results of operations on it; only triangles() makes them fit for use.
   static Region rough_union_of(std::vector<Region> parts, const Rect& area);
 
   /// The points inside an odd number of the loops that the edges form. Nothing if edges cross, or
@@ -37,6 +39,7 @@ class Region {
   Region shrunk(double margin) const;
   double area() const;
   std::vector<Polygon> polygons() const;
+  std::vector<Triangle> triangles() const;
 
   struct Destroy {
     void operator()(GEOSGeom_t* geometry) const;
@@ -44,9 +47,11 @@ class Region {
   using Geometry = std::unique_ptr<GEOSGeom_t, Destroy>;
 
  private:
-  explicit Region(Geometry geometry);
+  explicit Region(Geometry geometry, bool is_rough = false);
+  double grid_with(const Region& other) const;
 
   Geometry geometry_;
+  bool is_rough_ = false;
 };
 
 struct Cleaned {
@@ -63,8 +68,6 @@ std::vector<Polygon> grow(const Polygon& polygon, double margin);
 
 /// The area within half of `width` of a line, with round ends.
 std::vector<Polygon> widen(const std::vector<Vec2>& line, double width);
-
-using Triangle = std::array<Vec2, 3>;
 
 /// Anticlockwise triangles that cover a valid polygon.
 std::vector<Triangle> triangulate(const Polygon& polygon);

@@ -35,9 +35,9 @@ class Server::Core {
       : settings_(settings),
         file_(path),
         scene_(file_.load_scene()),
-        tours_(scene_, file_.load_streets(), file_.info().ground_z),
+        tours_(scene_, file_.load_streets(), file_.info().ground()),
         objects_(
-            scene_, [this](ObjectId id) { return file_.encoded_mesh(id); },
+            scene_, [this](ObjectId id, Level level) { return file_.encoded_mesh(id, level); },
             settings.mesh_cache_bytes),
         engines_(scene_, settings.culling.engine),
         visibility_(

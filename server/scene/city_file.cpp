@@ -57,21 +57,6 @@ sqlite::Database open_database(const std::filesystem::path& path) {
 
 }  // namespace
 
-CityFile::CityFile(const std::filesystem::path& path)
-    : path_(path.string()),
-      database_(open_database(path)),
-      select_name_(database_, "SELECT name FROM objects WHERE id = ?"),
-      select_mesh_(database_, "SELECT mesh FROM meshes WHERE object = ? AND level = 0") {
-  sqlite::Statement row(database_, "SELECT crs, attribution, ground_mm FROM info");
-  if (!row.step()) fail("it has no info row");
-  info_ = {std::string(row.bytes(0)), std::string(row.bytes(1)), to_metres(row.integer(2))};
-  if (!in_range(Vec3(info_.ground_z))) fail("its ground is out of range");
-}
-
-void CityFile::fail(std::string_view damage) const {
-  throw Error("{}: {}; the file is damaged, so copy or import it again", path_, damage);
-}
-
 template <typename Decode>
 auto CityFile::decoded(Decode decode, std::string_view bytes) const {
   try {
@@ -79,6 +64,28 @@ auto CityFile::decoded(Decode decode, std::string_view bytes) const {
   } catch (const Error& error) {
     fail(error.what());
   }
+}
+
+CityFile::CityFile(const std::filesystem::path& path)
+    : path_(path.string()),
+      database_(open_database(path)),
+      select_name_(database_, "SELECT name FROM objects WHERE id = ?"),
+      select_mesh_(database_, "SELECT mesh FROM meshes WHERE object = ? AND level = ?") {
+  sqlite::Statement row(database_, "SELECT crs, attribution, ground_mm FROM info");
+  if (!row.step()) fail("it has no info row");
+  info_ = {std::string(row.bytes(0)), std::string(row.bytes(1)), to_metres(row.integer(2))};
+  if (!in_range(Vec3(info_.ground_z))) fail("its ground is out of range");
+
+  sqlite::Statement version(database_, "PRAGMA user_version");
+  has_levels_and_terrain_ = version.step() && version.integer(0) >= 2;
+  if (!has_levels_and_terrain_) return;
+  sqlite::Statement terrain(database_, "SELECT heights FROM terrain");
+  if (terrain.step())
+    info_.terrain = std::make_shared<const Terrain>(decoded(Terrain::decode, terrain.bytes(0)));
+}
+
+void CityFile::fail(std::string_view damage) const {
+  throw Error("{}: {}; the file is damaged, so copy or import it again", path_, damage);
 }
 
 std::vector<Object> CityFile::load_objects() const {
@@ -103,6 +110,17 @@ std::vector<Object> CityFile::load_objects() const {
                        static_cast<std::uint32_t>(row.integer(9))});
   }
   if (objects.empty()) fail("it has no objects");
+  if (!has_levels_and_terrain_) return objects;
+
+  sqlite::Statement level(
+      database_, "SELECT object, vertices, triangles, error_mm FROM levels WHERE level = 1");
+  while (level.step()) {
+    const auto owner = static_cast<std::uint64_t>(level.integer(0));
+    if (owner >= objects.size() || level.integer(3) <= 0) fail("a level of detail is out of range");
+    objects[owner].coarse = {static_cast<std::uint32_t>(level.integer(1)),
+                             static_cast<std::uint32_t>(level.integer(2)),
+                             static_cast<float>(to_metres(level.integer(3)))};
+  }
   return objects;
 }
 
@@ -137,14 +155,14 @@ std::string CityFile::name(ObjectId id) {
   return std::string(select_name_.bytes(0));
 }
 
-std::string CityFile::encoded_mesh(ObjectId id) {
-  if (!select_mesh_.with(index_of(id)).step())
+std::string CityFile::encoded_mesh(ObjectId id, Level level) {
+  if (!select_mesh_.with(index_of(id), static_cast<int>(level)).step())
     fail(fmt::format("object {} has no mesh", index_of(id)));
   return std::string(select_mesh_.bytes(0));
 }
 
-Mesh CityFile::mesh(ObjectId id) {
-  return decoded(decode_mesh, encoded_mesh(id));
+Mesh CityFile::mesh(ObjectId id, Level level) {
+  return decoded(decode_mesh, encoded_mesh(id, level));
 }
 
 }  // namespace sightline

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "common/detail.h"
 #include "common/mesh.h"
 #include "server/scene/city_format.h"
 #include "server/scene/scene.h"
@@ -24,9 +25,9 @@ class CityFile {
   std::vector<Path> load_streets() const;
 
   std::string name(ObjectId id);
-  /// The full-detail mesh as it is sent; see common/mesh_codec.h.
-  std::string encoded_mesh(ObjectId id);
-  Mesh mesh(ObjectId id);
+  /// As it is sent; see common/mesh_codec.h.
+  std::string encoded_mesh(ObjectId id, Level level = Level::kFull);
+  Mesh mesh(ObjectId id, Level level = Level::kFull);
 
  private:
   [[noreturn]] void fail(std::string_view damage) const;
@@ -39,6 +40,8 @@ class CityFile {
   sqlite::Statement select_name_;
   sqlite::Statement select_mesh_;
   CityInfo info_;
+  /// Version 1 has neither, and is otherwise the same.
+  bool has_levels_and_terrain_ = false;
 };
 
 }  // namespace sightline

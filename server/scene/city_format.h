@@ -2,15 +2,19 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <string>
+
+#include "common/terrain.h"
 
 namespace sightline {
 
 /// "SLCY", in SQLite's application_id.
 constexpr std::uint32_t kCityApplicationId = 0x534c4359;
 
-/// In SQLite's user_version. A new version needs a migration and a fixture in tests/fixtures.
-constexpr std::uint32_t kCityFormatVersion = 1;
+/// In SQLite's user_version. A new version must still read the old ones, and needs a fixture in
+/// tests/fixtures.
+constexpr std::uint32_t kCityFormatVersion = 2;
 
 enum class PrismRole { kOccluder = 0, kEnvelope = 1 };
 
@@ -20,8 +24,11 @@ struct CityInfo {
   std::string crs = "local";
   /// Credit that the source's licence asks for.
   std::string attribution;
-  /// The height of the ground.
+  /// The height of the ground; of its lowest point, if there is a terrain.
   double ground_z = 0;
+  std::shared_ptr<const Terrain> terrain;
+
+  Ground ground() const { return {ground_z, terrain.get()}; }
 };
 
 }  // namespace sightline

@@ -1,5 +1,6 @@
 #include "server/scene/city_writer.h"
 
+#include "common/detail.h"
 #include "common/error.h"
 #include "common/polygon_codec.h"
 
@@ -24,6 +25,14 @@ CREATE TABLE meshes (
   level INTEGER NOT NULL,
   mesh BLOB NOT NULL,
   PRIMARY KEY (object, level));
+CREATE TABLE levels (
+  object INTEGER NOT NULL REFERENCES objects,
+  level INTEGER NOT NULL,
+  vertices INTEGER NOT NULL,
+  triangles INTEGER NOT NULL,
+  error_mm INTEGER NOT NULL);
+CREATE TABLE terrain (
+  heights BLOB NOT NULL);
 CREATE TABLE prisms (
   object INTEGER NOT NULL REFERENCES objects,
   role INTEGER NOT NULL,
@@ -51,7 +60,8 @@ CityWriter::CityWriter(const std::filesystem::path& path)
     : file_(path),
       database_(create_database(file_, path)),
       insert_object_(database_, "INSERT INTO objects VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)"),
-      insert_mesh_(database_, "INSERT INTO meshes VALUES (?, 0, ?)"),
+      insert_mesh_(database_, "INSERT INTO meshes VALUES (?, ?, ?)"),
+      insert_level_(database_, "INSERT INTO levels VALUES (?, ?, ?, ?, ?)"),
       insert_prism_(database_, "INSERT INTO prisms VALUES (?, ?, ?, ?, ?, ?, ?)"),
       insert_street_(database_, "INSERT INTO streets VALUES (?)") {}
 
@@ -64,7 +74,13 @@ void CityWriter::add_object(const ObjectRecord& record) {
       .with(id, record.name, static_cast<int>(object.kind), min.x, min.y, min.z, max.x, max.y,
             max.z, object.vertices, object.triangles)
       .step();
-  insert_mesh_.with(id, sqlite::Blob{record.encoded_mesh}).step();
+  insert_mesh_.with(id, static_cast<int>(Level::kFull), sqlite::Blob{record.encoded_mesh}).step();
+  if (const std::optional<CoarseLevel>& coarse = object.coarse) {
+    const auto level = static_cast<int>(Level::kCoarse);
+    insert_mesh_.with(id, level, sqlite::Blob{record.encoded_coarse_mesh}).step();
+    insert_level_.with(id, level, coarse->vertices, coarse->triangles, to_grid(coarse->error_m))
+        .step();
+  }
   const auto add = [&](PrismRole role, const Prism& prism) {
     insert_prism_
         .with(id, static_cast<int>(role), to_grid(prism.bottom), to_grid(prism.top),
@@ -84,6 +100,10 @@ void CityWriter::commit(const CityInfo& info) {
   sqlite::Statement(database_, "INSERT INTO info VALUES (?, ?, ?)")
       .with(info.crs, info.attribution, to_grid(info.ground_z))
       .step();
+  if (info.terrain)
+    sqlite::Statement(database_, "INSERT INTO terrain VALUES (?)")
+        .with(sqlite::Blob{info.terrain->encode()})
+        .step();
   database_.execute("COMMIT");
   file_.commit();
 }

@@ -15,6 +15,7 @@ struct ObjectRecord {
   std::string name;
   Object object;
   std::string encoded_mesh;
+  std::string encoded_coarse_mesh;
 };
 
 /// Writes a .city file. Nothing appears at `path` until commit().
@@ -32,6 +33,7 @@ class CityWriter {
   sqlite::Database database_;
   sqlite::Statement insert_object_;
   sqlite::Statement insert_mesh_;
+  sqlite::Statement insert_level_;
   sqlite::Statement insert_prism_;
   sqlite::Statement insert_street_;
   std::int64_t next_id_ = 0;

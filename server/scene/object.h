@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 #include "common/geometry.h"
@@ -36,6 +37,14 @@ using Occluder = Prism;
 /// The values are stored in .city files.
 enum class ObjectKind : std::uint8_t { kBuilding = 0, kGround = 1, kTree = 2 };
 
+/// A simpler form of an object. It contains the same occluders, and stays within the same envelope.
+struct CoarseLevel {
+  std::uint32_t vertices = 0;
+  std::uint32_t triangles = 0;
+  /// About the size of what it leaves out.
+  float error_m = 0;
+};
+
 /// What the server keeps in memory about a thing that is sent and drawn. Its mesh stays on disk.
 struct Object {
   ObjectKind kind = ObjectKind::kBuilding;
@@ -45,6 +54,7 @@ struct Object {
   std::vector<Occluder> occluders;
   /// Together they contain the mesh, more tightly than its bounds. There may be none.
   std::vector<Prism> envelope;
+  std::optional<CoarseLevel> coarse;
 };
 
 }  // namespace sightline

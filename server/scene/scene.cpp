@@ -58,6 +58,7 @@ void Scene::collect_near(const KdTree::Node& node, const Rect& area, double dist
 
 bool Scene::is_walkable(const Vec2& from, const Vec2& to, double radius) const {
   for (const ObjectId id : near(bounds_of({from, to}), radius)) {
+    if ((*this)[id].kind == ObjectKind::kGround) continue;
     for (const Occluder& occluder : (*this)[id].occluders) {
       bool blocked = contains(occluder.footprint, from);
       for_each_edge(occluder.footprint, [&](const Vec2& a, const Vec2& b) {

@@ -39,7 +39,7 @@ class Scene {
   /// The objects whose bounds come within `distance` of `area`, in plan.
   IdSet near(const Rect& area, double distance) const;
 
-  /// Whether a walker of `radius` can go straight from `from` to `to`, outside every occluder.
+  /// Whether a walker of `radius` can go straight from `from` to `to`, outside every building.
   bool is_walkable(const Vec2& from, const Vec2& to, double radius) const;
 
  private:

@@ -5,13 +5,13 @@
 #include <unordered_map>
 #include <utility>
 
+#include "common/statistics.h"
 #include "common/viewcell_grid.h"
 
 namespace sightline {
 namespace {
 
 constexpr double kPi = std::numbers::pi;
-constexpr Vec3 kUpToEye{0, 0, kEyeHeightM};
 
 /// The median of the buildings' centres, which a lake or a few outliers cannot drag out of town.
 Vec2 middle_of_buildings(const Scene& scene) {
@@ -31,9 +31,9 @@ Vec2 middle_of_buildings(const Scene& scene) {
 
 }  // namespace
 
-Tours::Tours(const Scene& scene, std::span<const Path> streets, double ground_z)
+Tours::Tours(const Scene& scene, std::span<const Path> streets, const Ground& ground)
     : scene_(scene),
-      ground_z_(ground_z),
+      ground_(ground),
       middle_(middle_of_buildings(scene)),
       nodes_(walkable_streets(scene, streets)) {
   const auto nearest = std::ranges::min_element(nodes_, {}, [&](const StreetNode& node) {
@@ -43,6 +43,49 @@ Tours::Tours(const Scene& scene, std::span<const Path> streets, double ground_z)
 }
 
 Path Tours::walk(std::uint64_t seed, double length_m) const {
+  const Path route = walk_in_plan(seed, length_m);
+  const auto on_ground = [&](const Vec2& p) {
+    return Vec3(snap(p), ground_.height_at(p) + kEyeHeightM);
+  };
+  Path path{on_ground(route.front())};
+  for (std::size_t i = 1; i < route.size(); ++i) {
+    const double step = ground_.terrain != nullptr ? ground_.terrain->spacing / 3 : kInfinity;
+    const int parts = 1 + static_cast<int>(glm::distance(route[i - 1], route[i]) / step);
+    for (int part = 1; part <= parts; ++part)
+      path.push_back(on_ground(glm::mix(route[i - 1], route[i], ratio(part, parts))));
+  }
+  return path;
+}
+
+Path Tours::fly(std::uint64_t seed, double length_m, double altitude_m) const {
+  constexpr double kStepM = 50;
+  constexpr double kOverRoofsM = 5;
+  const Rect area = plan(scene_.bounds());
+  const Rect inner{glm::mix(area.min, area.max, 0.2), glm::mix(area.min, area.max, 0.8)};
+  Random random(seed);
+  Vec2 here = walk_in_plan(seed, 1).front();
+  double heading = random.between(-kPi, kPi);
+  double turning = 0;
+  Path path;
+  for (int step = 0; step * kStepM < length_m + kStepM; ++step) {
+    // High enough for all within a step of it, so the legs on either side are clear too.
+    const Rect around = Rect{here, here}.grown(kStepM + 1);
+    double z = std::max(ground_.height_at(here) + altitude_m,
+                        ground_.range_over(around).second + kEyeHeightM);
+    for (const ObjectId id : scene_.near(around, 0)) {
+      if (scene_[id].kind != ObjectKind::kGround)
+        z = std::max(z, scene_[id].bounds.max.z + kOverRoofsM);
+    }
+    path.emplace_back(snap(here), z);
+    turning = inner.contains(here)
+                  ? 0.8 * turning + random.between(-0.03, 0.03)
+                  : std::copysign(0.12, cross(direction_at(heading), area.centre() - here));
+    here += kStepM * direction_at(heading += turning);
+  }
+  return path;
+}
+
+Path Tours::walk_in_plan(std::uint64_t seed, double length_m) const {
   Random random(seed);
   if (!nodes_.empty()) {
     const auto anywhere = static_cast<std::uint32_t>(random.below(nodes_.size()));
@@ -56,7 +99,7 @@ Path Tours::follow_streets(std::uint32_t start, double length_m, Random& random)
   // Bounds the work and the message where a street has a point every few centimetres.
   constexpr std::size_t kMaxPoints = 100'000;
   std::unordered_map<std::uint32_t, int> visits;
-  Path path{nodes_[start].ground + kUpToEye};
+  Path path{nodes_[start].ground};
   Vec2 heading{0};
   double walked = 0;
   for (std::uint32_t here = start, previous = start;
@@ -78,7 +121,7 @@ Path Tours::follow_streets(std::uint32_t start, double length_m, Random& random)
     }
     heading = glm::normalize(step_to(best));
     walked += glm::length(step_to(best));
-    path.push_back(nodes_[best].ground + kUpToEye);
+    path.push_back(nodes_[best].ground);
     previous = std::exchange(here, best);
   }
   return path;
@@ -88,8 +131,8 @@ Path Tours::follow_streets(std::uint32_t start, double length_m, Random& random)
 bool Tours::is_clear(const Vec2& from, const Vec2& to, double radius) const {
   for (const ObjectId id : scene_.near(bounds_of({from, to}), 0)) {
     const Object& object = scene_[id];
-    const bool is_at_eye_level = object.bounds.min.z < ground_z_ + kEyeHeightM &&
-                                 object.bounds.max.z > ground_z_ + kEyeHeightM;
+    const double eye_z = ground_.height_at(from) + kEyeHeightM;
+    const bool is_at_eye_level = object.bounds.min.z < eye_z && object.bounds.max.z > eye_z;
     if (!is_at_eye_level || !object.occluders.empty()) continue;
     for (const Prism& prism : object.envelope) {
       const bool is_huge =
@@ -118,8 +161,9 @@ Path Tours::wander(const Vec2& sight, double length_m, Random& random) const {
   constexpr double kOutskirtsM = 20;
   const Rect area = plan(scene_.bounds());
   const Vec2 start = open_point_near(sight);
-  Path path{{start, ground_z_ + kEyeHeightM}};
-  double heading = start == sight ? random.between(-kPi, kPi) : std::atan2(sight.y - start.y, sight.x - start.x);
+  Path path{{start, 0}};
+  double heading =
+      start == sight ? random.between(-kPi, kPi) : std::atan2(sight.y - start.y, sight.x - start.x);
 
   // Takes the smallest turn, left or right, that leads somewhere.
   const auto step = [&] {

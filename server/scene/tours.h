@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "common/random.h"
+#include "common/terrain.h"
 #include "server/scene/scene.h"
 #include "server/scene/street_graph.h"
 
@@ -14,14 +15,19 @@ namespace sightline {
 /// in a scene that has none, they wander between the buildings.
 class Tours {
  public:
-  /// `scene` must outlive this.
-  Tours(const Scene& scene, std::span<const Path> streets, double ground_z);
+  /// `scene`, and any terrain, must outlive this.
+  Tours(const Scene& scene, std::span<const Path> streets, const Ground& ground);
 
   /// At least one point, and at least `length_m` long unless the start is walled in. Seed 0 begins
   /// near the middle of the buildings, and other seeds anywhere.
   Path walk(std::uint64_t seed, double length_m) const;
 
+  /// From over the same start, in wide curves, `altitude_m` above the ground and clear of the
+  /// roofs.
+  Path fly(std::uint64_t seed, double length_m, double altitude_m) const;
+
  private:
+  Path walk_in_plan(std::uint64_t seed, double length_m) const;
   Path follow_streets(std::uint32_t start, double length_m, Random& random) const;
   Path wander(const Vec2& sight, double length_m, Random& random) const;
   Vec2 open_point_near(const Vec2& target) const;
@@ -29,7 +35,7 @@ class Tours {
   double distance_to_town(const Vec2& p) const;
 
   const Scene& scene_;
-  double ground_z_;
+  Ground ground_;
   Vec2 middle_;
   std::vector<StreetNode> nodes_;
   std::uint32_t middle_node_ = 0;

@@ -8,12 +8,14 @@ namespace {
 /// Few, so that clients share cached sets.
 constexpr std::array kSizesM{10.0, 25.0, 50.0, 100.0, 200.0};
 
-double size_for(double speed, const CellPlanner::Conditions& conditions) {
+double size_for(double speed, double height, const CellPlanner::Conditions& conditions) {
   // About what a street that opens onto a square brings into view.
   constexpr double kBurstBytes = 200'000;
   constexpr double kServerSeconds = 0.05;
   const LinkEstimate link = conditions.link.value_or(LinkEstimate{kInfinity, 0});
   double needed = speed * (kServerSeconds + link.round_trip_s + kBurstBytes / link.bytes_per_s);
+  // High up, a small cell sees nearly all that a large one does.
+  needed = std::max(needed, height / 2);
   constexpr double kClientsPerMetre = 10;
   constexpr double kEnoughForAnyCrowdM = 100;
   const double crowd = conditions.server_load > 0.75 ? kInfinity : conditions.clients_per_worker;
@@ -32,34 +34,52 @@ double seconds_to_reach(const Viewcell& cell, const Vec3& eye, const Vec3& veloc
 
 }  // namespace
 
-CellPlanner::CellPlanner(double cell_size_m, double speed_m_per_s, double ground_z)
+CellPlanner::CellPlanner(double cell_size_m, double speed_m_per_s, const Ground& ground)
     : is_automatic_(cell_size_m == 0),
       expected_speed_(speed_m_per_s),
-      ground_z_(ground_z),
-      grid_(is_automatic_ ? size_for(speed_m_per_s, {}) : cell_size_m, ground_z) {}
+      ground_(ground),
+      grid_(is_automatic_ ? size_for(speed_m_per_s, 0, {}) : cell_size_m, ground) {}
 
-bool CellPlanner::adapt(const Vec3& velocity, const Conditions& conditions, Time now) {
+bool CellPlanner::adapt(const Motion& motion, const Conditions& conditions, Time now) {
   if (!is_automatic_) return false;
   constexpr auto kPatience = std::chrono::seconds(20);
-  const double size = size_for(std::max(glm::length(velocity), expected_speed_), conditions);
+  const double size = size_for(std::max(glm::length(motion.velocity), expected_speed_),
+                               motion.eye.z - ground_.height_at(motion.eye), conditions);
   if (size >= cell_size_m() || !last_justified_) last_justified_ = now;
   if (size == cell_size_m() || (size < cell_size_m() && now - *last_justified_ < kPatience))
     return false;
-  grid_ = ViewcellGrid(size, ground_z_);
+  grid_ = ViewcellGrid(size, ground_);
   last_justified_ = now;
   return true;
 }
 
-std::vector<Viewcell> CellPlanner::plan(const Vec3& eye, const Vec3& velocity) const {
+std::vector<Viewcell> CellPlanner::plan(const Motion& motion) const {
+  const Vec3& eye = motion.eye;
+  const Vec3& velocity = motion.velocity;
   std::vector<Viewcell> cells{grid_.cell_at(eye)};
-  for (const Viewcell& cell : grid_.neighbours(cells.front())) cells.push_back(cell);
+  const auto add = [&](const Viewcell& cell) {
+    if (std::ranges::count(cells, cell) == 0) cells.push_back(cell);
+  };
+  std::ranges::for_each(grid_.neighbours(eye), add);
+  // A climb or a descent may cross a side as it crosses the top or the bottom.
+  const Viewcell own = cells.front();
+  for (const double z : {own.max.z + 1e-3, own.min.z - 1e-3}) {
+    const Vec3 beyond{Vec2(eye), z};
+    if (!motion.is_flying || z < ground_.height_at(eye)) continue;
+    add(grid_.cell_at(beyond));
+    if (velocity.z * (z - eye.z) > 0) std::ranges::for_each(grid_.neighbours(beyond), add);
+  }
 
   constexpr double kSecondsAhead = 2;
   constexpr int kMaxHalfCellsAhead = 12;
   const double step_seconds = cell_size_m() / 2 / glm::length(velocity);
   for (int step = 1; step <= kMaxHalfCellsAhead && step * step_seconds <= kSecondsAhead; ++step) {
-    const Viewcell ahead = grid_.cell_at(eye + velocity * (step * step_seconds));
-    if (std::ranges::count(cells, ahead) == 0) cells.push_back(ahead);
+    Vec3 ahead = eye + velocity * (step * step_seconds);
+    const double lowest = ground_.height_at(ahead) + kEyeHeightM;
+    const bool is_on_foot =
+        eye.z <= ground_.height_at(eye) + ViewcellGrid::kHeadroomM && !motion.is_flying;
+    ahead.z = is_on_foot ? lowest : std::max(ahead.z, lowest);
+    add(grid_.cell_at(ahead));
   }
   std::ranges::stable_sort(cells.begin() + 1, cells.end(), {}, [&](const Viewcell& cell) {
     return seconds_to_reach(cell, eye, velocity);

@@ -8,6 +8,12 @@
 
 namespace sightline {
 
+struct Motion {
+  Vec3 eye{0};
+  Vec3 velocity{0};
+  bool is_flying = false;
+};
+
 /// Chooses the cells that a client should hold and, unless the client has fixed it, their size.
 ///
 /// Small cells mean few bytes, but they are also all the warning that the server gets: the next
@@ -16,7 +22,7 @@ namespace sightline {
 class CellPlanner {
  public:
   /// A `cell_size_m` of 0 leaves the size to the planner.
-  CellPlanner(double cell_size_m, double speed_m_per_s, double ground_z);
+  CellPlanner(double cell_size_m, double speed_m_per_s, const Ground& ground);
 
   double cell_size_m() const { return grid_.cell_size_m(); }
 
@@ -29,16 +35,16 @@ class CellPlanner {
   };
 
   /// Returns whether the size changed. It grows at once, and shrinks only after a while.
-  bool adapt(const Vec3& velocity, const Conditions& conditions, Time now);
+  bool adapt(const Motion& motion, const Conditions& conditions, Time now);
 
-  /// The eye's cell; then, by the time it would take to reach them, its neighbours and the cells
-  /// that lie in the next few seconds of travel.
-  std::vector<Viewcell> plan(const Vec3& eye, const Vec3& velocity) const;
+  /// The eye's cell; then, by the time it would take to reach them, its neighbours (above and below
+  /// too, in flight) and the cells that lie in the next few seconds of travel.
+  std::vector<Viewcell> plan(const Motion& motion) const;
 
  private:
   bool is_automatic_;
   double expected_speed_;
-  double ground_z_;
+  Ground ground_;
   ViewcellGrid grid_;
   std::optional<Time> last_justified_;
 };

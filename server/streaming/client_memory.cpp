@@ -1,16 +1,21 @@
 #include "server/streaming/client_memory.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "common/mesh.h"
 
 namespace sightline {
 
-ClientMemory::ClientMemory(const Scene& scene, std::uint64_t budget_bytes)
-    : scene_(scene), budget_(budget_bytes == 0 ? ~std::uint64_t{0} : budget_bytes) {}
+ClientMemory::ClientMemory(const Scene& scene, std::uint64_t budget_bytes, bool takes_levels)
+    : scene_(scene),
+      budget_(budget_bytes == 0 ? ~std::uint64_t{0} : budget_bytes),
+      takes_levels_(takes_levels) {}
 
 std::uint64_t ClientMemory::cost_of(ObjectId id) const {
-  return memory_cost(scene_[id].vertices, scene_[id].triangles);
+  const std::optional<CoarseLevel>& coarse = scene_[id].coarse;
+  return first_level(id) == Level::kCoarse ? memory_cost(coarse->vertices, coarse->triangles)
+                                           : cost_of_detail(id);
 }
 
 std::uint64_t ClientMemory::cost_of(std::span<const ObjectId> ids) const {
@@ -19,12 +24,34 @@ std::uint64_t ClientMemory::cost_of(std::span<const ObjectId> ids) const {
   return total;
 }
 
-void ClientMemory::add(ObjectId id) {
-  if (held_.insert(id)) used_ += cost_of(id);
+std::uint64_t ClientMemory::cost_of_detail(ObjectId id) const {
+  return memory_cost(scene_[id].vertices, scene_[id].triangles);
 }
 
-IdSet ClientMemory::make_room(std::uint64_t wanted_bytes, const Vec3& eye,
-                              std::span<const IdSet* const> kept) {
+void ClientMemory::add(ObjectId id) {
+  if (!held_.insert(id)) return;
+  used_ += cost_of(id);
+  if (first_level(id) == Level::kCoarse) lacking_detail_.push_back(id);
+}
+
+void ClientMemory::add_detail(ObjectId id) {
+  if (detailed_.insert(id)) used_ += cost_of_detail(id);
+}
+
+std::span<const ObjectId> ClientMemory::lacking_detail() {
+  std::erase_if(lacking_detail_, [&](ObjectId id) {
+    return detailed_.contains(id) || (has_dropped_ && !holds(id));
+  });
+  if (std::exchange(has_dropped_, false)) {
+    std::ranges::sort(lacking_detail_);
+    lacking_detail_.erase(std::unique(lacking_detail_.begin(), lacking_detail_.end()),
+                          lacking_detail_.end());
+  }
+  return lacking_detail_;
+}
+
+IdSet ClientMemory::drop_objects(std::uint64_t wanted_bytes, const Vec3& eye,
+                                 std::span<const IdSet* const> kept) {
   std::vector<std::pair<double, ObjectId>> spare;
   for (const ObjectId id : held_.sorted()) {
     const auto needs_it = [&](const IdSet* set) { return std::ranges::binary_search(*set, id); };
@@ -35,12 +62,33 @@ IdSet ClientMemory::make_room(std::uint64_t wanted_bytes, const Vec3& eye,
 
   IdSet dropped;
   for (; free_bytes() < wanted_bytes && !spare.empty(); spare.pop_back()) {
-    const ObjectId id = spare.back().second;
+    const ObjectId id = dropped.emplace_back(spare.back().second);
     held_.erase(id);
-    used_ -= cost_of(id);
-    dropped.push_back(id);
+    used_ -= cost_of(id) + (detailed_.erase(id) ? cost_of_detail(id) : 0);
   }
   std::ranges::sort(dropped);
+  has_dropped_ = true;
+  lacking_detail();
+  return dropped;
+}
+
+IdSet ClientMemory::drop_details(std::uint64_t wanted_bytes, const Vec3& eye, double limit) {
+  std::vector<std::pair<double, ObjectId>> spare;
+  for (const ObjectId id : detailed_.sorted()) {
+    const double error = angular_error(scene_[id].coarse->error_m, scene_[id].bounds, eye);
+    if (error < limit) spare.emplace_back(-error, id);
+  }
+  std::ranges::sort(spare);
+
+  IdSet dropped;
+  for (; free_bytes() < wanted_bytes && !spare.empty(); spare.pop_back()) {
+    const ObjectId id = dropped.emplace_back(spare.back().second);
+    detailed_.erase(id);
+    used_ -= cost_of_detail(id);
+    lacking_detail_.push_back(id);
+  }
+  std::ranges::sort(dropped);
+  has_dropped_ = true;
   return dropped;
 }
 

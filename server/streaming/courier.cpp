@@ -1,35 +1,26 @@
 #include "server/streaming/courier.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "common/error.h"
 #include "common/id_set_codec.h"
 #include "common/varint.h"
 
 namespace sightline {
+namespace {
 
-Outgoing Courier::send(Consignment& consignment, const Vec3& eye, std::size_t batch_bytes) {
-  if (!consignment.ids || consignment.is_delivered()) return std::nullopt;
-  if (!consignment.unsent) {
-    std::vector<std::pair<double, ObjectId>> lacking;
-    for (const ObjectId id : *consignment.ids) {
-      if (!memory_.holds(id)) lacking.emplace_back(world_.scene[id].bounds.distance_to(eye), id);
-    }
-    std::ranges::sort(lacking, std::greater{});
-    std::ranges::transform(lacking, consignment.unsent.emplace(lacking.size()).begin(),
-                           [](const auto& entry) { return entry.second; });
-  }
+using Ranked = std::vector<std::pair<double, ObjectId>>;
 
-  std::string objects;
-  std::vector<ObjectId>& unsent = *consignment.unsent;
-  for (; objects.size() < batch_bytes && !unsent.empty(); unsent.pop_back()) {
-    const ObjectId id = unsent.back();
-    if (memory_.holds(id)) continue;
-    if (memory_.cost_of(id) > memory_.free_bytes()) break;
-    world_.objects.append(id, objects);
-    memory_.add(id);
-  }
-  if (unsent.empty()) unsent.shrink_to_fit();
+std::vector<ObjectId> highest_last(Ranked ranked) {
+  std::ranges::sort(ranked);
+  std::vector<ObjectId> ids(ranked.size());
+  std::ranges::transform(ranked, ids.begin(), &Ranked::value_type::second);
+  return ids;
+}
+
+/// Wraps a serialised wire::Objects.
+Outgoing objects_message(const std::string& objects) {
   if (objects.empty()) return std::nullopt;
   constexpr int kLengthDelimited = 2;
   std::string message;
@@ -38,23 +29,104 @@ Outgoing Courier::send(Consignment& consignment, const Vec3& eye, std::size_t ba
   return message + objects;
 }
 
-Outgoing Courier::make_room(Consignment& consignment, const Vec3& eye,
-                            std::span<const IdSet* const> kept) {
-  std::erase_if(*consignment.unsent, [&](ObjectId id) { return memory_.holds(id); });
-  const IdSet dropped = memory_.make_room(memory_.cost_of(*consignment.unsent), eye, kept);
-  if (dropped.empty()) return std::nullopt;
+Outgoing release_message(const IdSet& objects, const IdSet& details) {
+  if (objects.empty() && details.empty()) return std::nullopt;
   wire::ServerMessage message;
-  message.mutable_release()->set_objects(encode_id_set(dropped));
+  message.mutable_release()->set_objects(encode_id_set(objects));
+  message.mutable_release()->set_details(encode_id_set(details));
   return message.SerializeAsString();
+}
+
+}  // namespace
+
+Outgoing Courier::send(Consignment& consignment, const Vec3& eye, std::size_t batch_bytes) {
+  if (!consignment.ids || consignment.is_delivered()) return std::nullopt;
+  if (!consignment.unsent) {
+    Ranked lacking;
+    for (const ObjectId id : *consignment.ids) {
+      if (!memory_.holds(id)) lacking.emplace_back(-world_.scene[id].bounds.distance_to(eye), id);
+    }
+    consignment.unsent = highest_last(std::move(lacking));
+  }
+
+  std::string objects;
+  std::vector<ObjectId>& unsent = *consignment.unsent;
+  for (; objects.size() < batch_bytes && !unsent.empty(); unsent.pop_back()) {
+    const ObjectId id = unsent.back();
+    if (memory_.holds(id)) continue;
+    if (memory_.cost_of(id) > memory_.free_bytes()) break;
+    const bool is_coarse = memory_.first_level(id) == Level::kCoarse;
+    world_.objects.append(id, is_coarse ? Form::kCoarse : Form::kWhole, objects);
+    memory_.add(id);
+    expects_detail_ = expects_detail_ || is_coarse;
+    reconsider_detail();
+  }
+  if (unsent.empty()) unsent.shrink_to_fit();
+  return objects_message(objects);
+}
+
+Outgoing Courier::make_room(Consignment& consignment, const Vec3& eye, Sets kept) {
+  std::erase_if(*consignment.unsent, [&](ObjectId id) { return memory_.holds(id); });
+  const std::uint64_t wanted = memory_.cost_of(*consignment.unsent);
+  const IdSet objects = memory_.drop_objects(wanted, eye, kept);
+  reconsider_detail();
+  return release_message(objects, memory_.drop_details(wanted, eye, kInfinity));
 }
 
 void Courier::require_fit(const IdSet& ids) const {
   if (const std::uint64_t cost = memory_.cost_of(ids); cost > memory_.budget_bytes()) {
     throw Error(
-        "the view from here needs {:.1f} MB and the memory budget is {:.1f} MB; raise --cache-mb "
+        "the view from here needs {:.1f} MB{} and the memory budget is {:.1f} MB; raise --cache-mb "
         "or lower --cell-size",
-        static_cast<double>(cost) / 1e6, static_cast<double>(memory_.budget_bytes()) / 1e6);
+        static_cast<double>(cost) / 1e6, tolerance_ > 0 ? " even at its coarsest," : "",
+        static_cast<double>(memory_.budget_bytes()) / 1e6);
   }
+}
+
+double Courier::error_of(ObjectId id, const Vec3& eye) const {
+  return angular_error(world_.scene[id].coarse->error_m, world_.scene[id].bounds, eye);
+}
+
+Outgoing Courier::report_pending(std::size_t count) {
+  if (std::exchange(expects_detail_, count > 0) == (count > 0)) return std::nullopt;
+  wire::ServerMessage message;
+  message.mutable_detail_status()->set_pending(static_cast<std::uint32_t>(count));
+  return message.SerializeAsString();
+}
+
+Outgoing Courier::refine(const Vec3& eye, Sets wanted, std::size_t batch_bytes) {
+  if (!to_refine_) {
+    Ranked needy;
+    for (const ObjectId id : memory_.lacking_detail()) {
+      const auto has_it = [&](const IdSet* set) { return std::ranges::binary_search(*set, id); };
+      if (const double error = error_of(id, eye);
+          error > tolerance_ && std::ranges::any_of(wanted, has_it))
+        needy.emplace_back(error, id);
+    }
+    to_refine_ = highest_last(std::move(needy));
+  }
+  std::vector<ObjectId>& ids = *to_refine_;
+  if (!ids.empty() && memory_.cost_of_detail(ids.back()) > memory_.free_bytes()) {
+    // Only for a clear gain, or two details would take each other's place in turn.
+    const std::uint64_t room = memory_.cost_of_detail(ids.back()) + memory_.budget_bytes() / 32;
+    if (Outgoing release =
+            release_message({}, memory_.drop_details(room, eye, error_of(ids.back(), eye) / 1.5)))
+      return release;
+    if (Outgoing release = release_message(memory_.drop_objects(room, eye, wanted), {}))
+      return release;
+    ids.clear();
+  }
+  if (Outgoing status = report_pending(ids.size())) return status;
+
+  std::string objects;
+  for (; objects.size() < batch_bytes && !ids.empty() &&
+         memory_.cost_of_detail(ids.back()) <= memory_.free_bytes();
+       ids.pop_back()) {
+    world_.objects.append(ids.back(), Form::kDetail, objects);
+    memory_.add_detail(ids.back());
+  }
+  if (ids.empty()) ids.shrink_to_fit();
+  return objects_message(objects);
 }
 
 }  // namespace sightline

@@ -25,23 +25,43 @@ struct Consignment {
 /// Gets objects to one client: none twice, and never more than its budget.
 class Courier {
  public:
-  Courier(const World& world, std::uint64_t budget_bytes)
-      : world_(world), memory_(world.scene, budget_bytes) {}
+  using Sets = std::span<const IdSet* const>;
+
+  /// With a `tolerance_radians` of 0 the client gets full forms only.
+  Courier(const World& world, std::uint64_t budget_bytes, double tolerance_radians)
+      : world_(world),
+        memory_(world.scene, budget_bytes, tolerance_radians > 0),
+        tolerance_(tolerance_radians) {}
 
   /// The next objects of `consignment`, nearest to `eye` first. Nothing when they have all gone, or
   /// when the next does not fit.
   Outgoing send(Consignment& consignment, const Vec3& eye, std::size_t batch_bytes);
 
-  /// Releases objects that are in none of the `kept` sets, to make room for the rest of
-  /// `consignment`. Nothing if there are none.
-  Outgoing make_room(Consignment& consignment, const Vec3& eye, std::span<const IdSet* const> kept);
+  /// To make room for the rest of `consignment`, releases objects that are in none of the `kept`
+  /// sets or, failing that, details. Nothing if there are none.
+  Outgoing make_room(Consignment& consignment, const Vec3& eye, Sets kept);
 
   /// Throws Error, for the user, if `ids` could never be held at once.
   void require_fit(const IdSet& ids) const;
 
+  /// The next step towards full detail on those objects of `wanted` that are near enough to need
+  /// it: the worst first, and at the cost of less needed detail if the budget is full.
+  Outgoing refine(const Vec3& eye, Sets wanted, std::size_t batch_bytes);
+
+  /// The eye has moved, or the sets have changed.
+  void reconsider_detail() { to_refine_.reset(); }
+
  private:
+  double error_of(ObjectId id, const Vec3& eye) const;
+  Outgoing report_pending(std::size_t count);
+
   const World& world_;
   ClientMemory memory_;
+  double tolerance_;
+  /// Worst last; nothing until it has been worked out.
+  std::optional<std::vector<ObjectId>> to_refine_;
+  /// Whether the client believes that detail is on its way.
+  bool expects_detail_ = false;
 };
 
 }  // namespace sightline

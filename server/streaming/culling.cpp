@@ -22,8 +22,8 @@ std::string Culling::to_string() const {
   return method == Method::kPvs ? "pvs" : "none";
 }
 
-IdSet Culling::select(const Scene& scene, const Visibility& visibility,
-                      const ViewRegion& region, PvsService::Urgency urgency) const {
+IdSet Culling::select(const Scene& scene, const Visibility& visibility, const ViewRegion& region,
+                      PvsService::Urgency urgency) const {
   if (const auto* near = std::get_if<Neighbourhood>(&region)) {
     // An urgent set decides what is sent, and to cut it short would cost far more than it saves.
     const bool is_urgent = urgency == PvsService::Urgency::kNow;

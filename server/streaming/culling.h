@@ -23,7 +23,8 @@ struct Culling {
   std::string to_string() const;
 
   /// `visibility` is that of `scene`. Only kPvs serves a Neighbourhood.
-  IdSet select(const Scene& scene, const Visibility& visibility, const ViewRegion& region, PvsService::Urgency urgency) const;
+  IdSet select(const Scene& scene, const Visibility& visibility, const ViewRegion& region,
+               PvsService::Urgency urgency) const;
 };
 
 }  // namespace sightline

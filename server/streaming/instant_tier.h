@@ -27,6 +27,7 @@ class InstantTier {
 
   /// The objects of the last answer.
   Consignment& consignment() { return consignment_; }
+  const Consignment& consignment() const { return consignment_; }
   const Neighbourhood& answered_region() const { return answered_; }
 
  private:

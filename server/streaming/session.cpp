@@ -21,8 +21,9 @@ void Session::receive(const wire::ClientMessage& message, Time now) {
   if (message.has_hello()) greet(message.hello());
   if (message.has_instant_request()) ask_instant(from_wire(message.instant_request()), now);
   if (message.has_position()) {
-    eye_ = from_wire(message.position().eye(), "the position");
-    velocity_ = from_wire(message.position().velocity_m_per_s(), "the velocity");
+    const wire::Position& position = message.position();
+    motion_ = {from_wire(position.eye(), "the position"),
+               from_wire(position.velocity_m_per_s(), "the velocity"), position.is_flying()};
     adapt(now);
     replan();
   }
@@ -35,6 +36,8 @@ void Session::receive(const wire::ClientMessage& message, Time now) {
     if (!(length > 0 && length <= kMaxTourLengthM)) {
       throw Error("a tour of {} m was asked for; ask for up to {} m", length, kMaxTourLengthM);
     }
+    if (!(message.tour_request().altitude_m() <= kMaxAltitudeM))
+      throw Error("a flight may be up to {} m high", kMaxAltitudeM);
     tour_request_ = message.tour_request();
   }
 }
@@ -47,9 +50,10 @@ void Session::greet(const wire::Hello& hello) {
     throw Error("cell size {} is out of range; choose from {} to {} m", size, kMinCellSizeM,
                 kMaxCellSizeM);
   }
-  if (!in_range(Vec3(hello.speed_m_per_s()))) throw Error("the speed must be finite");
-  planner_.emplace(size, hello.speed_m_per_s(), world_.info.ground_z);
-  courier_.emplace(world_, hello.memory_budget_bytes());
+  if (!in_range({hello.speed_m_per_s(), hello.detail_tolerance_radians(), 0}))
+    throw Error("the speed and the detail tolerance must be finite");
+  planner_.emplace(size, hello.speed_m_per_s(), world_.info.ground());
+  courier_.emplace(world_, hello.memory_budget_bytes(), hello.detail_tolerance_radians());
   owes_welcome_ = true;
 }
 
@@ -63,7 +67,7 @@ void Session::ask_instant(const Neighbourhood& region, Time now) {
 }
 
 bool Session::adapt(Time now) {
-  return planner_->adapt(velocity_,
+  return planner_->adapt(motion_,
                          {window_.link(), ratio(world_.clients, world_.visibility.workers()),
                           world_.visibility.load(now)},
                          now);
@@ -71,13 +75,16 @@ bool Session::adapt(Time now) {
 
 /// A step into a neighbour keeps four or six of the nine cells, and adds five or three.
 void Session::replan() {
-  const std::vector<Viewcell> planned = planner_->plan(eye_, velocity_);
+  const std::vector<Viewcell> planned = planner_->plan(motion_);
   const bool has_crossed = cells_.empty() || cells_.front().box != planned.front();
+  const std::ptrdiff_t long_retired = std::ssize(retired_);
   std::ranges::move(std::exchange(cells_, {}), std::back_inserter(retired_));
   for (const Viewcell& box : planned) {
     const auto known = std::ranges::find(retired_, box, &Cell::box);
+    const bool was_retired = known < retired_.begin() + long_retired;
     Cell& cell =
         cells_.emplace_back(known == retired_.end() ? Cell{box} : std::exchange(*known, {}));
+    if (was_retired) cell.consignment.unsent.reset();  // Its objects may have been dropped since.
     if (has_crossed && !cell.consignment.is_delivered())
       cell.consignment.unsent.reset();  // To be sorted anew.
     if (cell.ticket) continue;
@@ -88,6 +95,7 @@ void Session::replan() {
   std::erase_if(retired_, [](const Cell& cell) { return cell.handle == 0; });
   cells_.front().ticket->hurry();
   is_full_ = is_full_ && !has_crossed;
+  courier_->reconsider_detail();
 }
 
 std::vector<const IdSet*> Session::covering_sets(const Box& box) const {
@@ -118,8 +126,10 @@ Outgoing Session::reply(Time now) {
     return message.SerializeAsString();
   }
   if (const auto request = std::exchange(tour_request_, std::nullopt)) {
-    message.mutable_tour()->set_path(
-        encode_path(world_.tours.walk(request->seed(), request->length_m())));
+    message.mutable_tour()->set_path(encode_path(
+        request->altitude_m() > 0
+            ? world_.tours.fly(request->seed(), request->length_m(), request->altitude_m())
+            : world_.tours.walk(request->seed(), request->length_m())));
     return message.SerializeAsString();
   }
   return instant_.answer([this](const Box& box) { return covering_sets(box); }, now);
@@ -161,11 +171,11 @@ Outgoing Session::stream(Time now) {
   }
   const bool is_settled =
       std::ranges::all_of(cells_, [](const Cell& cell) { return cell.handle != 0; });
-  return is_settled ? retire(retired_.size()) : std::nullopt;
+  if (is_settled && !retired_.empty()) return retire(retired_.size());
+  return courier_->refine(motion_.eye, planned_sets(), batch_bytes());
 }
 
 Outgoing Session::retire(std::size_t count) {
-  if (count == 0) return std::nullopt;
   wire::ServerMessage message;
   for (const Cell& cell : std::span(retired_).first(count))
     message.mutable_release()->add_cell_handles(cell.handle);
@@ -192,6 +202,7 @@ Outgoing Session::announce(Cell& cell, Time now) {
   }
   cell.handle = ++last_handle_;
   cell.consignment = {cell.ticket->pvs()};
+  courier_->reconsider_detail();
   set.set_handle(cell.handle);
   set.set_difference(encode_id_set(shortest));
   *set.mutable_cell() = to_wire(cell.box);
@@ -200,22 +211,28 @@ Outgoing Session::announce(Cell& cell, Time now) {
   return message.SerializeAsString();
 }
 
-/// When the budget is full, objects that no planned cell needs go first. Only the eye's own cell
-/// may then take room from the others, so two sets can never evict each other in turn.
+/// The eye's cell first.
+std::vector<const IdSet*> Session::planned_sets() const {
+  std::vector<const IdSet*> sets;
+  for (const Cell& cell : cells_) {
+    if (cell.ids() != nullptr) sets.push_back(cell.ids());
+  }
+  if (const Pvs& instant = instant_.consignment().ids) sets.push_back(instant.get());
+  return sets;
+}
+
+/// When the budget is full, objects that no planned cell needs go first, and then detail. Only the
+/// eye's own cell may then take room from the others, so two sets can never evict each other in
+/// turn.
 Outgoing Session::deliver(Consignment& consignment) {
-  const std::size_t batch_bytes = std::min<std::size_t>(window_.size_bytes() / 4, 64 << 10);
-  Outgoing message = courier_->send(consignment, eye_, batch_bytes);
+  Outgoing message = courier_->send(consignment, motion_.eye, batch_bytes());
   if (message || !consignment.ids || consignment.is_delivered()) return message;
 
-  std::vector<const IdSet*> kept;
-  for (const Cell& cell : cells_) {
-    if (cell.ids() != nullptr) kept.push_back(cell.ids());
-  }
-  if (instant_.consignment().ids) kept.push_back(instant_.consignment().ids.get());
-  message = courier_->make_room(consignment, eye_, kept);
+  const std::vector<const IdSet*> kept = planned_sets();
+  message = courier_->make_room(consignment, motion_.eye, kept);
   if (!message && &consignment == &cells_.front().consignment) {
     courier_->require_fit(*consignment.ids);
-    message = courier_->make_room(consignment, eye_, std::span(kept).first(1));
+    message = courier_->make_room(consignment, motion_.eye, std::span(kept).first(1));
   }
 
   if (message) {

@@ -15,6 +15,7 @@ namespace sightline {
 ///
 /// First comes the ε-set, which is the least that makes a right picture; then the eye's cell; then
 /// the other cells, by the time it would take to reach them. Within each, near objects go first.
+/// Detail comes last, so that a thin link shows plain buildings and no holes.
 class Session {
  public:
   /// `wake` says that next_message() may have something new to give.
@@ -49,6 +50,10 @@ class Session {
   Outgoing retire(std::size_t count);
   Outgoing announce(Cell& cell, Time now);
   Outgoing deliver(Consignment& consignment);
+  std::vector<const IdSet*> planned_sets() const;
+  std::size_t batch_bytes() const {
+    return std::min<std::size_t>(window_.size_bytes() / 4, 64 << 10);
+  }
 
   const World& world_;
   std::function<void()> wake_;
@@ -59,8 +64,7 @@ class Session {
   bool owes_welcome_ = false;
   std::optional<wire::TourRequest> tour_request_;
 
-  Vec3 eye_{0};
-  Vec3 velocity_{0};
+  Motion motion_;
   std::vector<Cell> cells_;  // Most urgent first; the first has the eye.
   /// No longer planned, but still with the client; oldest first. They are released only when the
   /// planned cells have arrived, so that a change of cell size leaves no hole.

@@ -6,6 +6,7 @@
 #include "common/parse_number.h"
 #include "server/import/build_city.h"
 #include "server/import/generate/generator.h"
+#include "server/import/generate/hills.h"
 #include "server/import/read/length.h"
 #include "server/import/read/read_city.h"
 #include "server/tool/commands.h"
@@ -105,6 +106,8 @@ void add_generate_command(CLI::App& app) {
     std::string preset = "old-town";
     double area_km2 = 4;
     std::uint64_t seed = 1;
+    bool is_hilly = false;
+    double relief_m = 90;
   };
   const auto options = std::make_shared<Options>();
   CLI::App& command = *app.add_subcommand("generate", "Generate a city from a seed");
@@ -115,12 +118,18 @@ void add_generate_command(CLI::App& app) {
       ->capture_default_str();
   add_number(command, "--area-km2", options->area_km2, "A", kMinGeneratedAreaKm2,
              kMaxGeneratedAreaKm2, "The area, from 0.01 to 400");
+  auto* hilly = command.add_flag("--hilly", options->is_hilly, "Build it on hills");
+  add_number(command, "--relief", options->relief_m, "M", 1, 1000, "How high they are")
+      ->needs(hilly);
   add_seed(command, options->seed, "The same seed gives the same city");
   command.footer(
       "Example:\n  sightline generate -o big.city --preset grid --area-km2 160 --seed 7");
   command.callback([options] {
     write_city(options->output, [&](const Progress&) {
-      return generate_city(presets().at(options->preset), options->area_km2, options->seed);
+      CityPlan plan =
+          generate_city(presets().at(options->preset), options->area_km2, options->seed);
+      if (options->is_hilly) put_on_hills(plan, options->relief_m, options->seed);
+      return plan;
     });
   });
 }
@@ -134,9 +143,7 @@ void add_import_command(CLI::App& app) {
   const auto options = std::make_shared<Options>();
   CLI::App& command = *app.add_subcommand(
       "import", "Import OpenStreetMap data, GIS footprints, CityJSON or meshes");
-  command.add_option("INPUT", options->inputs, "Files that together make one city")
-      ->required()
-      ->type_name("");
+  command.add_option("INPUT", options->inputs, "Files that together make one city")->type_name("");
   add_output_flags(command, options->output);
   command
       .add_option("--crs", options->import.crs,
@@ -149,6 +156,9 @@ void add_import_command(CLI::App& app) {
           "--bbox", [&import](const std::string& text) { import.bbox = parse_bbox(text); },
           "Keep one district, in the input's coordinates or in degrees")
       ->type_name("W,S,E,N");
+  command
+      .add_option("--terrain", import.terrain, "An elevation raster, alone or to go under the city")
+      ->type_name("DEM");
   command.add_option("--layer", import.layer, "The layer that has the buildings")
       ->type_name("NAME");
   command
@@ -173,9 +183,13 @@ void add_import_command(CLI::App& app) {
       "Examples:\n"
       "  sightline import geneva.osm.pbf -o geneva.city --bbox 6.13,46.19,6.16,46.21\n"
       "  sightline import lorient.shp --crs EPSG:2154 -o lorient.city\n"
+      "  sightline import --terrain hills.tif -o hills.city\n"
       "  sightline import district.glb -o district.city");
   command.callback([options] {
     const std::vector<std::filesystem::path> inputs(options->inputs.begin(), options->inputs.end());
+    if (inputs.empty() && options->import.terrain.empty())
+      throw UsageError("import needs an INPUT file, or --terrain DEM");
+    refuse_to_overwrite(options->import.terrain, options->output.path);
     for (const auto& input : inputs) refuse_to_overwrite(input, options->output.path);
     write_city(options->output, [&](const Progress& progress) {
       return read_city(inputs, options->import, progress);

@@ -51,6 +51,7 @@ void summarise(const CityInfo& info, const Scene& scene, bool json) {
                        {"occluders", occluders},
                        {"bounds", to_json(box)},
                        {"buildings", count[ObjectKind::kBuilding]},
+                       {"terrain", info.terrain != nullptr},
                        {"crs", info.crs},
                        {"attribution", info.attribution}});
   }

@@ -15,6 +15,7 @@ struct Options {
   double cell_size_m = kDefaultCellSizeM;
   /// Zero to check cells, not ε-neighbourhoods.
   double epsilon_m = 0;
+  double height_m = kEyeHeightM;
   std::size_t count = 20;
   std::uint64_t rays = 1'000'000;
   std::uint64_t seed = 1;
@@ -31,20 +32,22 @@ struct Verdict {
   Sightings misses;
 };
 
-/// Different street-level cells, each next to a random building and not wholly indoors. There are
+/// Different cells, each next to a random building and not wholly indoors. There are
 /// fewer than asked only if the scene is too small.
-std::vector<Viewcell> pick_cells(const Scene& scene, const RayCaster& caster, double ground_z,
+std::vector<Viewcell> pick_cells(const Scene& scene, const RayCaster& caster, const Ground& ground,
                                  const Options& options) {
-  const ViewcellGrid grid(options.cell_size_m, ground_z);
+  const ViewcellGrid grid(options.cell_size_m, ground);
+  const bool has_buildings =
+      std::ranges::count(scene.objects(), ObjectKind::kBuilding, &Object::kind) > 0;
   Random random(options.seed);
   std::vector<Viewcell> cells;
   for (std::size_t tries = 0; cells.size() < options.count && tries < 1000 * options.count;
        ++tries) {
     const Object& object = random.pick(scene.objects());
-    if (object.kind != ObjectKind::kBuilding) continue;
+    if (has_buildings && object.kind != ObjectKind::kBuilding) continue;
     const Rect around = plan(object.bounds).grown(30);
-    const Vec3 eye{around.min + around.size() * Vec2{random.unit(), random.unit()},
-                   ground_z + kEyeHeightM};
+    const Vec2 place = around.min + around.size() * Vec2{random.unit(), random.unit()};
+    const Vec3 eye{place, ground.height_at(place) + options.height_m};
     const Viewcell cell = options.epsilon_m > 0
                               ? Neighbourhood{eye, options.epsilon_m, kStoopM}.bounds()
                               : grid.cell_at(eye);
@@ -73,7 +76,7 @@ void run(const Options& options) {
         options.scene, triangles, RayCaster::kMaxTriangles);
   }
   const RayCaster caster(scene.objects().size(), [&](ObjectId id) { return file.mesh(id); });
-  const std::vector<Viewcell> cells = pick_cells(scene, caster, file.info().ground_z, options);
+  const std::vector<Viewcell> cells = pick_cells(scene, caster, file.info().ground(), options);
 
   const Visibility visibility(scene, options.engine);
   std::vector<Verdict> verdicts(cells.size());
@@ -133,6 +136,7 @@ void add_verify_command(CLI::App& app) {
              "For --engine instant: the radius that the eye may move in")
       ->default_str("1.5")
       ->excludes(cell_size);
+  add_number(command, "--height", options->height_m, "M", 0.5, 1e4, "Of the eye above the ground");
   add_number(command, "--count", options->count, "N", 1, 10'000, "Cells to check");
   add_number(command, "--rays", options->rays, "N", 1, 1e12, "Rays to try from each cell");
   add_seed(command, options->seed, "Picks the cells and the rays");

@@ -50,7 +50,8 @@ IdSet Visibility::pvs(const Viewcell& cell) const {
 }
 
 IdSet Visibility::epsilon_pvs(const Neighbourhood& region, Time deadline) const {
-  return is_beneath_the_scene(region.bounds()) ? scene_.all_ids() : instant_.pvs(region, deadline);
+  return is_beneath_the_scene({region.centre, region.centre}) ? scene_.all_ids()
+                                                              : instant_.pvs(region, deadline);
 }
 
 std::string simd_target_name() {

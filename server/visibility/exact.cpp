@@ -236,7 +236,9 @@ class Query {
     const auto is_clear = [&](double sideways) {
       const Vec2 eye_shift = along_ * (sideways / cross(way, along_));
       const Vec2 target_shift = edge * (sideways / cross(way, edge));
-      return glm::length(target_shift) < to_nearer_end &&
+      const bool is_outdoors =
+          skyline_between(scene_, top, Vec2(eye) + eye_shift).buried_z < eye.z - kFirmM;
+      return is_outdoors && glm::length(target_shift) < to_nearer_end &&
              skyline_between(scene_, eye + Vec3(eye_shift, -kFirmM), Vec2(top) + target_shift)
                      .shadow_z < target.z - kFirmM;
     };

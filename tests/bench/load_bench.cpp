@@ -18,9 +18,10 @@ void run_load(benchmark::State& state, const std::string& name, const Command& f
   const auto result = nlohmann::json::parse(
       run(Command{"sightline-load", "run", server.address(), "--json"} + flags).out);
   Figures figures;
-  for (const char* key : {"failed", "without_view", "crossings", "lag_events", "lag_fraction",
-                          "lag_queueing", "first_view_ms_p50", "first_view_ms_p99",
-                          "cell_size_m_mean", "instant_fraction", "generator_cpu"}) {
+  for (const char* key :
+       {"failed", "without_view", "crossings", "lag_events", "lag_fraction", "lag_queueing",
+        "first_view_ms_p50", "first_view_ms_p99", "detail_pending_fraction", "cell_size_m_mean",
+        "instant_fraction", "generator_cpu"}) {
     figures.emplace_back(key, result[key]);
   }
   figures.emplace_back("server_mb", server.stop().require_success().peak_memory_mb);
@@ -43,9 +44,21 @@ void thin_links(benchmark::State& state) {
 }
 TABLE(thin_links);
 
+void flight(benchmark::State& state) {
+  if (!has_data(state)) return;
+  const Command flags{"--clients", "3",      "--ramp",      "3",          "--fly", "--speed",
+                      "300",       "--link", "10mbit,50ms", "--cache-mb", "256"};
+  run_load(state, "coarse first", flags + Command{"--duration", "40"});
+  run_load(
+      state, "full detail only",
+      {"--clients", "1", "--duration", "18", "--fly", "--link", "10mbit,50ms", "--detail", "full"});
+}
+TABLE(flight);
+
 /// What a client has received once it has walked the route, with all its prefetch.
 double bytes_over(const Route& route, double length_m, const Address& server) {
-  Visitor visitor({.server = server, .decoding = Decoding::kIdsOnly}, {.speed_m_per_s = 6 / 3.6});
+  Visitor visitor({.server = server, .decoding = Decoding::kIdsOnly},
+                  {.speed_m_per_s = 6 / 3.6, .detail_tolerance_radians = kPixelRadians});
   visitor.await<Welcome>();
   visitor.look_from(route.point_at(0));
   for (int metres = 0; metres <= length_m; ++metres) {

@@ -43,7 +43,13 @@ void import_time(benchmark::State& state) {
   if (!has_data(state)) return;
   const TempFolder folder;
   const auto import_s = [&](const Command& arguments) {
-    return best_ms([&] { run(Command{"sightline", "import", "-o", folder / "a.city"} + arguments).require_success(); }, 1) / 1000;
+    return best_ms(
+               [&] {
+                 run(Command{"sightline", "import", "-o", folder / "a.city"} + arguments)
+                     .require_success();
+               },
+               1) /
+           1000;
   };
   const auto copies_s = [&](int copies) {
     std::string csv = "height,wkt\n";
@@ -60,7 +66,11 @@ void import_time(benchmark::State& state) {
   };
   const double once = copies_s(1);
   const double ten_times = copies_s(10);
-  report(state, "seconds", {{"geneva", import_s({data_path("geneva.osm.pbf")})}, {"footprints", once}, {"ten_times", ten_times}, {"ratio", ten_times / once}});
+  report(state, "seconds",
+         {{"geneva", import_s({data_path("geneva.osm.pbf")})},
+          {"footprints", once},
+          {"ten_times", ten_times},
+          {"ratio", ten_times / once}});
 }
 TABLE(import_time);
 

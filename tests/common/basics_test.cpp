@@ -87,7 +87,7 @@ TEST(ViewcellGrid, NeighboursSurroundTheCell) {
   const Viewcell cell = grid.cell_at({-1, 1, 401.7});
   EXPECT_EQ(cell, (Viewcell{{-25, 0, 400}, {0, 25, 402}}));
   Box all;
-  for (const Viewcell& neighbour : grid.neighbours(cell)) all.add(neighbour);
+  for (const Viewcell& neighbour : grid.neighbours(cell.centre())) all.add(neighbour);
   EXPECT_EQ(all, (Box{{-50, -25, 400}, {25, 50, 402}}));
 }
 

@@ -18,13 +18,15 @@ struct Recording {
 /// Runs the real server and the real viewer along a tour.
 inline Recording record_tour(const std::string& scene, const Command& server_flags,
                              const Command& client_flags) {
+  const Command equal_detail =
+      std::ranges::count(client_flags, "--detail") == 0 ? Command{"--detail", "full"} : Command{};
   const TempFolder folder;
   ServerProcess server(scene, server_flags);
   Recording recording;
   recording.summary =
       run(Command{"sightline-client", server.address(), "--headless", "--tour", "--size", "480x270",
                   "--quality", "low", "--depth-dir", folder.path(), "--json"} +
-          client_flags)
+          client_flags + equal_detail)
           .json();
   for (int frame = 1; frame <= recording.summary["frames"]; ++frame) {
     recording.depths.push_back(read_file(folder / fmt::format("{:06}.pfm", frame)));

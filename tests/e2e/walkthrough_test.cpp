@@ -1,3 +1,4 @@
+#include "server/import/generate/hills.h"
 #include "tests/e2e/depth_images.h"
 #include "tests/support/raw_socket.h"
 #include "tests/support/town.h"
@@ -44,6 +45,47 @@ TEST_F(Walkthrough, DepthImagesAreEqualWithInstantVisibilityEvenWhenItsAnswersAr
   }
   EXPECT_THAT(differing_frames(record_tour(scene, {"--instant-budget-ms", "0"}, tour), whole),
               IsEmpty());
+}
+
+TEST_F(Walkthrough, DepthImagesAreEqualOnHillsAndInFlightAtEitherDetail) {
+  CityPlan plan = small_city("old-town", 0.7);
+  put_on_hills(plan, 90, 1);
+  write_city(plan, scene);
+  for (const Command& tour :
+       {Command{"--frames", "20", "--step", "4"},
+        Command{"--frames", "30", "--step", "0.4", "--fly", "--altitude", "25", "--speed", "200"},
+        Command{"--frames", "20", "--step", "0.7", "--fly", "--altitude", "25", "--speed", "200",
+                "--detail", "coarse"}}) {
+    EXPECT_THAT(differing_frames(record_tour(scene, {}, tour),
+                                 record_tour(scene, {"--culling", "none"}, tour)),
+                IsEmpty());
+  }
+}
+
+TEST_F(Walkthrough, ATriangleBudgetLowersDetailAndDropsNoObject) {
+  const ServerProcess server(scene);
+  const auto look = [&](const Command& flags) {
+    return run(Command{"sightline-client", server.address(), "--headless", "--fly", "--frames", "1",
+                       "--step", "1", "--size", "64x64", "--no-instant", "--json"} +
+               flags);
+  };
+  const auto coarse = look({"--detail", "coarse"}).json();
+  const int budget = coarse["triangles_mean"].get<int>() + 5000;
+  const auto limited = look({"--max-triangles", std::to_string(budget)}).json();
+  EXPECT_GT(look({}).json()["triangles_mean"], budget);
+  EXPECT_LE(limited["triangles_mean"], budget);
+  EXPECT_GT(limited["triangles_mean"], coarse["triangles_mean"]);
+  const Outcome impossible = look({"--max-triangles", "10"});
+  EXPECT_EQ(impossible.json()["objects_mean"], coarse["objects_mean"]);
+  EXPECT_THAT(impossible.err, HasSubstr("Even at its coarsest"));
+}
+
+TEST_F(Walkthrough, AFileOfTheFirstFormatIsStillServed) {
+  const ServerProcess server(source_path("tests/fixtures/version-1.city"));
+  EXPECT_GT(run({"sightline-client", server.address(), "--headless", "--frames", "1", "--size",
+                 "64x64", "--json"})
+                .json()["triangles_mean"],
+            1000);
 }
 
 TEST_F(Walkthrough, ReportsAndSavesAScreenshot) {

@@ -67,12 +67,13 @@ Names Town::names(const IdSet& ids) const {
   return result;
 }
 
-Mesh Town::mesh(ObjectId id) const {
-  return decode_mesh(record(id).encoded_mesh);
+Mesh Town::mesh(ObjectId id, Level level) const {
+  return decode_mesh(level == Level::kCoarse && scene_[id].coarse ? record(id).encoded_coarse_mesh
+                                                                  : record(id).encoded_mesh);
 }
 
-RayCaster Town::ray_caster() const {
-  return {records_.size(), [this](ObjectId id) { return mesh(id); }};
+RayCaster Town::ray_caster(Level level) const {
+  return {records_.size(), [this, level](ObjectId id) { return mesh(id, level); }};
 }
 
 Building block(const std::string& name, const Rect& area, double top, double bottom) {

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "common/detail.h"
 #include "common/random.h"
 #include "server/import/build_city.h"
 #include "server/scene/scene.h"
@@ -23,8 +24,9 @@ class Town {
   const ObjectRecord& record(ObjectId id) const { return records_[index_of(id)]; }
   ObjectId id_of(const std::string& name) const;
   Names names(const IdSet& ids) const;
-  Mesh mesh(ObjectId id) const;
-  RayCaster ray_caster() const;
+  /// In its coarse form if it has one and that is asked for.
+  Mesh mesh(ObjectId id, Level level = Level::kFull) const;
+  RayCaster ray_caster(Level level = Level::kFull) const;
 
  private:
   std::vector<ObjectRecord> records_;

@@ -76,7 +76,9 @@ std::vector<std::vector<CoveredWall>> find_covered_walls(std::span<const Buildin
   std::vector<std::vector<CoveredWall>> covered(buildings.size());
   for (const SharedEdge& edge : find_party_walls(footprints)) {
     const Building& neighbour = buildings[owners[edge.right]];
-    covered[owners[edge.left]].push_back({edge.from, edge.to, neighbour.top + neighbour.roof.rise});
+    covered[owners[edge.left]].push_back({edge.from, edge.to,
+                                          neighbour.top + neighbour.roof.rise + neighbour.ground -
+                                              buildings[owners[edge.left]].ground});
   }
   return covered;
 }

@@ -5,11 +5,10 @@
 
 #include "server/import/mesh/mesh_builder.h"
 #include "server/import/region.h"
+#include "server/import/seating.h"
 
 namespace sightline {
 namespace {
-
-constexpr double kTileSizeM = 100;
 
 Paint paint_of(Surface surface) {
   switch (surface) {
@@ -49,7 +48,7 @@ bool outline_crosses(const Polygon& polygon, const Rect& rect) {
   return crosses;
 }
 
-void subdivide(GroundTile tile, std::vector<GroundTile>& tiles) {
+void subdivide(GroundTile tile, bool may_merge, std::vector<GroundTile>& tiles) {
   std::erase_if(tile.patches, [&](const GroundPatch* patch) {
     if (outline_crosses(patch->area, tile.area)) return false;
     if (contains(patch->area, tile.area.centre())) {
@@ -62,14 +61,14 @@ void subdivide(GroundTile tile, std::vector<GroundTile>& tiles) {
 
   const int axis = tile.area.size().x >= tile.area.size().y ? 0 : 1;
   const double length = tile.area.size()[axis];
-  if (tile.patches.empty() || length <= kTileSizeM) {
+  if ((may_merge && tile.patches.empty()) || length <= kTileSizeM) {
     tiles.push_back(std::move(tile));
     return;
   }
   GroundTile second = tile;
   tile.area.max[axis] = second.area.min[axis] += kTileSizeM * std::floor(length / kTileSizeM / 2);
-  subdivide(std::move(tile), tiles);
-  subdivide(std::move(second), tiles);
+  subdivide(std::move(tile), may_merge, tiles);
+  subdivide(std::move(second), may_merge, tiles);
 }
 
 }  // namespace
@@ -79,7 +78,7 @@ std::vector<GroundTile> tile_ground(const CityPlan& plan, const Rect& area) {
                   glm::ceil(area.max / kTileSizeM) * kTileSizeM}};
   for (const GroundPatch& patch : plan.ground) all.patches.push_back(&patch);
   std::vector<GroundTile> tiles;
-  subdivide(std::move(all), tiles);
+  subdivide(std::move(all), !plan.info.terrain, tiles);
   return tiles;
 }
 
@@ -87,10 +86,8 @@ Mesh ground_mesh(const CityPlan& plan, const GroundTile& tile) {
   MeshBuilder mesh;
   const double z = plan.info.ground_z - plan.ground_drop;
   const auto pave = [&](const Region& region, Surface surface) {
-    for (const Polygon& polygon : region.polygons()) {
-      for (const auto& [a, b, c] : triangulate(polygon))
-        mesh.face({{a, z}, {b, z}, {c, z}}, paint_of(surface));
-    }
+    for (const auto& [a, b, c] : region.triangles())
+      mesh.face({{a, z}, {b, z}, {c, z}}, paint_of(surface));
   };
 
   const Polygon square{corners_of(tile.area)};

@@ -17,7 +17,7 @@ struct GroundTile {
   std::vector<const GroundPatch*> patches;
 };
 
-/// Tiles of 100 m that cover `area`. Where the ground is all one surface, they merge.
+/// Tiles of 100 m that cover `area`. Where the ground is flat and all one surface, they merge.
 std::vector<GroundTile> tile_ground(const CityPlan& plan, const Rect& area);
 
 Mesh ground_mesh(const CityPlan& plan, const GroundTile& tile);

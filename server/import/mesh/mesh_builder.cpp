@@ -35,12 +35,7 @@ void MeshBuilder::triangle(const Corner& a, const Corner& b, const Corner& c) {
 }
 
 void MeshBuilder::stamp(const Mesh& part, const Vec3& offset) {
-  const auto base = static_cast<std::uint32_t>(mesh_.vertices.size());
-  const GridPoint shift = to_grid(offset);
-  for (const Vertex& vertex : part.vertices) {
-    mesh_.vertices.push_back({vertex.position + shift, vertex.paint});
-  }
-  for (const std::uint32_t index : part.indices) mesh_.indices.push_back(base + index);
+  mesh_.append(part, to_grid(offset));
 }
 
 }  // namespace sightline

@@ -32,7 +32,7 @@ void add_lathe(MeshBuilder& mesh, const Vec3& foot, std::initializer_list<Hoop> 
 
 }  // namespace
 
-Mesh tree_mesh(const Tree& tree, double ground_z) {
+Mesh tree_mesh(const Tree& tree, double ground_z, Level level) {
   constexpr std::array kGreens{0x5b8040, 0x6b8f45, 0x4e7440, 0x7c9848, 0x62843a};
   Random random(tree.name);
   const Vec3 foot{tree.position, ground_z};
@@ -41,10 +41,17 @@ Mesh tree_mesh(const Tree& tree, double ground_z) {
   const double r = h * random.between(0.26, 0.36);
 
   MeshBuilder mesh;
-  add_lathe(mesh, foot, {{0.028 * h, 0}, {0.018 * h, 0.42 * h}}, 4, turn, Paint::hex(0x5e4c3c));
-  add_lathe(mesh, foot,
-            {{0, 0.32 * h}, {0.78 * r, 0.42 * h}, {r, 0.64 * h}, {0.66 * r, 0.88 * h}, {0, h}}, 6,
-            turn, Paint::hex(random.pick(kGreens), Material::kFoliage));
+  const Paint bark = Paint::hex(0x5e4c3c);
+  const Paint leaves = Paint::hex(random.pick(kGreens), Material::kFoliage);
+  if (level == Level::kCoarse) {
+    add_lathe(mesh, foot, {{0.028 * h, 0}, {0, 0.5 * h}}, 3, turn, bark);
+    add_lathe(mesh, foot, {{0, 0.32 * h}, {0.85 * r, 0.6 * h}, {0, h}}, 5, turn, leaves);
+  } else {
+    add_lathe(mesh, foot, {{0.028 * h, 0}, {0.018 * h, 0.42 * h}}, 4, turn, bark);
+    add_lathe(mesh, foot,
+              {{0, 0.32 * h}, {0.78 * r, 0.42 * h}, {r, 0.64 * h}, {0.66 * r, 0.88 * h}, {0, h}}, 6,
+              turn, leaves);
+  }
   return std::move(mesh).finish();
 }
 

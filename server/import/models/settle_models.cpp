@@ -52,8 +52,9 @@ std::vector<double> base_levels_of(const CityPlan& plan, const std::vector<Box>&
     double& z = lowest.try_emplace(plan.models[i].building, kInfinity).first->second;
     z = std::min(z, bounds[i].min.z);
   }
-  std::vector<double> levels(bounds.size(), plan.info.ground_z + kStandingM);
+  std::vector<double> levels(bounds.size());
   for (std::size_t i = 0; i < bounds.size(); ++i) {
+    levels[i] = plan.info.ground().range_over(sightline::plan(bounds[i])).second + kStandingM;
     const std::string& building = plan.models[i].building;
     if (!building.empty() && bounds[i].min.z < lowest.at(building) + 0.5)
       levels[i] = bounds[i].min.z + kStandingM;
@@ -102,6 +103,29 @@ void add_patches(const Shell& shell, std::vector<Model>& models) {
   }
 }
 
+/// Whether the prisms, drawn solid in one model, would seal the volume as the shell does: the shell
+/// is all in that model, and the lowest prisms stand exactly on its foundations.
+bool can_stand_in(const std::vector<Occluder>& prisms, const Shell& shell) {
+  const std::uint32_t model = shell.facets.front().model;
+  if (std::ranges::any_of(shell.facets, [&](const Facet& facet) { return facet.model != model; }))
+    return false;
+  std::set<std::pair<std::int64_t, std::int64_t>> corners;
+  double uncovered_m = 0;
+  for (const auto& [a, b] : shell.base) {
+    corners.insert({{a.x, a.y}, {b.x, b.y}});
+    uncovered_m += glm::distance(Vec2(to_metres(a)), Vec2(to_metres(b)));
+  }
+  bool is_on_base = true;
+  for (const Occluder& prism : prisms) {
+    if (prism.top > prisms.front().top) continue;
+    for_each_edge(prism.footprint, [&](const Vec2& a, const Vec2& b) {
+      is_on_base = is_on_base && corners.contains({to_grid(a.x), to_grid(a.y)});
+      uncovered_m -= glm::distance(a, b);
+    });
+  }
+  return is_on_base && std::abs(uncovered_m) < 1e-6;
+}
+
 /// Walls from each shell's base down to our ground, so that no ray can pass beneath an occluder.
 class Foundations {
  public:
@@ -139,7 +163,7 @@ void settle_models(CityPlan& plan, bool finds_occluders, const Progress& progres
   std::vector<Object> objects;
   for (const Model& model : plan.models)
     objects.push_back({model.kind, bounds.emplace_back(model.mesh.bounds())});
-  find_ground(plan, bounds);
+  if (!plan.info.terrain) find_ground(plan, bounds);
   if (!finds_occluders) return;
 
   if (progress) progress("finding sealed volumes", 0, 1);
@@ -163,6 +187,9 @@ void settle_models(CityPlan& plan, bool finds_occluders, const Progress& progres
         })) {
       ++plan.notes["sealed volumes not used as occluders: another object is inside"];
       continue;
+    }
+    if (!can_stand_in(prisms[i], shells[i])) {
+      for (const Facet& facet : shells[i].facets) plan.models[facet.model].may_simplify = false;
     }
     for (Occluder& prism : prisms[i])
       plan.models[owner_of(shells[i], prism, bounds)].occluders.push_back(std::move(prism));

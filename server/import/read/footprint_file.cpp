@@ -99,6 +99,7 @@ OGRLayer* choose_layer(GDALDataset& dataset, const std::string& wanted) {
 QuietGdal::QuietGdal() {
   static const bool is_ready = (GDALAllRegister(), true);
   CPLHTTPSetFetchCallback(refuse_to_fetch, nullptr);
+  CPLSetConfigOption("CPL_VSIL_CURL_ALLOWED_FILENAME", "none");
   if (is_ready) CPLErrorReset();
 }
 

@@ -27,8 +27,7 @@ std::optional<Format> by_signature(std::string_view head, const std::string& ext
   if (head.starts_with("fgb")) return Format::kFlatGeobuf;
   if (head.starts_with("glTF")) return Format::kGlb;
   if (head.starts_with("ply")) return Format::kPly;
-  if (head.starts_with("II*\0"sv) || head.starts_with("MM\0*"sv))
-    throw Error("is a TIFF image; if it holds elevations, give it as --terrain");
+  if (head.starts_with("II*\0"sv) || head.starts_with("MM\0*"sv)) return Format::kTiff;
   if (!head.starts_with("SQLite format 3")) return std::nullopt;
   if (has(head.substr(0, 100), "SLCY"))
     throw Error("is a .city file already; serve it with sightline-server");

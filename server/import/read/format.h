@@ -22,6 +22,7 @@ enum class Format {
   kGlb,
   kObj,
   kPly,
+  kTiff,
 };
 
 /// By the file's content; its name decides only where that leaves a doubt. Throws Error if it is

@@ -9,9 +9,9 @@
 #include <span>
 
 #include "common/error.h"
+#include "common/random.h"
 #include "server/import/mesh/mesh_builder.h"
 #include "server/import/read/mesh_file.h"
-#include "common/random.h"
 
 namespace sightline {
 namespace {
@@ -112,7 +112,8 @@ class Reader {
   aiColor4D invented_colour(const aiMesh& mesh, const std::string& name) const {
     if (is_gltf_) return aiColor4D(1);
     const auto height_of = [&](const aiVector3D& v) { return is_y_up_ ? v.y : v.z; };
-    const auto [low, high] = std::ranges::minmax(std::span(mesh.mVertices, mesh.mNumVertices), {}, height_of);
+    const auto [low, high] =
+        std::ranges::minmax(std::span(mesh.mVertices, mesh.mNumVertices), {}, height_of);
     if (height_of(high) - height_of(low) < 0.1F) return {0.55F, 0.53F, 0.5F, 1};
     const auto warmth = static_cast<float>(Random(name).unit());
     return {0.88F, 0.85F - 0.12F * warmth, 0.8F - 0.24F * warmth, 1};

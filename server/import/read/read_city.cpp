@@ -8,12 +8,23 @@
 #include "server/import/read/footprint_reader.h"
 #include "server/import/read/mesh_reader.h"
 #include "server/import/read/osm_reader.h"
+#include "server/import/read/terrain_reader.h"
+#include "server/import/seating.h"
 
 namespace sightline {
 namespace {
 
-void read_one(const Source& source) {
-  const Format format = recognise(source.path);
+/// An Error from `action` gets the file's name.
+template <typename Action>
+auto about(const std::filesystem::path& path, const Action& action) {
+  try {
+    return action();
+  } catch (const Error& error) {
+    throw Error("{}: {}", path.string(), error.what());
+  }
+}
+
+void read_one(const Source& source, Format format) {
   if (format <= Format::kOverpassJson) return read_osm(source, format);
   if (format <= Format::kCsv) return read_footprints(source, format);
   format == Format::kCityJson ? read_cityjson(source) : read_meshes(source, format);
@@ -58,16 +69,21 @@ CityPlan read_city(std::span<const std::filesystem::path> inputs, const ImportOp
                    const Progress& progress) {
   CityPlan plan;
   plan.info.crs.clear();
+  std::filesystem::path raster = options.terrain;
+  std::size_t cities = 0;
   for (std::size_t i = 0; i < inputs.size(); ++i) {
     if (progress) progress("reading files", i, inputs.size());
-    try {
-      read_one({inputs[i], options, plan});
-    } catch (const Error& error) {
-      throw Error("{}: {}", inputs[i].string(), error.what());
-    }
+    about(inputs[i], [&] {
+      const Format format = recognise(inputs[i]);
+      if (format == Format::kTiff && !raster.empty())
+        throw Error("is a second raster; join them first, for example with gdalbuildvrt");
+      format == Format::kTiff ? void(raster = inputs[i])
+                              : read_one({inputs[i], options, plan}, format);
+      cities += format == Format::kTiff ? 0 : 1;
+    });
   }
   drop_strays(plan);
-  if (plan.buildings.empty() && plan.models.empty()) {
+  if (cities > 0 && plan.buildings.empty() && plan.models.empty()) {
     std::string reasons;
     for (const auto& [note, count] : plan.notes) reasons += fmt::format("{} {}; ", count, note);
     throw Error("{}: has no usable building; {}check the file, --crs and --bbox",
@@ -78,6 +94,11 @@ CityPlan read_city(std::span<const std::filesystem::path> inputs, const ImportOp
         "{}: the city is {:.0f} km across and the limit is {:.0f} km; check --crs, or cut a "
         "district with --bbox",
         inputs.front().string(), std::max(size.x, size.y) / 1000, kMaxCitySideM / 1000);
+  }
+  if (!raster.empty()) {
+    if (progress) progress("reading the terrain", 0, 1);
+    if (cities == 0) plan.bare_ground = Surface::kGrass;
+    seat_on(about(raster, [&] { return read_terrain({raster, options, plan}); }), plan);
   }
   settle_models(plan, options.finds_occluders, progress);
   return plan;

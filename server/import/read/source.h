@@ -26,6 +26,8 @@ struct ImportOptions {
   UpAxis up = UpAxis::kGuess;
   /// Off for scenes that are walked indoors.
   bool finds_occluders = true;
+  /// An elevation raster.
+  std::filesystem::path terrain;
 };
 
 struct Source {

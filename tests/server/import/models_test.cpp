@@ -23,7 +23,9 @@ Model model_of(const std::string& name, const std::vector<Path>& faces, Paint pa
 
 std::vector<Path> walls_of(const Ring& ring, double bottom, double top) {
   std::vector<Path> walls;
-  for_each_edge(ring, [&](const Vec2& a, const Vec2& b) { walls.push_back({{a, bottom}, {b, bottom}, {b, top}, {a, top}}); });
+  for_each_edge(ring, [&](const Vec2& a, const Vec2& b) {
+    walls.push_back({{a, bottom}, {b, bottom}, {b, top}, {a, top}});
+  });
   return walls;
 }
 
@@ -38,14 +40,16 @@ std::vector<Occluder> occluders_of(std::vector<Model> models) {
   plan.models = std::move(models);
   settle_models(plan, true);
   std::vector<Occluder> all;
-  for (const Model& model : plan.models) std::ranges::copy(model.occluders, std::back_inserter(all));
+  for (const Model& model : plan.models)
+    std::ranges::copy(model.occluders, std::back_inserter(all));
   return all;
 }
 
 const Ring kSquare = corners_of({{0, 0}, {10, 10}});
 
 TEST(OccluderSynthesis, SeparateWallsAndRoofWithNoFloorAreSealed) {
-  const auto occluders = occluders_of({model_of("walls", walls_of(kSquare, 0, 9)), model_of("roof", {level(kSquare, 9)})});
+  const auto occluders = occluders_of(
+      {model_of("walls", walls_of(kSquare, 0, 9)), model_of("roof", {level(kSquare, 9)})});
   ASSERT_EQ(occluders.size(), 1);
   EXPECT_EQ(signed_area(occluders[0].footprint[0]), 100);
   EXPECT_EQ(occluders[0].top, 9);
@@ -53,7 +57,10 @@ TEST(OccluderSynthesis, SeparateWallsAndRoofWithNoFloorAreSealed) {
 
 TEST(OccluderSynthesis, ACornerOnAnEdgeIsNoLeak) {
   const Ring with_midpoint{{0, 0}, {4, 0}, {10, 0}, {10, 10}, {0, 10}};
-  EXPECT_EQ(occluders_of({model_of("walls", walls_of(with_midpoint, 0, 9)), model_of("roof", {level(kSquare, 9)})}).size(), 1);
+  EXPECT_EQ(occluders_of({model_of("walls", walls_of(with_midpoint, 0, 9)),
+                          model_of("roof", {level(kSquare, 9)})})
+                .size(),
+            1);
 }
 
 TEST(OccluderSynthesis, WhenInDoubtThereIsNone) {
@@ -64,8 +71,12 @@ TEST(OccluderSynthesis, WhenInDoubtThereIsNone) {
   EXPECT_THAT(occluders_of({walls}), IsEmpty());
   EXPECT_THAT(occluders_of({model_of("shelter", three_walls), roof}), IsEmpty());
   EXPECT_THAT(occluders_of({walls, model_of("roof", {level(kSquare, 9.01)})}), IsEmpty());
-  EXPECT_THAT(occluders_of({walls, model_of("glass", {level(kSquare, 9)}, Paint::hex(0, Material::kClearSheet))}), IsEmpty());
-  EXPECT_THAT(occluders_of({walls, roof, model_of("desk", walls_of(corners_of({{2, 2}, {3, 3}}), 0, 1))}), IsEmpty());
+  EXPECT_THAT(occluders_of({walls, model_of("glass", {level(kSquare, 9)},
+                                            Paint::hex(0, Material::kClearSheet))}),
+              IsEmpty());
+  EXPECT_THAT(
+      occluders_of({walls, roof, model_of("desk", walls_of(corners_of({{2, 2}, {3, 3}}), 0, 1))}),
+      IsEmpty());
 }
 
 TEST(OccluderSynthesis, AnArchStaysOpen) {
@@ -85,12 +96,14 @@ TEST(OccluderSynthesis, KeepsTheGuaranteeOnDamagedMeshes) {
   std::size_t occluders = 0;
   check_property(12, [&] {
     Random random(any_seed());
-    const Town original(awkward_plan(random), random.chance(0.3) ? Detail::kFacades : Detail::kPlain);
+    const Town original(awkward_plan(random),
+                        random.chance(0.3) ? Detail::kFacades : Detail::kPlain);
     CityPlan plan;
     for (const ObjectId id : original.scene().all_ids()) {
       Mesh mesh = original.mesh(id);
       if (random.chance(0.3)) {
-        const auto hole = mesh.indices.begin() + 3 * static_cast<std::ptrdiff_t>(random.below(12) % mesh.triangle_count());
+        const auto hole = mesh.indices.begin() +
+                          3 * static_cast<std::ptrdiff_t>(random.below(12) % mesh.triangle_count());
         mesh.indices.erase(hole, hole + 3);
       }
       plan.add_model({original.record(id).name, original.scene()[id].kind, mesh});
@@ -124,12 +137,18 @@ TEST(CityJson, TakesTheHighestLodOrTheOneAskedFor) {
 TEST(CityJson, ReadsVersionOneAndSequences) {
   const TempFolder folder;
   auto document = nlohmann::json::parse(read_file(source_path("tests/fixtures/blocks.city.json")));
-  nlohmann::json feature{{"type", "CityJSONFeature"}, {"CityObjects", document["CityObjects"]}, {"vertices", document["vertices"]}};
+  nlohmann::json feature{{"type", "CityJSONFeature"},
+                         {"CityObjects", document["CityObjects"]},
+                         {"vertices", document["vertices"]}};
   nlohmann::json header = document;
   header["CityObjects"] = nlohmann::json::object();
   header["vertices"] = nlohmann::json::array();
-  EXPECT_EQ(read_one(folder.write("a.jsonl", header.dump() + "\n{oops\n" + feature.dump() + "\n")).models.size(), 2);
-  EXPECT_ERROR(read_one(folder.write("a.jsonl", header.dump() + "\n" + feature.dump() + "\n{\"type\": \"CityJSONFeature\", \"Ci")), "cut short");
+  EXPECT_EQ(read_one(folder.write("a.jsonl", header.dump() + "\n{oops\n" + feature.dump() + "\n"))
+                .models.size(),
+            2);
+  EXPECT_ERROR(read_one(folder.write("a.jsonl", header.dump() + "\n" + feature.dump() +
+                                                    "\n{\"type\": \"CityJSONFeature\", \"Ci")),
+               "cut short");
 
   document["version"] = "1.0";
   document.erase("transform");
@@ -140,21 +159,27 @@ TEST(CityJson, ReadsVersionOneAndSequences) {
 TEST(Meshes, ObjKeepsItsMillimetresFarFromTheOriginAndItsMaterials) {
   const TempFolder folder;
   folder.write("a.mtl", "newmtl brick\nKd 0.8 0.4 0.2\nmap_Kd brick.png\nnewmtl glass\nd 0.3\n");
-  const std::string path = folder.write("a.obj", "mtllib a.mtl\no wall\nusemtl brick\nv 500000.001 5000000.002 0\nv 500030 5000040 0\nv 500030 5000040 7\nf 1 2 3\n"
-                                                 "o pane\nusemtl glass\nv nan 0 0\nf 1 3 2\nf 1 2 4\n");
+  const std::string path =
+      folder.write("a.obj",
+                   "mtllib a.mtl\no wall\nusemtl brick\nv 500000.001 5000000.002 0\nv 500030 "
+                   "5000040 0\nv 500030 5000040 7\nf 1 2 3\n"
+                   "o pane\nusemtl glass\nv nan 0 0\nf 1 3 2\nf 1 2 4\n");
   const CityPlan plan = read_one(path);
   ASSERT_EQ(plan.models.size(), 2);
   EXPECT_EQ(plan.models[0].name, "wall");
-  EXPECT_EQ(plan.models[0].mesh.vertices[0], (Vertex{{500'000'001, 5'000'000'002, 0}, Paint::hex(0xcc6633, Material::kSheet)}));
+  EXPECT_EQ(plan.models[0].mesh.vertices[0],
+            (Vertex{{500'000'001, 5'000'000'002, 0}, Paint::hex(0xcc6633, Material::kSheet)}));
   EXPECT_EQ(plan.models[1].mesh.vertices[0].paint.material, Material::kClearSheet);
   EXPECT_TRUE(plan.notes.contains("textures dropped; their materials keep a plain colour"));
-  EXPECT_TRUE(plan.notes.contains("triangles skipped: a coordinate is not a number, or is out of range"));
+  EXPECT_TRUE(
+      plan.notes.contains("triangles skipped: a coordinate is not a number, or is out of range"));
   EXPECT_NEAR(read_one(path, {.up = UpAxis::kY}).models[0].mesh.bounds().size().z, 40, 0.01);
 }
 
 TEST(Meshes, GltfNodesAreTransformedAndItsLimitsChecked) {
   const TempFolder folder;
-  auto document = nlohmann::json::parse(R"({"asset": {"version": "2.0"}, "scene": 0, "scenes": [{"nodes": [0]}],
+  auto document =
+      nlohmann::json::parse(R"({"asset": {"version": "2.0"}, "scene": 0, "scenes": [{"nodes": [0]}],
     "nodes": [{"translation": [10, 0, 0], "children": [1]}, {"name": "sail", "scale": [2, 3, 1], "mesh": 0}],
     "meshes": [{"primitives": [{"attributes": {"POSITION": 0}}]}],
     "accessors": [{"bufferView": 0, "componentType": 5126, "count": 3, "type": "VEC3", "min": [0, 0, 0], "max": [1, 1, 0]}],
@@ -185,8 +210,11 @@ TEST(Meshes, OneHugePlyIsSplitIntoItsBuildings) {
       count += 4;
     }
   }
-  const std::string ply = fmt::format("ply\nformat ascii 1.0\nelement vertex {}\nproperty float x\nproperty float y\nproperty float z\n"
-                                      "element face {}\nproperty list uchar int vertex_indices\nend_header\n{}{}", count, count / 4, vertices, faces);
+  const std::string ply = fmt::format(
+      "ply\nformat ascii 1.0\nelement vertex {}\nproperty float x\nproperty float y\nproperty "
+      "float z\n"
+      "element face {}\nproperty list uchar int vertex_indices\nend_header\n{}{}",
+      count, count / 4, vertices, faces);
   const CityPlan plan = read_one(folder.write("a.ply", ply));
   ASSERT_EQ(plan.models.size(), 100);
   for (const Model& model : plan.models) EXPECT_EQ(model.occluders.size(), 1);
@@ -203,10 +231,13 @@ TEST(Meshes, OurOwnGlbComesBackAsItWent) {
   for (const Building& building : plan.buildings) {
     const ObjectId id = copy.id_of(building.name);
     EXPECT_EQ(copy.scene()[id].bounds, original.scene()[original.id_of(building.name)].bounds);
-    EXPECT_EQ(copy.mesh(id).vertices[0].paint.red, original.mesh(original.id_of(building.name)).vertices[0].paint.red);
+    EXPECT_EQ(copy.mesh(id).vertices[0].paint.red,
+              original.mesh(original.id_of(building.name)).vertices[0].paint.red);
   }
-  run({"sightline", "export", scene, "--cell", "0,0,0,5,5,2", "-o", folder / "b.glb"}).require_success();
-  EXPECT_LT(std::filesystem::file_size(folder / "b.glb"), std::filesystem::file_size(folder / "a.glb"));
+  run({"sightline", "export", scene, "--cell", "0,0,0,5,5,2", "-o", folder / "b.glb"})
+      .require_success();
+  EXPECT_LT(std::filesystem::file_size(folder / "b.glb"),
+            std::filesystem::file_size(folder / "a.glb"));
 }
 
 }  // namespace

@@ -73,8 +73,11 @@ TEST(CityFormat, EveryReleasedVersionOpensWhole) {
       EXPECT_EQ(file.mesh(id).bounds(), scene[id].bounds);
       EXPECT_THAT(file.name(id), Not(IsEmpty()));
       occluders += scene[id].occluders.size();
+      if (!scene[id].coarse) continue;
+      EXPECT_EQ(file.mesh(id, Level::kCoarse).triangle_count(), scene[id].coarse->triangles);
     }
     EXPECT_GT(occluders, 0);
+    EXPECT_EQ(file.info().terrain != nullptr, version >= 2);
     EXPECT_THAT(file.load_streets(), Not(IsEmpty()));
   }
 }

@@ -75,8 +75,12 @@ class Rig {
                                  [](const Update& update) { return update.as<Kind>() != nullptr; });
   }
 
-  std::uint64_t memory_held() const {
-    return ClientMemory(town.scene(), 0).cost_of(client.holdings().objects().sorted());
+  std::uint64_t memory_held(bool takes_levels = false) const {
+    const ClientMemory prices(town.scene(), 0, takes_levels);
+    std::uint64_t total = prices.cost_of(client.holdings().objects().sorted());
+    for (const ObjectId id : client.holdings().details().sorted())
+      total += prices.cost_of_detail(id);
+    return total;
   }
 
   CityPlan city = small_city("old-town", 0.6);
@@ -89,7 +93,11 @@ class Rig {
                           return culling.select(town.scene(), engines, region, urgency);
                         },
                         workers.threads(), 1'000'000};
-  ObjectStore objects{town.scene(), [this](ObjectId id) { return town.record(id).encoded_mesh; },
+  ObjectStore objects{town.scene(),
+                      [this](ObjectId id, Level level) {
+                        return level == Level::kFull ? town.record(id).encoded_mesh
+                                                     : town.record(id).encoded_coarse_mesh;
+                      },
                       100'000};
   World world{town.scene(), city.info, tours, culling.to_string(), visibility, objects, true};
   Time now;

@@ -123,13 +123,13 @@ TEST(Session, ChangesTheCellSizeOnTheWayWithoutAHole) {
 TEST(CellPlanner, ChoosesLargerCellsForSpeedAThinLinkOrABusyServer) {
   const auto size = [](double speed, double bytes_per_s, double load) {
     CellPlanner planner(0, 0, 0);
-    planner.adapt({speed, 0, 0}, {LinkEstimate{bytes_per_s, 0.05}, 0, load}, {});
+    planner.adapt({.velocity = {speed, 0, 0}}, {LinkEstimate{bytes_per_s, 0.05}, 0, load}, {});
     return planner.cell_size_m();
   };
   EXPECT_GT(size(30, 1e5, 0), size(2, 1e5, 0));
   EXPECT_GT(size(2, 7e3, 0), size(2, 1e5, 0));
   EXPECT_GT(size(2, 1e5, 0.9), size(2, 1e5, 0));
-  EXPECT_FALSE(CellPlanner(25, 0, 0).adapt({300, 0, 0}, {}, {}));
+  EXPECT_FALSE(CellPlanner(25, 0, 0).adapt({.velocity = {300, 0, 0}}, {}, {}));
 }
 
 TEST(Session, TheRadiusBaselineSendsByDistance) {

@@ -1,0 +1,42 @@
+#include "client/core/floors.h"
+
+namespace sightline {
+
+void Floors::apply(const Update& update) {
+  if (const auto* release = update.as<Release>()) {
+    for (const ObjectId id : release->objects) floors_.erase(id);
+  }
+  const auto* deliveries = update.as<Deliveries>();
+  if (deliveries == nullptr) return;
+  for (const Delivery& delivery : *deliveries) {
+    if (!delivery.is_ground) continue;
+    Floor& floor = floors_[delivery.id] = {plan(delivery.mesh.bounds())};
+    for (std::size_t t = 0; t < delivery.mesh.triangle_count(); ++t) {
+      const auto at = [&](int i) {
+        return to_metres(delivery.mesh.corner(t, i).position) - Vec3(floor.bounds.min, 0);
+      };
+      if (glm::cross(at(1) - at(0), at(2) - at(0)).z > 1e-6)
+        floor.triangles.push_back({at(0), at(1), at(2)});
+    }
+  }
+}
+
+std::optional<double> Floors::height_at(const Vec2& p, double limit) const {
+  std::optional<double> highest;
+  for (const auto& [id, floor] : floors_) {
+    if (!floor.bounds.contains(p)) continue;
+    const Vec2 local = p - floor.bounds.min;
+    for (const auto& [a, b, c] : floor.triangles) {
+      const Vec3 weights{cross(Vec2(b) - local, Vec2(c) - local),
+                         cross(Vec2(c) - local, Vec2(a) - local),
+                         cross(Vec2(a) - local, Vec2(b) - local)};
+      const double total = weights.x + weights.y + weights.z;
+      if (glm::any(glm::lessThan(weights, Vec3(-1e-5 * total)))) continue;
+      const double z = glm::dot(weights, Vec3{a.z, b.z, c.z}) / total;
+      if (z <= limit && z > highest) highest = z;
+    }
+  }
+  return highest;
+}
+
+}  // namespace sightline

@@ -1,0 +1,21 @@
+// Levels of detail. An object has its full form, and may have a coarse one that is sent first.
+#pragma once
+
+#include <algorithm>
+
+#include "common/geometry.h"
+
+namespace sightline {
+
+/// The values are those of the .city file and of the protocol.
+enum class Level { kFull = 0, kCoarse = 1 };
+
+/// The angle that an error of `error_m` on an object takes up at most, seen from `eye`.
+inline double angular_error(double error_m, const Box& bounds, const Vec3& eye) {
+  return error_m / std::max(bounds.distance_to(eye), 1.0);
+}
+
+/// One pixel of a picture that is 720 high and sees 60°.
+constexpr double kPixelRadians = 0.0016;
+
+}  // namespace sightline

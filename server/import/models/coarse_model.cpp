@@ -1,0 +1,53 @@
+#include "server/import/models/coarse_model.h"
+
+#include <meshoptimizer.h>
+
+#include <algorithm>
+
+#include "server/import/mesh/mesh_builder.h"
+#include "server/import/region.h"
+
+namespace sightline {
+
+CoarseForm coarse_model(const Model& model) {
+  constexpr std::size_t kWorthIt = 200;
+  constexpr double kMostErrorM = 3;
+  const Mesh& mesh = model.mesh;
+  if (model.kind == ObjectKind::kGround || !model.may_simplify || mesh.triangle_count() < kWorthIt)
+    return {};
+  const Box bounds = mesh.bounds();
+
+  MeshBuilder coarse;
+  Paint paint = mesh.vertices.front().paint;
+  paint.material = Material::kSheet;
+  for (const Occluder& occluder : model.occluders) {
+    for_each_edge(occluder.footprint, [&](const Vec2& a, const Vec2& b) {
+      coarse.face({{a, bounds.min.z}, {b, bounds.min.z}, {b, occluder.top}, {a, occluder.top}},
+                  paint);
+    });
+    for (const auto& [a, b, c] : triangulate(occluder.footprint))
+      coarse.face({{a, occluder.top}, {b, occluder.top}, {c, occluder.top}}, paint);
+  }
+
+  std::vector<glm::vec3> positions;
+  positions.reserve(mesh.vertices.size());
+  for (const Vertex& vertex : mesh.vertices)
+    positions.emplace_back(to_metres(vertex.position) - bounds.min);
+  std::vector<std::uint32_t> indices(mesh.indices.size());
+  const double extent = std::max({bounds.size().x, bounds.size().y, bounds.size().z});
+  const auto error_limit = static_cast<float>(std::min(kMostErrorM / extent, 0.25));
+  float error = 0;
+  indices.resize(meshopt_simplifySloppy(indices.data(), mesh.indices.data(), mesh.indices.size(),
+                                        &positions[0].x, positions.size(), sizeof(glm::vec3),
+                                        mesh.indices.size() / 24 * 3, error_limit, &error));
+  const auto corner = [&](std::size_t i) {
+    return MeshBuilder::Corner{to_metres(mesh.vertices[indices[i]].position),
+                               mesh.vertices[indices[i]].paint};
+  };
+  for (std::size_t i = 0; i < indices.size(); i += 3)
+    coarse.face({corner(i), corner(i + 1), corner(i + 2)});
+  // The simplifier measures shape alone, and does not see that a flush window has gone.
+  return {std::move(coarse).finish(), std::max(error * extent, 1.0)};
+}
+
+}  // namespace sightline

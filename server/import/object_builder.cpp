@@ -1,0 +1,114 @@
+#include "server/import/object_builder.h"
+
+#include "common/error.h"
+#include "common/mesh_codec.h"
+#include "common/random.h"
+#include "server/import/envelope.h"
+#include "server/import/mesh/facade.h"
+#include "server/import/mesh/terrain_mesh.h"
+#include "server/import/mesh/tree_mesh.h"
+#include "server/import/models/coarse_model.h"
+
+namespace sightline {
+namespace {
+
+// About the size of what each coarse form leaves out: a window, a bough, a path.
+constexpr double kFacadeErrorM = 1;
+constexpr double kTreeErrorM = 0.8;
+constexpr double kGroundErrorM = 2.5;
+
+/// Unless it would save too little to be worth sending twice.
+void add_coarse_form(ObjectRecord& record, const Mesh& mesh, double error_m,
+                     double worthwhile_share = 0.5) {
+  if (mesh.indices.empty() ||
+      static_cast<double>(mesh.triangle_count()) > worthwhile_share * record.object.triangles)
+    return;
+  record.object.coarse = {static_cast<std::uint32_t>(mesh.vertices.size()),
+                          static_cast<std::uint32_t>(mesh.triangle_count()),
+                          static_cast<float>(error_m)};
+  record.encoded_coarse_mesh = encode_mesh(mesh);
+}
+
+/// The paint that covers the most of a flat mesh.
+Paint main_paint_of(const Mesh& flat) {
+  std::vector<std::pair<Paint, double>> areas;
+  for (std::size_t t = 0; t < flat.triangle_count(); ++t) {
+    const auto at = [&](int i) { return Vec2(to_metres(flat.corner(t, i).position)); };
+    auto entry =
+        std::ranges::find(areas, flat.corner(t, 0).paint, &std::pair<Paint, double>::first);
+    if (entry == areas.end()) entry = areas.insert(entry, {flat.corner(t, 0).paint, 0});
+    entry->second += cross(at(1) - at(0), at(2) - at(0));
+  }
+  return std::ranges::max(areas, {}, &std::pair<Paint, double>::second).first;
+}
+
+}  // namespace
+
+ObjectRecord ObjectBuilder::building(std::size_t index) const {
+  Building building = plan_.buildings[index];
+  const bool is_grounded = to_grid(building.bottom) <= 0;
+  if (is_grounded) building.bottom -= plan_.ground_drop;
+  const double ground = plan_.info.ground_z + building.ground;
+  const bool with_facades = detail_ == Detail::kFacades;
+
+  const Mesh mesh = building_mesh(building, covered_walls_[index], ground, with_facades);
+  ObjectRecord record = to_record(building.name, ObjectKind::kBuilding, mesh);
+  record.object.envelope = envelope_of(mesh, building.footprints, with_facades ? kFacadeReachM : 0);
+  if (with_facades)
+    add_coarse_form(record, building_mesh(building, covered_walls_[index], ground, false),
+                    kFacadeErrorM);
+  for (const Polygon& footprint : building.footprints) {
+    if (is_grounded)
+      record.object.occluders.push_back(
+          {footprint, snap(ground + building.bottom), snap(ground + building.top)});
+  }
+  return record;
+}
+
+ObjectRecord ObjectBuilder::tree(const Tree& tree) const {
+  const double ground = plan_.info.ground().height_at(tree.position) - plan_.ground_drop;
+  ObjectRecord record =
+      to_record(tree.name, ObjectKind::kTree, tree_mesh(tree, ground, Level::kFull));
+  add_coarse_form(record, tree_mesh(tree, ground, Level::kCoarse), kTreeErrorM);
+  return record;
+}
+
+ObjectRecord ObjectBuilder::tile(const GroundTile& tile) const {
+  const std::string name = fmt::format("ground/{:.0f}/{:.0f}", tile.area.min.x, tile.area.min.y);
+  const Mesh flat = ground_mesh(plan_, tile);
+  const Paint paint = main_paint_of(flat);
+  if (!plan_.info.terrain) {
+    ObjectRecord record = to_record(name, ObjectKind::kGround, flat);
+    const auto at = [&](int corner) {
+      return Vec3(corners_of(tile.area)[corner], record.object.bounds.min.z);
+    };
+    MeshBuilder square;
+    square.face({at(0), at(1), at(2), at(3)}, paint);
+    add_coarse_form(record, std::move(square).finish(), kGroundErrorM, 0.1);
+    return record;
+  }
+  // Both levels have the same triangles for the land itself, so any two tiles fit.
+  const Terrain& terrain = *plan_.info.terrain;
+  const double floor_z = plan_.info.ground_z - 10;
+  // Open country is a patchwork, or nothing on it would show distance or speed.
+  const Paint field = paint.shaded(tile.patches.empty() ? Random(name).between(0.9, 1.12) : 1);
+  const Mesh land = terrain_mesh(terrain, tile.area, field, floor_z);
+  Mesh mesh = land;
+  drape(mesh, flat, paint, terrain);
+  ObjectRecord record = to_record(name, ObjectKind::kGround, mesh);
+  add_coarse_form(record, land, kGroundErrorM);
+  record.object.occluders = terrain_occluders(terrain, tile.area, floor_z);
+  record.object.envelope = {sloping_envelope(terrain, tile.area, mesh)};
+  return record;
+}
+
+ObjectRecord ObjectBuilder::model(const Model& model) {
+  ObjectRecord record = to_record(model.name, model.kind, model.mesh);
+  record.object.envelope = envelope_of(model.mesh);
+  record.object.occluders = model.occluders;
+  const CoarseForm coarse = coarse_model(model);
+  add_coarse_form(record, coarse.mesh, coarse.error_m);
+  return record;
+}
+
+}  // namespace sightline

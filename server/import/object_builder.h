@@ -1,0 +1,27 @@
+#pragma once
+
+#include "server/import/build_city.h"
+#include "server/import/mesh/building_mesh.h"
+#include "server/import/mesh/ground_mesh.h"
+
+namespace sightline {
+
+/// Turns each thing of a plan into an object: its meshes, its occluders and its envelope. Any
+/// number of threads may call it at once.
+class ObjectBuilder {
+ public:
+  ObjectBuilder(const CityPlan& plan, Detail detail)
+      : plan_(plan), detail_(detail), covered_walls_(find_covered_walls(plan.buildings)) {}
+
+  ObjectRecord building(std::size_t index) const;
+  ObjectRecord tree(const Tree& tree) const;
+  ObjectRecord tile(const GroundTile& tile) const;
+  static ObjectRecord model(const Model& model);
+
+ private:
+  const CityPlan& plan_;
+  Detail detail_;
+  std::vector<std::vector<CoveredWall>> covered_walls_;
+};
+
+}  // namespace sightline

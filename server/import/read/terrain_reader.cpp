@@ -1,0 +1,151 @@
+#include "server/import/read/terrain_reader.h"
+
+#include <gdal_alg.h>
+#include <gdal_utils.h>
+
+#include <algorithm>
+#include <array>
+
+#include "common/error.h"
+#include "server/import/read/footprint_file.h"
+#include "server/import/read/length.h"
+#include "server/import/read/text.h"
+#include "server/import/seating.h"
+
+namespace sightline {
+namespace {
+
+constexpr float kNoData = -1e30F;
+
+/// No place on Earth is further from sea level; such values are no-data marks that nobody declared.
+constexpr double kHighestM = 9000;
+
+/// The corners of the raster, in its own coordinates.
+Ring corners_of(GDALDataset& raster) {
+  std::array<double, 6> t{};
+  if (raster.GetGeoTransform(t.data()) != CE_None)
+    throw Error("does not say where it lies; give it a world file, or georeference it");
+  Ring ring = sightline::corners_of({{0, 0}, {raster.GetRasterXSize(), raster.GetRasterYSize()}});
+  for (Vec2& p : ring) p = {t[0] + t[1] * p.x + t[2] * p.y, t[3] + t[4] * p.x + t[5] * p.y};
+  return ring;
+}
+
+Rect choose_area(const CityPlan& plan, const Rect& raster) {
+  constexpr double kSurroundingsM = 1500;
+  const Rect city = plan.district.empty() ? plan.bounds() : bounds_of(plan.district[0]);
+  if (city.empty()) return raster;
+  if (!city.overlaps(raster))
+    throw Error("lies {:.1f} km from the city; check that it is the right tile, and --crs",
+                city.distance_to(raster) / 1000);
+  Rect area = plan.bounds().empty() ? city : plan.bounds().grown(kTileSizeM);
+  if (plan.district.empty())
+    area.add(Rect{glm::max(raster.min, city.min - kSurroundingsM),
+                  glm::min(raster.max, city.max + kSurroundingsM)});
+  return area;
+}
+
+/// Pixel centres fall on the terrain's samples.
+GDALDatasetUniquePtr resample(GDALDataset& raster, const std::string& from, const std::string& to,
+                              const Terrain& terrain) {
+  const Rect edges = terrain.extent().grown(terrain.spacing / 2);
+  std::vector<std::string> words{"-of",       "MEM",        "-ot",
+                                 "Float32",   "-r",         "bilinear",
+                                 "-novshift", "-dstnodata", fmt::format("{}", kNoData),
+                                 "-te"};
+  for (const double edge : {edges.min.x, edges.min.y, edges.max.x, edges.max.y})
+    words.push_back(fmt::format("{}", edge));
+  words.insert(words.end(),
+               {"-ts", std::to_string(terrain.count.x), std::to_string(terrain.count.y)});
+  if (from != kLocalCrs) words.insert(words.end(), {"-s_srs", from, "-t_srs", to});
+  int has_no_data = 0;
+  raster.GetRasterBand(1)->GetNoDataValue(&has_no_data);
+  if (has_no_data == 0)
+    words.insert(words.end(),
+                 {"-srcnodata",
+                  raster.GetRasterBand(1)->GetRasterDataType() == GDT_Int16 ? "-32768" : "-9999"});
+  CPLStringList arguments;
+  for (const std::string& word : words) arguments.AddString(word.c_str());
+
+  const std::unique_ptr<GDALWarpAppOptions, void (*)(GDALWarpAppOptions*)> options(
+      GDALWarpAppOptionsNew(arguments.List(), nullptr), GDALWarpAppOptionsFree);
+  GDALDatasetH source = &raster;
+  GDALDatasetUniquePtr result(
+      GDALDataset::FromHandle(GDALWarp("", nullptr, 1, &source, options.get(), nullptr)));
+  if (!result) FootprintFile::fail_as_damaged();
+  return result;
+}
+
+void fill_heights(const Source& source, GDALRasterBand& original, GDALRasterBand& band,
+                  Terrain& terrain) {
+  const std::string unit = simplified(original.GetUnitType());
+  const double metres = unit == "ft" || unit.ends_with("foot") || unit == "feet" ? kFootM : 1;
+  const auto to_metres = [&](float value) {
+    return (value * original.GetScale() + original.GetOffset()) * metres;
+  };
+  const auto is_void = [&](float value) { return !(std::abs(to_metres(value)) < kHighestM); };
+  std::vector<float> values(terrain.heights_mm.size());
+  const auto transfer = [&](GDALRWFlag way) {
+    if (band.RasterIO(way, 0, 0, terrain.count.x, terrain.count.y, values.data(), terrain.count.x,
+                      terrain.count.y, GDT_Float32, 0, 0) != CE_None)
+      FootprintFile::fail_as_damaged();
+  };
+  transfer(GF_Read);
+  const std::size_t voids = std::ranges::count_if(values, is_void);
+  if (voids == values.size())
+    throw Error("has no heights where the city is; check the file and --crs");
+  source.note("terrain samples with no data, filled from around them", voids);
+
+  // Each pass reaches what lies in line with known heights, so a corner may take a second.
+  for (int pass = 0; pass < 3 && std::ranges::any_of(values, is_void); ++pass) {
+    std::ranges::replace_if(values, is_void, kNoData);
+    transfer(GF_Write);
+    CPLStringList options;
+    options.SetNameValue("TEMP_FILE_DRIVER", "MEM");
+    GDALFillNodata(&band, nullptr, 0, 0, 0, options.List(), nullptr, nullptr);
+    transfer(GF_Read);
+  }
+  const float any_height = *std::ranges::find_if_not(values, is_void);
+  for (int y = 0; y < terrain.count.y; ++y) {
+    for (int x = 0; x < terrain.count.x; ++x) {
+      const float value = values[(terrain.count.y - 1 - y) * terrain.count.x + x];
+      terrain.heights_mm[y * terrain.count.x + x] =
+          static_cast<std::int32_t>(to_grid(to_metres(is_void(value) ? any_height : value)));
+    }
+  }
+}
+
+}  // namespace
+
+Terrain read_terrain(const Source& source) {
+  read_head(source.path, 1);  // For its errors.
+  const QuietGdal quiet;
+  const GDALDatasetUniquePtr raster(
+      GDALDataset::Open(absolute(source.path).c_str(), GDAL_OF_RASTER));
+  if (!raster || raster->GetRasterCount() == 0)
+    throw Error(
+        "is not a raster that GDAL can read, or is cut short; give an elevation model, such as a "
+        "GeoTIFF");
+  constexpr double kMaxPixels = 4e9;
+  if (1.0 * raster->GetRasterXSize() * raster->GetRasterYSize() > kMaxPixels)
+    throw Error("has over {:g} pixels, which is the limit; cut it with gdal_translate", kMaxPixels);
+
+  std::string crs = raster->GetProjectionRef();
+  if (crs.empty() || source.plan.info.crs == kLocalCrs || source.options.crs == kLocalCrs)
+    crs = source.plan.info.crs == kLocalCrs ? kLocalCrs : source.options.crs;
+  if (crs.empty())
+    throw Error(
+        "does not give its coordinate system; name it with --crs EPSG:N, or give --crs local for "
+        "plain metres");
+
+  Ring corners = corners_of(*raster);
+  std::ranges::transform(corners, corners.begin(), source.place(crs, bounds_of(corners).centre()));
+  if (!in_range({bounds_of(corners).size(), 0}))
+    throw Error("lies too far from the city; check that it is the right tile, and --crs");
+  Terrain terrain = lattice_over(choose_area(source.plan, bounds_of(corners)),
+                                 glm::distance(corners[0], corners[3]) / raster->GetRasterYSize());
+  const GDALDatasetUniquePtr resampled = resample(*raster, crs, source.plan.info.crs, terrain);
+  fill_heights(source, *raster->GetRasterBand(1), *resampled->GetRasterBand(1), terrain);
+  return terrain;
+}
+
+}  // namespace sightline

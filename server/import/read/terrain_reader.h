@@ -1,0 +1,12 @@
+#pragma once
+
+#include "common/terrain.h"
+#include "server/import/read/source.h"
+
+namespace sightline {
+
+/// Resamples the first band of any raster that GDAL reads, filling what has no data from around it.
+/// It covers the plan's city and its surroundings; with no city, the whole raster or its district.
+Terrain read_terrain(const Source& source);
+
+}  // namespace sightline

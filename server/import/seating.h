@@ -1,0 +1,18 @@
+#pragma once
+
+#include "server/import/city_plan.h"
+
+namespace sightline {
+
+/// The size of a tile of ground. A terrain's extent is a whole number of them.
+constexpr double kTileSizeM = 100;
+
+/// A flat terrain that covers `area`, with samples about `spacing` apart, or further if there would
+/// be too many. Throws Error if even the widest spacing gives too many.
+Terrain lattice_over(const Rect& area, double spacing);
+
+/// Makes `terrain` the plan's ground, and stands each building on it with its walls sunk to the
+/// lowest ground beneath them. Models keep their own heights.
+void seat_on(Terrain terrain, CityPlan& plan);
+
+}  // namespace sightline
