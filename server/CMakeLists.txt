@@ -1,6 +1,7 @@
 add_subdirectory(scene)
 add_subdirectory(visibility)
 add_subdirectory(verify)
+add_subdirectory(sampling)
 add_subdirectory(streaming)
 add_subdirectory(net)
 add_subdirectory(import)

@@ -25,7 +25,7 @@ endfunction()
 
 sightline_tests(common PATTERNS common/*.cpp LIBRARIES rapidcheck)
 sightline_tests(server PATTERNS server/*.cpp
-  LIBRARIES sightline::client sightline::net sightline::readers hwy::hwy rapidcheck)
+  LIBRARIES sightline::client sightline::net sightline::readers sightline::sampling hwy::hwy rapidcheck)
 sightline_tests(client PATTERNS client/*.cpp LIBRARIES sightline::load sightline::viewer sightline::proto)
 sightline_tests(e2e PATTERNS e2e/*.cpp)
 add_dependencies(server_tests sightline)
@@ -34,6 +34,6 @@ add_dependencies(e2e_tests sightline sightline-server sightline-client sightline
 file(GLOB benchmarks CONFIGURE_DEPENDS bench/*.cpp)
 sightline_program(benchmarks
   SOURCES ${benchmarks}
-  LIBRARIES sightline::test_support sightline::load sightline::net sightline::readers hwy::hwy
+  LIBRARIES sightline::test_support sightline::load sightline::net sightline::readers sightline::sampling hwy::hwy
             meshoptimizer::meshoptimizer PkgConfig::libzstd benchmark::benchmark_main spdlog::spdlog)
 add_dependencies(benchmarks sightline sightline-server sightline-client sightline-load)

@@ -91,6 +91,11 @@ struct DetailStatus {
   std::uint32_t pending = 0;
 };
 
+/// From a server whose engine can miss objects.
+struct Accuracy {
+  double pixel_error = 0;
+};
+
 struct Tour {
   Path path;
 };
@@ -103,7 +108,7 @@ struct Disconnected {
 /// What a client hears.
 struct Update {
   std::variant<std::monostate, Welcome, CellSet, InstantSet, Deliveries, Release, DetailStatus,
-               Tour, Disconnected>
+               Accuracy, Tour, Disconnected>
       content;
   /// Its size on the wire.
   std::size_t bytes = 0;

@@ -119,6 +119,8 @@ Update UpdateDecoder::decode(std::string_view payload, Time now) {
                              decode_id_set(message.release().details(), *object_count_)};
   } else if (message.has_detail_status()) {
     update.content = DetailStatus{message.detail_status().pending()};
+  } else if (message.has_accuracy()) {
+    update.content = Accuracy{message.accuracy().pixel_error()};
   } else if (message.has_tour()) {
     update.content = Tour{decode_path(message.tour().path())};
   }

@@ -90,6 +90,7 @@ void print(const ViewerReport& report, bool json) {
       {"detail_pending_fraction",
        rounded(ratio(seconds(report.detail_pending), seconds(report.lag.total_time())))},
       {"memory_mb_peak", rounded(static_cast<double>(report.peak_memory_bytes) / 1e6)},
+      {"pixel_error", rounded(report.pixel_error)},
       {"first_view_ms", rounded(first_view_ms)},
       {"eye", {report.eye.x, report.eye.y, report.eye.z}}};
   fmt::print("{}\n", result.dump());

@@ -86,6 +86,10 @@ void lay_out(const Situation& now, bool panels) {
   }
   if (!now.welcome.attribution.empty())
     panel("credit", {1, 1}, [&] { line("{}", now.welcome.attribution); });
+  if (now.pixel_error)
+    panel("accuracy", {0.5F, 0}, [&] {
+      line("Sampled: objects may be missing (about {:.0f} pixels in a million)", *now.pixel_error);
+    });
   if (!now.notice.empty()) panel("notice", {0.5F, 0.4F}, [&] { line("{}", now.notice); });
 }
 

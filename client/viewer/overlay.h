@@ -22,6 +22,7 @@ struct Situation {
   std::uint64_t memory_bytes = 0;
   /// A line for the middle of the screen; may be empty.
   std::string notice;
+  std::optional<double> pixel_error;
 };
 
 class Overlay {

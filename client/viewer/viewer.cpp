@@ -101,6 +101,12 @@ class Viewer {
     floors_.apply(update);
     peak_memory_bytes_ = std::max(peak_memory_bytes_, meshes_.memory_bytes());
     if (const auto* welcome = update.as<Welcome>()) welcome_ = *welcome;
+    if (const auto* accuracy = update.as<Accuracy>()) {
+      if (!pixel_error_)
+        spdlog::warn("this server samples, and can miss objects: about {:.0f} pixels in a million",
+                     accuracy->pixel_error);
+      pixel_error_ = accuracy->pixel_error;
+    }
     if (const auto* tour = update.as<Tour>()) {
       pilot_.set_tour(Route(tour->path));
       tour_start_ = tour->path.front();
@@ -166,7 +172,7 @@ class Viewer {
                        pilot_.is_lifted()},
                       window_.size());
     overlay_.draw({welcome_, client_, obstacles_, pilot_, view, ids, drawn, stats_.recent_ms(),
-                   meshes_.memory_bytes(), notice},
+                   meshes_.memory_bytes(), notice, pixel_error_},
                   window_.size(), panels_);
     return drawn;
   }
@@ -211,7 +217,8 @@ class Viewer {
             client_.bytes_received(),
             client_.eye(),
             client_.detail_pending_time(),
-            peak_memory_bytes_};
+            peak_memory_bytes_,
+            pixel_error_.value_or(0)};
   }
 
   const ViewerSettings& settings_;
@@ -231,6 +238,7 @@ class Viewer {
   bool panels_;
   std::uint64_t peak_memory_bytes_ = 0;
   bool has_warned_of_budget_ = false;
+  std::optional<double> pixel_error_;
   std::size_t stepped_after_ = 0;
   std::string notice_;
   Time notice_until_;

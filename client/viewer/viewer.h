@@ -49,6 +49,8 @@ struct ViewerReport {
   Clock::duration detail_pending{};
   /// The most geometry held at once.
   std::uint64_t peak_memory_bytes = 0;
+  /// Zero from a server that keeps the guarantee.
+  double pixel_error = 0;
 };
 
 /// Shows the city until the user quits or the frames are drawn. Throws Error if there is no

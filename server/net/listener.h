@@ -27,6 +27,7 @@ class Listener {
   bool is_loopback() const { return endpoint_.address().is_loopback(); }
 
   void close() { acceptor_.close(); }
+  bool is_open() const { return acceptor_.is_open(); }
 
  private:
   void accept_next();

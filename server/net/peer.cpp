@@ -51,6 +51,12 @@ void Peer::on_frame(std::string_view payload) {
   send_next();
 }
 
+void Peer::refresh() {
+  if (!session_) return;
+  session_->refresh();
+  send_next();
+}
+
 void Peer::send_next() {
   if (!stream_->idle()) return;
   try {

@@ -25,6 +25,8 @@ class Peer : public std::enable_shared_from_this<Peer> {
   /// The same, for a fault or a limit: it is logged and counted.
   void dismiss(const std::string& reason);
 
+  void refresh();
+
  private:
   void on_frame(std::string_view payload);
   void send_next();

@@ -12,6 +12,7 @@
 #include "server/net/http_endpoint.h"
 #include "server/net/listener.h"
 #include "server/net/metrics.h"
+#include "server/sampling/sampling_engine.h"
 #include "server/scene/city_file.h"
 
 namespace sightline {
@@ -21,6 +22,10 @@ using asio::ip::tcp;
 using boost::system::error_code;
 
 namespace {
+
+bool is_sampling(const Culling& culling) {
+  return culling.method == Culling::Method::kPvs && culling.engine.engine == Engine::kSampling;
+}
 
 /// Where cores are short, a busy worker must not hold up the one thread that serves every client.
 void yield_to_the_network() {
@@ -40,8 +45,13 @@ class Server::Core {
             scene_, [this](ObjectId id, Level level) { return file_.encoded_mesh(id, level); },
             settings.mesh_cache_bytes),
         engines_(scene_, settings.culling.engine),
+        sampler_(is_sampling(settings.culling) ? std::make_unique<BackgroundSampler>(file_, scene_)
+                                               : nullptr),
         visibility_(
             [this](const ViewRegion& region, PvsService::Urgency urgency) {
+              if (auto sampled =
+                      sampler_ ? sampler_->pvs(std::get<Viewcell>(region)) : std::nullopt)
+                return std::move(*sampled);
               return settings_.culling.select(scene_, engines_, region, urgency);
             },
             {settings.worker_threads,
@@ -52,14 +62,15 @@ class Server::Core {
                });
              },
              [this](PvsService::Task task) { asio::post(network_, std::move(task)); }, 2},
-            settings.pvs_cache_bytes),
+            sampler_ ? 0 : settings.pvs_cache_bytes),
         world_{scene_,
                file_.info(),
                tours_,
                settings.culling.to_string(),
                visibility_,
                objects_,
-               settings.offers_instant && settings.culling.method == Culling::Method::kPvs},
+               settings.offers_instant && !sampler_ &&
+                   settings.culling.method == Culling::Method::kPvs},
         listener_(network_, settings.listen, "--listen",
                   [this](tcp::socket socket) { admit(std::move(socket)); }),
         workers_(settings.worker_threads) {
@@ -69,6 +80,7 @@ class Server::Core {
     if (!listener_.is_loopback()) {
       spdlog::warn("listening beyond this machine, with no encryption and no access control");
     }
+    if (sampler_) refresh_sets(std::chrono::seconds(2));
     visibility_.on_computed = [this](const ViewRegion& region, const Timing& timing) {
       metrics_.record(region, timing);
     };
@@ -96,11 +108,26 @@ class Server::Core {
       listener_.close();
       if (http_) http_->close();
       signals_.cancel();
+      refresh_timer_.cancel();
       while (!peers_.empty()) peers_.front()->say_goodbye("the server is shutting down");
     });
   }
 
  private:
+  /// Less and less often, as each second of sampling adds less than the one before.
+  void refresh_sets(Clock::duration interval) {
+    world_.pixel_error = sampler_->estimated_pixel_error();
+    spdlog::warn("the sampling engine can miss objects: about {:.0f} pixels in a million are wrong",
+                 *world_.pixel_error);
+    for (const auto& peer : std::vector(peers_.begin(), peers_.end())) peer->refresh();
+    if (sampler_->has_converged()) return;
+    refresh_timer_.expires_after(interval);
+    refresh_timer_.async_wait([this, interval](const error_code& cancelled) {
+      if (!cancelled && listener_.is_open())
+        refresh_sets(std::min<Clock::duration>(2 * interval, std::chrono::minutes(5)));
+    });
+  }
+
   std::optional<std::string> page(std::string_view path) const {
     // The network thread answers, so this also shows that it is not stuck.
     if (path == "/healthz" || path == "/health") return "ok\n";
@@ -131,6 +158,7 @@ class Server::Core {
   Tours tours_;
   ObjectStore objects_;
   Visibility engines_;
+  std::unique_ptr<BackgroundSampler> sampler_;
   PvsService visibility_;
   World world_;
   Traffic traffic_;
@@ -138,6 +166,7 @@ class Server::Core {
   asio::io_context network_{1};
   Listener listener_;
   std::optional<HttpEndpoint> http_;
+  asio::steady_timer refresh_timer_{network_};
   asio::signal_set signals_{network_};
   std::list<std::shared_ptr<Peer>> peers_;
   asio::thread_pool workers_;

@@ -55,6 +55,7 @@ void Session::greet(const wire::Hello& hello) {
   planner_.emplace(size, hello.speed_m_per_s(), world_.info.ground());
   courier_.emplace(world_, hello.memory_budget_bytes(), hello.detail_tolerance_radians());
   owes_welcome_ = true;
+  owes_accuracy_ = world_.pixel_error.has_value();
 }
 
 void Session::ask_instant(const Neighbourhood& region, Time now) {
@@ -64,6 +65,15 @@ void Session::ask_instant(const Neighbourhood& region, Time now) {
   };
   instant_.ask(region,
                std::ranges::none_of(cells_, serves) && std::ranges::none_of(retired_, serves), now);
+}
+
+void Session::refresh() {
+  if (cells_.empty()) return;
+  owes_accuracy_ = true;
+  for (auto* list : {&cells_, &retired_}) {
+    for (Cell& cell : *list) cell.is_stale = cell.handle != 0;
+  }
+  replan();
 }
 
 bool Session::adapt(Time now) {
@@ -80,7 +90,8 @@ void Session::replan() {
   const std::ptrdiff_t long_retired = std::ssize(retired_);
   std::ranges::move(std::exchange(cells_, {}), std::back_inserter(retired_));
   for (const Viewcell& box : planned) {
-    const auto known = std::ranges::find(retired_, box, &Cell::box);
+    const auto known = std::ranges::find_if(
+        retired_, [&](const Cell& cell) { return cell.box == box && !cell.is_stale; });
     const bool was_retired = known < retired_.begin() + long_retired;
     Cell& cell =
         cells_.emplace_back(known == retired_.end() ? Cell{box} : std::exchange(*known, {}));
@@ -123,6 +134,10 @@ Outgoing Session::reply(Time now) {
   wire::ServerMessage message;
   if (std::exchange(owes_welcome_, false)) {
     *message.mutable_welcome() = welcome();
+    return message.SerializeAsString();
+  }
+  if (std::exchange(owes_accuracy_, false)) {
+    message.mutable_accuracy()->set_pixel_error(world_.pixel_error.value_or(0));
     return message.SerializeAsString();
   }
   if (const auto request = std::exchange(tour_request_, std::nullopt)) {

@@ -27,6 +27,9 @@ class Session {
   void receive(const wire::ClientMessage& message, Time now);
   Outgoing next_message(Time now);
 
+  /// The sets have improved: sends them again, with the new estimate of their error.
+  void refresh();
+
  private:
   struct Cell {
     Viewcell box;
@@ -34,6 +37,7 @@ class Session {
     /// Zero until the client has the set.
     std::uint32_t handle = 0;
     Consignment consignment;
+    bool is_stale = false;
 
     const IdSet* ids() const { return ticket->pvs().get(); }
   };
@@ -62,6 +66,7 @@ class Session {
   std::optional<Courier> courier_;
   InstantTier instant_;
   bool owes_welcome_ = false;
+  bool owes_accuracy_ = false;
   std::optional<wire::TourRequest> tour_request_;
 
   Motion motion_;

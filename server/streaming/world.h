@@ -19,6 +19,8 @@ struct World {
   ObjectStore& objects;
   bool offers_instant = false;
   std::size_t clients = 0;
+  /// Set if the engine can miss objects.
+  std::optional<double> pixel_error;
 };
 
 }  // namespace sightline

@@ -11,5 +11,6 @@ void add_info_command(CLI::App& app);
 void add_export_command(CLI::App& app);
 void add_pvs_command(CLI::App& app);
 void add_verify_command(CLI::App& app);
+void add_analyze_command(CLI::App& app);
 
 }  // namespace sightline

@@ -1,10 +1,10 @@
 #include "common/atomic_file.h"
 #include "server/scene/city_file.h"
+#include "server/tool/any_engine.h"
 #include "server/tool/cells.h"
 #include "server/tool/commands.h"
 #include "server/tool/mesh_writers.h"
 #include "server/tool/output.h"
-#include "server/visibility/engine_flags.h"
 
 namespace sightline {
 namespace {
@@ -13,7 +13,7 @@ struct Options {
   std::string scene;
   std::string output;
   std::string cell;
-  EngineSettings engine;
+  AnyEngineSettings engine;
 };
 
 }  // namespace
@@ -27,7 +27,7 @@ void add_export_command(CLI::App& app) {
       ->type_name("OUT.obj|OUT.glb");
   command.add_option("--cell", options->cell, "Write only what can be seen from this viewcell")
       ->type_name("X0,Y0,Z0,X1,Y1,Z1");
-  add_engine_flags(command, options->engine);
+  add_any_engine_flags(command, options->engine);
   command.footer(
       "Examples:\n  sightline export town.city -o town.obj\n  sightline export town.city --cell "
       "0,0,0,100,100,2 -o view.glb");
@@ -41,7 +41,7 @@ void add_export_command(CLI::App& app) {
     CityFile file(options->scene);
     AtomicFile out(options->output);
     const Scene scene = file.load_scene();
-    const IdSet ids = cell ? compute_pvs(scene, *cell, options->engine) : scene.all_ids();
+    const IdSet ids = cell ? AnyEngine(file, scene, options->engine).pvs(*cell) : scene.all_ids();
     name.ends_with(".obj") ? write_obj(file, ids, out) : write_glb(file, ids, out);
     out.commit();
   });

@@ -12,6 +12,7 @@ int main(int argc, char** argv) {
                        add_export_command(app);
                        add_pvs_command(app);
                        add_verify_command(app);
+                       add_analyze_command(app);
                        require_a_command(app, "generate");
                        app.footer(
                            "Examples:\n"

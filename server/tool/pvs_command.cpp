@@ -3,11 +3,11 @@
 #include "common/parallel.h"
 #include "common/statistics.h"
 #include "server/scene/city_file.h"
+#include "server/tool/any_engine.h"
 #include "server/tool/cells.h"
 #include "server/tool/commands.h"
 #include "server/tool/output.h"
 #include "server/tool/plan_map.h"
-#include "server/visibility/engine_flags.h"
 #include "server/visibility/exact.h"
 
 namespace sightline {
@@ -17,7 +17,7 @@ struct Options {
   std::string scene;
   std::string cell;
   std::string cells_file;
-  EngineSettings engine;
+  AnyEngineSettings engine;
   unsigned threads = 1;
   std::string map;
   bool witnesses = false;
@@ -27,12 +27,14 @@ struct Options {
 struct Answer {
   IdSet ids;
   double ms = 0;
+  std::optional<double> pixel_error;
   std::map<ObjectId, SightRay> witnesses;
 };
 
 void print(const Scene& scene, const Viewcell& cell, const Answer& answer, bool json) {
   if (json) {
     Json line{{"cell", to_json(cell)}, {"ids", answer.ids}, {"ms", rounded(answer.ms)}};
+    if (answer.pixel_error) line["pixel_error"] = rounded(*answer.pixel_error);
     for (const auto& [id, ray] : answer.witnesses) {
       line["witnesses"].push_back({{"id", id},
                                    {"eye", to_json(ray.eye)},
@@ -46,6 +48,9 @@ void print(const Scene& scene, const Viewcell& cell, const Answer& answer, bool 
   fmt::print("cell {},{},{},{},{},{}: {} of {} objects, {} triangles, {:.1f} ms\n", cell.min.x,
              cell.min.y, cell.min.z, cell.max.x, cell.max.y, cell.max.z, answer.ids.size(),
              scene.objects().size(), triangles, answer.ms);
+  if (answer.pixel_error)
+    fmt::print("  sampling can miss objects: about {:.1f} pixels in a million would be wrong\n",
+               *answer.pixel_error);
 }
 
 void run(const Options& options) {
@@ -65,8 +70,10 @@ void run(const Options& options) {
       refuse_to_overwrite(input, options.map);
     map.emplace(options.map);
   }
-  const Scene scene = CityFile(options.scene).load_scene();
-  const Visibility visibility(scene, options.engine);
+  CityFile file(options.scene);
+  const Scene scene = file.load_scene();
+  const AnyEngine visibility(file, scene, options.engine);
+  if (options.engine.is_sampling() && cells.size() == 1) catch_interruption();
 
   // In batches, so that answers come out in order and a long list needs little memory.
   const std::size_t batch_size = std::size_t{64} * options.threads;
@@ -78,7 +85,7 @@ void run(const Options& options) {
         answers[i].witnesses = exact_visibility(scene, cells[first + i]);
         for (const auto& witness : answers[i].witnesses) answers[i].ids.push_back(witness.first);
       } else {
-        answers[i].ids = visibility.pvs(cells[first + i]);
+        answers[i].ids = visibility.pvs(cells[first + i], &answers[i].pixel_error);
       }
       answers[i].ms = milliseconds(Clock::now() - start);
     });
@@ -102,7 +109,7 @@ void add_pvs_command(CLI::App& app) {
   command.add_option("--cells", options->cells_file, R"(Viewcells, a {"cell": [...]} to a line)")
       ->type_name("FILE.jsonl")
       ->excludes(cell);
-  add_engine_flags(command, options->engine);
+  add_any_engine_flags(command, options->engine);
   add_number(command, "--threads", options->threads, "N", 1, 1024, "Cells to work on at once");
   command.add_option("--map", options->map, "Draw the cell and what it sees, from above")
       ->type_name("OUT.png");

@@ -2,10 +2,10 @@
 
 #include "common/parallel.h"
 #include "server/scene/city_file.h"
+#include "server/tool/any_engine.h"
 #include "server/tool/commands.h"
 #include "server/tool/output.h"
 #include "server/verify/sightings.h"
-#include "server/visibility/engine_flags.h"
 
 namespace sightline {
 namespace {
@@ -19,7 +19,7 @@ struct Options {
   std::size_t count = 20;
   std::uint64_t rays = 1'000'000;
   std::uint64_t seed = 1;
-  EngineSettings engine;
+  AnyEngineSettings engine;
   bool json = false;
 };
 
@@ -58,6 +58,22 @@ std::vector<Viewcell> pick_cells(const Scene& scene, const RayCaster& caster, co
   return cells;
 }
 
+/// Adds what adaptive sampling finds. It too is given only the meshes.
+void hunt(const RayCaster& caster, const EyeRegion& region, std::uint64_t rays, std::uint64_t seed,
+          Sightings& seen) {
+  const auto is_open = [&](const Vec3& eye) {
+    return region.clamp(eye) == eye && !caster.is_indoors(eye) &&
+           !caster.is_indoors(eye + Vec3{0, 0, 1e-3});
+  };
+  const auto on_find = [&](ObjectId id, const Ray& ray) {
+    if (caster.first_hit(ray.origin, ray.direction) == id)
+      seen.try_emplace(id, Witness{ray.origin, ray.direction});
+  };
+  Sampler sampler(caster, ViewSpace(region.box),
+                  {.seed = seed, .is_open = is_open, .on_find = on_find});
+  while (2 * sampler.samples() < rays) sampler.step();
+}
+
 void report_miss(const std::string& name, const Viewcell& cell, const Witness& ray) {
   spdlog::error("{} is not in the PVS of {}, but is seen from ({}, {}, {}) towards ({}, {}, {})",
                 printable(name), to_json(cell).dump(), ray.eye.x, ray.eye.y, ray.eye.z,
@@ -67,26 +83,21 @@ void report_miss(const std::string& name, const Viewcell& cell, const Witness& r
 void run(const Options& options) {
   CityFile file(options.scene);
   const Scene scene = file.load_scene();
-  std::uint64_t triangles = 0;
-  for (const Object& object : scene.objects()) triangles += object.triangles;
-  if (triangles > RayCaster::kMaxTriangles) {
-    throw Error(
-        "{}: has {} triangles and verify holds at most {}; verify it with --detail plain, or a "
-        "part of it",
-        options.scene, triangles, RayCaster::kMaxTriangles);
-  }
-  const RayCaster caster(scene.objects().size(), [&](ObjectId id) { return file.mesh(id); });
+  const RayCaster caster = load_ray_caster(file, scene);
   const std::vector<Viewcell> cells = pick_cells(scene, caster, file.info().ground(), options);
 
-  const Visibility visibility(scene, options.engine);
+  const AnyEngine visibility(file, scene, options.engine);
   std::vector<Verdict> verdicts(cells.size());
   parallel_for(cells.size(), hardware_threads(), [&](std::size_t i) {
     const bool is_round = options.epsilon_m > 0;
-    const IdSet pvs = is_round
-                          ? visibility.epsilon_pvs({cells[i].centre(), options.epsilon_m, kStoopM})
-                          : visibility.pvs(cells[i]);
-    const Sightings seen =
-        look_around(caster, {cells[i], is_round}, pvs, options.rays, options.seed + i);
+    const IdSet pvs =
+        is_round
+            ? visibility.conservative().epsilon_pvs({cells[i].centre(), options.epsilon_m, kStoopM})
+            : visibility.pvs(cells[i]);
+    const EyeRegion region{cells[i], is_round};
+    Sightings seen =
+        look_around(caster, region, pvs, options.rays - options.rays / 2, options.seed + i);
+    hunt(caster, region, options.rays / 2, options.seed + i, seen);
     verdicts[i] = {pvs.size(), seen.size()};
     for (const ObjectId id : missed(seen, pvs)) verdicts[i].misses.emplace(id, seen.at(id));
   });
@@ -140,7 +151,7 @@ void add_verify_command(CLI::App& app) {
   add_number(command, "--count", options->count, "N", 1, 10'000, "Cells to check");
   add_number(command, "--rays", options->rays, "N", 1, 1e12, "Rays to try from each cell");
   add_seed(command, options->seed, "Picks the cells and the rays");
-  add_engine_flags(command, options->engine);
+  add_any_engine_flags(command, options->engine);
   command.add_flag("--json", options->json, "Print JSON");
   command.footer(
       "Exits with 1 if anything is missed.\n\nExample:\n  sightline verify town.city --cell-size "

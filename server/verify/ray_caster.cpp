@@ -25,6 +25,10 @@ RTCRayHit make_ray(const glm::vec3& origin, const glm::vec3& direction) {
   return query;
 }
 
+bool is_sheet(Material material) {
+  return material == Material::kSheet || material == Material::kClearSheet;
+}
+
 /// Notes every triangle along a ray, by turning each hit down.
 struct AllHits : RTCIntersectContext {
   std::map<std::uint32_t, bool> faces_up;
@@ -54,7 +58,8 @@ RayCaster::RayCaster(std::size_t object_count, const std::function<Mesh(ObjectId
     for (const std::uint32_t index : mesh.indices) indices_.push_back(base + index);
     first_triangle_.push_back(static_cast<std::uint32_t>(indices_.size() / 3));
     for (std::size_t t = 0; t < mesh.triangle_count(); ++t)
-      is_clear_.push_back(mesh.corner(t, 0).paint.material == Material::kClearSheet);
+      materials_.push_back(mesh.corner(t, 0).paint.material);
+    bounds_.push_back(mesh.bounds());
   }
   vertices_.emplace_back(0);  // Embree reads the last vertex with a 16-byte load.
 
@@ -81,6 +86,11 @@ ObjectId RayCaster::owner_of(std::uint32_t triangle) const {
 }
 
 std::optional<ObjectId> RayCaster::first_hit(const Vec3& origin, const Vec3& direction) const {
+  const std::optional<Hit> hit = cast(origin, direction);
+  return hit ? std::optional(hit->object) : std::nullopt;
+}
+
+std::optional<RayCaster::Hit> RayCaster::cast(const Vec3& origin, const Vec3& direction) const {
   RTCIntersectContext context;
   rtcInitIntersectContext(&context);
   // Half of all rays, by a bit of their direction that means nothing, pass through what is clear.
@@ -89,21 +99,41 @@ std::optional<ObjectId> RayCaster::first_hit(const Vec3& origin, const Vec3& dir
   for (;;) {
     rtcIntersect1(scene_.get(), &context, &query);
     if (query.hit.geomID == RTC_INVALID_GEOMETRY_ID) return std::nullopt;
-    if (!passes_through || !is_clear_[query.hit.primID]) break;
+    if (!passes_through || materials_[query.hit.primID] != Material::kClearSheet) break;
     const float beyond = query.ray.tfar * (1 + 1e-6F) + 1e-6F;
     query = make_ray(origin - origin_, direction);
     query.ray.tnear = beyond;
   }
-  return owner_of(query.hit.primID);
+  const bool is_back =
+      glm::dot(direction, Vec3{query.hit.Ng_x, query.hit.Ng_y, query.hit.Ng_z}) > 0;
+  return Hit{owner_of(query.hit.primID), query.ray.tfar,
+             is_back && !is_sheet(materials_[query.hit.primID])};
 }
 
-bool RayCaster::is_indoors(const Vec3& p) const {
+bool RayCaster::is_indoors(const Vec3& p, Sheets sheets) const {
   AllHits hits;
   RTCRayHit query = make_ray(p - origin_, {0, 0, 1});
   rtcIntersect1(scene_.get(), &hits, &query);
   std::map<ObjectId, int> exits;
-  for (const auto& [triangle, up] : hits.faces_up) exits[owner_of(triangle)] += up ? 1 : -1;
+  for (const auto& [triangle, up] : hits.faces_up) {
+    if (sheets == Sheets::kCounted || !is_sheet(materials_[triangle]))
+      exits[owner_of(triangle)] += up ? 1 : -1;
+  }
   return std::ranges::any_of(exits, [](const auto& entry) { return entry.second > 0; });
+}
+
+std::pair<Vec3, Vec3> RayCaster::surface_sample(ObjectId id, Random& random) const {
+  const std::uint32_t first = first_triangle_[index_of(id)];
+  const std::uint32_t count = first_triangle_[index_of(id) + 1] - first;
+  if (count == 0) return {origin_, {0, 0, 1}};
+  const std::size_t triangle = first + random.below(count);
+  const auto corner = [&](std::size_t i) { return Vec3(vertices_[indices_[3 * triangle + i]]); };
+  const Vec3 along = corner(1) - corner(0);
+  const Vec3 across = corner(2) - corner(0);
+  Vec2 share{random.unit(), random.unit()};
+  if (share.x + share.y > 1) share = 1.0 - share;
+  return {origin_ + corner(0) + share.x * along + share.y * across,
+          glm::normalize(glm::cross(along, across) + 1e-12)};
 }
 
 Vec3 RayCaster::point_on(ObjectId id, Random& random) const {

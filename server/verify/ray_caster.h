@@ -3,6 +3,7 @@
 #include <functional>
 #include <memory>
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "common/id_set.h"
@@ -25,15 +26,31 @@ class RayCaster {
 
   std::size_t object_count() const { return first_triangle_.size() - 1; }
 
+  /// Of the triangles themselves.
+  std::span<const Box> object_bounds() const { return bounds_; }
+
+  struct Hit {
+    ObjectId object;
+    /// In lengths of the ray's direction.
+    double distance;
+    /// On the back of a face that has only a front.
+    bool is_from_inside;
+  };
+  std::optional<Hit> cast(const Vec3& origin, const Vec3& direction) const;
+
   /// The first object that the ray meets, from either side of a surface.
   std::optional<ObjectId> first_hit(const Vec3& origin, const Vec3& direction) const;
 
   /// Whether `p` is inside a closed mesh: going up, a ray leaves that mesh more often than it
   /// enters.
-  bool is_indoors(const Vec3& p) const;
+  enum class Sheets { kCounted, kIgnored };
+  bool is_indoors(const Vec3& p, Sheets sheets = Sheets::kCounted) const;
 
   /// A point on a random triangle of the object, more often than not near a corner.
   Vec3 point_on(ObjectId id, Random& random) const;
+
+  /// Any point of a random triangle of the object, and its unit normal.
+  std::pair<Vec3, Vec3> surface_sample(ObjectId id, Random& random) const;
 
  private:
   ObjectId owner_of(std::uint32_t triangle) const;
@@ -42,7 +59,8 @@ class RayCaster {
   Vec3 origin_{0};
   std::vector<glm::vec3> vertices_;
   std::vector<std::uint32_t> indices_;
-  std::vector<bool> is_clear_;                    // For each triangle.
+  std::vector<Box> bounds_;
+  std::vector<Material> materials_;               // For each triangle.
   std::vector<std::uint32_t> first_triangle_{0};  // For each object, and one past the last.
   std::unique_ptr<RTCDeviceTy, void (*)(RTCDeviceTy*)> device_;
   std::unique_ptr<RTCSceneTy, void (*)(RTCSceneTy*)> scene_;

@@ -11,11 +11,10 @@
 namespace sightline {
 
 const std::map<std::string, Engine>& engine_names() {
-  static const std::map<std::string, Engine> names{{"dual-ray", Engine::kDualRay},
-                                                   {"instant", Engine::kInstant},
-                                                   {"exact", Engine::kExact},
-                                                   {"koltun", Engine::kKoltun},
-                                                   {"planar", Engine::kPlanar}};
+  static const std::map<std::string, Engine> names{
+      {"dual-ray", Engine::kDualRay}, {"instant", Engine::kInstant},
+      {"exact", Engine::kExact},      {"koltun", Engine::kKoltun},
+      {"planar", Engine::kPlanar},    {"sampling", Engine::kSampling}};
   return names;
 }
 
@@ -35,6 +34,7 @@ bool Visibility::is_beneath_the_scene(const Box& region) const {
 IdSet Visibility::pvs(const Viewcell& cell) const {
   if (is_beneath_the_scene(cell)) return scene_.all_ids();
   switch (settings_.engine) {
+    case Engine::kSampling:
     case Engine::kDualRay:
       return dual_ray_pvs(scene_, cell, settings_.resolution);
     case Engine::kInstant:

@@ -9,7 +9,16 @@
 
 namespace sightline {
 
-enum class Engine { kDualRay, kInstant, kExact, kKoltun, kPlanar };
+enum class Engine {
+  kDualRay,
+  kInstant,
+  kExact,
+  kKoltun,
+  kPlanar,
+  /// It needs meshes, so it lives in server/sampling. Here dual-ray stands in, for the regions that
+  /// it has not sampled.
+  kSampling,
+};
 
 /// The engines by their names on the command line.
 const std::map<std::string, Engine>& engine_names();
