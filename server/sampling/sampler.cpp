@@ -49,6 +49,8 @@ std::vector<Sampler::Lot> Sampler::plan_lots() {
       mutations += is_mutation(distribution) ? kLotSize : 0;
     }
   }
+  // Uniform rays last, so that they measure the error that the rest of the step has left.
+  std::ranges::reverse(lots);
   candidates_in_use_ = std::min(candidates_.size(), mutations / 2);
   return lots;
 }
@@ -112,9 +114,7 @@ void Sampler::merge(const std::vector<Lot>& lots) {
   std::array<double, kDistributionCount> costs{};
   std::vector<Candidate> fresh;
   auto& [view_rays, new_view_rays] = view_rays_.emplace_back();
-  // Uniform rays last, so that they measure the error that the rest of this step has left.
-  for (auto last_first = lots.rbegin(); last_first != lots.rend(); ++last_first) {
-    const Lot& lot = *last_first;
+  for (const Lot& lot : lots) {
     const auto index = static_cast<std::size_t>(lot.distribution);
     costs[index] += lot.cost;
     view_rays += lot.view_rays;

@@ -91,7 +91,7 @@ void Octant::cut_occluder(std::span<const Vec3> crest, Slab slab, Pieces& runs) 
   if (!is_running || !runs_from_start || runs.pieces.size() == 1 || crest.front() != crest.back())
     return;
   const Pieces::Piece first = runs.pieces.front();
-  for (std::size_t i = 0; i < first.count; ++i) runs.points.push_back(Vec2(runs.points[i]));
+  for (std::size_t i = 0; i < first.count; ++i) runs.points.push_back(runs.points[i]);
   runs.pieces.back().count += first.count;
   runs.pieces.back().bounds.add(first.bounds);
   runs.pieces.erase(runs.pieces.begin());

@@ -29,7 +29,7 @@ TEST_F(Load, AStarvedLinkLagsAndARoomyOneDoesNot) {
               starved["lag_queueing"].get<double>() + starved["lag_visibility"].get<double>() +
                   starved["lag_transfer"].get<double>(),
               1e-9);
-  EXPECT_LT(starved["bytes_per_client"], 300'000 / 8 * 7.1);
+  EXPECT_LT(starved["bytes_per_client"], 300'000 / 8.0 * 7.1);
 
   const auto roomy = load({"--clients", "8", "--duration", "4", "--speed", "50", "--cell-size",
                            "100", "--link", "lan"})

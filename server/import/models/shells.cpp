@@ -26,7 +26,7 @@ GridEdge edge_of(const Facet& facet, int side) {
 /// Facets, with those that meet at each edge.
 class Surface {
  public:
-  Surface(std::vector<Facet> facets, std::span<const double> base_levels)
+  Surface(std::span<const Facet> facets, std::span<const double> base_levels)
       : base_levels_(base_levels) {
     for (const Facet& facet : facets) add(facet);
     original_count_ = facets_.size();
@@ -139,7 +139,7 @@ class Surface {
 };
 
 std::vector<Shell> seal(std::vector<Facet> facets, std::span<const double> base_levels) {
-  Surface surface(std::move(facets), base_levels);
+  Surface surface(facets, base_levels);
   surface.patch_cracks();
   surface.prune();
   return surface.sealed_shells();

@@ -47,7 +47,8 @@ class Objects {
     std::ranges::stable_sort(sorted_, {}, [&](const osmium::OSMObject* object) {
       return std::pair(key(object), object->tags().empty());
     });
-    sorted_.erase(std::ranges::unique(sorted_, {}, key).begin(), sorted_.end());
+    const auto is_same = [&](auto* a, auto* b) { return key(a) == key(b); };
+    sorted_.erase(std::unique(sorted_.begin(), sorted_.end(), is_same), sorted_.end());
   }
 
   void for_each(const Visit& visit) const {
