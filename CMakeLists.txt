@@ -25,4 +25,7 @@ add_subdirectory(client)
 if(SIGHTLINE_TESTS)
   enable_testing()
   add_subdirectory(tests)
+  add_subdirectory(examples/visible EXCLUDE_FROM_ALL)  # For the linter; a test builds it.
 endif()
+
+include(cmake/Install.cmake)

@@ -1,6 +1,7 @@
 # Every library comes from the Debian packages in scripts/packages.txt.
 find_package(Boost 1.74 REQUIRED)
 find_package(GDAL CONFIG REQUIRED)
+find_package(OpenSSL 3 REQUIRED)
 find_package(PkgConfig REQUIRED)
 find_package(Protobuf REQUIRED)
 find_package(SQLite3 REQUIRED)
@@ -18,7 +19,7 @@ find_package(nlohmann_json REQUIRED)
 find_package(spdlog REQUIRED)
 find_package(CLI11 REQUIRED)
 
-foreach(module assimp cairo epoxy geos imgui libzstd prometheus-cpp-core sdl2)
+foreach(module assimp cairo epoxy geos hiredis imgui libzstd prometheus-cpp-core sdl2)
   pkg_check_modules(${module} REQUIRED IMPORTED_TARGET ${module})
 endforeach()
 

@@ -7,6 +7,9 @@ sightline_library(common
 sightline_library(report SOURCES chart.cpp html.cpp PUBLIC sightline::common)
 
 # Kept apart so that only their users compile Asio and CLI11.
-sightline_library(framing SOURCES frame_stream.cpp PUBLIC sightline::common Boost::headers)
+sightline_library(framing
+  SOURCES access.cpp frame_stream.cpp
+  PUBLIC sightline::common Boost::headers
+  PRIVATE OpenSSL::SSL)
 sightline_library(program SOURCES program.cpp PUBLIC sightline::common CLI11::CLI11 spdlog::spdlog)
 target_compile_definitions(sightline_program PRIVATE SIGHTLINE_VERSION="${PROJECT_VERSION}")

@@ -18,6 +18,11 @@ constexpr double kAsideWidth = 46;
 constexpr std::array kColours{"#d55e00", "#0072b2", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"};
 constexpr std::array kMarks{"●", "■", "▲", "◆", "▼", "✚"};
 
+std::string short_number(double value) {
+  if (value >= 1e6) return fmt::format("{:g}M", value / 1e6);
+  return value >= 1e4 ? fmt::format("{:g}k", value / 1e3) : fmt::format("{:g}", value);
+}
+
 /// Places values along one axis, from 0 at its first tick to 1 at its last.
 class Ruler {
  public:
@@ -103,10 +108,10 @@ std::string to_svg(const Chart& chart, const Ruler& y) {
   svg += text({-kPlot.centre().y, 12}, "middle", chart.y.label, R"-(transform="rotate(-90)")-");
   for (const double tick : y.ticks()) {
     svg += line({{kPlot.min.x, down(tick)}, {kPlot.max.x, down(tick)}}, "#e2e6ea", 1) +
-           text({kPlot.min.x - 6, down(tick) + 4}, "end", fmt::format("{:g}", tick));
+           text({kPlot.min.x - 6, down(tick) + 4}, "end", short_number(tick));
   }
   for (const double tick : x.ticks())
-    svg += text({across(tick), kPlot.max.y + 18}, "middle", fmt::format("{:g}", tick));
+    svg += text({across(tick), kPlot.max.y + 18}, "middle", short_number(tick));
   if (has_aside) svg += text({aside_x, kPlot.max.y + 18}, "middle", chart.aside_label);
 
   for (std::size_t i = 0; i < chart.series.size(); ++i) {

@@ -3,6 +3,7 @@
 #include <netinet/tcp.h>
 #include <boost/asio/post.hpp>
 #include <boost/asio/read.hpp>
+#include <boost/asio/ssl.hpp>
 #include <boost/asio/write.hpp>
 #include <boost/endian/conversion.hpp>
 
@@ -26,38 +27,85 @@ void tune(asio::ip::tcp::socket& socket) {
 
 }  // namespace
 
-FrameStream::FrameStream(asio::ip::tcp::socket socket, std::size_t max_incoming_bytes)
-    : socket_(std::move(socket)),
+struct FrameStream::Tls {
+  Tls(asio::ip::tcp::socket& socket, const TlsContext& settings, const std::string& host)
+      : context((SSL_CTX_up_ref(settings.native_handle()), settings.native_handle())),
+        stream(socket, context),
+        is_client(settings.is_client()) {
+    SSL* ssl = stream.native_handle();
+    if (!is_client || X509_VERIFY_PARAM_set1_ip_asc(SSL_get0_param(ssl), host.c_str()) == 1) return;
+    // If the name could not be set, any certificate would pass.
+    if (host.empty() || SSL_set1_host(ssl, host.c_str()) != 1)
+      throw std::invalid_argument("TLS needs a host name");
+    SSL_set_tlsext_host_name(ssl, host.c_str());
+  }
+
+  std::string explain(const error_code& error) {
+    const long verdict = SSL_get_verify_result(stream.native_handle());
+    if (verdict == X509_V_OK)
+      return "the TLS handshake failed (" + error.message() + "); check that both sides use TLS";
+    return std::string("its certificate is not to be trusted (") +
+           X509_verify_cert_error_string(verdict) + "); check the host name, and --tls-ca";
+  }
+
+  asio::ssl::context context;
+  asio::ssl::stream<asio::ip::tcp::socket&> stream;
+  bool is_client;
+};
+
+FrameStream::FrameStream(asio::ip::tcp::socket socket, std::size_t max_incoming,
+                         const std::optional<TlsContext>& tls, const std::string& host)
+    : max_incoming_bytes(max_incoming),
+      socket_(std::move(socket)),
       linger_(socket_.get_executor()),
-      max_incoming_bytes_(max_incoming_bytes) {
+      tls_(tls ? std::make_unique<Tls>(socket_, *tls, host) : nullptr) {
   tune(socket_);
+}
+
+FrameStream::~FrameStream() = default;
+
+template <typename Use>
+void FrameStream::with_stream(const Use& use) {
+  tls_ ? use(tls_->stream) : use(socket_);
 }
 
 void FrameStream::start(Handlers handlers) {
   handlers_ = std::move(handlers);
-  read_header();
+  tls_ ? shake_hands() : read_header();
+}
+
+void FrameStream::shake_hands() {
+  is_handshaking_ = true;
+  tls_->stream.async_handshake(
+      tls_->is_client ? asio::ssl::stream_base::client : asio::ssl::stream_base::server,
+      [this, self = shared_from_this()](const error_code& error) {
+        if (error) return shut(error);
+        is_handshaking_ = false;
+        read_header();
+        on_drained();
+      });
 }
 
 void FrameStream::read_header() {
   if (closing_) return discard_until_end();
-  asio::async_read(socket_, asio::buffer(header_),
-                   [this, self = shared_from_this()](const error_code& error, std::size_t) {
-                     if (error) return shut(error);
-                     const std::size_t size = boost::endian::load_big_u32(header_.data());
-                     if (size <= max_incoming_bytes_) return read_payload(size);
-                     if (!closing_) handlers_.on_oversized(size);
-                     discard_until_end();
-                   });
+  const auto on_read = [this, self = shared_from_this()](const error_code& error, std::size_t) {
+    if (error) return shut(error);
+    const std::size_t size = boost::endian::load_big_u32(header_.data());
+    if (size <= max_incoming_bytes) return read_payload(size);
+    if (!closing_) handlers_.on_oversized(size);
+    discard_until_end();
+  };
+  with_stream([&](auto& stream) { asio::async_read(stream, asio::buffer(header_), on_read); });
 }
 
 void FrameStream::read_payload(std::size_t size) {
   payload_.resize(size);
-  asio::async_read(socket_, asio::buffer(payload_),
-                   [this, self = shared_from_this()](const error_code& error, std::size_t) {
-                     if (error) return shut(error);
-                     if (!closing_) handlers_.on_frame(payload_);
-                     if (!is_paused_) read_header();
-                   });
+  const auto on_read = [this, self = shared_from_this()](const error_code& error, std::size_t) {
+    if (error) return shut(error);
+    if (!closing_) handlers_.on_frame(payload_);
+    if (!is_paused_) read_header();
+  };
+  with_stream([&](auto& stream) { asio::async_read(stream, asio::buffer(payload_), on_read); });
 }
 
 void FrameStream::resume() {
@@ -84,19 +132,23 @@ void FrameStream::send(std::string_view payload) {
 
 void FrameStream::write_queued() {
   writing_ = std::exchange(queued_, {});
-  asio::async_write(socket_, asio::buffer(writing_),
-                    [this, self = shared_from_this()](error_code error, std::size_t) {
-                      std::string().swap(writing_);
-                      // After an error the reader finds the cause, and any last frame before it.
-                      if (error) return;
-                      if (!queued_.empty()) {
-                        write_queued();
-                      } else if (closing_) {
-                        socket_.shutdown(asio::socket_base::shutdown_send, error);
-                      } else {
-                        handlers_.on_idle();
-                      }
-                    });
+  const auto on_written = [this, self = shared_from_this()](const error_code& error, std::size_t) {
+    std::string().swap(writing_);
+    // After an error the reader finds the cause, and any last frame before it.
+    if (!error) on_drained();
+  };
+  with_stream([&](auto& stream) { asio::async_write(stream, asio::buffer(writing_), on_written); });
+}
+
+void FrameStream::on_drained() {
+  error_code ignored;
+  if (!queued_.empty()) {
+    write_queued();
+  } else if (closing_) {
+    socket_.shutdown(asio::socket_base::shutdown_send, ignored);
+  } else {
+    handlers_.on_idle();
+  }
 }
 
 void FrameStream::close() {
@@ -116,7 +168,10 @@ void FrameStream::shut(const error_code& cause) {
   linger_.cancel();
   const Handlers handlers = std::exchange(handlers_, {});
   if (std::exchange(closing_, true)) return;
-  handlers.on_closed(cause == asio::error::eof ? "the connection was closed" : cause.message());
+  if (is_handshaking_) return handlers.on_closed(tls_->explain(cause));
+  // Frames state their lengths, so TLS needs no closing alert to show that one is whole.
+  const bool is_end = cause == asio::error::eof || cause == asio::ssl::error::stream_truncated;
+  handlers.on_closed(is_end ? "the connection was closed" : cause.message());
 }
 
 }  // namespace sightline

@@ -12,12 +12,13 @@
 #include <string>
 #include <string_view>
 
+#include "common/access.h"
 #include "common/frame.h"
 
 namespace sightline {
 
-/// Length-prefixed frames over a TCP socket. Use it only from the thread that runs the socket's
-/// io_context. No handler is called after close() or after `on_closed`.
+/// Length-prefixed frames over a TCP socket, with or without TLS. Use it only from the thread that
+/// runs the socket's io_context. No handler is called after close() or after `on_closed`.
 class FrameStream : public std::enable_shared_from_this<FrameStream> {
  public:
   struct Handlers {
@@ -30,14 +31,19 @@ class FrameStream : public std::enable_shared_from_this<FrameStream> {
     std::function<void(const std::string& cause)> on_closed;
   };
 
-  FrameStream(boost::asio::ip::tcp::socket socket, std::size_t max_incoming_bytes);
+  /// A TLS client checks the server's certificate against `host`.
+  FrameStream(boost::asio::ip::tcp::socket socket, std::size_t max_incoming,
+              const std::optional<TlsContext>& tls = {}, const std::string& host = {});
+  ~FrameStream();
+
+  std::size_t max_incoming_bytes;
 
   /// Starts reading. The stream keeps the handlers, and so what they capture, until it has closed.
   void start(Handlers handlers);
 
   /// Queues a frame. To keep the queue at one frame, send only while idle().
   void send(std::string_view payload);
-  bool idle() const { return writing_.empty(); }
+  bool idle() const { return writing_.empty() && !is_handshaking_; }
 
   /// Called from `on_frame`, stops reading until resume().
   void pause() { is_paused_ = true; }
@@ -47,6 +53,13 @@ class FrameStream : public std::enable_shared_from_this<FrameStream> {
   void close();
 
  private:
+  struct Tls;
+
+  /// Calls `use` with whichever stream carries the frames.
+  template <typename Use>
+  void with_stream(const Use& use);
+  void shake_hands();
+  void on_drained();
   void read_header();
   void read_payload(std::size_t size);
   void write_queued();
@@ -55,12 +68,13 @@ class FrameStream : public std::enable_shared_from_this<FrameStream> {
 
   boost::asio::ip::tcp::socket socket_;
   boost::asio::steady_timer linger_;
-  std::size_t max_incoming_bytes_;
+  std::unique_ptr<Tls> tls_;
   Handlers handlers_;
   std::array<unsigned char, kFrameHeaderBytes> header_{};
   std::string payload_;
   std::string writing_;
   std::string queued_;
+  bool is_handshaking_ = false;
   bool closing_ = false;
   bool is_paused_ = false;
 };

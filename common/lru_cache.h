@@ -23,8 +23,12 @@ class LruCache {
     return &found->second->value;
   }
 
-  /// `key` must be absent. `value_bytes` is the memory that `value` owns.
+  /// Replaces any value that `key` had. `value_bytes` is the memory that `value` owns.
   void insert(const Key& key, Value value, std::size_t value_bytes) {
+    if (const auto old = index_.extract(key)) {
+      size_bytes_ -= old.mapped()->bytes;
+      entries_.erase(old.mapped());
+    }
     entries_.push_front({key, std::move(value), value_bytes + kOverheadBytes});
     index_.emplace(key, entries_.begin());
     size_bytes_ += entries_.front().bytes;
@@ -32,6 +36,14 @@ class LruCache {
       size_bytes_ -= entries_.back().bytes;
       index_.erase(entries_.back().key);
       entries_.pop_back();
+    }
+  }
+
+  /// Inserts those entries of `other` whose keys are wanted, and keeps their order.
+  template <typename Predicate>
+  void copy_from(const LruCache& other, const Predicate& is_wanted) {
+    for (auto entry = other.entries_.rbegin(); entry != other.entries_.rend(); ++entry) {
+      if (is_wanted(entry->key)) insert(entry->key, entry->value, entry->bytes - kOverheadBytes);
     }
   }
 

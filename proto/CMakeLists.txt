@@ -8,7 +8,7 @@ add_custom_command(
 
 # Generated code is held to neither our warnings nor our linters.
 add_library(sightline_messages STATIC ${generated})
-target_include_directories(sightline_messages SYSTEM PUBLIC ${PROJECT_BINARY_DIR})
+target_include_directories(sightline_messages SYSTEM PUBLIC $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}>)
 target_link_libraries(sightline_messages PUBLIC protobuf::libprotobuf-lite)
 
 sightline_library(proto SOURCES wire.cpp PUBLIC sightline_messages sightline::common)

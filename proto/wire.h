@@ -15,6 +15,7 @@ namespace sightline {
 constexpr std::uint32_t kProtocolVersion = 1;
 constexpr std::size_t kMaxClientFrameBytes = 64 << 10;
 constexpr std::size_t kMaxServerFrameBytes = 16 << 20;
+constexpr std::size_t kMaxEditFrameBytes = 16 << 20;
 constexpr std::size_t kAckEveryBytes = 4 << 10;
 
 wire::Vector to_wire(const Vec3& vector);

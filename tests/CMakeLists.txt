@@ -9,6 +9,8 @@ sightline_library(test_support
 target_compile_definitions(sightline_test_support PRIVATE
   SIGHTLINE_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
   SIGHTLINE_PROGRAM_DIR="${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
+add_subdirectory(fuzz)
+
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 
 # One program for the tests that match `patterns`, and one CTest entry for each test in it.
@@ -25,15 +27,17 @@ endfunction()
 
 sightline_tests(common PATTERNS common/*.cpp LIBRARIES rapidcheck)
 sightline_tests(server PATTERNS server/*.cpp
-  LIBRARIES sightline::client sightline::net sightline::readers sightline::sampling hwy::hwy rapidcheck)
+  LIBRARIES sightline::client sightline::net sightline::readers sightline::sampling hwy::hwy
+            rapidcheck)
 sightline_tests(client PATTERNS client/*.cpp LIBRARIES sightline::load sightline::viewer sightline::proto)
-sightline_tests(e2e PATTERNS e2e/*.cpp)
+sightline_tests(e2e PATTERNS e2e/*.cpp LIBRARIES sightline::edit)
 add_dependencies(server_tests sightline)
 add_dependencies(e2e_tests sightline sightline-server sightline-client sightline-load)
 
 file(GLOB benchmarks CONFIGURE_DEPENDS bench/*.cpp)
 sightline_program(benchmarks
   SOURCES ${benchmarks}
-  LIBRARIES sightline::test_support sightline::load sightline::net sightline::readers sightline::sampling hwy::hwy
-            meshoptimizer::meshoptimizer PkgConfig::libzstd benchmark::benchmark_main spdlog::spdlog)
+  LIBRARIES sightline::test_support sightline::load sightline::net sightline::readers
+            sightline::sampling hwy::hwy meshoptimizer::meshoptimizer PkgConfig::libzstd
+            benchmark::benchmark_main spdlog::spdlog)
 add_dependencies(benchmarks sightline sightline-server sightline-client sightline-load)

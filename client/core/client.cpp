@@ -8,14 +8,30 @@ namespace sightline {
 
 Client::Client(const ClientSettings& settings, Send send, Time now)
     : settings_(settings), send_(std::move(send)), lag_(now) {
-  send_(Hello{settings.cell_size_m, settings.memory_budget_bytes, settings.speed_m_per_s,
-              settings.detail_tolerance_radians});
+  greet();
+}
+
+void Client::greet() {
+  instant_.reset();
+  send_(Hello{settings_.cell_size_m, settings_.memory_budget_bytes, settings_.speed_m_per_s,
+              settings_.detail_tolerance_radians, holdings_.report()});
+  if (awaited_tour_) send_(*awaited_tour_);
+  if (reported_) report({wanted_, reported_->velocity, reported_->is_flying});
+}
+
+void Client::ask_for_tour(const TourRequest& request) {
+  awaited_tour_ = request;
+  send_(request);
 }
 
 void Client::apply(const Update& update, Time now) {
   if (const auto* end = update.as<Disconnected>()) throw Error("{}", end->reason);
   bytes_received_ += update.bytes;
+  outages_.record(update, holdings_, now);
   holdings_.apply(update);
+  if (update.as<Interrupted>() != nullptr) greet();
+  if (update.as<Tour>() != nullptr) awaited_tour_.reset();
+  if (update.as<SceneChanged>() != nullptr && instant_) instant_->on_scene_changed();
   if (const auto* welcome = update.as<Welcome>();
       welcome != nullptr && welcome->offers_instant && settings_.uses_instant) {
     instant_.emplace(settings_.speed_m_per_s, settings_.epsilon_m);
@@ -71,6 +87,7 @@ void Client::record_lag(Time now) {
   if (detail_pending_since_) detail_pending_time_ += now - *detail_pending_since_;
   const bool lacks_only_detail = set != nullptr && set->is_complete() && holdings_.awaits_detail();
   detail_pending_since_ = lacks_only_detail ? std::optional(now) : std::nullopt;
+  if (set != nullptr && set->is_complete()) outages_.on_complete_view(now);
   if (set == nullptr) return lag_.record(ViewState::kNoSet, {}, now);
   lag_.record(set->is_complete() ? ViewState::kComplete : ViewState::kObjectsMissing, set->timing,
               now);

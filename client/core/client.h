@@ -6,6 +6,7 @@
 #include "client/core/holdings.h"
 #include "client/core/instant_asker.h"
 #include "client/core/lag_meter.h"
+#include "client/core/outage_meter.h"
 
 namespace sightline {
 
@@ -42,8 +43,12 @@ class Client {
   /// Sends Hello.
   Client(const ClientSettings& settings, Send send, Time now);
 
-  /// Throws Error if the connection has ended, or the server contradicts itself.
+  /// Throws Error if the connection has ended for good, or the server contradicts itself. When it
+  /// is only interrupted, this tells the next one all that the server needs to carry on.
   void apply(const Update& update, Time now);
+
+  /// The answer is a Tour update.
+  void ask_for_tour(const TourRequest& request);
 
   /// Puts the eye anywhere at once, whatever the policy. Nothing is streamed before the first call.
   void jump_to(const Vec3& eye, Time now, bool is_flying = false);
@@ -61,12 +66,15 @@ class Client {
 
   const Holdings& holdings() const { return holdings_; }
   const LagMeter& lag() const { return lag_; }
+  const Outages& outages() const { return outages_.outages(); }
+  bool is_reconnecting() const { return outages_.is_out(); }
   /// Since the first view, the time in which nothing was missing but some detail was still to come.
   /// That is not lag.
   Clock::duration detail_pending_time() const { return detail_pending_time_; }
   std::uint64_t bytes_received() const { return bytes_received_; }
 
  private:
+  void greet();
   void report(const Position& position);
   bool is_news(const Position& position) const;
   void record_lag(Time now);
@@ -76,6 +84,8 @@ class Client {
   Holdings holdings_;
   std::optional<InstantAsker> instant_;  // Once the server has offered it.
   LagMeter lag_;
+  OutageMeter outages_;
+  std::optional<TourRequest> awaited_tour_;
   std::optional<Time> detail_pending_since_;
   Clock::duration detail_pending_time_{};
   std::uint64_t bytes_received_ = 0;

@@ -2,7 +2,8 @@
 #pragma once
 
 #include "client/core/client.h"
-#include "client/core/link.h"
+#include "client/core/connection.h"
+#include "common/access_flags.h"
 #include "common/detail.h"
 #include "common/parse_number.h"
 #include "common/program.h"
@@ -23,8 +24,9 @@ inline void add_tier_flags(CLI::App& app, ClientSettings& settings) {
   add_choice(app, "--lag-policy", settings.lag_policy,
              {{"stall", LagPolicy::kStall}, {"incomplete", LagPolicy::kIncomplete}},
              "Wait for a view that is late, or go on with holes");
-  app.add_flag("!--no-instant", settings.uses_instant,
-               "Draw the cell's set, and never ask for a tighter one");
+  app.add_flag_callback(
+      "--no-instant", [&settings] { settings.uses_instant = false; },
+      "Draw the cell's set, and never ask for a tighter one");
   app.add_option("--epsilon", settings.epsilon_m,
                  "How far each instant set must hold; auto follows the speed and the latency")
       ->transform(auto_or_number_in(0.1, kMaxEpsilonM))
@@ -61,6 +63,18 @@ inline void add_link_flag(CLI::App& app, Link& link) {
          "--link", [&link](const std::string& text) { link = Link::parse(text); },
          "Simulate a network: 56k, dsl, 4g, lan, or RATE,ROUND_TRIP[,JITTER]")
       ->type_name("10mbit,50ms");
+}
+
+inline void add_connection_flags(CLI::App& app, ConnectionSettings& connection) {
+  add_access_flags(app, connection.access);
+  connection.reconnect_for = std::chrono::seconds(15);
+  app.add_option_function<double>(
+         "--reconnect",
+         [&connection](double count) { connection.reconnect_for = from_seconds(count); },
+         "Seconds to go on trying when the server is lost; 0 to give up")
+      ->check(number_in(0, 1e7))
+      ->type_name("S")
+      ->default_str("15");
 }
 
 }  // namespace sightline

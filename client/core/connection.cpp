@@ -14,7 +14,8 @@ namespace asio = boost::asio;
 using asio::ip::tcp;
 using boost::system::error_code;
 
-/// Outlives its Connection for as long as an operation is under way.
+/// One attempt at a connection. It outlives its Connection for as long as an operation is under
+/// way.
 class Connection::Line : public std::enable_shared_from_this<Line> {
  public:
   Line(asio::io_context& network, ConnectionSettings settings,
@@ -24,25 +25,15 @@ class Connection::Line : public std::enable_shared_from_this<Line> {
         decoder_(settings_.decoding),
         resolver_(network),
         socket_(network),
-        handshake_(network),
+        timer_(network),
         up_(settings_.link, settings_.seed),
         down_(settings_.link, ~settings_.seed),
         outgoing_(network),
         incoming_(network),
         resuming_(network) {}
 
-  void open() {
-    const auto self = shared_from_this();
-    handshake_.expires_after(settings_.handshake_timeout + 4 * settings_.link.round_trip);
-    handshake_.async_wait([self](const error_code& cancelled) {
-      if (!cancelled && !self->decoder_.is_welcomed())
-        self->fail_to_reach("it did not answer in time");
-    });
-    resolver_.async_resolve(
-        settings_.server.host, std::to_string(settings_.server.port),
-        [self](const error_code& error, const tcp::resolver::results_type& found) {
-          error ? self->fail_to_reach(error.message()) : self->connect(found);
-        });
+  void open_after(Clock::duration delay) {
+    after(delay, [this] { open(); });
   }
 
   void send(std::string payload) {
@@ -59,7 +50,7 @@ class Connection::Line : public std::enable_shared_from_this<Line> {
   void close() {
     is_closed_ = true;
     error_code ignored;
-    handshake_.cancel();
+    timer_.cancel();
     resolver_.cancel();
     for (DelayLine* line : {&outgoing_, &incoming_, &resuming_}) line->clear();
     socket_.close(ignored);
@@ -67,6 +58,33 @@ class Connection::Line : public std::enable_shared_from_this<Line> {
   }
 
  private:
+  void after(Clock::duration delay, std::function<void()> action) {
+    timer_.expires_after(delay);
+    timer_.async_wait(
+        [self = shared_from_this(), action = std::move(action)](const error_code& cancelled) {
+          if (!cancelled && !self->is_closed_) action();
+        });
+  }
+
+  void beat() {
+    after(settings_.heartbeat, [this] {
+      send(encode_ack(acknowledged_));
+      beat();
+    });
+  }
+
+  void open() {
+    const auto self = shared_from_this();
+    after(settings_.handshake_timeout + 4 * settings_.link.round_trip, [this] {
+      if (!decoder_.is_welcomed()) fail_to_reach("it did not answer in time");
+    });
+    resolver_.async_resolve(
+        settings_.server.host, std::to_string(settings_.server.port),
+        [self](const error_code& error, const tcp::resolver::results_type& found) {
+          error ? self->fail_to_reach(error.message()) : self->connect(found);
+        });
+  }
+
   void connect(const tcp::resolver::results_type& endpoints) {
     if (is_closed_) return;
     asio::async_connect(socket_, endpoints,
@@ -79,7 +97,8 @@ class Connection::Line : public std::enable_shared_from_this<Line> {
     if (is_closed_) return;
     const auto self = shared_from_this();
     connected_at_ = Clock::now() + settings_.link.round_trip;  // TCP's own handshake.
-    stream_ = std::make_shared<FrameStream>(std::move(socket_), kMaxServerFrameBytes);
+    stream_ = std::make_shared<FrameStream>(std::move(socket_), kMaxServerFrameBytes,
+                                            settings_.access.tls, settings_.server.host);
     stream_->start({
         .on_frame = [self](std::string_view payload) { self->on_frame(payload); },
         .on_oversized =
@@ -107,7 +126,11 @@ class Connection::Line : public std::enable_shared_from_this<Line> {
 
   void on_closed(const std::string& cause) {
     incoming_.at(Clock::now(), [self = shared_from_this(), cause] {
-      self->end(fmt::format("lost the server: {}", cause));
+      const bool may_need_tls = !self->decoder_.is_welcomed() && !self->settings_.access.tls;
+      self->end(fmt::format("{}: {}{}",
+                            self->decoder_.is_welcomed() ? "lost the server" : "cannot connect",
+                            cause, may_need_tls ? "; if the server uses TLS, give --tls" : ""),
+                true);
     });
   }
 
@@ -119,8 +142,10 @@ class Connection::Line : public std::enable_shared_from_this<Line> {
       return reject(error.what());
     }
     if (const auto* goodbye = update.as<Disconnected>()) {
-      return end(fmt::format("the server closed the connection: {}", goodbye->reason));
+      return end(fmt::format("the server closed the connection: {}", goodbye->reason),
+                 goodbye->may_retry);
     }
+    if (update.as<Welcome>() != nullptr) beat();
     received_ += update.bytes;
     if (update.as<Deliveries>() != nullptr || received_ - acknowledged_ >= kAckEveryBytes) {
       acknowledged_ = received_;
@@ -131,17 +156,19 @@ class Connection::Line : public std::enable_shared_from_this<Line> {
 
   void fail_to_reach(const std::string& cause) {
     end(fmt::format("cannot connect: {}; start sightline-server there, or give its HOST:PORT",
-                    cause));
+                    cause),
+        true);
   }
 
   void reject(const std::string& cause) {
-    end(fmt::format("this is not a working Sightline server: {}; check the address", cause));
+    end(fmt::format("this is not a working Sightline server: {}; check the address", cause), false);
   }
 
-  void end(const std::string& reason) {
+  void end(const std::string& reason, bool may_retry) {
     if (is_closed_) return;
     close();
-    on_update_({Disconnected{fmt::format("{}: {}", settings_.server.to_string(), reason)}});
+    on_update_(
+        {Disconnected{fmt::format("{}: {}", settings_.server.to_string(), reason), may_retry}});
   }
 
   ConnectionSettings settings_;
@@ -149,7 +176,8 @@ class Connection::Line : public std::enable_shared_from_this<Line> {
   UpdateDecoder decoder_;
   tcp::resolver resolver_;
   tcp::socket socket_;  // Until the stream takes it.
-  asio::steady_timer handshake_;
+                        /// For the wait before it opens, then the handshake, then the heartbeat.
+  asio::steady_timer timer_;
   Pipe up_;
   Pipe down_;
   DelayLine outgoing_;
@@ -163,18 +191,57 @@ class Connection::Line : public std::enable_shared_from_this<Line> {
   bool is_closed_ = false;
 };
 
-Connection::Connection(asio::io_context& network, const ConnectionSettings& settings,
+Connection::Connection(asio::io_context& network, ConnectionSettings settings,
                        std::function<void(Update)> on_update)
-    : line_(std::make_shared<Line>(network, settings, std::move(on_update))) {
-  line_->open();
+    : network_(network),
+      settings_(std::move(settings)),
+      on_update_(std::move(on_update)),
+      jitter_(Clock::now().time_since_epoch().count()) {
+  open({});
 }
 
 Connection::~Connection() {
-  line_->close();
+  if (line_) line_->close();
+}
+
+void Connection::open(Clock::duration delay) {
+  // With its own copy of the callback, which may destroy this connection.
+  line_ =
+      std::make_shared<Line>(network_, settings_, [this, on_update = on_update_](Update update) {
+        on_update(with_second_chance(std::move(update)));
+      });
+  line_->open_after(delay);
+}
+
+/// A server that was never there is a mistake in the address, and is reported at once.
+Update Connection::with_second_chance(Update update) {
+  using namespace std::chrono_literals;
+  const Time now = Clock::now();
+  if (update.as<Welcome>() != nullptr) welcomed_at_ = now;
+  const auto* end = update.as<Disconnected>();
+  if (end == nullptr || !end->may_retry || !(welcomed_at_ || lost_at_) ||
+      settings_.reconnect_for == 0s)
+    return update;
+
+  // A server that fails again as soon as it has answered has not come back.
+  if (!lost_at_ || (welcomed_at_ && now - *welcomed_at_ > 1s)) {
+    lost_at_ = now;
+    backoff_ = 0s;
+  }
+  welcomed_at_.reset();
+  if (now - *lost_at_ >= settings_.reconnect_for) {
+    return {Disconnected{fmt::format("lost the server, and could not get it back in {:g} s: {}",
+                                     seconds(settings_.reconnect_for), end->reason)}};
+  }
+  backoff_ = std::clamp<Clock::duration>(2 * backoff_, 100ms, 2s);
+  line_.reset();
+  return {Interrupted{end->reason}};
 }
 
 void Connection::send(const Request& request) {
-  line_->send(encode_request(request));
+  if (!line_ && std::holds_alternative<Hello>(request))
+    open(from_seconds(jitter_.between(0.25, 1) * seconds(backoff_)));
+  if (line_) line_->send(encode_request(request, settings_.access.token));
 }
 
 }  // namespace sightline

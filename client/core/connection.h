@@ -5,8 +5,10 @@
 
 #include "client/core/link.h"
 #include "client/core/translate.h"
+#include "common/access.h"
 #include "common/address.h"
 #include "common/clock.h"
+#include "common/random.h"
 
 namespace boost::asio {
 class io_context;
@@ -22,26 +24,45 @@ struct ConnectionSettings {
   Link link;
   /// For the jitter.
   std::uint64_t seed = 0;
+  Access access;
+  /// For how long to try to get back a connection that was lost.
+  Clock::duration reconnect_for{};
+  /// How often to show the server that the client is still there.
+  Clock::duration heartbeat = std::chrono::seconds(15);
 };
 
 /// A client's end of the protocol: connects, decodes and acknowledges. It belongs to the thread
 /// that runs `network`, which any number of connections may share. Nothing that the server or the
-/// network does throws; it ends the connection with a Disconnected update.
+/// network does throws; it gives an Interrupted update or, when there is no more hope, a
+/// Disconnected one.
 class Connection {
  public:
   /// `on_update` is never called after the connection is destroyed.
-  Connection(boost::asio::io_context& network, const ConnectionSettings& settings,
+  Connection(boost::asio::io_context& network, ConnectionSettings settings,
              std::function<void(Update)> on_update);
   ~Connection();
   Connection(const Connection&) = delete;
   Connection& operator=(const Connection&) = delete;
 
-  /// Requests wait, in order, until the connection is made.
+  /// Requests wait, in order, until the connection is made. After an interruption, those before the
+  /// next Hello are dropped.
   void send(const Request& request);
 
  private:
   class Line;
-  std::shared_ptr<Line> line_;
+
+  void open(Clock::duration delay);
+  Update with_second_chance(Update update);
+
+  boost::asio::io_context& network_;
+  ConnectionSettings settings_;
+  std::function<void(Update)> on_update_;
+  std::shared_ptr<Line> line_;  // Null while it waits for a Hello.
+  /// Not seeded, so that clients that were cut off together do not all come back together.
+  Random jitter_;
+  std::optional<Time> welcomed_at_;
+  std::optional<Time> lost_at_;
+  Clock::duration backoff_{};
 };
 
 }  // namespace sightline

@@ -3,6 +3,7 @@
 namespace sightline {
 
 void Floors::apply(const Update& update) {
+  if (update.starts_afresh()) floors_.clear();
   if (const auto* release = update.as<Release>()) {
     for (const ObjectId id : release->objects) floors_.erase(id);
   }

@@ -1,12 +1,19 @@
 #include "client/core/holdings.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "common/error.h"
 
 namespace sightline {
 
 void Holdings::apply(const Update& update) {
+  if (update.starts_afresh()) *this = {};
+  if (const auto* welcome = update.as<Welcome>()) {
+    take_up(welcome->revision);
+    awaits_detail_ = false;
+  }
+  if (const auto* change = update.as<SceneChanged>()) take_up(change->revision);
   if (const auto* set = update.as<CellSet>()) add(*set);
   if (const auto* set = update.as<InstantSet>()) add(*set);
   if (const auto* released = update.as<Release>()) release(*released);
@@ -21,9 +28,22 @@ void Holdings::apply(const Update& update) {
   }
 }
 
+void Holdings::take_up(const Revision& revision) {
+  revision_ = revision;
+  sets_.erase(sets_.begin(),
+              sets_.begin() + static_cast<std::ptrdiff_t>(std::exchange(instant_count_, 0)));
+}
+
+std::optional<Resume> Holdings::report() const {
+  if (!revision_) return std::nullopt;
+  Resume resume{*revision_, objects_.sorted(), details_.sorted()};
+  for (const VisibleSet& cell : cells()) resume.handles.push_back(cell.handle);
+  return resume;
+}
+
 void Holdings::add(const CellSet& set) {
   constexpr std::size_t kMaxSets = 1024;
-  if (sets_.size() == kMaxSets)
+  if (sets_.size() >= kMaxSets)
     throw Error("the server sent over {} sets and released none", kMaxSets);
   VisibleSet cell{set.handle, set.cell, set.difference};
   if (set.base_handle != 0) {
@@ -32,6 +52,10 @@ void Holdings::add(const CellSet& set) {
       throw Error("the server built on set {}, which it had not sent", set.base_handle);
     cell.ids = symmetric_difference(set.difference, base->ids);
   }
+  constexpr std::size_t kMaxIds = 1 << 27;
+  std::size_t ids = cell.ids.size();
+  for (const VisibleSet& other : sets_) ids += other.ids.size();
+  if (ids > kMaxIds) throw Error("the server sent sets with over {} ids in all", kMaxIds);
   cell.missing = count_missing(cell.ids);
   cell.timing = set.timing;
   sets_.push_back(std::move(cell));

@@ -42,6 +42,9 @@ class Holdings {
   const IdBitmap& details() const { return details_; }
   bool awaits_detail() const { return awaits_detail_; }
 
+  /// What to tell the next server. Nothing before the first Welcome.
+  std::optional<Resume> report() const;
+
   /// Of the sets that hold at `eye`, the one that lacks the fewest objects, and of those the
   /// smallest; or null. Valid until the next update.
   const VisibleSet* best_set_at(const Vec3& eye) const;
@@ -58,6 +61,7 @@ class Holdings {
   void add(ObjectId id);
   void add_detail(ObjectId id);
   void release(const Release& release);
+  void take_up(const Revision& revision);
   std::size_t count_missing(const IdSet& ids) const;
 
   std::vector<VisibleSet> sets_;  // The ε-sets, then the cells.
@@ -65,6 +69,7 @@ class Holdings {
   IdBitmap objects_;
   IdBitmap details_;
   bool awaits_detail_ = false;
+  std::optional<Revision> revision_;
 };
 
 }  // namespace sightline

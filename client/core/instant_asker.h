@@ -25,6 +25,11 @@ class InstantAsker {
 
   void on_answer(const InstantSet& answer, Time now);
 
+  /// The last set no longer holds. One that is on its way will.
+  void on_scene_changed() {
+    if (!waiting_since_) asked_.reset();
+  }
+
   /// The measured time from a request to its answer: the round trip and the computation.
   double latency_s() const { return latency_s_; }
 

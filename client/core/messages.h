@@ -2,6 +2,7 @@
 // says what each one means.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <variant>
 #include <vector>
@@ -14,11 +15,24 @@
 
 namespace sightline {
 
+struct Revision {
+  std::uint64_t number = 0;
+  std::uint64_t digest = 0;
+};
+
+struct Resume {
+  Revision revision;
+  IdSet objects;
+  IdSet details;
+  std::vector<std::uint32_t> handles;
+};
+
 struct Hello {
   double cell_size_m = 0;
   std::uint64_t memory_budget_bytes = 0;
   double speed_m_per_s = 0;
   double detail_tolerance_radians = 0;
+  std::optional<Resume> resume;
 };
 
 struct Position {
@@ -45,6 +59,12 @@ struct Welcome {
   std::string culling;
   std::string attribution;
   bool offers_instant = false;
+  Revision revision;
+  bool is_resumed = false;
+};
+
+struct SceneChanged {
+  Revision revision;
 };
 
 struct CellSet {
@@ -100,15 +120,21 @@ struct Tour {
   Path path;
 };
 
+/// The connection is lost, and will be made again as soon as it is given a new Hello.
+struct Interrupted {
+  std::string reason;
+};
+
 /// The last update of a connection, whatever ended it.
 struct Disconnected {
   std::string reason;
+  bool may_retry = false;
 };
 
 /// What a client hears.
 struct Update {
   std::variant<std::monostate, Welcome, CellSet, InstantSet, Deliveries, Release, DetailStatus,
-               Accuracy, Tour, Disconnected>
+               Accuracy, SceneChanged, Tour, Interrupted, Disconnected>
       content;
   /// Its size on the wire.
   std::size_t bytes = 0;
@@ -117,6 +143,9 @@ struct Update {
   const Kind* as() const {
     return std::get_if<Kind>(&content);
   }
+
+  /// Whether all that came before must be forgotten.
+  bool starts_afresh() const { return as<Welcome>() != nullptr && !as<Welcome>()->is_resumed; }
 };
 
 }  // namespace sightline

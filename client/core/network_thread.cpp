@@ -15,6 +15,22 @@ namespace sightline {
 
 namespace asio = boost::asio;
 
+namespace {
+
+/// Roughly. In what is not a mesh, an id may take a bit on the wire and four bytes here.
+std::uint64_t memory_of(const Update& update) {
+  const bool is_packed =
+      update.as<Deliveries>() == nullptr && update.as<std::monostate>() == nullptr;
+  std::uint64_t bytes = sizeof update + (is_packed ? 32 : 1) * update.bytes;
+  if (const auto* deliveries = update.as<Deliveries>()) {
+    for (const Delivery& delivery : *deliveries)
+      bytes += memory_cost(delivery.mesh.vertices.size(), delivery.mesh.triangle_count());
+  }
+  return bytes;
+}
+
+}  // namespace
+
 struct NetworkThread::Shared {
   explicit Shared(const ConnectionSettings& settings)
       : connection(std::in_place, network, settings,
@@ -24,15 +40,22 @@ struct NetworkThread::Shared {
           network.run();
         }) {}
 
+  /// While too much waits to be taken, the socket is not read, so no server can flood the memory.
   void put(Update update) {
-    const std::scoped_lock lock(mutex);
+    constexpr std::uint64_t kMaxWaitingBytes = 256'000'000;
+    std::unique_lock lock(mutex);
+    changed.wait(lock, [this] { return waiting_bytes < kMaxWaitingBytes || is_closing; });
+    if (is_closing) return;
+    waiting_bytes += memory_of(update);
     updates.push_back(std::move(update));
-    arrived.notify_one();
+    changed.notify_all();
   }
 
   std::mutex mutex;
-  std::condition_variable arrived;
+  std::condition_variable changed;
   std::deque<Update> updates;
+  std::uint64_t waiting_bytes = 0;
+  bool is_closing = false;
   asio::io_context network{1};
   std::optional<Connection> connection;
   std::jthread thread;  // Last, so that it ends before the rest.
@@ -42,6 +65,9 @@ NetworkThread::NetworkThread(const ConnectionSettings& settings)
     : shared_(std::make_unique<Shared>(settings)) {}
 
 NetworkThread::~NetworkThread() {
+  const std::scoped_lock lock(shared_->mutex);
+  shared_->is_closing = true;
+  shared_->changed.notify_all();
   // Closing lets go of all that waits; only a peer that lingers is cut short.
   asio::post(shared_->network, [&shared = *shared_] {
     shared.connection.reset();
@@ -56,10 +82,12 @@ void NetworkThread::send(const Request& request) {
 
 std::optional<Update> NetworkThread::take(Clock::duration patience) {
   std::unique_lock lock(shared_->mutex);
-  if (!shared_->arrived.wait_for(lock, patience, [&] { return !shared_->updates.empty(); }))
+  if (!shared_->changed.wait_for(lock, patience, [&] { return !shared_->updates.empty(); }))
     return std::nullopt;
   Update update = std::move(shared_->updates.front());
   shared_->updates.pop_front();
+  shared_->waiting_bytes -= memory_of(update);
+  shared_->changed.notify_all();
   return update;
 }
 

@@ -31,6 +31,7 @@ std::optional<Vec2> pushed_clear(Vec2 p, const std::vector<Edge>& edges) {
 }  // namespace
 
 void Obstacles::apply(const Update& update) {
+  if (update.starts_afresh()) obstacles_.clear();
   if (const auto* release = update.as<Release>()) {
     for (const ObjectId id : release->objects) obstacles_.erase(id);
   }

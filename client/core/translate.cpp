@@ -15,6 +15,13 @@ void fill(wire::ClientMessage& message, const Hello& hello) {
   message.mutable_hello()->set_memory_budget_bytes(hello.memory_budget_bytes);
   message.mutable_hello()->set_speed_m_per_s(hello.speed_m_per_s);
   message.mutable_hello()->set_detail_tolerance_radians(hello.detail_tolerance_radians);
+  if (!hello.resume) return;
+  wire::Resume& resume = *message.mutable_hello()->mutable_resume();
+  resume.mutable_revision()->set_number(hello.resume->revision.number);
+  resume.mutable_revision()->set_digest(hello.resume->revision.digest);
+  resume.set_objects(encode_id_set(hello.resume->objects));
+  resume.set_details(encode_id_set(hello.resume->details));
+  resume.mutable_cell_handles()->Add(hello.resume->handles.begin(), hello.resume->handles.end());
 }
 
 void fill(wire::ClientMessage& message, const Position& position) {
@@ -33,6 +40,16 @@ void fill(wire::ClientMessage& message, const Neighbourhood& region) {
   *message.mutable_instant_request() = to_wire(region);
 }
 
+Revision unpack(const wire::Revision& revision) {
+  return {revision.number(), revision.digest()};
+}
+
+std::uint32_t checked_count(std::uint32_t objects) {
+  if (objects > kMaxObjectCount)
+    throw Error("it has {} objects, and the limit is {}", objects, kMaxObjectCount);
+  return objects;
+}
+
 Welcome unpack(const wire::Welcome& welcome) {
   if (welcome.version() == 0 || welcome.version() > kProtocolVersion) {
     throw Error("it speaks protocol {} and this client speaks {}", welcome.version(),
@@ -48,11 +65,14 @@ Welcome unpack(const wire::Welcome& welcome) {
           welcome.start_heading_radians(),
           printable(welcome.culling()),
           printable(welcome.attribution()),
-          welcome.offers_instant()};
+          welcome.offers_instant(),
+          unpack(welcome.revision()),
+          welcome.is_resumed()};
 }
 
 Deliveries unpack(const wire::Objects& objects, std::uint32_t object_count, Decoding decoding) {
   Deliveries deliveries;
+  std::uint64_t decoded_bytes = 0;
   for (const wire::Object& object : objects.objects()) {
     if (object.id() >= object_count) throw Error("object {} does not exist", object.id());
     Delivery& delivery =
@@ -62,6 +82,9 @@ Deliveries unpack(const wire::Objects& objects, std::uint32_t object_count, Deco
                                          .is_ground = object.is_ground()});
     if (decoding == Decoding::kIdsOnly) continue;
     delivery.mesh = decode_mesh(object.mesh());
+    decoded_bytes += memory_cost(delivery.mesh.vertices.size(), delivery.mesh.triangle_count());
+    if (decoded_bytes > kMaxDecodedBytesEachFrame)
+      throw Error("a frame unpacks to over {} MB", kMaxDecodedBytesEachFrame / 1'000'000);
     for (const wire::Solid& solid : object.solids()) {
       delivery.solids.push_back({decode_polygon(solid.footprint()), to_metres(solid.bottom_mm()),
                                  to_metres(solid.top_mm())});
@@ -72,9 +95,11 @@ Deliveries unpack(const wire::Objects& objects, std::uint32_t object_count, Deco
 
 }  // namespace
 
-std::string encode_request(const Request& request) {
+std::string encode_request(const Request& request, const std::string& token) {
   wire::ClientMessage message;
   std::visit([&](const auto& content) { fill(message, content); }, request);
+  if (message.has_hello()) message.mutable_hello()->set_token(token);
+  if (message.ByteSizeLong() > kMaxClientFrameBytes) message.mutable_hello()->clear_resume();
   return message.SerializeAsString();
 }
 
@@ -91,12 +116,16 @@ Update UpdateDecoder::decode(std::string_view payload, Time now) {
   }
   Update update{.bytes = kFrameHeaderBytes + payload.size()};
   if (message.has_goodbye()) {
-    update.content = Disconnected{printable(message.goodbye().reason())};
+    update.content =
+        Disconnected{printable(message.goodbye().reason()), message.goodbye().may_retry()};
   } else if (message.has_welcome() == is_welcomed()) {
     throw Error("Welcome must come first, and only once");
   } else if (message.has_welcome()) {
     update.content = unpack(message.welcome());
-    object_count_ = message.welcome().object_count();
+    object_count_ = checked_count(message.welcome().object_count());
+  } else if (message.has_scene_changed()) {
+    update.content = SceneChanged{unpack(message.scene_changed().revision())};
+    object_count_ = checked_count(message.scene_changed().object_count());
   } else if (message.has_cell_set()) {
     const wire::CellSet& set = message.cell_set();
     update.content = CellSet{set.handle(),

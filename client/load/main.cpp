@@ -107,6 +107,9 @@ void print_json(const Tally& all, const FleetResult& fleet) {
       {"bytes_per_km", rounded(all.bytes_per_km())},
       {"cell_size_m_mean", rounded(ratio(all.set_cell_size_m, all.sets))},
       {"instant_fraction", rounded(all.share_of_time(all.instant_time))},
+      {"reconnects", all.outages.count},
+      {"resume_ms_max", rounded(milliseconds(all.outages.longest))},
+      {"resent_fraction", ratio(all.outages.resent_bytes, all.bytes)},
       {"generator_cpu", rounded(fleet.cpu_share)},
       {"generator_late_ms_p99", rounded(fleet.lateness_ms_p99)},
       {"generator_bottleneck", fleet.was_bottleneck()}};
@@ -130,6 +133,11 @@ void print_text(const Tally& all, const FleetResult& fleet) {
              percent(all.detail_pending));
   fmt::print("instant     drawn {:.0f}% of the time\n", percent(all.instant_time));
   fmt::print("received    {:.2f} MB a client\n", all.bytes_per_client() / 1e6);
+  if (all.outages.count > 0) {
+    fmt::print("reconnected {} times, within {:.0f} ms; {:.2f}% of the bytes were sent again\n",
+               all.outages.count, milliseconds(all.outages.longest),
+               100 * ratio(all.outages.resent_bytes, all.bytes));
+  }
   fmt::print("generator   {:.0f}% of a core; {}\n", 100 * fleet.cpu_share,
              fleet.was_bottleneck() ? "IT WAS THE BOTTLENECK" : "it kept up");
 }
@@ -212,6 +220,7 @@ void add_shared_flags(CLI::App& command, Options& options) {
   add_number(command, "--cache-mb", options.cache_mb, "N", 1, 1e6, "Each client's memory budget");
   add_number(command, "--threads", options.fleet.threads, "N", 1, 256,
              "Threads to run the clients on");
+  add_connection_flags(command, options.traveller.connection);
   add_seed(command, options.seed, "Picks the routes");
 }
 

@@ -25,7 +25,7 @@ SimulatedClient::SimulatedClient(boost::asio::io_context& network, const Travell
 }
 
 void SimulatedClient::ask_for_route(Time now) {
-  connection_->send(TourRequest{next_seed_, route_length_m_, traveller_.altitude_m});
+  client_.ask_for_tour({next_seed_, route_length_m_, traveller_.altitude_m});
   next_seed_ = Random(next_seed_).next();
   asked_for_route_at_ = now;
 }
@@ -88,6 +88,9 @@ Tally SimulatedClient::tally() const {
   Tally tally = tally_;
   const LagMeter& lag = client_.lag();
   tally.bytes = client_.bytes_received();
+  tally.outages = client_.outages();
+  if (client_.is_reconnecting() && !has_failed())
+    tally.failures["the server was lost, and was not back by the end"] = 1;
   tally.lag_events = lag.events();
   tally.lag = lag.times();
   tally.time = lag.total_time();

@@ -13,6 +13,9 @@ Tally Tally::sum(std::span<const Tally> parts) {
     all.crossings += part.crossings;
     all.distance_m += part.distance_m;
     all.bytes += part.bytes;
+    all.outages.count += part.outages.count;
+    all.outages.longest = std::max(all.outages.longest, part.outages.longest);
+    all.outages.resent_bytes += part.outages.resent_bytes;
     all.first_views_ms.insert(all.first_views_ms.end(), part.first_views_ms.begin(),
                               part.first_views_ms.end());
     all.lag_events += part.lag_events;

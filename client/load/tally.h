@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "client/core/lag_meter.h"
+#include "client/core/outage_meter.h"
 
 namespace sightline {
 
@@ -17,6 +18,7 @@ struct Tally {
   std::size_t crossings = 0;
   double distance_m = 0;
   std::uint64_t bytes = 0;
+  Outages outages;
 
   /// Still connected at the end, but without a complete view yet.
   std::size_t without_view = 0;

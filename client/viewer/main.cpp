@@ -91,6 +91,7 @@ void print(const ViewerReport& report, bool json) {
        rounded(ratio(seconds(report.detail_pending), seconds(report.lag.total_time())))},
       {"memory_mb_peak", rounded(static_cast<double>(report.peak_memory_bytes) / 1e6)},
       {"pixel_error", rounded(report.pixel_error)},
+      {"reconnects", report.reconnects},
       {"first_view_ms", rounded(first_view_ms)},
       {"eye", {report.eye.x, report.eye.y, report.eye.z}}};
   fmt::print("{}\n", result.dump());
@@ -101,6 +102,7 @@ void add_streaming_flags(CLI::App& app, Options& options) {
   app.add_option("HOST:PORT", options.server, "The server")->type_name("")->capture_default_str();
   add_client_flags(app, client);
   add_link_flag(app, options.settings.connection.link);
+  add_connection_flags(app, options.settings.connection);
   add_number(app, "--cache-mb", options.cache_mb, "N", 1, 1e6, "The most geometry to hold");
 }
 

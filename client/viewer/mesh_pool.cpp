@@ -50,6 +50,12 @@ std::size_t MeshPool::Slot::bytes() const {
 }
 
 void MeshPool::apply(const Update& update) {
+  if (update.starts_afresh()) {
+    held_.clear();
+    pages_.clear();
+    memory_bytes_ = 0;
+    ++revision_;
+  }
   if (const auto* release = update.as<Release>()) {
     for (const IdSet* ids : {&release->details, &release->objects}) {
       for (const ObjectId id : *ids) {

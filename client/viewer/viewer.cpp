@@ -65,9 +65,7 @@ class Viewer {
  private:
   /// Waits until the eye has a place. False if the user quits first.
   bool join() {
-    network_.send(TourRequest{settings_.tour_seed,
-                              settings_.altitude_m > 0 ? kMaxTourLengthM : kTourLengthM,
-                              settings_.altitude_m});
+    ask_for_tour();
     while (!has_tour_) {
       if (read_controls().quit) return false;
       wait_for_update();
@@ -78,6 +76,12 @@ class Viewer {
     settings_.tour ? pilot_.resume_tour(Clock::now()) : pilot_.place(start, Clock::now());
     if (settings_.overview) pilot_.lift(true);
     return true;
+  }
+
+  void ask_for_tour() {
+    client_.ask_for_tour({settings_.tour_seed,
+                          settings_.altitude_m > 0 ? kMaxTourLengthM : kTourLengthM,
+                          settings_.altitude_m});
   }
 
   /// Uploads are rationed, so that a burst of prefetch does not drop a frame.
@@ -95,10 +99,25 @@ class Viewer {
   }
 
   void apply(const Update& update) {
+    if (const auto* loss = update.as<Interrupted>(); loss != nullptr && !client_.is_reconnecting())
+      spdlog::warn("{}; trying again", loss->reason);
+    if (update.as<Welcome>() != nullptr && client_.is_reconnecting()) {
+      announce(update.starts_afresh()
+                   ? "Connected again; the scene has changed, so it is loaded anew"
+                   : "Connected again");
+      if (update.starts_afresh()) ask_for_tour();
+    }
     client_.apply(update, Clock::now());
     meshes_.apply(update);
     obstacles_.apply(update);
     floors_.apply(update);
+    if (const std::uint64_t budget = settings_.client.memory_budget_bytes;
+        budget > 0 && meshes_.memory_bytes() > budget) {
+      throw Error(
+          "the server sent more than the memory budget of {:g} MB; it is not a working Sightline "
+          "server",
+          static_cast<double>(budget) / 1e6);
+    }
     peak_memory_bytes_ = std::max(peak_memory_bytes_, meshes_.memory_bytes());
     if (const auto* welcome = update.as<Welcome>()) welcome_ = *welcome;
     if (const auto* accuracy = update.as<Accuracy>()) {
@@ -178,6 +197,7 @@ class Viewer {
   }
 
   std::string notice() const {
+    if (client_.is_reconnecting()) return "The server is lost; trying again";
     if (!is_complete()) return "Waiting for the server";
     return Clock::now() < notice_until_ ? notice_ : "";
   }
@@ -218,7 +238,8 @@ class Viewer {
             client_.eye(),
             client_.detail_pending_time(),
             peak_memory_bytes_,
-            pixel_error_.value_or(0)};
+            pixel_error_.value_or(0),
+            client_.outages().count};
   }
 
   const ViewerSettings& settings_;

@@ -51,10 +51,11 @@ struct ViewerReport {
   std::uint64_t peak_memory_bytes = 0;
   /// Zero from a server that keeps the guarantee.
   double pixel_error = 0;
+  std::size_t reconnects = 0;
 };
 
 /// Shows the city until the user quits or the frames are drawn. Throws Error if there is no
-/// display, or the server is absent or goes away.
+/// display, or the server is absent or goes away for good.
 ViewerReport run_viewer(const ViewerSettings& settings);
 
 }  // namespace sightline

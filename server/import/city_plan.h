@@ -70,6 +70,8 @@ struct Model {
   std::vector<Occluder> occluders;
   /// False if an occluder depends on its triangles in a way that no coarse form can stand in for.
   bool may_simplify = true;
+  /// As in ObjectRecord.
+  std::vector<std::uint32_t> shells;
 };
 
 struct Tree {

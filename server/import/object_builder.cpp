@@ -106,6 +106,7 @@ ObjectRecord ObjectBuilder::model(const Model& model) {
   ObjectRecord record = to_record(model.name, model.kind, model.mesh);
   record.object.envelope = envelope_of(model.mesh);
   record.object.occluders = model.occluders;
+  record.shells = model.shells;
   const CoarseForm coarse = coarse_model(model);
   add_coarse_form(record, coarse.mesh, coarse.error_m);
   return record;

@@ -3,6 +3,7 @@
 
 #include <csignal>
 
+#include "common/access_flags.h"
 #include "server/net/server.h"
 #include "server/visibility/engine_flags.h"
 
@@ -14,6 +15,8 @@ struct Options {
   std::string listen = kDefaultAddress;
   std::string culling = "pvs";
   std::string metrics;
+  std::string certificates;
+  std::string key;
   bool verbose = false;
   EngineSettings engine;
   double instant_budget_ms = milliseconds(Culling{}.instant_budget);
@@ -26,6 +29,10 @@ void serve(Options& options) {
   ServerSettings& settings = options.settings;
   settings.listen = Address::parse(options.listen);
   if (!options.metrics.empty()) settings.metrics = Address::parse(options.metrics);
+  if (!options.key.empty())
+    settings.access.tls = TlsContext::for_server(options.certificates, options.key);
+  if (settings.redis && settings.redis->password.empty())
+    settings.redis->password = token_from_environment("SIGHTLINE_REDIS_PASSWORD");
   if (options.verbose) spdlog::set_level(spdlog::level::debug);
   settings.culling = Culling::parse(options.culling, options.engine);
   settings.culling.instant_budget = from_seconds(options.instant_budget_ms / 1000);
@@ -43,6 +50,34 @@ void serve(Options& options) {
   server.run();
 }
 
+void add_service_flags(CLI::App& app, Options& options) {
+  ServerSettings& settings = options.settings;
+  auto* certificates =
+      app.add_option("--tls-cert", options.certificates, "Use TLS, with this chain of certificates")
+          ->type_name("F");
+  certificates->needs(app.add_option("--tls-key", options.key, "The key of the first of them")
+                          ->type_name("F")
+                          ->needs(certificates));
+  add_token_flag(app, settings.access.token, "Admit only clients that have the token in it",
+                 "SIGHTLINE_TOKEN");
+  app.add_option_function<std::string>(
+         "--admin-token-file",
+         [&settings](const std::string& path) { settings.admin_token = token_from_file(path); },
+         "Take edits from those who have the token in it")
+      ->type_name("F");
+  app.add_option_function<std::string>(
+         "--redis", [&settings](const std::string& url) { settings.redis = RedisUrl::parse(url); },
+         "Be a replica, and share edits through redis://HOST:PORT")
+      ->type_name("URL");
+  app.add_option_function<double>(
+         "--idle-seconds",
+         [&settings](double count) { settings.idle_timeout = from_seconds(count); },
+         "Drop a client that says nothing for so long")
+      ->check(number_in(20, 1e6))
+      ->type_name("S")
+      ->default_str("60");
+}
+
 void define(CLI::App& app, Options& options) {
   app.add_option("SCENE", options.scene, "A .city file")->required()->type_name("");
   app.add_option("--listen", options.listen, "Where to listen; port 0 picks a free one")
@@ -57,8 +92,9 @@ void define(CLI::App& app, Options& options) {
       ->type_name("METHOD")
       ->capture_default_str();
   add_engine_flags(app, options.engine);
-  app.add_flag("!--no-instant", options.settings.offers_instant,
-               "Do not offer Instant Visibility, the tighter set to draw");
+  app.add_flag_callback(
+      "--no-instant", [&options] { options.settings.offers_instant = false; },
+      "Do not offer Instant Visibility, the tighter set to draw");
   add_number(app, "--instant-budget-ms", options.instant_budget_ms, "MS", 0, 1e4,
              "After this, an instant query adds no more occluders");
   add_number(app, "--threads", options.settings.worker_threads, "N", 1, 1024,
@@ -68,12 +104,14 @@ void define(CLI::App& app, Options& options) {
   add_number(app, "--pvs-cache-mb", options.pvs_cache_mb, "N", 0, 1e6, "Memory for computed sets");
   add_number(app, "--mesh-cache-mb", options.mesh_cache_mb, "N", 0, 1e6,
              "Memory for encoded meshes");
+  add_service_flags(app, options);
   app.add_flag("--verbose", options.verbose, "Log each client that joins or leaves");
   app.footer(
       "Prints `listening on HOST:PORT` when it is ready.\n\n"
       "Examples:\n"
       "  sightline-server town.city\n"
-      "  sightline-server town.city --listen 0.0.0.0:7450 --culling radius:500");
+      "  sightline-server town.city --admin-token-file admin.token --metrics 127.0.0.1:9450\n"
+      "  sightline-server town.city --listen 0.0.0.0:7450 --tls-cert cert.pem --tls-key key.pem");
   app.callback([&options] { serve(options); });
 }
 

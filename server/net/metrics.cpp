@@ -39,8 +39,8 @@ void Metrics::record(const ViewRegion& region, const Timing& timing) {
   wait_seconds_->Observe(seconds(timing.started - timing.queued));
 }
 
-std::string Metrics::to_text(std::size_t clients, const Traffic& traffic,
-                             const PvsService& visibility) const {
+std::string Metrics::to_text(const World& world, const Traffic& traffic) const {
+  const PvsService& visibility = world.visibility;
   std::vector<prometheus::MetricFamily> families = registry_.Collect();
   const auto add = [&](const std::string& name, const char* help, auto value) {
     prometheus::ClientMetric metric;
@@ -49,11 +49,14 @@ std::string Metrics::to_text(std::size_t clients, const Traffic& traffic,
         name.ends_with("_total") ? prometheus::MetricType::Counter : prometheus::MetricType::Gauge;
     families.push_back({name, help, type, {metric}});
   };
-  add("sightline_clients", "Clients connected", clients);
+  add("sightline_clients", "Clients connected", world.clients);
+  add("sightline_scene_revision", "Edits that the scene has had", world.snapshot->revision());
   add("sightline_clients_dismissed_total", "Connections ended for a fault or a limit",
       traffic.dismissed);
   add("sightline_pvs_queue_depth", "Requests that wait for a worker", visibility.queue_length());
   add("sightline_pvs_cache_hits_total", "Cells served from the cache", visibility.cache_hits());
+  add("sightline_pvs_kept_total", "Cached sets that an edit proved not to affect",
+      visibility.sets_kept());
   add("sightline_pvs_cache_bytes", "Memory in cached sets", visibility.cache_bytes());
   add("sightline_instant_declined_total", "Instant requests shed under load",
       visibility.shed_count());

@@ -4,7 +4,7 @@
 #include <prometheus/registry.h>
 
 #include "server/net/traffic.h"
-#include "server/streaming/pvs_service.h"
+#include "server/streaming/world.h"
 
 namespace sightline {
 
@@ -15,8 +15,7 @@ class Metrics {
 
   void record(const ViewRegion& region, const Timing& timing);
 
-  std::string to_text(std::size_t clients, const Traffic& traffic,
-                      const PvsService& visibility) const;
+  std::string to_text(const World& world, const Traffic& traffic) const;
 
  private:
   prometheus::Registry registry_;

@@ -1,43 +1,69 @@
 #pragma once
 
+#include "common/frame_stream.h"
+
 #include <functional>
 #include <memory>
 #include <optional>
 #include <string>
 
-#include "common/frame_stream.h"
+#include "common/token_bucket.h"
+#include "server/net/server.h"
 #include "server/net/traffic.h"
 #include "server/streaming/session.h"
 
 namespace sightline {
 
-/// One client's connection: carries frames between its socket and its Session. Whatever goes wrong
-/// ends this connection alone, with a Goodbye that says why. At most one frame waits to be sent.
+class ServedCity;
+
+/// One connection: checks its token and its limits, and carries frames between its socket and its
+/// Session, or the editor. Whatever goes wrong ends this connection alone, with a Goodbye that says
+/// why. At most one frame waits to be sent.
 class Peer : public std::enable_shared_from_this<Peer> {
  public:
-  Peer(boost::asio::ip::tcp::socket socket, const World& world, Traffic& traffic, std::string name);
+  /// Messages a second, beyond one for each frame sent. Twice as many may come in a burst.
+  static constexpr double kMaxMessageRate = 2000;
+
+  enum class Retry { kNo, kWelcome };
+
+  Peer(boost::asio::ip::tcp::socket socket, const ServerSettings& settings, ServedCity& city,
+       Traffic& traffic, std::string name);
 
   /// The peer keeps itself alive until its connection ends, and calls `on_end` once when it does.
-  void start(Clock::duration hello_timeout, std::function<void()> on_end);
+  void start(std::function<void()> on_end);
 
-  void say_goodbye(const std::string& reason);
+  void say_goodbye(const std::string& reason, Retry retry);
 
   /// The same, for a fault or a limit: it is logged and counted.
-  void dismiss(const std::string& reason);
+  void dismiss(const std::string& reason, Retry retry = Retry::kNo);
 
-  void refresh();
+  /// As Session::refresh().
+  void refresh(const IdSet& removed);
+
+  bool awaits_edit() const { return role_ == Role::kWaitingEditor; }
 
  private:
+  enum class Role { kStranger, kWalker, kEditor, kWaitingEditor };
+
+  void watch(Time deadline);
   void on_frame(std::string_view payload);
+  void greet(const wire::ClientMessage& message);
+  void edit(const wire::ClientMessage& message);
+  void send(const std::string& payload);
   void send_next();
   void end();
 
+  const ServerSettings& settings_;
+  ServedCity& city_;
   Traffic& traffic_;
   std::string name_;
-  boost::asio::steady_timer hello_timer_;
+  Role role_ = Role::kStranger;
+  TokenBucket messages_{kMaxMessageRate, 2 * kMaxMessageRate};
+  Time heard_at_;
+  boost::asio::steady_timer watchdog_;
   std::shared_ptr<FrameStream> stream_;
-  std::optional<Session> session_;  // Nothing once the connection has ended.
-  std::function<void()> on_end_;
+  std::optional<Session> session_;  // Only for a walker, and until the connection ends.
+  std::function<void()> on_end_;    // Empty once it has ended.
 };
 
 }  // namespace sightline

@@ -4,9 +4,11 @@
 #include <memory>
 #include <optional>
 
+#include "common/access.h"
 #include "common/address.h"
 #include "common/clock.h"
 #include "common/parallel.h"
+#include "server/edit/redis.h"
 #include "server/streaming/culling.h"
 
 namespace sightline {
@@ -21,6 +23,12 @@ struct ServerSettings {
   std::size_t pvs_cache_bytes = 128'000'000;
   std::size_t mesh_cache_bytes = 256'000'000;
   Clock::duration hello_timeout = std::chrono::seconds(10);
+  Clock::duration idle_timeout = std::chrono::minutes(1);
+  Access access;
+  /// Empty to refuse edits.
+  std::string admin_token;
+  /// Where replicas agree on the order of edits.
+  std::optional<RedisUrl> redis;
 };
 
 /// Serves one scene to many clients: one thread for the network, and a pool for visibility.
@@ -42,6 +50,7 @@ class Server {
   /// Serves on the calling thread until stop() and the last goodbye.
   void run();
 
+  /// Takes no more connections, finishes the edits under way, and tells clients to go elsewhere.
   /// May be called from any thread.
   void stop();
 

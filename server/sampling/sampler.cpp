@@ -166,9 +166,12 @@ double Sampler::estimated_pixel_error() const {
   return kPixels * ratio(std::max<std::size_t>(finds, 1), rays);
 }
 
-void Sampler::edit(const RayCaster& edited, const IdSet& changed) {
+void Sampler::edit(const RayCaster& edited, const IdSet& changed,
+                   std::function<bool(const Vec3&)> is_open) {
   const std::unique_lock lock(mutex_);
   caster_ = &edited;
+  settings_.is_open = std::move(is_open);
+  solution_.make_room_for(edited.object_count());
   for (const ObjectId id : changed) {
     // What has been taken away has no bounds, and hides nothing.
     const bool is_present =

@@ -60,7 +60,8 @@ class Sampler {
 
   /// Goes on in an edited scene. `changed` are the objects that were added, moved or taken away;
   /// all the others keep their ids.
-  void edit(const RayCaster& edited, const IdSet& changed);
+  void edit(const RayCaster& edited, const IdSet& changed,
+            std::function<bool(const Vec3&)> is_open);
 
  private:
   struct Find {

@@ -1,9 +1,6 @@
 // The sampler, set up for a scene on disk.
 #pragma once
 
-#include <atomic>
-#include <thread>
-
 #include "server/sampling/filters.h"
 #include "server/sampling/sampler.h"
 #include "server/scene/city_file.h"
@@ -12,6 +9,9 @@ namespace sightline {
 
 /// Throws Error if the scene has too many triangles to hold.
 RayCaster load_ray_caster(CityFile& file, const Scene& scene);
+
+/// The side of cell to sample a whole scene in: 50 m, or less for a small one such as one building.
+double cell_size_for(const Scene& scene);
 
 /// Street cells over all that is built. In a scene that has no occluders, which may be walked
 /// indoors, they stack up to its top.
@@ -31,33 +31,6 @@ struct StoppingRule {
     return sampler.samples() >= most_samples ||
            (sampler.samples() >= least_samples && sampler.estimated_pixel_error() <= pixel_error);
   }
-};
-
-/// A solution for the whole scene that a thread goes on refining until it has converged.
-class BackgroundSampler {
- public:
-  static constexpr double kCellSizeM = 50;
-
-  /// Reads every mesh of `file`, and takes the first steps before it returns. `scene` must outlive
-  /// it.
-  BackgroundSampler(CityFile& file, const Scene& scene);
-
-  /// Filtered. Nothing for a region that lies outside the view space.
-  std::optional<IdSet> pvs(const Box& region) const;
-
-  /// Before filtering.
-  double estimated_pixel_error() const { return error_; }
-  bool has_converged() const { return has_converged_; }
-
- private:
-  void step();
-
-  const Scene& scene_;
-  RayCaster caster_;
-  Sampler sampler_;
-  std::atomic<double> error_ = Sampler::kPixels;
-  std::atomic<bool> has_converged_ = false;
-  std::jthread thread_;
 };
 
 }  // namespace sightline

@@ -62,7 +62,6 @@ void Solution::forget(ObjectId id) {
 }
 
 void Solution::forget_behind(const Box& obstacle, std::span<const Box> object_bounds) {
-  bits_.resize(std::max(bits_.size(), words_each_ * object_bounds.size()));
   for (std::uint32_t i = 0; i < object_bounds.size(); ++i) {
     for (std::uint32_t cell = 0; cell < space_.cells().size(); ++cell) {
       if (contains(cell, ObjectId{i}) &&

@@ -34,6 +34,9 @@ class Solution {
   /// again whatever still shows.
   void forget(ObjectId id);
   void forget_behind(const Box& obstacle, std::span<const Box> object_bounds);
+  void make_room_for(std::size_t object_count) {
+    bits_.resize(std::max(bits_.size(), words_each_ * object_count));
+  }
 
  private:
   // By object, so that the cells along a sample are close together.

@@ -1,5 +1,5 @@
 sightline_library(scene
-  SOURCES city_file.cpp city_writer.cpp kd_tree.cpp party_walls.cpp scene.cpp sqlite.cpp
-          street_graph.cpp tours.cpp
+  SOURCES city_editor.cpp city_file.cpp city_writer.cpp kd_tree.cpp object_rows.cpp party_walls.cpp
+          scene.cpp sqlite.cpp street_graph.cpp tours.cpp
   PUBLIC sightline::common
   PRIVATE SQLite::SQLite3)

@@ -49,10 +49,13 @@ void check_header(const std::filesystem::path& path) {
 }
 
 sqlite::Database open_database(const std::filesystem::path& path) {
+  using Access = sqlite::Database::Access;
+  // A server died in the middle of an edit. Any read undoes that, given the right to write.
+  if (std::error_code ignored; exists(journal_of(path), ignored) && exists(path, ignored)) {
+    sqlite::Database(path, Access::kWrite, path.string()).execute("PRAGMA user_version");
+  }
   check_header(path);
-  sqlite::Database database(path, sqlite::Database::Access::kRead, path.string());
-  database.execute("BEGIN");  // One lock and one view of the file, for as long as it is open.
-  return database;
+  return {path, Access::kRead, path.string()};
 }
 
 }  // namespace
@@ -77,8 +80,8 @@ CityFile::CityFile(const std::filesystem::path& path)
   if (!in_range(Vec3(info_.ground_z))) fail("its ground is out of range");
 
   sqlite::Statement version(database_, "PRAGMA user_version");
-  has_levels_and_terrain_ = version.step() && version.integer(0) >= 2;
-  if (!has_levels_and_terrain_) return;
+  is_version_1_ = !version.step() || version.integer(0) < 2;
+  if (is_version_1_) return;
   sqlite::Statement terrain(database_, "SELECT heights FROM terrain");
   if (terrain.step())
     info_.terrain = std::make_shared<const Terrain>(decoded(Terrain::decode, terrain.bytes(0)));
@@ -110,7 +113,7 @@ std::vector<Object> CityFile::load_objects() const {
                        static_cast<std::uint32_t>(row.integer(9))});
   }
   if (objects.empty()) fail("it has no objects");
-  if (!has_levels_and_terrain_) return objects;
+  if (is_version_1_) return objects;
 
   sqlite::Statement level(
       database_, "SELECT object, vertices, triangles, error_mm FROM levels WHERE level = 1");
@@ -121,10 +124,17 @@ std::vector<Object> CityFile::load_objects() const {
                              static_cast<std::uint32_t>(level.integer(2)),
                              static_cast<float>(to_metres(level.integer(3)))};
   }
+  for (sqlite::Statement removal(database_, "SELECT object FROM removals"); removal.step();) {
+    const auto id = static_cast<std::uint64_t>(removal.integer(0));
+    if (id >= objects.size()) fail("a removal is of no object");
+    objects[id].mark_removed();
+  }
+  if (std::ranges::all_of(objects, &Object::is_removed)) fail("all its objects are removed");
   return objects;
 }
 
 Scene CityFile::load_scene() const {
+  const sqlite::Transaction one_view = hold();
   std::vector<Object> objects = load_objects();
   sqlite::Statement row(
       database_, "SELECT object, role, bottom_mm, top_mm, rise_x, rise_y, footprint FROM prisms");
@@ -136,6 +146,7 @@ Scene CityFile::load_scene() const {
                 {row.real(4), row.real(5)}};
     if (owner >= objects.size()) fail("a prism belongs to no object");
     if (!in_range({prism.rise, prism.top})) fail("a prism is out of range");
+    if (objects[owner].is_removed) continue;
     const bool occludes = row.integer(1) == static_cast<int>(PrismRole::kOccluder);
     (occludes ? objects[owner].occluders : objects[owner].envelope).push_back(std::move(prism));
   }
@@ -149,16 +160,35 @@ std::vector<Path> CityFile::load_streets() const {
   return streets;
 }
 
+std::vector<Digest> CityFile::load_history() const {
+  if (is_version_1_) {
+    Digest digest = Digest::kOfNothing;
+    for (sqlite::Statement row(database_, "SELECT mesh FROM meshes"); row.step();)
+      digest = extended(digest, row.bytes(0));
+    return {digest};
+  }
+  std::vector<Digest> history;
+  sqlite::Statement row(
+      database_,
+      "SELECT 0, digest FROM info UNION ALL SELECT number, digest FROM edits ORDER BY 1");
+  while (row.step()) {
+    if (std::cmp_not_equal(row.integer(0), history.size())) fail("its record of edits has a gap");
+    history.push_back(static_cast<Digest>(row.integer(1)));
+  }
+  return history;
+}
+
 std::string CityFile::name(ObjectId id) {
-  if (!select_name_.with(index_of(id)).step())
-    fail(fmt::format("object {} is missing", index_of(id)));
-  return std::string(select_name_.bytes(0));
+  std::optional<std::string> name = select_name_.with(index_of(id)).only_value();
+  if (!name) fail(fmt::format("object {} is missing", index_of(id)));
+  return std::move(*name);
 }
 
 std::string CityFile::encoded_mesh(ObjectId id, Level level) {
-  if (!select_mesh_.with(index_of(id), static_cast<int>(level)).step())
-    fail(fmt::format("object {} has no mesh", index_of(id)));
-  return std::string(select_mesh_.bytes(0));
+  std::optional<std::string> bytes =
+      select_mesh_.with(index_of(id), static_cast<int>(level)).only_value();
+  if (!bytes) fail(fmt::format("object {} has no mesh", index_of(id)));
+  return std::move(*bytes);
 }
 
 Mesh CityFile::mesh(ObjectId id, Level level) {

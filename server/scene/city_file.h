@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "common/detail.h"
+#include "common/digest.h"
 #include "common/mesh.h"
 #include "server/scene/city_format.h"
 #include "server/scene/scene.h"
@@ -24,6 +25,12 @@ class CityFile {
   Scene load_scene() const;
   std::vector<Path> load_streets() const;
 
+  /// A digest of the city as it was written, and then one for each edit.
+  std::vector<Digest> load_history() const;
+
+  /// While it lasts the file cannot be edited, so several loads agree.
+  sqlite::Transaction hold() const { return sqlite::Transaction(database_); }
+
   std::string name(ObjectId id);
   /// As it is sent; see common/mesh_codec.h.
   std::string encoded_mesh(ObjectId id, Level level = Level::kFull);
@@ -40,8 +47,8 @@ class CityFile {
   sqlite::Statement select_name_;
   sqlite::Statement select_mesh_;
   CityInfo info_;
-  /// Version 1 has neither, and is otherwise the same.
-  bool has_levels_and_terrain_ = false;
+  /// It has no levels, terrain or edits, and is otherwise the same.
+  bool is_version_1_ = true;
 };
 
 }  // namespace sightline

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <filesystem>
 #include <memory>
 #include <string>
 
@@ -15,6 +16,11 @@ constexpr std::uint32_t kCityApplicationId = 0x534c4359;
 /// In SQLite's user_version. A new version must still read the old ones, and needs a fixture in
 /// tests/fixtures.
 constexpr std::uint32_t kCityFormatVersion = 2;
+
+/// Where SQLite keeps what it needs to undo an edit that is under way.
+inline std::filesystem::path journal_of(const std::filesystem::path& city) {
+  return city.string() + "-journal";
+}
 
 enum class PrismRole { kOccluder = 0, kEnvelope = 1 };
 

@@ -1,6 +1,5 @@
 #include "server/scene/city_writer.h"
 
-#include "common/detail.h"
 #include "common/error.h"
 #include "common/polygon_codec.h"
 
@@ -11,7 +10,8 @@ constexpr const char* kSchema = R"(
 CREATE TABLE info (
   crs TEXT NOT NULL,
   attribution TEXT NOT NULL,
-  ground_mm INTEGER NOT NULL);
+  ground_mm INTEGER NOT NULL,
+  digest INTEGER NOT NULL);
 CREATE TABLE objects (
   id INTEGER PRIMARY KEY,
   name TEXT NOT NULL,
@@ -42,6 +42,16 @@ CREATE TABLE prisms (
   footprint BLOB NOT NULL);
 CREATE TABLE streets (
   path BLOB NOT NULL);
+CREATE TABLE shells (
+  object INTEGER NOT NULL REFERENCES objects,
+  shell INTEGER NOT NULL,
+  PRIMARY KEY (object, shell)) WITHOUT ROWID;
+CREATE TABLE removals (
+  object INTEGER PRIMARY KEY REFERENCES objects);
+CREATE TABLE edits (
+  number INTEGER PRIMARY KEY,
+  digest INTEGER NOT NULL,
+  request BLOB NOT NULL);
 )";
 
 sqlite::Database create_database(const AtomicFile& file, const std::filesystem::path& path) {
@@ -57,39 +67,16 @@ sqlite::Database create_database(const AtomicFile& file, const std::filesystem::
 }  // namespace
 
 CityWriter::CityWriter(const std::filesystem::path& path)
-    : file_(path),
+    : path_(path),
+      file_(path),
       database_(create_database(file_, path)),
-      insert_object_(database_, "INSERT INTO objects VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)"),
-      insert_mesh_(database_, "INSERT INTO meshes VALUES (?, ?, ?)"),
-      insert_level_(database_, "INSERT INTO levels VALUES (?, ?, ?, ?, ?)"),
-      insert_prism_(database_, "INSERT INTO prisms VALUES (?, ?, ?, ?, ?, ?, ?)"),
+      rows_(database_),
       insert_street_(database_, "INSERT INTO streets VALUES (?)") {}
 
 void CityWriter::add_object(const ObjectRecord& record) {
-  const std::int64_t id = next_id_++;
-  const Object& object = record.object;
-  const GridPoint min = to_grid(object.bounds.min);
-  const GridPoint max = to_grid(object.bounds.max);
-  insert_object_
-      .with(id, record.name, static_cast<int>(object.kind), min.x, min.y, min.z, max.x, max.y,
-            max.z, object.vertices, object.triangles)
-      .step();
-  insert_mesh_.with(id, static_cast<int>(Level::kFull), sqlite::Blob{record.encoded_mesh}).step();
-  if (const std::optional<CoarseLevel>& coarse = object.coarse) {
-    const auto level = static_cast<int>(Level::kCoarse);
-    insert_mesh_.with(id, level, sqlite::Blob{record.encoded_coarse_mesh}).step();
-    insert_level_.with(id, level, coarse->vertices, coarse->triangles, to_grid(coarse->error_m))
-        .step();
-  }
-  const auto add = [&](PrismRole role, const Prism& prism) {
-    insert_prism_
-        .with(id, static_cast<int>(role), to_grid(prism.bottom), to_grid(prism.top),
-              sqlite::Real{prism.rise.x}, sqlite::Real{prism.rise.y},
-              sqlite::Blob{encode_polygon(prism.footprint)})
-        .step();
-  };
-  for (const Occluder& occluder : object.occluders) add(PrismRole::kOccluder, occluder);
-  for (const Prism& prism : object.envelope) add(PrismRole::kEnvelope, prism);
+  rows_.insert(ObjectId{next_id_++}, record);
+  for (const std::string* bytes : {&record.name, &record.encoded_mesh, &record.encoded_coarse_mesh})
+    digest_ = extended(digest_, *bytes);
 }
 
 void CityWriter::add_street(const Path& centre_line) {
@@ -97,14 +84,17 @@ void CityWriter::add_street(const Path& centre_line) {
 }
 
 void CityWriter::commit(const CityInfo& info) {
-  sqlite::Statement(database_, "INSERT INTO info VALUES (?, ?, ?)")
-      .with(info.crs, info.attribution, to_grid(info.ground_z))
+  sqlite::Statement(database_, "INSERT INTO info VALUES (?, ?, ?, ?)")
+      .with(info.crs, info.attribution, to_grid(info.ground_z), static_cast<std::int64_t>(digest_))
       .step();
   if (info.terrain)
     sqlite::Statement(database_, "INSERT INTO terrain VALUES (?)")
         .with(sqlite::Blob{info.terrain->encode()})
         .step();
-  database_.execute("COMMIT");
+  database_.execute("CREATE INDEX names ON objects (name); COMMIT");
+  // An unfinished edit of the old file must not be undone in the new one.
+  std::error_code absent;
+  std::filesystem::remove(journal_of(path_), absent);
   file_.commit();
 }
 

@@ -4,19 +4,11 @@
 #include <string>
 
 #include "common/atomic_file.h"
+#include "common/digest.h"
 #include "server/scene/city_format.h"
-#include "server/scene/object.h"
-#include "server/scene/sqlite.h"
+#include "server/scene/object_rows.h"
 
 namespace sightline {
-
-/// An object with all that a file holds about it.
-struct ObjectRecord {
-  std::string name;
-  Object object;
-  std::string encoded_mesh;
-  std::string encoded_coarse_mesh;
-};
 
 /// Writes a .city file. Nothing appears at `path` until commit().
 class CityWriter {
@@ -29,14 +21,13 @@ class CityWriter {
   void commit(const CityInfo& info);
 
  private:
+  std::filesystem::path path_;
   AtomicFile file_;
   sqlite::Database database_;
-  sqlite::Statement insert_object_;
-  sqlite::Statement insert_mesh_;
-  sqlite::Statement insert_level_;
-  sqlite::Statement insert_prism_;
+  ObjectRows rows_;
   sqlite::Statement insert_street_;
-  std::int64_t next_id_ = 0;
+  std::uint32_t next_id_ = 0;
+  Digest digest_ = Digest::kOfNothing;
 };
 
 }  // namespace sightline

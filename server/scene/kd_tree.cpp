@@ -13,7 +13,7 @@ KdTree::KdTree(std::span<const Object> objects) : nodes_(1) {
   std::vector<Item> items;
   items.reserve(objects.size());
   for (std::uint32_t i = 0; i < objects.size(); ++i) {
-    items.push_back({plan(objects[i].bounds).centre(), ObjectId{i}});
+    if (!objects[i].is_removed) items.push_back({plan(objects[i].bounds).centre(), ObjectId{i}});
   }
   order_.reserve(objects.size());
   build(0, items, objects);

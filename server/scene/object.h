@@ -55,6 +55,10 @@ struct Object {
   /// Together they contain the mesh, more tightly than its bounds. There may be none.
   std::vector<Prism> envelope;
   std::optional<CoarseLevel> coarse;
+  /// By an edit. It keeps its id and its sizes, since clients may still hold it.
+  bool is_removed = false;
+
+  void mark_removed() { *this = {kind, bounds, vertices, triangles, {}, {}, coarse, true}; }
 };
 
 }  // namespace sightline

@@ -27,8 +27,11 @@ Scene::Scene(std::vector<Object> objects)
 }
 
 IdSet Scene::all_ids() const {
-  IdSet ids(objects_.size());
-  for (std::uint32_t i = 0; i < ids.size(); ++i) ids[i] = ObjectId{i};
+  IdSet ids;
+  ids.reserve(objects_.size());
+  for (std::uint32_t i = 0; i < objects_.size(); ++i) {
+    if (!objects_[i].is_removed) ids.push_back(ObjectId{i});
+  }
   return ids;
 }
 

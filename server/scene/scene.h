@@ -18,6 +18,12 @@ struct PartyWall {
   ObjectId other_object{};
 };
 
+/// What some edits did, in no order. An object that moves is removed, and added under a new id.
+struct Change {
+  std::vector<ObjectId> removed;
+  std::vector<ObjectId> added;
+};
+
 /// An immutable snapshot of a city: everything that visibility needs, and no meshes. Any number of
 /// threads may read it.
 class Scene {
@@ -28,6 +34,7 @@ class Scene {
   Scene& operator=(const Scene&) = delete;
   Scene(Scene&&) = default;
 
+  /// Those that have been removed too. No other query gives them.
   std::span<const Object> objects() const { return objects_; }
   const Object& operator[](ObjectId id) const { return objects_[index_of(id)]; }
   IdSet all_ids() const;

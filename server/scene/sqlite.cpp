@@ -18,9 +18,11 @@ Database::Database(const std::filesystem::path& path, Access access, std::string
   // A file may come from anyone, and a view in place of a table could compute for ever.
   sqlite3_db_config(opened, SQLITE_DBCONFIG_ENABLE_VIEW, 0, nullptr);
   sqlite3_db_config(opened, SQLITE_DBCONFIG_TRUSTED_SCHEMA, 0, nullptr);
+  sqlite3_db_config(opened, SQLITE_DBCONFIG_ENABLE_TRIGGER, 0, nullptr);
+  sqlite3_busy_timeout(opened, 10'000);  // An edit and a reader wait for each other.
 }
 
-void Database::execute(const std::string& sql) {
+void Database::execute(const std::string& sql) const {
   check(sqlite3_exec(handle_.get(), sql.c_str(), nullptr, nullptr, nullptr));
 }
 
@@ -31,6 +33,20 @@ void Database::check(int status) const {
   throw Error("{}: {}; {}", name_, sqlite3_errmsg(handle_.get()),
               damaged ? "the file is damaged, so copy or import it again"
                       : "check the file's permissions and the room on its disk");
+}
+
+Transaction::Transaction(const Database& database)
+    : database_(nullptr, [](const Database* open) {
+        sqlite3_exec(open->handle_.get(), "ROLLBACK", nullptr, nullptr, nullptr);
+      }) {
+  if (sqlite3_get_autocommit(database.handle_.get()) == 0) return;
+  database.execute("BEGIN");
+  database_.reset(&database);
+}
+
+void Transaction::commit() {
+  if (database_) database_->execute("COMMIT");
+  std::ignore = database_.release();
 }
 
 Statement::Statement(const Database& database, const char* sql)
@@ -44,6 +60,13 @@ bool Statement::step() {
   const int status = sqlite3_step(handle_.get());
   database_.check(status);
   return status == SQLITE_ROW;
+}
+
+std::optional<std::string> Statement::only_value() {
+  std::optional<std::string> value;
+  if (step()) value = bytes(0);
+  rewind();
+  return value;
 }
 
 std::int64_t Statement::integer(int column) const {

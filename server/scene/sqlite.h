@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -19,14 +20,26 @@ class Database {
   /// `name` stands for the file in messages.
   Database(const std::filesystem::path& path, Access access, std::string name);
 
-  void execute(const std::string& sql);
+  void execute(const std::string& sql) const;
 
  private:
   friend class Statement;
+  friend class Transaction;
   void check(int status) const;
 
   std::string name_;
   std::unique_ptr<sqlite3, int (*)(sqlite3*)> handle_;
+};
+
+/// It is rolled back unless it is committed. One that begins inside another does nothing.
+class Transaction {
+ public:
+  explicit Transaction(const Database& database);
+
+  void commit();
+
+ private:
+  std::unique_ptr<const Database, void (*)(const Database*)> database_;
 };
 
 /// Marks bytes to be bound as a BLOB, not as text.
@@ -54,6 +67,9 @@ class Statement {
 
   /// Runs to the next row. False when there is none.
   bool step();
+
+  /// The first column of the next row, if there is one. It then lets go of the file.
+  std::optional<std::string> only_value();
 
   std::int64_t integer(int column) const;
   double real(int column) const;

@@ -1,4 +1,4 @@
 sightline_library(streaming
   SOURCES cell_planner.cpp client_memory.cpp courier.cpp culling.cpp instant_tier.cpp
-          object_store.cpp pvs_service.cpp send_window.cpp session.cpp
+          object_store.cpp pvs_service.cpp send_window.cpp session.cpp snapshot.cpp
   PUBLIC sightline::proto sightline::visibility)

@@ -8,12 +8,12 @@
 namespace sightline {
 
 ClientMemory::ClientMemory(const Scene& scene, std::uint64_t budget_bytes, bool takes_levels)
-    : scene_(scene),
+    : scene_(&scene),
       budget_(budget_bytes == 0 ? ~std::uint64_t{0} : budget_bytes),
       takes_levels_(takes_levels) {}
 
 std::uint64_t ClientMemory::cost_of(ObjectId id) const {
-  const std::optional<CoarseLevel>& coarse = scene_[id].coarse;
+  const std::optional<CoarseLevel>& coarse = (*scene_)[id].coarse;
   return first_level(id) == Level::kCoarse ? memory_cost(coarse->vertices, coarse->triangles)
                                            : cost_of_detail(id);
 }
@@ -25,7 +25,7 @@ std::uint64_t ClientMemory::cost_of(std::span<const ObjectId> ids) const {
 }
 
 std::uint64_t ClientMemory::cost_of_detail(ObjectId id) const {
-  return memory_cost(scene_[id].vertices, scene_[id].triangles);
+  return memory_cost((*scene_)[id].vertices, (*scene_)[id].triangles);
 }
 
 void ClientMemory::add(ObjectId id) {
@@ -50,24 +50,28 @@ std::span<const ObjectId> ClientMemory::lacking_detail() {
   return lacking_detail_;
 }
 
+bool ClientMemory::drop(ObjectId id) {
+  if (!held_.erase(id)) return false;
+  used_ -= cost_of(id) + (detailed_.erase(id) ? cost_of_detail(id) : 0);
+  has_dropped_ = true;
+  return true;
+}
+
 IdSet ClientMemory::drop_objects(std::uint64_t wanted_bytes, const Vec3& eye,
                                  std::span<const IdSet* const> kept) {
   std::vector<std::pair<double, ObjectId>> spare;
   for (const ObjectId id : held_.sorted()) {
     const auto needs_it = [&](const IdSet* set) { return std::ranges::binary_search(*set, id); };
     if (std::ranges::none_of(kept, needs_it))
-      spare.emplace_back(scene_[id].bounds.distance_to(eye), id);
+      spare.emplace_back((*scene_)[id].bounds.distance_to(eye), id);
   }
   std::ranges::sort(spare);
 
   IdSet dropped;
   for (; free_bytes() < wanted_bytes && !spare.empty(); spare.pop_back()) {
-    const ObjectId id = dropped.emplace_back(spare.back().second);
-    held_.erase(id);
-    used_ -= cost_of(id) + (detailed_.erase(id) ? cost_of_detail(id) : 0);
+    drop(dropped.emplace_back(spare.back().second));
   }
   std::ranges::sort(dropped);
-  has_dropped_ = true;
   lacking_detail();
   return dropped;
 }
@@ -75,7 +79,7 @@ IdSet ClientMemory::drop_objects(std::uint64_t wanted_bytes, const Vec3& eye,
 IdSet ClientMemory::drop_details(std::uint64_t wanted_bytes, const Vec3& eye, double limit) {
   std::vector<std::pair<double, ObjectId>> spare;
   for (const ObjectId id : detailed_.sorted()) {
-    const double error = angular_error(scene_[id].coarse->error_m, scene_[id].bounds, eye);
+    const double error = angular_error((*scene_)[id].coarse->error_m, (*scene_)[id].bounds, eye);
     if (error < limit) spare.emplace_back(-error, id);
   }
   std::ranges::sort(spare);

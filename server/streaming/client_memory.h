@@ -16,11 +16,14 @@ class ClientMemory {
   /// A budget of 0 is no limit.
   ClientMemory(const Scene& scene, std::uint64_t budget_bytes, bool takes_levels = false);
 
+  /// Goes on with a later revision.
+  void follow(const Scene& scene) { scene_ = &scene; }
+
   std::uint64_t budget_bytes() const { return budget_; }
   std::uint64_t free_bytes() const { return budget_ - used_; }
 
   Level first_level(ObjectId id) const {
-    return takes_levels_ && scene_[id].coarse ? Level::kCoarse : Level::kFull;
+    return takes_levels_ && (*scene_)[id].coarse ? Level::kCoarse : Level::kFull;
   }
   /// Of first forms.
   std::uint64_t cost_of(ObjectId id) const;
@@ -34,6 +37,9 @@ class ClientMemory {
   /// The objects that are held in their coarse form alone, in no order.
   std::span<const ObjectId> lacking_detail();
 
+  /// With its detail. False if it was not held.
+  bool drop(ObjectId id);
+
   /// Drops objects that are in none of the `kept` sets, furthest from `eye` first, until
   /// `wanted_bytes` are free or nothing else may go. Returns what it dropped.
   IdSet drop_objects(std::uint64_t wanted_bytes, const Vec3& eye,
@@ -43,7 +49,7 @@ class ClientMemory {
   IdSet drop_details(std::uint64_t wanted_bytes, const Vec3& eye, double limit);
 
  private:
-  const Scene& scene_;
+  const Scene* scene_;
   std::uint64_t budget_;
   bool takes_levels_;
   std::uint64_t used_ = 0;

@@ -39,12 +39,55 @@ Outgoing release_message(const IdSet& objects, const IdSet& details) {
 
 }  // namespace
 
+bool Courier::resume(const wire::Resume& report) {
+  const std::vector<Digest>& history = world_.snapshot->history();
+  const std::uint64_t number = report.revision().number();
+  if (number >= history.size() || history[number] != Digest{report.revision().digest()})
+    return false;
+
+  const auto id_limit = static_cast<std::uint32_t>(world_.scene().objects().size());
+  const IdSet objects = decode_id_set(report.objects(), id_limit);
+  const IdSet details = decode_id_set(report.details(), id_limit);
+  std::uint64_t cost = memory_.cost_of(objects);
+  for (const ObjectId id : details) {
+    if (!std::ranges::binary_search(objects, id) || memory_.first_level(id) != Level::kCoarse)
+      throw Error("Resume has the detail of object {}, but no coarse form", index_of(id));
+    cost += memory_.cost_of_detail(id);
+  }
+  if (cost > memory_.free_bytes()) return false;
+  for (const ObjectId id : objects) {
+    memory_.add(id);
+    if (world_.scene()[id].is_removed) removed_.push_back(id);
+  }
+  for (const ObjectId id : details) memory_.add_detail(id);
+  return true;
+}
+
+void Courier::follow_edit(const IdSet& removed) {
+  memory_.follow(world_.scene());
+  removed_.insert(removed_.end(), removed.begin(), removed.end());
+}
+
+Outgoing Courier::release_removed(Sets kept) {
+  IdSet dropped;
+  std::erase_if(removed_, [&](ObjectId id) {
+    if (std::ranges::any_of(kept,
+                            [&](const IdSet* set) { return std::ranges::binary_search(*set, id); }))
+      return false;
+    if (memory_.drop(id)) dropped.push_back(id);
+    return true;
+  });
+  if (!dropped.empty()) reconsider_detail();
+  std::ranges::sort(dropped);
+  return release_message(dropped, {});
+}
+
 Outgoing Courier::send(Consignment& consignment, const Vec3& eye, std::size_t batch_bytes) {
   if (!consignment.ids || consignment.is_delivered()) return std::nullopt;
   if (!consignment.unsent) {
     Ranked lacking;
     for (const ObjectId id : *consignment.ids) {
-      if (!memory_.holds(id)) lacking.emplace_back(-world_.scene[id].bounds.distance_to(eye), id);
+      if (!memory_.holds(id)) lacking.emplace_back(-world_.scene()[id].bounds.distance_to(eye), id);
     }
     consignment.unsent = highest_last(std::move(lacking));
   }
@@ -56,7 +99,7 @@ Outgoing Courier::send(Consignment& consignment, const Vec3& eye, std::size_t ba
     if (memory_.holds(id)) continue;
     if (memory_.cost_of(id) > memory_.free_bytes()) break;
     const bool is_coarse = memory_.first_level(id) == Level::kCoarse;
-    world_.objects.append(id, is_coarse ? Form::kCoarse : Form::kWhole, objects);
+    world_.objects.append(world_.scene(), id, is_coarse ? Form::kCoarse : Form::kWhole, objects);
     memory_.add(id);
     expects_detail_ = expects_detail_ || is_coarse;
     reconsider_detail();
@@ -84,7 +127,7 @@ void Courier::require_fit(const IdSet& ids) const {
 }
 
 double Courier::error_of(ObjectId id, const Vec3& eye) const {
-  return angular_error(world_.scene[id].coarse->error_m, world_.scene[id].bounds, eye);
+  return angular_error(world_.scene()[id].coarse->error_m, world_.scene()[id].bounds, eye);
 }
 
 Outgoing Courier::report_pending(std::size_t count) {
@@ -122,7 +165,7 @@ Outgoing Courier::refine(const Vec3& eye, Sets wanted, std::size_t batch_bytes) 
   for (; objects.size() < batch_bytes && !ids.empty() &&
          memory_.cost_of_detail(ids.back()) <= memory_.free_bytes();
        ids.pop_back()) {
-    world_.objects.append(ids.back(), Form::kDetail, objects);
+    world_.objects.append(world_.scene(), ids.back(), Form::kDetail, objects);
     memory_.add_detail(ids.back());
   }
   if (ids.empty()) ids.shrink_to_fit();

@@ -30,8 +30,18 @@ class Courier {
   /// With a `tolerance_radians` of 0 the client gets full forms only.
   Courier(const World& world, std::uint64_t budget_bytes, double tolerance_radians)
       : world_(world),
-        memory_(world.scene, budget_bytes, tolerance_radians > 0),
+        memory_(world.scene(), budget_bytes, tolerance_radians > 0),
         tolerance_(tolerance_radians) {}
+
+  /// Takes over what a client kept from an earlier connection. False, with nothing changed, if that
+  /// was of another city or cannot fit. Throws Error if the report is impossible.
+  bool resume(const wire::Resume& report);
+
+  /// The world has a new snapshot.
+  void follow_edit(const IdSet& removed);
+
+  /// Releases what edits have removed, apart from what is in the `kept` sets.
+  Outgoing release_removed(Sets kept);
 
   /// The next objects of `consignment`, nearest to `eye` first. Nothing when they have all gone, or
   /// when the next does not fit.
@@ -58,6 +68,7 @@ class Courier {
   const World& world_;
   ClientMemory memory_;
   double tolerance_;
+  std::vector<ObjectId> removed_;
   /// Worst last; nothing until it has been worked out.
   std::optional<std::vector<ObjectId>> to_refine_;
   /// Whether the client believes that detail is on its way.

@@ -4,7 +4,7 @@
 #include <string_view>
 
 #include "server/streaming/pvs_service.h"
-#include "server/visibility/engine.h"
+#include "server/streaming/snapshot.h"
 
 namespace sightline {
 
@@ -25,6 +25,10 @@ struct Culling {
   /// `visibility` is that of `scene`. Only kPvs serves a Neighbourhood.
   IdSet select(const Scene& scene, const Visibility& visibility, const ViewRegion& region,
                PvsService::Urgency urgency) const;
+
+  /// Whether what was selected `age` snapshots before this one can be kept.
+  bool still_holds(const Snapshot& snapshot, const Viewcell& cell, const IdSet& ids,
+                   std::size_t age) const;
 };
 
 }  // namespace sightline

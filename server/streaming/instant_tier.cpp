@@ -6,13 +6,18 @@
 
 namespace sightline {
 
-void InstantTier::ask(const Neighbourhood& region, bool is_urgent, Time now) {
+void InstantTier::ask(const Neighbourhood& region, PvsService::Urgency urgency, Time now) {
   asked_ = region;
-  is_urgent_ = is_urgent;
+  urgency_ = urgency;
   ticket_.reset();
-  if (!is_urgent && service_.sheds(now)) return;
-  const auto urgency = is_urgent ? PvsService::Urgency::kNow : PvsService::Urgency::kOptional;
+  if (!is_urgent() && service_.sheds(now)) return;
   ticket_ = std::make_unique<PvsService::Ticket>(service_, region, urgency, wake_);
+}
+
+void InstantTier::forget() {
+  consignment_ = {};
+  if (ticket_ && !ticket_->is_waiting())
+    ticket_ = std::make_unique<PvsService::Ticket>(service_, *asked_, urgency_, wake_);
 }
 
 Outgoing InstantTier::answer(const CoveringSets& covering_sets, Time now) {
@@ -36,12 +41,12 @@ Outgoing InstantTier::answer(const CoveringSets& covering_sets, Time now) {
   }
   set.set_difference(
       encode_id_set(consignment_.ids ? symmetric_difference(ids, *consignment_.ids) : ids));
-  if (is_urgent_) *set.mutable_timing() = to_wire(ticket_->timing(), now);
+  if (is_urgent()) *set.mutable_timing() = to_wire(ticket_->timing(), now);
   ticket_.reset();
   answered_ = region;
   consignment_ = {std::make_shared<const IdSet>(std::move(ids))};
   // A query that was cut short may name much of the city, and nothing here has trimmed it.
-  if (sets.empty() && !is_urgent_) consignment_.unsent.emplace();
+  if (sets.empty() && !is_urgent()) consignment_.unsent.emplace();
   return message.SerializeAsString();
 }
 

@@ -15,12 +15,15 @@ class InstantTier {
   InstantTier(PvsService& service, std::function<void()> wake)
       : service_(service), wake_(std::move(wake)) {}
 
-  /// Replaces any request that is still waiting. It is urgent if the client has no other complete
-  /// set for the place; otherwise a busy server declines it.
-  void ask(const Neighbourhood& region, bool is_urgent, Time now);
+  /// Replaces any request that is still waiting. A busy server declines an optional one; any other
+  /// is for a client that has no complete set for the place.
+  void ask(const Neighbourhood& region, PvsService::Urgency urgency, Time now);
+
+  /// After an edit: no answer so far holds, whether it has been sent or not.
+  void forget();
 
   /// Whether the client's first picture waits on the answer.
-  bool is_awaited() const { return ticket_ && is_urgent_; }
+  bool is_awaited() const { return ticket_ && is_urgent(); }
 
   /// The answer, once it is ready.
   Outgoing answer(const CoveringSets& covering_sets, Time now);
@@ -31,11 +34,13 @@ class InstantTier {
   const Neighbourhood& answered_region() const { return answered_; }
 
  private:
+  bool is_urgent() const { return urgency_ != PvsService::Urgency::kOptional; }
+
   PvsService& service_;
   std::function<void()> wake_;
   std::optional<Neighbourhood> asked_;
   std::unique_ptr<PvsService::Ticket> ticket_;  // Null if the request is declined.
-  bool is_urgent_ = false;
+  PvsService::Urgency urgency_ = PvsService::Urgency::kOptional;
   Neighbourhood answered_;
   Consignment consignment_;
 };

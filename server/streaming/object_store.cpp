@@ -4,10 +4,10 @@
 
 namespace sightline {
 
-ObjectStore::ObjectStore(const Scene& scene, ReadMesh read_encoded_mesh, std::size_t cache_bytes)
-    : scene_(scene), read_encoded_mesh_(std::move(read_encoded_mesh)), cache_(cache_bytes) {}
+ObjectStore::ObjectStore(ReadMesh read_encoded_mesh, std::size_t cache_bytes)
+    : read_encoded_mesh_(std::move(read_encoded_mesh)), cache_(cache_bytes) {}
 
-void ObjectStore::append(ObjectId id, Form form, std::string& objects) {
+void ObjectStore::append(const Scene& scene, ObjectId id, Form form, std::string& objects) {
   if (const std::string* cached = cache_.find({id, form})) {
     objects += *cached;
     return;
@@ -17,10 +17,10 @@ void ObjectStore::append(ObjectId id, Form form, std::string& objects) {
   object.set_id(index_of(id));
   object.set_mesh(read_encoded_mesh_(id, form == Form::kCoarse ? Level::kCoarse : Level::kFull));
   if (form == Form::kCoarse)
-    object.set_coarse_error_mm(static_cast<std::uint32_t>(to_grid(scene_[id].coarse->error_m)));
+    object.set_coarse_error_mm(static_cast<std::uint32_t>(to_grid(scene[id].coarse->error_m)));
   object.set_is_detail(form == Form::kDetail);
-  object.set_is_ground(form != Form::kDetail && scene_[id].kind == ObjectKind::kGround);
-  for (const Occluder& occluder : scene_[id].occluders) {
+  object.set_is_ground(form != Form::kDetail && scene[id].kind == ObjectKind::kGround);
+  for (const Occluder& occluder : scene[id].occluders) {
     if (object.is_detail() || object.is_ground()) break;
     wire::Solid& solid = *object.add_solids();
     solid.set_footprint(encode_polygon(occluder.footprint));

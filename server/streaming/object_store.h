@@ -23,15 +23,13 @@ class ObjectStore {
  public:
   using ReadMesh = std::function<std::string(ObjectId, Level)>;
 
-  /// `scene` must outlive the store.
-  ObjectStore(const Scene& scene, ReadMesh read_encoded_mesh, std::size_t cache_bytes);
+  ObjectStore(ReadMesh read_encoded_mesh, std::size_t cache_bytes);
 
   /// Appends a serialised wire::Objects that holds this one object. Protobuf messages merge by
   /// concatenation, so a batch costs no more than copying its bytes.
-  void append(ObjectId id, Form form, std::string& objects);
+  void append(const Scene& scene, ObjectId id, Form form, std::string& objects);
 
  private:
-  const Scene& scene_;
   ReadMesh read_encoded_mesh_;
   LruCache<std::pair<ObjectId, Form>, std::string> cache_;
 };

@@ -21,8 +21,10 @@ bool PvsService::RegionOrder::operator()(const ViewRegion& a, const ViewRegion& 
 PvsService::Ticket::Ticket(PvsService& service, const ViewRegion& region, Urgency urgency,
                            Task on_ready)
     : service_(service), region_(region), on_ready_(std::move(on_ready)) {
-  if (const auto* cached = service_.cache_.find(region)) {
-    std::tie(pvs_, compute_time_) = *cached;
+  if (const Cached* cached = service_.cache_.find(region);
+      cached != nullptr && cached->revision == service_.method_->revision) {
+    pvs_ = cached->pvs;
+    compute_time_ = cached->compute_time;
     ++service_.cache_hits_;
     return;
   }
@@ -33,7 +35,7 @@ PvsService::Ticket::Ticket(PvsService& service, const ViewRegion& region, Urgenc
     job.queued = Clock::now();
     service_.enqueue(region, job, urgency);
   }
-  if (urgency == Urgency::kNow) hurry();
+  hurry(urgency);
   service_.dispatch();
 }
 
@@ -53,19 +55,28 @@ const Pvs& PvsService::Ticket::pvs() const {
   return pvs_;
 }
 
-void PvsService::Ticket::hurry() {
+void PvsService::Ticket::hurry(Urgency urgency) {
   if (!waiting_at_) return;
   Job& job = service_.jobs_.at(region_);
-  if (!job.place || job.place->first == Urgency::kNow) return;
+  job.urgency = std::min(job.urgency, urgency);
+  if (!job.place || job.place->first <= urgency) return;
   service_.queue_.erase(*job.place);
-  service_.enqueue(region_, job, Urgency::kNow);
+  service_.enqueue(region_, job, urgency);
 }
 
 PvsService::PvsService(Compute compute, Threads threads, std::size_t cache_bytes)
-    : compute_(std::move(compute)), threads_(std::move(threads)), cache_(cache_bytes) {}
+    : method_(std::make_shared<const Method>(Method{std::move(compute)})),
+      threads_(std::move(threads)),
+      cache_(cache_bytes) {}
+
+void PvsService::revise(Compute compute, StillHolds still_holds) {
+  method_ = std::make_shared<const Method>(
+      Method{std::move(compute), std::move(still_holds), method_->revision + 1});
+}
 
 void PvsService::enqueue(const ViewRegion& region, Job& job, Urgency urgency) {
   job.place = {urgency, arrivals_++};
+  job.urgency = urgency;
   queue_.emplace(*job.place, region);
 }
 
@@ -83,32 +94,55 @@ void PvsService::dispatch() {
   for (; running_ < threads_.workers * threads_.jobs_each && !queue_.empty(); ++running_) {
     const ViewRegion region = queue_.extract(queue_.begin()).mapped();
     Job& job = jobs_.at(region);
-    const Urgency urgency = std::exchange(job.place, std::nullopt)->first;
-    threads_.post_to_worker([this, region, urgency, queued = job.queued] {
-      Result result{.timing = {queued, Clock::now()}};
-      try {
-        result.pvs = std::make_shared<const IdSet>(compute_(region, urgency));
-      } catch (const std::exception& error) {
-        result.failure = error.what();
-      }
-      result.timing.finished = Clock::now();
-      threads_.post_home([this, region, result] { finish(region, result); });
+    job.place.reset();
+    const Cached* stale = cache_.find(region);
+    threads_.post_to_worker([this, method = method_, region, urgency = job.urgency,
+                             stale = stale != nullptr ? *stale : Cached{}, queued = job.queued] {
+      threads_.post_home([this, region, result = work(*method, region, urgency, stale, queued)] {
+        finish(region, result);
+      });
     });
   }
 }
 
+PvsService::Result PvsService::work(const Method& method, const ViewRegion& region, Urgency urgency,
+                                    const Cached& stale, Time queued) {
+  Result result{stale};
+  result.timing = {queued, Clock::now()};
+  result.revision = method.revision;
+  try {
+    result.is_kept = stale.pvs && method.still_holds(std::get<Viewcell>(region), *stale.pvs,
+                                                     method.revision - stale.revision);
+    if (!result.is_kept)
+      result.pvs = std::make_shared<const IdSet>(method.compute(region, urgency));
+  } catch (const std::exception& error) {
+    result.pvs.reset();
+    result.failure = error.what();
+  }
+  result.timing.finished = Clock::now();
+  if (!result.is_kept) result.compute_time = result.timing.finished - result.timing.started;
+  return result;
+}
+
 void PvsService::finish(const ViewRegion& region, const Result& result) {
   --running_;
-  dispatch();
   const bool is_cell = std::holds_alternative<Viewcell>(region);
-  const Clock::duration compute_time = result.timing.finished - result.timing.started;
   if (result.pvs && is_cell)
-    cache_.insert(region, {result.pvs, compute_time}, result.pvs->capacity() * sizeof(ObjectId));
-  (is_cell ? cell_load_ : instant_load_).add(compute_time, result.timing.finished);
-  if (on_computed) on_computed(region, result.timing);
+    cache_.insert(region, static_cast<const Cached&>(result),
+                  result.pvs->capacity() * sizeof(ObjectId));
+  (is_cell ? cell_load_ : instant_load_)
+      .add(result.timing.finished - result.timing.started, result.timing.finished);
+  sets_kept_ += result.is_kept ? 1 : 0;
+  if (on_computed && !result.is_kept) on_computed(region, result.timing);
+
+  Job& job = jobs_.at(region);
+  const bool is_overtaken = result.revision != method_->revision && !job.waiting.empty();
+  if (is_overtaken) enqueue(region, job, job.urgency);
+  dispatch();
+  if (is_overtaken) return;
 
   // One at a time, because a callback may destroy any ticket, its own included.
-  std::list<Ticket*>& waiting = jobs_.at(region).waiting;
+  std::list<Ticket*>& waiting = job.waiting;
   while (!waiting.empty()) {
     Ticket& ticket = *waiting.front();
     waiting.pop_front();
@@ -116,7 +150,7 @@ void PvsService::finish(const ViewRegion& region, const Result& result) {
     ticket.pvs_ = result.pvs;
     ticket.failure_ = result.failure;
     ticket.timing_ = result.timing;
-    ticket.compute_time_ = compute_time;
+    ticket.compute_time_ = result.compute_time;
     std::exchange(ticket.on_ready_, {})();
   }
   jobs_.erase(region);

@@ -47,9 +47,13 @@ class PvsService {
     kPrefetch,
     /// It would only save a client some triangles.
     kOptional,
+    /// Its client jumps about faster than anyone travels, and must not hold up the others.
+    kRestless,
   };
 
   using Compute = std::function<IdSet(const ViewRegion&, Urgency)>;
+  /// Whether a set that was computed so many revisions ago is good still.
+  using StillHolds = std::function<bool(const Viewcell&, const IdSet&, std::size_t)>;
 
   /// A claim on one cell's set. To destroy it withdraws the request.
   class Ticket {
@@ -60,14 +64,17 @@ class PvsService {
     Ticket(const Ticket&) = delete;
     Ticket& operator=(const Ticket&) = delete;
 
-    /// Null until it is ready. Throws Error if the computation failed.
+    bool is_waiting() const { return waiting_at_.has_value(); }
+
+    /// Null until it is ready, and then of the revision of that moment. Throws Error if the
+    /// computation failed.
     const Pvs& pvs() const;
     /// All zero for a set from the cache, which still knows how long it took.
     const Timing& timing() const { return timing_; }
     Clock::duration compute_time() const { return compute_time_; }
 
-    /// Moves the request ahead of all prefetching.
-    void hurry();
+    /// Raises the urgency of the request, if it was lower.
+    void hurry(Urgency urgency = Urgency::kNow);
 
    private:
     friend class PvsService;
@@ -85,9 +92,15 @@ class PvsService {
   /// `compute` runs on the workers. The service must outlive its tickets and its tasks.
   PvsService(Compute compute, Threads threads, std::size_t cache_bytes);
 
+  /// The scene has changed. Nothing is thrown away: a cached set is put to `still_holds`, on a
+  /// worker, when it is next asked for.
+  void revise(Compute compute, StillHolds still_holds);
+
   unsigned workers() const { return threads_.workers; }
   std::size_t queue_length() const { return queue_.size(); }
   std::uint64_t cache_hits() const { return cache_hits_; }
+  /// How many sets were found good after an edit, and so not computed again.
+  std::uint64_t sets_kept() const { return sets_kept_; }
   std::size_t cache_bytes() const { return cache_.size_bytes(); }
 
   /// The share of the workers' time that went on cells in the last few seconds.
@@ -105,8 +118,18 @@ class PvsService {
   struct RegionOrder {
     bool operator()(const ViewRegion& a, const ViewRegion& b) const;
   };
-  struct Result {
+  struct Method {
+    Compute compute;
+    StillHolds still_holds;
+    std::size_t revision = 0;
+  };
+  struct Cached {
     Pvs pvs;
+    Clock::duration compute_time{};
+    std::size_t revision = 0;
+  };
+  struct Result : Cached {
+    bool is_kept = false;
     std::string failure;
     Timing timing;
   };
@@ -115,20 +138,24 @@ class PvsService {
     std::list<Ticket*> waiting;
     std::optional<Place> place;  // In the queue; nothing once it runs.
     Time queued;
+    Urgency urgency = Urgency::kNow;
   };
 
   void enqueue(const ViewRegion& region, Job& job, Urgency urgency);
   void dispatch();
+  static Result work(const Method& method, const ViewRegion& region, Urgency urgency,
+                     const Cached& stale, Time queued);
   void finish(const ViewRegion& region, const Result& result);
 
-  Compute compute_;
+  std::shared_ptr<const Method> method_;
   Threads threads_;
-  LruCache<ViewRegion, std::pair<Pvs, Clock::duration>, RegionOrder> cache_;
+  LruCache<ViewRegion, Cached, RegionOrder> cache_;
   std::map<ViewRegion, Job, RegionOrder> jobs_;
   std::map<Place, ViewRegion> queue_;
   LoadGauge cell_load_;
   LoadGauge instant_load_;
   std::uint64_t cache_hits_ = 0;
+  std::uint64_t sets_kept_ = 0;
   std::uint64_t shed_count_ = 0;
   std::uint64_t arrivals_ = 0;
   unsigned running_ = 0;

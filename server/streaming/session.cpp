@@ -16,6 +16,8 @@ Session::Session(const World& world, std::function<void()> wake)
 void Session::receive(const wire::ClientMessage& message, Time now) {
   if (message.kind_case() == wire::ClientMessage::KIND_NOT_SET)
     throw Error("a message is of no known kind");
+  if (message.has_edit() || (message.has_editor_hello() && has_greeted()))
+    throw Error("edits need a connection that begins with EditorHello");
   if (message.has_hello() == has_greeted()) throw Error("Hello must come first, and only once");
 
   if (message.has_hello()) greet(message.hello());
@@ -25,11 +27,12 @@ void Session::receive(const wire::ClientMessage& message, Time now) {
     motion_ = {from_wire(position.eye(), "the position"),
                from_wire(position.velocity_m_per_s(), "the velocity"), position.is_flying()};
     adapt(now);
-    replan();
+    replan(now);
   }
   if (message.has_ack()) {
     window_.on_acknowledged(message.ack().bytes_received(), now);
-    if (!cells_.empty() && adapt(now)) replan();
+    const bool has_calmed = is_restless_ && urgency_of_jump(now) == PvsService::Urgency::kNow;
+    if (!cells_.empty() && (adapt(now) || has_calmed)) replan(now);
   }
   if (message.has_tour_request()) {
     const double length = message.tour_request().length_m();
@@ -52,10 +55,20 @@ void Session::greet(const wire::Hello& hello) {
   }
   if (!in_range({hello.speed_m_per_s(), hello.detail_tolerance_radians(), 0}))
     throw Error("the speed and the detail tolerance must be finite");
-  planner_.emplace(size, hello.speed_m_per_s(), world_.info.ground());
+  planner_.emplace(size, hello.speed_m_per_s(), world_.snapshot->info().ground());
   courier_.emplace(world_, hello.memory_budget_bytes(), hello.detail_tolerance_radians());
   owes_welcome_ = true;
   owes_accuracy_ = world_.pixel_error.has_value();
+
+  constexpr int kMaxHandles = 1024;
+  if (hello.resume().cell_handles_size() > kMaxHandles)
+    throw Error("Resume has over {} cell handles", kMaxHandles);
+  is_resumed_ = hello.has_resume() && courier_->resume(hello.resume());
+  if (!is_resumed_) return;
+  for (const std::uint32_t handle : hello.resume().cell_handles()) {
+    retired_.push_back({.handle = handle});
+    last_handle_ = std::max(last_handle_, handle);
+  }
 }
 
 void Session::ask_instant(const Neighbourhood& region, Time now) {
@@ -63,17 +76,27 @@ void Session::ask_instant(const Neighbourhood& region, Time now) {
   const auto serves = [&](const Cell& cell) {
     return cell.consignment.is_delivered() && cell.box.contains(region.centre);
   };
-  instant_.ask(region,
-               std::ranges::none_of(cells_, serves) && std::ranges::none_of(retired_, serves), now);
+  const bool is_served =
+      std::ranges::any_of(cells_, serves) || std::ranges::any_of(retired_, serves);
+  instant_.ask(region, is_served ? PvsService::Urgency::kOptional : urgency_of_jump(now), now);
 }
 
-void Session::refresh() {
-  if (cells_.empty()) return;
-  owes_accuracy_ = true;
+PvsService::Urgency Session::urgency_of_jump(Time now) {
+  is_restless_ = !jumps_.take(1, now);
+  return is_restless_ ? PvsService::Urgency::kRestless : PvsService::Urgency::kNow;
+}
+
+void Session::refresh(const IdSet& removed, Time now) {
+  if (!has_greeted()) return;
+  courier_->follow_edit(removed);
+  owes_accuracy_ = world_.pixel_error.has_value();
+  if (revision_ != world_.snapshot->revision()) instant_.forget();
   for (auto* list : {&cells_, &retired_}) {
-    for (Cell& cell : *list) cell.is_stale = cell.handle != 0;
+    for (Cell& cell : *list) {
+      if (cell.ticket && !cell.ticket->is_waiting()) cell.ticket.reset();
+    }
   }
-  replan();
+  if (!cells_.empty()) replan(now);
 }
 
 bool Session::adapt(Time now) {
@@ -84,27 +107,28 @@ bool Session::adapt(Time now) {
 }
 
 /// A step into a neighbour keeps four or six of the nine cells, and adds five or three.
-void Session::replan() {
+void Session::replan(Time now) {
   const std::vector<Viewcell> planned = planner_->plan(motion_);
   const bool has_crossed = cells_.empty() || cells_.front().box != planned.front();
   const std::ptrdiff_t long_retired = std::ssize(retired_);
   std::ranges::move(std::exchange(cells_, {}), std::back_inserter(retired_));
   for (const Viewcell& box : planned) {
-    const auto known = std::ranges::find_if(
-        retired_, [&](const Cell& cell) { return cell.box == box && !cell.is_stale; });
+    const auto known = std::ranges::find(retired_, box, &Cell::box);
     const bool was_retired = known < retired_.begin() + long_retired;
     Cell& cell =
         cells_.emplace_back(known == retired_.end() ? Cell{box} : std::exchange(*known, {}));
     if (was_retired) cell.consignment.unsent.reset();  // Its objects may have been dropped since.
     if (has_crossed && !cell.consignment.is_delivered())
       cell.consignment.unsent.reset();  // To be sorted anew.
-    if (cell.ticket) continue;
-    const auto urgency =
-        cells_.size() == 1 ? PvsService::Urgency::kNow : PvsService::Urgency::kPrefetch;
-    cell.ticket = std::make_unique<PvsService::Ticket>(world_.visibility, box, urgency, wake_);
+    if (!cell.ticket)
+      cell.ticket = std::make_unique<PvsService::Ticket>(world_.visibility, box,
+                                                         PvsService::Urgency::kRestless, wake_);
+    const bool is_own = cells_.size() == 1;
+    if (is_own && has_crossed && cell.ticket->is_waiting()) urgency_of_jump(now);
+    if (!is_restless_)
+      cell.ticket->hurry(is_own ? PvsService::Urgency::kNow : PvsService::Urgency::kPrefetch);
   }
   std::erase_if(retired_, [](const Cell& cell) { return cell.handle == 0; });
-  cells_.front().ticket->hurry();
   is_full_ = is_full_ && !has_crossed;
   courier_->reconsider_detail();
 }
@@ -132,8 +156,16 @@ Outgoing Session::next_message(Time now) {
 
 Outgoing Session::reply(Time now) {
   wire::ServerMessage message;
+  const bool is_edited =
+      std::exchange(revision_, world_.snapshot->revision()) != world_.snapshot->revision();
   if (std::exchange(owes_welcome_, false)) {
     *message.mutable_welcome() = welcome();
+    return message.SerializeAsString();
+  }
+  if (is_edited) {
+    *message.mutable_scene_changed()->mutable_revision() = revision();
+    message.mutable_scene_changed()->set_object_count(
+        static_cast<std::uint32_t>(world_.scene().objects().size()));
     return message.SerializeAsString();
   }
   if (std::exchange(owes_accuracy_, false)) {
@@ -141,29 +173,39 @@ Outgoing Session::reply(Time now) {
     return message.SerializeAsString();
   }
   if (const auto request = std::exchange(tour_request_, std::nullopt)) {
-    message.mutable_tour()->set_path(encode_path(
-        request->altitude_m() > 0
-            ? world_.tours.fly(request->seed(), request->length_m(), request->altitude_m())
-            : world_.tours.walk(request->seed(), request->length_m())));
+    message.mutable_tour()->set_path(
+        encode_path(request->altitude_m() > 0
+                        ? world_.snapshot->tours().fly(request->seed(), request->length_m(),
+                                                       request->altitude_m())
+                        : world_.snapshot->tours().walk(request->seed(), request->length_m())));
     return message.SerializeAsString();
   }
   return instant_.answer([this](const Box& box) { return covering_sets(box); }, now);
 }
 
 wire::Welcome Session::welcome() const {
-  const Path start = world_.tours.walk(0, 1);
+  const Path start = world_.snapshot->tours().walk(0, 1);
   const Vec3 ahead = start[start.size() > 1 ? 1 : 0] - start.front();
   wire::Welcome welcome;
   welcome.set_version(kProtocolVersion);
-  welcome.set_object_count(static_cast<std::uint32_t>(world_.scene.objects().size()));
-  *welcome.mutable_scene_bounds() = to_wire(world_.scene.bounds());
+  welcome.set_object_count(static_cast<std::uint32_t>(world_.scene().objects().size()));
+  *welcome.mutable_scene_bounds() = to_wire(world_.scene().bounds());
   welcome.set_cell_size_m(planner_->cell_size_m());
   *welcome.mutable_start() = to_wire(start.front());
   welcome.set_start_heading_radians(std::atan2(ahead.y, ahead.x));
   welcome.set_culling(world_.culling);
-  welcome.set_attribution(world_.info.attribution);
+  welcome.set_attribution(world_.snapshot->info().attribution);
   welcome.set_offers_instant(world_.offers_instant);
+  *welcome.mutable_revision() = revision();
+  welcome.set_is_resumed(is_resumed_);
   return welcome;
+}
+
+wire::Revision Session::revision() const {
+  wire::Revision revision;
+  revision.set_number(world_.snapshot->revision());
+  revision.set_digest(static_cast<std::uint64_t>(world_.snapshot->history().back()));
+  return revision;
 }
 
 Outgoing Session::stream(Time now) {
@@ -175,32 +217,51 @@ Outgoing Session::stream(Time now) {
   }
   if (own.ids() == nullptr) return std::nullopt;
   if (Outgoing message = announce(own, now)) return message;
-  if (Outgoing message = deliver(own.consignment)) return message;
+  if (Outgoing message = complete(own)) return message;
 
   for (Cell& cell : cells_) {
     if (Outgoing message = announce(cell, now)) return message;
   }
   for (Cell& cell : cells_) {
     if (is_full_) break;
-    if (Outgoing message = deliver(cell.consignment)) return message;
+    if (Outgoing message = complete(cell)) return message;
   }
   const bool is_settled =
       std::ranges::all_of(cells_, [](const Cell& cell) { return cell.handle != 0; });
   if (is_settled && !retired_.empty()) return retire(retired_.size());
-  return courier_->refine(motion_.eye, planned_sets(), batch_bytes());
+  const std::vector<const IdSet*> planned = planned_sets();
+  if (Outgoing message = is_settled ? courier_->release_removed(planned) : std::nullopt)
+    return message;
+  return courier_->refine(motion_.eye, planned, batch_bytes());
+}
+
+/// Its objects, and then the end of the set that it replaces.
+Outgoing Session::complete(Cell& cell) {
+  Outgoing objects = deliver(cell.consignment);
+  if (objects || cell.superseded == 0 || !cell.consignment.is_delivered()) return objects;
+  wire::ServerMessage message;
+  message.mutable_release()->add_cell_handles(std::exchange(cell.superseded, 0));
+  return message.SerializeAsString();
 }
 
 Outgoing Session::retire(std::size_t count) {
   wire::ServerMessage message;
-  for (const Cell& cell : std::span(retired_).first(count))
+  for (const Cell& cell : std::span(retired_).first(count)) {
     message.mutable_release()->add_cell_handles(cell.handle);
+    if (cell.superseded != 0) message.mutable_release()->add_cell_handles(cell.superseded);
+  }
   retired_.erase(retired_.begin(), retired_.begin() + static_cast<std::ptrdiff_t>(count));
   return message.SerializeAsString();
 }
 
 /// Sends the set as its difference from that of the adjoining cell that is most like it.
 Outgoing Session::announce(Cell& cell, Time now) {
-  if (cell.handle != 0 || cell.ids() == nullptr) return std::nullopt;
+  if (cell.ids() == nullptr || cell.ids() == cell.consignment.ids.get() || cell.superseded != 0)
+    return std::nullopt;
+  if (cell.handle != 0 && *cell.ids() == *cell.consignment.ids) {
+    cell.consignment.ids = cell.ticket->pvs();  // So that they need not be compared again.
+    return std::nullopt;
+  }
   // A client that never stays long enough for the rest must still forget its old sets.
   constexpr std::size_t kMaxRetired = 24;
   if (retired_.size() > kMaxRetired) return retire(retired_.size() - kMaxRetired / 2);
@@ -210,12 +271,12 @@ Outgoing Session::announce(Cell& cell, Time now) {
   IdSet shortest = *cell.ids();
   for (const Cell& base : cells_) {
     if (base.handle == 0 || !base.box.overlaps(cell.box)) continue;
-    IdSet difference = symmetric_difference(*cell.ids(), *base.ids());
+    IdSet difference = symmetric_difference(*cell.ids(), *base.consignment.ids);
     if (difference.size() >= shortest.size()) continue;
     shortest = std::move(difference);
     set.set_base_handle(base.handle);
   }
-  cell.handle = ++last_handle_;
+  cell.superseded = std::exchange(cell.handle, ++last_handle_);
   cell.consignment = {cell.ticket->pvs()};
   courier_->reconsider_detail();
   set.set_handle(cell.handle);
@@ -230,7 +291,9 @@ Outgoing Session::announce(Cell& cell, Time now) {
 std::vector<const IdSet*> Session::planned_sets() const {
   std::vector<const IdSet*> sets;
   for (const Cell& cell : cells_) {
-    if (cell.ids() != nullptr) sets.push_back(cell.ids());
+    if (cell.handle != 0) sets.push_back(cell.consignment.ids.get());
+    if (cell.ids() != nullptr && cell.ids() != cell.consignment.ids.get())
+      sets.push_back(cell.ids());
   }
   if (const Pvs& instant = instant_.consignment().ids) sets.push_back(instant.get());
   return sets;

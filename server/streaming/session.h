@@ -5,6 +5,7 @@
 #include <optional>
 #include <vector>
 
+#include "common/token_bucket.h"
 #include "server/streaming/cell_planner.h"
 #include "server/streaming/instant_tier.h"
 
@@ -27,8 +28,10 @@ class Session {
   void receive(const wire::ClientMessage& message, Time now);
   Outgoing next_message(Time now);
 
-  /// The sets have improved: sends them again, with the new estimate of their error.
-  void refresh();
+  /// The world has a new snapshot, without the `removed` objects, or its sampled sets have
+  /// improved. Each cell that this changes is sent again, and its old set released only once the
+  /// new one is all there.
+  void refresh(const IdSet& removed, Time now);
 
  private:
   struct Cell {
@@ -36,8 +39,10 @@ class Session {
     std::unique_ptr<PvsService::Ticket> ticket;
     /// Zero until the client has the set.
     std::uint32_t handle = 0;
+    /// The set of that handle. After a refresh, the ticket may give a newer one.
     Consignment consignment;
-    bool is_stale = false;
+    /// The handle of an older set, which the client draws until this one has arrived.
+    std::uint32_t superseded = 0;
 
     const IdSet* ids() const { return ticket->pvs().get(); }
   };
@@ -45,15 +50,18 @@ class Session {
   void greet(const wire::Hello& hello);
   void ask_instant(const Neighbourhood& region, Time now);
   bool adapt(Time now);
-  void replan();
+  void replan(Time now);
+  PvsService::Urgency urgency_of_jump(Time now);
   std::vector<const IdSet*> covering_sets(const Box& box) const;
 
   Outgoing reply(Time now);
   wire::Welcome welcome() const;
+  wire::Revision revision() const;
   Outgoing stream(Time now);
   Outgoing retire(std::size_t count);
   Outgoing announce(Cell& cell, Time now);
   Outgoing deliver(Consignment& consignment);
+  Outgoing complete(Cell& cell);
   std::vector<const IdSet*> planned_sets() const;
   std::size_t batch_bytes() const {
     return std::min<std::size_t>(window_.size_bytes() / 4, 64 << 10);
@@ -67,6 +75,12 @@ class Session {
   InstantTier instant_;
   bool owes_welcome_ = false;
   bool owes_accuracy_ = false;
+  bool is_resumed_ = false;
+  /// The last that the client was told of.
+  std::uint64_t revision_ = 0;
+  /// For the sets that it has to wait for. A client that runs out is served after all the others.
+  TokenBucket jumps_{10, 20};
+  bool is_restless_ = false;
   std::optional<wire::TourRequest> tour_request_;
 
   Motion motion_;

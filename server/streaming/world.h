@@ -2,18 +2,16 @@
 
 #include <string>
 
-#include "server/scene/city_format.h"
-#include "server/scene/tours.h"
 #include "server/streaming/object_store.h"
 #include "server/streaming/pvs_service.h"
+#include "server/streaming/snapshot.h"
 
 namespace sightline {
 
 /// What all sessions share.
 struct World {
-  const Scene& scene;
-  const CityInfo& info;
-  const Tours& tours;
+  /// When it is replaced, every session must be refreshed before anything else.
+  std::shared_ptr<const Snapshot> snapshot;
   std::string culling;
   PvsService& visibility;
   ObjectStore& objects;
@@ -21,6 +19,8 @@ struct World {
   std::size_t clients = 0;
   /// Set if the engine can miss objects.
   std::optional<double> pixel_error;
+
+  const Scene& scene() const { return snapshot->scene(); }
 };
 
 }  // namespace sightline

@@ -104,8 +104,8 @@ void run(const Options& options) {
                                        [](const auto& entry) { return entry.second; });
   Analysis analysis{std::filesystem::path(options.scene).filename().string(), named->first,
                     file.info().attribution};
-  std::vector<std::size_t> bytes;
-  for (const ObjectId id : scene.all_ids()) bytes.push_back(file.encoded_mesh(id).size());
+  std::vector<std::size_t> bytes(scene.objects().size());
+  for (const ObjectId id : scene.all_ids()) bytes[index_of(id)] = file.encoded_mesh(id).size();
 
   const Visibility conservative(scene, options.engine);
   std::optional<RayCaster> caster;

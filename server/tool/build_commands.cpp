@@ -24,9 +24,7 @@ void add_output_flags(CLI::App& command, Output& output) {
   command.add_option("-o,--output", output.path, "The scene to write")
       ->required()
       ->type_name("OUT.city");
-  add_choice(command, "--detail", output.detail,
-             {{"plain", Detail::kPlain}, {"facades", Detail::kFacades}},
-             "Whether to invent windows, doors and cornices");
+  add_detail_flag(command, output.detail);
 }
 
 /// On a terminal, a line that changes; in a log, a line every few seconds.
@@ -100,6 +98,35 @@ std::string check_crs(std::string& text) {
 
 }  // namespace
 
+void add_detail_flag(CLI::App& command, Detail& detail) {
+  add_choice(command, "--detail", detail,
+             {{"plain", Detail::kPlain}, {"facades", Detail::kFacades}},
+             "Whether to invent windows, doors and cornices");
+}
+
+void add_reading_flags(CLI::App& command, ImportOptions& import) {
+  command
+      .add_option("--crs", import.crs,
+                  "The coordinate system of the input; local keeps it as it is, in metres")
+      ->transform(CLI::Validator(check_crs, ""))
+      ->type_name("EPSG:N|local");
+  command.add_option("--layer", import.layer, "The layer that has the buildings")
+      ->type_name("NAME");
+  command
+      .add_option("--height-field", import.height_field,
+                  "The field that has their heights, or floors")
+      ->type_name("NAME");
+  add_choice(command, "--height-unit", import.metres_per_height_unit,
+             {{"auto", 0.0}, {"m", 1.0}, {"ft", kFootM}}, "Of heights that are bare numbers");
+  command
+      .add_option("--lod", import.lod,
+                  "For CityJSON: the highest level of detail to take, like 1 or 2.2")
+      ->check(number_in(0, 4))
+      ->type_name("LOD");
+  add_choice(command, "--up", import.up,
+             {{"auto", UpAxis::kGuess}, {"y", UpAxis::kY}, {"z", UpAxis::kZ}}, "For meshes");
+}
+
 void add_generate_command(CLI::App& app) {
   struct Options {
     Output output;
@@ -145,12 +172,8 @@ void add_import_command(CLI::App& app) {
       "import", "Import OpenStreetMap data, GIS footprints, CityJSON or meshes");
   command.add_option("INPUT", options->inputs, "Files that together make one city")->type_name("");
   add_output_flags(command, options->output);
-  command
-      .add_option("--crs", options->import.crs,
-                  "The coordinate system of the input; local keeps it as it is, in metres")
-      ->transform(CLI::Validator(check_crs, ""))
-      ->type_name("EPSG:N|local");
   ImportOptions& import = options->import;
+  add_reading_flags(command, import);
   command
       .add_option_function<std::string>(
           "--bbox", [&import](const std::string& text) { import.bbox = parse_bbox(text); },
@@ -159,23 +182,9 @@ void add_import_command(CLI::App& app) {
   command
       .add_option("--terrain", import.terrain, "An elevation raster, alone or to go under the city")
       ->type_name("DEM");
-  command.add_option("--layer", import.layer, "The layer that has the buildings")
-      ->type_name("NAME");
-  command
-      .add_option("--height-field", import.height_field,
-                  "The field that has their heights, or floors")
-      ->type_name("NAME");
-  add_choice(command, "--height-unit", import.metres_per_height_unit,
-             {{"auto", 0.0}, {"m", 1.0}, {"ft", kFootM}}, "Of heights that are bare numbers");
-  command
-      .add_option("--lod", import.lod,
-                  "For CityJSON: the highest level of detail to take, like 1 or 2.2")
-      ->check(number_in(0, 4))
-      ->type_name("LOD");
-  add_choice(command, "--up", import.up,
-             {{"auto", UpAxis::kGuess}, {"y", UpAxis::kY}, {"z", UpAxis::kZ}}, "For meshes");
-  command.add_flag("!--no-occluders", import.finds_occluders,
-                   "Do not look for occluders in meshes: for scenes that are walked indoors");
+  command.add_flag_callback(
+      "--no-occluders", [&import] { import.finds_occluders = false; },
+      "Do not look for occluders in meshes: for scenes that are walked indoors");
   command.footer(
       "The format is recognised from the content: .osm, .pbf, .gz, .bz2, Overpass JSON; GeoJSON,\n"
       "Shapefile, GeoPackage, FlatGeobuf, CSV with WKT; CityJSON and CityJSONSeq; glTF, GLB, OBJ, "

@@ -12,5 +12,12 @@ void add_export_command(CLI::App& app);
 void add_pvs_command(CLI::App& app);
 void add_verify_command(CLI::App& app);
 void add_analyze_command(CLI::App& app);
+void add_edit_command(CLI::App& app);
+
+// The flags that `import` and `edit` share.
+enum class Detail;
+struct ImportOptions;
+void add_detail_flag(CLI::App& command, Detail& detail);
+void add_reading_flags(CLI::App& command, ImportOptions& import);
 
 }  // namespace sightline

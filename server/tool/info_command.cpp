@@ -35,32 +35,38 @@ void list_objects(CityFile& file, const Scene& scene, bool json) {
   }
 }
 
-void summarise(const CityInfo& info, const Scene& scene, bool json) {
+void summarise(const CityFile& file, const Scene& scene, bool json) {
+  const CityInfo& info = file.info();
+  const std::size_t revision = file.load_history().size() - 1;
   std::uint64_t triangles = 0;
   std::size_t occluders = 0;
   std::map<ObjectKind, std::size_t> count;
-  for (const Object& object : scene.objects()) {
+  const IdSet ids = scene.all_ids();
+  for (const ObjectId id : ids) {
+    const Object& object = scene[id];
     triangles += object.triangles;
     occluders += object.occluders.size();
     ++count[object.kind];
   }
   const Box& box = scene.bounds();
   if (json) {
-    return print_json({{"objects", scene.objects().size()},
+    return print_json({{"objects", ids.size()},
                        {"triangles", triangles},
                        {"occluders", occluders},
                        {"bounds", to_json(box)},
                        {"buildings", count[ObjectKind::kBuilding]},
                        {"terrain", info.terrain != nullptr},
+                       {"revision", revision},
                        {"crs", info.crs},
                        {"attribution", info.attribution}});
   }
-  fmt::print("objects    {} ({} buildings, {} trees, {} tiles of ground)\n", scene.objects().size(),
+  fmt::print("objects    {} ({} buildings, {} trees, {} tiles of ground)\n", ids.size(),
              count[ObjectKind::kBuilding], count[ObjectKind::kTree], count[ObjectKind::kGround]);
   fmt::print("triangles  {}\noccluders  {}\n", triangles, occluders);
   fmt::print("bounds     x {} to {}, y {} to {}, z {} to {} m\n", box.min.x, box.max.x, box.min.y,
              box.max.y, box.min.z, box.max.z);
   fmt::print("crs        {}\n", printable(info.crs));
+  if (revision > 0) fmt::print("edits      {}\n", revision);
   if (!info.attribution.empty()) fmt::print("source     {}\n", printable(info.attribution));
 }
 
@@ -77,7 +83,7 @@ void add_info_command(CLI::App& app) {
     CityFile file(options->scene);
     const Scene scene = file.load_scene();
     options->objects ? list_objects(file, scene, options->json)
-                     : summarise(file.info(), scene, options->json);
+                     : summarise(file, scene, options->json);
   });
 }
 

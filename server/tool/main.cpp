@@ -13,6 +13,7 @@ int main(int argc, char** argv) {
                        add_pvs_command(app);
                        add_verify_command(app);
                        add_analyze_command(app);
+                       add_edit_command(app);
                        require_a_command(app, "generate");
                        app.footer(
                            "Examples:\n"

@@ -169,7 +169,7 @@ std::string draw_plan_map(const Scene& scene, const Viewcell& cell, const IdSet&
   canvas.add_to_legend(swatch, kVisibleTree, label("trees", ObjectKind::kTree));
   canvas.add_to_legend(swatch, kVisibleGround, label("ground", ObjectKind::kGround));
   canvas.add_to_legend(swatch, kCulled,
-                       fmt::format("culled {}", scene.objects().size() - pvs.size()));
+                       fmt::format("culled {}", scene.all_ids().size() - pvs.size()));
   canvas.add_to_legend({scale_m * canvas.pixels_per_metre(), 4}, kInk,
                        fmt::format("{} m", scale_m));
   return canvas.to_png();

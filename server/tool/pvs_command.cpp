@@ -47,7 +47,7 @@ void print(const Scene& scene, const Viewcell& cell, const Answer& answer, bool 
   for (const ObjectId id : answer.ids) triangles += scene[id].triangles;
   fmt::print("cell {},{},{},{},{},{}: {} of {} objects, {} triangles, {:.1f} ms\n", cell.min.x,
              cell.min.y, cell.min.z, cell.max.x, cell.max.y, cell.max.z, answer.ids.size(),
-             scene.objects().size(), triangles, answer.ms);
+             scene.all_ids().size(), triangles, answer.ms);
   if (answer.pixel_error)
     fmt::print("  sampling can miss objects: about {:.1f} pixels in a million would be wrong\n",
                *answer.pixel_error);

@@ -125,7 +125,7 @@ void run(const Options& options) {
         "rays saw {:.0f}.\n",
         cells.size(), options.epsilon_m > 0 ? "neighbourhoods of epsilon" : "cells of",
         options.epsilon_m > 0 ? options.epsilon_m : options.cell_size_m, misses, mean(pvs_total),
-        scene.objects().size(), mean(seen_total));
+        scene.all_ids().size(), mean(seen_total));
   }
   if (misses > 0) {
     throw Error(

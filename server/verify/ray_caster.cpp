@@ -138,6 +138,7 @@ std::pair<Vec3, Vec3> RayCaster::surface_sample(ObjectId id, Random& random) con
 
 Vec3 RayCaster::point_on(ObjectId id, Random& random) const {
   const std::uint32_t first = first_triangle_[index_of(id)];
+  if (first == first_triangle_[index_of(id) + 1]) return origin_;  // An edit has removed it.
   const std::size_t triangle = first + random.below(first_triangle_[index_of(id) + 1] - first);
   Vec3 sum{0};
   double total = 0;

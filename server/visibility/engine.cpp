@@ -54,6 +54,21 @@ IdSet Visibility::epsilon_pvs(const Neighbourhood& region, Time deadline) const 
                                                               : instant_.pvs(region, deadline);
 }
 
+bool Visibility::still_holds(const Viewcell& cell, const IdSet& pvs, const Change& change) const {
+  // What could not be seen was the first hit of no ray, so to remove it uncovers nothing: unless
+  // the eye can now be where it stood.
+  for (const ObjectId id : change.removed) {
+    if (std::ranges::binary_search(pvs, id) || scene_[id].bounds.overlaps(cell)) return false;
+  }
+  std::vector<Box> targets;
+  for (const ObjectId id : change.added) {
+    if (!scene_[id].is_removed) targets.push_back(scene_[id].bounds);
+  }
+  constexpr std::size_t kWorthTesting = 32;
+  return targets.size() <= kWorthTesting && !is_beneath_the_scene(cell) &&
+         hides_all(scene_, cell, pvs, targets);
+}
+
 std::string simd_target_name() {
   return RaySpace::simd_target_name();
 }

@@ -38,11 +38,19 @@ class Visibility {
   /// `scene` must outlive this. Throws Error if the settings are out of range.
   explicit Visibility(const Scene& scene, const EngineSettings& settings = {});
 
+  /// For the scene that `change` has made of the one that `before` is for.
+  Visibility(const Scene& scene, const Visibility& before, const Change& change)
+      : scene_(scene), settings_(before.settings_), instant_(scene, before.instant_, change) {}
+
   /// Every object that can be seen from some point of `cell` outside the buildings, and a few more.
   IdSet pvs(const Viewcell& cell) const;
 
   /// The same for an ε-neighbourhood, always by Instant Visibility.
   IdSet epsilon_pvs(const Neighbourhood& region, Time deadline = Time::max()) const;
+
+  /// Whether `pvs`, which was the cell's before `change`, is sure to be good still. Far quicker
+  /// than pvs().
+  bool still_holds(const Viewcell& cell, const IdSet& pvs, const Change& change) const;
 
  private:
   bool is_beneath_the_scene(const Box& region) const;

@@ -6,6 +6,23 @@
 
 namespace sightline {
 
+InstantVisibility::InstantVisibility(const Scene& scene, const InstantVisibility& before,
+                                     const Change& change)
+    : InstantVisibility(scene) {
+  std::vector<bool> is_affected(scene.objects().size());
+  for (const auto* ids : {&change.removed, &change.added}) {
+    for (const ObjectId id : *ids) {
+      is_affected[index_of(id)] = true;
+      for (const ObjectId near :
+           scene.near(plan(scene[id].bounds), erosion_reach(kEpsilonStepsM.back())))
+        is_affected[index_of(near)] = true;
+    }
+  }
+  const std::scoped_lock lock(before.mutex_);
+  shrunk_.copy_from(before.shrunk_,
+                    [&](const auto& key) { return !is_affected[index_of(key.first)]; });
+}
+
 IdSet InstantVisibility::pvs(const Neighbourhood& region, Time deadline) const {
   // Further than this, erosion leaves little of an ordinary house, and so hides little. The dual
   // ray space needs no shrinking, and for so small a region it is quick enough.
@@ -34,7 +51,7 @@ InstantVisibility::Crests InstantVisibility::shrunk(ObjectId id, double epsilon)
   std::size_t bytes = 64;
   for (const Path& crest : *crests) bytes += 64 + crest.capacity() * sizeof(Vec3);
   lock.lock();
-  if (shrunk_.find(key) == nullptr) shrunk_.insert(key, crests, bytes);
+  shrunk_.insert(key, crests, bytes);
   return crests;
 }
 

@@ -27,6 +27,9 @@ class InstantVisibility {
   explicit InstantVisibility(const Scene& scene, std::size_t cache_bytes = kDefaultCacheBytes)
       : scene_(scene), shrunk_(cache_bytes) {}
 
+  /// For an edited scene. It keeps the shrunk occluders of `before` that the change cannot affect.
+  InstantVisibility(const Scene& scene, const InstantVisibility& before, const Change& change);
+
   /// Conservative, whatever the deadline. ε is rounded up with epsilon_step().
   IdSet pvs(const Neighbourhood& region, Time deadline = Time::max()) const;
 

@@ -47,6 +47,11 @@ class Query {
     return visible_.sorted();
   }
 
+  bool hides_all(const IdSet& seen, std::span<const Box> targets) {
+    for (const ObjectId id : seen) accept(id);
+    return std::ranges::all_of(targets, [&](const Box& target) { return is_hidden(target); });
+  }
+
  private:
   /// A node of the tree or, without one, a single object.
   struct Candidate {
@@ -121,6 +126,12 @@ IdSet koltun_pvs(const Scene& scene, const Viewcell& cell, int resolution) {
 
 IdSet planar_pvs(const Scene& scene, const Viewcell& cell) {
   return Query(scene, cell, std::nullopt).run();
+}
+
+bool hides_all(const Scene& scene, const Viewcell& cell, const IdSet& seen,
+               std::span<const Box> targets) {
+  constexpr int kResolution = 128;
+  return targets.empty() || Query(scene, cell, kResolution).hides_all(seen, targets);
 }
 
 }  // namespace sightline

@@ -19,4 +19,9 @@ IdSet koltun_pvs(const Scene& scene, const Viewcell& cell, int resolution);
 /// The same with the exact planar test in place of the bitmap: the limit of every resolution.
 IdSet planar_pvs(const Scene& scene, const Viewcell& cell);
 
+/// Whether the occluders of `seen` are sure to hide all of `targets` from `cell`: a shaft for each,
+/// and no traversal.
+bool hides_all(const Scene& scene, const Viewcell& cell, const IdSet& seen,
+               std::span<const Box> targets);
+
 }  // namespace sightline

@@ -112,7 +112,7 @@ TEST_F(Walkthrough, AServerThatIsAbsentGivesAMessage) {
 TEST_F(Walkthrough, AServerThatDiesGivesAMessage) {
   ServerProcess server(scene);
   Process client({"sightline-client", server.address(), "--headless", "--size", "64x64",
-                  "--depth-dir", folder / "depth"});
+                  "--reconnect", "0.5", "--depth-dir", folder / "depth"});
   wait_until([&] { return std::filesystem::exists(folder / "depth/000001.pfm"); });
   server.stop(SIGKILL);
   const Outcome outcome = client.wait();

@@ -98,6 +98,10 @@ Outcome Process::stop(int signal) {
   return wait();
 }
 
+std::string program_folder() {
+  return SIGHTLINE_PROGRAM_DIR;
+}
+
 Outcome run(const Command& command) {
   return Process(command).wait();
 }

@@ -58,6 +58,9 @@ class Process {
   std::optional<Outcome> outcome_;
 };
 
+/// Where the build has put ours.
+std::string program_folder();
+
 Outcome run(const Command& command);
 
 /// Throws if `condition` does not come true in a minute.

@@ -188,8 +188,12 @@ void settle_models(CityPlan& plan, bool finds_occluders, const Progress& progres
       ++plan.notes["sealed volumes not used as occluders: another object is inside"];
       continue;
     }
-    if (!can_stand_in(prisms[i], shells[i])) {
-      for (const Facet& facet : shells[i].facets) plan.models[facet.model].may_simplify = false;
+    const bool may_simplify = can_stand_in(prisms[i], shells[i]);
+    for (const Facet& facet : shells[i].facets) {
+      Model& model = plan.models[facet.model];
+      model.may_simplify = model.may_simplify && may_simplify;
+      if (model.shells.empty() || model.shells.back() != i)
+        model.shells.push_back(static_cast<std::uint32_t>(i));
     }
     for (Occluder& prism : prisms[i])
       plan.models[owner_of(shells[i], prism, bounds)].occluders.push_back(std::move(prism));

@@ -68,7 +68,7 @@ void drop_strays(CityPlan& plan) {
 CityPlan read_city(std::span<const std::filesystem::path> inputs, const ImportOptions& options,
                    const Progress& progress) {
   CityPlan plan;
-  plan.info.crs.clear();
+  plan.info.crs = options.scene_crs;
   std::filesystem::path raster = options.terrain;
   std::size_t cities = 0;
   for (std::size_t i = 0; i < inputs.size(); ++i) {

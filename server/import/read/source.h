@@ -28,6 +28,8 @@ struct ImportOptions {
   bool finds_occluders = true;
   /// An elevation raster.
   std::filesystem::path terrain;
+  /// That of a scene that exists already, which the input is to join.
+  std::string scene_crs;
 };
 
 struct Source {

@@ -1,4 +1,5 @@
 #include "client/core/network_thread.h"
+#include "common/mesh_codec.h"
 #include "proto/wire.h"
 #include "tests/support/expect.h"
 #include "tests/support/raw_socket.h"
@@ -44,6 +45,15 @@ TEST(Connection, NamesWhatABadServerDid) {
   EXPECT_THAT(verdict_on({object(1)}), HasSubstr("Welcome must come first"));
   EXPECT_THAT(verdict_on({welcome(), object(10)}), HasSubstr("object 10 does not exist"));
   EXPECT_THAT(verdict_on({welcome(), object(9)}), HasSubstr("a mesh is malformed"));
+}
+
+TEST(Connection, RefusesAFrameThatUnpacksToTooMuch) {
+  wire::ServerMessage message;
+  const std::string mesh = encode_mesh({std::vector<Vertex>(kMaxMeshVertices), {0, 1, 2}});
+  for (int i = 0; i < 100; ++i) message.mutable_objects()->add_objects()->set_mesh(mesh);
+  EXPECT_THAT(verdict_on({welcome(), message.SerializeAsString()}), HasSubstr("unpacks to over"));
+  message.mutable_scene_changed()->set_object_count(~0U);
+  EXPECT_THAT(verdict_on({welcome(), message.SerializeAsString()}), HasSubstr("the limit is"));
 }
 
 TEST(Connection, SkipsMessagesOfALaterProtocol) {

@@ -118,7 +118,7 @@ TEST(SamplingEdit, ForgetsOnlyWhatTheEditMayHideAndThenRecovers) {
   const auto seen = [&] { return town.names(sampler.solution().pvs(0)); };
   sampler.step();
   EXPECT_THAT(seen(), testing::IsSupersetOf({"east", "north", "wall"}));
-  sampler.edit(after, {wall});
+  sampler.edit(after, {wall}, [](const Vec3&) { return true; });
   EXPECT_THAT(seen(), ElementsAre("north"));
   for (int i = 0; i < 3; ++i) sampler.step();
   EXPECT_THAT(seen(), testing::AllOf(Contains("wall"), Not(Contains("east"))));

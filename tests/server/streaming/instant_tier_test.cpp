@@ -14,7 +14,7 @@ TEST(InstantTier, ItsObjectsComeFirstAfterJoiningAndAfterATeleport) {
   rig.settle();
   for (const int seed : {1, 2}) {
     rig.updates.clear();
-    rig.client.jump_to(rig.tours.walk(seed, 1).front(), rig.now);
+    rig.client.jump_to(rig.first->tours().walk(seed, 1).front(), rig.now);
     while (rig.client.view() == nullptr) ASSERT_TRUE(rig.workers.run_one() || rig.step());
     ASSERT_TRUE(rig.client.view()->neighbourhood);
     EXPECT_THAT(rig.delivered(), testing::IsSubsetOf(rig.client.view()->ids));
@@ -25,7 +25,7 @@ TEST(InstantTier, AWalkerDrawsItAllTheWayAndOneWhoStandsCostsNothing) {
   Rig rig(kLargeCells);
   rig.culling.instant_budget = 1h;
   rig.settle();
-  const Route route(rig.tours.walk(1, 40));
+  const Route route(rig.first->tours().walk(1, 40));
   rig.client.jump_to(route.point_at(0), rig.now);
   for (int step = 0; step < 200; ++step) {
     rig.settle();
@@ -35,7 +35,8 @@ TEST(InstantTier, AWalkerDrawsItAllTheWayAndOneWhoStandsCostsNothing) {
     if (step < 60) continue;  // Until that leap is forgotten.
     const VisibleSet& view = *rig.client.view();
     ASSERT_TRUE(view.neighbourhood);
-    EXPECT_TRUE(std::ranges::includes(rig.engines.epsilon_pvs(*view.neighbourhood), view.ids));
+    EXPECT_TRUE(
+        std::ranges::includes(rig.first->engines().epsilon_pvs(*view.neighbourhood), view.ids));
     EXPECT_LT(view.ids.size(), rig.client.holdings().cell_at(rig.client.eye())->ids.size());
   }
   rig.client.move_to({rig.client.eye()}, rig.now);

@@ -39,11 +39,11 @@ class Rig {
 
   /// Passes on one message, if the server has any.
   bool step() {
-    const auto message = session.next_message(now);
+    const auto message = session->next_message(now);
     if (!message) return false;
     const Update& update = updates.emplace_back(decoder_.decode(*message, now));
     client.apply(update, now);
-    if (is_acknowledging) say(encode_ack(client.bytes_received()));
+    if (is_acknowledging) say(encode_ack(client.bytes_received() - bytes_before_));
     return true;
   }
 
@@ -55,7 +55,39 @@ class Rig {
   void say(const std::string& payload) {
     wire::ClientMessage message;
     message.ParseFromString(payload);
-    session.receive(message, now);
+    session->receive(message, now);
+  }
+
+  /// With a server that has never heard of the client.
+  void reconnect() {
+    session.emplace(world, [] {});
+    decoder_ = UpdateDecoder(Decoding::kIdsOnly);
+    bytes_before_ = client.bytes_received();
+    client.apply({Interrupted{}}, now);
+  }
+
+  /// As an edit does.
+  void remove(ObjectId id) {
+    const auto before = world.snapshot;
+    std::vector<Object> remaining(before->scene().objects().begin(),
+                                  before->scene().objects().end());
+    remaining[index_of(id)].mark_removed();
+    std::vector<Digest> history = before->history();
+    history.push_back(extended(history.back(), town.record(id).name));
+    world.snapshot = std::make_shared<const Snapshot>(*before, std::move(remaining), Change{{id}},
+                                                      std::move(history));
+    visibility.revise(
+        compute_in(world.snapshot),
+        [this, next = world.snapshot](const Viewcell& cell, const IdSet& pvs, std::size_t age) {
+          return culling.still_holds(*next, cell, pvs, age);
+        });
+    session->refresh({id}, now);
+  }
+
+  PvsService::Compute compute_in(const std::shared_ptr<const Snapshot>& snapshot) const {
+    return [this, snapshot](const ViewRegion& region, PvsService::Urgency urgency) {
+      return culling.select(snapshot->scene(), snapshot->engines(), region, urgency);
+    };
   }
 
   /// In the order that they came.
@@ -86,28 +118,26 @@ class Rig {
   CityPlan city = small_city("old-town", 0.6);
   Town town{city, Detail::kFacades};
   Culling culling;
-  Visibility engines{town.scene()};
-  Tours tours{town.scene(), city.streets, 0};
+  std::shared_ptr<const Snapshot> first = std::make_shared<const Snapshot>(
+      Scene({town.scene().objects().begin(), town.scene().objects().end()}), city.info,
+      city.streets, EngineSettings{});
   ManualThreads workers;
-  PvsService visibility{[this](const ViewRegion& region, PvsService::Urgency urgency) {
-                          return culling.select(town.scene(), engines, region, urgency);
-                        },
-                        workers.threads(), 1'000'000};
-  ObjectStore objects{town.scene(),
-                      [this](ObjectId id, Level level) {
+  PvsService visibility{compute_in(first), workers.threads(), 1'000'000};
+  ObjectStore objects{[this](ObjectId id, Level level) {
                         return level == Level::kFull ? town.record(id).encoded_mesh
                                                      : town.record(id).encoded_coarse_mesh;
                       },
                       100'000};
-  World world{town.scene(), city.info, tours, culling.to_string(), visibility, objects, true};
+  World world{first, culling.to_string(), visibility, objects, true};
   Time now;
-  Session session{world, [] {}};
+  std::optional<Session> session{std::in_place, world, [] {}};
   Client client;
   std::vector<Update> updates;
   bool is_acknowledging = true;
 
  private:
   UpdateDecoder decoder_{Decoding::kIdsOnly};
+  std::uint64_t bytes_before_ = 0;
 };
 
 }  // namespace sightline

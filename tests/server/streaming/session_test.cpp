@@ -41,7 +41,7 @@ TEST(Session, ACrossingBringsThreeNewCellsOrFiveOnTheDiagonal) {
 
 TEST(Session, AWalkerNeverStallsAndGetsNothingTwice) {
   Rig rig(kCellsOnly);
-  const Route route(rig.tours.walk(1, 300));
+  const Route route(rig.first->tours().walk(1, 300));
   rig.client.jump_to(route.point_at(0), rig.now);
   for (int metres = 0; metres < 2 * route.length_m(); metres += 2) {  // There and back.
     rig.settle();

@@ -1,0 +1,15 @@
+# find_package(Sightline) gives sightline::visibility and sightline::client.
+include(CMakeFindDependencyMacro)
+find_dependency(Boost 1.74)
+find_dependency(OpenSSL 3)
+find_dependency(PkgConfig)
+find_dependency(Protobuf)
+find_dependency(SQLite3)
+find_dependency(Threads)
+find_dependency(fmt)
+find_dependency(glm)
+find_dependency(hwy)
+find_dependency(meshoptimizer)
+pkg_check_modules(libzstd REQUIRED QUIET IMPORTED_TARGET libzstd)
+
+include(${CMAKE_CURRENT_LIST_DIR}/SightlineTargets.cmake)

@@ -1,0 +1,10 @@
+# Against an installed Sightline:  cmake -S . -B build && cmake --build build
+cmake_minimum_required(VERSION 3.25)
+project(Visible LANGUAGES CXX)
+
+if(PROJECT_IS_TOP_LEVEL)
+  find_package(Sightline REQUIRED)
+endif()
+
+add_executable(visible main.cpp)
+target_link_libraries(visible PRIVATE sightline::visibility sightline::client)

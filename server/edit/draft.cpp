@@ -1,0 +1,158 @@
+#include "server/edit/draft.h"
+
+#include <set>
+
+#include "common/error.h"
+#include "server/edit/new_objects.h"
+
+namespace sightline {
+namespace {
+
+constexpr double kFurthestFromLandM = 100'000;
+
+}  // namespace
+
+Draft::Draft(CityEditor& file, const Snapshot& before)
+    : file_(file),
+      before_(before),
+      transaction_(file.begin()),
+      objects_(before.scene().objects().begin(), before.scene().objects().end()),
+      history_(before.history()) {
+  for (const Object& object : objects_) {
+    if (object.kind == ObjectKind::kGround) land_.add(object.bounds);
+  }
+}
+
+wire::EditResult Draft::apply(const std::string& request) {
+  wire::Edit edit;
+  if (!edit.ParseFromString(request) || edit.kind_case() == wire::Edit::KIND_NOT_SET)
+    throw Error("the edit is of no known kind; upgrade this server");
+  wire::EditResult result;
+  if (edit.has_add()) {
+    add(edit.add(), result);
+  } else if (edit.has_remove()) {
+    take_away(edit.remove().name(), result);
+  } else {
+    const GridPoint shift = to_grid(from_wire(edit.move().by(), "the move"));
+    for (ObjectRecord& record : take_away(edit.move().name(), result)) {
+      // What sealed its occluders, foundations included, stays behind.
+      if (!std::exchange(record.shells, {}).empty() &&
+          !std::exchange(record.object.occluders, {}).empty()) {
+        result.set_no_longer_occluding(result.no_longer_occluding() + 1);
+      }
+      place(std::move(record), shift, result);
+    }
+  }
+  history_.push_back(extended(digest(), request));
+  file_.log(revision(), digest(), request);
+  result.set_revision(revision());
+  return result;
+}
+
+void Draft::add(const wire::Addition& addition, wire::EditResult& result) {
+  if (addition.objects().empty() || addition.objects_size() > kMaxAddedObjects) {
+    throw Error("an edit may add from 1 to {} objects, and this has {}", kMaxAddedObjects,
+                addition.objects_size());
+  }
+  for (const wire::NewObject& object : addition.objects()) {
+    if (!file_.named(object.name()).empty())
+      throw Error(
+          "there is already an object named '{}'; remove it first, or give the new one another id",
+          object.name());
+  }
+  std::size_t triangles = 0;
+  for (const wire::NewObject& object : addition.objects()) {
+    ObjectRecord record = from_wire(object);
+    triangles += record.object.triangles;
+    if (triangles > kMaxAddedTriangles)
+      throw Error("an edit may add up to {} triangles; split the file", kMaxAddedTriangles);
+    const double lift = object.is_from_the_ground() ? ground_under(plan(record.object.bounds)) : 0;
+    place(std::move(record), {0, 0, std::floor(lift * kGridPerMetre + 1e-6)}, result);
+  }
+}
+
+std::vector<ObjectRecord> Draft::take_away(const std::string& name, wire::EditResult& result) {
+  std::vector<ObjectRecord> records;
+  std::set<std::uint32_t> broken_shells;
+  for (const ObjectId id : file_.named(name)) {
+    if (objects_[index_of(id)].kind == ObjectKind::kGround)
+      throw Error("'{}' is a part of the ground, which cannot be edited", name);
+    const ObjectRecord& record = records.emplace_back(erase(id));
+    broken_shells.insert(record.shells.begin(), record.shells.end());
+  }
+  if (records.empty())
+    throw Error("there is no object named '{}'; `sightline info --objects` lists the names", name);
+  result.set_removed(static_cast<std::uint32_t>(records.size()));
+
+  for (const std::uint32_t shell : broken_shells) {
+    for (const ObjectId id : file_.in_shell(shell)) {
+      if (objects_[index_of(id)].occluders.empty()) continue;
+      ObjectRecord neighbour = erase(id);
+      neighbour.object.occluders.clear();
+      insert(neighbour);
+      result.set_no_longer_occluding(result.no_longer_occluding() + 1);
+    }
+  }
+  return records;
+}
+
+void Draft::place(ObjectRecord record, const GridPoint& shift, wire::EditResult& result) {
+  const double was_lowest = result.removed() > 0 ? record.object.bounds.min.z : kInfinity;
+  translate(record, shift);
+  const Box& bounds = record.object.bounds;
+  if (const double distance = land_.distance_to(bounds); distance > kFurthestFromLandM) {
+    throw Error(
+        "'{}' would be {:.0f} km from the city, and the limit is {:.0f} km; check its coordinates",
+        record.name, distance / 1000, kFurthestFromLandM / 1000);
+  }
+  // The engines take occluders to reach down for ever, which holds while nothing is seen beneath.
+  if (bounds.min.z < std::min(land_.min.z, was_lowest)) {
+    throw Error("'{}' would reach down to {} m, below the city's lowest ground at {} m; raise it",
+                record.name, bounds.min.z, land_.min.z);
+  }
+  const auto floats = [&](const Occluder& occluder) {
+    return occluder.bottom > ground_under(bounds_of(occluder.footprint.front())) + 1e-6;
+  };
+  if (std::erase_if(record.object.occluders, floats) > 0)
+    result.set_no_longer_occluding(result.no_longer_occluding() + 1);
+  insert(record);
+  result.set_added(result.added() + 1);
+}
+
+void Draft::insert(const ObjectRecord& record) {
+  const auto id = static_cast<ObjectId>(objects_.size());
+  file_.add(id, record);
+  objects_.push_back(record.object);
+  change_.added.push_back(id);
+}
+
+ObjectRecord Draft::erase(ObjectId id) {
+  ObjectRecord record = file_.record(id, objects_[index_of(id)]);
+  file_.remove(id);
+  objects_[index_of(id)].mark_removed();
+  change_.removed.push_back(id);
+  return record;
+}
+
+/// A level that no ray from above can pass under, within `area`. Off the edge of the land, that is
+/// the bottom of the city.
+double Draft::ground_under(const Rect& area) const {
+  if (!plan(land_).contains(area.min) || !plan(land_).contains(area.max)) return land_.min.z;
+  if (const auto& terrain = before_.info().terrain) return terrain->range_over(area).first;
+  double lowest = before_.info().ground_z;
+  for (const ObjectId id : before_.scene().near(area, 0)) {
+    const Object& object = before_.scene()[id];
+    if (object.kind == ObjectKind::kGround) lowest = std::min(lowest, object.bounds.min.z);
+  }
+  return lowest;
+}
+
+std::shared_ptr<const Snapshot> Draft::commit() && {
+  // Built first, so that once the file has changed nothing can fail.
+  auto next = std::make_shared<const Snapshot>(before_, std::move(objects_), std::move(change_),
+                                               std::move(history_));
+  transaction_.commit();
+  return next;
+}
+
+}  // namespace sightline

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <condition_variable>
+#include <deque>
+#include <functional>
+#include <mutex>
+#include <thread>
+
+#include "server/edit/draft.h"
+#include "server/edit/shared_log.h"
+
+namespace sightline {
+
+/// Carries out edits one at a time on a thread of its own, and follows those of other replicas.
+///
+///     check it in a draft -> append it to the shared log -> commit the file -> publish -> answer
+///
+/// So the log holds only edits that work, and one that has been answered is on disk.
+class Editor {
+ public:
+  /// Both are called on the editor's thread.
+  using Publish = std::function<void(std::shared_ptr<const Snapshot>)>;
+  using Answer = std::function<void(wire::EditResult)>;
+
+  /// `snapshot` is that of the file at `path`. With `redis`, it catches up before it returns, if it
+  /// can.
+  Editor(const std::filesystem::path& path, std::shared_ptr<const Snapshot> snapshot,
+         const std::optional<RedisUrl>& redis, Publish publish);
+
+  /// `request` is a serialised wire::Edit.
+  void submit(std::string request, Answer answer);
+
+ private:
+  void work(const std::stop_token& stop);
+  wire::EditResult carry_out(const std::string& request);
+  void commit(Draft draft);
+  void follow();
+  void catch_up();
+  void restore_log();
+
+  CityEditor file_;
+  std::shared_ptr<const Snapshot> snapshot_;
+  Publish publish_;
+  std::optional<SharedLog> log_;
+  /// Why the log could not be followed last time; empty if it could.
+  std::string trouble_;
+  Time restored_at_;
+
+  std::mutex mutex_;
+  std::condition_variable_any arrived_;
+  std::deque<std::pair<std::string, Answer>> waiting_;
+  std::jthread thread_;  // Last, so that it ends before the rest.
+};
+
+}  // namespace sightline

@@ -1,0 +1,47 @@
+#include "server/edit/shared_log.h"
+
+#include "common/error.h"
+#include "common/parse_number.h"
+
+namespace sightline {
+
+SharedLog::SharedLog(RedisUrl url, Digest city)
+    : redis_(std::move(url)),
+      key_(fmt::format("sightline:edits:{:016x}", static_cast<std::uint64_t>(city))) {}
+
+bool SharedLog::append(const Entry& entry) {
+  const Redis::Reply reply = redis_.try_call(
+      {"XADD", key_, fmt::format("{}-0", entry.number), "parent",
+       std::to_string(static_cast<std::uint64_t>(entry.parent)), "edit", entry.request});
+  if (reply.is_error && reply.text.find("equal or smaller") == std::string::npos)
+    redis_.fail(reply.text);
+  return !reply.is_error;
+}
+
+std::vector<SharedLog::Entry> SharedLog::after(std::uint64_t number) {
+  return entries_in(
+      redis_.call({"XRANGE", key_, fmt::format("{}-0", number + 1), "+", "COUNT", "64"}));
+}
+
+std::optional<SharedLog::Entry> SharedLog::last() {
+  std::vector<Entry> entries = entries_in(redis_.call({"XREVRANGE", key_, "+", "-", "COUNT", "1"}));
+  return entries.empty() ? std::nullopt : std::optional(std::move(entries.front()));
+}
+
+std::vector<SharedLog::Entry> SharedLog::entries_in(const Redis::Reply& reply) {
+  std::vector<Entry> entries;
+  for (const Redis::Reply& item : reply.elements) {
+    // [id, ["parent", digest, "edit", request]]
+    const bool is_shaped = item.elements.size() == 2 && item.elements[1].elements.size() >= 4;
+    const auto number = is_shaped
+                            ? parse_number<std::uint64_t>(split(item.elements[0].text, '-').front())
+                            : std::nullopt;
+    const auto parent =
+        is_shaped ? parse_number<std::uint64_t>(item.elements[1].elements[1].text) : std::nullopt;
+    if (!number || !parent) redis_.fail(fmt::format("something else has written to {}", key_));
+    entries.push_back({*number, Digest{*parent}, item.elements[1].elements[3].text});
+  }
+  return entries;
+}
+
+}  // namespace sightline

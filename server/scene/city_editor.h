@@ -1,0 +1,48 @@
+#pragma once
+
+#include <filesystem>
+
+#include "common/digest.h"
+#include "server/scene/object_rows.h"
+
+namespace sightline {
+
+/// Changes a .city file in place, from one thread at a time. An object is never altered or deleted:
+/// it is marked as removed, and new ones get new ids. So whatever a reader or a client knows of an
+/// id stays true.
+class CityEditor {
+ public:
+  /// Throws Error if the file cannot be written, or has another editor.
+  explicit CityEditor(const std::filesystem::path& path);
+
+  /// Changes are on disk when it has been committed. If the process dies first, none of them is.
+  sqlite::Transaction begin() { return sqlite::Transaction(database_); }
+
+  /// These two leave out what has been removed.
+  IdSet named(std::string_view name);
+  IdSet in_shell(std::uint32_t shell);
+
+  ObjectRecord record(ObjectId id, const Object& object);
+
+  void add(ObjectId id, const ObjectRecord& record) { rows_.insert(id, record); }
+  void remove(ObjectId id);
+
+  /// Edits are numbered from 1, and kept as they were asked for.
+  void log(std::uint64_t number, Digest digest, std::string_view request);
+  std::string request(std::uint64_t number);
+
+ private:
+  struct Lock {
+    explicit Lock(const std::filesystem::path& path);
+    ~Lock();
+    Lock(const Lock&) = delete;
+    Lock& operator=(const Lock&) = delete;
+    int descriptor;
+  };
+
+  Lock lock_;  // First, as to close it would drop SQLite's own locks too.
+  sqlite::Database database_;
+  ObjectRows rows_;
+};
+
+}  // namespace sightline

@@ -1,0 +1,45 @@
+#include "server/scene/object_rows.h"
+
+#include "common/detail.h"
+#include "common/polygon_codec.h"
+#include "server/scene/city_format.h"
+
+namespace sightline {
+
+ObjectRows::ObjectRows(const sqlite::Database& database)
+    : insert_object_(database, "INSERT INTO objects VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)"),
+      insert_mesh_(database, "INSERT INTO meshes VALUES (?, ?, ?)"),
+      insert_level_(database, "INSERT INTO levels VALUES (?, ?, ?, ?, ?)"),
+      insert_prism_(database, "INSERT INTO prisms VALUES (?, ?, ?, ?, ?, ?, ?)"),
+      insert_shell_(database, "INSERT INTO shells VALUES (?, ?)") {}
+
+void ObjectRows::insert(ObjectId id, const ObjectRecord& record) {
+  const Object& object = record.object;
+  const GridPoint min = to_grid(object.bounds.min);
+  const GridPoint max = to_grid(object.bounds.max);
+  insert_object_
+      .with(index_of(id), record.name, static_cast<int>(object.kind), min.x, min.y, min.z, max.x,
+            max.y, max.z, object.vertices, object.triangles)
+      .step();
+  insert_mesh_.with(index_of(id), static_cast<int>(Level::kFull), sqlite::Blob{record.encoded_mesh})
+      .step();
+  if (const std::optional<CoarseLevel>& coarse = object.coarse) {
+    const auto level = static_cast<int>(Level::kCoarse);
+    insert_mesh_.with(index_of(id), level, sqlite::Blob{record.encoded_coarse_mesh}).step();
+    insert_level_
+        .with(index_of(id), level, coarse->vertices, coarse->triangles, to_grid(coarse->error_m))
+        .step();
+  }
+  const auto add = [&](PrismRole role, const Prism& prism) {
+    insert_prism_
+        .with(index_of(id), static_cast<int>(role), to_grid(prism.bottom), to_grid(prism.top),
+              sqlite::Real{prism.rise.x}, sqlite::Real{prism.rise.y},
+              sqlite::Blob{encode_polygon(prism.footprint)})
+        .step();
+  };
+  for (const Occluder& occluder : object.occluders) add(PrismRole::kOccluder, occluder);
+  for (const Prism& prism : object.envelope) add(PrismRole::kEnvelope, prism);
+  for (const std::uint32_t shell : record.shells) insert_shell_.with(index_of(id), shell).step();
+}
+
+}  // namespace sightline

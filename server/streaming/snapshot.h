@@ -1,0 +1,50 @@
+#pragma once
+
+#include <deque>
+#include <memory>
+
+#include "common/digest.h"
+#include "server/scene/city_format.h"
+#include "server/scene/tours.h"
+#include "server/visibility/engine.h"
+
+namespace sightline {
+
+/// The city at one revision, with all that is derived from it. It never changes, so any number of
+/// threads may read it; an edit makes another.
+class Snapshot {
+ public:
+  /// `history` has a digest for each revision so far, from 0.
+  Snapshot(Scene scene, CityInfo info, std::vector<Path> streets, const EngineSettings& engine,
+           std::vector<Digest> history = {Digest::kOfNothing});
+
+  /// The next one. It takes over what `before` had worked out, away from the change.
+  Snapshot(const Snapshot& before, std::vector<Object> objects, Change change,
+           std::vector<Digest> history);
+
+  Snapshot(const Snapshot&) = delete;
+  Snapshot& operator=(const Snapshot&) = delete;
+
+  const Scene& scene() const { return scene_; }
+  const CityInfo& info() const { return info_; }
+  const Visibility& engines() const { return engines_; }
+  const Tours& tours() const { return tours_; }
+
+  /// How many edits there have been.
+  std::uint64_t revision() const { return history_.size() - 1; }
+  const std::vector<Digest>& history() const { return history_; }
+
+  /// What has changed since the snapshot `age` before this. Nothing if that is forgotten.
+  std::optional<Change> changes_over(std::size_t age) const;
+
+ private:
+  Scene scene_;
+  CityInfo info_;
+  std::shared_ptr<const std::vector<Path>> streets_;
+  Visibility engines_;
+  Tours tours_;
+  std::vector<Digest> history_;
+  std::deque<Change> changes_;  // The newest first.
+};
+
+}  // namespace sightline

@@ -1,0 +1,123 @@
+// Edits, failures and time, on Geneva with facades.
+#include <nlohmann/json.hpp>
+
+#include <future>
+
+#include "server/edit/edit_client.h"
+#include "server/scene/city_file.h"
+#include "tests/bench/cities.h"
+#include "tests/support/edits.h"
+#include "tests/support/replicas.h"
+#include "tests/support/visitor.h"
+
+namespace sightline {
+namespace {
+
+using namespace std::chrono_literals;
+
+struct EditableGeneva {
+  EditableGeneva() { std::filesystem::copy_file(geneva_file(), scene); }
+  Command flags() const {
+    return {"--admin-token-file", folder.write("token", admin.token), "--metrics", "127.0.0.1:0"};
+  }
+
+  TempFolder folder;
+  std::string scene = folder / "geneva.city";
+  Access admin{.token = "secret"};
+};
+
+Command walking(const std::string& address, int clients, int duration_s) {
+  return {"sightline-load", "run",
+          address,          "--json",
+          "--clients",      std::to_string(clients),
+          "--duration",     std::to_string(duration_s)};
+}
+
+/// From sending the removal of the nearest building until a client's view is whole without it.
+void edit_latency(benchmark::State& state) {
+  if (!has_data(state)) return;
+  const EditableGeneva city;
+  const ServerProcess server(city.scene, city.flags());
+  const Address address = Address::parse(server.address());
+  CityFile file(city.scene);
+  const Scene scene = file.load_scene();
+  for (const int others : {0, 500}) {
+    std::optional<Process> load;
+    if (others > 0) load.emplace(walking(server.address(), others, 60));
+    std::this_thread::sleep_for(others * 20ms);
+    std::vector<double> times;
+    for (int i = 1; i <= 20; ++i) {
+      Visitor visitor({address}, {.detail_tolerance_radians = kPixelRadians});
+      visitor.network.send(TourRequest{static_cast<std::uint64_t>(i + others), 1});
+      const Vec3 eye = visitor.await<Tour>().path.front();
+      const ObjectId victim = std::ranges::min(visitor.look_from(eye).ids, {}, [&](ObjectId id) {
+        return scene[id].occluders.empty() ? kInfinity : scene[id].bounds.distance_to(eye);
+      });
+      visitor.catch_up(200ms);
+      const Time start = Clock::now();
+      auto edit = std::async(std::launch::async, send_edit, address, city.admin,
+                             removing(file.name(victim)));
+      while (visitor.client.view() == nullptr ||
+             std::ranges::binary_search(visitor.client.view()->ids, victim))
+        visitor.next();
+      times.push_back(milliseconds(Clock::now() - start));
+      edit.get();
+    }
+    report(state, fmt::format("among {} walkers", others),
+           {{"ms_p50", percentile(times, 50)},
+            {"ms_max", percentile(times, 100)},
+            {"sets_kept", metric_of(server.out(), "sightline_pvs_kept_total")}});
+  }
+}
+TABLE(edit_latency);
+
+void failover(benchmark::State& state) {
+  if (!has_data(state)) return;
+  const Replicas replicas(geneva_file());
+  Process load(walking(replicas.address(), 200, 20));
+  std::this_thread::sleep_for(12s);
+  replicas.kill("replica1");
+  const auto result = nlohmann::json::parse(load.wait().out);
+  Figures figures;
+  for (const char* key :
+       {"failed", "reconnects", "resume_ms_max", "resent_fraction", "lag_fraction"})
+    figures.emplace_back(key, result[key]);
+  report(state, "200 walkers, kill -9", figures);
+}
+TABLE(failover);
+
+/// The caches are small, so that they are full early and any later growth is a leak.
+void soak(benchmark::State& state) {
+  if (!has_data(state)) return;
+  const EditableGeneva city;
+  const ServerProcess server(city.scene,
+                             city.flags() + Command{"--pvs-cache-mb", "4", "--mesh-cache-mb", "4"});
+  const Address address = Address::parse(server.address());
+  Random random(1);
+  double failed = 0;
+  int towers = 0;
+  for (int round = 1; round <= 60; ++round) {
+    Process load(walking(server.address(), 50, 9) + Command{"--seed", std::to_string(round),
+                                                            "--drivers", "0.2", "--teleporters",
+                                                            "0.1", "--teleport-every", "3"});
+    for (const Time start = Clock::now(); Clock::now() - start < 9s;
+         std::this_thread::sleep_for(1s)) {
+      const Vec2 place{random.between(-1000, 1000), random.between(-1000, 1000)};
+      const std::string name = fmt::format("tower/{}", ++towers);
+      for (const wire::Edit& edit : {adding(block(name, {place, place + 15.0}, 40)),
+                                     moving(name, {9, 0, 0}), removing(name)})
+        send_edit(address, city.admin, edit);
+    }
+    failed += nlohmann::json::parse(load.wait().out)["failed"].get<double>();
+    if (round % 6 != 0) continue;
+    report(state, fmt::format("minute {}", round / 6),
+           {{"joins", 50 * round},
+            {"edits", 3 * towers},
+            {"failed", failed},
+            {"server_mb", metric_of(server.out(), "process_resident_memory_bytes") / 1e6}});
+  }
+}
+TABLE(soak);
+
+}  // namespace
+}  // namespace sightline

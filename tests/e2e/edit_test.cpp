@@ -1,0 +1,148 @@
+#include <future>
+
+#include "tests/e2e/depth_images.h"
+#include "tests/support/replicas.h"
+#include "tests/support/town.h"
+
+namespace sightline {
+namespace {
+
+class Edits : public testing::Test {
+ protected:
+  Outcome edit(const std::string& address, const Command& words) const {
+    return run(Command{"sightline", "edit", address, "--token-file", token} + words);
+  }
+
+  std::string footprint(const std::string& name, double x, double y, double side = 8) const {
+    const nlohmann::json ring{{x, y}, {x + side, y}, {x + side, y + side}, {x, y + side}, {x, y}};
+    const nlohmann::json feature{
+        {"type", "Feature"},
+        {"properties", {{"id", name}, {"height", 40}}},
+        {"geometry", {{"type", "Polygon"}, {"coordinates", nlohmann::json::array({ring})}}}};
+    return folder.write("new.geojson", feature.dump());
+  }
+
+  static std::map<std::string, std::vector<double>> bounds_in(const std::string& file) {
+    std::map<std::string, std::vector<double>> bounds;
+    for (const auto& line : run({"sightline", "info", file, "--objects", "--json"}).json_lines())
+      line["bounds"].get_to(bounds[line["name"]]);
+    return bounds;
+  }
+
+  TempFolder folder;
+  CityPlan plan = small_city("old-town", 0.15);
+  std::string scene = write_city(plan, folder / "town.city");
+  std::string token = folder.write("token", "\xef\xbb\xbfsecret-for-edits\r\n");
+  Command editable{"--admin-token-file", token};
+};
+
+TEST_F(Edits, AnEditedCityServesEveryCommand) {
+  const auto before = bounds_in(scene);
+  ServerProcess server(scene, editable);
+  const std::string& moved = plan.buildings[0].name;
+  EXPECT_EQ(
+      edit(server.address(), {"add", footprint("a <b> tower", 3, 4), "--detail", "plain", "--json"})
+          .json()["added"],
+      1);
+  edit(server.address(),
+       {"add", folder.write("kite.obj", "o kite\nv 0 0 50\nv 9 0 50\nv 0 9 55\nf 1 2 3\n"), "--up",
+        "z"})
+      .require_success();
+  edit(server.address(), {"move", moved, "-12.5,3,0"}).require_success();
+  for (int i = 1; i < 20; ++i)
+    edit(server.address(), {"remove", plan.buildings[7 * i].name}).require_success();
+  EXPECT_THAT(edit(server.address(), {"remove", "nothing"}).err,
+              HasSubstr("no object named 'nothing'"));
+  EXPECT_EQ(edit(server.address(), {"move", moved, "1,2"}).status, 2);
+  EXPECT_THAT(server.stop().require_success().err, Not(HasSubstr("secret")));
+
+  auto after = bounds_in(scene);
+  EXPECT_EQ(after.size(), before.size() + 2 - 19);
+  EXPECT_THAT(after["a <b> tower"], ElementsAre(3, 4, 0, 11, 12, 40));
+  EXPECT_THAT(after["kite"], ElementsAre(0, 0, 50, 9, 9, 55));
+  EXPECT_NEAR(after[moved][0], before.at(moved)[0] - 12.5, 1e-9);
+  EXPECT_EQ(run({"sightline", "info", scene, "--json"}).json()["objects"], after.size());
+  EXPECT_EQ(run({"sightline", "verify", scene, "--count", "6", "--json"}).json()["missed"], 0);
+  run({"sightline", "export", scene, "-o", folder / "a.glb"}).require_success();
+  run({"sightline", "analyze", scene, "-o", folder / "a.html", "--seconds", "0"}).require_success();
+  const Command tour{"--frames", "10", "--step", "6"};
+  EXPECT_THAT(differing_frames(record_tour(scene, {}, tour),
+                               record_tour(scene, {"--culling", "none"}, tour)),
+              IsEmpty());
+}
+
+TEST_F(Edits, AFootprintInDegreesLandsWhereItShould) {
+  run({"sightline", "import", footprint("old", 6.14, 46.2, 1e-4), "-o", scene, "--detail", "plain"})
+      .require_success();
+  const ServerProcess server(scene, editable);
+  edit(server.address(), {"add", footprint("new", 6.14, 46.201, 1e-4), "--detail", "plain"})
+      .require_success();
+  auto bounds = bounds_in(scene);
+  EXPECT_NEAR(bounds["new"][1] - bounds["old"][1], 111.15, 0.05);
+}
+
+TEST_F(Edits, ReplicasAgreeAndOutliveRedis) {
+  const Replicas replicas(scene);
+  const auto remove = [&](int first) {
+    for (int i = first; i < first + 5; ++i)
+      replicas.edit({"remove", plan.buildings[i].name}).require_success();
+  };
+  auto others = std::async(std::launch::async, remove, 5);
+  remove(0);
+  others.get();
+  for (const int n : {1, 2})
+    wait_until([&] { return replicas.metric(n, "sightline_scene_revision") == 10; });
+  const auto objects_in = [](const std::string& file) {
+    return run({"sightline", "info", file, "--objects"}).require_success().out;
+  };
+  EXPECT_EQ(objects_in(replicas.folder / "replica1.city"),
+            objects_in(replicas.folder / "replica2.city"));
+
+  replicas.kill("redis");
+  const Outcome refused = replicas.edit({"remove", plan.buildings[10].name});
+  EXPECT_EQ(refused.status, 1);
+  EXPECT_THAT(refused.err, testing::AllOf(HasSubstr("edits are refused"), HasSubstr("Redis")));
+  EXPECT_EQ(run({"sightline-load", "run", replicas.address(), "--clients", "4", "--duration", "2",
+                 "--json"})
+                .json()["failed"],
+            0);
+
+  // A Redis that has lost everything is filled again, so a replica that joins late catches up.
+  Process redis({"redis-server", "--bind", "127.0.0.1", "--port", replicas.redis_port, "--save", "",
+                 "--dir", folder.path()});
+  wait_until([&] { return redis.out().find("Ready to accept") != std::string::npos; });
+  EXPECT_EQ(replicas.edit({"move", plan.buildings[10].name, "1,0,0", "--json"}).json()["revision"],
+            11);
+  const Command joining{"--redis", "redis://127.0.0.1:" + replicas.redis_port};
+  ServerProcess(scene, joining).stop().require_success();
+  wait_until([&] { return replicas.metric(1, "sightline_scene_revision") == 11; });
+  EXPECT_EQ(objects_in(scene), objects_in(replicas.folder / "replica1.city"));
+
+  // One that was edited on its own must not mix its edits with theirs.
+  const std::string stray = write_city(plan, folder / "stray.city");
+  edit(ServerProcess(stray, editable).address(), {"remove", plan.buildings[20].name})
+      .require_success();
+  EXPECT_THAT(
+      edit(ServerProcess(stray, editable + joining).address(), {"remove", plan.buildings[21].name})
+          .err,
+      HasSubstr("differ at edit"));
+}
+
+TEST_F(Edits, WalkersSurviveTheDeathOfAReplica) {
+  const Replicas replicas(scene);
+  Process load({"sightline-load", "run", replicas.address(), "--clients", "40", "--duration", "8",
+                "--json"});
+  wait_until([&] {
+    return replicas.metric(1, "sightline_clients") + replicas.metric(2, "sightline_clients") == 40;
+  });
+  replicas.edit({"remove", plan.buildings[0].name}).require_success();
+  wait_until([&] { return replicas.metric(2, "sightline_scene_revision") == 1; });
+  replicas.kill("replica1");
+  const auto result = load.wait().json();
+  EXPECT_EQ(result["failed"], 0);
+  EXPECT_GE(result["reconnects"], 10);
+  EXPECT_LT(result["resent_fraction"], 0.05);
+}
+
+}  // namespace
+}  // namespace sightline

@@ -1,0 +1,46 @@
+#include "tests/support/expect.h"
+#include "tests/support/process.h"
+#include "tests/support/town.h"
+
+namespace sightline {
+namespace {
+
+TEST(Package, RunsTheDemoAndBuildsTheExampleAwayFromTheCheckout) {
+  const TempFolder folder;
+  const std::string build = program_folder() + "/..";
+  if (read_file(build + "/CMakeCache.txt").find("SIGHTLINE_SANITIZE:STRING=\n") ==
+      std::string::npos)
+    GTEST_SKIP() << "a build with sanitizers is not for packaging";
+  run({"cpack", "--config", build + "/CPackConfig.cmake", "-B", folder.path(), "-D",
+       "CPACK_DEBIAN_FILE_NAME=a.deb"})
+      .require_success();
+  const std::string depends =
+      run({"dpkg-deb", "--field", folder / "a.deb", "Depends"}).require_success().out;
+  for (const char* name :
+       {"libgdal", "libembree", "libhiredis", "libsdl2", "libssl", "libgl1-mesa-dri"})
+    EXPECT_THAT(depends, HasSubstr(name));
+  run({"dpkg-deb", "--extract", folder / "a.deb", folder.path()}).require_success();
+  EXPECT_THAT(read_file(folder / "usr/lib/systemd/system/sightline-server.service"),
+              HasSubstr("ExecStart=/usr/bin/sightline-server"));
+
+  run({"env", "-u", "DISPLAY", "-u", "WAYLAND_DISPLAY", "-C", folder.path(),
+       folder / "usr/bin/sightline-demo", "--cell-size", "25"})
+      .require_success();
+  EXPECT_GT(std::filesystem::file_size(folder / "sightline-demo.png"), 50'000);
+
+  run({"cmake", "-G", "Ninja", "-S", folder / "usr/share/doc/sightline/examples/visible", "-B",
+       folder / "example", "-DCMAKE_PREFIX_PATH=" + folder / "usr"})
+      .require_success();
+  const Outcome built = run({"cmake", "--build", folder / "example"});
+  ASSERT_EQ(built.status, 0) << built.out;
+  const std::string scene = write_city(small_city(), folder / "town.city");
+  const std::string out = run({folder / "example/visible", scene, ServerProcess(scene).address()})
+                              .require_success()
+                              .out;
+  const int count = std::stoi(out.substr(out.find(' ')));
+  EXPECT_GT(count, 10);
+  EXPECT_EQ(out, fmt::format("computed {0}\nstreamed {0}\n", count));
+}
+
+}  // namespace
+}  // namespace sightline

@@ -1,0 +1,13 @@
+#include <algorithm>
+
+#include "common/id_set_codec.h"
+#include "tests/fuzz/fuzzer.h"
+
+void sightline::fuzz(std::string_view input) {
+  for (const std::uint32_t limit : {~0U, 1000U}) {
+    const IdSet ids = decode_id_set(input, limit);
+    require(std::ranges::adjacent_find(ids, std::greater_equal{}) == ids.end());
+    require(ids.empty() || index_of(ids.back()) < limit);
+    require(decode_id_set(encode_id_set(ids), limit) == ids);
+  }
+}

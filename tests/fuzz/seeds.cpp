@@ -1,0 +1,69 @@
+// Writes valid inputs for each fuzzer to begin from, in the folder that it is given.
+#include <zstd.h>
+
+#include "common/atomic_file.h"
+#include "common/id_set_codec.h"
+#include "common/mesh_codec.h"
+#include "common/polygon_codec.h"
+#include "proto/wire.h"
+
+namespace sightline {
+namespace {
+
+Mesh square() {
+  return {{{{0, 0, 0}}, {{900, 0, 0}}, {{900, 900, 0}, Paint::hex(0xff8000)}, {{0, 900, 7}}},
+          {0, 1, 2, 0, 2, 3}};
+}
+
+std::string conversation() {
+  const std::string ids = encode_id_set({ObjectId{3}});
+  std::array<wire::ServerMessage, 8> says;
+  says[0].mutable_welcome()->set_version(kProtocolVersion);
+  says[0].mutable_welcome()->set_object_count(9);
+  says[0].mutable_welcome()->set_offers_instant(true);
+  says[1].mutable_cell_set()->set_handle(1);
+  says[1].mutable_cell_set()->set_difference(ids);
+  says[1].mutable_cell_set()->mutable_timing()->set_queued_us_ago(900);
+  *says[1].mutable_cell_set()->mutable_cell() = to_wire(Box{{0, 0, 0}, {9, 9, 2}});
+  wire::Object& object = *says[2].mutable_objects()->add_objects();
+  object.set_id(3);
+  object.set_mesh(encode_mesh(square()));
+  object.add_solids()->set_footprint(encode_polygon({{{0, 0}, {1, 0}, {0, 1}}}));
+  *says[3].mutable_instant_set()->mutable_region() = to_wire(Neighbourhood{{1, 1, 1}, 1.5, 0.1});
+  says[4].mutable_tour()->set_path(encode_path({{0, 0, 2}, {5, 5, 2}}));
+  says[5].mutable_scene_changed()->set_object_count(10);
+  says[6].mutable_release()->add_cell_handles(1);
+  says[6].mutable_release()->set_objects(ids);
+  says[7].mutable_goodbye()->set_reason("enough");
+  std::string bytes;
+  for (const wire::ServerMessage& message : says)
+    bytes += std::string(3, '\0') + static_cast<char>(message.ByteSizeLong()) +
+             message.SerializeAsString();
+  return bytes;
+}
+
+/// The content of its zstd frame.
+std::string unpacked(const std::string& frame) {
+  std::string content(ZSTD_getFrameContentSize(frame.data(), frame.size()), '\0');
+  ZSTD_decompress(content.data(), content.size(), frame.data(), frame.size());
+  return content;
+}
+
+void write_seeds(const std::filesystem::path& folder, std::initializer_list<std::string> seeds) {
+  make_folder(folder);
+  int number = 0;
+  for (const std::string& seed : seeds) write_file(folder / std::to_string(++number), seed);
+}
+
+}  // namespace
+}  // namespace sightline
+
+int main(int argc, char** argv) {
+  using namespace sightline;
+  const std::filesystem::path folder = argc > 1 ? argv[1] : "corpus";
+  write_seeds(folder / "frames", {conversation()});
+  write_seeds(folder / "id_set", {encode_id_set({ObjectId{0}, ObjectId{1}, ObjectId{700}}),
+                                  encode_id_set({ObjectId{4'000'000'000}})});
+  write_seeds(folder / "length", {"12,5", "22 m", "50 ft", "20'6\"", "9;12", "9-12", "1e3"});
+  write_seeds(folder / "mesh", {encode_mesh(square()), unpacked(encode_mesh(square()))});
+}

@@ -1,0 +1,136 @@
+#include "tests/server/streaming/rig.h"
+#include "tests/support/expect.h"
+
+namespace sightline {
+namespace {
+
+constexpr ClientSettings kSettings{.cell_size_m = 10, .detail_tolerance_radians = kPixelRadians};
+
+void arrive(Rig& rig) {
+  rig.settle();
+  rig.client.jump_to(rig.first->tours().walk(1, 1).front(), rig.now);
+  rig.settle();
+}
+
+ObjectId nearest_building(const Rig& rig) {
+  return std::ranges::min(rig.client.view()->ids, {}, [&](ObjectId id) {
+    const Object& object = rig.town.scene()[id];
+    return object.occluders.empty() ? kInfinity : object.bounds.distance_to(rig.client.eye());
+  });
+}
+
+TEST(Revision, WhatABuildingHidArrivesBeforeItGoes) {
+  Rig rig(kSettings);
+  arrive(rig);
+  std::size_t uncovered = 0;
+  for (int i = 0; i < 6; ++i) {
+    const ObjectId victim = nearest_building(rig);
+    const std::size_t delivered = rig.delivered().size();
+    rig.remove(victim);
+    const IdSet needed =
+        rig.world.snapshot->engines().pvs(rig.client.holdings().cell_at(rig.client.eye())->region);
+    while (rig.step() || rig.workers.run_one()) {
+      const VisibleSet* view = rig.client.view();
+      ASSERT_NE(view, nullptr);
+      ASSERT_TRUE(std::ranges::binary_search(view->ids, victim) || view->ids == needed);
+    }
+    EXPECT_EQ(rig.client.view()->ids, needed);
+    EXPECT_FALSE(rig.client.holdings().objects().contains(victim));
+    EXPECT_EQ(rig.client.holdings().cells().size(), 9);
+    uncovered += rig.delivered().size() - delivered;
+  }
+  EXPECT_GT(uncovered, 0);
+}
+
+TEST(Revision, AnEditOutOfSightCostsNoSetAndOneMessage) {
+  Rig rig(kSettings);
+  arrive(rig);
+  const IdSet all = rig.town.scene().all_ids();
+  const std::size_t updates = rig.updates.size();
+  rig.remove(*std::ranges::find_if(all, [&](ObjectId id) {
+    return !rig.client.holdings().objects().contains(id) && !rig.town.scene()[id].occluders.empty();
+  }));
+  rig.settle();
+  EXPECT_EQ(rig.visibility.sets_kept(), 9);
+  EXPECT_EQ(rig.updates.size(), updates + 1);
+}
+
+TEST(Revision, ASetThatAnEditOvertakesIsNotSent) {
+  Rig looker(kSettings);
+  arrive(looker);
+  Rig rig({.cell_size_m = 10, .uses_instant = false});
+  rig.client.jump_to(looker.client.eye(), rig.now);
+  rig.workers.run_one();
+  rig.remove(nearest_building(looker));
+  rig.settle();
+  EXPECT_THAT(rig.delivered(), Not(Contains(nearest_building(looker))));
+  EXPECT_NE(rig.client.view(), nullptr);
+}
+
+TEST(Resume, ANewSessionSendsNothingThatTheClientHolds) {
+  Rig rig(kSettings);
+  arrive(rig);
+  const std::size_t delivered = rig.delivered().size();
+  rig.reconnect();
+  while (rig.step() || rig.workers.run_one()) ASSERT_NE(rig.client.view(), nullptr);
+  EXPECT_EQ(rig.delivered().size(), delivered);
+  EXPECT_EQ(rig.client.holdings().cells().size(), 9);
+  EXPECT_EQ(rig.client.outages().count, 1);
+}
+
+TEST(Resume, CatchesUpWithEditsMadeMeanwhile) {
+  Rig rig(kSettings);
+  arrive(rig);
+  const ObjectId victim = nearest_building(rig);
+  rig.remove(victim);
+  rig.reconnect();
+  while (rig.step() || rig.workers.run_one()) ASSERT_NE(rig.client.view(), nullptr);
+  EXPECT_FALSE(rig.client.holdings().objects().contains(victim));
+}
+
+TEST(Resume, AnotherHistoryMeansAFreshStart) {
+  Rig rig(kSettings);
+  arrive(rig);
+  rig.remove(nearest_building(rig));
+  rig.settle();
+  const std::size_t delivered = rig.delivered().size();
+  rig.world.snapshot = rig.first;
+  rig.reconnect();
+  rig.step();
+  EXPECT_EQ(rig.client.holdings().objects().size(), 0);
+  rig.settle();
+  EXPECT_GT(rig.delivered().size(), delivered * 3 / 2);
+  EXPECT_GT(rig.client.outages().resent_bytes, rig.client.bytes_received() / 4);
+}
+
+TEST(Fairness, AClientThatNeverStopsJumpingIsServedLast) {
+  Rig rig({.cell_size_m = 10, .uses_instant = false});
+  Session restless(rig.world, [] {});
+  const auto say = [&](const Request& request) {
+    wire::ClientMessage message;
+    message.ParseFromString(encode_request(request));
+    restless.receive(message, rig.now);
+  };
+  std::size_t for_the_restless = 0;
+  rig.visibility.on_computed = [&](const ViewRegion& region, const Timing&) {
+    for_the_restless += std::get<Viewcell>(region).size().x > 15 ? 1 : 0;
+  };
+  say(Hello{20});
+  Random random(1);
+  const auto jump = [&] {
+    say(Position{{random.between(-300, 300), random.between(-300, 300), kEyeHeightM}});
+  };
+  for (int i = 0; i < 50; ++i) jump();
+  rig.client.jump_to({5, 5, kEyeHeightM}, rig.now);
+  for (int i = 0; i < 2 * 10; ++i) {  // Each job is two tasks.
+    jump();
+    rig.workers.run_one();
+  }
+  while (rig.step()) {
+  }
+  EXPECT_EQ(rig.client.holdings().cells().size(), 9);
+  EXPECT_EQ(for_the_restless, 1);
+}
+
+}  // namespace
+}  // namespace sightline
