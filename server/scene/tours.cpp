@@ -32,10 +32,34 @@ Vec2 middle_of_buildings(const Scene& scene) {
 }  // namespace
 
 Tours::Tours(const Scene& scene, std::span<const Path> streets, const Ground& ground)
+    : scene_(scene), ground_(ground), middle_(middle_of_buildings(scene)) {
+  find_streets(streets);
+}
+
+Tours::Tours(const Scene& scene, std::span<const Path> streets, const Tours& before,
+             const Change& change)
     : scene_(scene),
-      ground_(ground),
-      middle_(middle_of_buildings(scene)),
-      nodes_(walkable_streets(scene, streets)) {
+      ground_(before.ground_),
+      middle_(before.middle_),
+      nodes_(before.nodes_),
+      middle_node_(before.middle_node_) {
+  Rect changed;
+  for (const auto* ids : {&change.removed, &change.added}) {
+    for (const ObjectId id : *ids) changed.add(plan(scene[id].bounds).grown(kTourClearanceM));
+  }
+  const auto differs = [&](const Vec2& a, const Vec2& b) {
+    return changed.overlaps({glm::min(a, b), glm::max(a, b)}) &&
+           scene.is_walkable(a, b, kTourClearanceM) !=
+               before.scene_.is_walkable(a, b, kTourClearanceM);
+  };
+  const auto is_affected = [&](const Path& street) {
+    return std::ranges::adjacent_find(street, differs) != street.end();
+  };
+  if (std::ranges::any_of(streets, is_affected)) find_streets(streets);
+}
+
+void Tours::find_streets(std::span<const Path> streets) {
+  nodes_ = walkable_streets(scene_, streets);
   const auto nearest = std::ranges::min_element(nodes_, {}, [&](const StreetNode& node) {
     return glm::distance(Vec2(node.ground), middle_);
   });

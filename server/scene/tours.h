@@ -18,6 +18,11 @@ class Tours {
   /// `scene`, and any terrain, must outlive this.
   Tours(const Scene& scene, std::span<const Path> streets, const Ground& ground);
 
+  /// For the scene that `change` has made of the one that `before` is for. It is quick, unless the
+  /// change has blocked or cleared a street.
+  Tours(const Scene& scene, std::span<const Path> streets, const Tours& before,
+        const Change& change);
+
   /// At least one point, and at least `length_m` long unless the start is walled in. Seed 0 begins
   /// near the middle of the buildings, and other seeds anywhere.
   Path walk(std::uint64_t seed, double length_m) const;
@@ -27,6 +32,7 @@ class Tours {
   Path fly(std::uint64_t seed, double length_m, double altitude_m) const;
 
  private:
+  void find_streets(std::span<const Path> streets);
   Path walk_in_plan(std::uint64_t seed, double length_m) const;
   Path follow_streets(std::uint32_t start, double length_m, Random& random) const;
   Path wander(const Vec2& sight, double length_m, Random& random) const;

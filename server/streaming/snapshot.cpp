@@ -17,7 +17,7 @@ Snapshot::Snapshot(const Snapshot& before, std::vector<Object> objects, Change c
       info_(before.info_),
       streets_(before.streets_),
       engines_(scene_, before.engines_, change),
-      tours_(scene_, *streets_, info_.ground()),
+      tours_(scene_, *streets_, before.tours_, change),
       history_(std::move(history)),
       changes_(before.changes_) {
   constexpr std::size_t kRemembered = 64;

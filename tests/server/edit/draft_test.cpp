@@ -36,7 +36,7 @@ TEST(Edit, ARefusalNamesItsCauseAndChangesNothing) {
   EditedCity city(wall_and_house());
   const std::string before = read_file(city.path);
   EXPECT_ERROR(city.apply(removing("'; DROP TABLE objects; --")), "no object named");
-  EXPECT_ERROR(city.apply(removing(city.file.name(ObjectId{0}))), "part of the ground");
+  EXPECT_ERROR(city.apply(removing("ground/-200/-300")), "part of the ground");
   EXPECT_ERROR(city.apply(moving("house", {0, 0, -1})), "below the city's lowest ground");
   EXPECT_ERROR(city.apply(moving("house", {5e5, 0, 0})), "km from the city");
   EXPECT_ERROR(city.apply(moving("house", {std::nan(""), 0, 0})), "finite");
@@ -45,7 +45,7 @@ TEST(Edit, ARefusalNamesItsCauseAndChangesNothing) {
   wire::Edit lying = adding(block("hut", {{0, 0}, {4, 4}}, 3));
   lying.mutable_add()->mutable_objects(0)->mutable_occluders(0)->set_top_mm(90'000);
   EXPECT_ERROR(city.apply(lying), "does not fit its mesh");
-  EXPECT_EQ(read_file(city.path), before);
+  EXPECT_TRUE(read_file(city.path) == before);
   EXPECT_ERROR(CityEditor{city.path}, "another server is editing it");
   EXPECT_EQ(city.apply(removing("shed")).revision(), 1);
 }
@@ -76,6 +76,15 @@ TEST(Edit, ToRemoveARoofUnsealsTheWallsBeneathIt) {
     city.apply(removing(removed));
     EXPECT_THAT(city[kept].occluders, IsEmpty());
   }
+}
+
+TEST(Edit, ToursGoRoundWhatNowBlocksAStreet) {
+  EditedCity city(small_city());
+  const Vec2 spot = city.snapshot->tours().walk(1, 500).at(2);
+  city.apply(adding(block("kiosk", {spot - 2.0, spot + 2.0}, 4)));
+  const Path tour = city.snapshot->tours().walk(1, 5000);
+  for (std::size_t i = 1; i < tour.size(); ++i)
+    ASSERT_TRUE(city.scene().is_walkable(tour[i - 1], tour[i], 0.5));
 }
 
 wire::Edit any_edit(EditedCity& city, Random& random) {
