@@ -175,8 +175,9 @@ class Connection::Line : public std::enable_shared_from_this<Line> {
   std::function<void(Update)> on_update_;
   UpdateDecoder decoder_;
   tcp::resolver resolver_;
-  tcp::socket socket_;  // Until the stream takes it.
-                        /// For the wait before it opens, then the handshake, then the heartbeat.
+  /// Until the stream takes it.
+  tcp::socket socket_;
+  /// For the wait before it opens, then the handshake, then the heartbeat.
   asio::steady_timer timer_;
   Pipe up_;
   Pipe down_;

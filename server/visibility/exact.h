@@ -1,8 +1,8 @@
 // Exact from-region visibility (Bittner, Wonka and Wimmer 2005).
 //
-//   section 3  front-to-back traversal, from each edge that an eye may be on    exact.cpp,
-//   exposure.h section 4  the subdivision of line space line_space.h section 5  the quick cases,
-//   and the stabbing test                           stabbing.h
+//   section 3  front to back, from each edge that an eye may be on  exact.cpp, exposure.h
+//   section 4  the subdivision of line space                        line_space.h
+//   section 5  the quick cases, and the stabbing test               stabbing.h
 #pragma once
 
 #include <map>
