@@ -17,6 +17,7 @@ constexpr std::size_t kMaxClientFrameBytes = 64 << 10;
 constexpr std::size_t kMaxServerFrameBytes = 16 << 20;
 constexpr std::size_t kMaxEditFrameBytes = 16 << 20;
 constexpr std::size_t kAckEveryBytes = 4 << 10;
+constexpr std::uint32_t kMaxObjectCount = 1 << 25;
 
 wire::Vector to_wire(const Vec3& vector);
 

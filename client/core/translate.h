@@ -13,7 +13,6 @@ std::string encode_request(const Request& request, const std::string& token = {}
 std::string encode_ack(std::uint64_t bytes_received);
 
 /// A hostile server must not be able to ask for any amount of memory in a few bytes.
-constexpr std::uint32_t kMaxObjectCount = 1 << 25;
 constexpr std::uint64_t kMaxDecodedBytesEachFrame = 128'000'000;
 
 enum class Decoding { kEverything, kIdsOnly };

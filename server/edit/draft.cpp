@@ -120,6 +120,8 @@ void Draft::place(ObjectRecord record, const GridPoint& shift, wire::EditResult&
 }
 
 void Draft::insert(const ObjectRecord& record) {
+  if (objects_.size() >= kMaxObjectCount)
+    throw Error("the city has used all its {} object ids; import it anew", kMaxObjectCount);
   const auto id = static_cast<ObjectId>(objects_.size());
   file_.add(id, record);
   objects_.push_back(record.object);

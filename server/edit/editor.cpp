@@ -11,8 +11,8 @@ using namespace std::chrono_literals;
 
 [[noreturn]] void diverged(std::uint64_t number) {
   throw Error(
-      "this replica's file and the shared log differ at edit {}; copy another replica's file over "
-      "it",
+      "this replica's file and the shared log differ at edit {}; set the file aside, as it has "
+      "edits that the others lack, and start from a copy of another replica's",
       number);
 }
 
@@ -21,6 +21,8 @@ using namespace std::chrono_literals;
 Editor::Editor(const std::filesystem::path& path, std::shared_ptr<const Snapshot> snapshot,
                const std::optional<RedisUrl>& redis, Publish publish)
     : file_(path), snapshot_(std::move(snapshot)), publish_(std::move(publish)) {
+  if (!file_.request(snapshot_->revision() + 1).empty())
+    throw Error("{}: another server edited it while this one started; start again", path.string());
   if (redis) {
     log_.emplace(*redis, snapshot_->history().front());
     follow();

@@ -31,8 +31,7 @@ std::string percent_decoded(std::string_view text) {
 }
 
 Redis::Reply copy_of(const redisReply& reply) {
-  Redis::Reply copy{reply.type == REDIS_REPLY_ERROR,
-                    reply.str != nullptr ? std::string(reply.str, reply.len) : ""};
+  Redis::Reply copy{reply.str != nullptr ? std::string(reply.str, reply.len) : ""};
   for (std::size_t i = 0; i < reply.elements; ++i)
     copy.elements.push_back(copy_of(*reply.element[i]));
   return copy;
@@ -84,7 +83,7 @@ void Redis::connect() {
   if (url_.database != 0) call({"SELECT", std::to_string(url_.database)});
 }
 
-Redis::Reply Redis::try_call(std::initializer_list<std::string_view> words) {
+Redis::Reply Redis::call(std::initializer_list<std::string_view> words) {
   if (!context_) connect();
   std::vector<const char*> starts;
   std::vector<std::size_t> sizes;
@@ -98,13 +97,9 @@ Redis::Reply Redis::try_call(std::initializer_list<std::string_view> words) {
   if (!reply)
     fail(context_->err == REDIS_ERR_IO && errno == EAGAIN ? "it did not answer in time"
                                                           : context_->errstr);
-  return copy_of(*static_cast<const redisReply*>(reply.get()));
-}
-
-Redis::Reply Redis::call(std::initializer_list<std::string_view> words) {
-  Reply reply = try_call(words);
-  if (reply.is_error) fail(reply.text);
-  return reply;
+  const auto& answer = *static_cast<const redisReply*>(reply.get());
+  if (answer.type == REDIS_REPLY_ERROR) fail(answer.str);
+  return copy_of(answer);
 }
 
 }  // namespace sightline

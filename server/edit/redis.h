@@ -28,16 +28,13 @@ struct RedisUrl {
 class Redis {
  public:
   struct Reply {
-    bool is_error = false;
     std::string text;
     std::vector<Reply> elements;
   };
 
   explicit Redis(RedisUrl url);
 
-  /// Throws Error if there is no reply. One that is an error is returned.
-  Reply try_call(std::initializer_list<std::string_view> words);
-  /// Throws that too.
+  /// Throws Error if there is no reply, or it is an error.
   Reply call(std::initializer_list<std::string_view> words);
 
   [[noreturn]] void fail(const std::string& cause);

@@ -10,12 +10,16 @@ SharedLog::SharedLog(RedisUrl url, Digest city)
       key_(fmt::format("sightline:edits:{:016x}", static_cast<std::uint64_t>(city))) {}
 
 bool SharedLog::append(const Entry& entry) {
-  const Redis::Reply reply = redis_.try_call(
-      {"XADD", key_, fmt::format("{}-0", entry.number), "parent",
-       std::to_string(static_cast<std::uint64_t>(entry.parent)), "edit", entry.request});
-  if (reply.is_error && reply.text.find("equal or smaller") == std::string::npos)
-    redis_.fail(reply.text);
-  return !reply.is_error;
+  // XADD alone would take any rising id, and so leave a gap in a log that had just been emptied.
+  constexpr const char* kAppendIfNext = R"(
+    local last = redis.call('XREVRANGE', KEYS[1], '+', '-', 'COUNT', 1)[1]
+    if (last and last[1] or '0-0') ~= ARGV[1] then return '' end
+    return redis.call('XADD', KEYS[1], ARGV[2], 'parent', ARGV[3], 'edit', ARGV[4]))";
+  const Redis::Reply id =
+      redis_.call({"EVAL", kAppendIfNext, "1", key_, fmt::format("{}-0", entry.number - 1),
+                   fmt::format("{}-0", entry.number),
+                   std::to_string(static_cast<std::uint64_t>(entry.parent)), entry.request});
+  return !id.text.empty();
 }
 
 std::vector<SharedLog::Entry> SharedLog::after(std::uint64_t number) {

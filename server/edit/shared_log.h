@@ -7,8 +7,8 @@
 
 namespace sightline {
 
-/// The order of edits among replicas: a Redis stream in which edit n has the id "n-0". Redis takes
-/// only rising ids, so of two replicas that offer an edit n, one wins and the other must try again.
+/// The order of edits among replicas: a Redis stream in which edit n has the id "n-0". Of two
+/// replicas that offer an edit n, one wins and the other must try again.
 ///
 /// Every call throws Error if Redis is unavailable.
 class SharedLog {
@@ -23,7 +23,7 @@ class SharedLog {
   /// Each city has its own stream, named by its digest before any edit.
   SharedLog(RedisUrl url, Digest city);
 
-  /// False if that number, or a later one, is taken.
+  /// False unless it is the next in the log.
   bool append(const Entry& entry);
 
   /// The next few.

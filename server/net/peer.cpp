@@ -48,15 +48,18 @@ void Peer::start(std::function<void()> on_end) {
 
 void Peer::watch(Time deadline) {
   watchdog_.expires_at(deadline);
-  watchdog_.async_wait([this, self = shared_from_this()](const boost::system::error_code&) {
-    if (!on_end_) return;
-    if (role_ == Role::kStranger) return dismiss("no Hello came in time", Retry::kWelcome);
-    if (awaits_edit()) heard_at_ = Clock::now();
-    if (Clock::now() < heard_at_ + settings_.idle_timeout)
-      return watch(heard_at_ + settings_.idle_timeout);
-    dismiss(fmt::format("nothing came for {:g} s", seconds(settings_.idle_timeout)),
-            Retry::kWelcome);
-  });
+  watchdog_.async_wait(
+      [this, self = shared_from_this()](const boost::system::error_code& cancelled) {
+        if (cancelled) return;
+        if (on_end_ && early_hello_) take_early_hello();
+        if (!on_end_) return;
+        if (role_ == Role::kStranger) return dismiss("no Hello came in time", Retry::kWelcome);
+        if (awaits_edit()) heard_at_ = Clock::now();
+        if (Clock::now() < heard_at_ + settings_.idle_timeout)
+          return watch(heard_at_ + settings_.idle_timeout);
+        dismiss(fmt::format("nothing came for {:g} s", seconds(settings_.idle_timeout)),
+                Retry::kWelcome);
+      });
 }
 
 void Peer::on_frame(std::string_view payload) {
@@ -66,6 +69,22 @@ void Peer::on_frame(std::string_view payload) {
   if (!message.ParseFromArray(payload.data(), static_cast<int>(payload.size()))) {
     return dismiss("a frame is malformed: it is not a ClientMessage");
   }
+  if (role_ != Role::kStranger || !is_ahead(message)) return handle(message);
+  early_hello_ = std::move(message);
+  stream_->pause();
+  watch(heard_at_ + settings_.catch_up_timeout);
+}
+
+bool Peer::is_ahead(const wire::ClientMessage& message) const {
+  return message.hello().resume().revision().number() > city_.world().snapshot->revision();
+}
+
+void Peer::take_early_hello() {
+  stream_->resume();
+  handle(*std::exchange(early_hello_, std::nullopt));
+}
+
+void Peer::handle(const wire::ClientMessage& message) {
   try {
     if (role_ == Role::kStranger) {
       greet(message);
@@ -122,6 +141,7 @@ void Peer::edit(const wire::ClientMessage& message) {
 }
 
 void Peer::refresh(const IdSet& removed) {
+  if (on_end_ && early_hello_ && !is_ahead(*early_hello_)) return take_early_hello();
   if (!session_) return;
   session_->refresh(removed, Clock::now());
   send_next();

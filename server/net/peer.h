@@ -47,6 +47,9 @@ class Peer : public std::enable_shared_from_this<Peer> {
 
   void watch(Time deadline);
   void on_frame(std::string_view payload);
+  bool is_ahead(const wire::ClientMessage& message) const;
+  void take_early_hello();
+  void handle(const wire::ClientMessage& message);
   void greet(const wire::ClientMessage& message);
   void edit(const wire::ClientMessage& message);
   void send(const std::string& payload);
@@ -58,6 +61,9 @@ class Peer : public std::enable_shared_from_this<Peer> {
   Traffic& traffic_;
   std::string name_;
   Role role_ = Role::kStranger;
+  /// From a client that knows of more edits than this server yet does. To start it afresh would
+  /// cost a second download.
+  std::optional<wire::ClientMessage> early_hello_;
   TokenBucket messages_{kMaxMessageRate, 2 * kMaxMessageRate};
   Time heard_at_;
   boost::asio::steady_timer watchdog_;

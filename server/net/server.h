@@ -24,6 +24,8 @@ struct ServerSettings {
   std::size_t mesh_cache_bytes = 256'000'000;
   Clock::duration hello_timeout = std::chrono::seconds(10);
   Clock::duration idle_timeout = std::chrono::minutes(1);
+  /// How long a client that comes from another replica may wait for edits that it has seen there.
+  Clock::duration catch_up_timeout = std::chrono::seconds(1);
   Access access;
   /// Empty to refuse edits.
   std::string admin_token;

@@ -21,8 +21,10 @@ BackgroundSampler::BackgroundSampler(const std::filesystem::path& path,
     try {
       work(stop);
     } catch (const Error&) {
-      has_converged_ = true;  // The edited scene cannot be sampled, so the caller's other engine
-                              // goes on serving it.
+      // The edited scene cannot be sampled, so the caller's other engine goes on serving it.
+      const std::scoped_lock lock(mutex_);
+      has_converged_ = has_given_up_ = true;
+      error_ = 0;
     }
   });
 }
@@ -61,6 +63,7 @@ void BackgroundSampler::catch_up(std::shared_ptr<const Scene> scene, IdSet chang
 
 void BackgroundSampler::edit(std::shared_ptr<const Scene> scene, const Change& change) {
   const std::scoped_lock lock(mutex_);
+  if (has_given_up_) return;
   next_scene_ = std::move(scene);
   for (const auto* ids : {&change.removed, &change.added})
     changed_.insert(changed_.end(), ids->begin(), ids->end());

@@ -45,6 +45,7 @@ class BackgroundSampler {
   std::condition_variable_any edited_;
   std::shared_ptr<const Scene> next_scene_;
   IdSet changed_;
+  bool has_given_up_ = false;
   std::jthread thread_;  // Last, so that it ends before the rest.
 };
 

@@ -18,8 +18,11 @@ sqlite::Database open_for_edits(const std::filesystem::path& path) {
                 path.string());
   }
   // A rollback journal, not a write-ahead log, so that between edits the one file is the whole
-  // city.
-  database.execute("PRAGMA journal_mode = DELETE; PRAGMA synchronous = EXTRA");
+  // city. Readers are shut out only during the commit, as nothing spills before it; and an edit
+  // that waits for one reader gives up before those that wait for the edit do.
+  database.execute(
+      "PRAGMA journal_mode = DELETE; PRAGMA synchronous = EXTRA; PRAGMA cache_spill = OFF;"
+      "PRAGMA busy_timeout = 2000");
   return database;
 }
 

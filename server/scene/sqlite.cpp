@@ -28,6 +28,8 @@ void Database::execute(const std::string& sql) const {
 
 void Database::check(int status) const {
   if (status == SQLITE_OK || status == SQLITE_ROW || status == SQLITE_DONE) return;
+  if (status == SQLITE_BUSY)
+    throw Error("{}: another program has it locked; try again when that has finished", name_);
   const bool damaged =
       status == SQLITE_CORRUPT || status == SQLITE_NOTADB || status == SQLITE_ERROR;
   throw Error("{}: {}; {}", name_, sqlite3_errmsg(handle_.get()),

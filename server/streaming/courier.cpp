@@ -65,7 +65,8 @@ bool Courier::resume(const wire::Resume& report) {
 
 void Courier::follow_edit(const IdSet& removed) {
   memory_.follow(world_.scene());
-  removed_.insert(removed_.end(), removed.begin(), removed.end());
+  std::ranges::copy_if(removed, std::back_inserter(removed_),
+                       [&](ObjectId id) { return memory_.holds(id); });
 }
 
 Outgoing Courier::release_removed(Sets kept) {
@@ -101,6 +102,7 @@ Outgoing Courier::send(Consignment& consignment, const Vec3& eye, std::size_t ba
     const bool is_coarse = memory_.first_level(id) == Level::kCoarse;
     world_.objects.append(world_.scene(), id, is_coarse ? Form::kCoarse : Form::kWhole, objects);
     memory_.add(id);
+    if (world_.scene()[id].is_removed) removed_.push_back(id);
     expects_detail_ = expects_detail_ || is_coarse;
     reconsider_detail();
   }

@@ -68,6 +68,7 @@ class Courier {
   const World& world_;
   ClientMemory memory_;
   double tolerance_;
+  /// By edits, and still with the client.
   std::vector<ObjectId> removed_;
   /// Worst last; nothing until it has been worked out.
   std::optional<std::vector<ObjectId>> to_refine_;

@@ -136,10 +136,12 @@ void PvsService::finish(const ViewRegion& region, const Result& result) {
   if (on_computed && !result.is_kept) on_computed(region, result.timing);
 
   Job& job = jobs_.at(region);
+  constexpr int kMostRetries = 2;
   const bool is_overtaken = result.revision != method_->revision && !job.waiting.empty();
-  if (is_overtaken) enqueue(region, job, job.urgency);
+  const bool tries_again = is_overtaken && (!is_cell || ++job.times_overtaken <= kMostRetries);
+  if (tries_again) enqueue(region, job, job.urgency);
   dispatch();
-  if (is_overtaken) return;
+  if (tries_again) return;
 
   // One at a time, because a callback may destroy any ticket, its own included.
   std::list<Ticket*>& waiting = job.waiting;
@@ -148,6 +150,7 @@ void PvsService::finish(const ViewRegion& region, const Result& result) {
     waiting.pop_front();
     ticket.waiting_at_.reset();
     ticket.pvs_ = result.pvs;
+    ticket.is_stale_ = is_overtaken;
     ticket.failure_ = result.failure;
     ticket.timing_ = result.timing;
     ticket.compute_time_ = result.compute_time;

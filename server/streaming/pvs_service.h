@@ -66,9 +66,11 @@ class PvsService {
 
     bool is_waiting() const { return waiting_at_.has_value(); }
 
-    /// Null until it is ready, and then of the revision of that moment. Throws Error if the
-    /// computation failed.
+    /// Null until it is ready. Throws Error if the computation failed.
     const Pvs& pvs() const;
+    /// A set is of the revision at which it became ready, unless edits kept coming faster than a
+    /// cell could be computed. It is then of an earlier one, and should be asked for again.
+    bool is_stale() const { return is_stale_; }
     /// All zero for a set from the cache, which still knows how long it took.
     const Timing& timing() const { return timing_; }
     Clock::duration compute_time() const { return compute_time_; }
@@ -83,6 +85,7 @@ class PvsService {
     ViewRegion region_;
     Task on_ready_;
     Pvs pvs_;
+    bool is_stale_ = false;
     Timing timing_;
     Clock::duration compute_time_{};
     std::string failure_;
@@ -139,6 +142,7 @@ class PvsService {
     std::optional<Place> place;  // In the queue; nothing once it runs.
     Time queued;
     Urgency urgency = Urgency::kNow;
+    int times_overtaken = 0;
   };
 
   void enqueue(const ViewRegion& region, Job& job, Urgency urgency);

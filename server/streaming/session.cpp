@@ -140,7 +140,7 @@ std::vector<const IdSet*> Session::covering_sets(const Box& box) const {
   double uncovered = volume(solid.size());
   std::vector<const IdSet*> sets;
   for (const Cell& cell : cells_) {
-    if (cell.ids() == nullptr || !cell.box.overlaps(solid)) continue;
+    if (cell.ids() == nullptr || cell.ticket->is_stale() || !cell.box.overlaps(solid)) continue;
     uncovered -= volume(glm::min(cell.box.max, solid.max) - glm::max(cell.box.min, solid.min));
     sets.push_back(cell.ids());
   }
@@ -215,7 +215,7 @@ Outgoing Session::stream(Time now) {
   if (instant_.answered_region().bounds().overlaps(own.box)) {
     if (Outgoing message = deliver(instant_.consignment())) return message;
   }
-  if (own.ids() == nullptr) return std::nullopt;
+  if (own.handle == 0 && own.ids() == nullptr) return std::nullopt;
   if (Outgoing message = announce(own, now)) return message;
   if (Outgoing message = complete(own)) return message;
 
@@ -239,6 +239,7 @@ Outgoing Session::stream(Time now) {
 Outgoing Session::complete(Cell& cell) {
   Outgoing objects = deliver(cell.consignment);
   if (objects || cell.superseded == 0 || !cell.consignment.is_delivered()) return objects;
+  cell.superseded_ids.reset();
   wire::ServerMessage message;
   message.mutable_release()->add_cell_handles(std::exchange(cell.superseded, 0));
   return message.SerializeAsString();
@@ -256,15 +257,19 @@ Outgoing Session::retire(std::size_t count) {
 
 /// Sends the set as its difference from that of the adjoining cell that is most like it.
 Outgoing Session::announce(Cell& cell, Time now) {
-  if (cell.ids() == nullptr || cell.ids() == cell.consignment.ids.get() || cell.superseded != 0)
-    return std::nullopt;
-  if (cell.handle != 0 && *cell.ids() == *cell.consignment.ids) {
+  if (cell.ids() == nullptr || cell.superseded != 0) return std::nullopt;
+  if (cell.ids() == cell.consignment.ids.get() ||
+      (cell.handle != 0 && *cell.ids() == *cell.consignment.ids)) {
     cell.consignment.ids = cell.ticket->pvs();  // So that they need not be compared again.
+    renew_if_stale(cell);
     return std::nullopt;
   }
-  // A client that never stays long enough for the rest must still forget its old sets.
+  // A client that never stays long enough for the rest must still forget its old sets. After a
+  // resume there is more patience, as the server cannot tell which of them the client is drawing.
   constexpr std::size_t kMaxRetired = 24;
-  if (retired_.size() > kMaxRetired) return retire(retired_.size() - kMaxRetired / 2);
+  const bool has_resumed_sets = !retired_.empty() && !retired_.front().consignment.ids;
+  if (retired_.size() > (has_resumed_sets ? 8 : 1) * kMaxRetired)
+    return retire(retired_.size() - kMaxRetired / 2);
 
   wire::ServerMessage message;
   wire::CellSet& set = *message.mutable_cell_set();
@@ -277,21 +282,31 @@ Outgoing Session::announce(Cell& cell, Time now) {
     set.set_base_handle(base.handle);
   }
   cell.superseded = std::exchange(cell.handle, ++last_handle_);
-  cell.consignment = {cell.ticket->pvs()};
+  cell.superseded_ids = std::exchange(cell.consignment, {cell.ticket->pvs()}).ids;
   courier_->reconsider_detail();
   set.set_handle(cell.handle);
   set.set_difference(encode_id_set(shortest));
   *set.mutable_cell() = to_wire(cell.box);
   *set.mutable_timing() = to_wire(cell.ticket->timing(), now);
   set.set_compute_us(static_cast<std::uint32_t>(1000 * milliseconds(cell.ticket->compute_time())));
+  renew_if_stale(cell);
   return message.SerializeAsString();
 }
 
-/// The eye's cell first.
+void Session::renew_if_stale(Cell& cell) {
+  if (!cell.ticket->is_stale()) return;
+  const bool is_urgent = &cell == &cells_.front() && !is_restless_;
+  cell.ticket = std::make_unique<PvsService::Ticket>(
+      world_.visibility, cell.box,
+      is_urgent ? PvsService::Urgency::kNow : PvsService::Urgency::kPrefetch, wake_);
+}
+
+/// First the set of the eye's cell, and then any that it supersedes.
 std::vector<const IdSet*> Session::planned_sets() const {
   std::vector<const IdSet*> sets;
   for (const Cell& cell : cells_) {
     if (cell.handle != 0) sets.push_back(cell.consignment.ids.get());
+    if (cell.superseded_ids) sets.push_back(cell.superseded_ids.get());
     if (cell.ids() != nullptr && cell.ids() != cell.consignment.ids.get())
       sets.push_back(cell.ids());
   }
@@ -310,7 +325,9 @@ Outgoing Session::deliver(Consignment& consignment) {
   message = courier_->make_room(consignment, motion_.eye, kept);
   if (!message && &consignment == &cells_.front().consignment) {
     courier_->require_fit(*consignment.ids);
-    message = courier_->make_room(consignment, motion_.eye, std::span(kept).first(1));
+    // The set that the client is drawing meanwhile is the last to give way.
+    for (std::size_t count = cells_.front().superseded_ids ? 2 : 1; count > 0 && !message; --count)
+      message = courier_->make_room(consignment, motion_.eye, std::span(kept).first(count));
   }
 
   if (message) {

@@ -41,8 +41,9 @@ class Session {
     std::uint32_t handle = 0;
     /// The set of that handle. After a refresh, the ticket may give a newer one.
     Consignment consignment;
-    /// The handle of an older set, which the client draws until this one has arrived.
+    /// An older set, which the client draws until this one has arrived.
     std::uint32_t superseded = 0;
+    Pvs superseded_ids;
 
     const IdSet* ids() const { return ticket->pvs().get(); }
   };
@@ -60,6 +61,7 @@ class Session {
   Outgoing stream(Time now);
   Outgoing retire(std::size_t count);
   Outgoing announce(Cell& cell, Time now);
+  void renew_if_stale(Cell& cell);
   Outgoing deliver(Consignment& consignment);
   Outgoing complete(Cell& cell);
   std::vector<const IdSet*> planned_sets() const;

@@ -151,17 +151,13 @@ void join(std::vector<Stroke> strokes, double top, std::vector<Path>& crests) {
 
 }  // namespace
 
-double erosion_reach(double radius) {
-  return 2 * (radius + kSlackM) + kOverlapM;
-}
-
 std::vector<Path> erode(const Scene& scene, ObjectId id, double radius) {
   std::vector<Path> crests;
   for (const Occluder& occluder : scene[id].occluders) {
     const double top = occluder.lowest_top();
     const Rect bounds = bounds_of(occluder.footprint.front());
-    const std::vector<Edge> boundary =
-        boundary_of_union(scene, id, occluder, top, bounds.grown(erosion_reach(radius)));
+    const std::vector<Edge> boundary = boundary_of_union(
+        scene, id, occluder, top, bounds.grown(2 * (radius + kSlackM) + kOverlapM));
     std::vector<Stroke> strokes;
     for (const Edge& edge : boundary)
       inset(edge, boundary, radius + kSlackM, bounds.grown(radius + kOverlapM), strokes);

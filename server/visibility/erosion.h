@@ -21,8 +21,4 @@ namespace sightline {
 ///     +---------+---------+---------+
 std::vector<Path> erode(const Scene& scene, ObjectId id, double radius);
 
-/// A change to the scene that is further than this from an object's bounds leaves its crests as
-/// they were.
-double erosion_reach(double radius);
-
 }  // namespace sightline

@@ -9,14 +9,19 @@ namespace sightline {
 InstantVisibility::InstantVisibility(const Scene& scene, const InstantVisibility& before,
                                      const Change& change)
     : InstantVisibility(scene) {
-  std::vector<bool> is_affected(scene.objects().size());
-  for (const auto* ids : {&change.removed, &change.added}) {
-    for (const ObjectId id : *ids) {
-      is_affected[index_of(id)] = true;
-      for (const ObjectId near :
-           scene.near(plan(scene[id].bounds), erosion_reach(kEpsilonStepsM.back())))
-        is_affected[index_of(near)] = true;
-    }
+  // An object's crests depend only on what is joined to it by party walls.
+  std::vector<ObjectId> pending = change.removed;
+  for (const ObjectId id : change.added) {
+    for (const PartyWall& wall : scene.party_walls(id)) pending.push_back(wall.other_object);
+  }
+  std::vector<bool> is_affected(before.scene_.objects().size());
+  while (!pending.empty()) {
+    const ObjectId id = pending.back();
+    pending.pop_back();
+    if (index_of(id) >= is_affected.size() || is_affected[index_of(id)]) continue;
+    is_affected[index_of(id)] = true;
+    for (const PartyWall& wall : before.scene_.party_walls(id))
+      pending.push_back(wall.other_object);
   }
   const std::scoped_lock lock(before.mutex_);
   shrunk_.copy_from(before.shrunk_,

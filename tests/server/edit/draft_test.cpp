@@ -1,3 +1,4 @@
+#include "server/edit/editor.h"
 #include "server/edit/redis.h"
 #include "server/import/generate/hills.h"
 #include "server/import/mesh/mesh_builder.h"
@@ -47,6 +48,24 @@ TEST(Edit, ARefusalNamesItsCauseAndChangesNothing) {
   EXPECT_ERROR(city.apply(lying), "does not fit its mesh");
   EXPECT_TRUE(read_file(city.path) == before);
   EXPECT_ERROR(CityEditor{city.path}, "another server is editing it");
+  EXPECT_EQ(city.apply(removing("shed")).revision(), 1);
+}
+
+TEST(Edit, AServerThatLoadedTheCityTooEarlyRefusesToStart) {
+  EditedCity city(wall_and_house());
+  const auto early = city.snapshot;
+  city.apply(removing("shed"));
+  std::filesystem::copy_file(city.path, city.folder / "copy.city");
+  EXPECT_ERROR(Editor(city.folder / "copy.city", early, {}, {}), "while this one started");
+}
+
+TEST(Edit, OneThatAReaderHoldsUpIsRefusedAndCanBeRepeated) {
+  EditedCity city(wall_and_house());
+  {
+    const sqlite::Transaction reading = city.file.hold();
+    city.file.load_history();
+    EXPECT_ERROR(city.apply(removing("shed")), "another program has it locked");
+  }
   EXPECT_EQ(city.apply(removing("shed")).revision(), 1);
 }
 

@@ -102,6 +102,33 @@ TEST_F(Service, AClientCarriesOnAfterARestartAndNoticesAnotherCity) {
   await_view(visitor, {"other"});
 }
 
+TEST_F(Service, AReplicaThatIsBehindCatchesUpBeforeItAnswers) {
+  const std::string behind = folder / "behind.city";
+  const std::string stuck = folder / "stuck.city";
+  for (const std::string& copy : {behind, stuck}) std::filesystem::copy_file(path, copy);
+  std::optional<RunningServer> server(std::in_place, path,
+                                      ServerSettings{.admin_token = admin.token});
+  const Address address = server->address();
+  send_edit(address, admin, removing("shed"));
+  Visitor visitor({.server = address, .reconnect_for = 1min}, {.cell_size_m = 10});
+  settle(visitor);
+
+  server.reset();
+  server.emplace(
+      behind,
+      ServerSettings{.listen = address, .catch_up_timeout = 1min, .admin_token = admin.token});
+  visitor.await<Interrupted>();
+  visitor.catch_up(500ms);
+  send_edit(address, admin, removing("shed"));
+  EXPECT_TRUE(visitor.await<Welcome>().is_resumed);
+
+  server.reset();
+  server.emplace(stuck, ServerSettings{.listen = address, .catch_up_timeout = 10ms});
+  EXPECT_FALSE(visitor.await<Welcome>().is_resumed);
+  visitor.look_from(kEye);
+  await_view(visitor, {"wall", "shed"});
+}
+
 TEST_F(Service, TheSilentAreDroppedAndHeartbeatsPreventIt) {
   const RunningServer server(path, {.hello_timeout = 2s, .idle_timeout = 2s});
   Visitor beating({.server = server.address(), .heartbeat = 50ms});

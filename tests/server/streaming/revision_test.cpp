@@ -67,6 +67,71 @@ TEST(Revision, ASetThatAnEditOvertakesIsNotSent) {
   EXPECT_NE(rig.client.view(), nullptr);
 }
 
+TEST(Revision, EditsThatOvertakeEverySetDoNotStarveAClient) {
+  Rig looker(kSettings);
+  arrive(looker);
+  Rig rig({.cell_size_m = 10, .uses_instant = false});
+  rig.client.jump_to(looker.client.eye(), rig.now);
+  for (int i = 0; i < 8; ++i) {
+    const ObjectId victim = nearest_building(looker);
+    looker.remove(victim);
+    looker.settle();
+    rig.workers.run_one();  // Computed,
+    rig.remove(victim);     // overtaken,
+    rig.workers.run_one();  // and handed in.
+    while (rig.step()) {
+    }
+  }
+  EXPECT_NE(rig.client.view(), nullptr);
+  rig.settle();
+  ASSERT_NE(rig.client.view(), nullptr);
+  EXPECT_EQ(rig.client.view()->ids, looker.client.holdings().cell_at(looker.client.eye())->ids);
+  for (const ObjectId id : rig.client.holdings().objects().sorted())
+    EXPECT_FALSE(rig.world.scene()[id].is_removed);
+}
+
+// Room is made from the furthest objects first, so the building that goes is a far one.
+TEST(Revision, OnATightBudgetTheOldSetIsTheLastToGiveWay) {
+  Rig roomy({.cell_size_m = 10, .uses_instant = false});
+  arrive(roomy);
+  const Scene& scene = roomy.town.scene();
+  const VisibleSet before = *roomy.client.view();
+  std::vector<ObjectId> candidates = before.ids;
+  std::ranges::sort(candidates, std::greater{},
+                    [&](ObjectId id) { return scene[id].bounds.distance_to(roomy.client.eye()); });
+  IdSet both;
+  const auto victim = std::ranges::find_if(candidates, [&](ObjectId id) {
+    std::vector<Object> rest(scene.objects().begin(), scene.objects().end());
+    rest[index_of(id)].mark_removed();
+    both.clear();
+    std::ranges::set_union(before.ids, compute_pvs(Scene(rest), before.region),
+                           std::back_inserter(both));
+    return both.size() > before.ids.size() + 2;
+  });
+  ASSERT_NE(victim, candidates.end());
+
+  Rig rig({.cell_size_m = 10,
+           .memory_budget_bytes = ClientMemory(scene, 0).cost_of(both),
+           .uses_instant = false});
+  arrive(rig);
+  rig.remove(*victim);
+  while (rig.step() || rig.workers.run_one()) ASSERT_NE(rig.client.view(), nullptr);
+  EXPECT_THAT(rig.client.view()->ids, Not(Contains(*victim)));
+}
+
+TEST(Resume, AFastFlightKeepsItsViewThoughItHoldsManySets) {
+  Rig rig({.cell_size_m = 10, .uses_instant = false});
+  rig.client.jump_to({5, 5, 45}, rig.now, true);
+  rig.settle();
+  rig.client.move_to({{5, 5, 45}, {90, 65, 50}, true}, rig.now);
+  rig.settle();
+  rig.client.move_to({{-5, 5, 45}, {-90, -65, 50}, true}, rig.now);
+  while (rig.client.holdings().cells().size() < 30)
+    ASSERT_TRUE(rig.step() || rig.workers.run_one());
+  rig.reconnect();
+  while (rig.step() || rig.workers.run_one()) ASSERT_NE(rig.client.view(), nullptr);
+}
+
 TEST(Resume, ANewSessionSendsNothingThatTheClientHolds) {
   Rig rig(kSettings);
   arrive(rig);

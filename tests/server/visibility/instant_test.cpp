@@ -81,5 +81,27 @@ TEST(Instant, ShrinksOnlyWhatAQueryNeedsAndOnlyOnce) {
   EXPECT_EQ(instant.cached_bytes(), bytes);
 }
 
+// The first house's crests run on into the second, and so depend on the third, which is not near.
+TEST(Instant, AnEditDropsTheShrunkOccludersOfAllThatIsJoinedToIt) {
+  std::vector<Object> houses;
+  for (const Ring& ring :
+       {Ring{{-10, -10}, {0, -10}, {0, 0}, {-10, 0}},
+        Ring{{0, -10}, {30, -10}, {30, 6}, {6, 6}, {6, 30}, {1.9, 30}, {1.9, 0}, {0, 0}},
+        Ring{{6, 6}, {30, 6}, {30, 30}, {6, 30}}, Ring{{-90, 0}, {-80, 0}, {-80, 10}, {-90, 10}}}) {
+    const Rect area = bounds_of(ring);
+    houses.push_back({.bounds = {{area.min, 0}, {area.max, 9}}, .occluders = {{{ring}, 0, 9}}});
+  }
+  const Scene scene(houses);
+  const InstantVisibility first(scene);
+  first.pvs({{-40, -40, 50}, 3, 0});
+
+  houses[2].mark_removed();
+  const Scene without_third(houses);
+  const InstantVisibility second(without_third, first, {{ObjectId{2}}});
+  EXPECT_GT(second.cached_bytes(), 0);
+  houses[3].mark_removed();
+  EXPECT_EQ(InstantVisibility(Scene(houses), second, {{ObjectId{3}}}).cached_bytes(), 0);
+}
+
 }  // namespace
 }  // namespace sightline
