@@ -8,18 +8,24 @@ namespace {
 /// Few, so that clients share cached sets.
 constexpr std::array kSizesM{10.0, 25.0, 50.0, 100.0, 200.0};
 
-double size_for(double speed, double height, const CellPlanner::Conditions& conditions) {
-  // About what a street that opens onto a square brings into view.
-  constexpr double kBurstBytes = 200'000;
+/// About what a street that opens onto a square brings into view, in full and in coarse forms.
+constexpr double kBurstBytes = 200'000;
+constexpr double kCoarseBurstBytes = 30'000;
+
+double size_for(double speed, double height, double burst_bytes,
+                const CellPlanner::Conditions& conditions) {
+  // Past this, a cell is a burst in itself, and helps neither a thin link nor a crowd.
+  constexpr double kLargestUsefulM = 100;
   constexpr double kServerSeconds = 0.05;
+  constexpr double kClientsPerMetre = 30;
   const LinkEstimate link = conditions.link.value_or(LinkEstimate{kInfinity, 0});
-  double needed = speed * (kServerSeconds + link.round_trip_s + kBurstBytes / link.bytes_per_s);
+  const double for_latency = speed * (kServerSeconds + link.round_trip_s);
+  const double for_link = for_latency + speed * burst_bytes / link.bytes_per_s;
+  const double for_crowd =
+      conditions.server_load > 0.75 ? kInfinity : conditions.clients_per_worker / kClientsPerMetre;
   // High up, a small cell sees nearly all that a large one does.
-  needed = std::max(needed, height / 2);
-  constexpr double kClientsPerMetre = 10;
-  constexpr double kEnoughForAnyCrowdM = 100;
-  const double crowd = conditions.server_load > 0.75 ? kInfinity : conditions.clients_per_worker;
-  needed = std::max(needed, std::min(crowd / kClientsPerMetre, kEnoughForAnyCrowdM));
+  const double needed =
+      std::max({for_latency, height / 2, std::min(std::max(for_link, for_crowd), kLargestUsefulM)});
   return *std::lower_bound(kSizesM.begin(), kSizesM.end() - 1, needed);
 }
 
@@ -34,17 +40,20 @@ double seconds_to_reach(const Viewcell& cell, const Vec3& eye, const Vec3& veloc
 
 }  // namespace
 
-CellPlanner::CellPlanner(double cell_size_m, double speed_m_per_s, const Ground& ground)
+CellPlanner::CellPlanner(double cell_size_m, double speed_m_per_s, const Ground& ground,
+                         bool takes_levels)
     : is_automatic_(cell_size_m == 0),
       expected_speed_(speed_m_per_s),
+      burst_bytes_(takes_levels ? kCoarseBurstBytes : kBurstBytes),
       ground_(ground),
-      grid_(is_automatic_ ? size_for(speed_m_per_s, 0, {}) : cell_size_m, ground) {}
+      grid_(is_automatic_ ? size_for(speed_m_per_s, 0, burst_bytes_, {}) : cell_size_m, ground) {}
 
 bool CellPlanner::adapt(const Motion& motion, const Conditions& conditions, Time now) {
   if (!is_automatic_) return false;
   constexpr auto kPatience = std::chrono::seconds(20);
-  const double size = size_for(std::max(glm::length(motion.velocity), expected_speed_),
-                               motion.eye.z - ground_.height_at(motion.eye), conditions);
+  const double size =
+      size_for(std::max(glm::length(motion.velocity), expected_speed_),
+               motion.eye.z - ground_.height_at(motion.eye), burst_bytes_, conditions);
   if (size >= cell_size_m() || !last_justified_) last_justified_ = now;
   if (size == cell_size_m() || (size < cell_size_m() && now - *last_justified_ < kPatience))
     return false;

@@ -22,7 +22,8 @@ struct Motion {
 class CellPlanner {
  public:
   /// A `cell_size_m` of 0 leaves the size to the planner.
-  CellPlanner(double cell_size_m, double speed_m_per_s, const Ground& ground);
+  CellPlanner(double cell_size_m, double speed_m_per_s, const Ground& ground,
+              bool takes_levels = false);
 
   double cell_size_m() const { return grid_.cell_size_m(); }
 
@@ -44,6 +45,7 @@ class CellPlanner {
  private:
   bool is_automatic_;
   double expected_speed_;
+  double burst_bytes_;
   Ground ground_;
   ViewcellGrid grid_;
   std::optional<Time> last_justified_;

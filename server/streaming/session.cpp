@@ -55,7 +55,8 @@ void Session::greet(const wire::Hello& hello) {
   }
   if (!in_range({hello.speed_m_per_s(), hello.detail_tolerance_radians(), 0}))
     throw Error("the speed and the detail tolerance must be finite");
-  planner_.emplace(size, hello.speed_m_per_s(), world_.snapshot->info().ground());
+  planner_.emplace(size, hello.speed_m_per_s(), world_.snapshot->info().ground(),
+                   hello.detail_tolerance_radians() > 0);
   courier_.emplace(world_, hello.memory_budget_bytes(), hello.detail_tolerance_radians());
   owes_welcome_ = true;
   owes_accuracy_ = world_.pixel_error.has_value();
