@@ -3,11 +3,14 @@
 #include <cstddef>
 #include <list>
 #include <map>
+#include <type_traits>
+#include <unordered_map>
 #include <utility>
 
 namespace sightline {
 
-/// Keeps the most recently used values that fit in a number of bytes. Not thread-safe.
+/// Keeps the most recently used values that fit in a number of bytes. Not thread-safe. Integer
+/// keys are hashed, and others are ordered by `Less`.
 template <typename Key, typename Value, typename Less = std::less<Key>>
 class LruCache {
  public:
@@ -54,13 +57,17 @@ class LruCache {
     std::size_t bytes;
   };
 
-  /// A list node and a tree node.
+  using Place = typename std::list<Entry>::iterator;
+  using Index = std::conditional_t<std::is_integral_v<Key>, std::unordered_map<Key, Place>,
+                                   std::map<Key, Place, Less>>;
+
+  /// A list node and an index node.
   static constexpr std::size_t kOverheadBytes = sizeof(Entry) + sizeof(Key) + 80;
 
   std::size_t capacity_bytes_;
   std::size_t size_bytes_ = 0;
   std::list<Entry> entries_;  // Most recently used first.
-  std::map<Key, typename std::list<Entry>::iterator, Less> index_;
+  Index index_;
 };
 
 }  // namespace sightline

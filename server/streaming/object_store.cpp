@@ -8,7 +8,8 @@ ObjectStore::ObjectStore(ReadMesh read_encoded_mesh, std::size_t cache_bytes)
     : read_encoded_mesh_(std::move(read_encoded_mesh)), cache_(cache_bytes) {}
 
 void ObjectStore::append(const Scene& scene, ObjectId id, Form form, std::string& objects) {
-  if (const std::string* cached = cache_.find({id, form})) {
+  const std::uint64_t key = static_cast<std::uint64_t>(form) << 32 | index_of(id);
+  if (const std::string* cached = cache_.find(key)) {
     objects += *cached;
     return;
   }
@@ -29,7 +30,7 @@ void ObjectStore::append(const Scene& scene, ObjectId id, Form form, std::string
   }
   const std::string bytes = one.SerializeAsString();
   objects += bytes;
-  cache_.insert({id, form}, bytes, bytes.size());
+  cache_.insert(key, bytes, bytes.size());
 }
 
 }  // namespace sightline

@@ -31,7 +31,7 @@ class ObjectStore {
 
  private:
   ReadMesh read_encoded_mesh_;
-  LruCache<std::pair<ObjectId, Form>, std::string> cache_;
+  LruCache<std::uint64_t, std::string> cache_;  // By form and id.
 };
 
 }  // namespace sightline

@@ -30,9 +30,16 @@ void run_load(benchmark::State& state, const std::string& name, const Command& f
 
 void walkers(benchmark::State& state) {
   if (!has_data(state)) return;
-  run_load(state, "at 6 km/h", {"--clients", std::to_string(state.range(0)), "--duration", "40"});
+  run_load(state, "at 6 km/h",
+           {"--clients", std::to_string(state.range(0)), "--duration", "40", "--ramp",
+            std::to_string(state.range(0) / state.range(1))});
 }
-TABLE(walkers)->Arg(2000)->Arg(10'000)->Arg(19'000);
+TABLE(walkers)
+    ->Args({2000, 100})
+    ->Args({10'000, 100})
+    ->Args({19'000, 100})
+    ->Args({10'000, 250})
+    ->ArgNames({"clients", "joins_per_s"});
 
 void thin_links(benchmark::State& state) {
   if (!has_data(state)) return;

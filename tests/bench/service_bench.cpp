@@ -86,6 +86,29 @@ void failover(benchmark::State& state) {
 }
 TABLE(failover);
 
+/// What one more walker costs a crowded server, apart from instant sets, which take only spare
+/// time.
+void walker_cost(benchmark::State& state) {
+  if (!has_data(state)) return;
+  constexpr int kWalkers = 5000;
+  const ServerProcess server(geneva_file(), {"--metrics", "127.0.0.1:0", "--no-instant"});
+  const auto costs_each = [&] {
+    return Vec3{metric_of(server.out(), "process_cpu_seconds_total") * 1e3,
+                metric_of(server.out(), "sightline_sent_bytes_total") / 1e3,
+                metric_of(server.out(), "process_resident_memory_bytes") / 1e3} /
+           double{kWalkers};
+  };
+  const Vec3 idle = costs_each();
+  const Process load(walking(server.address(), kWalkers, 90));
+  std::this_thread::sleep_for(70s);  // All have joined after 50.
+  const Vec3 joined = costs_each() - idle;
+  std::this_thread::sleep_for(60s);
+  const Vec3 walked = (costs_each() - idle - joined) / 60.0;
+  report(state, "to join", {{"cpu_ms", joined.x}, {"sent_kb", joined.y}, {"memory_kb", joined.z}});
+  report(state, "each second", {{"cpu_ms", walked.x}, {"sent_kb", walked.y}});
+}
+TABLE(walker_cost);
+
 /// The caches are small, so that they are full early and any later growth is a leak.
 void soak(benchmark::State& state) {
   if (!has_data(state)) return;
