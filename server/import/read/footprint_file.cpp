@@ -2,6 +2,7 @@
 
 #include <cpl_http.h>
 #include <ogrsf_frmts.h>
+#include <boost/algorithm/string/replace.hpp>
 
 #include <algorithm>
 
@@ -13,6 +14,7 @@ namespace sightline {
 namespace {
 
 constexpr std::size_t kMaxTextMb = 2000;
+constexpr std::string_view kSeparators = ",;\t|";
 
 /// GeoJSON may link to its CRS, and GDAL would follow the link.
 CPLHTTPResult* refuse_to_fetch(const char* /*url*/, CSLConstList /*options*/,
@@ -26,6 +28,7 @@ CPLHTTPResult* refuse_to_fetch(const char* /*url*/, CSLConstList /*options*/,
 
 /// The table alone, without what spreadsheets put above it, and with tabs for a "|".
 std::string csv_table(std::string text) {
+  boost::algorithm::replace_all(text, "\u00a0", " ");  // GDAL takes no no-break space in WKT.
   const std::vector<std::string_view> lines = split(text, '\n');
   const auto has_geometry = [](std::string_view line) {
     return line.find("((") != std::string_view::npos &&
@@ -37,20 +40,22 @@ std::string csv_table(std::string text) {
         "has no column of WKT polygons, like POLYGON ((0 0, 9 0, 9 9, 0 0)); export the geometry "
         "as WKT");
 
-  // The header is the first line that has as many separators as any above the data.
-  const auto separators = [](std::string_view line) {
-    const bool is_words = !simplified(line).empty() && !line.starts_with("sep=") &&
-                          !line.starts_with('#') && line.find('(') >= line.find_first_of(",;\t|");
-    return is_words
-               ? std::ranges::count_if(
-                     line, [](char c) { return c == ',' || c == ';' || c == '\t' || c == '|'; })
-               : -1;
+  // The header is the first line that names as many columns as any above the data.
+  const auto names_in = [](std::string_view line) -> std::ptrdiff_t {
+    if (line.starts_with("sep=") || line.starts_with('#') ||
+        line.find('(') < line.find_first_of(kSeparators))
+      return 0;
+    std::string cells(line);
+    std::ranges::replace_if(
+        cells, [](char c) { return kSeparators.find(c) != std::string_view::npos; }, ',');
+    return std::ranges::count_if(split(cells, ','),
+                                 [](std::string_view cell) { return !simplified(cell).empty(); });
   };
-  const auto header = std::ranges::max_element(lines.begin(), first_row, {}, separators);
-  if (header == first_row || separators(*header) < 0)
+  const auto header = std::ranges::max_element(lines.begin(), first_row, {}, names_in);
+  if (header == first_row || names_in(*header) == 0)
     throw Error("has no header row; add one that names the columns, such as id,height,wkt");
   const bool has_bars = header->find('|') != std::string_view::npos;
-  const bool has_one_column = separators(*header) == 0;
+  const bool has_one_column = header->find_first_of(kSeparators) == std::string_view::npos;
   text.erase(0, header->data() - text.data());
   if (has_one_column) text.insert(text.find('\n'), ",");  // GDAL wants two.
   if (has_bars) std::ranges::replace(text, '|', '\t');

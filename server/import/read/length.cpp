@@ -30,6 +30,11 @@ class Scanner {
         digits.find(',') != std::string::npos && digits.find('.') != std::string::npos)
       std::erase(digits, char{digits[mark]});
     std::ranges::replace(digits, ',', '.');
+    if (rest_.starts_with('e') || rest_.starts_with('E')) {  // As spreadsheets write: 1.25E+01.
+      const std::string_view exponent = rest_.substr(0, rest_.find_first_not_of("0123456789", 2));
+      digits += exponent;
+      rest_.remove_prefix(exponent.size());
+    }
     return parse_number<double>(digits);
   }
 

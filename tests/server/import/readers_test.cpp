@@ -115,6 +115,8 @@ TEST(Footprints, ACsvIsReadAsSpreadsheetsSaveIt) {
   for (const std::string& text :
        {clean, "\xef\xbb\xbf" + clean, "Buildings, 2024\n\n" + clean + ",,\n", utf16,
         "sep=;\rID;Hauteur;shape\rGen\xe8ve;12,5 m;" + wkt + "\r",
+        "Buildings,,\n,Size,Shape\n" + clean,
+        "id,height,wkt\nGenève,1.25E+01,\"POLYGON\u00a0" + wkt.substr(8) + "\"",
         "id|height|wkt\nGenève|12.5|" + wkt}) {
     const Town town(read_one(folder.write("a.csv", text), {"local"}));
     EXPECT_EQ(town.scene()[town.id_of("Genève")].bounds, (Box{{0, 0, 0}, {20, 10, 12.5}})) << text;
