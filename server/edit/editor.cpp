@@ -1,5 +1,6 @@
 #include "server/edit/editor.h"
 
+#include <malloc.h>
 #include <spdlog/spdlog.h>
 
 #include "common/error.h"
@@ -89,6 +90,7 @@ void Editor::commit(Draft draft) {
   snapshot_ = std::move(draft).commit();
   spdlog::info("the scene is at revision {}", snapshot_->revision());
   publish_(snapshot_);
+  malloc_trim(0);  // Earlier snapshots leave holes in the heap, which would stay resident.
 }
 
 /// Walking goes on whatever happens here, so trouble is only noted.

@@ -1,5 +1,6 @@
 #include "server/net/metrics.h"
 
+#include <malloc.h>
 #include <prometheus/text_serializer.h>
 #include <unistd.h>
 
@@ -62,6 +63,8 @@ std::string Metrics::to_text(const World& world, const Traffic& traffic) const {
       visibility.shed_count());
   add("sightline_sent_bytes_total", "Bytes sent to clients", traffic.bytes_sent);
   add("sightline_received_bytes_total", "Bytes received from clients", traffic.bytes_received);
+  const struct mallinfo2 heap = mallinfo2();
+  add("sightline_heap_bytes", "Memory that is allocated and in use", heap.uordblks + heap.hblkhd);
   add("process_resident_memory_bytes", "Resident memory", resident_bytes());
   add("process_cpu_seconds_total", "Processor time",
       static_cast<double>(std::clock()) / CLOCKS_PER_SEC);

@@ -137,6 +137,7 @@ void soak(benchmark::State& state) {
            {{"joins", 50 * round},
             {"edits", 3 * towers},
             {"failed", failed},
+            {"heap_mb", metric_of(server.out(), "sightline_heap_bytes") / 1e6},
             {"server_mb", metric_of(server.out(), "process_resident_memory_bytes") / 1e6}});
   }
 }
