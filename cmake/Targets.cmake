@@ -4,6 +4,8 @@ if(SIGHTLINE_SANITIZE)
   add_compile_options(-fsanitize=${SIGHTLINE_SANITIZE} -fno-sanitize-recover=all
                       -fno-omit-frame-pointer)
   add_link_options(-fsanitize=${SIGHTLINE_SANITIZE})
+  # GCC warns of each fence in Asio's headers, which ThreadSanitizer does not model.
+  add_compile_options($<$<CXX_COMPILER_ID:GNU>:-Wno-tsan>)
 endif()
 
 # Warnings, and includes written from the root of the repository.
@@ -29,6 +31,9 @@ endfunction()
 function(sightline_program name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;LIBRARIES")
   add_executable(${name} ${arg_SOURCES})
+  if(SIGHTLINE_SANITIZE)
+    target_sources(${name} PRIVATE ${PROJECT_SOURCE_DIR}/tests/support/sanitizer_hooks.cpp)
+  endif()
   target_link_libraries(${name} PRIVATE ${arg_LIBRARIES})
   sightline_configure(${name})
 endfunction()
