@@ -31,8 +31,8 @@ TEST_F(Load, AStarvedLinkLagsAndARoomyOneDoesNot) {
               1e-9);
   EXPECT_LT(starved["bytes_per_client"], 300'000 / 8.0 * 7.1);
 
-  const auto roomy = load({"--clients", "8", "--duration", "4", "--speed", "50", "--cell-size",
-                           "100", "--link", "lan"})
+  const auto roomy = load({"--clients", "4", "--duration", "8", "--speed", "50", "--cell-size",
+                           "50", "--link", "lan", "--decoders", "1"})
                          .json();
   EXPECT_EQ(roomy["lag_events"], 0);
   EXPECT_EQ(roomy["lag_fraction"], 0);
