@@ -10,13 +10,20 @@
 
 namespace sightline {
 
+constexpr auto kMaxGridCoordinate = static_cast<std::int64_t>(kMaxCoordinateM * kGridPerMetre);
+
 inline void put_varint(std::string& out, std::uint64_t value) {
   for (; value >= 0x80; value >>= 7) out.push_back(static_cast<char>(value | 0x80));
   out.push_back(static_cast<char>(value));
 }
 
 /// Writes a grid coordinate as its zigzag difference from `previous`, which it then replaces.
+/// Throws Error for one that ByteReader would refuse.
 inline void put_coordinate(std::string& out, std::int64_t value, std::int64_t& previous) {
+  if (value < -kMaxGridCoordinate || value > kMaxGridCoordinate) {
+    throw Error("a coordinate of {:.3f} m is over {:g} m from zero", to_metres(value),
+                kMaxCoordinateM);
+  }
   const std::int64_t delta = value - previous;
   put_varint(out, static_cast<std::uint64_t>(delta) << 1 ^ static_cast<std::uint64_t>(delta >> 63));
   previous = value;
@@ -59,10 +66,9 @@ class ByteReader {
   }
 
   std::int64_t coordinate(std::int64_t& previous) {
-    constexpr auto kLimit = static_cast<std::int64_t>(2 * kMaxCoordinateM * kGridPerMetre);
     const std::uint64_t zigzag = varint();
     previous += static_cast<std::int64_t>(zigzag >> 1) ^ -static_cast<std::int64_t>(zigzag & 1);
-    require(std::abs(previous) <= kLimit);
+    require(std::abs(previous) <= kMaxGridCoordinate);
     return previous;
   }
 

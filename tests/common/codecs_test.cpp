@@ -3,6 +3,7 @@
 #include "common/id_set_codec.h"
 #include "common/mesh_codec.h"
 #include "common/polygon_codec.h"
+#include "common/varint.h"
 #include "tests/support/expect.h"
 #include "tests/support/property.h"
 #include "tests/support/town.h"
@@ -108,6 +109,17 @@ TEST(MeshCodec, DamageNeverGivesAnIndexOutOfRange) {
 
 TEST(MeshCodec, RefusesAnEmptyMesh) {
   EXPECT_ERROR(encode_mesh({}), "0 triangles");
+}
+
+TEST(Coordinates, AreNeitherWrittenNorReadPastTheLimit) {
+  const Path furthest{{kMaxCoordinateM, -kMaxCoordinateM, 0}};
+  EXPECT_EQ(decode_path(encode_path(furthest)), furthest);
+  EXPECT_ERROR(encode_path({{0, -kMaxCoordinateM - 0.001, 0}}), "from zero");
+
+  std::string one_more;
+  put_varint(one_more, 2);  // The zigzag form of +1.
+  std::int64_t previous = kMaxGridCoordinate;
+  EXPECT_ERROR(ByteReader(one_more, "a mesh").coordinate(previous), "malformed");
 }
 
 TEST(PolygonCodec, RoundTripsAndRefusesTruncation) {
