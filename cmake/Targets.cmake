@@ -18,6 +18,10 @@ function(sightline_configure target)
     $<$<BOOL:${SIGHTLINE_WERROR}>:-Werror>)
 endfunction()
 
+# Other builds only know it, for the linter.
+add_library(sanitizer_hooks OBJECT EXCLUDE_FROM_ALL tests/support/sanitizer_hooks.cpp)
+sightline_configure(sanitizer_hooks)
+
 # sightline_library(name SOURCES ... [PUBLIC ...] [PRIVATE ...]) declares sightline::name.
 function(sightline_library name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;PUBLIC;PRIVATE")
@@ -32,7 +36,7 @@ function(sightline_program name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;LIBRARIES")
   add_executable(${name} ${arg_SOURCES})
   if(SIGHTLINE_SANITIZE)
-    target_sources(${name} PRIVATE ${PROJECT_SOURCE_DIR}/tests/support/sanitizer_hooks.cpp)
+    target_link_libraries(${name} PRIVATE sanitizer_hooks)
   endif()
   target_link_libraries(${name} PRIVATE ${arg_LIBRARIES})
   sightline_configure(${name})
