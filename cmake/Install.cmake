@@ -4,7 +4,14 @@ include(CMakePackageConfigHelpers)
 
 install(TARGETS sightline sightline-server sightline-client sightline-load)
 install(PROGRAMS deploy/sightline-demo TYPE BIN)
-install(FILES deploy/sightline-server.service DESTINATION lib/systemd/system)
+# The unit names the prefix, which `cmake --install --prefix` may change after configuring.
+install(CODE "
+  set(unit_template [[${PROJECT_SOURCE_DIR}/deploy/sightline-server.service.in]])
+  set(unit [[${PROJECT_BINARY_DIR}/sightline-server.service]])
+  set(programs [[${CMAKE_INSTALL_BINDIR}]])
+  set(data [[${CMAKE_INSTALL_DATADIR}]])
+  include([[${CMAKE_CURRENT_LIST_DIR}/WriteUnit.cmake]])")
+install(FILES ${PROJECT_BINARY_DIR}/sightline-server.service DESTINATION lib/systemd/system)
 install(FILES README.md DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/sightline)
 install(DIRECTORY docs examples DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/sightline)
 install(FILES deploy/haproxy.cfg DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/sightline/deploy)
@@ -21,7 +28,7 @@ endforeach()
 
 # An installed header is a promise, so these are only the ones that those two need to be used.
 foreach(header
-    common/access common/address common/clock common/detail common/digest common/error
+    common/access common/address common/checkpoint common/clock common/detail common/digest common/error
     common/geometry common/id_set common/lru_cache common/mesh common/neighbourhood common/random
     common/terrain common/viewcell_grid
     server/scene/city_file server/scene/city_format server/scene/kd_tree server/scene/object
@@ -45,6 +52,8 @@ set(CPACK_PACKAGE_CONTACT "The Sightline project")
 set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "Walk a city over a network, receiving only what can be seen")
 set(CPACK_DEBIAN_PACKAGE_DESCRIPTION
   "A server that computes visibility online and streams a city, a viewer, a load\ngenerator, importers, and libraries for other engines.")
+set(CPACK_SET_DESTDIR ON)  # So that the unit sees the real prefix, not the staging folder.
+set(CPACK_INSTALL_PREFIX /usr)
 set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION graphics)

@@ -15,6 +15,7 @@ function(sightline_configure target)
     -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion
     -Wno-missing-field-initializers
     -ffp-contract=off  # The same seed gives the same city on machines with and without FMA.
+    -fno-semantic-interposition  # Or position-independent code would inline far less.
     $<$<BOOL:${SIGHTLINE_WERROR}>:-Werror>)
 endfunction()
 

@@ -2,7 +2,7 @@ sightline_library(common
   SOURCES address.cpp atomic_file.cpp error.cpp geometry.cpp id_set.cpp id_set_codec.cpp mesh.cpp
           mesh_codec.cpp polygon_codec.cpp terrain.cpp viewcell_grid.cpp
   PUBLIC fmt::fmt glm::glm Threads::Threads
-  PRIVATE meshoptimizer::meshoptimizer PkgConfig::libzstd)
+  PRIVATE Boost::headers meshoptimizer::meshoptimizer PkgConfig::libzstd)
 
 sightline_library(report SOURCES chart.cpp html.cpp PUBLIC sightline::common)
 

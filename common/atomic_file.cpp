@@ -1,8 +1,11 @@
 #include "common/atomic_file.h"
 
 #include <fcntl.h>
+#include <sys/file.h>
 #include <unistd.h>
 
+#include <algorithm>
+#include <array>
 #include <atomic>
 #include <csignal>
 #include <random>
@@ -12,34 +15,77 @@
 namespace sightline {
 namespace {
 
-std::atomic<const char*> newest_draft = nullptr;
+/// For the signal handler, which can neither lock nor allocate. No program has more at once.
+std::array<std::atomic<const char*>, 8> open_drafts{};
 
-extern "C" void discard_draft_and_die(int signal) {
-  if (const char* path = newest_draft) unlink(path);
+void replace_open_draft(const char* from, const char* to) {
+  for (auto& slot : open_drafts) {
+    if (const char* expected = from; slot.compare_exchange_strong(expected, to)) return;
+  }
+}
+
+extern "C" void discard_drafts_and_die(int signal) {
+  for (const char* path : open_drafts) {
+    if (path != nullptr) unlink(path);
+  }
   std::signal(signal, SIG_DFL);
   std::raise(signal);
 }
 
+/// A signal that is ignored, as under nohup, or already has a handler is left as it is.
+void discard_drafts_on(std::initializer_list<int> signals) {
+  for (const int signal : signals) {
+    struct sigaction before {};
+    sigaction(signal, nullptr, &before);
+    if (before.sa_handler == SIG_DFL) std::signal(signal, discard_drafts_and_die);
+  }
+}
+
+std::string draft_name(const std::string& destination, unsigned long tag) {
+  return fmt::format("{}.{:08x}.draft", destination, tag);
+}
+
+/// Those of a process that was killed outright. A living one holds a lock on each of its own, from
+/// before it writes the first byte.
+void remove_dead_drafts(const std::filesystem::path& destination) {
+  const std::string stem = destination.filename();
+  std::error_code error;
+  for (std::filesystem::directory_iterator entry(absolute(destination).parent_path(), error), end;
+       !error && entry != end; entry.increment(error)) {
+    const std::string name = entry->path().filename();
+    if (!name.starts_with(stem + ".") ||
+        name != draft_name(stem, std::strtoul(&name[stem.size() + 1], nullptr, 16)))
+      continue;
+    const int draft = open(entry->path().c_str(), O_RDONLY | O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC);
+    if (draft < 0) continue;
+    if (lseek(draft, 0, SEEK_END) > 0 && flock(draft, LOCK_EX | LOCK_NB) == 0)
+      unlink(entry->path().c_str());
+    close(draft);
+  }
+}
+
 }  // namespace
 
-AtomicFile::AtomicFile(std::filesystem::path destination)
+AtomicFile::AtomicFile(std::filesystem::path destination, DeadDrafts dead_drafts)
     : destination_(std::move(destination)),
-      draft_(fmt::format("{}.{:08x}.draft", destination_.string(), std::random_device{}())) {
+      draft_(draft_name(destination_.string(), std::random_device{}())) {
   std::error_code ignored;
   const auto status = std::filesystem::status(destination_, ignored);
   if (exists(status) && !is_regular_file(status)) {
     throw Error("{}: is a folder or a device; name a file to write", destination_.string());
   }
+  if (dead_drafts == DeadDrafts::kRemove && destination_.has_filename())
+    remove_dead_drafts(destination_);
   descriptor_ = open(draft_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
   if (descriptor_ < 0) fail();
-  newest_draft = draft_.c_str();
+  replace_open_draft(nullptr, draft_.c_str());
+  flock(descriptor_, LOCK_EX);
 }
 
 AtomicFile::~AtomicFile() {
-  close(descriptor_);
   unlink(draft_.c_str());  // Already gone after a commit.
-  const char* own = draft_.c_str();
-  newest_draft.compare_exchange_strong(own, nullptr);
+  close(descriptor_);
+  replace_open_draft(draft_.c_str(), nullptr);
 }
 
 void AtomicFile::append(std::string_view bytes) {
@@ -52,6 +98,7 @@ void AtomicFile::append(std::string_view bytes) {
 
 void AtomicFile::commit() {
   if (fsync(descriptor_) != 0 || rename(draft_.c_str(), destination_.c_str()) != 0) fail();
+  flock(descriptor_, LOCK_UN);
   // The new name is durable only once its folder is.
   const int folder = open(absolute(destination_).parent_path().c_str(), O_RDONLY | O_CLOEXEC);
   if (folder >= 0) {
@@ -61,12 +108,13 @@ void AtomicFile::commit() {
 }
 
 void AtomicFile::fail() const {
-  throw Error("{}: cannot write: {}; check that its folder exists, is writable and has room",
-              destination_.string(), last_system_error());
+  throw Error("{}: cannot write: {}; {}", destination_.string(), last_system_error(),
+              errno == EFBIG ? "raise the limit on the size of a file (`ulimit -f`)"
+                             : "check that its folder exists, is writable and has room");
 }
 
 void write_file(const std::filesystem::path& path, std::string_view bytes) {
-  AtomicFile file(path);
+  AtomicFile file(path, AtomicFile::DeadDrafts::kLeave);
   file.append(bytes);
   file.commit();
 }
@@ -78,11 +126,14 @@ void make_folder(const std::filesystem::path& path) {
     throw Error("{}: cannot make the folder: {}; name another", path.string(), error.message());
 }
 
-void discard_draft_on_interrupt() {
-  for (const int signal : {SIGINT, SIGTERM, SIGHUP}) {
-    // A signal that the caller ignores, as nohup does, stays ignored.
-    if (std::signal(signal, discard_draft_and_die) == SIG_IGN) std::signal(signal, SIG_IGN);
-  }
+void discard_drafts_on_faults() {
+  std::signal(SIGXFSZ, SIG_IGN);
+  discard_drafts_on({SIGABRT, SIGALRM, SIGBUS, SIGFPE, SIGHUP, SIGILL, SIGPIPE, SIGQUIT, SIGSEGV,
+                     SIGUSR1, SIGUSR2, SIGXCPU});
+}
+
+void discard_drafts_on_interrupt() {
+  discard_drafts_on({SIGINT, SIGTERM});
 }
 
 }  // namespace sightline

@@ -9,8 +9,13 @@ namespace sightline {
 /// whatever is at the destination stays as it was.
 class AtomicFile {
  public:
+  /// What SIGKILL or a power cut left of earlier attempts. To find them takes a pass over the
+  /// folder.
+  enum class DeadDrafts { kRemove, kLeave };
+
   /// Creates the draft beside `destination`. Throws Error if that is not possible.
-  explicit AtomicFile(std::filesystem::path destination);
+  explicit AtomicFile(std::filesystem::path destination,
+                      DeadDrafts dead_drafts = DeadDrafts::kRemove);
   ~AtomicFile();
   AtomicFile(const AtomicFile&) = delete;
   AtomicFile& operator=(const AtomicFile&) = delete;
@@ -36,7 +41,11 @@ void write_file(const std::filesystem::path& path, std::string_view bytes);
 /// With its parents, unless it exists. Throws Error.
 void make_folder(const std::filesystem::path& path);
 
-/// Makes SIGINT, SIGTERM and SIGHUP delete the newest open draft before they end the process.
-void discard_draft_on_interrupt();
+/// Makes a signal that ends the process delete the open drafts first, and a file that outgrows
+/// `ulimit -f` an ordinary error.
+void discard_drafts_on_faults();
+
+/// The same for SIGINT and SIGTERM, which SDL would otherwise turn into a request to quit.
+void discard_drafts_on_interrupt();
 
 }  // namespace sightline

@@ -23,9 +23,12 @@ class UsageError : public Error {
   using Error::Error;
 };
 
-/// `text` with control characters escaped and its length capped, so that words from a file or a
-/// peer can neither forge a log line nor drive a terminal.
+/// `text` with its length capped, and with control characters and bytes that are not UTF-8 escaped,
+/// so that words from a file or a peer can neither forge a log line nor drive a terminal.
 std::string printable(std::string_view text);
+
+/// The same for one line of JSON, which stays whole and means the same.
+std::string printable_json(std::string_view json);
 
 /// The system's description of `errno`.
 std::string last_system_error();

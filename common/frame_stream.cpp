@@ -102,10 +102,17 @@ void FrameStream::read_payload(std::size_t size) {
   payload_.resize(size);
   const auto on_read = [this, self = shared_from_this()](const error_code& error, std::size_t) {
     if (error) return shut(error);
+    has_heard_ = true;
     if (!closing_) handlers_.on_frame(payload_);
     if (!is_paused_) read_header();
   };
-  with_stream([&](auto& stream) { asio::async_read(stream, asio::buffer(payload_), on_read); });
+  const auto until_whole = [this](const error_code& error, std::size_t bytes) {
+    has_heard_ = true;
+    return asio::transfer_all()(error, bytes);
+  };
+  with_stream([&](auto& stream) {
+    asio::async_read(stream, asio::buffer(payload_), until_whole, on_read);
+  });
 }
 
 void FrameStream::resume() {

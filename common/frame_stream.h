@@ -49,6 +49,10 @@ class FrameStream : public std::enable_shared_from_this<FrameStream> {
   void pause() { is_paused_ = true; }
   void resume();
 
+  /// Whether any byte has come since the last call, be it only part of a frame. A paused stream
+  /// cannot tell, and says yes.
+  bool has_heard() { return std::exchange(has_heard_, false) || is_paused_; }
+
   /// Delivers what is queued, if the peer takes it within two seconds, then closes.
   void close();
 
@@ -77,6 +81,7 @@ class FrameStream : public std::enable_shared_from_this<FrameStream> {
   bool is_handshaking_ = false;
   bool closing_ = false;
   bool is_paused_ = false;
+  bool has_heard_ = false;
 };
 
 }  // namespace sightline

@@ -4,6 +4,8 @@
 #include <atomic>
 #include <csignal>
 
+#include "common/atomic_file.h"
+
 namespace sightline {
 
 inline std::atomic<bool> interruption_flag = false;
@@ -18,6 +20,7 @@ inline void catch_interruption() {
     std::signal(signal, [](int caught) {
       interruption_flag = true;
       std::signal(caught, SIG_DFL);
+      discard_drafts_on_interrupt();
     });
   }
 }

@@ -9,6 +9,9 @@
 
 namespace sightline {
 
+/// A guest is kept only in room that nothing else wants, so a scan cannot empty a cache.
+enum class CacheUse { kRegular, kGuest };
+
 /// Keeps the most recently used values that fit in a number of bytes. Not thread-safe. Integer
 /// keys are hashed, and others are ordered by `Less`.
 template <typename Key, typename Value, typename Less = std::less<Key>>
@@ -19,22 +22,25 @@ class LruCache {
   std::size_t size_bytes() const { return size_bytes_; }
 
   /// Null if absent; otherwise valid until the next insert().
-  const Value* find(const Key& key) {
+  const Value* find(const Key& key, CacheUse use = CacheUse::kRegular) {
     const auto found = index_.find(key);
     if (found == index_.end()) return nullptr;
-    entries_.splice(entries_.begin(), entries_, found->second);
+    if (use == CacheUse::kRegular) entries_.splice(entries_.begin(), entries_, found->second);
     return &found->second->value;
   }
 
   /// Replaces any value that `key` had. `value_bytes` is the memory that `value` owns.
-  void insert(const Key& key, Value value, std::size_t value_bytes) {
+  void insert(const Key& key, Value value, std::size_t value_bytes,
+              CacheUse use = CacheUse::kRegular) {
     if (const auto old = index_.extract(key)) {
       size_bytes_ -= old.mapped()->bytes;
       entries_.erase(old.mapped());
     }
-    entries_.push_front({key, std::move(value), value_bytes + kOverheadBytes});
-    index_.emplace(key, entries_.begin());
-    size_bytes_ += entries_.front().bytes;
+    const Place place =
+        entries_.insert(use == CacheUse::kRegular ? entries_.begin() : entries_.end(),
+                        {key, std::move(value), value_bytes + kOverheadBytes});
+    index_.emplace(key, place);
+    size_bytes_ += place->bytes;
     while (size_bytes_ > capacity_bytes_) {
       size_bytes_ -= entries_.back().bytes;
       index_.erase(entries_.back().key);

@@ -6,6 +6,7 @@
 
 #include <cstdio>
 
+#include "common/atomic_file.h"
 #include "common/error.h"
 #include "common/parse_number.h"
 
@@ -13,6 +14,7 @@ namespace sightline {
 
 int run_program(int argc, char** argv, const std::string& name, const std::string& summary,
                 const std::function<void(CLI::App&)>& define) {
+  discard_drafts_on_faults();
   spdlog::set_default_logger(spdlog::stderr_color_mt(name));
   spdlog::set_pattern("%H:%M:%S %^%l%$: %v");
   const auto fail = [&](int status, const std::string& message) {

@@ -33,6 +33,18 @@ inline double percentile(std::vector<double> values, double percent) {
   return *nth;
 }
 
+/// Of points, in each coordinate apart. There must be at least one.
+template <typename Point>
+Point median(std::vector<Point> points) {
+  Point middle{};
+  const auto nth = points.begin() + std::ssize(points) / 2;
+  for (int axis = 0; axis < Point::length(); ++axis) {
+    std::ranges::nth_element(points, nth, {}, [&](const Point& p) { return p[axis]; });
+    middle[axis] = (*nth)[axis];
+  }
+  return middle;
+}
+
 /// To three decimals, for printing.
 inline double rounded(double value) {
   return std::round(value * 1000) / 1000;

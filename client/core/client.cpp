@@ -29,7 +29,11 @@ void Client::apply(const Update& update, Time now) {
   bytes_received_ += update.bytes;
   outages_.record(update, holdings_, now);
   holdings_.apply(update);
-  if (update.as<Interrupted>() != nullptr) greet();
+  if (const auto* loss = update.as<Interrupted>()) {
+    interruption_ = loss->reason;
+    greet();
+  }
+  if (update.as<Welcome>() != nullptr) interruption_.clear();
   if (update.as<Tour>() != nullptr) awaited_tour_.reset();
   if (update.as<SceneChanged>() != nullptr && instant_) instant_->on_scene_changed();
   if (const auto* welcome = update.as<Welcome>();

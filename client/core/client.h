@@ -68,6 +68,8 @@ class Client {
   const LagMeter& lag() const { return lag_; }
   const Outages& outages() const { return outages_.outages(); }
   bool is_reconnecting() const { return outages_.is_out(); }
+  /// Why the last connection ended, until another is welcomed; otherwise empty.
+  const std::string& interruption() const { return interruption_; }
   /// Since the first view, the time in which nothing was missing but some detail was still to come.
   /// That is not lag.
   Clock::duration detail_pending_time() const { return detail_pending_time_; }
@@ -85,6 +87,7 @@ class Client {
   std::optional<InstantAsker> instant_;  // Once the server has offered it.
   LagMeter lag_;
   OutageMeter outages_;
+  std::string interruption_;
   std::optional<TourRequest> awaited_tour_;
   std::optional<Time> detail_pending_since_;
   Clock::duration detail_pending_time_{};

@@ -71,7 +71,7 @@ inline void add_connection_flags(CLI::App& app, ConnectionSettings& connection) 
   app.add_option_function<double>(
          "--reconnect",
          [&connection](double count) { connection.reconnect_for = from_seconds(count); },
-         "Seconds to go on trying when the server is lost; 0 to give up")
+         "Seconds to go on trying when the server is lost or full; 0 to give up")
       ->check(number_in(0, 1e7))
       ->type_name("S")
       ->default_str("15");

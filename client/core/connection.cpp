@@ -26,6 +26,7 @@ class Connection::Line : public std::enable_shared_from_this<Line> {
         resolver_(network),
         socket_(network),
         timer_(network),
+        watchdog_(network),
         up_(settings_.link, settings_.seed),
         down_(settings_.link, ~settings_.seed),
         outgoing_(network),
@@ -51,6 +52,7 @@ class Connection::Line : public std::enable_shared_from_this<Line> {
     is_closed_ = true;
     error_code ignored;
     timer_.cancel();
+    watchdog_.cancel();
     resolver_.cancel();
     for (DelayLine* line : {&outgoing_, &incoming_, &resuming_}) line->clear();
     socket_.close(ignored);
@@ -70,6 +72,20 @@ class Connection::Line : public std::enable_shared_from_this<Line> {
     after(settings_.heartbeat, [this] {
       send(encode_ack(acknowledged_));
       beat();
+    });
+  }
+
+  /// Silence is counted in ticks, not read off the clock, so that a client which was itself held up
+  /// does not blame the server.
+  void watch(Clock::duration heartbeat, Clock::duration silence = {}) {
+    constexpr Clock::duration kTick = std::chrono::milliseconds(500);
+    if (silence >= 2 * heartbeat + std::chrono::seconds(1))
+      return end(fmt::format("lost the server: it has said nothing for {:g} s", seconds(silence)),
+                 true);
+    watchdog_.expires_after(kTick);
+    watchdog_.async_wait([=, self = shared_from_this()](const error_code& cancelled) {
+      if (cancelled || self->is_closed_) return;
+      self->watch(heartbeat, self->stream_->has_heard() ? Clock::duration{} : silence + kTick);
     });
   }
 
@@ -143,9 +159,12 @@ class Connection::Line : public std::enable_shared_from_this<Line> {
     }
     if (const auto* goodbye = update.as<Disconnected>()) {
       return end(fmt::format("the server closed the connection: {}", goodbye->reason),
-                 goodbye->may_retry);
+                 goodbye->may_retry, true);
     }
-    if (update.as<Welcome>() != nullptr) beat();
+    if (const auto* welcome = update.as<Welcome>()) {
+      beat();
+      if (welcome->heartbeat > Clock::duration{}) watch(welcome->heartbeat);
+    }
     received_ += update.bytes;
     if (update.as<Deliveries>() != nullptr || received_ - acknowledged_ >= kAckEveryBytes) {
       acknowledged_ = received_;
@@ -161,14 +180,17 @@ class Connection::Line : public std::enable_shared_from_this<Line> {
   }
 
   void reject(const std::string& cause) {
-    end(fmt::format("this is not a working Sightline server: {}; check the address", cause), false);
+    end(decoder_.is_welcomed()
+            ? fmt::format("the server sent something wrong: {}; tell its operator", cause)
+            : fmt::format("this is not a working Sightline server: {}; check the address", cause),
+        false);
   }
 
-  void end(const std::string& reason, bool may_retry) {
+  void end(const std::string& reason, bool may_retry, bool is_goodbye = false) {
     if (is_closed_) return;
     close();
-    on_update_(
-        {Disconnected{fmt::format("{}: {}", settings_.server.to_string(), reason), may_retry}});
+    on_update_({Disconnected{fmt::format("{}: {}", settings_.server.to_string(), reason), may_retry,
+                             is_goodbye}});
   }
 
   ConnectionSettings settings_;
@@ -179,6 +201,7 @@ class Connection::Line : public std::enable_shared_from_this<Line> {
   tcp::socket socket_;
   /// For the wait before it opens, then the handshake, then the heartbeat.
   asio::steady_timer timer_;
+  asio::steady_timer watchdog_;
   Pipe up_;
   Pipe down_;
   DelayLine outgoing_;
@@ -214,13 +237,17 @@ void Connection::open(Clock::duration delay) {
   line_->open_after(delay);
 }
 
-/// A server that was never there is a mistake in the address, and is reported at once.
+/// A server that was never there is a mistake in the address, and is reported at once. One that
+/// answers, but is full, is worth waiting for.
 Update Connection::with_second_chance(Update update) {
   using namespace std::chrono_literals;
   const Time now = Clock::now();
-  if (update.as<Welcome>() != nullptr) welcomed_at_ = now;
+  if (update.as<Welcome>() != nullptr) {
+    welcomed_at_ = now;
+    was_ever_welcomed_ = true;
+  }
   const auto* end = update.as<Disconnected>();
-  if (end == nullptr || !end->may_retry || !(welcomed_at_ || lost_at_) ||
+  if (end == nullptr || !end->may_retry || !(welcomed_at_ || lost_at_ || end->is_goodbye) ||
       settings_.reconnect_for == 0s)
     return update;
 
@@ -231,8 +258,10 @@ Update Connection::with_second_chance(Update update) {
   }
   welcomed_at_.reset();
   if (now - *lost_at_ >= settings_.reconnect_for) {
-    return {Disconnected{fmt::format("lost the server, and could not get it back in {:g} s: {}",
-                                     seconds(settings_.reconnect_for), end->reason)}};
+    return {Disconnected{fmt::format(
+        "{} in {:g} s: {}",
+        was_ever_welcomed_ ? "lost the server, and could not get it back" : "could not get in",
+        seconds(settings_.reconnect_for), end->reason)}};
   }
   backoff_ = std::clamp<Clock::duration>(2 * backoff_, 100ms, 2s);
   line_.reset();

@@ -25,7 +25,7 @@ struct ConnectionSettings {
   /// For the jitter.
   std::uint64_t seed = 0;
   Access access;
-  /// For how long to try to get back a connection that was lost.
+  /// For how long to try to get back a connection that was lost, or to get into a full server.
   Clock::duration reconnect_for{};
   /// How often to show the server that the client is still there.
   Clock::duration heartbeat = std::chrono::seconds(15);
@@ -61,6 +61,7 @@ class Connection {
   /// Not seeded, so that clients that were cut off together do not all come back together.
   Random jitter_;
   std::optional<Time> welcomed_at_;
+  bool was_ever_welcomed_ = false;
   std::optional<Time> lost_at_;
   Clock::duration backoff_{};
 };

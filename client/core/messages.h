@@ -45,6 +45,7 @@ struct TourRequest {
   std::uint64_t seed = 0;
   double length_m = 0;
   double altitude_m = 0;
+  std::optional<Vec3> wanted_eye;
 };
 
 /// What a client says.
@@ -61,6 +62,8 @@ struct Welcome {
   bool offers_instant = false;
   Revision revision;
   bool is_resumed = false;
+  /// Zero from a server that sends none.
+  Clock::duration heartbeat{};
 };
 
 struct SceneChanged {
@@ -118,9 +121,11 @@ struct Accuracy {
 
 struct Tour {
   Path path;
+  std::optional<Vec3> open_eye;
 };
 
-/// The connection is lost, and will be made again as soon as it is given a new Hello.
+/// The connection is lost, or the server has no room yet. It will be made again as soon as it is
+/// given a new Hello.
 struct Interrupted {
   std::string reason;
 };
@@ -129,6 +134,8 @@ struct Interrupted {
 struct Disconnected {
   std::string reason;
   bool may_retry = false;
+  /// Whether the server itself said so.
+  bool is_goodbye = false;
 };
 
 /// What a client hears.

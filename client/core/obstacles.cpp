@@ -1,5 +1,6 @@
 #include "client/core/obstacles.h"
 
+#include <algorithm>
 #include <optional>
 
 namespace sightline {
@@ -74,6 +75,16 @@ Vec3 Obstacles::slide(const Vec3& from, const Vec3& to) const {
   Vec2 p = from;
   for (int i = 0; i < steps; ++i) p = pushed_clear(p + step, edges).value_or(p);
   return {p, to.z};
+}
+
+bool encloses(const Update& update, const Vec3& eye) {
+  const auto has_eye = [&](const Solid& solid) {
+    return eye.z > solid.bottom && eye.z < solid.top && contains(solid.footprint, Vec2(eye));
+  };
+  const auto* deliveries = update.as<Deliveries>();
+  return deliveries != nullptr && std::ranges::any_of(*deliveries, [&](const Delivery& delivery) {
+           return std::ranges::any_of(delivery.solids, has_eye);
+         });
 }
 
 }  // namespace sightline

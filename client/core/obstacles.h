@@ -33,4 +33,7 @@ class Obstacles {
   std::multimap<ObjectId, Obstacle> obstacles_;
 };
 
+/// Whether `update` brings a solid that has `eye` inside it.
+bool encloses(const Update& update, const Vec3& eye);
+
 }  // namespace sightline

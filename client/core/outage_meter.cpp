@@ -6,6 +6,8 @@
 namespace sightline {
 
 void OutageMeter::record(const Update& update, const Holdings& holdings, Time now) {
+  was_connected_ = was_connected_ || update.as<Welcome>() != nullptr;
+  if (!was_connected_) return;
   if (update.as<Interrupted>() != nullptr) {
     lost_at_ = lost_at_.value_or(now);
     has_new_cell_ = false;

@@ -25,6 +25,7 @@ class OutageMeter {
 
  private:
   Outages outages_;
+  bool was_connected_ = false;
   std::optional<Time> lost_at_;
   bool has_new_cell_ = false;
   std::vector<Viewcell> old_cells_;

@@ -15,6 +15,7 @@ void fill(wire::ClientMessage& message, const Hello& hello) {
   message.mutable_hello()->set_memory_budget_bytes(hello.memory_budget_bytes);
   message.mutable_hello()->set_speed_m_per_s(hello.speed_m_per_s);
   message.mutable_hello()->set_detail_tolerance_radians(hello.detail_tolerance_radians);
+  message.mutable_hello()->set_wants_heartbeats(true);
   if (!hello.resume) return;
   wire::Resume& resume = *message.mutable_hello()->mutable_resume();
   resume.mutable_revision()->set_number(hello.resume->revision.number);
@@ -34,6 +35,8 @@ void fill(wire::ClientMessage& message, const TourRequest& request) {
   message.mutable_tour_request()->set_seed(request.seed);
   message.mutable_tour_request()->set_length_m(request.length_m);
   message.mutable_tour_request()->set_altitude_m(request.altitude_m);
+  if (request.wanted_eye)
+    *message.mutable_tour_request()->mutable_wanted_eye() = to_wire(*request.wanted_eye);
 }
 
 void fill(wire::ClientMessage& message, const Neighbourhood& region) {
@@ -67,7 +70,26 @@ Welcome unpack(const wire::Welcome& welcome) {
           printable(welcome.attribution()),
           welcome.offers_instant(),
           unpack(welcome.revision()),
-          welcome.is_resumed()};
+          welcome.is_resumed(),
+          std::chrono::milliseconds(welcome.heartbeat_ms())};
+}
+
+Tour unpack(const wire::Tour& tour) {
+  return {decode_path(tour.path()),
+          tour.has_open_eye() ? std::optional(from_wire(tour.open_eye(), "the open place"))
+                              : std::nullopt};
+}
+
+void unpack_geometry(const wire::Object& object, Delivery& delivery) {
+  try {
+    delivery.mesh = decode_mesh(object.mesh());
+    for (const wire::Solid& solid : object.solids()) {
+      delivery.solids.push_back({decode_polygon(solid.footprint()), to_metres(solid.bottom_mm()),
+                                 to_metres(solid.top_mm())});
+    }
+  } catch (const Error& error) {
+    throw Error("object {} is damaged: {}", object.id(), error.what());
+  }
 }
 
 Deliveries unpack(const wire::Objects& objects, std::uint32_t object_count, Decoding decoding) {
@@ -81,14 +103,10 @@ Deliveries unpack(const wire::Objects& objects, std::uint32_t object_count, Deco
                                          .is_detail = object.is_detail(),
                                          .is_ground = object.is_ground()});
     if (decoding == Decoding::kIdsOnly) continue;
-    delivery.mesh = decode_mesh(object.mesh());
+    unpack_geometry(object, delivery);
     decoded_bytes += memory_cost(delivery.mesh.vertices.size(), delivery.mesh.triangle_count());
     if (decoded_bytes > kMaxDecodedBytesEachFrame)
       throw Error("a frame unpacks to over {} MB", kMaxDecodedBytesEachFrame / 1'000'000);
-    for (const wire::Solid& solid : object.solids()) {
-      delivery.solids.push_back({decode_polygon(solid.footprint()), to_metres(solid.bottom_mm()),
-                                 to_metres(solid.top_mm())});
-    }
   }
   return deliveries;
 }
@@ -117,7 +135,7 @@ Update UpdateDecoder::decode(std::string_view payload, Time now) {
   Update update{.bytes = kFrameHeaderBytes + payload.size()};
   if (message.has_goodbye()) {
     update.content =
-        Disconnected{printable(message.goodbye().reason()), message.goodbye().may_retry()};
+        Disconnected{printable(message.goodbye().reason()), message.goodbye().may_retry(), true};
   } else if (message.has_welcome() == is_welcomed()) {
     throw Error("Welcome must come first, and only once");
   } else if (message.has_welcome()) {
@@ -151,7 +169,7 @@ Update UpdateDecoder::decode(std::string_view payload, Time now) {
   } else if (message.has_accuracy()) {
     update.content = Accuracy{message.accuracy().pixel_error()};
   } else if (message.has_tour()) {
-    update.content = Tour{decode_path(message.tour().path())};
+    update.content = unpack(message.tour());
   }
   return update;
 }

@@ -24,8 +24,8 @@ class UpdateDecoder {
 
   bool is_welcomed() const { return object_count_.has_value(); }
 
-  /// A message of a later protocol gives an update with no content. Throws Error if the frame is
-  /// malformed or out of turn.
+  /// A heartbeat, or a message of a later protocol, gives an update with no content. Throws Error
+  /// if the frame is malformed or out of turn.
   Update decode(std::string_view payload, Time now);
 
  private:

@@ -24,7 +24,7 @@ struct FleetSettings {
 };
 
 struct FleetResult {
-  /// For each traveller that started.
+  /// For each traveller; empty for one that never started.
   std::vector<Tally> tallies;
 
   /// The share of one core that the busiest thread took.

@@ -100,6 +100,8 @@ void print_json(const Tally& all, const FleetResult& fleet) {
       {"first_view_ms_p99", rounded(percentile(all.first_views_ms, 99))},
       {"bytes_per_client", rounded(all.bytes_per_client())},
       {"without_view", all.without_view},
+      {"wait_fraction", all.wait_fraction()},
+      {"first_view_ms_max", rounded(percentile(all.first_views_ms, 100))},
       {"lag_queueing", all.share_of_time(all.lag.queueing)},
       {"lag_visibility", all.share_of_time(all.lag.visibility)},
       {"lag_transfer", all.share_of_time(all.lag.transfer)},
@@ -129,6 +131,8 @@ void print_text(const Tally& all, const FleetResult& fleet) {
       "transfer\n",
       percent(all.lag.total()), all.lag_events, percent(all.lag.queueing),
       percent(all.lag.visibility), percent(all.lag.transfer));
+  fmt::print("waiting     {:.3f}% of the time, for the first view and as lag\n",
+             100 * all.wait_fraction());
   fmt::print("detail      pending {:.1f}% of the time, with no object missing\n",
              percent(all.detail_pending));
   fmt::print("instant     drawn {:.0f}% of the time\n", percent(all.instant_time));
@@ -155,6 +159,15 @@ void warn_of_bottleneck() {
               commonest->second, commonest->first);
 }
 
+void require_views(const Tally& all) {
+  if (all.clients == 0) throw Error("no client had started by the end; run for longer");
+  if (all.failed() > 0) fail_with_commonest_reason(all);
+  if (all.without_view > 0) {
+    throw Error("{} of {} clients never had a complete view; run for longer, or lighten the load",
+                all.without_view, all.clients);
+  }
+}
+
 void run(Options& options) {
   if (options.drivers + options.teleporters > 1)
     throw UsageError("--drivers and --teleporters add up to more than 1");
@@ -164,10 +177,8 @@ void run(Options& options) {
   const Tally all = Tally::sum(fleet.tallies);
   options.json ? print_json(all, fleet) : print_text(all, fleet);
   std::fflush(stdout);
-  if (all.without_view > 0)
-    spdlog::warn("{} clients had no complete view by the end; run for longer", all.without_view);
   if (fleet.was_bottleneck()) warn_of_bottleneck();
-  if (all.failed() > 0) fail_with_commonest_reason(all);
+  require_views(all);
 }
 
 void sweep(Options& options) {
@@ -197,8 +208,9 @@ void sweep(Options& options) {
   std::ranges::transform(result.rows, tallies.begin(), &SweepRow::tally);
   const Tally all = Tally::sum(tallies);
   if (all.failed() > 0 && all.failed() == all.clients) fail_with_commonest_reason(all);
-  for (const auto& [reason, count] : all.failures)
-    spdlog::warn("{} clients failed: {}", count, reason);
+  if (const std::size_t thin = result.thin_row_count(); thin > 0)
+    spdlog::warn("{} of {} combinations have too little data; run for longer", thin,
+                 result.rows.size());
   if (result.generator_was_bottleneck) warn_of_bottleneck();
 
   csv.append(to_csv(result));
@@ -207,6 +219,8 @@ void sweep(Options& options) {
   html.commit();
   fmt::print("{} combinations and {} crossings; see {}\n", result.rows.size(), all.crossings,
              printable((options.folder / "report.html").string()));
+  std::fflush(stdout);
+  require_views(all);
 }
 
 void add_shared_flags(CLI::App& command, Options& options) {
@@ -251,7 +265,8 @@ void add_run_command(CLI::App& app, Options& options) {
   add_shared_flags(command, options);
   command.add_flag("--json", options.json, "Print JSON");
   command.footer(
-      "Exits with 1 if any client failed.\n\nExample:\n  sightline-load run 127.0.0.1:7450 "
+      "Exits with 1 if any client failed, or never had a view.\n\nExample:\n  sightline-load run "
+      "127.0.0.1:7450 "
       "--clients 500 --duration 60 --link dsl --drivers 0.2");
   command.callback([&] { run(options); });
 }
@@ -282,6 +297,7 @@ void add_sweep_command(CLI::App& app, Options& options) {
                    "Use Instant Visibility too, which hides some of the cells' lag");
   add_shared_flags(command, options);
   command.footer(
+      "Exits with 1, after writing its files, if any client failed or never had a view.\n\n"
       "Example:\n  sightline-load sweep 127.0.0.1:7450 -o sweep --speeds 6,50 --links "
       "dsl,2mbit,80ms");
   command.callback([&] { sweep(options); });

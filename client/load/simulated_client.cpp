@@ -38,6 +38,7 @@ void SimulatedClient::on_update(const Update& update) {
     tally_.failures[error.what()] = 1;
     return connection_.reset();
   }
+  if (update.starts_afresh() && route_) ask_for_route(now);  // The streets may be others.
   if (const auto* tour = update.as<Tour>()) {
     route_.emplace(tour->path);
     travelled_m_ = 0;
@@ -89,18 +90,27 @@ Tally SimulatedClient::tally() const {
   const LagMeter& lag = client_.lag();
   tally.bytes = client_.bytes_received();
   tally.outages = client_.outages();
-  if (client_.is_reconnecting() && !has_failed())
+  if (client_.is_reconnecting() && !has_failed()) {
     tally.failures["the server was lost, and was not back by the end"] = 1;
+  } else if (!client_.interruption().empty() && !has_failed()) {
+    tally.failures[client_.interruption()] = 1;
+  }
   tally.lag_events = lag.events();
   tally.lag = lag.times();
   tally.time = lag.total_time();
   tally.detail_pending = client_.detail_pending_time();
   tally.instant_time = std::min(tally.instant_time, tally.time);
   if (const auto first_view = lag.time_to_first_view()) {
+    tally.first_wait = *first_view;
     tally.first_views_ms.push_back(milliseconds(*first_view));
-  } else if (!has_failed()) {
+    return tally;
+  }
+  // It had nothing to draw from start to end, which must not pass for no lag.
+  tally.time = tally.lag.queueing = last_step_ - joined_at_;
+  tally.lag_events = 1;
+  if (tally.failures.empty()) {
     tally.without_view = 1;
-    tally.first_views_ms.push_back(milliseconds(last_step_ - joined_at_));
+    tally.first_views_ms.push_back(milliseconds(tally.time));
   }
   return tally;
 }

@@ -47,20 +47,24 @@ SweepResult run_sweep(const SweepPlan& plan, const FleetSettings& settings) {
   return result;
 }
 
+std::vector<const SweepRow*> comparable_sizes(const SweepResult& result, double speed_kmh,
+                                              const std::string& link) {
+  std::vector<const SweepRow*> rows;
+  for (const SweepRow& row : result.rows) {
+    if (row.speed_kmh == speed_kmh && row.link == link && row.cell_size_m > 0 &&
+        row.has_enough_data())
+      rows.push_back(&row);
+  }
+  return rows;
+}
+
 const SweepRow* best_fixed_size(const SweepResult& result, double speed_kmh,
                                 const std::string& link) {
-  std::vector<const SweepRow*> rows;
-  double least_lag = 1;
-  for (const SweepRow& row : result.rows) {
-    if (row.speed_kmh != speed_kmh || row.link != link || row.cell_size_m == 0 ||
-        row.tally.failed() + row.tally.without_view > 0)
-      continue;
-    rows.push_back(&row);
-    least_lag = std::min(least_lag, row.tally.lag_fraction());
-  }
-  std::erase_if(rows,
-                [&](const SweepRow* row) { return row->tally.lag_fraction() > least_lag + 1e-3; });
+  std::vector<const SweepRow*> rows = comparable_sizes(result, speed_kmh, link);
   if (rows.empty()) return nullptr;
+  const auto wait_of = [](const SweepRow* row) { return row->tally.wait_fraction(); };
+  const double least = wait_of(std::ranges::min(rows, {}, wait_of));
+  std::erase_if(rows, [&](const SweepRow* row) { return wait_of(row) > least + 1e-3; });
   return std::ranges::min(rows, {}, [](const SweepRow* row) {
     return std::pair(row->tally.bytes_per_km(), row->tally.bytes);
   });

@@ -2,6 +2,7 @@
 // and link.
 #pragma once
 
+#include <algorithm>
 #include <string>
 #include <vector>
 
@@ -26,11 +27,22 @@ struct SweepRow {
   double speed_kmh = 0;
   std::string link;
   Tally tally;
+
+  /// Lag comes at crossings, so a row says little until its clients have had one each, on average.
+  /// Nor can it be judged if any of them failed, or had no view.
+  bool has_enough_data() const {
+    return tally.clients > 0 && tally.crossings >= tally.clients &&
+           tally.failed() + tally.without_view == 0;
+  }
 };
 
 struct SweepResult {
   std::vector<SweepRow> rows;
   bool generator_was_bottleneck = false;
+
+  std::size_t thin_row_count() const {
+    return rows.size() - std::ranges::count_if(rows, &SweepRow::has_enough_data);
+  }
 };
 
 /// The route of the nth client of a run.
@@ -44,7 +56,11 @@ std::vector<std::string> split_links(const std::vector<std::string>& words);
 /// All combinations run at once, so that each has the whole duration to cross its cells.
 SweepResult run_sweep(const SweepPlan& plan, const FleetSettings& settings);
 
-/// Of the fixed sizes whose clients all had a view and whose lag is within a thousandth of the
+/// The rows of fixed sizes that have enough data.
+std::vector<const SweepRow*> comparable_sizes(const SweepResult& result, double speed_kmh,
+                                              const std::string& link);
+
+/// Of those whose wait, for the first view and as lag, is within a thousandth of the time of the
 /// least, the one with the fewest bytes a kilometre. Null if there is none.
 const SweepRow* best_fixed_size(const SweepResult& result, double speed_kmh,
                                 const std::string& link);

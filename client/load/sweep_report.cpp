@@ -39,13 +39,14 @@ Chart chart_of(const std::string& title, const Axis& y) {
 
 /// A chart for each speed, with a line for each link.
 std::string charts_by_speed(const SweepPlan& plan, const SweepResult& result, const Axis& y,
-                            const Measure& measure) {
+                            const Measure& measure, bool needs_crossings = true) {
   std::vector<Chart> charts;
   for (const double speed : plan.speeds_kmh) {
     Chart& chart = charts.emplace_back(chart_of(fmt::format("{} km/h", speed), y));
     for (const std::string& link : plan.links) {
       chart.series.push_back(series_of(link, plan, result, measure, [&](const SweepRow& row) {
-        return row.speed_kmh == speed && row.link == link;
+        return row.speed_kmh == speed && row.link == link &&
+               (row.has_enough_data() || !needs_crossings);
       }));
     }
   }
@@ -68,14 +69,15 @@ std::string charts_of_sets(const SweepPlan& plan, const SweepResult& result) {
 
 std::string best_sizes(const SweepPlan& plan, const SweepResult& result) {
   const auto figures = [](const SweepRow* row) -> std::vector<std::string> {
-    if (row == nullptr || row->tally.distance_m == 0) return {"–", "–", "–"};
+    if (row == nullptr || !row->has_enough_data()) return {"too little data", "–", "–", "–"};
     const Tally& tally = row->tally;
     return {fmt::format("{:.0f} m", ratio(tally.set_cell_size_m, tally.sets)),
+            fmt::format("{:.2f}%", 100 * tally.wait_fraction()),
             fmt::format("{:.2f}%", 100 * tally.lag_fraction()),
             fmt::format("{:.2f}", tally.bytes_per_km() / 1e6)};
   };
-  Table table{
-      {"speed", "link", "best size", "lag", "MB a km", "auto's mean size", "lag", "MB a km"}};
+  Table table{{"speed", "link", "sizes compared", "best size", "waiting", "lag", "MB a km",
+               "auto's mean size", "waiting", "lag", "MB a km"}};
   for (const double speed : plan.speeds_kmh) {
     for (const std::string& link : plan.links) {
       const auto automatic = std::ranges::find_if(result.rows, [&](const SweepRow& row) {
@@ -83,20 +85,28 @@ std::string best_sizes(const SweepPlan& plan, const SweepResult& result) {
       });
       std::vector<std::string>& cells =
           table.emplace_back(std::vector{fmt::format("{} km/h", speed), link});
+      cells.push_back(fmt::format(
+          "{} of {}", comparable_sizes(result, speed, link).size(),
+          std::ranges::count_if(plan.cell_sizes_m, [](double size) { return size > 0; })));
       std::ranges::copy(figures(best_fixed_size(result, speed, link)), std::back_inserter(cells));
-      std::ranges::copy(figures(automatic == result.rows.end() ? nullptr : &*automatic),
-                        std::back_inserter(cells));
+      std::ranges::copy(
+          automatic == result.rows.end() ? std::vector<std::string>(4, "–") : figures(&*automatic),
+          std::back_inserter(cells));
     }
   }
   return table_html(table);
 }
 
 Table all_rows(const SweepResult& result) {
-  Table table{{"cell_size_m", "speed_kmh", "link", "clients", "failed", "without_view", "crossings",
-               "lag_events", "lag_fraction", "lag_queueing", "lag_visibility", "lag_transfer",
-               "detail_pending", "bytes_per_client", "bytes_per_km", "pvs_objects_mean",
-               "compute_ms_mean", "first_view_ms_p50", "first_view_ms_p99"}};
-  for (const auto& [size, speed, link, tally] : result.rows) {
+  Table table{{"cell_size_m",       "speed_kmh",        "link",
+               "clients",           "failed",           "without_view",
+               "crossings",         "lag_events",       "lag_fraction",
+               "lag_queueing",      "lag_visibility",   "lag_transfer",
+               "detail_pending",    "bytes_per_client", "bytes_per_km",
+               "pvs_objects_mean",  "compute_ms_mean",  "first_view_ms_p50",
+               "first_view_ms_p99", "wait_fraction",    "enough_data"}};
+  for (const SweepRow& row : result.rows) {
+    const auto& [size, speed, link, tally] = row;
     std::vector<std::string>& cells =
         table.emplace_back(std::vector{size_name(size), fmt::format("{}", speed), link});
     for (const std::size_t count :
@@ -112,6 +122,8 @@ Table all_rows(const SweepResult& result) {
           percentile(tally.first_views_ms, 99)}) {
       cells.push_back(fmt::format("{:.1f}", value));
     }
+    cells.push_back(fmt::format("{:.6f}", tally.wait_fraction()));
+    cells.emplace_back(row.has_enough_data() ? "yes" : "no");
   }
   return table;
 }
@@ -148,24 +160,35 @@ std::string to_html(const SweepPlan& plan, const SweepResult& result, double dur
     page.warning(
         "The load generator fell behind, so some of this lag is its own. Run fewer clients, or "
         "give it more threads.");
+  if (const std::size_t thin = result.thin_row_count(); thin > 0) {
+    page.warning(fmt::format(
+        "{} of the {} combinations have too little data: fewer crossings than clients, or a client "
+        "that failed or had no view. They are left out of lag, bytes and the best size. Run for "
+        "longer.",
+        thin, result.rows.size()));
+  }
   page.section(
       "Lag",
       "The share of the time, after the first view, spent without a complete view or stalled for "
       "one.",
       charts_by_speed(plan, result, {"% of the time", Scale::kRoot},
                       if_viewed([](const Tally& tally) { return 100 * tally.lag_fraction(); })));
-  page.section("The best size",
-               "The fewest bytes among the sizes whose lag is within 0.1% of the least.",
-               best_sizes(plan, result));
+  page.section(
+      "The best size",
+      "The fewest bytes among the sizes whose waiting is within 0.1% of the time of the least. "
+      "Waiting is lag and the time to the first view together.",
+      best_sizes(plan, result));
   page.section("Bytes a kilometre",
                "All that was received, the first view too, over the distance travelled.",
                charts_by_speed(plan, result, {"MB a km"}, if_viewed([](const Tally& tally) {
                                  return tally.bytes_per_km() / 1e6;
                                })));
+  const auto first_view_s = [](const Tally& tally) {
+    const bool all_had_one = tally.clients > 0 && tally.failed() + tally.without_view == 0;
+    return all_had_one ? std::optional(percentile(tally.first_views_ms, 50) / 1000) : std::nullopt;
+  };
   page.section("Time to first view", "The median, from connecting until the picture is complete.",
-               charts_by_speed(plan, result, {"s", Scale::kLog}, if_viewed([](const Tally& tally) {
-                                 return percentile(tally.first_views_ms, 50) / 1000;
-                               })));
+               charts_by_speed(plan, result, {"s", Scale::kLog}, first_view_s, false));
   page.section("The sets", "Means over every cell sent.", charts_of_sets(plan, result));
   page.section("Every combination", "The same as results.csv.", table_html(all_rows(result)));
   return page.to_html();

@@ -18,6 +18,7 @@ Tally Tally::sum(std::span<const Tally> parts) {
     all.outages.resent_bytes += part.outages.resent_bytes;
     all.first_views_ms.insert(all.first_views_ms.end(), part.first_views_ms.begin(),
                               part.first_views_ms.end());
+    all.first_wait += part.first_wait;
     all.lag_events += part.lag_events;
     all.lag.queueing += part.lag.queueing;
     all.lag.visibility += part.lag.visibility;
@@ -37,6 +38,10 @@ std::size_t Tally::failed() const {
   std::size_t total = 0;
   for (const auto& [reason, count] : failures) total += count;
   return total;
+}
+
+double Tally::wait_fraction() const {
+  return ratio(seconds(first_wait + lag.total()), seconds(first_wait + time));
 }
 
 double Tally::share_of_time(Clock::duration part) const {

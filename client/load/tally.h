@@ -24,7 +24,9 @@ struct Tally {
   std::size_t without_view = 0;
   /// Those without a view count for as long as they had waited.
   std::vector<double> first_views_ms;
-  /// These count from each client's first view.
+  /// The sum of the waits that ended in a first view.
+  Clock::duration first_wait{};
+  /// These count from each client's first view. One that never had a view lagged all its time.
   std::size_t lag_events = 0;
   LagTimes lag;
   Clock::duration time{};
@@ -43,6 +45,8 @@ struct Tally {
 
   std::size_t failed() const;
   double lag_fraction() const { return share_of_time(lag.total()); }
+  /// Lag and the wait for a first view together, as a share of all the time since joining.
+  double wait_fraction() const;
   double share_of_time(Clock::duration part) const;
   double bytes_per_client() const;
   double bytes_per_km() const;

@@ -1,6 +1,7 @@
 #include "client/viewer/controls.h"
 
 #include <SDL.h>
+#include <fmt/core.h>
 
 namespace sightline {
 namespace {
@@ -21,7 +22,24 @@ void on_key(SDL_Scancode key, Controls& controls) {
   }
 }
 
+/// The overlay's font has only Latin-1. Keyboards of other scripts have the QWERTY letters too.
+std::string label(SDL_Scancode place) {
+  const SDL_Keycode key = SDL_GetKeyFromScancode(place);
+  return key > ' ' && key <= 0xff ? SDL_GetKeyName(key) : SDL_GetScancodeName(place);
+}
+
 }  // namespace
+
+std::string controls_help() {
+  return fmt::format(
+      "{}{}{}{} walk, Shift run, click to look with the mouse\n"
+      "Space fly or land, {} and {} down and up\n"
+      "{} freeze the set and see it from above\n"
+      "{} tour, {} screenshot, {} hide this, Esc let go or quit",
+      label(SDL_SCANCODE_W), label(SDL_SCANCODE_A), label(SDL_SCANCODE_S), label(SDL_SCANCODE_D),
+      label(SDL_SCANCODE_Q), label(SDL_SCANCODE_E), label(SDL_SCANCODE_F), label(SDL_SCANCODE_T),
+      label(SDL_SCANCODE_P), label(SDL_SCANCODE_H));
+}
 
 Controls read_controls() {
   constexpr double kRadiansPerPixel = 0.0025;

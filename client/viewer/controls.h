@@ -1,5 +1,7 @@
 #pragma once
 
+#include <string>
+
 #include "common/geometry.h"
 
 namespace sightline {
@@ -22,11 +24,8 @@ struct Controls {
   bool quit = false;
 };
 
-constexpr const char* kControlsHelp =
-    "WASD walk, Shift run, click to look with the mouse\n"
-    "Space fly or land, Q and E down and up\n"
-    "F freeze the set and see it from above\n"
-    "T tour, P screenshot, H hide this, Esc let go or quit";
+/// What each key does, by the letters that the user's keyboard has on them.
+std::string controls_help();
 
 /// Drains SDL's events. Keys go by their place on the keyboard, not their letter.
 Controls read_controls();

@@ -82,7 +82,7 @@ void lay_out(const Situation& now, bool panels) {
     panel("figures", {0, 0}, [&] { add_figures(now); });
     panel("minimap", {1, 0},
           [&] { add_minimap(now.client, now.obstacles, now.ids, now.pilot.walker().heading); });
-    panel("keys", {0, 1}, [] { line("{}", kControlsHelp); });
+    panel("keys", {0, 1}, [] { line("{}", controls_help()); });
   }
   if (!now.welcome.attribution.empty())
     panel("credit", {1, 1}, [&] { line("{}", now.welcome.attribution); });

@@ -1,5 +1,7 @@
 #include "client/viewer/renderer.h"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 
 #include "client/viewer/shaders.h"
@@ -21,8 +23,9 @@ void set_depth_state() {
 }
 
 std::string city_fragment(Quality quality) {
-  return std::string(quality == Quality::kHigh ? "#define SHADOWS\n" : "") + shaders::kLight +
-         shaders::kCityFragment;
+  std::string options = quality == Quality::kHigh ? "#define SHADOWS\n" : "";
+  if (!gl::has_clip_control()) options += fmt::format("#define NEAR_M {:f}\n", Camera::kNearM);
+  return options + shaders::kLight + shaders::kCityFragment;
 }
 
 /// Sets the uniforms of light.glsl.

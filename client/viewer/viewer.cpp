@@ -65,23 +65,42 @@ class Viewer {
  private:
   /// Waits until the eye has a place. False if the user quits first.
   bool join() {
-    ask_for_tour();
+    ask_for_tour(settings_.eye);
     while (!has_tour_) {
       if (read_controls().quit) return false;
+      if (!settings_.headless) show_notice_alone();
       wait_for_update();
     }
-    const Camera start{
-        settings_.eye.value_or(settings_.altitude_m > 0 ? tour_start_ : welcome_.start),
-        settings_.heading.value_or(welcome_.start_heading_radians), settings_.pitch};
+    const Camera start{open_eye_.value_or(settings_.eye.value_or(
+                           settings_.altitude_m > 0 ? tour_start_ : welcome_.start)),
+                       settings_.heading.value_or(welcome_.start_heading_radians), settings_.pitch};
     settings_.tour ? pilot_.resume_tour(Clock::now()) : pilot_.place(start, Clock::now());
     if (settings_.overview) pilot_.lift(true);
     return true;
   }
 
-  void ask_for_tour() {
+  /// The answer also says where an eye that is wanted at `eye` can be.
+  void ask_for_tour(const std::optional<Vec3>& eye) {
+    wanted_eye_ = eye;
     client_.ask_for_tour({settings_.tour_seed,
                           settings_.altitude_m > 0 ? kMaxTourLengthM : kTourLengthM,
-                          settings_.altitude_m});
+                          settings_.altitude_m, eye});
+  }
+
+  void take_up(const Tour& tour) {
+    const bool has_joined = std::exchange(has_tour_, true);
+    pilot_.set_tour(Route(tour.path));
+    tour_start_ = tour.path.front();
+    const std::optional<Vec3> wanted = std::exchange(wanted_eye_, std::nullopt);
+    open_eye_ = wanted && tour.open_eye && glm::distance(*tour.open_eye, *wanted) > 0.01
+                    ? tour.open_eye
+                    : std::nullopt;
+    if (!open_eye_ || pilot_.is_touring()) return;
+    announce(fmt::format(
+        "The eye was under the ground or in a building; it is now at {:.1f},{:.1f},{:.1f}",
+        open_eye_->x, open_eye_->y, open_eye_->z));
+    if (has_joined)
+      pilot_.place({*open_eye_, pilot_.walker().heading, pilot_.walker().pitch}, Clock::now());
   }
 
   /// Uploads are rationed, so that a burst of prefetch does not drop a frame.
@@ -99,13 +118,14 @@ class Viewer {
   }
 
   void apply(const Update& update) {
-    if (const auto* loss = update.as<Interrupted>(); loss != nullptr && !client_.is_reconnecting())
+    if (const auto* loss = update.as<Interrupted>();
+        loss != nullptr && client_.interruption().empty())
       spdlog::warn("{}; trying again", loss->reason);
     if (update.as<Welcome>() != nullptr && client_.is_reconnecting()) {
       announce(update.starts_afresh()
                    ? "Connected again; the scene has changed, so it is loaded anew"
                    : "Connected again");
-      if (update.starts_afresh()) ask_for_tour();
+      if (update.starts_afresh() && has_tour_) ask_for_tour(client_.eye());
     }
     client_.apply(update, Clock::now());
     meshes_.apply(update);
@@ -126,11 +146,10 @@ class Viewer {
                      accuracy->pixel_error);
       pixel_error_ = accuracy->pixel_error;
     }
-    if (const auto* tour = update.as<Tour>()) {
-      pilot_.set_tour(Route(tour->path));
-      tour_start_ = tour->path.front();
-      has_tour_ = true;
-    }
+    if (const auto* tour = update.as<Tour>()) take_up(*tour);
+    // An edit may put up a building round the walker.
+    if (!wanted_eye_ && !pilot_.is_touring() && encloses(update, client_.eye()))
+      ask_for_tour(client_.eye());
   }
 
   bool is_complete() const { return !client_.lag().is_lagging() && client_.view() != nullptr; }
@@ -169,6 +188,12 @@ class Viewer {
     if (!settings_.headless) window_.present();
   }
 
+  void show_notice_alone() {
+    draw(renderer_, notice());
+    renderer_.target().copy_to_window();
+    window_.present();
+  }
+
   /// The lifted camera is there to show what was sent, which is the cell's set.
   const VisibleSet* shown_set() const {
     const VisibleSet* cell = client_.holdings().cell_at(client_.eye());
@@ -198,6 +223,7 @@ class Viewer {
 
   std::string notice() const {
     if (client_.is_reconnecting()) return "The server is lost; trying again";
+    if (!client_.interruption().empty()) return client_.interruption();
     if (!is_complete()) return "Waiting for the server";
     return Clock::now() < notice_until_ ? notice_ : "";
   }
@@ -232,6 +258,8 @@ class Viewer {
   }
 
   ViewerReport report() const {
+    if (!client_.lag().time_to_first_view())
+      throw Error("ended before the first view was complete");
     return {stats_,
             client_.lag(),
             client_.bytes_received(),
@@ -256,6 +284,9 @@ class Viewer {
   Welcome welcome_;
   Vec3 tour_start_{0};
   bool has_tour_ = false;
+  /// While the server is being asked about it; and then where it has to go, if anywhere.
+  std::optional<Vec3> wanted_eye_;
+  std::optional<Vec3> open_eye_;
   bool panels_;
   std::uint64_t peak_memory_bytes_ = 0;
   bool has_warned_of_budget_ = false;

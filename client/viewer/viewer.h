@@ -55,7 +55,7 @@ struct ViewerReport {
 };
 
 /// Shows the city until the user quits or the frames are drawn. Throws Error if there is no
-/// display, or the server is absent or goes away for good.
+/// display, if the server is absent or goes away for good, or if there was never a complete view.
 ViewerReport run_viewer(const ViewerSettings& settings);
 
 }  // namespace sightline

@@ -6,5 +6,8 @@ if(PROJECT_IS_TOP_LEVEL)
   find_package(Sightline REQUIRED)
 endif()
 
+add_library(visible_plugin SHARED plugin.cpp)
+target_link_libraries(visible_plugin PRIVATE sightline::visibility sightline::client)
+
 add_executable(visible main.cpp)
-target_link_libraries(visible PRIVATE sightline::visibility sightline::client)
+target_link_libraries(visible PRIVATE visible_plugin)

@@ -98,7 +98,11 @@ std::vector<ObjectRecord> Draft::take_away(const std::string& name, wire::EditRe
 
 void Draft::place(ObjectRecord record, const GridPoint& shift, wire::EditResult& result) {
   const double was_lowest = result.removed() > 0 ? record.object.bounds.min.z : kInfinity;
-  translate(record, shift);
+  try {
+    translate(record, shift);
+  } catch (const Error& error) {
+    throw Error("'{}': {}", record.name, error.what());
+  }
   const Box& bounds = record.object.bounds;
   if (const double distance = land_.distance_to(bounds); distance > kFurthestFromLandM) {
     throw Error(
@@ -153,7 +157,7 @@ std::shared_ptr<const Snapshot> Draft::commit() && {
   // Built first, so that once the file has changed nothing can fail.
   auto next = std::make_shared<const Snapshot>(before_, std::move(objects_), std::move(change_),
                                                std::move(history_));
-  transaction_.commit();
+  file_.commit(std::move(transaction_));
   return next;
 }
 

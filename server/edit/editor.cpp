@@ -17,17 +17,29 @@ using namespace std::chrono_literals;
       number);
 }
 
+[[noreturn]] void trimmed(std::uint64_t number) {
+  throw Error(
+      "this replica needs edit {}, which has been trimmed from the shared log; give it a copy of "
+      "an "
+      "up-to-date replica's file, and send it SIGHUP",
+      number);
+}
+
 }  // namespace
 
-Editor::Editor(const std::filesystem::path& path, std::shared_ptr<const Snapshot> snapshot,
-               const std::optional<RedisUrl>& redis, Publish publish)
-    : file_(path), snapshot_(std::move(snapshot)), publish_(std::move(publish)) {
+Editor::Editor(const std::filesystem::path& path, FileWatch& watch,
+               std::shared_ptr<const Snapshot> snapshot, const std::optional<RedisUrl>& redis)
+    : file_(path), watch_(watch), snapshot_(std::move(snapshot)) {
   if (!file_.request(snapshot_->revision() + 1).empty())
     throw Error("{}: another server edited it while this one started; start again", path.string());
   if (redis) {
     log_.emplace(*redis, snapshot_->history().front());
     follow();
   }
+}
+
+void Editor::start(Publish publish) {
+  publish_ = std::move(publish);
   thread_ = std::jthread([this](const std::stop_token& stop) { work(stop); });
 }
 
@@ -39,8 +51,9 @@ void Editor::submit(std::string request, Answer answer) {
 
 void Editor::work(const std::stop_token& stop) {
   while (!stop.stop_requested()) {
+    free_old_snapshots();
     // To poll costs little, and needs no second connection or thread.
-    const auto pause = !log_ ? 1h : trouble_.empty() ? 20ms : 500ms;
+    const auto pause = !log_ && old_snapshots_.empty() ? 1h : trouble_.empty() ? 20ms : 500ms;
     std::unique_lock lock(mutex_);
     if (!arrived_.wait_for(lock, stop, pause, [this] { return !waiting_.empty(); })) {
       lock.unlock();
@@ -59,11 +72,27 @@ void Editor::work(const std::stop_token& stop) {
     }
     answer(std::move(result));
   }
+  wire::EditResult refusal;
+  refusal.set_error("the server is stopping, or loading its file anew; the edit was not made");
+  const std::scoped_lock lock(mutex_);
+  for (const auto& [request, answer] : waiting_) answer(refusal);
+}
+
+void Editor::free_old_snapshots() {
+  const auto is_unused = [](const auto& snapshot) { return snapshot.use_count() == 1; };
+  // They leave holes in the heap, which would stay resident.
+  if (std::erase_if(old_snapshots_, is_unused) > 0) malloc_trim(0);
+}
+
+void Editor::require_sound_file() {
+  if (const FileStatus file = watch_.status(); file.kind != FileStatus::Kind::kSound)
+    throw Error("{}", file.trouble);
 }
 
 wire::EditResult Editor::carry_out(const std::string& request) {
   constexpr int kTries = 50;
   for (int i = 0; i < kTries; ++i) {
+    require_sound_file();
     if (log_) {
       restored_at_ = {};
       // A connection that has died while idle fails once.
@@ -87,36 +116,41 @@ wire::EditResult Editor::carry_out(const std::string& request) {
 }
 
 void Editor::commit(Draft draft) {
-  snapshot_ = std::move(draft).commit();
+  std::shared_ptr<const Snapshot> next = std::move(draft).commit();
+  old_snapshots_.push_back(std::exchange(snapshot_, std::move(next)));
+  watch_.expect(snapshot_->history());
   spdlog::info("the scene is at revision {}", snapshot_->revision());
-  publish_(snapshot_);
-  malloc_trim(0);  // Earlier snapshots leave holes in the heap, which would stay resident.
+  if (publish_) publish_(snapshot_);
 }
 
 /// Walking goes on whatever happens here, so trouble is only noted.
 void Editor::follow() {
   std::string trouble;
   try {
+    require_sound_file();
     if (Clock::now() - restored_at_ > 5s || !trouble_.empty()) restore_log();
     catch_up();
   } catch (const std::exception& error) {
     trouble = printable(error.what());
   }
   if (trouble.empty() && !trouble_.empty()) spdlog::info("in step with the shared log again");
-  if (!trouble.empty() && trouble_.empty()) spdlog::warn("edits are refused for now: {}", trouble);
+  if (!trouble.empty() && trouble != trouble_)
+    spdlog::warn("edits are refused for now: {}", trouble);
   trouble_ = trouble;
 }
 
 void Editor::catch_up() {
   for (auto entries = log_->after(snapshot_->revision()); !entries.empty();
        entries = log_->after(snapshot_->revision())) {
+    if (entries.front().number != snapshot_->revision() + 1) trimmed(snapshot_->revision() + 1);
     Draft draft(file_, *snapshot_);
     for (const SharedLog::Entry& entry : entries) {
-      if (entry.number != draft.revision() + 1 || entry.parent != draft.digest())
-        diverged(draft.revision() + 1);
+      if (entry.number != draft.revision() + 1) break;  // The next round says so.
+      if (entry.parent != draft.digest()) diverged(entry.number);
       draft.apply(entry.request);
     }
     commit(std::move(draft));
+    free_old_snapshots();
   }
 }
 
@@ -127,7 +161,10 @@ void Editor::restore_log() {
   if (last && last->number < history.size() &&
       extended(last->parent, last->request) != history[last->number])
     diverged(last->number);
-  for (std::uint64_t number = last ? last->number + 1 : 1; number < history.size(); ++number) {
+  const std::uint64_t newest = log_->newest_number();
+  if (newest > snapshot_->revision() && log_->after(snapshot_->revision()).empty())
+    trimmed(snapshot_->revision() + 1);
+  for (std::uint64_t number = newest + 1; number < history.size(); ++number) {
     log_->append({number, history[number - 1], file_.request(number)});
   }
   restored_at_ = Clock::now();

@@ -8,6 +8,7 @@
 
 #include "server/edit/draft.h"
 #include "server/edit/shared_log.h"
+#include "server/scene/file_watch.h"
 
 namespace sightline {
 
@@ -22,24 +23,33 @@ class Editor {
   using Publish = std::function<void(std::shared_ptr<const Snapshot>)>;
   using Answer = std::function<void(wire::EditResult)>;
 
-  /// `snapshot` is that of the file at `path`. With `redis`, it catches up before it returns, if it
-  /// can.
-  Editor(const std::filesystem::path& path, std::shared_ptr<const Snapshot> snapshot,
-         const std::optional<RedisUrl>& redis, Publish publish);
+  /// `snapshot` is that of the file at `path`, and `watch` must outlive this. With `redis`, it
+  /// catches up before it returns, if it can.
+  Editor(const std::filesystem::path& path, FileWatch& watch,
+         std::shared_ptr<const Snapshot> snapshot, const std::optional<RedisUrl>& redis);
 
-  /// `request` is a serialised wire::Edit.
+  /// Only before start().
+  const std::shared_ptr<const Snapshot>& first_snapshot() const { return snapshot_; }
+  void start(Publish publish);
+
+  /// `request` is a serialised wire::Edit. If the editor is destroyed first, it is refused.
   void submit(std::string request, Answer answer);
 
  private:
   void work(const std::stop_token& stop);
   wire::EditResult carry_out(const std::string& request);
   void commit(Draft draft);
+  void free_old_snapshots();
+  void require_sound_file();
   void follow();
   void catch_up();
   void restore_log();
 
   CityEditor file_;
+  FileWatch& watch_;
   std::shared_ptr<const Snapshot> snapshot_;
+  /// Kept until nothing else uses them, so that no busier thread is left to free a whole city.
+  std::vector<std::shared_ptr<const Snapshot>> old_snapshots_;
   Publish publish_;
   std::optional<SharedLog> log_;
   /// Why the log could not be followed last time; empty if it could.

@@ -37,9 +37,8 @@ class Redis {
   /// Throws Error if there is no reply, or it is an error.
   Reply call(std::initializer_list<std::string_view> words);
 
-  [[noreturn]] void fail(const std::string& cause);
-
  private:
+  [[noreturn]] void fail(const std::string& cause);
   void connect();
 
   RedisUrl url_;

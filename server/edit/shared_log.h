@@ -28,7 +28,10 @@ class SharedLog {
 
   /// The next few.
   std::vector<Entry> after(std::uint64_t number);
+  /// The last that is still in the log.
   std::optional<Entry> last();
+  /// Of the last that was appended, even if it has been trimmed away; 0 if there has been none.
+  std::uint64_t newest_number();
 
  private:
   std::vector<Entry> entries_in(const Redis::Reply& reply);

@@ -1,5 +1,6 @@
 sightline_library(net
-  SOURCES http_endpoint.cpp listener.cpp metrics.cpp peer.cpp served_city.cpp server.cpp
+  SOURCES http_endpoint.cpp listener.cpp metrics.cpp peer.cpp roster.cpp served_city.cpp
+          served_file.cpp server.cpp turns.cpp worker_pool.cpp
   PUBLIC sightline::edit sightline::framing
   PRIVATE sightline::sampling PkgConfig::prometheus-cpp-core spdlog::spdlog)
 

@@ -1,5 +1,6 @@
 #include "server/net/http_endpoint.h"
 
+#include <boost/asio/post.hpp>
 #include <boost/beast/core/flat_buffer.hpp>
 #include <boost/beast/core/tcp_stream.hpp>
 #include <boost/beast/http/empty_body.hpp>
@@ -44,20 +45,27 @@ void HttpEndpoint::serve(tcp::socket socket) {
   exchange->stream.expires_after(std::chrono::seconds(5));
   http::async_read(
       exchange->stream, exchange->buffer, exchange->request,
-      [this, exchange](const error_code& error, std::size_t) {
+      [this, exchange = exchange](const error_code& error, std::size_t) {
         if (error) return;
         const std::string target(exchange->request.target());
-        const std::optional<std::string> page = pages_(target.substr(0, target.find('?')));
-        auto& response = exchange->response;
-        response.result(page ? http::status::ok : http::status::not_found);
-        response.set(http::field::content_type, "text/plain; version=0.0.4; charset=utf-8");
-        response.keep_alive(false);
-        response.body() = page.value_or("There are /metrics and /healthz.\n");
-        response.prepare_payload();
-        if (exchange->request.method() == http::verb::head) response.body().clear();
-        http::async_write(exchange->stream, response,
-                          [exchange](const error_code&, std::size_t) {});
+        auto make = [exchange = exchange,
+                     make_page = pages_(target.substr(0, target.find('?')))]() mutable {
+          const auto network = exchange->stream.get_executor();
+          boost::asio::post(network, std::bind_front(answer, std::move(exchange), make_page()));
+        };
+        boost::asio::post(maker_, std::move(make));
       });
+}
+
+void HttpEndpoint::answer(const std::shared_ptr<Exchange>& exchange, const Page& page) {
+  auto& response = exchange->response;
+  response.result(page.status);
+  response.set(http::field::content_type, "text/plain; version=0.0.4; charset=utf-8");
+  response.keep_alive(false);
+  response.body() = page.text;
+  response.prepare_payload();
+  if (exchange->request.method() == http::verb::head) response.body().clear();
+  http::async_write(exchange->stream, response, [exchange](const error_code&, std::size_t) {});
 }
 
 }  // namespace sightline

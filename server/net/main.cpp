@@ -1,4 +1,5 @@
 #include <fmt/core.h>
+#include <spdlog/async.h>
 #include <spdlog/spdlog.h>
 
 #include <csignal>
@@ -18,12 +19,25 @@ struct Options {
   std::string certificates;
   std::string key;
   bool verbose = false;
+  double link_mbit = 0;
   EngineSettings engine;
   double instant_budget_ms = milliseconds(Culling{}.instant_budget);
   ServerSettings settings;
   std::size_t pvs_cache_mb = settings.pvs_cache_bytes / 1'000'000;
   std::size_t mesh_cache_mb = settings.mesh_cache_bytes / 1'000'000;
 };
+
+/// So that a log whose reader has stalled cannot stall the network. Past 2,048 lines, the oldest
+/// go.
+void log_in_background() {
+  const std::shared_ptr<spdlog::logger> direct = spdlog::default_logger();
+  spdlog::init_thread_pool(2048, 1);
+  const auto queued = std::make_shared<spdlog::async_logger>(
+      direct->name(), direct->sinks().front(), spdlog::thread_pool(),
+      spdlog::async_overflow_policy::overrun_oldest);
+  queued->set_level(direct->level());
+  spdlog::set_default_logger(queued);
+}
 
 void serve(Options& options) {
   ServerSettings& settings = options.settings;
@@ -38,15 +52,17 @@ void serve(Options& options) {
   settings.culling.instant_budget = from_seconds(options.instant_budget_ms / 1000);
   settings.pvs_cache_bytes = options.pvs_cache_mb * 1'000'000;
   settings.mesh_cache_bytes = options.mesh_cache_mb * 1'000'000;
-  allow_many_open_files();
+  settings.link_bytes_per_s = options.link_mbit * 1e6 / 8;
+  settings.max_strangers = std::min(settings.max_strangers, allow_many_open_files() / 4);
   std::signal(SIGPIPE, SIG_IGN);  // A log whose reader has gone must not end the service.
 
   Server server(options.scene, settings);
-  server.stop_on_signals();
+  server.follow_signals();
   fmt::print("listening on {}\n", server.address().to_string());
   if (const auto metrics = server.metrics_address())
     fmt::print("metrics on {}\n", metrics->to_string());
   std::fflush(stdout);
+  log_in_background();
   server.run();
 }
 
@@ -101,13 +117,16 @@ void define(CLI::App& app, Options& options) {
              "Workers for visibility");
   add_number(app, "--max-clients", options.settings.max_clients, "N", 1, 1e6,
              "Refuse any more than this");
+  add_number(app, "--link-mbit", options.link_mbit, "N", 0.01, 1e6,
+             "Send no faster than this in all, and share it fairly")
+      ->default_str("");
   add_number(app, "--pvs-cache-mb", options.pvs_cache_mb, "N", 0, 1e6, "Memory for computed sets");
   add_number(app, "--mesh-cache-mb", options.mesh_cache_mb, "N", 0, 1e6,
              "Memory for encoded meshes");
   add_service_flags(app, options);
   app.add_flag("--verbose", options.verbose, "Log each client that joins or leaves");
   app.footer(
-      "Prints `listening on HOST:PORT` when it is ready.\n\n"
+      "Prints `listening on HOST:PORT` when it is ready. SIGHUP loads the scene anew.\n\n"
       "Examples:\n"
       "  sightline-server town.city\n"
       "  sightline-server town.city --admin-token-file admin.token --metrics 127.0.0.1:9450\n"

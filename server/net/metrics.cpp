@@ -16,6 +16,20 @@ std::uint64_t resident_bytes() {
   return pages * sysconf(_SC_PAGESIZE);
 }
 
+struct Families {
+  void operator()(const std::string& name, const char* help, auto value) {
+    prometheus::ClientMetric metric;
+    metric.counter.value = metric.gauge.value = static_cast<double>(value);
+    const auto type =
+        name.ends_with("_total") ? prometheus::MetricType::Counter : prometheus::MetricType::Gauge;
+    all.push_back({name, help, type, {metric}});
+  }
+
+  std::string to_text() const { return prometheus::TextSerializer().Serialize(all); }
+
+  std::vector<prometheus::MetricFamily> all;
+};
+
 }  // namespace
 
 Metrics::Metrics() {
@@ -40,21 +54,25 @@ void Metrics::record(const ViewRegion& region, const Timing& timing) {
   wait_seconds_->Observe(seconds(timing.started - timing.queued));
 }
 
-std::string Metrics::to_text(const World& world, const Traffic& traffic) const {
+std::string Metrics::to_text(ServedCity& city, const Traffic& traffic) const {
+  const World& world = city.world();
   const PvsService& visibility = world.visibility;
-  std::vector<prometheus::MetricFamily> families = registry_.Collect();
-  const auto add = [&](const std::string& name, const char* help, auto value) {
-    prometheus::ClientMetric metric;
-    metric.counter.value = metric.gauge.value = static_cast<double>(value);
-    const auto type =
-        name.ends_with("_total") ? prometheus::MetricType::Counter : prometheus::MetricType::Gauge;
-    families.push_back({name, help, type, {metric}});
-  };
-  add("sightline_clients", "Clients connected", world.clients);
+  Families add{registry_.Collect()};
+  add("sightline_clients", "Clients connected", traffic.walkers);
+  add("sightline_strangers", "Connections that have yet to say Hello", traffic.strangers);
   add("sightline_scene_revision", "Edits that the scene has had", world.snapshot->revision());
   add("sightline_clients_dismissed_total", "Connections ended for a fault or a limit",
       traffic.dismissed);
-  add("sightline_pvs_queue_depth", "Requests that wait for a worker", visibility.queue_length());
+  add("sightline_pvs_queue_depth", "Requests that wait for a worker",
+      world.workers.queue_length() + world.workers.backlog_length());
+  add("sightline_pvs_backlog_depth", "Those of them whose clients have had more than their share",
+      world.workers.backlog_length());
+  add("sightline_pvs_cancelled_total", "Requests ended while they ran, as nobody waited any more",
+      world.workers.cancelled_count());
+  add("sightline_read_queue_depth", "Clients that wait for the disk",
+      city.readers().queue_length() + city.readers().backlog_length());
+  add("sightline_damaged_objects", "Objects for which a stand-in has been sent",
+      city.file()->damaged_count());
   add("sightline_pvs_cache_hits_total", "Cells served from the cache", visibility.cache_hits());
   add("sightline_pvs_kept_total", "Cached sets that an edit proved not to affect",
       visibility.sets_kept());
@@ -63,12 +81,17 @@ std::string Metrics::to_text(const World& world, const Traffic& traffic) const {
       visibility.shed_count());
   add("sightline_sent_bytes_total", "Bytes sent to clients", traffic.bytes_sent);
   add("sightline_received_bytes_total", "Bytes received from clients", traffic.bytes_received);
+  return add.to_text();
+}
+
+std::string Metrics::of_the_process() {
+  Families add;
   const struct mallinfo2 heap = mallinfo2();
   add("sightline_heap_bytes", "Memory that is allocated and in use", heap.uordblks + heap.hblkhd);
   add("process_resident_memory_bytes", "Resident memory", resident_bytes());
   add("process_cpu_seconds_total", "Processor time",
       static_cast<double>(std::clock()) / CLOCKS_PER_SEC);
-  return prometheus::TextSerializer().Serialize(families);
+  return add.to_text();
 }
 
 }  // namespace sightline

@@ -8,7 +8,7 @@
 namespace sightline {
 namespace {
 
-/// A tour is worked out on the network's thread, so a long one counts as many messages.
+/// A long tour is much work and many bytes, so it counts as many messages.
 double cost_of(const wire::ClientMessage& message) {
   constexpr double kMetresEach = 50;
   return 1 + message.tour_request().length_m() / kMetresEach;
@@ -16,17 +16,15 @@ double cost_of(const wire::ClientMessage& message) {
 
 }  // namespace
 
-Peer::Peer(boost::asio::ip::tcp::socket socket, const ServerSettings& settings, ServedCity& city,
-           Traffic& traffic, std::string name)
-    : settings_(settings),
-      city_(city),
-      traffic_(traffic),
+Peer::Peer(boost::asio::ip::tcp::socket socket, Host& host, std::string name)
+    : host_(host),
       name_(std::move(name)),
       watchdog_(socket.get_executor()),
       stream_(std::make_shared<FrameStream>(std::move(socket), kMaxClientFrameBytes,
-                                            settings.access.tls)) {}
+                                            host.settings.access.tls)) {}
 
-void Peer::start(std::function<void()> on_end) {
+void Peer::start(std::function<void()> on_greeted, std::function<void()> on_end) {
+  on_greeted_ = std::move(on_greeted);
   on_end_ = std::move(on_end);
   const auto self = shared_from_this();
   stream_->start({
@@ -36,34 +34,45 @@ void Peer::start(std::function<void()> on_end) {
             self->dismiss(fmt::format("a frame of {} bytes is over the limit of {}", bytes,
                                       self->stream_->max_incoming_bytes));
           },
-      .on_idle = [self] { self->send_next(); },
+      .on_idle = [self] { self->ask_for_turn(); },
       .on_closed =
           [self](const std::string& cause) {
             spdlog::debug("{} left: {}", self->name_, cause);
             self->end();
           },
   });
-  watch(Clock::now() + settings_.hello_timeout);
+  watch(Clock::now() + host_.settings.hello_timeout);
 }
 
 void Peer::watch(Time deadline) {
   watchdog_.expires_at(deadline);
-  watchdog_.async_wait(
-      [this, self = shared_from_this()](const boost::system::error_code& cancelled) {
-        if (cancelled) return;
-        if (on_end_ && early_hello_) take_early_hello();
-        if (!on_end_) return;
-        if (role_ == Role::kStranger) return dismiss("no Hello came in time", Retry::kWelcome);
-        if (awaits_edit()) heard_at_ = Clock::now();
-        if (Clock::now() < heard_at_ + settings_.idle_timeout)
-          return watch(heard_at_ + settings_.idle_timeout);
-        dismiss(fmt::format("nothing came for {:g} s", seconds(settings_.idle_timeout)),
-                Retry::kWelcome);
-      });
+  watchdog_.async_wait([self = shared_from_this()](const boost::system::error_code& cancelled) {
+    if (!cancelled && self->on_end_) self->on_watch();
+  });
+}
+
+void Peer::on_watch() {
+  if (early_hello_) return take_early_hello();
+  if (role_ == Role::kStranger) return dismiss("no Hello came in time", Retry::kWelcome);
+  const ServerSettings& settings = host_.settings;
+  const Time now = Clock::now();
+  if (awaits_edit()) heard_at_ = now;
+  const Time silent_at = heard_at_ + settings.idle_timeout;
+  if (now >= silent_at) {
+    return dismiss(fmt::format("nothing came for {:g} s", seconds(settings.idle_timeout)),
+                   Retry::kWelcome);
+  }
+  if (!session_ || !session_->sends_heartbeats()) return watch(silent_at);
+  if (now >= sent_at_ + settings.heartbeat) {
+    // Out of turn, so that a busy server is not taken for a dead one.
+    if (const Outgoing beat = stream_->idle() ? session_->heartbeat() : std::nullopt) send(*beat);
+    sent_at_ = now;
+  }
+  watch(std::min(silent_at, sent_at_ + settings.heartbeat));
 }
 
 void Peer::on_frame(std::string_view payload) {
-  traffic_.bytes_received += kFrameHeaderBytes + payload.size();
+  host_.traffic.bytes_received += kFrameHeaderBytes + payload.size();
   heard_at_ = Clock::now();
   wire::ClientMessage message;
   if (!message.ParseFromArray(payload.data(), static_cast<int>(payload.size()))) {
@@ -72,11 +81,11 @@ void Peer::on_frame(std::string_view payload) {
   if (role_ != Role::kStranger || !is_ahead(message)) return handle(message);
   early_hello_ = std::move(message);
   stream_->pause();
-  watch(heard_at_ + settings_.catch_up_timeout);
+  watch(heard_at_ + host_.settings.catch_up_timeout);
 }
 
 bool Peer::is_ahead(const wire::ClientMessage& message) const {
-  return message.hello().resume().revision().number() > city_.world().snapshot->revision();
+  return message.hello().resume().revision().number() > host_.city->world().snapshot->revision();
 }
 
 void Peer::take_early_hello() {
@@ -85,43 +94,56 @@ void Peer::take_early_hello() {
 }
 
 void Peer::handle(const wire::ClientMessage& message) {
+  const bool is_first = role_ == Role::kStranger;
   try {
-    if (role_ == Role::kStranger) {
-      greet(message);
+    if (is_first) {
+      message.has_editor_hello() ? greet_editor(message.editor_hello())
+                                 : greet_walker(message.hello());
+      on_greeted_();
     } else if (role_ != Role::kWalker) {
       edit(message);
     }
     if (session_) session_->receive(message, heard_at_);
     if (!messages_.take(session_ ? cost_of(message) : 1, heard_at_))
       throw Error("messages came faster than the limit of {} a second", kMaxMessageRate);
+  } catch (const Unavailable& error) {
+    return dismiss(error.what(), Retry::kWelcome);
   } catch (const std::exception& error) {
     return dismiss(error.what());
   }
-  send_next();
+  ask_for_turn();
+  if (is_first) on_watch();
 }
 
-void Peer::greet(const wire::ClientMessage& message) {
-  if (!message.has_editor_hello()) {
-    const std::string& token = settings_.access.token;
-    if (!token.empty() && !is_same_token(message.hello().token(), token)) {
-      throw Error("the access token is {}; give it with --token-file or SIGHTLINE_TOKEN",
-                  message.hello().token().empty() ? "missing" : "wrong");
-    }
-    role_ = Role::kWalker;
-    session_.emplace(city_.world(), [this] { send_next(); });
-    return;
+void Peer::greet_walker(const wire::Hello& hello) {
+  const std::string& token = host_.settings.access.token;
+  if (!token.empty() && !is_same_token(hello.token(), token)) {
+    throw Error("the access token is {}; give it with --token-file or SIGHTLINE_TOKEN",
+                hello.token().empty() ? "missing" : "wrong");
   }
-  if (settings_.admin_token.empty())
-    throw Error("edits are off; start the server with --admin-token-file");
-  if (const std::string& guess = message.editor_hello().token();
-      !is_same_token(guess, settings_.admin_token)) {
+  if (host_.traffic.walkers >= host_.settings.max_clients)
+    throw Unavailable("the server is full, with {} clients; try again later",
+                      host_.traffic.walkers);
+  role_ = Role::kWalker;
+  city_ = host_.city;
+  ++host_.traffic.walkers;
+  ++city_->world().clients;
+  session_.emplace(city_->world(), [this] { ask_for_turn(); });
+  turns_.emplace(host_.turns, [this] { return take_turn(); });
+}
+
+void Peer::greet_editor(const wire::EditorHello& hello) {
+  const std::string& token = host_.settings.admin_token;
+  if (token.empty()) throw Error("edits are off; start the server with --admin-token-file");
+  if (!is_same_token(hello.token(), token)) {
     throw Error("the admin token is {}; give it with --token-file or SIGHTLINE_ADMIN_TOKEN",
-                guess.empty() ? "missing" : "wrong");
+                hello.token().empty() ? "missing" : "wrong");
   }
   role_ = Role::kEditor;
+  city_ = host_.city;
   stream_->max_incoming_bytes = kMaxEditFrameBytes;
   wire::ServerMessage welcome;
-  welcome.mutable_editor_welcome()->set_crs(city_.world().snapshot->info().crs);
+  welcome.mutable_editor_welcome()->set_crs(city_->world().snapshot->info().crs);
   send(welcome.SerializeAsString());
 }
 
@@ -129,42 +151,53 @@ void Peer::edit(const wire::ClientMessage& message) {
   if (!message.has_edit() || awaits_edit() || !stream_->idle())
     throw Error("an editor may send only edits, each after the answer to the last");
   role_ = Role::kWaitingEditor;
-  city_.edit(message.edit().SerializeAsString(),
-             [weak = weak_from_this()](const wire::EditResult& result) {
-               const auto self = weak.lock();
-               if (!self) return;
-               self->role_ = Role::kEditor;
-               wire::ServerMessage answer;
-               *answer.mutable_edit_result() = result;
-               self->send(answer.SerializeAsString());
-             });
+  city_->edit(message.edit().SerializeAsString(),
+              [weak = weak_from_this()](const wire::EditResult& result) {
+                const auto self = weak.lock();
+                if (!self) return;
+                self->role_ = Role::kEditor;
+                wire::ServerMessage answer;
+                *answer.mutable_edit_result() = result;
+                self->send(answer.SerializeAsString());
+              });
 }
 
-void Peer::refresh(const IdSet& removed) {
+void Peer::refresh(const ServedCity& city, const IdSet& removed) {
   if (on_end_ && early_hello_ && !is_ahead(*early_hello_)) return take_early_hello();
-  if (!session_) return;
+  if (!session_ || city_ != &city) return;
   session_->refresh(removed, Clock::now());
-  send_next();
+  ask_for_turn();
 }
 
-void Peer::send(const std::string& payload) {
-  traffic_.bytes_sent += kFrameHeaderBytes + payload.size();
+std::size_t Peer::send(const std::string& payload) {
+  const std::size_t bytes = kFrameHeaderBytes + payload.size();
+  host_.traffic.bytes_sent += bytes;
+  sent_at_ = Clock::now();
   messages_.give(1);  // For its acknowledgement.
   stream_->send(payload);
+  return bytes;
 }
 
-void Peer::send_next() {
-  if (!session_ || !stream_->idle()) return;
+void Peer::ask_for_turn() {
+  if (turns_ && stream_->idle()) turns_->ask();
+}
+
+std::size_t Peer::take_turn() {
+  const auto self = shared_from_this();
   try {
-    if (const Outgoing message = session_->next_message(Clock::now())) send(*message);
+    const Outgoing message = stream_->idle() ? session_->next_message(Clock::now()) : std::nullopt;
+    if (message) return send(*message);
+  } catch (const Unavailable& error) {
+    dismiss(error.what(), Retry::kWelcome);
   } catch (const std::exception& error) {
     dismiss(error.what());
   }
+  return 0;
 }
 
 void Peer::dismiss(const std::string& reason, Retry retry) {
   spdlog::warn("{} dismissed: {}", name_, printable(reason));
-  ++traffic_.dismissed;
+  ++host_.traffic.dismissed;
   say_goodbye(reason, retry);
 }
 
@@ -178,7 +211,13 @@ void Peer::say_goodbye(const std::string& reason, Retry retry) {
 }
 
 void Peer::end() {
+  if (session_) {
+    --host_.traffic.walkers;
+    --city_->world().clients;
+  }
   session_.reset();
+  turns_.reset();
+  on_greeted_ = {};
   watchdog_.cancel();
   std::exchange(on_end_, {})();
 }

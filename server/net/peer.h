@@ -10,11 +10,21 @@
 #include "common/token_bucket.h"
 #include "server/net/server.h"
 #include "server/net/traffic.h"
+#include "server/net/turns.h"
 #include "server/streaming/session.h"
 
 namespace sightline {
 
 class ServedCity;
+
+/// What all connections share.
+struct Host {
+  const ServerSettings& settings;
+  Turns turns;
+  Traffic traffic;
+  /// The one that newcomers get.
+  ServedCity* city = nullptr;
+};
 
 /// One connection: checks its token and its limits, and carries frames between its socket and its
 /// Session, or the editor. Whatever goes wrong ends this connection alone, with a Goodbye that says
@@ -26,39 +36,43 @@ class Peer : public std::enable_shared_from_this<Peer> {
 
   enum class Retry { kNo, kWelcome };
 
-  Peer(boost::asio::ip::tcp::socket socket, const ServerSettings& settings, ServedCity& city,
-       Traffic& traffic, std::string name);
+  Peer(boost::asio::ip::tcp::socket socket, Host& host, std::string name);
 
   /// The peer keeps itself alive until its connection ends, and calls `on_end` once when it does.
-  void start(std::function<void()> on_end);
+  /// Before that it calls `on_greeted`, if its first message admits it.
+  void start(std::function<void()> on_greeted, std::function<void()> on_end);
 
   void say_goodbye(const std::string& reason, Retry retry);
 
   /// The same, for a fault or a limit: it is logged and counted.
   void dismiss(const std::string& reason, Retry retry = Retry::kNo);
 
-  /// As Session::refresh().
-  void refresh(const IdSet& removed);
+  /// As Session::refresh(), if it is in that city or is waiting for it.
+  void refresh(const ServedCity& city, const IdSet& removed);
 
+  /// Null until it has been admitted.
+  const ServedCity* city() const { return city_; }
   bool awaits_edit() const { return role_ == Role::kWaitingEditor; }
 
  private:
   enum class Role { kStranger, kWalker, kEditor, kWaitingEditor };
 
   void watch(Time deadline);
+  void on_watch();
   void on_frame(std::string_view payload);
   bool is_ahead(const wire::ClientMessage& message) const;
   void take_early_hello();
   void handle(const wire::ClientMessage& message);
-  void greet(const wire::ClientMessage& message);
+  void greet_walker(const wire::Hello& hello);
+  void greet_editor(const wire::EditorHello& hello);
   void edit(const wire::ClientMessage& message);
-  void send(const std::string& payload);
-  void send_next();
+  std::size_t send(const std::string& payload);
+  void ask_for_turn();
+  std::size_t take_turn();
   void end();
 
-  const ServerSettings& settings_;
-  ServedCity& city_;
-  Traffic& traffic_;
+  Host& host_;
+  ServedCity* city_ = nullptr;
   std::string name_;
   Role role_ = Role::kStranger;
   /// From a client that knows of more edits than this server yet does. To start it afresh would
@@ -66,10 +80,14 @@ class Peer : public std::enable_shared_from_this<Peer> {
   std::optional<wire::ClientMessage> early_hello_;
   TokenBucket messages_{kMaxMessageRate, 2 * kMaxMessageRate};
   Time heard_at_;
+  Time sent_at_;
   boost::asio::steady_timer watchdog_;
   std::shared_ptr<FrameStream> stream_;
-  std::optional<Session> session_;  // Only for a walker, and until the connection ends.
-  std::function<void()> on_end_;    // Empty once it has ended.
+  // Only for a walker, and until the connection ends.
+  std::optional<Session> session_;
+  std::optional<Turns::Member> turns_;
+  std::function<void()> on_greeted_;
+  std::function<void()> on_end_;  // Empty once it has ended.
 };
 
 }  // namespace sightline

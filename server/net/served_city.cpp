@@ -1,7 +1,6 @@
 #include "server/net/served_city.h"
 
 #include <spdlog/spdlog.h>
-#include <unistd.h>
 #include <boost/asio/post.hpp>
 
 #include "server/edit/editor.h"
@@ -10,14 +9,7 @@
 namespace sightline {
 namespace {
 
-namespace asio = boost::asio;
 using namespace std::chrono_literals;
-
-std::shared_ptr<const Snapshot> load_snapshot(CityFile& file, const EngineSettings& engine) {
-  const sqlite::Transaction one_view = file.hold();
-  return std::make_shared<const Snapshot>(file.load_scene(), file.info(), file.load_streets(),
-                                          engine, file.load_history());
-}
 
 std::shared_ptr<const Scene> scene_of(const std::shared_ptr<const Snapshot>& snapshot) {
   return {snapshot, &snapshot->scene()};
@@ -27,69 +19,88 @@ bool is_sampling(const Culling& culling) {
   return culling.method == Culling::Method::kPvs && culling.engine.engine == Engine::kSampling;
 }
 
-/// Where cores are short, a busy worker must not hold up the one thread that serves every client.
-void yield_to_the_network() {
-  [[maybe_unused]] thread_local const int niceness = nice(5);  // On Linux it is each thread's own.
-}
-
 }  // namespace
 
-ServedCity::ServedCity(asio::io_context& network, const std::filesystem::path& path,
-                       const ServerSettings& settings, std::function<void(const IdSet&)> on_change)
+ServedCity::ServedCity(boost::asio::io_context& network, const std::filesystem::path& path,
+                       const ServerSettings& settings)
     : network_(network),
       settings_(settings),
-      on_change_(std::move(on_change)),
-      file_(path),
-      snapshot_(load_snapshot(file_, settings.culling.engine)),
-      objects_([this](ObjectId id, Level level) { return file_.encoded_mesh(id, level); },
+      file_(std::make_shared<ServedFile>(path)),
+      workers_(threads_of(worker_pool_, settings.worker_threads)),
+      readers_(threads_of(reader_pool_, 1)),
+      objects_(std::bind_front(&ServedFile::read, file_.get()), readers_,
                settings.mesh_cache_bytes),
-      sampler_(is_sampling(settings.culling)
-                   ? std::make_unique<BackgroundSampler>(path, scene_of(snapshot_))
-                   : nullptr),
-      visibility_(compute_in(snapshot_), threads(), sampler_ ? 0 : settings.pvs_cache_bytes),
-      world_{
-          snapshot_, settings.culling.to_string(), visibility_, objects_,
-          settings.offers_instant && !sampler_ && settings.culling.method == Culling::Method::kPvs},
+      visibility_({}, workers_, is_sampling(settings.culling) ? 0 : settings.pvs_cache_bytes),
+      world_{.snapshot = file_->load(settings.culling.engine),
+             .culling = settings.culling.to_string(),
+             .workers = workers_,
+             .visibility = visibility_,
+             .objects = objects_,
+             .offers_instant = settings.offers_instant && !is_sampling(settings.culling) &&
+                               settings.culling.method == Culling::Method::kPvs,
+             .heartbeat = settings.heartbeat},
       refresh_timer_(network),
-      workers_(settings.worker_threads) {
-  if (sampler_) asio::post(network_, [this] { refresh_samples(2s); });
-  if (settings.admin_token.empty() && !settings.redis) return;
-  editor_ = std::make_unique<Editor>(
-      path, snapshot_, settings.redis, [this](std::shared_ptr<const Snapshot> next) {
-        asio::post(network_, [this, next = std::move(next)] { swap_in(next); });
-      });
+      worker_pool_(settings.worker_threads) {
+  if (!settings.admin_token.empty() || settings.redis) {
+    editor_ =
+        std::make_shared<Editor>(path, file_->watch(), std::move(world_.snapshot), settings.redis);
+    world_.snapshot = editor_->first_snapshot();
+  }
+  if (is_sampling(settings.culling))
+    sampler_ = std::make_unique<BackgroundSampler>(path, scene_of(world_.snapshot));
+  if (file_->watch().status().kind != FileStatus::Kind::kSound)
+    throw Error("{}: changed while it was being loaded; try again", path.string());
+  visibility_.revise(compute_in(world_.snapshot), {});
 }
 
 ServedCity::~ServedCity() = default;
 
-PvsService::Threads ServedCity::threads() {
-  const auto to_worker = [this](PvsService::Task task) {
-    asio::post(workers_, [task = std::move(task)] {
-      yield_to_the_network();
-      task();
-    });
-  };
-  return {settings_.worker_threads, to_worker,
-          [this](PvsService::Task task) { asio::post(network_, std::move(task)); }, 2};
+void ServedCity::open(std::function<void(const IdSet&)> on_change) {
+  on_change_ = std::move(on_change);
+  *is_open_ = true;
+  if (sampler_) refresh_samples(2s);
+  if (!editor_) return;
+  editor_->start([this](const std::shared_ptr<const Snapshot>& next) {
+    post_home([this, next] { swap_in(next); });
+  });
+}
+
+void ServedCity::close() {
+  *is_open_ = false;
+  refresh_timer_.cancel();
+}
+
+void ServedCity::post_home(Scheduler::Task task) {
+  boost::asio::post(network_, [is_open = is_open_, task = std::move(task)] {
+    if (*is_open) task();
+  });
+}
+
+Scheduler::Threads ServedCity::threads_of(WorkerPool& pool, unsigned count) {
+  return {.workers = count,
+          .post_to_worker = std::bind_front(&WorkerPool::post, &pool),
+          .post_home = std::bind_front(&ServedCity::post_home, this),
+          .jobs_each = 2,
+          .pause = std::bind_front(&WorkerPool::pause, &pool)};
 }
 
 PvsService::Compute ServedCity::compute_in(const std::shared_ptr<const Snapshot>& snapshot) const {
-  return [this, snapshot](const ViewRegion& region, PvsService::Urgency urgency) {
+  return [this, snapshot](const ViewRegion& region, Urgency urgency, const Checkpoint& checkpoint) {
     auto sampled =
         sampler_ ? sampler_->pvs(snapshot->scene(), std::get<Viewcell>(region)) : std::nullopt;
-    return sampled
-               ? std::move(*sampled)
-               : settings_.culling.select(snapshot->scene(), snapshot->engines(), region, urgency);
+    return sampled ? std::move(*sampled)
+                   : settings_.culling.select(snapshot->scene(), snapshot->engines(), region,
+                                              urgency, checkpoint);
   };
 }
 
 void ServedCity::swap_in(const std::shared_ptr<const Snapshot>& snapshot) {
   // Sessions point into the old one until they hear of the change.
-  const auto old = std::exchange(snapshot_, snapshot);
-  world_.snapshot = snapshot;
+  const auto old = std::exchange(world_.snapshot, snapshot);
   visibility_.revise(compute_in(snapshot),
-                     [this, snapshot](const Viewcell& cell, const IdSet& pvs, std::size_t age) {
-                       return settings_.culling.still_holds(*snapshot, cell, pvs, age);
+                     [this, snapshot](const Viewcell& cell, const IdSet& pvs, std::size_t age,
+                                      const Checkpoint& checkpoint) {
+                       return settings_.culling.still_holds(*snapshot, cell, pvs, age, checkpoint);
                      });
   const Change change = snapshot->changes_over(1).value();
   on_change_(change.removed);
@@ -100,7 +111,6 @@ void ServedCity::swap_in(const std::shared_ptr<const Snapshot>& snapshot) {
 
 /// Less and less often, as each second of sampling adds less than the one before.
 void ServedCity::refresh_samples(Clock::duration interval) {
-  if (is_stopped_) return;
   const bool is_final = sampler_->has_converged();
   world_.pixel_error = sampler_->estimated_pixel_error();
   spdlog::warn("the sampling engine can miss objects: about {:.0f} pixels in a million are wrong",
@@ -108,20 +118,22 @@ void ServedCity::refresh_samples(Clock::duration interval) {
   on_change_({});
   if (is_final) return;
   refresh_timer_.expires_after(interval);
-  refresh_timer_.async_wait([this, interval](const boost::system::error_code& cancelled) {
-    if (!cancelled) refresh_samples(std::min<Clock::duration>(2 * interval, 5min));
-  });
+  refresh_timer_.async_wait(
+      [this, interval, is_open = is_open_](const boost::system::error_code& cancelled) {
+        if (!cancelled && *is_open) refresh_samples(std::min<Clock::duration>(2 * interval, 5min));
+      });
 }
 
 void ServedCity::edit(std::string request, std::function<void(const wire::EditResult&)> answer) {
-  editor_->submit(std::move(request), [this, answer = std::move(answer)](wire::EditResult result) {
-    asio::post(network_, [answer, result = std::move(result)] { answer(result); });
-  });
-}
-
-void ServedCity::stop() {
-  is_stopped_ = true;
-  refresh_timer_.cancel();
+  // Even once this is closed, as the answer needs only the editor's connection.
+  auto answer_at_home = [&network = network_, answer = std::move(answer)](wire::EditResult result) {
+    boost::asio::post(network, [answer, result = std::move(result)] { answer(result); });
+  };
+  if (editor_) return editor_->submit(std::move(request), std::move(answer_at_home));
+  wire::EditResult refusal;
+  refusal.set_error(
+      "edits are refused until the server has loaded its file anew; try again, or see its log");
+  answer_at_home(refusal);
 }
 
 }  // namespace sightline

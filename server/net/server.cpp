@@ -1,10 +1,13 @@
 #include "server/net/server.h"
 
-#include "server/net/peer.h"
+#include "server/net/roster.h"
 
+#include <malloc.h>
 #include <spdlog/spdlog.h>
 #include <boost/asio/post.hpp>
 #include <boost/asio/signal_set.hpp>
+
+#include <future>
 
 #include "common/error.h"
 #include "server/net/http_endpoint.h"
@@ -13,23 +16,33 @@
 #include "server/net/served_city.h"
 
 namespace sightline {
+namespace {
 
 namespace asio = boost::asio;
 using asio::ip::tcp;
 using boost::system::error_code;
-using namespace std::chrono_literals;
+
+/// A file that is gone or has a damaged mesh is told of, but clients can still walk.
+HttpEndpoint::Page health_of(ServedFile& file) {
+  const FileStatus status = file.status();
+  if (status.kind == FileStatus::Kind::kBroken) return {503, printable(status.trouble) + "\n"};
+  std::string notes = status.trouble.empty() ? "" : printable(status.trouble) + "\n";
+  if (file.damaged_count() > 0)
+    notes += fmt::format("damaged objects: {}; run `sightline check`\n", file.damaged_count());
+  return {200, notes.empty() ? "ok\n" : "serving, but:\n" + notes};
+}
+
+}  // namespace
 
 class Server::Core {
  public:
-  Core(const std::filesystem::path& path, ServerSettings settings)
-      : settings_(std::move(settings)),
-        city_(network_, path, settings_, [this](const IdSet& removed) { refresh(removed); }),
+  Core(std::filesystem::path path, ServerSettings settings)
+      : path_(std::move(path)),
+        settings_(std::move(settings)),
+        city_(std::make_unique<ServedCity>(network_, path_, settings_)),
         listener_(network_, settings_.listen, "--listen",
-                  [this](tcp::socket socket) { admit(std::move(socket)); }) {
-    const World& world = city_.world();
-    spdlog::info("{}: {} objects, culling {}, {} workers on {}", printable(path.string()),
-                 world.scene().all_ids().size(), world.culling, settings_.worker_threads,
-                 simd_target_name());
+                  [this](tcp::socket socket) { roster_.admit(std::move(socket)); }) {
+    announce_city();
     if (!listener_.is_loopback() && !settings_.access.tls) {
       spdlog::warn(
           "listening beyond this machine without TLS, so the city and any token can be read on the "
@@ -40,97 +53,150 @@ class Server::Core {
           "listening beyond this machine without a token, so anyone can connect; give "
           "--token-file");
     }
-    world.visibility.on_computed = [this](const ViewRegion& region, const Timing& timing) {
-      metrics_.record(region, timing);
-    };
     if (settings_.metrics)
-      http_.emplace(network_, *settings_.metrics,
-                    [this](std::string_view url) { return page(url); });
+      http_.emplace(network_, *settings_.metrics, std::bind_front(&Core::page, this));
   }
 
   Address address() const { return listener_.address(); }
   std::optional<Address> metrics_address() const {
     return http_ ? std::optional(http_->address()) : std::nullopt;
   }
-  void run() { network_.run(); }
 
-  void stop_on_signals() {
-    signals_.add(SIGINT);
-    signals_.add(SIGTERM);
-    signals_.async_wait([this](const error_code& error, int) {
+  void run() {
+    open_city();
+    network_.run();
+  }
+
+  void follow_signals() {
+    stop_signals_.add(SIGINT);
+    stop_signals_.add(SIGTERM);
+    stop_signals_.async_wait([this](const error_code& error, int) {
       if (!error) stop();
     });
+    reload_signal_.add(SIGHUP);
+    await_reload_signal();
   }
 
   void stop() {
     asio::post(network_, [this] {
       if (!listener_.is_open()) return;
       listener_.close();
-      if (http_) http_->close();
-      signals_.cancel();
-      signals_.clear();  // So that a second signal ends the process at once.
-      city_.stop();
-      if (!peers_.empty()) spdlog::info("draining {} connections", peers_.size());
-      drain(Clock::now() + 10s);
+      reload_signal_.cancel();
+      stop_signals_.cancel();
+      stop_signals_.clear();  // So that a second signal ends the process at once.
+      if (roster_.size() > 0) spdlog::info("draining {} connections", roster_.size());
+      roster_.send_away(nullptr, "the server is shutting down", [this] {
+        if (http_) http_->close();
+        city_->close();
+      });
+    });
+  }
+
+  void reload() {
+    asio::post(network_, [this] {
+      if (!listener_.is_open()) return;
+      is_reload_due_ = true;
+      if (!is_reloading_) load_next_city();
     });
   }
 
  private:
-  /// Clients are let go a few at a time, so that they do not all reach another replica at once. An
-  /// edit that is under way is finished and answered.
-  void drain(Time deadline) {
-    constexpr std::size_t kEachTime = 20;
-    const bool is_late = Clock::now() > deadline;
-    std::vector<std::shared_ptr<Peer>> leaving;
-    for (const auto& peer : peers_) {
-      if (is_late || (!peer->awaits_edit() && leaving.size() < kEachTime)) leaving.push_back(peer);
-    }
-    for (const auto& peer : leaving)
-      peer->say_goodbye("the server is shutting down", Peer::Retry::kWelcome);
-    if (peers_.empty()) return;
-    drain_timer_.expires_after(10ms);
-    drain_timer_.async_wait([this, deadline](const error_code&) { drain(deadline); });
-  }
-
-  void refresh(const IdSet& removed) {
-    for (const auto& peer : std::vector(peers_.begin(), peers_.end())) peer->refresh(removed);
-  }
-
-  std::optional<std::string> page(std::string_view path) {
-    // The network thread answers, so this also shows that it is not stuck.
-    if (path == "/healthz" || path == "/health") return "ok\n";
-    if (path == "/metrics") return metrics_.to_text(city_.world(), traffic_);
-    return std::nullopt;
-  }
-
-  void admit(tcp::socket socket) {
-    error_code ignored;
-    const std::string name = to_address(socket.remote_endpoint(ignored)).to_string();
-    spdlog::debug("{} joined", name);
-    const auto peer = std::make_shared<Peer>(std::move(socket), settings_, city_, traffic_, name);
-    peer->start([this, entry = peers_.insert(peers_.end(), peer)] {
-      peers_.erase(entry);
-      city_.world().clients = peers_.size();
+  void await_reload_signal() {
+    reload_signal_.async_wait([this](const error_code& error, int) {
+      if (error || !listener_.is_open()) return;
+      reload();
+      await_reload_signal();
     });
-    city_.world().clients = peers_.size();
-    if (peers_.size() > settings_.max_clients) {
-      peer->dismiss(fmt::format("the server is full, with {} clients; try again later",
-                                settings_.max_clients),
-                    Peer::Retry::kWelcome);
-    }
   }
 
-  // In order of need: the city's threads post to the network, and peers use the city.
+  void announce_city() const {
+    const World& world = city_->world();
+    spdlog::info("{}: {} objects, culling {}, {} workers on {}", printable(path_.string()),
+                 world.scene().all_ids().size(), world.culling, settings_.worker_threads,
+                 simd_target_name());
+  }
+
+  void open_city() {
+    roster_.host().city = city_.get();
+    city_->world().visibility.on_computed = std::bind_front(&Metrics::record, &metrics_);
+    city_->open([this, &city = *city_](const IdSet& removed) { roster_.refresh(city, removed); });
+  }
+
+  /// For the slow steps of a reload. `work` has `other_city_` to itself.
+  void in_background(std::function<void()> work, void (Core::*then)()) {
+    background_ = std::async(std::launch::async, [this, work = std::move(work), then] {
+      work();
+      asio::post(network_, [this, then] {
+        if (listener_.is_open()) (this->*then)();
+      });
+    });
+  }
+
+  void load_next_city() {
+    is_reloading_ = std::exchange(is_reload_due_, false);
+    if (!is_reloading_) return;
+    spdlog::info("loading {} anew", printable(path_.string()));
+    // A file has one editor at a time, and this may be the same file.
+    auto load = [this, editor = city_->give_up_editor()]() mutable {
+      editor.reset();
+      try {
+        other_city_ = std::make_unique<ServedCity>(network_, path_, settings_);
+      } catch (const std::exception& error) {
+        spdlog::error("{}; the city that was loaded before is still served, but cannot be edited",
+                      printable(error.what()));
+      }
+    };
+    in_background(std::move(load), &Core::switch_cities);
+  }
+
+  /// Ids mean nothing in another city, so each client must begin a new conversation.
+  void switch_cities() {
+    if (!other_city_) return load_next_city();
+    std::swap(city_, other_city_);
+    announce_city();
+    open_city();
+    roster_.send_away(other_city_.get(), "the server has loaded its city anew", [this] {
+      other_city_->close();
+      const auto free_old_city = [this] {
+        other_city_.reset();
+        malloc_trim(0);
+      };
+      in_background(free_old_city, &Core::load_next_city);
+    });
+  }
+
+  /// The network thread takes the request and sends the answer, so one also shows that it is not
+  /// stuck.
+  HttpEndpoint::MakePage page(std::string_view path) {
+    const auto fixed = [](const HttpEndpoint::Page& page) { return [page] { return page; }; };
+    if (path == "/metrics") {
+      return [text = metrics_.to_text(*city_, roster_.host().traffic)] {
+        return HttpEndpoint::Page{200, text + Metrics::of_the_process()};
+      };
+    }
+    if (path != "/healthz" && path != "/health")
+      return fixed({404, "There are /metrics and /healthz.\n"});
+    // To HAProxy, 404 means "send no more" and any other failure "cut off those it has".
+    if (!listener_.is_open()) return fixed({404, "draining\n"});
+    return [file = city_->file()] { return health_of(*file); };
+  }
+
+  // In order of need: the cities' threads post to the network, and peers use the cities.
+  std::filesystem::path path_;
   ServerSettings settings_;
-  Traffic traffic_;
   Metrics metrics_;
   asio::io_context network_{1};
-  ServedCity city_;
+  std::unique_ptr<ServedCity> city_;
+  /// During a reload, the next city and then the last.
+  std::unique_ptr<ServedCity> other_city_;
+  std::future<void> background_;
+  bool is_reloading_ = false;
+  bool is_reload_due_ = false;
+  Roster roster_{network_, settings_};
   Listener listener_;
   std::optional<HttpEndpoint> http_;
-  asio::steady_timer drain_timer_{network_};
-  asio::signal_set signals_{network_};
-  std::list<std::shared_ptr<Peer>> peers_;
+  asio::signal_set stop_signals_{network_};
+  asio::signal_set reload_signal_{network_};
 };
 
 Server::Server(const std::filesystem::path& scene, const ServerSettings& settings)
@@ -146,8 +212,8 @@ std::optional<Address> Server::metrics_address() const {
   return core_->metrics_address();
 }
 
-void Server::stop_on_signals() {
-  core_->stop_on_signals();
+void Server::follow_signals() {
+  core_->follow_signals();
 }
 
 void Server::run() {
@@ -156,6 +222,10 @@ void Server::run() {
 
 void Server::stop() {
   core_->stop();
+}
+
+void Server::reload() {
+  core_->reload();
 }
 
 }  // namespace sightline

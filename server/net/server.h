@@ -20,10 +20,16 @@ struct ServerSettings {
   bool offers_instant = true;
   unsigned worker_threads = hardware_threads();
   std::size_t max_clients = 10'000;
+  /// Connections that have yet to say Hello.
+  std::size_t max_strangers = 1000;
+  /// What all clients may be sent together; 0 for no limit.
+  double link_bytes_per_s = 0;
   std::size_t pvs_cache_bytes = 128'000'000;
   std::size_t mesh_cache_bytes = 256'000'000;
   Clock::duration hello_timeout = std::chrono::seconds(10);
   Clock::duration idle_timeout = std::chrono::minutes(1);
+  /// The longest that a client which asks for heartbeats hears nothing.
+  Clock::duration heartbeat = std::chrono::seconds(3);
   /// How long a client that comes from another replica may wait for edits that it has seen there.
   Clock::duration catch_up_timeout = std::chrono::seconds(1);
   Access access;
@@ -33,7 +39,8 @@ struct ServerSettings {
   std::optional<RedisUrl> redis;
 };
 
-/// Serves one scene to many clients: one thread for the network, and a pool for visibility.
+/// Serves one scene to many clients: one thread for the network, which never waits, a pool for
+/// visibility, and a thread for the disk.
 class Server {
  public:
   /// Loads the scene and starts to listen. Throws Error if it cannot do either.
@@ -46,8 +53,8 @@ class Server {
   Address address() const;
   std::optional<Address> metrics_address() const;
 
-  /// Makes SIGINT and SIGTERM call stop().
-  void stop_on_signals();
+  /// Makes SIGINT and SIGTERM call stop(), and SIGHUP reload().
+  void follow_signals();
 
   /// Serves on the calling thread until stop() and the last goodbye.
   void run();
@@ -55,6 +62,10 @@ class Server {
   /// Takes no more connections, finishes the edits under way, and tells clients to go elsewhere.
   /// May be called from any thread.
   void stop();
+
+  /// Loads the file anew while clients walk on, and then has them connect again. If it cannot be
+  /// loaded, that is logged and the old city stays. May be called from any thread.
+  void reload();
 
  private:
   class Core;

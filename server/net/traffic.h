@@ -4,8 +4,12 @@
 
 namespace sightline {
 
-/// Totals over all connections, since the server started.
+/// Over all connections.
 struct Traffic {
+  /// Those that are open now: walkers, and those that have yet to say what they are.
+  std::size_t walkers = 0;
+  std::size_t strangers = 0;
+  /// Since the server started.
   std::uint64_t bytes_sent = 0;
   std::uint64_t bytes_received = 0;
   std::uint64_t dismissed = 0;

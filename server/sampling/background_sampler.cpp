@@ -78,7 +78,9 @@ std::optional<IdSet> BackgroundSampler::pvs(const Scene& scene, const Box& regio
   const bool is_covered = plan(space.bounds()).contains(Vec2(region.centre())) &&
                           region.min.z < column.back().max.z && region.max.z > column.front().min.z;
   if (&scene != solved_ || !is_covered) return std::nullopt;
-  return filtered_pvs(sampler_.solution(), scene, region, {.object_space = 1, .view_space = true});
+  IdSet ids =
+      filtered_pvs(sampler_.solution(), scene, region, {.object_space = 1, .view_space = true});
+  return ids.empty() ? std::nullopt : std::optional(std::move(ids));
 }
 
 }  // namespace sightline

@@ -16,8 +16,8 @@ class BackgroundSampler {
   /// returns.
   BackgroundSampler(const std::filesystem::path& path, std::shared_ptr<const Scene> scene);
 
-  /// Filtered. Nothing for a region outside the view space, or for a scene that the thread has yet
-  /// to catch up with.
+  /// Filtered. Nothing for a region outside the view space, for one from which no ray has hit
+  /// anything, or for a scene that the thread has yet to catch up with.
   std::optional<IdSet> pvs(const Scene& scene, const Box& region) const;
 
   /// Returns at once. The file must have the edit already.

@@ -4,11 +4,18 @@
 #include <sys/file.h>
 #include <unistd.h>
 
+#include <thread>
+
+#include "common/clock.h"
 #include "common/detail.h"
 #include "common/error.h"
 
 namespace sightline {
 namespace {
+
+using namespace std::chrono_literals;
+
+constexpr auto kPatience = 2s;
 
 sqlite::Database open_for_edits(const std::filesystem::path& path) {
   sqlite::Database database(path, sqlite::Database::Access::kWrite, path.string());
@@ -18,11 +25,9 @@ sqlite::Database open_for_edits(const std::filesystem::path& path) {
                 path.string());
   }
   // A rollback journal, not a write-ahead log, so that between edits the one file is the whole
-  // city. Readers are shut out only during the commit, as nothing spills before it; and an edit
-  // that waits for one reader gives up before those that wait for the edit do.
+  // city. Readers are shut out only during the commit, as nothing spills before it.
   database.execute(
-      "PRAGMA journal_mode = DELETE; PRAGMA synchronous = EXTRA; PRAGMA cache_spill = OFF;"
-      "PRAGMA busy_timeout = 2000");
+      "PRAGMA journal_mode = DELETE; PRAGMA synchronous = EXTRA; PRAGMA cache_spill = OFF");
   return database;
 }
 
@@ -51,6 +56,35 @@ CityEditor::Lock::~Lock() {
 CityEditor::CityEditor(const std::filesystem::path& path)
     : lock_(path), database_(open_for_edits(path)), rows_(database_) {}
 
+sqlite::Transaction CityEditor::begin() {
+  changes_.clear();
+  database_.set_patience(kPatience);
+  return sqlite::Transaction(database_);
+}
+
+void CityEditor::write(std::function<void()> change) {
+  changes_.emplace_back(std::move(change))();
+}
+
+/// A commit that waits for one reader shuts out every new one, the server's own among them, and
+/// only a rollback lets them in again. So it waits only briefly, and starts over.
+void CityEditor::commit(sqlite::Transaction transaction) {
+  const auto changes = std::exchange(changes_, {});
+  std::optional<sqlite::Transaction> attempt(std::move(transaction));
+  for (const Time end = Clock::now() + kPatience;;) {
+    try {
+      database_.set_patience(25ms);
+      return attempt->commit();
+    } catch (const sqlite::Locked&) {
+      if (Clock::now() > end) throw;
+    }
+    attempt.reset();
+    std::this_thread::sleep_for(100ms);
+    attempt.emplace(begin());
+    for (const auto& change : changes) change();
+  }
+}
+
 IdSet CityEditor::named(std::string_view name) {
   sqlite::Statement rows(
       database_, "SELECT id FROM objects WHERE name = ? AND id NOT IN removals ORDER BY id");
@@ -78,15 +112,23 @@ ObjectRecord CityEditor::record(ObjectId id, const Object& object) {
   return record;
 }
 
+void CityEditor::add(ObjectId id, const ObjectRecord& record) {
+  write([this, id, record] { rows_.insert(id, record); });
+}
+
 void CityEditor::remove(ObjectId id) {
-  sqlite::Statement(database_, "INSERT INTO removals VALUES (?)").with(index_of(id)).step();
+  write([this, id] {
+    sqlite::Statement(database_, "INSERT INTO removals VALUES (?)").with(index_of(id)).step();
+  });
 }
 
 void CityEditor::log(std::uint64_t number, Digest digest, std::string_view request) {
-  sqlite::Statement(database_, "INSERT INTO edits VALUES (?, ?, ?)")
-      .with(static_cast<std::int64_t>(number), static_cast<std::int64_t>(digest),
-            sqlite::Blob{request})
-      .step();
+  write([this, number, digest, bytes = std::string(request)] {
+    sqlite::Statement(database_, "INSERT INTO edits VALUES (?, ?, ?)")
+        .with(static_cast<std::int64_t>(number), static_cast<std::int64_t>(digest),
+              sqlite::Blob{bytes})
+        .step();
+  });
 }
 
 std::string CityEditor::request(std::uint64_t number) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 
 #include "common/digest.h"
 #include "server/scene/object_rows.h"
@@ -15,8 +16,12 @@ class CityEditor {
   /// Throws Error if the file cannot be written, or has another editor.
   explicit CityEditor(const std::filesystem::path& path);
 
-  /// Changes are on disk when it has been committed. If the process dies first, none of them is.
-  sqlite::Transaction begin() { return sqlite::Transaction(database_); }
+  /// Changes are on disk when it has been given to commit(). If the process dies first, none is.
+  sqlite::Transaction begin();
+
+  /// Throws sqlite::Locked if others read the file for two seconds with hardly a pause. Meanwhile
+  /// it keeps no reader out for more than a few hundredths of a second.
+  void commit(sqlite::Transaction transaction);
 
   /// These two leave out what has been removed.
   IdSet named(std::string_view name);
@@ -24,7 +29,7 @@ class CityEditor {
 
   ObjectRecord record(ObjectId id, const Object& object);
 
-  void add(ObjectId id, const ObjectRecord& record) { rows_.insert(id, record); }
+  void add(ObjectId id, const ObjectRecord& record);
   void remove(ObjectId id);
 
   /// Edits are numbered from 1, and kept as they were asked for.
@@ -40,9 +45,13 @@ class CityEditor {
     int descriptor;
   };
 
+  void write(std::function<void()> change);
+
   Lock lock_;  // First, as to close it would drop SQLite's own locks too.
   sqlite::Database database_;
   ObjectRows rows_;
+  /// Since begin(), so that they can be made again.
+  std::vector<std::function<void()>> changes_;
 };
 
 }  // namespace sightline

@@ -1,7 +1,6 @@
 #include "server/scene/city_file.h"
 
-#include <array>
-#include <fstream>
+#include <unistd.h>
 
 #include "common/error.h"
 #include "common/mesh_codec.h"
@@ -10,21 +9,36 @@
 namespace sightline {
 namespace {
 
+using Access = sqlite::Database::Access;
+
+[[noreturn]] void fail_as_damaged(const std::string& name, std::string_view damage) {
+  throw Error("{}: {}; the file is damaged, so copy or import it again", name, damage);
+}
+
+std::uintmax_t size_of(const std::filesystem::path& path) {
+  std::error_code error;
+  const std::uintmax_t size = std::filesystem::file_size(path, error);
+  if (error || eaccess(path.c_str(), R_OK) != 0) {
+    throw Error("{}: cannot read: {}; name a file made by `sightline generate` or `import`",
+                path.string(), error ? error.message() : last_system_error());
+  }
+  return size;
+}
+
 /// Reads SQLite's 100-byte header directly, because SQLite itself would say only "malformed", and
 /// not until it came to a missing page.
-void check_header(const std::filesystem::path& path) {
-  const std::string name = path.string();
-  std::error_code error;
-  const std::uintmax_t file_size = std::filesystem::file_size(path, error);
-  std::ifstream file;
-  if (!error) file.open(path, std::ios::binary);
-  if (!file.is_open()) {
-    throw Error("{}: cannot read: {}; name a file made by `sightline generate` or `import`", name,
-                error ? error.message() : last_system_error());
+void check_header(const sqlite::Database& database, const std::filesystem::path& path) {
+  const sqlite::Transaction between_edits(database);
+  try {
+    database.execute("PRAGMA user_version");
+  } catch (const sqlite::Locked&) {
+    throw;
+  } catch (const Error&) {
+    // The header will say why.
   }
-
-  std::array<char, 100> header{};
-  file.read(header.data(), header.size());
+  const std::string name = path.string();
+  const std::uintmax_t file_size = size_of(path);
+  const std::string header = database.first_bytes(100);
   const auto field = [&](std::size_t offset, std::size_t size) {
     std::uint64_t value = 0;
     for (std::size_t i = 0; i < size; ++i) {
@@ -49,23 +63,46 @@ void check_header(const std::filesystem::path& path) {
 }
 
 sqlite::Database open_database(const std::filesystem::path& path) {
-  using Access = sqlite::Database::Access;
+  size_of(path);
   // A server died in the middle of an edit. Any read undoes that, given the right to write.
-  if (std::error_code ignored; exists(journal_of(path), ignored) && exists(path, ignored)) {
+  if (std::error_code ignored; exists(journal_of(path), ignored))
     sqlite::Database(path, Access::kWrite, path.string()).execute("PRAGMA user_version");
+  sqlite::Database database(path, Access::kRead, path.string());
+  check_header(database, path);
+  return database;
+}
+
+bool is_version_1(const sqlite::Database& database) {
+  sqlite::Statement version(database, "PRAGMA user_version");
+  return !version.step() || version.integer(0) < 2;
+}
+
+std::vector<Digest> history_in(const sqlite::Database& database, const std::string& name) {
+  if (is_version_1(database)) {
+    Digest digest = Digest::kOfNothing;
+    for (sqlite::Statement row(database, "SELECT mesh FROM meshes"); row.step();)
+      digest = extended(digest, row.bytes(0));
+    return {digest};
   }
-  check_header(path);
-  return {path, Access::kRead, path.string()};
+  std::vector<Digest> history;
+  sqlite::Statement row(
+      database, "SELECT 0, digest FROM info UNION ALL SELECT number, digest FROM edits ORDER BY 1");
+  while (row.step()) {
+    if (std::cmp_not_equal(row.integer(0), history.size()))
+      fail_as_damaged(name, "its record of edits has a gap");
+    history.push_back(static_cast<Digest>(row.integer(1)));
+  }
+  return history;
 }
 
 }  // namespace
 
 template <typename Decode>
-auto CityFile::decoded(Decode decode, std::string_view bytes) const {
+auto CityFile::decoded(Decode decode, std::string_view bytes, std::optional<ObjectId> owner) const {
   try {
     return decode(bytes);
   } catch (const Error& error) {
-    fail(error.what());
+    fail(owner ? fmt::format("{}: {}", describe(*owner), error.what()) : error.what());
   }
 }
 
@@ -79,8 +116,7 @@ CityFile::CityFile(const std::filesystem::path& path)
   info_ = {std::string(row.bytes(0)), std::string(row.bytes(1)), to_metres(row.integer(2))};
   if (!in_range(Vec3(info_.ground_z))) fail("its ground is out of range");
 
-  sqlite::Statement version(database_, "PRAGMA user_version");
-  is_version_1_ = !version.step() || version.integer(0) < 2;
+  is_version_1_ = is_version_1(database_);
   if (is_version_1_) return;
   sqlite::Statement terrain(database_, "SELECT heights FROM terrain");
   if (terrain.step())
@@ -88,7 +124,7 @@ CityFile::CityFile(const std::filesystem::path& path)
 }
 
 void CityFile::fail(std::string_view damage) const {
-  throw Error("{}: {}; the file is damaged, so copy or import it again", path_, damage);
+  fail_as_damaged(path_, damage);
 }
 
 std::vector<Object> CityFile::load_objects() const {
@@ -140,7 +176,7 @@ Scene CityFile::load_scene() const {
       database_, "SELECT object, role, bottom_mm, top_mm, rise_x, rise_y, footprint FROM prisms");
   while (row.step()) {
     const auto owner = static_cast<std::uint64_t>(row.integer(0));
-    Prism prism{decoded(decode_polygon, row.bytes(6)),
+    Prism prism{decoded(decode_polygon, row.bytes(6), static_cast<ObjectId>(owner)),
                 to_metres(row.integer(2)),
                 to_metres(row.integer(3)),
                 {row.real(4), row.real(5)}};
@@ -161,21 +197,34 @@ std::vector<Path> CityFile::load_streets() const {
 }
 
 std::vector<Digest> CityFile::load_history() const {
-  if (is_version_1_) {
-    Digest digest = Digest::kOfNothing;
-    for (sqlite::Statement row(database_, "SELECT mesh FROM meshes"); row.step();)
-      digest = extended(digest, row.bytes(0));
-    return {digest};
+  return history_in(database_, path_);
+}
+
+std::vector<Digest> CityFile::history_of(const std::filesystem::path& path,
+                                         std::chrono::milliseconds patience) {
+  size_of(path);
+  const sqlite::Database database(path, Access::kRead, path.string());
+  database.set_patience(patience);
+  check_header(database, path);
+  return history_in(database, path.string());
+}
+
+std::string CityFile::describe(ObjectId id) const {
+  try {
+    const auto name = sqlite::Statement(database_, "SELECT name FROM objects WHERE id = ?")
+                          .with(index_of(id))
+                          .only_value();
+    if (name) return fmt::format("object {} ({})", index_of(id), *name);
+  } catch (const Error&) {
+    // Its number will have to do.
   }
-  std::vector<Digest> history;
-  sqlite::Statement row(
-      database_,
-      "SELECT 0, digest FROM info UNION ALL SELECT number, digest FROM edits ORDER BY 1");
-  while (row.step()) {
-    if (std::cmp_not_equal(row.integer(0), history.size())) fail("its record of edits has a gap");
-    history.push_back(static_cast<Digest>(row.integer(1)));
-  }
-  return history;
+  return fmt::format("object {}", index_of(id));
+}
+
+bool CityFile::may_be_in_a_shell(ObjectId id) const {
+  return is_version_1_ || sqlite::Statement(database_, "SELECT 1 FROM shells WHERE object = ?")
+                              .with(index_of(id))
+                              .step();
 }
 
 std::string CityFile::name(ObjectId id) {
@@ -184,15 +233,18 @@ std::string CityFile::name(ObjectId id) {
   return std::move(*name);
 }
 
+std::optional<std::string> CityFile::find_encoded_mesh(ObjectId id, Level level) {
+  return select_mesh_.with(index_of(id), static_cast<int>(level)).only_value();
+}
+
 std::string CityFile::encoded_mesh(ObjectId id, Level level) {
-  std::optional<std::string> bytes =
-      select_mesh_.with(index_of(id), static_cast<int>(level)).only_value();
-  if (!bytes) fail(fmt::format("object {} has no mesh", index_of(id)));
+  std::optional<std::string> bytes = find_encoded_mesh(id, level);
+  if (!bytes) fail(fmt::format("{} has no mesh", describe(id)));
   return std::move(*bytes);
 }
 
 Mesh CityFile::mesh(ObjectId id, Level level) {
-  return decoded(decode_mesh, encoded_mesh(id, level));
+  return decoded(decode_mesh, encoded_mesh(id, level), id);
 }
 
 }  // namespace sightline

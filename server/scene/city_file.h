@@ -28,18 +28,33 @@ class CityFile {
   /// A digest of the city as it was written, and then one for each edit.
   std::vector<Digest> load_history() const;
 
+  /// The same for the file that is at `path` now, with the checks of its header and little more
+  /// work. Throws sqlite::Locked if that would mean a longer wait than `patience`.
+  static std::vector<Digest> history_of(const std::filesystem::path& path,
+                                        std::chrono::milliseconds patience);
+
   /// While it lasts the file cannot be edited, so several loads agree.
   sqlite::Transaction hold() const { return sqlite::Transaction(database_); }
 
   std::string name(ObjectId id);
   /// As it is sent; see common/mesh_codec.h.
   std::string encoded_mesh(ObjectId id, Level level = Level::kFull);
+  std::optional<std::string> find_encoded_mesh(ObjectId id, Level level);
   Mesh mesh(ObjectId id, Level level = Level::kFull);
+
+  /// Its id and its name, for a message.
+  std::string describe(ObjectId id) const;
+
+  /// Whether the occluders of other objects may depend on it; see ObjectRecord::shells.
+  bool may_be_in_a_shell(ObjectId id) const;
+
+  bool is_of_version_1() const { return is_version_1_; }
+  const sqlite::Database& database() const { return database_; }
 
  private:
   [[noreturn]] void fail(std::string_view damage) const;
   template <typename Decode>
-  auto decoded(Decode decode, std::string_view bytes) const;
+  auto decoded(Decode decode, std::string_view bytes, std::optional<ObjectId> owner = {}) const;
   std::vector<Object> load_objects() const;
 
   std::string path_;

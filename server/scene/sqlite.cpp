@@ -2,7 +2,8 @@
 
 #include <sqlite3.h>
 
-#include "common/error.h"
+#include <cerrno>
+#include <system_error>
 
 namespace sightline::sqlite {
 
@@ -19,17 +20,47 @@ Database::Database(const std::filesystem::path& path, Access access, std::string
   sqlite3_db_config(opened, SQLITE_DBCONFIG_ENABLE_VIEW, 0, nullptr);
   sqlite3_db_config(opened, SQLITE_DBCONFIG_TRUSTED_SCHEMA, 0, nullptr);
   sqlite3_db_config(opened, SQLITE_DBCONFIG_ENABLE_TRIGGER, 0, nullptr);
-  sqlite3_busy_timeout(opened, 10'000);  // An edit and a reader wait for each other.
+  set_patience(std::chrono::seconds(10));  // An edit and a reader wait for each other.
 }
 
 void Database::execute(const std::string& sql) const {
   check(sqlite3_exec(handle_.get(), sql.c_str(), nullptr, nullptr, nullptr));
 }
 
+void Database::set_patience(std::chrono::milliseconds patience) const {
+  sqlite3_busy_timeout(handle_.get(), static_cast<int>(patience.count()));
+}
+
+std::string Database::first_bytes(int count) const {
+  sqlite3_file* file = nullptr;
+  check(sqlite3_file_control(handle_.get(), "main", SQLITE_FCNTL_FILE_POINTER, &file));
+  std::string bytes(count, '\0');
+  const int status = file->pMethods->xRead(file, bytes.data(), count, 0);
+  if (status != SQLITE_OK && status != SQLITE_IOERR_SHORT_READ)
+    throw Error("{}: cannot read: {}; check its disk", name_, last_system_error());
+  return bytes;
+}
+
 void Database::check(int status) const {
   if (status == SQLITE_OK || status == SQLITE_ROW || status == SQLITE_DONE) return;
+  const int detail = sqlite3_extended_errcode(handle_.get());
   if (status == SQLITE_BUSY)
-    throw Error("{}: another program has it locked; try again when that has finished", name_);
+    throw Locked("{}: another program has it locked; try again when that has finished", name_);
+  if (detail == SQLITE_READONLY_ROLLBACK) {
+    throw Locked("{}: an edit is unfinished; run `sightline info` on it, with the right to write",
+                 name_);
+  }
+  if (detail == SQLITE_READONLY_DBMOVED)
+    throw Error("{}: was replaced or deleted while it was open; open it anew", name_);
+  int cause = 0;
+  if (status == SQLITE_IOERR)
+    sqlite3_file_control(handle_.get(), "main", SQLITE_FCNTL_LAST_ERRNO, &cause);
+  if (cause != 0) {
+    throw Error("{}: {}: {}; {}", name_, sqlite3_errmsg(handle_.get()),
+                std::generic_category().message(cause),
+                cause == EFBIG ? "raise the limit on the size of a file (`ulimit -f`)"
+                               : "check its disk, and the room on it");
+  }
   const bool damaged =
       status == SQLITE_CORRUPT || status == SQLITE_NOTADB || status == SQLITE_ERROR;
   throw Error("{}: {}; {}", name_, sqlite3_errmsg(handle_.get()),
@@ -60,6 +91,7 @@ Statement::Statement(const Database& database, const char* sql)
 
 bool Statement::step() {
   const int status = sqlite3_step(handle_.get());
+  if (status == SQLITE_BUSY) rewind();  // Or it would go on counting as a reader.
   database_.check(status);
   return status == SQLITE_ROW;
 }

@@ -1,6 +1,7 @@
 // Owning handles for SQLite. Every failure throws an Error that names the file.
 #pragma once
 
+#include <chrono>
 #include <cstdint>
 #include <filesystem>
 #include <memory>
@@ -8,10 +9,18 @@
 #include <string>
 #include <string_view>
 
+#include "common/error.h"
+
 struct sqlite3;
 struct sqlite3_stmt;
 
 namespace sightline::sqlite {
+
+/// Another connection is in the way. The same call may well work later.
+class Locked : public Error {
+ public:
+  using Error::Error;
+};
 
 class Database {
  public:
@@ -21,6 +30,13 @@ class Database {
   Database(const std::filesystem::path& path, Access access, std::string name);
 
   void execute(const std::string& sql) const;
+
+  /// How long a call waits for a lock before it throws Locked. At first, ten seconds.
+  void set_patience(std::chrono::milliseconds patience) const;
+
+  /// The start of the file as it is, filled out with zeros. To read it through a descriptor of
+  /// one's own, and close that, would drop every lock that this process has on the file.
+  std::string first_bytes(int count) const;
 
  private:
   friend class Statement;

@@ -19,14 +19,7 @@ Vec2 middle_of_buildings(const Scene& scene) {
   for (const Object& object : scene.objects()) {
     if (object.kind == ObjectKind::kBuilding) centres.push_back(plan(object.bounds).centre());
   }
-  if (centres.empty()) return plan(scene.bounds()).centre();
-  Vec2 middle;
-  const auto median = centres.begin() + std::ssize(centres) / 2;
-  for (const int axis : {0, 1}) {
-    std::ranges::nth_element(centres, median, {}, [&](const Vec2& p) { return p[axis]; });
-    middle[axis] = (*median)[axis];
-  }
-  return middle;
+  return centres.empty() ? plan(scene.bounds()).centre() : median(std::move(centres));
 }
 
 }  // namespace
@@ -66,8 +59,8 @@ void Tours::find_streets(std::span<const Path> streets) {
   middle_node_ = static_cast<std::uint32_t>(nearest - nodes_.begin());
 }
 
-Path Tours::walk(std::uint64_t seed, double length_m) const {
-  const Path route = walk_in_plan(seed, length_m);
+Path Tours::walk(std::uint64_t seed, double length_m, const Checkpoint& checkpoint) const {
+  const Path route = walk_in_plan(seed, length_m, checkpoint);
   const auto on_ground = [&](const Vec2& p) {
     return Vec3(snap(p), ground_.height_at(p) + kEyeHeightM);
   };
@@ -81,17 +74,19 @@ Path Tours::walk(std::uint64_t seed, double length_m) const {
   return path;
 }
 
-Path Tours::fly(std::uint64_t seed, double length_m, double altitude_m) const {
+Path Tours::fly(std::uint64_t seed, double length_m, double altitude_m,
+                const Checkpoint& checkpoint) const {
   constexpr double kStepM = 50;
   constexpr double kOverRoofsM = 5;
   const Rect area = plan(scene_.bounds());
   const Rect inner{glm::mix(area.min, area.max, 0.2), glm::mix(area.min, area.max, 0.8)};
   Random random(seed);
-  Vec2 here = walk_in_plan(seed, 1).front();
+  Vec2 here = walk_in_plan(seed, 1, checkpoint).front();
   double heading = random.between(-kPi, kPi);
   double turning = 0;
   Path path;
   for (int step = 0; step * kStepM < length_m + kStepM; ++step) {
+    checkpoint();
     // High enough for all within a step of it, so the legs on either side are clear too.
     const Rect around = Rect{here, here}.grown(kStepM + 1);
     double z = std::max(ground_.height_at(here) + altitude_m,
@@ -109,17 +104,18 @@ Path Tours::fly(std::uint64_t seed, double length_m, double altitude_m) const {
   return path;
 }
 
-Path Tours::walk_in_plan(std::uint64_t seed, double length_m) const {
+Path Tours::walk_in_plan(std::uint64_t seed, double length_m, const Checkpoint& checkpoint) const {
   Random random(seed);
   if (!nodes_.empty()) {
     const auto anywhere = static_cast<std::uint32_t>(random.below(nodes_.size()));
-    return follow_streets(seed == 0 ? middle_node_ : anywhere, length_m, random);
+    return follow_streets(seed == 0 ? middle_node_ : anywhere, length_m, random, checkpoint);
   }
   const Vec2 anywhere = plan(random.pick(scene_.objects()).bounds).centre();
-  return wander(seed == 0 ? middle_ : anywhere, length_m, random);
+  return wander(seed == 0 ? middle_ : anywhere, length_m, random, checkpoint);
 }
 
-Path Tours::follow_streets(std::uint32_t start, double length_m, Random& random) const {
+Path Tours::follow_streets(std::uint32_t start, double length_m, Random& random,
+                           const Checkpoint& checkpoint) const {
   // Bounds the work and the message where a street has a point every few centimetres.
   constexpr std::size_t kMaxPoints = 100'000;
   std::unordered_map<std::uint32_t, int> visits;
@@ -128,6 +124,7 @@ Path Tours::follow_streets(std::uint32_t start, double length_m, Random& random)
   double walked = 0;
   for (std::uint32_t here = start, previous = start;
        walked < length_m && path.size() < kMaxPoints;) {
+    checkpoint();
     ++visits[here];
     const auto step_to = [&](std::uint32_t node) {
       return Vec2(nodes_[node].ground - nodes_[here].ground);
@@ -179,18 +176,20 @@ double Tours::distance_to_town(const Vec2& p) const {
   return nearest;
 }
 
-Path Tours::wander(const Vec2& sight, double length_m, Random& random) const {
+Path Tours::wander(const Vec2& sight, double length_m, Random& random,
+                   const Checkpoint& checkpoint) const {
   constexpr double kStepM = 8;
   constexpr int kTurns = 24;
   constexpr double kOutskirtsM = 20;
   const Rect area = plan(scene_.bounds());
-  const Vec2 start = open_point_near(sight);
+  const Vec2 start = open_point_near(sight, checkpoint);
   Path path{{start, 0}};
   double heading =
       start == sight ? random.between(-kPi, kPi) : std::atan2(sight.y - start.y, sight.x - start.x);
 
   // Takes the smallest turn, left or right, that leads somewhere.
   const auto step = [&] {
+    checkpoint();
     const Vec2 here = path.back();
     heading += random.between(-0.1, 0.1);
     for (int i = 0; i < kTurns; ++i) {
@@ -214,12 +213,13 @@ Path Tours::wander(const Vec2& sight, double length_m, Random& random) const {
   return path;
 }
 
-Vec2 Tours::open_point_near(const Vec2& target) const {
+Vec2 Tours::open_point_near(const Vec2& target, const Checkpoint& checkpoint) const {
   // A long clear line leads out of any but the largest courtyards. Close by, only a wide one will
   // do, so that the first view is not of a wall.
   constexpr double kSightM = 80;
   constexpr double kGoldenAngle = 2.399963;
   for (int i = 0; i < 2000; ++i) {
+    checkpoint();
     const Vec2 p = snap(target + 5 * std::sqrt(i) * direction_at(i * kGoldenAngle));
     for (int eighth = 0; eighth < 8; ++eighth) {
       if (is_clear(p, p + kSightM * direction_at(eighth * kPi / 4), i < 40 ? 12 : 2)) return p;

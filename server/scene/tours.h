@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "common/checkpoint.h"
 #include "common/random.h"
 #include "common/terrain.h"
 #include "server/scene/scene.h"
@@ -25,18 +26,21 @@ class Tours {
 
   /// At least one point, and at least `length_m` long unless the start is walled in. Seed 0 begins
   /// near the middle of the buildings, and other seeds anywhere.
-  Path walk(std::uint64_t seed, double length_m) const;
+  Path walk(std::uint64_t seed, double length_m, const Checkpoint& checkpoint = {}) const;
 
   /// From over the same start, in wide curves, `altitude_m` above the ground and clear of the
   /// roofs.
-  Path fly(std::uint64_t seed, double length_m, double altitude_m) const;
+  Path fly(std::uint64_t seed, double length_m, double altitude_m,
+           const Checkpoint& checkpoint = {}) const;
 
  private:
   void find_streets(std::span<const Path> streets);
-  Path walk_in_plan(std::uint64_t seed, double length_m) const;
-  Path follow_streets(std::uint32_t start, double length_m, Random& random) const;
-  Path wander(const Vec2& sight, double length_m, Random& random) const;
-  Vec2 open_point_near(const Vec2& target) const;
+  Path walk_in_plan(std::uint64_t seed, double length_m, const Checkpoint& checkpoint) const;
+  Path follow_streets(std::uint32_t start, double length_m, Random& random,
+                      const Checkpoint& checkpoint) const;
+  Path wander(const Vec2& sight, double length_m, Random& random,
+              const Checkpoint& checkpoint) const;
+  Vec2 open_point_near(const Vec2& target, const Checkpoint& checkpoint) const;
   bool is_clear(const Vec2& from, const Vec2& to, double radius) const;
   double distance_to_town(const Vec2& p) const;
 

@@ -12,20 +12,18 @@ ClientMemory::ClientMemory(const Scene& scene, std::uint64_t budget_bytes, bool 
       budget_(budget_bytes == 0 ? ~std::uint64_t{0} : budget_bytes),
       takes_levels_(takes_levels) {}
 
-std::uint64_t ClientMemory::cost_of(ObjectId id) const {
-  const std::optional<CoarseLevel>& coarse = (*scene_)[id].coarse;
-  return first_level(id) == Level::kCoarse ? memory_cost(coarse->vertices, coarse->triangles)
-                                           : cost_of_detail(id);
+std::uint64_t ClientMemory::cost_at(ObjectId id, Level level) const {
+  if (const auto stand_in = stand_in_costs_.find({id, level}); stand_in != stand_in_costs_.end())
+    return stand_in->second;
+  const Object& object = (*scene_)[id];
+  return level == Level::kCoarse ? memory_cost(object.coarse->vertices, object.coarse->triangles)
+                                 : memory_cost(object.vertices, object.triangles);
 }
 
 std::uint64_t ClientMemory::cost_of(std::span<const ObjectId> ids) const {
   std::uint64_t total = 0;
   for (const ObjectId id : ids) total += cost_of(id);
   return total;
-}
-
-std::uint64_t ClientMemory::cost_of_detail(ObjectId id) const {
-  return memory_cost((*scene_)[id].vertices, (*scene_)[id].triangles);
 }
 
 void ClientMemory::add(ObjectId id) {

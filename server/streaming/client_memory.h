@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <span>
 
 #include "common/detail.h"
@@ -26,9 +27,14 @@ class ClientMemory {
     return takes_levels_ && (*scene_)[id].coarse ? Level::kCoarse : Level::kFull;
   }
   /// Of first forms.
-  std::uint64_t cost_of(ObjectId id) const;
+  std::uint64_t cost_of(ObjectId id) const { return cost_at(id, first_level(id)); }
   std::uint64_t cost_of(std::span<const ObjectId> ids) const;
-  std::uint64_t cost_of_detail(ObjectId id) const;
+  std::uint64_t cost_of_detail(ObjectId id) const { return cost_at(id, Level::kFull); }
+
+  /// For a mesh that stands in for a damaged one, before it is added.
+  void set_cost(ObjectId id, Level level, std::uint64_t cost) {
+    stand_in_costs_[{id, level}] = cost;
+  }
 
   bool holds(ObjectId id) const { return held_.contains(id); }
   void add(ObjectId id);
@@ -49,10 +55,13 @@ class ClientMemory {
   IdSet drop_details(std::uint64_t wanted_bytes, const Vec3& eye, double limit);
 
  private:
+  std::uint64_t cost_at(ObjectId id, Level level) const;
+
   const Scene* scene_;
   std::uint64_t budget_;
   bool takes_levels_;
   std::uint64_t used_ = 0;
+  std::map<std::pair<ObjectId, Level>, std::uint64_t> stand_in_costs_;
   IdBitmap held_;
   IdBitmap detailed_;
   /// May still list some that have since been detailed or dropped, and some twice.

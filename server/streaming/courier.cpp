@@ -83,7 +83,39 @@ Outgoing Courier::release_removed(Sets kept) {
   return release_message(dropped, {});
 }
 
-Outgoing Courier::send(Consignment& consignment, const Vec3& eye, std::size_t batch_bytes) {
+Form Courier::first_form(ObjectId id) const {
+  return memory_.first_level(id) == Level::kCoarse ? Form::kCoarse : Form::kWhole;
+}
+
+/// The last object of `queue`. If that is not at hand, it is read with about two batches more.
+const Encoded* Courier::next_of(std::span<const ObjectId> queue, bool is_detail,
+                                std::size_t batch_bytes, Urgency urgency) {
+  const auto form_of = [&](ObjectId id) {
+    return FormOf{id, is_detail ? Form::kDetail : first_form(id)};
+  };
+  const FormOf next = form_of(queue.back());
+  if (const Encoded* object = reader_.find(next)) {
+    if (object->stand_in_cost > 0) memory_.set_cost(next.id, next.level(), object->stand_in_cost);
+    return object;
+  }
+  std::vector<FormOf> wanted;
+  std::uint64_t bytes = 0;
+  for (auto id = queue.rbegin(); id != queue.rend() && bytes < 2 * batch_bytes; ++id) {
+    if (!is_detail && memory_.holds(*id)) continue;
+    wanted.push_back(form_of(*id));
+    constexpr std::uint64_t kLeastBytes = 128;
+    constexpr std::uint64_t kTypicalCompression = 16;
+    bytes += kLeastBytes +
+             (is_detail ? memory_.cost_of_detail(*id) : memory_.cost_of(*id)) / kTypicalCompression;
+  }
+  reader_.fetch(std::move(wanted), world_.snapshot, urgency);
+  awaits_disk_ = true;
+  return nullptr;
+}
+
+Outgoing Courier::send(Consignment& consignment, const Vec3& eye, std::size_t batch_bytes,
+                       Urgency urgency) {
+  awaits_disk_ = false;
   if (!consignment.ids || consignment.is_delivered()) return std::nullopt;
   if (!consignment.unsent) {
     Ranked lacking;
@@ -98,12 +130,12 @@ Outgoing Courier::send(Consignment& consignment, const Vec3& eye, std::size_t ba
   for (; objects.size() < batch_bytes && !unsent.empty(); unsent.pop_back()) {
     const ObjectId id = unsent.back();
     if (memory_.holds(id)) continue;
-    if (memory_.cost_of(id) > memory_.free_bytes()) break;
-    const bool is_coarse = memory_.first_level(id) == Level::kCoarse;
-    world_.objects.append(world_.scene(), id, is_coarse ? Form::kCoarse : Form::kWhole, objects);
+    const Encoded* object = next_of(unsent, false, batch_bytes, urgency);
+    if (object == nullptr || memory_.cost_of(id) > memory_.free_bytes()) break;
+    objects += object->bytes;
     memory_.add(id);
     if (world_.scene()[id].is_removed) removed_.push_back(id);
-    expects_detail_ = expects_detail_ || is_coarse;
+    expects_detail_ = expects_detail_ || first_form(id) == Form::kCoarse;
     reconsider_detail();
   }
   if (unsent.empty()) unsent.shrink_to_fit();
@@ -151,6 +183,8 @@ Outgoing Courier::refine(const Vec3& eye, Sets wanted, std::size_t batch_bytes) 
     to_refine_ = highest_last(std::move(needy));
   }
   std::vector<ObjectId>& ids = *to_refine_;
+  const auto next = [&] { return next_of(ids, true, batch_bytes, Urgency::kOptional); };
+  if (!ids.empty() && next() == nullptr) return report_pending(ids.size());
   if (!ids.empty() && memory_.cost_of_detail(ids.back()) > memory_.free_bytes()) {
     // Only for a clear gain, or two details would take each other's place in turn.
     const std::uint64_t room = memory_.cost_of_detail(ids.back()) + memory_.budget_bytes() / 32;
@@ -164,13 +198,16 @@ Outgoing Courier::refine(const Vec3& eye, Sets wanted, std::size_t batch_bytes) 
   if (Outgoing status = report_pending(ids.size())) return status;
 
   std::string objects;
-  for (; objects.size() < batch_bytes && !ids.empty() &&
-         memory_.cost_of_detail(ids.back()) <= memory_.free_bytes();
-       ids.pop_back()) {
-    world_.objects.append(world_.scene(), ids.back(), Form::kDetail, objects);
+  for (; objects.size() < batch_bytes && !ids.empty(); ids.pop_back()) {
+    const Encoded* object = next();
+    if (object == nullptr || memory_.cost_of_detail(ids.back()) > memory_.free_bytes()) break;
+    objects += object->bytes;
     memory_.add_detail(ids.back());
   }
-  if (ids.empty()) ids.shrink_to_fit();
+  if (ids.empty()) {
+    ids.shrink_to_fit();
+    reader_.let_go();
+  }
   return objects_message(objects);
 }
 

@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "proto/wire.h"
 #include "server/streaming/client_memory.h"
 #include "server/streaming/world.h"
 
@@ -27,9 +28,12 @@ class Courier {
  public:
   using Sets = std::span<const IdSet* const>;
 
-  /// With a `tolerance_radians` of 0 the client gets full forms only.
-  Courier(const World& world, std::uint64_t budget_bytes, double tolerance_radians)
+  /// With a `tolerance_radians` of 0 the client gets full forms only. `wake` is called when what it
+  /// waited for has been read.
+  Courier(const World& world, std::uint64_t budget_bytes, double tolerance_radians,
+          Scheduler::Task wake)
       : world_(world),
+        reader_(world.objects, std::move(wake)),
         memory_(world.scene(), budget_bytes, tolerance_radians > 0),
         tolerance_(tolerance_radians) {}
 
@@ -44,14 +48,19 @@ class Courier {
   Outgoing release_removed(Sets kept);
 
   /// The next objects of `consignment`, nearest to `eye` first. Nothing when they have all gone, or
-  /// when the next does not fit.
-  Outgoing send(Consignment& consignment, const Vec3& eye, std::size_t batch_bytes);
+  /// when the next does not fit or is being read.
+  Outgoing send(Consignment& consignment, const Vec3& eye, std::size_t batch_bytes,
+                Urgency urgency);
+
+  /// Whether the last send() stopped at an object that is being read.
+  bool awaits_disk() const { return awaits_disk_; }
 
   /// To make room for the rest of `consignment`, releases objects that are in none of the `kept`
   /// sets or, failing that, details. Nothing if there are none.
   Outgoing make_room(Consignment& consignment, const Vec3& eye, Sets kept);
 
-  /// Throws Error, for the user, if `ids` could never be held at once.
+  /// Whether `ids` could ever be held at once. The second throws Error, for the user, if not.
+  bool could_fit(const IdSet& ids) const { return memory_.cost_of(ids) <= memory_.budget_bytes(); }
   void require_fit(const IdSet& ids) const;
 
   /// The next step towards full detail on those objects of `wanted` that are near enough to need
@@ -62,10 +71,15 @@ class Courier {
   void reconsider_detail() { to_refine_.reset(); }
 
  private:
+  Form first_form(ObjectId id) const;
+  const Encoded* next_of(std::span<const ObjectId> queue, bool is_detail, std::size_t batch_bytes,
+                         Urgency urgency);
   double error_of(ObjectId id, const Vec3& eye) const;
   Outgoing report_pending(std::size_t count);
 
   const World& world_;
+  ObjectStore::Reader reader_;
+  bool awaits_disk_ = false;
   ClientMemory memory_;
   double tolerance_;
   /// By edits, and still with the client.

@@ -23,21 +23,23 @@ std::string Culling::to_string() const {
 }
 
 IdSet Culling::select(const Scene& scene, const Visibility& visibility, const ViewRegion& region,
-                      PvsService::Urgency urgency) const {
+                      Urgency urgency, const Checkpoint& checkpoint) const {
   if (const auto* near = std::get_if<Neighbourhood>(&region)) {
     // An urgent set decides what is sent, and to cut it short would cost far more than it saves.
-    const bool is_urgent = urgency != PvsService::Urgency::kOptional;
-    return visibility.epsilon_pvs(*near, is_urgent ? Time::max() : Clock::now() + instant_budget);
+    const bool is_urgent = urgency != Urgency::kOptional;
+    return visibility.epsilon_pvs(*near, is_urgent ? Time::max() : Clock::now() + instant_budget,
+                                  checkpoint);
   }
   const auto& cell = std::get<Viewcell>(region);
   if (method == Method::kRadius) return scene.near(plan(cell), radius_m);
-  return method == Method::kPvs ? visibility.pvs(cell) : scene.all_ids();
+  return method == Method::kPvs ? visibility.pvs(cell, checkpoint) : scene.all_ids();
 }
 
 bool Culling::still_holds(const Snapshot& snapshot, const Viewcell& cell, const IdSet& ids,
-                          std::size_t age) const {
+                          std::size_t age, const Checkpoint& checkpoint) const {
   const std::optional<Change> change = snapshot.changes_over(age);
-  return method == Method::kPvs && change && snapshot.engines().still_holds(cell, ids, *change);
+  return method == Method::kPvs && change &&
+         snapshot.engines().still_holds(cell, ids, *change, checkpoint);
 }
 
 }  // namespace sightline

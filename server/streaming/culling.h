@@ -24,11 +24,11 @@ struct Culling {
 
   /// `visibility` is that of `scene`. Only kPvs serves a Neighbourhood.
   IdSet select(const Scene& scene, const Visibility& visibility, const ViewRegion& region,
-               PvsService::Urgency urgency) const;
+               Urgency urgency, const Checkpoint& checkpoint) const;
 
   /// Whether what was selected `age` snapshots before this one can be kept.
   bool still_holds(const Snapshot& snapshot, const Viewcell& cell, const IdSet& ids,
-                   std::size_t age) const;
+                   std::size_t age, const Checkpoint& checkpoint) const;
 };
 
 }  // namespace sightline

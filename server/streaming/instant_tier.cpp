@@ -6,18 +6,18 @@
 
 namespace sightline {
 
-void InstantTier::ask(const Neighbourhood& region, PvsService::Urgency urgency, Time now) {
+void InstantTier::ask(const Neighbourhood& region, Urgency urgency, Time now) {
   asked_ = region;
   urgency_ = urgency;
   ticket_.reset();
-  if (!is_urgent() && service_.sheds(now)) return;
-  ticket_ = std::make_unique<PvsService::Ticket>(service_, region, urgency, wake_);
+  if (!is_urgent() && service_.sheds(account_, now)) return;
+  ticket_ = std::make_unique<PvsService::Ticket>(service_, region, urgency, wake_, account_);
 }
 
 void InstantTier::forget() {
   consignment_ = {};
   if (ticket_ && !ticket_->is_waiting())
-    ticket_ = std::make_unique<PvsService::Ticket>(service_, *asked_, urgency_, wake_);
+    ticket_ = std::make_unique<PvsService::Ticket>(service_, *asked_, urgency_, wake_, account_);
 }
 
 Outgoing InstantTier::answer(const CoveringSets& covering_sets, Time now) {

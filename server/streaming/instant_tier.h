@@ -12,12 +12,12 @@ using CoveringSets = std::function<std::vector<const IdSet*>(const Box&)>;
 /// One client's ε-sets: at most one being computed, and the last that it was sent.
 class InstantTier {
  public:
-  InstantTier(PvsService& service, std::function<void()> wake)
-      : service_(service), wake_(std::move(wake)) {}
+  InstantTier(PvsService& service, Account account, std::function<void()> wake)
+      : service_(service), account_(std::move(account)), wake_(std::move(wake)) {}
 
   /// Replaces any request that is still waiting. A busy server declines an optional one; any other
   /// is for a client that has no complete set for the place.
-  void ask(const Neighbourhood& region, PvsService::Urgency urgency, Time now);
+  void ask(const Neighbourhood& region, Urgency urgency, Time now);
 
   /// After an edit: no answer so far holds, whether it has been sent or not.
   void forget();
@@ -34,13 +34,14 @@ class InstantTier {
   const Neighbourhood& answered_region() const { return answered_; }
 
  private:
-  bool is_urgent() const { return urgency_ != PvsService::Urgency::kOptional; }
+  bool is_urgent() const { return urgency_ != Urgency::kOptional; }
 
   PvsService& service_;
+  Account account_;
   std::function<void()> wake_;
   std::optional<Neighbourhood> asked_;
   std::unique_ptr<PvsService::Ticket> ticket_;  // Null if the request is declined.
-  PvsService::Urgency urgency_ = PvsService::Urgency::kOptional;
+  Urgency urgency_ = Urgency::kOptional;
   Neighbourhood answered_;
   Consignment consignment_;
 };

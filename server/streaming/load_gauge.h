@@ -19,6 +19,11 @@ class LoadGauge {
     updated_ = std::max(updated_, now);
   }
 
+  /// Orders gauges as their shares do. It rises with add(), and does not change as time passes.
+  double rank() const {
+    return std::log(share_) + seconds(updated_.time_since_epoch()) / kMemorySeconds;
+  }
+
  private:
   static constexpr double kMemorySeconds = 2;
 

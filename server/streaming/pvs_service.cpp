@@ -19,34 +19,42 @@ bool PvsService::RegionOrder::operator()(const ViewRegion& a, const ViewRegion& 
 }
 
 PvsService::Ticket::Ticket(PvsService& service, const ViewRegion& region, Urgency urgency,
-                           Task on_ready)
-    : service_(service), region_(region), on_ready_(std::move(on_ready)) {
-  if (const Cached* cached = service_.cache_.find(region);
-      cached != nullptr && cached->revision == service_.method_->revision) {
+                           Scheduler::Task on_ready, Account account)
+    : service_(service),
+      region_(region),
+      on_ready_(std::move(on_ready)),
+      account_(std::move(account)) {
+  if (const Cached* cached =
+          service.cache_.find(region, account_.cache_use(service.scheduler_.now()));
+      cached != nullptr && cached->revision == service.method_->revision) {
     pvs_ = cached->pvs;
     compute_time_ = cached->compute_time;
-    ++service_.cache_hits_;
+    ++service.cache_hits_;
     return;
   }
-  const auto [entry, is_new] = service_.jobs_.try_emplace(region);
-  Job& job = entry->second;
-  waiting_at_ = job.waiting.insert(job.waiting.end(), this);
-  if (is_new) {
-    job.queued = Clock::now();
-    service_.enqueue(region, job, urgency);
-  }
+  const auto [entry, is_new] = service.requests_.try_emplace(region);
+  Request& request = entry->second;
+  waiting_at_ = request.waiting.insert(request.waiting.end(), this);
   hurry(urgency);
-  service_.dispatch();
+  if (is_new) {
+    request.queued = Clock::now();
+    request.job.emplace(service.scheduler_, account_, urgency,
+                        [&service, region] { return service.prepare(region); });
+  } else if (request.job && account_.rank() < request.job->payer().rank()) {
+    request.job->set_payer(account_);  // Or this client would wait for another's debts.
+  }
 }
 
 PvsService::Ticket::~Ticket() {
   if (!waiting_at_) return;
-  const auto entry = service_.jobs_.find(region_);
-  Job& job = entry->second;
-  job.waiting.erase(*waiting_at_);
-  if (job.waiting.empty() && job.place) {
-    service_.queue_.erase(*job.place);
-    service_.jobs_.erase(entry);
+  const auto entry = service_.requests_.find(region_);
+  Request& request = entry->second;
+  request.waiting.erase(*waiting_at_);
+  if (!request.job) return;
+  if (request.waiting.empty()) {
+    service_.requests_.erase(entry);
+  } else if (request.job->payer() == account_) {
+    request.job->set_payer(request.waiting.front()->account_);
   }
 }
 
@@ -57,16 +65,14 @@ const Pvs& PvsService::Ticket::pvs() const {
 
 void PvsService::Ticket::hurry(Urgency urgency) {
   if (!waiting_at_) return;
-  Job& job = service_.jobs_.at(region_);
-  job.urgency = std::min(job.urgency, urgency);
-  if (!job.place || job.place->first <= urgency) return;
-  service_.queue_.erase(*job.place);
-  service_.enqueue(region_, job, urgency);
+  Request& request = service_.requests_.at(region_);
+  request.urgency = std::min(request.urgency, urgency);
+  if (request.job) request.job->hurry(urgency);
 }
 
-PvsService::PvsService(Compute compute, Threads threads, std::size_t cache_bytes)
+PvsService::PvsService(Compute compute, Scheduler& scheduler, std::size_t cache_bytes)
     : method_(std::make_shared<const Method>(Method{std::move(compute)})),
-      threads_(std::move(threads)),
+      scheduler_(scheduler),
       cache_(cache_bytes) {}
 
 void PvsService::revise(Compute compute, StillHolds still_holds) {
@@ -74,89 +80,84 @@ void PvsService::revise(Compute compute, StillHolds still_holds) {
       Method{std::move(compute), std::move(still_holds), method_->revision + 1});
 }
 
-void PvsService::enqueue(const ViewRegion& region, Job& job, Urgency urgency) {
-  job.place = {urgency, arrivals_++};
-  job.urgency = urgency;
-  queue_.emplace(*job.place, region);
-}
-
-bool PvsService::sheds(Time now) {
+bool PvsService::sheds(const Account& account, Time now) {
   constexpr std::size_t kLongQueueEach = 32;
   constexpr double kSpareShare = 0.35;
+  std::size_t ahead = scheduler_.queue_length();
+  double load = cell_load_.share(now) + instant_load_.share(now);
+  if (account.is_overdrawn(scheduler_.now())) {
+    ahead += scheduler_.backlog_length();
+    load += overdrawn_load_.share(now);
+  }
   const bool is_busy =
-      queue_.size() > kLongQueueEach * threads_.workers ||
-      cell_load_.share(now) + instant_load_.share(now) > kSpareShare * threads_.workers;
+      ahead > kLongQueueEach * scheduler_.workers() || load > kSpareShare * scheduler_.workers();
   shed_count_ += is_busy ? 1 : 0;
   return is_busy;
 }
 
-void PvsService::dispatch() {
-  for (; running_ < threads_.workers * threads_.jobs_each && !queue_.empty(); ++running_) {
-    const ViewRegion region = queue_.extract(queue_.begin()).mapped();
-    Job& job = jobs_.at(region);
-    job.place.reset();
-    const Cached* stale = cache_.find(region);
-    threads_.post_to_worker([this, method = method_, region, urgency = job.urgency,
-                             stale = stale != nullptr ? *stale : Cached{}, queued = job.queued] {
-      threads_.post_home([this, region, result = work(*method, region, urgency, stale, queued)] {
-        finish(region, result);
-      });
-    });
-  }
+Scheduler::Work PvsService::prepare(const ViewRegion& region) {
+  const Cached* stale = cache_.find(region, CacheUse::kGuest);
+  return [this, method = method_, region, urgency = requests_.at(region).urgency,
+          stale = stale != nullptr ? *stale : Cached{}](const Checkpoint& checkpoint) {
+    return [this, region, result = work(*method, region, urgency, stale, checkpoint)] {
+      finish(region, result);
+    };
+  };
 }
 
 PvsService::Result PvsService::work(const Method& method, const ViewRegion& region, Urgency urgency,
-                                    const Cached& stale, Time queued) {
+                                    const Cached& stale, const Checkpoint& checkpoint) {
   Result result{stale};
-  result.timing = {queued, Clock::now()};
   result.revision = method.revision;
   try {
     result.is_kept = stale.pvs && method.still_holds(std::get<Viewcell>(region), *stale.pvs,
-                                                     method.revision - stale.revision);
-    if (!result.is_kept)
-      result.pvs = std::make_shared<const IdSet>(method.compute(region, urgency));
+                                                     method.revision - stale.revision, checkpoint);
+    if (!result.is_kept) {
+      IdSet ids = method.compute(region, urgency, checkpoint);
+      ids.shrink_to_fit();
+      result.pvs = std::make_shared<const IdSet>(std::move(ids));
+    }
   } catch (const std::exception& error) {
     result.pvs.reset();
     result.failure = error.what();
   }
-  result.timing.finished = Clock::now();
-  if (!result.is_kept) result.compute_time = result.timing.finished - result.timing.started;
+  result.finished = Clock::now();
   return result;
 }
 
-void PvsService::finish(const ViewRegion& region, const Result& result) {
-  --running_;
+void PvsService::finish(const ViewRegion& region, Result result) {
+  Request& request = requests_.at(region);
+  const Clock::duration worked = request.job->time_worked();
+  const Timing timing{request.queued, result.finished - worked, result.finished};
+  const CacheUse use = request.job->payer().cache_use(scheduler_.now());
   const bool is_cell = std::holds_alternative<Viewcell>(region);
+  if (!result.is_kept) result.compute_time = worked;
   if (result.pvs && is_cell)
-    cache_.insert(region, static_cast<const Cached&>(result),
-                  result.pvs->capacity() * sizeof(ObjectId));
-  (is_cell ? cell_load_ : instant_load_)
-      .add(result.timing.finished - result.timing.started, result.timing.finished);
+    cache_.insert(region, result, result.pvs->capacity() * sizeof(ObjectId), use);
+  LoadGauge& tier_load = is_cell ? cell_load_ : instant_load_;
+  (use == CacheUse::kGuest ? overdrawn_load_ : tier_load).add(worked, result.finished);
   sets_kept_ += result.is_kept ? 1 : 0;
-  if (on_computed && !result.is_kept) on_computed(region, result.timing);
+  if (on_computed && !result.is_kept) on_computed(region, timing);
 
-  Job& job = jobs_.at(region);
   constexpr int kMostRetries = 2;
-  const bool is_overtaken = result.revision != method_->revision && !job.waiting.empty();
-  const bool tries_again = is_overtaken && (!is_cell || ++job.times_overtaken <= kMostRetries);
-  if (tries_again) enqueue(region, job, job.urgency);
-  dispatch();
-  if (tries_again) return;
+  const bool is_overtaken = result.revision != method_->revision;
+  if (is_overtaken && (!is_cell || ++request.times_overtaken <= kMostRetries))
+    return request.job->repeat();
 
   // One at a time, because a callback may destroy any ticket, its own included.
-  std::list<Ticket*>& waiting = job.waiting;
-  while (!waiting.empty()) {
-    Ticket& ticket = *waiting.front();
-    waiting.pop_front();
+  request.job.reset();
+  while (!request.waiting.empty()) {
+    Ticket& ticket = *request.waiting.front();
+    request.waiting.pop_front();
     ticket.waiting_at_.reset();
     ticket.pvs_ = result.pvs;
     ticket.is_stale_ = is_overtaken;
     ticket.failure_ = result.failure;
-    ticket.timing_ = result.timing;
+    ticket.timing_ = timing;
     ticket.compute_time_ = result.compute_time;
     std::exchange(ticket.on_ready_, {})();
   }
-  jobs_.erase(region);
+  requests_.erase(region);
 }
 
 }  // namespace sightline

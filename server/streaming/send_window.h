@@ -32,6 +32,9 @@ class SendWindow {
 
   void on_sent(std::size_t bytes, Time now);
 
+  /// For a few bytes that the client will not acknowledge soon, and so say nothing of the link.
+  void on_sent_untimed(std::size_t bytes) { sent_ += bytes; }
+
   /// `total` counts from the start of the connection. Throws Error if it is more than was sent.
   void on_acknowledged(std::uint64_t total, Time now);
 

@@ -5,13 +5,15 @@
 
 #include "common/error.h"
 #include "common/id_set_codec.h"
-#include "common/polygon_codec.h"
 #include "common/statistics.h"
 
 namespace sightline {
 
 Session::Session(const World& world, std::function<void()> wake)
-    : world_(world), wake_(std::move(wake)), instant_(world.visibility, wake_) {}
+    : world_(world),
+      wake_(std::move(wake)),
+      instant_(world.visibility, account_, wake_),
+      guide_(world, account_, wake_) {}
 
 void Session::receive(const wire::ClientMessage& message, Time now) {
   if (message.kind_case() == wire::ClientMessage::KIND_NOT_SET)
@@ -31,18 +33,10 @@ void Session::receive(const wire::ClientMessage& message, Time now) {
   }
   if (message.has_ack()) {
     window_.on_acknowledged(message.ack().bytes_received(), now);
-    const bool has_calmed = is_restless_ && urgency_of_jump(now) == PvsService::Urgency::kNow;
+    const bool has_calmed = is_restless_ && urgency_of_jump(now) == Urgency::kNow;
     if (!cells_.empty() && (adapt(now) || has_calmed)) replan(now);
   }
-  if (message.has_tour_request()) {
-    const double length = message.tour_request().length_m();
-    if (!(length > 0 && length <= kMaxTourLengthM)) {
-      throw Error("a tour of {} m was asked for; ask for up to {} m", length, kMaxTourLengthM);
-    }
-    if (!(message.tour_request().altitude_m() <= kMaxAltitudeM))
-      throw Error("a flight may be up to {} m high", kMaxAltitudeM);
-    tour_request_ = message.tour_request();
-  }
+  if (message.has_tour_request()) guide_.ask(message.tour_request());
 }
 
 void Session::greet(const wire::Hello& hello) {
@@ -57,7 +51,8 @@ void Session::greet(const wire::Hello& hello) {
     throw Error("the speed and the detail tolerance must be finite");
   planner_.emplace(size, hello.speed_m_per_s(), world_.snapshot->info().ground(),
                    hello.detail_tolerance_radians() > 0);
-  courier_.emplace(world_, hello.memory_budget_bytes(), hello.detail_tolerance_radians());
+  courier_.emplace(world_, hello.memory_budget_bytes(), hello.detail_tolerance_radians(), wake_);
+  sends_heartbeats_ = hello.wants_heartbeats();
   owes_welcome_ = true;
   owes_accuracy_ = world_.pixel_error.has_value();
 
@@ -79,12 +74,12 @@ void Session::ask_instant(const Neighbourhood& region, Time now) {
   };
   const bool is_served =
       std::ranges::any_of(cells_, serves) || std::ranges::any_of(retired_, serves);
-  instant_.ask(region, is_served ? PvsService::Urgency::kOptional : urgency_of_jump(now), now);
+  instant_.ask(region, is_served ? Urgency::kOptional : urgency_of_jump(now), now);
 }
 
-PvsService::Urgency Session::urgency_of_jump(Time now) {
+Urgency Session::urgency_of_jump(Time now) {
   is_restless_ = !jumps_.take(1, now);
-  return is_restless_ ? PvsService::Urgency::kRestless : PvsService::Urgency::kNow;
+  return is_restless_ ? Urgency::kRestless : Urgency::kNow;
 }
 
 void Session::refresh(const IdSet& removed, Time now) {
@@ -102,14 +97,29 @@ void Session::refresh(const IdSet& removed, Time now) {
 
 bool Session::adapt(Time now) {
   return planner_->adapt(motion_,
-                         {window_.link(), ratio(world_.clients, world_.visibility.workers()),
+                         {window_.link(), ratio(world_.clients, world_.workers.workers()),
                           world_.visibility.load(now)},
                          now);
 }
 
+/// How many sets fit in this client's share of the server's memory. Only where each is much of a
+/// large city is that fewer than it would like.
+std::size_t Session::affordable_cells() const {
+  constexpr std::size_t kLeastBytes = 4'000'000;
+  constexpr std::size_t kCellsAtACorner = 4;
+  const std::size_t share = world_.set_bytes / std::max<std::size_t>(world_.clients, 1);
+  return std::max(std::max(share, kLeastBytes) / std::max<std::size_t>(set_bytes_, 1),
+                  kCellsAtACorner);
+}
+
+std::unique_ptr<PvsService::Ticket> Session::ticket_for(const Viewcell& box, Urgency urgency) {
+  return std::make_unique<PvsService::Ticket>(world_.visibility, box, urgency, wake_, account_);
+}
+
 /// A step into a neighbour keeps four or six of the nine cells, and adds five or three.
 void Session::replan(Time now) {
-  const std::vector<Viewcell> planned = planner_->plan(motion_);
+  std::vector<Viewcell> planned = planner_->plan(motion_);
+  planned.resize(std::min(planned.size(), affordable_cells()));
   const bool has_crossed = cells_.empty() || cells_.front().box != planned.front();
   const std::ptrdiff_t long_retired = std::ssize(retired_);
   std::ranges::move(std::exchange(cells_, {}), std::back_inserter(retired_));
@@ -121,13 +131,10 @@ void Session::replan(Time now) {
     if (was_retired) cell.consignment.unsent.reset();  // Its objects may have been dropped since.
     if (has_crossed && !cell.consignment.is_delivered())
       cell.consignment.unsent.reset();  // To be sorted anew.
-    if (!cell.ticket)
-      cell.ticket = std::make_unique<PvsService::Ticket>(world_.visibility, box,
-                                                         PvsService::Urgency::kRestless, wake_);
+    if (!cell.ticket) cell.ticket = ticket_for(box, Urgency::kRestless);
     const bool is_own = cells_.size() == 1;
     if (is_own && has_crossed && cell.ticket->is_waiting()) urgency_of_jump(now);
-    if (!is_restless_)
-      cell.ticket->hurry(is_own ? PvsService::Urgency::kNow : PvsService::Urgency::kPrefetch);
+    if (!is_restless_) cell.ticket->hurry(is_own ? Urgency::kNow : Urgency::kPrefetch);
   }
   std::erase_if(retired_, [](const Cell& cell) { return cell.handle == 0; });
   is_full_ = is_full_ && !has_crossed;
@@ -155,6 +162,14 @@ Outgoing Session::next_message(Time now) {
   return message;
 }
 
+Outgoing Session::heartbeat() {
+  if (!sends_heartbeats_ || owes_welcome_) return std::nullopt;
+  wire::ServerMessage message;
+  message.mutable_heartbeat();
+  window_.on_sent_untimed(kFrameHeaderBytes + message.ByteSizeLong());
+  return message.SerializeAsString();
+}
+
 Outgoing Session::reply(Time now) {
   wire::ServerMessage message;
   const bool is_edited =
@@ -173,19 +188,12 @@ Outgoing Session::reply(Time now) {
     message.mutable_accuracy()->set_pixel_error(world_.pixel_error.value_or(0));
     return message.SerializeAsString();
   }
-  if (const auto request = std::exchange(tour_request_, std::nullopt)) {
-    message.mutable_tour()->set_path(
-        encode_path(request->altitude_m() > 0
-                        ? world_.snapshot->tours().fly(request->seed(), request->length_m(),
-                                                       request->altitude_m())
-                        : world_.snapshot->tours().walk(request->seed(), request->length_m())));
-    return message.SerializeAsString();
-  }
+  if (Outgoing tour = guide_.answer()) return tour;
   return instant_.answer([this](const Box& box) { return covering_sets(box); }, now);
 }
 
 wire::Welcome Session::welcome() const {
-  const Path start = world_.snapshot->tours().walk(0, 1);
+  const Path& start = world_.snapshot->first_step();
   const Vec3 ahead = start[start.size() > 1 ? 1 : 0] - start.front();
   wire::Welcome welcome;
   welcome.set_version(kProtocolVersion);
@@ -199,6 +207,8 @@ wire::Welcome Session::welcome() const {
   welcome.set_offers_instant(world_.offers_instant);
   *welcome.mutable_revision() = revision();
   welcome.set_is_resumed(is_resumed_);
+  if (sends_heartbeats_)
+    welcome.set_heartbeat_ms(static_cast<std::uint32_t>(std::ceil(milliseconds(world_.heartbeat))));
   return welcome;
 }
 
@@ -212,20 +222,25 @@ wire::Revision Session::revision() const {
 Outgoing Session::stream(Time now) {
   // Nothing may take the link from the eye's own view, even while that is still being computed.
   if (cells_.empty() || instant_.is_awaited()) return std::nullopt;
-  Cell& own = cells_.front();
-  if (instant_.answered_region().bounds().overlaps(own.box)) {
-    if (Outgoing message = deliver(instant_.consignment())) return message;
+  const auto stops_at = [&](const Outgoing& message) { return message || courier_->awaits_disk(); };
+  if (instant_.answered_region().bounds().overlaps(cells_.front().box)) {
+    if (Outgoing message = deliver(instant_.consignment()); stops_at(message)) return message;
   }
+  if (const IdSet* ids = cells_.front().ids()) {
+    set_bytes_ = ids->size() * sizeof(ObjectId);
+    if (cells_.size() > affordable_cells()) replan(now);
+  }
+  Cell& own = cells_.front();
   if (own.handle == 0 && own.ids() == nullptr) return std::nullopt;
   if (Outgoing message = announce(own, now)) return message;
-  if (Outgoing message = complete(own)) return message;
+  if (Outgoing message = complete(own); stops_at(message)) return message;
 
   for (Cell& cell : cells_) {
     if (Outgoing message = announce(cell, now)) return message;
   }
   for (Cell& cell : cells_) {
     if (is_full_) break;
-    if (Outgoing message = complete(cell)) return message;
+    if (Outgoing message = complete(cell); stops_at(message)) return message;
   }
   const bool is_settled =
       std::ranges::all_of(cells_, [](const Cell& cell) { return cell.handle != 0; });
@@ -269,8 +284,9 @@ Outgoing Session::announce(Cell& cell, Time now) {
   // resume there is more patience, as the server cannot tell which of them the client is drawing.
   constexpr std::size_t kMaxRetired = 24;
   const bool has_resumed_sets = !retired_.empty() && !retired_.front().consignment.ids;
-  if (retired_.size() > (has_resumed_sets ? 8 : 1) * kMaxRetired)
-    return retire(retired_.size() - kMaxRetired / 2);
+  const std::size_t most = std::min(kMaxRetired, affordable_cells());
+  if (retired_.size() > (has_resumed_sets ? 8 * kMaxRetired : most))
+    return retire(retired_.size() - most / 2);
 
   wire::ServerMessage message;
   wire::CellSet& set = *message.mutable_cell_set();
@@ -297,9 +313,7 @@ Outgoing Session::announce(Cell& cell, Time now) {
 void Session::renew_if_stale(Cell& cell) {
   if (!cell.ticket->is_stale()) return;
   const bool is_urgent = &cell == &cells_.front() && !is_restless_;
-  cell.ticket = std::make_unique<PvsService::Ticket>(
-      world_.visibility, cell.box,
-      is_urgent ? PvsService::Urgency::kNow : PvsService::Urgency::kPrefetch, wake_);
+  cell.ticket = ticket_for(cell.box, is_urgent ? Urgency::kNow : Urgency::kPrefetch);
 }
 
 /// First the set of the eye's cell, and then any that it supersedes.
@@ -319,12 +333,22 @@ std::vector<const IdSet*> Session::planned_sets() const {
 /// eye's own cell may then take room from the others, so two sets can never evict each other in
 /// turn.
 Outgoing Session::deliver(Consignment& consignment) {
-  Outgoing message = courier_->send(consignment, motion_.eye, batch_bytes());
-  if (message || !consignment.ids || consignment.is_delivered()) return message;
+  const bool is_own = &consignment == &cells_.front().consignment;
+  const bool is_instant = &consignment == &instant_.consignment();
+  // Before the first object, or a client would fill its memory for nothing.
+  if (consignment.ids && !consignment.unsent) {
+    if (is_own) courier_->require_fit(*consignment.ids);
+    if (is_instant && !courier_->could_fit(*consignment.ids)) consignment.unsent.emplace();
+  }
+  const Urgency urgency = is_own || is_instant ? Urgency::kNow : Urgency::kPrefetch;
+  Outgoing message = courier_->send(consignment, motion_.eye, batch_bytes(),
+                                    is_restless_ ? Urgency::kRestless : urgency);
+  if (message || !consignment.ids || consignment.is_delivered() || courier_->awaits_disk())
+    return message;
 
   const std::vector<const IdSet*> kept = planned_sets();
   message = courier_->make_room(consignment, motion_.eye, kept);
-  if (!message && &consignment == &cells_.front().consignment) {
+  if (!message && is_own) {
     courier_->require_fit(*consignment.ids);
     // The set that the client is drawing meanwhile is the last to give way.
     for (std::size_t count = cells_.front().superseded_ids ? 2 : 1; count > 0 && !message; --count)
@@ -335,7 +359,7 @@ Outgoing Session::deliver(Consignment& consignment) {
     for (auto* list : {&cells_, &retired_}) {
       for (Cell& cell : *list) cell.consignment.unsent.reset();
     }
-  } else if (&consignment == &instant_.consignment()) {
+  } else if (is_instant) {
     consignment.unsent->clear();  // The cell's set will have to do.
   } else {
     is_full_ = true;

@@ -8,6 +8,7 @@
 #include "common/token_bucket.h"
 #include "server/streaming/cell_planner.h"
 #include "server/streaming/instant_tier.h"
+#include "server/streaming/tour_guide.h"
 
 namespace sightline {
 
@@ -27,6 +28,11 @@ class Session {
   /// Both throw an Error, whose text is for the client, if the connection has to end.
   void receive(const wire::ClientMessage& message, Time now);
   Outgoing next_message(Time now);
+
+  /// For when nothing has been sent for World::heartbeat. Nothing unless the client was promised
+  /// them.
+  Outgoing heartbeat();
+  bool sends_heartbeats() const { return sends_heartbeats_; }
 
   /// The world has a new snapshot, without the `removed` objects, or its sampled sets have
   /// improved. Each cell that this changes is sent again, and its old set released only once the
@@ -52,7 +58,9 @@ class Session {
   void ask_instant(const Neighbourhood& region, Time now);
   bool adapt(Time now);
   void replan(Time now);
-  PvsService::Urgency urgency_of_jump(Time now);
+  Urgency urgency_of_jump(Time now);
+  std::size_t affordable_cells() const;
+  std::unique_ptr<PvsService::Ticket> ticket_for(const Viewcell& box, Urgency urgency);
   std::vector<const IdSet*> covering_sets(const Box& box) const;
 
   Outgoing reply(Time now);
@@ -71,10 +79,14 @@ class Session {
 
   const World& world_;
   std::function<void()> wake_;
+  /// Of the workers' time.
+  Account account_;
   SendWindow window_;
   std::optional<CellPlanner> planner_;
   std::optional<Courier> courier_;
   InstantTier instant_;
+  TourGuide guide_;
+  bool sends_heartbeats_ = false;
   bool owes_welcome_ = false;
   bool owes_accuracy_ = false;
   bool is_resumed_ = false;
@@ -83,7 +95,6 @@ class Session {
   /// For the sets that it has to wait for. A client that runs out is served after all the others.
   TokenBucket jumps_{10, 20};
   bool is_restless_ = false;
-  std::optional<wire::TourRequest> tour_request_;
 
   Motion motion_;
   std::vector<Cell> cells_;  // Most urgent first; the first has the eye.
@@ -91,6 +102,8 @@ class Session {
   /// planned cells have arrived, so that a change of cell size leaves no hole.
   std::vector<Cell> retired_;
   std::uint32_t last_handle_ = 0;
+  /// Of the newest set for the eye's cell. Its neighbours' are much the same.
+  std::size_t set_bytes_ = 0;
   /// The budget has no room for more prefetch until the eye changes cell.
   bool is_full_ = false;
 };

@@ -30,6 +30,9 @@ class Snapshot {
   const Visibility& engines() const { return engines_; }
   const Tours& tours() const { return tours_; }
 
+  /// The first step of tour 0: where a newcomer stands, and then a point to face.
+  const Path& first_step() const { return first_step_; }
+
   /// How many edits there have been.
   std::uint64_t revision() const { return history_.size() - 1; }
   const std::vector<Digest>& history() const { return history_; }
@@ -43,6 +46,7 @@ class Snapshot {
   std::shared_ptr<const std::vector<Path>> streets_;
   Visibility engines_;
   Tours tours_;
+  Path first_step_ = tours_.walk(0, 1);
   std::vector<Digest> history_;
   std::deque<Change> changes_;  // The newest first.
 };

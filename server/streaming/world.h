@@ -13,9 +13,14 @@ struct World {
   /// When it is replaced, every session must be refreshed before anything else.
   std::shared_ptr<const Snapshot> snapshot;
   std::string culling;
+  /// For whatever takes long: sets and tours.
+  Scheduler& workers;
   PvsService& visibility;
   ObjectStore& objects;
   bool offers_instant = false;
+  Clock::duration heartbeat = std::chrono::seconds(3);
+  /// The memory for the sets that sessions hold, to be shared equally.
+  std::size_t set_bytes = 512'000'000;
   std::size_t clients = 0;
   /// Set if the engine can miss objects.
   std::optional<double> pixel_error;

@@ -5,6 +5,7 @@
 #include <array>
 
 #include "common/chart.h"
+#include "common/error.h"
 #include "common/html.h"
 #include "common/statistics.h"
 
@@ -79,7 +80,7 @@ Table hot_spot_table(const Analysis& analysis) {
   for (const auto& [cost, heaviest] : analysis.hot_spots) {
     std::string names;
     for (const auto& [name, triangles] : heaviest)
-      names += fmt::format("{}{} ({})", names.empty() ? "" : ", ", name, triangles);
+      names += fmt::format("{}{} ({})", names.empty() ? "" : ", ", printable(name), triangles);
     const Viewcell& c = cost.cell;
     table.push_back(
         {std::to_string(table.size()),
@@ -93,10 +94,10 @@ Table hot_spot_table(const Analysis& analysis) {
 }  // namespace
 
 std::string to_html(const Analysis& analysis, const Scene& scene) {
-  Page page("What it costs to walk " + analysis.scene_name);
+  Page page("What it costs to walk " + printable(analysis.scene_name));
   page.paragraph(fmt::format("{} viewcells of {:g} m, by the {} engine in {:.1f} s. {}",
                              analysis.cells.size(), analysis.cells.front().cell.size().x,
-                             analysis.engine, analysis.seconds, analysis.attribution));
+                             analysis.engine, analysis.seconds, printable(analysis.attribution)));
   if (!analysis.pixel_errors.empty()) {
     page.warning(
         fmt::format("Sampling can miss objects, so these costs are lower bounds. By its own "

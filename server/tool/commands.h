@@ -8,6 +8,7 @@ namespace sightline {
 void add_generate_command(CLI::App& app);
 void add_import_command(CLI::App& app);
 void add_info_command(CLI::App& app);
+void add_check_command(CLI::App& app);
 void add_export_command(CLI::App& app);
 void add_pvs_command(CLI::App& app);
 void add_verify_command(CLI::App& app);

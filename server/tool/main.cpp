@@ -3,12 +3,13 @@
 
 int main(int argc, char** argv) {
   using namespace sightline;
-  discard_draft_on_interrupt();
+  discard_drafts_on_interrupt();
   return run_program(argc, argv, "sightline",
                      "Makes city scenes and asks what can be seen in them.", [](CLI::App& app) {
                        add_generate_command(app);
                        add_import_command(app);
                        add_info_command(app);
+                       add_check_command(app);
                        add_export_command(app);
                        add_pvs_command(app);
                        add_verify_command(app);

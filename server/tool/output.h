@@ -22,7 +22,7 @@ inline Json to_json(const Box& box) {
 
 /// One line on stdout. Names that are not UTF-8 get replacement characters.
 inline void print_json(const Json& json) {
-  fmt::print("{}\n", json.dump(-1, ' ', false, Json::error_handler_t::replace));
+  fmt::print("{}\n", printable_json(json.dump(-1, ' ', false, Json::error_handler_t::replace)));
 }
 
 inline void refuse_to_overwrite(const std::filesystem::path& input,

@@ -1,6 +1,7 @@
 #include <spdlog/spdlog.h>
 
 #include "common/parallel.h"
+#include "common/statistics.h"
 #include "server/scene/city_file.h"
 #include "server/tool/any_engine.h"
 #include "server/tool/commands.h"
@@ -37,15 +38,14 @@ struct Verdict {
 std::vector<Viewcell> pick_cells(const Scene& scene, const RayCaster& caster, const Ground& ground,
                                  const Options& options) {
   const ViewcellGrid grid(options.cell_size_m, ground);
-  const bool has_buildings =
-      std::ranges::count(scene.objects(), ObjectKind::kBuilding, &Object::kind) > 0;
+  IdSet sights = scene.all_ids();
+  const auto is_building = [&](ObjectId id) { return scene[id].kind == ObjectKind::kBuilding; };
+  if (std::ranges::any_of(sights, is_building)) std::erase_if(sights, std::not_fn(is_building));
   Random random(options.seed);
   std::vector<Viewcell> cells;
   for (std::size_t tries = 0; cells.size() < options.count && tries < 1000 * options.count;
        ++tries) {
-    const Object& object = random.pick(scene.objects());
-    if (has_buildings && object.kind != ObjectKind::kBuilding) continue;
-    const Rect around = plan(object.bounds).grown(30);
+    const Rect around = plan(scene[random.pick(sights)].bounds).grown(30);
     const Vec2 place = around.min + around.size() * Vec2{random.unit(), random.unit()};
     const Vec3 eye{place, ground.height_at(place) + options.height_m};
     const Viewcell cell = options.epsilon_m > 0
@@ -102,20 +102,29 @@ void run(const Options& options) {
     for (const ObjectId id : missed(seen, pvs)) verdicts[i].misses.emplace(id, seen.at(id));
   });
 
+  std::size_t checked = 0;
   std::size_t misses = 0;
   std::size_t pvs_total = 0;
   std::size_t seen_total = 0;
   for (std::size_t i = 0; i < cells.size(); ++i) {
+    if (verdicts[i].seen_count == 0) continue;
+    ++checked;
     pvs_total += verdicts[i].pvs_size;
     seen_total += verdicts[i].seen_count;
     misses += verdicts[i].misses.size();
     for (const auto& [id, ray] : verdicts[i].misses) report_miss(file.name(id), cells[i], ray);
   }
-  const auto mean = [&](std::size_t total) {
-    return static_cast<double>(total) / static_cast<double>(cells.size());
-  };
+  if (checked == 0) {
+    throw Error("{}: no ray hit anything, so nothing was checked; raise --rays or lower --height",
+                options.scene);
+  }
+  if (checked < cells.size()) {
+    spdlog::warn("no ray hit anything from {} of the {} cells, so those do not count; raise --rays",
+                 cells.size() - checked, cells.size());
+  }
+  const auto mean = [&](std::size_t total) { return ratio(total, checked); };
   if (options.json) {
-    print_json({{"cells", cells.size()},
+    print_json({{"cells", checked},
                 {"missed", misses},
                 {"pvs_mean", mean(pvs_total)},
                 {"seen_mean", mean(seen_total)}});
@@ -123,7 +132,7 @@ void run(const Options& options) {
     fmt::print(
         "{} {} {} m: {} objects missed. On average the PVS has {:.0f} of {} objects, and "
         "rays saw {:.0f}.\n",
-        cells.size(), options.epsilon_m > 0 ? "neighbourhoods of epsilon" : "cells of",
+        checked, options.epsilon_m > 0 ? "neighbourhoods of epsilon" : "cells of",
         options.epsilon_m > 0 ? options.epsilon_m : options.cell_size_m, misses, mean(pvs_total),
         scene.all_ids().size(), mean(seen_total));
   }
@@ -154,7 +163,8 @@ void add_verify_command(CLI::App& app) {
   add_any_engine_flags(command, options->engine);
   command.add_flag("--json", options->json, "Print JSON");
   command.footer(
-      "Exits with 1 if anything is missed.\n\nExample:\n  sightline verify town.city --cell-size "
+      "Exits with 1 if anything is missed, or if no ray hits anything.\n\nExample:\n  sightline "
+      "verify town.city --cell-size "
       "25 --count 100");
   command.callback([options, cell_size] {
     const bool is_instant = options->engine.engine == Engine::kInstant;

@@ -7,6 +7,7 @@
 #include <map>
 
 #include "common/error.h"
+#include "common/statistics.h"
 
 namespace sightline {
 namespace {
@@ -29,6 +30,21 @@ bool is_sheet(Material material) {
   return material == Material::kSheet || material == Material::kClearSheet;
 }
 
+/// The median centre of a few objects from all over the range of ids. Removed objects have no
+/// centre, and one that was added far away does not move it.
+Vec3 middle_of(std::size_t object_count, const std::function<Mesh(ObjectId)>& mesh_of) {
+  constexpr std::size_t kSamples = 32;
+  std::vector<Vec3> centres;
+  for (std::uint32_t i = 0; i < object_count; ++i) {
+    const Box bounds = mesh_of(ObjectId{i}).bounds();
+    if (bounds.empty()) continue;
+    centres.push_back(bounds.centre());
+    i += static_cast<std::uint32_t>(object_count / kSamples);
+  }
+  if (centres.empty()) throw Error("the scene has no triangles to cast rays at");
+  return median(std::move(centres));
+}
+
 /// Notes every triangle along a ray, by turning each hit down.
 struct AllHits : RTCIntersectContext {
   std::map<std::uint32_t, bool> faces_up;
@@ -48,9 +64,7 @@ struct AllHits : RTCIntersectContext {
 RayCaster::RayCaster(std::size_t object_count, const std::function<Mesh(ObjectId)>& mesh_of)
     : device_(rtcNewDevice(nullptr), rtcReleaseDevice), scene_(nullptr, rtcReleaseScene) {
   if (!device_) throw Error("Embree cannot run on this processor");
-  // The middle of the id range is the middle of a space-filling curve.
-  origin_ =
-      glm::round(mesh_of(ObjectId{static_cast<std::uint32_t>(object_count / 2)}).bounds().centre());
+  origin_ = glm::round(middle_of(object_count, mesh_of));
   for (std::uint32_t i = 0; i < object_count; ++i) {
     const Mesh mesh = mesh_of(ObjectId{i});
     const auto base = static_cast<std::uint32_t>(vertices_.size());

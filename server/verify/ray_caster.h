@@ -22,6 +22,7 @@ class RayCaster {
   /// About 6 GB of memory.
   static constexpr std::uint64_t kMaxTriangles = 50'000'000;
 
+  /// A removed object has an empty mesh. Throws Error if they all have.
   RayCaster(std::size_t object_count, const std::function<Mesh(ObjectId)>& mesh_of);
 
   std::size_t object_count() const { return first_triangle_.size() - 1; }

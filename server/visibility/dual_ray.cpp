@@ -7,7 +7,8 @@
 
 namespace sightline {
 
-IdSet dual_ray_pvs(const Scene& scene, const Viewcell& cell, int resolution, Time deadline) {
+IdSet dual_ray_pvs(const Scene& scene, const Viewcell& cell, int resolution, Time deadline,
+                   const Checkpoint& checkpoint) {
   Path crest;
   const auto crests_of = [&](ObjectId id, CrestSink& sink) {
     for (const Occluder& occluder : scene[id].occluders) {
@@ -25,7 +26,7 @@ IdSet dual_ray_pvs(const Scene& scene, const Viewcell& cell, int resolution, Tim
   // Columns are cheap in a small cell, so there they may be narrower.
   constexpr double kLeastSpanM = 64;
   const double span = std::max((cell.size().x + cell.size().y) / 2, kLeastSpanM);
-  return sweep(scene, cell, {4 * resolution, span / resolution, crests_of, deadline});
+  return sweep(scene, cell, {4 * resolution, span / resolution, crests_of, deadline, checkpoint});
 }
 
 }  // namespace sightline

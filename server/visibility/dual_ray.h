@@ -1,6 +1,7 @@
 // From-region visibility in one dual ray space that all tests share; sweep.h has the method.
 #pragma once
 
+#include "common/checkpoint.h"
 #include "common/clock.h"
 #include "common/viewcell_grid.h"
 #include "server/scene/scene.h"
@@ -10,6 +11,6 @@ namespace sightline {
 /// Conservative at every resolution and deadline. Each eighth of the compass has four times
 /// `resolution` slopes, and up to `resolution` parallel lines cross each side of the cell.
 IdSet dual_ray_pvs(const Scene& scene, const Viewcell& cell, int resolution,
-                   Time deadline = Time::max());
+                   Time deadline = Time::max(), const Checkpoint& checkpoint = {});
 
 }  // namespace sightline

@@ -31,30 +31,33 @@ bool Visibility::is_beneath_the_scene(const Box& region) const {
   return region.min.z < scene_.bounds().min.z - 1e-6;
 }
 
-IdSet Visibility::pvs(const Viewcell& cell) const {
+IdSet Visibility::pvs(const Viewcell& cell, const Checkpoint& checkpoint) const {
   if (is_beneath_the_scene(cell)) return scene_.all_ids();
   switch (settings_.engine) {
     case Engine::kSampling:
     case Engine::kDualRay:
-      return dual_ray_pvs(scene_, cell, settings_.resolution);
+      return dual_ray_pvs(scene_, cell, settings_.resolution, Time::max(), checkpoint);
     case Engine::kInstant:
-      return epsilon_pvs(Neighbourhood::around(cell));
+      return epsilon_pvs(Neighbourhood::around(cell), Time::max(), checkpoint);
     case Engine::kExact:
-      return exact_pvs(scene_, cell);
+      return exact_pvs(scene_, cell, checkpoint);
     case Engine::kPlanar:
-      return planar_pvs(scene_, cell);
+      return planar_pvs(scene_, cell, checkpoint);
     case Engine::kKoltun:
-      return koltun_pvs(scene_, cell, settings_.resolution);
+      return koltun_pvs(scene_, cell, settings_.resolution, checkpoint);
   }
   throw Error("unknown visibility engine");
 }
 
-IdSet Visibility::epsilon_pvs(const Neighbourhood& region, Time deadline) const {
-  return is_beneath_the_scene({region.centre, region.centre}) ? scene_.all_ids()
-                                                              : instant_.pvs(region, deadline);
+IdSet Visibility::epsilon_pvs(const Neighbourhood& region, Time deadline,
+                              const Checkpoint& checkpoint) const {
+  return is_beneath_the_scene({region.centre, region.centre})
+             ? scene_.all_ids()
+             : instant_.pvs(region, deadline, checkpoint);
 }
 
-bool Visibility::still_holds(const Viewcell& cell, const IdSet& pvs, const Change& change) const {
+bool Visibility::still_holds(const Viewcell& cell, const IdSet& pvs, const Change& change,
+                             const Checkpoint& checkpoint) const {
   // What could not be seen was the first hit of no ray, so to remove it uncovers nothing: unless
   // the eye can now be where it stood.
   for (const ObjectId id : change.removed) {
@@ -66,7 +69,7 @@ bool Visibility::still_holds(const Viewcell& cell, const IdSet& pvs, const Chang
   }
   constexpr std::size_t kWorthTesting = 32;
   return targets.size() <= kWorthTesting && !is_beneath_the_scene(cell) &&
-         hides_all(scene_, cell, pvs, targets);
+         hides_all(scene_, cell, pvs, targets, checkpoint);
 }
 
 std::string simd_target_name() {

@@ -43,14 +43,16 @@ class Visibility {
       : scene_(scene), settings_(before.settings_), instant_(scene, before.instant_, change) {}
 
   /// Every object that can be seen from some point of `cell` outside the buildings, and a few more.
-  IdSet pvs(const Viewcell& cell) const;
+  IdSet pvs(const Viewcell& cell, const Checkpoint& checkpoint = {}) const;
 
   /// The same for an ε-neighbourhood, always by Instant Visibility.
-  IdSet epsilon_pvs(const Neighbourhood& region, Time deadline = Time::max()) const;
+  IdSet epsilon_pvs(const Neighbourhood& region, Time deadline = Time::max(),
+                    const Checkpoint& checkpoint = {}) const;
 
   /// Whether `pvs`, which was the cell's before `change`, is sure to be good still. Far quicker
   /// than pvs().
-  bool still_holds(const Viewcell& cell, const IdSet& pvs, const Change& change) const;
+  bool still_holds(const Viewcell& cell, const IdSet& pvs, const Change& change,
+                   const Checkpoint& checkpoint = {}) const;
 
  private:
   bool is_beneath_the_scene(const Box& region) const;

@@ -35,13 +35,15 @@ std::vector<Prism> envelope_or_bounds(const Object& object) {
 
 class Query {
  public:
-  Query(const Scene& scene, const Viewcell& cell) : scene_(scene), cell_(cell.grown(kProudM / 2)) {}
+  Query(const Scene& scene, const Viewcell& cell, const Checkpoint& checkpoint)
+      : scene_(scene), cell_(cell.grown(kProudM / 2)), checkpoint_(checkpoint) {}
 
   std::map<ObjectId, SightRay> run() {
     const std::vector<ExposedEdge> edges =
         exposed_boundary(scene_, {.footprint = {corners_of(plan(cell_))}, .top = eye_z()}, 0);
     if (edges.empty()) return {};
     for (const ObjectId id : scene_.near(plan(cell_), 0)) {
+      checkpoint_();
       for (const Prism& prism : envelope_or_bounds(scene_[id])) look_close_by(id, prism, edges);
     }
     for (const ExposedEdge& edge : edges) {
@@ -113,6 +115,7 @@ class Query {
     };
     enqueue(scene_.bounds(), &scene_.tree().root(), {});
     while (!queue.empty()) {
+      checkpoint_();
       const auto [distance, node, id] = queue.top();
       queue.pop();
       if (distance > 3 * kProudM && !may_show(node != nullptr ? node->bounds : scene_[id].bounds))
@@ -248,6 +251,7 @@ class Query {
 
   const Scene& scene_;
   Viewcell cell_;
+  const Checkpoint& checkpoint_;
   std::map<ObjectId, SightRay> seen_;
   std::map<ObjectId, std::vector<Aim>> aims_;
 
@@ -262,13 +266,14 @@ class Query {
 
 }  // namespace
 
-std::map<ObjectId, SightRay> exact_visibility(const Scene& scene, const Viewcell& cell) {
-  return Query(scene, cell).run();
+std::map<ObjectId, SightRay> exact_visibility(const Scene& scene, const Viewcell& cell,
+                                              const Checkpoint& checkpoint) {
+  return Query(scene, cell, checkpoint).run();
 }
 
-IdSet exact_pvs(const Scene& scene, const Viewcell& cell) {
+IdSet exact_pvs(const Scene& scene, const Viewcell& cell, const Checkpoint& checkpoint) {
   IdSet ids;
-  for (const auto& [id, witness] : exact_visibility(scene, cell)) ids.push_back(id);
+  for (const auto& [id, witness] : exact_visibility(scene, cell, checkpoint)) ids.push_back(id);
   return ids;
 }
 

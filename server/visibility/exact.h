@@ -7,6 +7,7 @@
 
 #include <map>
 
+#include "common/checkpoint.h"
 #include "common/viewcell_grid.h"
 #include "server/scene/scene.h"
 
@@ -23,8 +24,9 @@ struct SightRay {
 
 /// The objects whose envelopes can be seen past the occluders from some point of `cell` that is
 /// outside them, each with a witness. It is exact to 1 mm: eyes keep that far from walls.
-std::map<ObjectId, SightRay> exact_visibility(const Scene& scene, const Viewcell& cell);
+std::map<ObjectId, SightRay> exact_visibility(const Scene& scene, const Viewcell& cell,
+                                              const Checkpoint& checkpoint = {});
 
-IdSet exact_pvs(const Scene& scene, const Viewcell& cell);
+IdSet exact_pvs(const Scene& scene, const Viewcell& cell, const Checkpoint& checkpoint = {});
 
 }  // namespace sightline

@@ -28,12 +28,13 @@ InstantVisibility::InstantVisibility(const Scene& scene, const InstantVisibility
                     [&](const auto& key) { return !is_affected[index_of(key.first)]; });
 }
 
-IdSet InstantVisibility::pvs(const Neighbourhood& region, Time deadline) const {
+IdSet InstantVisibility::pvs(const Neighbourhood& region, Time deadline,
+                             const Checkpoint& checkpoint) const {
   // Further than this, erosion leaves little of an ordinary house, and so hides little. The dual
   // ray space needs no shrinking, and for so small a region it is quick enough.
   constexpr int kCoarseResolution = 64;
   if (region.epsilon_m > kEpsilonStepsM.back())
-    return dual_ray_pvs(scene_, region.bounds(), kCoarseResolution, deadline);
+    return dual_ray_pvs(scene_, region.bounds(), kCoarseResolution, deadline, checkpoint);
 
   constexpr int kRows = 256;  // A pixel is 0.4 m wide at 100 m.
   const double epsilon = epsilon_step(region.epsilon_m);
@@ -43,7 +44,7 @@ IdSet InstantVisibility::pvs(const Neighbourhood& region, Time deadline) const {
   };
   const Vec3 highest_eye = region.centre + Vec3{0, 0, region.climb_m};
   return sweep(scene_, {highest_eye, highest_eye},
-               {kRows, 5 * kSweepPaddingM, crests_of, deadline});
+               {kRows, 5 * kSweepPaddingM, crests_of, deadline, checkpoint});
 }
 
 InstantVisibility::Crests InstantVisibility::shrunk(ObjectId id, double epsilon) const {

@@ -10,6 +10,7 @@
 #include <memory>
 #include <mutex>
 
+#include "common/checkpoint.h"
 #include "common/clock.h"
 #include "common/lru_cache.h"
 #include "common/neighbourhood.h"
@@ -31,7 +32,8 @@ class InstantVisibility {
   InstantVisibility(const Scene& scene, const InstantVisibility& before, const Change& change);
 
   /// Conservative, whatever the deadline. ε is rounded up with epsilon_step().
-  IdSet pvs(const Neighbourhood& region, Time deadline = Time::max()) const;
+  IdSet pvs(const Neighbourhood& region, Time deadline = Time::max(),
+            const Checkpoint& checkpoint = {}) const;
 
   std::size_t cached_bytes() const;
 

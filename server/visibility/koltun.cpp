@@ -20,8 +20,9 @@ namespace {
 class Query {
  public:
   /// Without a resolution, the planar test is exact.
-  Query(const Scene& scene, const Viewcell& cell, std::optional<int> resolution)
-      : scene_(scene), cell_(cell), occluders_(plan(cell).centre()) {
+  Query(const Scene& scene, const Viewcell& cell, std::optional<int> resolution,
+        const Checkpoint& checkpoint)
+      : scene_(scene), cell_(cell), checkpoint_(checkpoint), occluders_(plan(cell).centre()) {
     if (!resolution) return;
     constexpr int kCoarsest = 32;
     constexpr int kRefinement = 4;
@@ -68,6 +69,7 @@ class Query {
   }
 
   void accept(ObjectId id) {
+    checkpoint_();
     for (const Occluder& occluder : scene_[id].occluders) occluders_.add(occluder);
     for (const PartyWall& wall : scene_.party_walls(id)) {
       if (visible_.contains(wall.other_object)) continue;  // It is welded already.
@@ -79,6 +81,7 @@ class Query {
 
   /// A target that lies diagonally from the cell has two shafts, and either may prove it hidden.
   bool is_hidden(const Box& target) {
+    checkpoint_();
     const Vec3 gap = glm::max(target.min - cell_.max, cell_.min - target.max);
     const int longer = gap.x >= gap.y ? 0 : 1;
     return std::ranges::any_of(std::array{longer, 1 - longer}, [&](int axis) {
@@ -110,6 +113,7 @@ class Query {
 
   const Scene& scene_;
   const Viewcell& cell_;
+  const Checkpoint& checkpoint_;
   std::priority_queue<Candidate, std::vector<Candidate>, std::greater<>> queue_;
   IdBitmap visible_;
   OccluderList occluders_;
@@ -120,18 +124,19 @@ class Query {
 
 }  // namespace
 
-IdSet koltun_pvs(const Scene& scene, const Viewcell& cell, int resolution) {
-  return Query(scene, cell, resolution).run();
+IdSet koltun_pvs(const Scene& scene, const Viewcell& cell, int resolution,
+                 const Checkpoint& checkpoint) {
+  return Query(scene, cell, resolution, checkpoint).run();
 }
 
-IdSet planar_pvs(const Scene& scene, const Viewcell& cell) {
-  return Query(scene, cell, std::nullopt).run();
+IdSet planar_pvs(const Scene& scene, const Viewcell& cell, const Checkpoint& checkpoint) {
+  return Query(scene, cell, std::nullopt, checkpoint).run();
 }
 
 bool hides_all(const Scene& scene, const Viewcell& cell, const IdSet& seen,
-               std::span<const Box> targets) {
+               std::span<const Box> targets, const Checkpoint& checkpoint) {
   constexpr int kResolution = 128;
-  return targets.empty() || Query(scene, cell, kResolution).hides_all(seen, targets);
+  return targets.empty() || Query(scene, cell, kResolution, checkpoint).hides_all(seen, targets);
 }
 
 }  // namespace sightline

@@ -15,6 +15,8 @@ constexpr double kStepShare = 0.05;
 constexpr double kLeastOccluderStepM = 3;
 constexpr double kLeastTargetStepM = 24;
 
+constexpr unsigned kEventsEachCheckpoint = 256;
+
 double next_slab(double x) {
   return x + kStepShare * std::abs(x) + kLeastTargetStepM;
 }
@@ -44,7 +46,8 @@ class Sweep final : CrestSink {
       shapes_.clear();
       for (const ObjectId id : visible_) is_accepted_[index_of(id)] = false;
       schedule(scene_.tree().root());
-      while (!events_.empty()) {
+      for (unsigned count = 0; !events_.empty(); ++count) {
+        if (count % kEventsEachCheckpoint == 0) settings_.checkpoint();
         const Event event = events_.top();
         events_.pop();
         handle(event);

@@ -6,6 +6,7 @@
 #include <functional>
 #include <span>
 
+#include "common/checkpoint.h"
 #include "common/clock.h"
 #include "server/scene/scene.h"
 
@@ -39,6 +40,7 @@ struct SweepSettings {
 
   /// After this no more occluders are added: the answer comes sooner, and is larger.
   Time deadline = Time::max();
+  Checkpoint checkpoint;
 };
 
 /// Conservative: an object is left out only if every segment from `region` to its envelope passes

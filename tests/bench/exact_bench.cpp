@@ -11,7 +11,7 @@ void bittner_table(benchmark::State& state) {
                        double perimeter, double height = 2) {
     std::vector<Viewcell> cells = resized(places, perimeter / 4, 10);
     for (Viewcell& cell : cells) cell.max.z = height;
-    const Measured result = measure(town.scene(), cells, {Engine::kExact}, 1);
+    const Measured result = measure(town.scene(), cells, {Engine::kExact});
     report(state, fmt::format("{}, {} m round, {} m high", name, perimeter, height),
            {{"ms", result.ms}, {"buildings", result.buildings}});
   };

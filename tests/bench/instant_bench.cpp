@@ -21,9 +21,7 @@ void compare_methods(benchmark::State& state, const std::string& scene, const Co
   const std::vector<std::tuple<const char*, Command, Command>> methods{
       {"frustum culling", {"--culling", "none"}, pace(10)},
       {"viewcell PVS", {}, pace(1) + Command{"--no-instant"}},
-      {"Instant Visibility",
-       {"--instant-budget-ms", "50"},
-       pace(1) + Command{"--epsilon", epsilon}}};
+      {"Instant Visibility", {}, pace(1) + Command{"--epsilon", epsilon}}};
   double frustum_ms = 0;
   for (const auto& [name, server_flags, client_flags] : methods) {
     const ServerProcess server(scene, server_flags);

@@ -62,59 +62,81 @@ void flight(benchmark::State& state) {
 }
 TABLE(flight);
 
-/// What a client has received once it has walked the route, with all its prefetch.
-double bytes_over(const Route& route, double length_m, const Address& server) {
+/// What Embree's rays hit from a point every 10 m of a route.
+struct SurveyedRoute {
+  static constexpr int kLengthM = 500;
+  static constexpr int kStopEveryM = 10;
+
+  Route route;
+  std::vector<Sightings> stops;
+};
+
+struct Walk {
+  double megabytes = 0;
+  std::size_t seen = 0;
+  /// Of those, how many were not in the set that the client drew.
+  std::size_t left_out = 0;
+};
+
+/// Adds what a client has received once it has walked the route, with all its prefetch.
+void add_walk(const SurveyedRoute& survey, const Address& server, Walk& total) {
   Visitor visitor({.server = server, .decoding = Decoding::kIdsOnly},
                   {.speed_m_per_s = 6 / 3.6, .detail_tolerance_radians = kPixelRadians});
+  const Route& route = survey.route;
   visitor.await<Welcome>();
   visitor.look_from(route.point_at(0));
-  for (int metres = 0; metres <= length_m; ++metres) {
+  for (int metres = 0; metres <= SurveyedRoute::kLengthM; ++metres) {
     const Position position{route.point_at(metres), route.direction_at(metres) * (6 / 3.6)};
     while (!visitor.client.move_to(position, Clock::now())) visitor.next();
-    visitor.catch_up(std::chrono::milliseconds(metres == length_m ? 300 : 1));
+    if (metres % SurveyedRoute::kStopEveryM == 0) {
+      const Sightings& seen = survey.stops.at(metres / SurveyedRoute::kStopEveryM);
+      total.seen += seen.size();
+      total.left_out += missed(seen, visitor.client.view()->ids).size();
+    }
+    visitor.catch_up(std::chrono::milliseconds(metres == SurveyedRoute::kLengthM ? 300 : 1));
   }
-  return static_cast<double>(visitor.client.bytes_received());
+  total.megabytes += static_cast<double>(visitor.client.bytes_received()) / 1e6;
 }
 
-/// Streaming by distance, on the routes of `sightline-load run --seed 1`. What is visible is what
-/// Embree's rays hit from a point every 10 m.
+/// Streaming by distance, on the routes of `sightline-load run --seed 1`.
 void rival(benchmark::State& state) {
   if (!has_data(state)) return;
-  constexpr double kLengthM = 500;
   constexpr std::size_t kRoutes = 8;
   CityFile file(geneva_file());
   const Scene scene = file.load_scene();
   const Tours tours(scene, file.load_streets(), 0);
   const RayCaster caster(scene.objects().size(), [&](ObjectId id) { return file.mesh(id); });
 
-  std::vector<Route> routes;
-  std::vector<double> distances;  // Of each sighting.
+  std::vector<SurveyedRoute> surveys;
+  double furthest = 0;
   for (std::size_t i = 0; i < kRoutes; ++i) {
-    const Route& route = routes.emplace_back(tours.walk(route_seed(1, i), kLengthM));
-    for (int metres = 0; metres <= kLengthM; metres += 10) {
-      const Vec3 eye = route.point_at(metres);
+    SurveyedRoute& survey = surveys.emplace_back(
+        SurveyedRoute{Route(tours.walk(route_seed(1, i), SurveyedRoute::kLengthM))});
+    for (int metres = 0; metres <= SurveyedRoute::kLengthM; metres += SurveyedRoute::kStopEveryM) {
+      const Vec3 eye = survey.route.point_at(metres);
       const Rect cell = plan(ViewcellGrid(10, 0).cell_at(eye));
-      for (const auto& [id, ray] : look_around(caster, Box{eye, eye}, {}, 30'000, 1))
-        distances.push_back(plan(scene[id].bounds).distance_to(cell));
+      for (const auto& [id, ray] :
+           survey.stops.emplace_back(look_around(caster, Box{eye, eye}, {}, 30'000, 1)))
+        furthest = std::max(furthest, plan(scene[id].bounds).distance_to(cell));
     }
   }
-  const auto megabytes = [&](const std::string& culling) {
+  if (furthest == 0) throw Error("the rays saw nothing");
+
+  std::vector<std::string> methods{"pvs"};
+  for (const double radius : {250.0, 500.0, 1000.0, std::ceil(furthest)})
+    methods.push_back(fmt::format("radius:{}", radius));
+  double ours = 0;
+  for (const std::string& culling : methods) {
     const RunningServer server(geneva_file(), {.culling = Culling::parse(culling)});
-    double total = 0;
-    for (const Route& route : routes) total += bytes_over(route, kLengthM, server.address());
-    return total / kRoutes / 1e6;
-  };
-  const double ours = megabytes("pvs");
-  report(state, "pvs", {{"mb", ours}});
-  for (const double radius : {250.0, 500.0, 1000.0, std::ceil(percentile(distances, 100))}) {
-    const std::string culling = fmt::format("radius:{}", radius);
-    const double theirs = megabytes(culling);
-    const auto left_out =
-        std::ranges::count_if(distances, [&](double distance) { return distance > radius; });
+    Walk total;
+    for (const SurveyedRoute& survey : surveys) add_walk(survey, server.address(), total);
+    if (ours == 0) ours = total.megabytes;
     report(state, culling,
-           {{"mb", theirs},
-            {"times_ours", theirs / ours},
-            {"visible_left_out_percent", 100 * ratio(left_out, distances.size())}});
+           {{"mb", total.megabytes / kRoutes},
+            {"times_ours", total.megabytes / ours},
+            {"sightings", total.seen},
+            {"left_out", total.left_out},
+            {"left_out_percent", 100 * ratio(total.left_out, total.seen)}});
   }
 }
 TABLE(rival);

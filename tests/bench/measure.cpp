@@ -1,5 +1,6 @@
 #include "tests/bench/measure.h"
 
+#include "common/error.h"
 #include "server/scene/tours.h"
 
 namespace sightline {
@@ -26,12 +27,12 @@ double best_ms(const std::function<void()>& work, int runs) {
 }
 
 Measured measure(const Scene& scene, const std::vector<Viewcell>& cells,
-                 const EngineSettings& settings, int runs) {
+                 const EngineSettings& settings) {
+  if (cells.empty()) throw Error("there is no cell to measure");
   Measured result;
   for (const Viewcell& cell : cells) {
     IdSet ids;
-    result.ms +=
-        ratio(best_ms([&] { ids = compute_pvs(scene, cell, settings); }, runs), cells.size());
+    result.ms += ratio(best_ms([&] { ids = compute_pvs(scene, cell, settings); }), cells.size());
     result.objects += ratio(ids.size(), cells.size());
     result.buildings += ratio(
         std::ranges::count(ids, ObjectKind::kBuilding, [&](ObjectId id) { return scene[id].kind; }),

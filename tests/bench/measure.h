@@ -26,14 +26,14 @@ void report(benchmark::State& state, const std::string& row, const Figures& figu
 /// The least of a few runs, for other work on the machine only ever adds time.
 double best_ms(const std::function<void()>& work, int runs = 3);
 
-/// Means over some cells.
+/// Means over some cells. Every engine gets the best of three runs on each.
 struct Measured {
   double ms = 0;
   double objects = 0;
   double buildings = 0;
 };
 Measured measure(const Scene& scene, const std::vector<Viewcell>& cells,
-                 const EngineSettings& settings, int runs = 3);
+                 const EngineSettings& settings);
 
 /// The first `count` cells, with the same centres and another side.
 std::vector<Viewcell> resized(std::vector<Viewcell> cells, double side, std::size_t count);

@@ -73,16 +73,23 @@ TABLE(edit_latency);
 
 void failover(benchmark::State& state) {
   if (!has_data(state)) return;
-  const Replicas replicas(geneva_file());
-  Process load(walking(replicas.address(), 200, 20));
-  std::this_thread::sleep_for(12s);
-  replicas.kill("replica1");
-  const auto result = nlohmann::json::parse(load.wait().out);
-  Figures figures;
-  for (const char* key :
-       {"failed", "reconnects", "resume_ms_max", "resent_fraction", "lag_fraction"})
-    figures.emplace_back(key, result[key]);
-  report(state, "200 walkers, kill -9", figures);
+  for (const auto& [name, signal] :
+       {std::pair{"SIGKILL", SIGKILL}, {"SIGSTOP", SIGSTOP}, {"SIGTERM", SIGTERM}}) {
+    const Replicas replicas(geneva_file());
+    Process load(walking(replicas.address(), 200, 25));
+    std::this_thread::sleep_for(12s);
+    replicas.kill("replica1", signal);
+    const Time start = Clock::now();
+    wait_until([&] { return replicas.metric(2, "sightline_clients") == 200; });
+    const double moved_ms = milliseconds(Clock::now() - start);
+    const auto result = nlohmann::json::parse(load.wait().out);
+    if (signal == SIGSTOP) replicas.kill("replica1");
+    Figures figures{{"all_moved_ms", moved_ms}};
+    for (const char* key :
+         {"failed", "reconnects", "resume_ms_max", "resent_fraction", "lag_fraction"})
+      figures.emplace_back(key, result[key]);
+    report(state, fmt::format("200 walkers, {}", name), figures);
+  }
 }
 TABLE(failover);
 

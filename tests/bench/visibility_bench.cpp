@@ -82,13 +82,12 @@ void koltun_table(benchmark::State& state) {
       resized(cells_of_size(100), static_cast<double>(state.range(0)), 6);
   const double all = static_cast<double>(
       std::ranges::count(scene.objects(), ObjectKind::kBuilding, &Object::kind));
-  const Measured planar = measure(scene, cells, {Engine::kPlanar}, 1);
+  const Measured planar = measure(scene, cells, {Engine::kPlanar});
   report(state, "planar", {{"ms", planar.ms}, {"buildings", planar.buildings}});
   for (const auto& [name, engine] :
        {std::pair{"koltun", Engine::kKoltun}, {"dual-ray", Engine::kDualRay}}) {
     for (const int resolution : {16, 32, 64, 128, 256}) {
-      const Measured result =
-          measure(scene, cells, {engine, resolution}, engine == Engine::kKoltun ? 1 : 3);
+      const Measured result = measure(scene, cells, {engine, resolution});
       report(state, fmt::format("{} at {}", name, resolution),
              {{"ms", result.ms},
               {"overestimation_percent",

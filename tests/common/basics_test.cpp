@@ -31,8 +31,25 @@ TEST(AtomicFile, KeepsTheOldFileUntilCommit) {
   EXPECT_ERROR(write_file(folder.path(), ""), "is a folder");
 }
 
+TEST(AtomicFile, ClearsAwayDeadDraftsButNotLivingOnes) {
+  const TempFolder folder;
+  AtomicFile living(folder / "file");
+  living.append("half");
+  const std::string dead = folder.write("file.0badf00d.draft", "half");
+  AtomicFile(folder / "file").commit();
+  EXPECT_TRUE(exists(living.draft_path()));
+  EXPECT_FALSE(std::filesystem::exists(dead));
+}
+
 TEST(Printable, EscapesControlCharacters) {
   EXPECT_EQ(printable("Genève\n\x1b[2J"), "Genève\\x0a\\x1b[2J");
+  EXPECT_EQ(printable("a\xc2\x9b"
+                      "2J"),
+            "a\\u009b2J");
+  const std::string reordering{'\xe2', '\x80', '\xae'};
+  EXPECT_EQ(printable(reordering + "txt"), "\\u202etxt");
+  EXPECT_EQ(printable("\x9b\xc3"), "\\x9b\\xc3");  // Not UTF-8.
+  EXPECT_EQ(printable("東京 القاهرة"), "東京 القاهرة");
 }
 
 TEST(LruCache, DropsTheLeastRecentlyUsed) {
@@ -45,6 +62,14 @@ TEST(LruCache, DropsTheLeastRecentlyUsed) {
   EXPECT_NE(cache.find(1), nullptr);
   cache.insert(4, 'd', 9000);
   EXPECT_LE(cache.size_bytes(), 2500);
+}
+
+TEST(LruCache, GuestsPushOutNobodyElse) {
+  LruCache<int, char> cache(2500);
+  cache.insert(0, 'a', 1000);
+  for (int key = 1; key < 100; ++key) cache.insert(key, 'g', 1000, CacheUse::kGuest);
+  EXPECT_NE(cache.find(0), nullptr);
+  EXPECT_NE(cache.find(1), nullptr);
 }
 
 TEST(ParallelFor, DoesEachOnceAndPassesOnErrors) {

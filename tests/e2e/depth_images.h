@@ -37,6 +37,7 @@ inline Recording record_tour(const std::string& scene, const Command& server_fla
 
 /// The frames, counted from 1, in which any pixel differs.
 inline std::vector<std::size_t> differing_frames(const Recording& a, const Recording& whole_city) {
+  EXPECT_THAT(a.depths, Not(IsEmpty()));
   EXPECT_EQ(a.depths.size(), whole_city.depths.size());
   EXPECT_EQ(std::set(whole_city.depths.begin(), whole_city.depths.end()).size(), a.depths.size())
       << "the eye stood still";

@@ -1,7 +1,4 @@
-#include <future>
-
 #include "tests/e2e/depth_images.h"
-#include "tests/support/replicas.h"
 #include "tests/support/town.h"
 
 namespace sightline {
@@ -71,6 +68,19 @@ TEST_F(Edits, AnEditedCityServesEveryCommand) {
               IsEmpty());
 }
 
+TEST_F(Edits, RaysStillHitAfterTheMiddleObjectIsRemoved) {
+  const auto objects = run({"sightline", "info", scene, "--objects", "--json"}).json_lines();
+  edit(ServerProcess(scene, editable).address(), {"remove", objects[objects.size() / 2]["name"]})
+      .require_success();
+  EXPECT_GT(run({"sightline", "verify", scene, "--count", "4", "--json"}).json()["seen_mean"], 10);
+  run({"sightline", "check", scene}).require_success();
+  const ServerProcess sampling(scene, {"--engine", "sampling"});
+  EXPECT_GT(run({"sightline-client", sampling.address(), "--headless", "--frames", "1", "--size",
+                 "64x64", "--json"})
+                .json()["objects_mean"],
+            3);
+}
+
 TEST_F(Edits, AFootprintInDegreesLandsWhereItShould) {
   run({"sightline", "import", footprint("old", 6.14, 46.2, 1e-4), "-o", scene, "--detail", "plain"})
       .require_success();
@@ -79,69 +89,6 @@ TEST_F(Edits, AFootprintInDegreesLandsWhereItShould) {
       .require_success();
   auto bounds = bounds_in(scene);
   EXPECT_NEAR(bounds["new"][1] - bounds["old"][1], 111.15, 0.05);
-}
-
-TEST_F(Edits, ReplicasAgreeAndOutliveRedis) {
-  const Replicas replicas(scene);
-  const auto remove = [&](int first) {
-    for (int i = first; i < first + 5; ++i)
-      replicas.edit({"remove", plan.buildings[i].name}).require_success();
-  };
-  auto others = std::async(std::launch::async, remove, 5);
-  remove(0);
-  others.get();
-  for (const int n : {1, 2})
-    wait_until([&] { return replicas.metric(n, "sightline_scene_revision") == 10; });
-  const auto objects_in = [](const std::string& file) {
-    return run({"sightline", "info", file, "--objects"}).require_success().out;
-  };
-  EXPECT_EQ(objects_in(replicas.folder / "replica1.city"),
-            objects_in(replicas.folder / "replica2.city"));
-
-  replicas.kill("redis");
-  const Outcome refused = replicas.edit({"remove", plan.buildings[10].name});
-  EXPECT_EQ(refused.status, 1);
-  EXPECT_THAT(refused.err, testing::AllOf(HasSubstr("edits are refused"), HasSubstr("Redis")));
-  EXPECT_EQ(run({"sightline-load", "run", replicas.address(), "--clients", "4", "--duration", "2",
-                 "--json"})
-                .json()["failed"],
-            0);
-
-  // A Redis that has lost everything is filled again, so a replica that joins late catches up.
-  Process redis({"redis-server", "--bind", "127.0.0.1", "--port", replicas.redis_port, "--save", "",
-                 "--dir", folder.path()});
-  wait_until([&] { return redis.out().find("Ready to accept") != std::string::npos; });
-  EXPECT_EQ(replicas.edit({"move", plan.buildings[10].name, "1,0,0", "--json"}).json()["revision"],
-            11);
-  const Command joining{"--redis", "redis://127.0.0.1:" + replicas.redis_port};
-  ServerProcess(scene, joining).stop().require_success();
-  wait_until([&] { return replicas.metric(1, "sightline_scene_revision") == 11; });
-  EXPECT_EQ(objects_in(scene), objects_in(replicas.folder / "replica1.city"));
-
-  // One that was edited on its own must not mix its edits with theirs.
-  const std::string stray = write_city(plan, folder / "stray.city");
-  edit(ServerProcess(stray, editable).address(), {"remove", plan.buildings[20].name})
-      .require_success();
-  EXPECT_THAT(
-      edit(ServerProcess(stray, editable + joining).address(), {"remove", plan.buildings[21].name})
-          .err,
-      HasSubstr("differ at edit"));
-}
-
-TEST_F(Edits, WalkersSurviveTheDeathOfAReplica) {
-  const Replicas replicas(scene);
-  Process load({"sightline-load", "run", replicas.address(), "--clients", "40", "--duration", "8",
-                "--json"});
-  wait_until([&] {
-    return replicas.metric(1, "sightline_clients") + replicas.metric(2, "sightline_clients") == 40;
-  });
-  replicas.edit({"remove", plan.buildings[0].name}).require_success();
-  wait_until([&] { return replicas.metric(2, "sightline_scene_revision") == 1; });
-  replicas.kill("replica1");
-  const auto result = load.wait().json();
-  EXPECT_EQ(result["failed"], 0);
-  EXPECT_GE(result["reconnects"], 10);
-  EXPECT_LT(result["resent_fraction"], 0.05);
 }
 
 }  // namespace

@@ -20,8 +20,10 @@ TEST(Geneva, EveryBuildingSeenFromTheBenchmarkCellsIsInThePvs) {
                               "--engine", engine, "--threads", "2", "--json"})
                              .json_lines();
     ASSERT_EQ(answers.size(), 40);
+    ASSERT_EQ(cells.size(), 40);
     for (std::size_t i = 0; i < cells.size(); ++i) {
       Names missing = cells[i].seen;
+      ASSERT_THAT(missing, Not(IsEmpty()));
       for (const std::size_t id : answers[i]["ids"])
         missing.erase(objects[id]["name"].get<std::string>());
       EXPECT_THAT(missing, IsEmpty()) << engine << ", cell " << i;

@@ -59,6 +59,21 @@ TEST_F(Load, PastItsLimitTheServerRefusesAndServesTheRest) {
   EXPECT_EQ(server.stop().status, 0);
 }
 
+TEST_F(Load, AClientThatNeverHadAViewFailsTheRun) {
+  const Outcome outcome = load({"--clients", "2", "--duration", "1", "--link", "1kbit,50ms"});
+  EXPECT_EQ(outcome.status, 1);
+  EXPECT_THAT(outcome.err, HasSubstr("2 of 2 clients never had a complete view"));
+  const auto result = nlohmann::json::parse(outcome.out);
+  EXPECT_EQ(result["lag_fraction"], 1);
+  EXPECT_EQ(result["wait_fraction"], 1);
+
+  EXPECT_EQ(run({"sightline-load", "sweep", server.address(), "-o", folder / "out", "--cell-sizes",
+                 "25", "--speeds", "6", "--links", "1kbit,50ms", "--duration", "1"})
+                .status,
+            1);
+  EXPECT_THAT(read_file(folder / "out/results.csv"), testing::EndsWith(",1.000000,no\n"));
+}
+
 TEST_F(Load, StopsAtOnceWithoutAServer) {
   const std::string address = fmt::format("127.0.0.1:{}", RawSocket::listen_anywhere().port());
   const Outcome outcome =

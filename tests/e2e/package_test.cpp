@@ -33,6 +33,7 @@ TEST(Package, RunsTheDemoAndBuildsTheExampleAwayFromTheCheckout) {
       .require_success();
   const Outcome built = run({"cmake", "--build", folder / "example"});
   ASSERT_EQ(built.status, 0) << built.out;
+  EXPECT_TRUE(std::filesystem::exists(folder / "example/libvisible_plugin.so"));
   const std::string scene = write_city(small_city(), folder / "town.city");
   const std::string out = run({folder / "example/visible", scene, ServerProcess(scene).address()})
                               .require_success()
@@ -40,6 +41,14 @@ TEST(Package, RunsTheDemoAndBuildsTheExampleAwayFromTheCheckout) {
   const int count = std::stoi(out.substr(out.find(' ')));
   EXPECT_GT(count, 10);
   EXPECT_EQ(out, fmt::format("computed {0}\nstreamed {0}\n", count));
+}
+
+TEST(Package, TheUnitNamesThePrefixThatItIsInstalledUnder) {
+  const TempFolder folder;
+  run({"cmake", "--install", program_folder() + "/..", "--prefix", folder.path()})
+      .require_success();
+  EXPECT_THAT(read_file(folder / "lib/systemd/system/sightline-server.service"),
+              HasSubstr("ExecStart=" + folder / "bin/sightline-server "));
 }
 
 }  // namespace

@@ -100,5 +100,50 @@ TEST_F(Tool, VerifyFindsNothingMissedInAnyPreset) {
   }
 }
 
+TEST_F(Tool, VerifyFailsWhenItHasCheckedNothing) {
+  const Outcome blind = run({"sightline", "verify", scene, "--height", "9000", "--rays", "1",
+                             "--count", "1", "--seed", "3"});
+  EXPECT_EQ(blind.status, 1);
+  EXPECT_THAT(blind.err, HasSubstr("nothing was checked"));
+}
+
+TEST_F(Tool, NamesCannotDriveTheTerminal) {
+  const std::string input = folder.write("a.geojson", R"({"type": "Feature",
+      "properties": {"id": "a\u009b2J\u202eb", "height": 9},
+      "geometry": {"type": "Polygon", "coordinates": [[[0,0], [9,0], [9,9], [0,0]]]}})");
+  run({"sightline", "import", input, "--crs", "local", "-o", scene}).require_success();
+  for (const Command& form : {Command{}, Command{"--json"}}) {
+    EXPECT_THAT(run(Command{"sightline", "info", scene, "--objects"} + form).require_success().out,
+                HasSubstr(R"(a\u009b2J\u202eb)"));
+  }
+}
+
+TEST_F(Tool, AWriteThatIsCutShortLeavesTheOldFileAndNoDraft) {
+  const std::string before = read_file(scene);
+  const Command generate{
+      program_folder() + "/sightline", "generate", "-o", scene, "--area-km2", "30"};
+  const Outcome limited = run(Command{"prlimit", "--fsize=200000"} + generate);
+  EXPECT_EQ(limited.status, 1);
+  EXPECT_THAT(limited.err, HasSubstr("ulimit -f"));
+  EXPECT_EQ(folder.file_count(), 1);
+  for (const int signal : {SIGXCPU, SIGHUP, SIGTERM, SIGUSR1}) {
+    Process process(Command{"prlimit", "--core=0"} + generate);
+    wait_until([&] { return folder.file_count() > 1; });
+    EXPECT_EQ(process.stop(signal).status, 128 + signal);
+    EXPECT_EQ(folder.file_count(), 1) << signal;
+  }
+  EXPECT_EQ(read_file(scene), before);
+}
+
+TEST_F(Tool, CheckPassesSoundFilesOfEveryVersion) {
+  for (const std::string& file : {scene, source_path("tests/fixtures/version-1.city"),
+                                  source_path("tests/fixtures/version-2.city")}) {
+    const nlohmann::json result = run({"sightline", "check", file, "--json"}).json();
+    EXPECT_EQ(result["objects"], run({"sightline", "info", file, "--json"}).json()["objects"]);
+    EXPECT_GE(result["meshes"], result["objects"]);
+    EXPECT_THAT(result["faults"], IsEmpty());
+  }
+}
+
 }  // namespace
 }  // namespace sightline

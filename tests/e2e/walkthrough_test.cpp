@@ -1,5 +1,8 @@
+#include <cstring>
+
 #include "server/import/generate/hills.h"
 #include "tests/e2e/depth_images.h"
+#include "tests/support/edits.h"
 #include "tests/support/raw_socket.h"
 #include "tests/support/town.h"
 
@@ -78,6 +81,45 @@ TEST_F(Walkthrough, ATriangleBudgetLowersDetailAndDropsNoObject) {
   const Outcome impossible = look({"--max-triangles", "10"});
   EXPECT_EQ(impossible.json()["objects_mean"], coarse["objects_mean"]);
   EXPECT_THAT(impossible.err, HasSubstr("Even at its coarsest"));
+}
+
+TEST_F(Walkthrough, DepthIsTheSameWithoutClipControl) {
+  const ServerProcess server(scene);
+  const auto depths = [&](const Command& environment) {
+    run(Command{"env"} + environment +
+        Command{program_folder() + "/sightline-client", server.address(), "--headless", "--fly",
+                "--look", "40,-15", "--frames", "1", "--step", "1", "--size", "320x200",
+                "--quality", "low", "--detail", "full", "--depth-dir", folder.path()})
+        .require_success();
+    const std::string image = read_file(folder / "000001.pfm");
+    std::vector<float> values(std::size_t{320} * 200);
+    const std::size_t bytes = values.size() * sizeof(float);
+    std::memcpy(values.data(), &image[image.size() - bytes], bytes);
+    return values;
+  };
+  const std::vector<float> with = depths({});
+  const std::vector<float> without =
+      depths({"MESA_GL_VERSION_OVERRIDE=3.3", "MESA_EXTENSION_OVERRIDE=-GL_ARB_clip_control"});
+  EXPECT_GT(std::ranges::count_if(with, [](float depth) { return depth > 0; }), 10'000);
+  EXPECT_GT(std::ranges::count(with, 0.0F), 10'000);
+  std::size_t differing = 0;
+  for (std::size_t i = 0; i < with.size(); ++i)
+    differing += std::abs(with[i] - without[i]) > 1e-5 * with[i] ? 1 : 0;
+  EXPECT_EQ(differing, 0);
+}
+
+TEST_F(Walkthrough, AnEyeUnderTheGroundOrInABuildingIsMovedToTheOpen) {
+  const ServerProcess server(write_city(wall_and_house(), scene));
+  const auto look_from = [&](const char* eye) {
+    return run({"sightline-client", server.address(), "--headless", "--frames", "1", "--size",
+                "64x64", "--eye", eye, "--json"});
+  };
+  const Outcome open = look_from("0,0,1.7");
+  EXPECT_THAT(open.err, Not(HasSubstr("The eye was")));
+  const Outcome buried = look_from("0,0,-50");
+  EXPECT_THAT(buried.err, HasSubstr("it is now at 0.0,0.0,1.7"));
+  EXPECT_EQ(buried.json()["objects_mean"], open.json()["objects_mean"]);
+  EXPECT_NEAR(look_from("21,0,1.7").json()["eye"][0].get<double>(), 19, 0.7);
 }
 
 TEST_F(Walkthrough, AFileOfTheFirstFormatIsStillServed) {

@@ -2,6 +2,7 @@
 
 #include <numbers>
 
+#include "common/error.h"
 #include "common/statistics.h"
 #include "server/sampling/sampler.h"
 
@@ -31,6 +32,7 @@ inline double measured_pixel_error(const RayCaster& caster, const Solution& solu
       wrong += hit && !solution.contains(cell, *hit) ? 1 : 0;
     }
   }
+  if (pixels == 0) throw Error("every view was indoors, so no error was measured");
   return Sampler::kPixels * ratio(wrong, pixels);
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <arpa/inet.h>
+#include <poll.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
@@ -62,6 +63,12 @@ class RawSocket {
     return payload;
   }
 
+  /// Whether a read would return at once, with bytes or because the peer has closed.
+  bool has_input() const {
+    pollfd wanted{descriptor_, POLLIN, 0};
+    return poll(&wanted, 1, 0) > 0;
+  }
+
   /// All that comes until the peer closes.
   std::string read_to_end() const {
     std::string all;
@@ -88,5 +95,12 @@ class RawSocket {
 
   int descriptor_;
 };
+
+/// The whole answer, with its status line.
+inline std::string http_get(std::uint16_t port, const std::string& target) {
+  const RawSocket socket = RawSocket::connect_to(port);
+  socket.write("GET " + target + " HTTP/1.1\r\nHost: localhost\r\n\r\n");
+  return socket.read_to_end();
+}
 
 }  // namespace sightline

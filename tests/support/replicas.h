@@ -13,10 +13,8 @@ inline std::string free_port() {
 /// The number after `name` on a server's page of metrics. `log` has its "metrics on" line.
 inline double metric_of(const std::string& log, const std::string& name) {
   const std::size_t port = log.find(':', log.find("metrics on ")) + 1;
-  const RawSocket socket =
-      RawSocket::connect_to(static_cast<std::uint16_t>(std::stoi(log.substr(port))));
-  socket.write("GET /metrics HTTP/1.1\r\nHost: localhost\r\n\r\n");
-  const std::string page = socket.read_to_end();
+  const std::string page =
+      http_get(static_cast<std::uint16_t>(std::stoi(log.substr(port))), "/metrics");
   return std::stod(page.substr(page.find("\n" + name + " ") + name.size() + 2));
 }
 

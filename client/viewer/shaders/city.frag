@@ -25,10 +25,6 @@ float sunlit_share(vec3 normal) {
 #endif
 
 void main() {
-#ifdef SHEETS
-  // Every other pixel, which needs neither sorting nor blending.
-  if (finish.z > 0.0 && ((int(gl_FragCoord.x) ^ int(gl_FragCoord.y)) & 1) == 0) discard;
-#endif
   vec3 normal = normalize(cross(dFdx(position), dFdy(position)));
   float distance = length(position);
 
@@ -43,4 +39,15 @@ void main() {
   vec3 reflection = sky_at(position.z / distance - 2.0 * head_on * normal.z);
   colour = mix(colour, reflection, finish.x * (0.07 + 0.4 * grazing * grazing));
   pixel = to_screen(through_haze(colour, distance));
+
+#ifdef NEAR_M
+  // Without clip control, depth is squeezed into [0.5, 1], where floats are as coarse as fixed point.
+  // This is the value that it would have had.
+  gl_FragDepth = min(NEAR_M * gl_FragCoord.w, 1.0);
+#endif
+#ifdef SHEETS
+  // Every other pixel, which needs neither sorting nor blending. It comes last, because derivatives
+  // and texture lookups are undefined once a neighbouring pixel has been discarded.
+  if (finish.z > 0.0 && ((int(gl_FragCoord.x) ^ int(gl_FragCoord.y)) & 1) == 0) discard;
+#endif
 }

@@ -6,6 +6,7 @@
 #include "server/verify/sightings.h"
 #include "tests/server/edit/rig.h"
 #include "tests/support/expect.h"
+#include "tests/support/witnesses.h"
 
 namespace sightline {
 namespace {
@@ -56,7 +57,8 @@ TEST(Edit, AServerThatLoadedTheCityTooEarlyRefusesToStart) {
   const auto early = city.snapshot;
   city.apply(removing("shed"));
   std::filesystem::copy_file(city.path, city.folder / "copy.city");
-  EXPECT_ERROR(Editor(city.folder / "copy.city", early, {}, {}), "while this one started");
+  FileWatch watch(city.folder / "copy.city");
+  EXPECT_ERROR(Editor(city.folder / "copy.city", watch, early, {}), "while this one started");
 }
 
 TEST(Edit, OneThatAReaderHoldsUpIsRefusedAndCanBeRepeated) {
@@ -121,6 +123,7 @@ wire::Edit any_edit(EditedCity& city, Random& random) {
 
 // Sets are kept or computed again just as the server would, and then judged by rays.
 TEST(Edit, KeptSetsMissNothingAndMostAreKept) {
+  Witnesses witnesses;
   for (const bool is_hilly : {false, true}) {
     CityPlan plan = small_city("old-town", 0.5);
     if (is_hilly) put_on_hills(plan, 30, 1);
@@ -148,8 +151,8 @@ TEST(Edit, KeptSetsMissNothingAndMostAreKept) {
       if (round % 10 != 0) continue;
       const RayCaster caster = city.ray_caster();
       for (const auto& [cell, pvs] : cache) {
-        for (const auto& [id, ray] : look_around(caster, cell, pvs, 20'000, round))
-          EXPECT_TRUE(std::ranges::binary_search(pvs, id)) << city.file.name(id);
+        EXPECT_THAT(witnesses.missed(look_around(caster, cell, pvs, 20'000, round), pvs),
+                    IsEmpty());
       }
     }
     EXPECT_GT(kept, 30 * cache.size() / 2);

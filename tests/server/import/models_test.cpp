@@ -9,6 +9,7 @@
 #include "tests/support/process.h"
 #include "tests/support/property.h"
 #include "tests/support/town.h"
+#include "tests/support/witnesses.h"
 
 namespace sightline {
 namespace {
@@ -93,6 +94,7 @@ TEST(OccluderSynthesis, AnArchStaysOpen) {
 }
 
 TEST(OccluderSynthesis, KeepsTheGuaranteeOnDamagedMeshes) {
+  Witnesses witnesses;
   std::size_t occluders = 0;
   check_property(12, [&] {
     Random random(any_seed());
@@ -115,7 +117,8 @@ TEST(OccluderSynthesis, KeepsTheGuaranteeOnDamagedMeshes) {
     for (int i = 0; i < 4; ++i) {
       const Box region = any_region(random);
       const IdSet pvs = compute_pvs(town.scene(), region);
-      RC_ASSERT(town.names(missed(look_around(caster, region, pvs, 40'000, 1), pvs)) == Names{});
+      RC_ASSERT(town.names(witnesses.missed(look_around(caster, region, pvs, 40'000, 1), pvs)) ==
+                Names{});
     }
   });
   EXPECT_GT(occluders, 600);

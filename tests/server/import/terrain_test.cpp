@@ -9,6 +9,7 @@
 #include "tests/support/expect.h"
 #include "tests/support/process.h"
 #include "tests/support/town.h"
+#include "tests/support/witnesses.h"
 
 namespace sightline {
 namespace {
@@ -86,6 +87,7 @@ TEST(Terrain, HasNoCracksAndAllStandsAndWalksOnIt) {
 }
 
 TEST(Terrain, HidesThingsFromEveryEngineAndNoneMissesAny) {
+  Witnesses witnesses;
   const CityPlan plan = hilly_city();
   const Town town(plan, Detail::kFacades);
   const std::array casters{town.ray_caster(), town.ray_caster(Level::kCoarse)};
@@ -101,7 +103,7 @@ TEST(Terrain, HidesThingsFromEveryEngineAndNoneMissesAny) {
                              : ViewcellGrid(10, plan.info.ground()).cell_at(eye);
       const IdSet pvs = compute_pvs(town.scene(), region, {engine});
       for (const RayCaster& caster : casters)
-        EXPECT_THAT(town.names(missed(look_around(caster, region, pvs, 60'000, 1), pvs)),
+        EXPECT_THAT(town.names(witnesses.missed(look_around(caster, region, pvs, 60'000, 1), pvs)),
                     IsEmpty());
       for (const ObjectId id : symmetric_difference(pvs, town.scene().all_ids()))
         tiles_culled[engine] += town.scene()[id].kind == ObjectKind::kGround ? 1 : 0;

@@ -70,6 +70,44 @@ TEST_F(ServerTest, DismissesTheSilentAndRefusesPastItsLimit) {
   EXPECT_ERROR(Visitor({server.address()}).next(), "the server is full");
 }
 
+TEST_F(ServerTest, ConnectionsThatNeverSayHelloLockNobodyOut) {
+  const RunningServer server(
+      path, {.max_clients = 2, .max_strangers = 5, .hello_timeout = std::chrono::hours(1)});
+  std::list<RawSocket> strangers;
+  std::list<Visitor> visitors;
+  for (int round = 0; round < 2; ++round) {
+    for (int i = 0; i < 20; ++i) strangers.push_back(RawSocket::connect_to(server.address().port));
+    EXPECT_THAT(visitors.emplace_back(ConnectionSettings{server.address()})
+                    .look_from({5, 5, kEyeHeightM})
+                    .ids,
+                Not(IsEmpty()));
+  }
+  EXPECT_THAT(farewell(strangers.front()), HasSubstr("Hello"));
+}
+
+TEST_F(ServerTest, AClientThatFindsItFullWaitsForAPlace) {
+  const RunningServer server(path, {.max_clients = 1});
+  std::optional<Visitor> first(std::in_place, ConnectionSettings{server.address()});
+  first->await<Welcome>();
+  EXPECT_ERROR(
+      Visitor({.server = server.address(), .reconnect_for = std::chrono::milliseconds(200)})
+          .await<Welcome>(),
+      "could not get in");
+  Visitor second({.server = server.address(), .reconnect_for = std::chrono::minutes(1)});
+  EXPECT_THAT(second.await<Interrupted>().reason, HasSubstr("the server is full"));
+  first.reset();
+  EXPECT_THAT(second.look_from({5, 5, kEyeHeightM}).ids, Not(IsEmpty()));
+  EXPECT_EQ(second.client.outages().count, 0);
+}
+
+TEST_F(ServerTest, HeartbeatsKeepAClientThatStandsStillFromGivingUp) {
+  const RunningServer server(path, {.heartbeat = std::chrono::milliseconds(250)});
+  Visitor visitor({server.address()});
+  visitor.await<Welcome>();
+  for (int i = 0; i < 10; ++i) EXPECT_NE(visitor.next().as<std::monostate>(), nullptr);
+  EXPECT_THAT(visitor.look_from({5, 5, kEyeHeightM}).ids, Not(IsEmpty()));
+}
+
 TEST_F(ServerTest, SaysGoodbyeWhenItStops) {
   RunningServer server(path);
   Visitor visitor({server.address()});
@@ -81,9 +119,7 @@ TEST_F(ServerTest, SaysGoodbyeWhenItStops) {
 TEST_F(ServerTest, ExportsMetricsAndAHealthCheck) {
   const RunningServer server(path, {.metrics = Address{"127.0.0.1", 0}});
   const auto get = [&](const std::string& target) {
-    const RawSocket socket = RawSocket::connect_to(server.metrics_address()->port);
-    socket.write("GET " + target + " HTTP/1.1\r\nHost: localhost\r\n\r\n");
-    return socket.read_to_end();
+    return http_get(server.metrics_address()->port, target);
   };
   Visitor first({server.address()});
   Visitor second({server.address()});

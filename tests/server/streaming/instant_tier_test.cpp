@@ -56,8 +56,8 @@ TEST(InstantTier, ABusyServerShedsItUnlessAClientHasNothingElse) {
   rig.settle();
   std::deque<PvsService::Ticket> backlog;
   for (int i = 0; i < 100; ++i)
-    backlog.emplace_back(rig.visibility, Viewcell{{i, 0, 0}, {i + 1, 1, 2}},
-                         PvsService::Urgency::kPrefetch, [] {});
+    backlog.emplace_back(rig.visibility, Viewcell{{i, 0, 0}, {i + 1, 1, 2}}, Urgency::kPrefetch,
+                         [] {});
 
   const auto is_declined = [&](const Vec3& centre) {
     rig.updates.clear();
@@ -67,7 +67,7 @@ TEST(InstantTier, ABusyServerShedsItUnlessAClientHasNothingElse) {
   };
   EXPECT_TRUE(is_declined(eye));
   EXPECT_FALSE(is_declined({-300, -300, kEyeHeightM}));
-  EXPECT_GT(rig.visibility.queue_length(), 90);
+  EXPECT_GT(rig.scheduler.queue_length(), 90);
 }
 
 }  // namespace

@@ -5,7 +5,6 @@ namespace sightline {
 namespace {
 
 using namespace std::chrono_literals;
-using Urgency = PvsService::Urgency;
 
 class PvsServiceTest : public testing::Test {
  protected:
@@ -28,9 +27,11 @@ class PvsServiceTest : public testing::Test {
 
   std::vector<int> computed;
   ManualThreads workers;
-  PvsService service{
-      [this](const ViewRegion& region, Urgency) { return compute(std::get<Viewcell>(region)); },
-      workers.threads(), 10'000};
+  Scheduler scheduler{workers.threads()};
+  PvsService service{[this](const ViewRegion& region, Urgency, const Checkpoint&) {
+                       return compute(std::get<Viewcell>(region));
+                     },
+                     scheduler, 10'000};
 };
 
 TEST_F(PvsServiceTest, RequestsForOneCellShareOneComputation) {
@@ -48,6 +49,16 @@ TEST_F(PvsServiceTest, UrgentWorkGoesFirstAndUnwantedWorkNotAtAll) {
   tickets[3]->hurry();
   run_all();
   EXPECT_THAT(computed, ElementsAre(1, 5, 4, 2));
+}
+
+TEST_F(PvsServiceTest, WorkThatHasBegunEndsOnlyWhenTheLastWhoWantedItHasLeft) {
+  std::array tickets{ask(1), ask(1), ask(2)};
+  tickets[0].reset();
+  EXPECT_EQ(scheduler.cancelled_count(), 0);
+  tickets[1].reset();
+  run_all();
+  EXPECT_EQ(scheduler.cancelled_count(), 1);
+  EXPECT_THAT(computed, ElementsAre(2));
 }
 
 TEST_F(PvsServiceTest, TheCacheIsBounded) {

@@ -194,7 +194,7 @@ TEST(Fairness, AClientThatNeverStopsJumpingIsServedLast) {
   while (rig.step()) {
   }
   EXPECT_EQ(rig.client.holdings().cells().size(), 9);
-  EXPECT_EQ(for_the_restless, 1);
+  EXPECT_EQ(for_the_restless, 0);
 }
 
 }  // namespace

@@ -13,16 +13,16 @@ namespace sightline {
 
 /// Tasks that run only when the test says so.
 struct ManualThreads {
-  std::deque<PvsService::Task> tasks;
+  std::deque<Scheduler::Task> tasks;
 
-  PvsService::Threads threads() {
-    const auto post = [this](PvsService::Task task) { tasks.push_back(std::move(task)); };
-    return {1, post, post};
+  Scheduler::Threads threads() {
+    const auto post = [this](Scheduler::Task task) { tasks.push_back(std::move(task)); };
+    return {.post_to_worker = post, .post_home = post, .now = [] { return Time{}; }};
   }
 
   bool run_one() {
     if (tasks.empty()) return false;
-    const PvsService::Task task = std::move(tasks.front());
+    const Scheduler::Task task = std::move(tasks.front());
     tasks.pop_front();
     task();
     return true;
@@ -37,9 +37,10 @@ class Rig {
         client(
             settings, [this](const Request& request) { say(encode_request(request)); }, now) {}
 
-  /// Passes on one message, if the server has any.
+  /// Passes on one message, if the server has any once it has read what it needs.
   bool step() {
-    const auto message = session->next_message(now);
+    auto message = session->next_message(now);
+    while (!message && disk.run_one()) message = session->next_message(now);
     if (!message) return false;
     const Update& update = updates.emplace_back(decoder_.decode(*message, now));
     client.apply(update, now);
@@ -76,17 +77,18 @@ class Rig {
     history.push_back(extended(history.back(), town.record(id).name));
     world.snapshot = std::make_shared<const Snapshot>(*before, std::move(remaining), Change{{id}},
                                                       std::move(history));
-    visibility.revise(
-        compute_in(world.snapshot),
-        [this, next = world.snapshot](const Viewcell& cell, const IdSet& pvs, std::size_t age) {
-          return culling.still_holds(*next, cell, pvs, age);
-        });
+    visibility.revise(compute_in(world.snapshot),
+                      [this, next = world.snapshot](const Viewcell& cell, const IdSet& pvs,
+                                                    std::size_t age, const Checkpoint& checkpoint) {
+                        return culling.still_holds(*next, cell, pvs, age, checkpoint);
+                      });
     session->refresh({id}, now);
   }
 
   PvsService::Compute compute_in(const std::shared_ptr<const Snapshot>& snapshot) const {
-    return [this, snapshot](const ViewRegion& region, PvsService::Urgency urgency) {
-      return culling.select(snapshot->scene(), snapshot->engines(), region, urgency);
+    return [this, snapshot](const ViewRegion& region, Urgency urgency,
+                            const Checkpoint& checkpoint) {
+      return culling.select(snapshot->scene(), snapshot->engines(), region, urgency, checkpoint);
     };
   }
 
@@ -122,13 +124,22 @@ class Rig {
       Scene({town.scene().objects().begin(), town.scene().objects().end()}), city.info,
       city.streets, EngineSettings{});
   ManualThreads workers;
-  PvsService visibility{compute_in(first), workers.threads(), 1'000'000};
-  ObjectStore objects{[this](ObjectId id, Level level) {
-                        return level == Level::kFull ? town.record(id).encoded_mesh
-                                                     : town.record(id).encoded_coarse_mesh;
-                      },
-                      100'000};
-  World world{first, culling.to_string(), visibility, objects, true};
+  ManualThreads disk;
+  Scheduler scheduler{workers.threads()};
+  Scheduler readers{disk.threads()};
+  PvsService visibility{compute_in(first), scheduler, 1'000'000};
+  ObjectStore objects{
+      [this](const Snapshot&, std::span<const FormOf> forms, const Checkpoint&) {
+        std::vector<Encoded> meshes;
+        for (const FormOf form : forms) {
+          const ObjectRecord& record = town.record(form.id);
+          meshes.push_back(
+              {form.level() == Level::kFull ? record.encoded_mesh : record.encoded_coarse_mesh});
+        }
+        return meshes;
+      },
+      readers, 100'000};
+  World world{first, culling.to_string(), scheduler, visibility, objects, true};
   Time now;
   std::optional<Session> session{std::in_place, world, [] {}};
   Client client;

@@ -5,6 +5,7 @@
 #include "tests/support/expect.h"
 #include "tests/support/property.h"
 #include "tests/support/slopes.h"
+#include "tests/support/witnesses.h"
 
 namespace sightline {
 namespace {
@@ -12,6 +13,7 @@ namespace {
 struct Witnessed {
   std::size_t firm = 0;
   std::size_t all = 0;
+  Witnesses rays;
 };
 
 /// Rays ⊆ exact ⊆ each conservative engine, and Embree confirms each firm witness.
@@ -31,7 +33,8 @@ void check_sandwich(const Town& town, Random& random, Witnessed& count) {
       RC_ASSERT(hit.has_value());
       RC_ASSERT(*hit == id || town.scene()[*hit].bounds.distance_to(ray.target) < 2e-3);
     }
-    RC_ASSERT(town.names(missed(look_around(caster, region, exact, 30'000, 1), exact)) == Names{});
+    RC_ASSERT(town.names(count.rays.missed(look_around(caster, region, exact, 30'000, 1), exact)) ==
+              Names{});
     for (const Engine engine : {Engine::kDualRay, Engine::kPlanar, Engine::kInstant}) {
       RC_ASSERT(std::ranges::includes(compute_pvs(town.scene(), region, {engine, 512}), exact));
     }

@@ -7,6 +7,7 @@
 #include "tests/support/expect.h"
 #include "tests/support/property.h"
 #include "tests/support/town.h"
+#include "tests/support/witnesses.h"
 
 namespace sightline {
 namespace {
@@ -36,6 +37,7 @@ TEST_P(Guarantee, HoldsInTheScenesThatBreakPlausibleAlgorithms) {
 }
 
 TEST_P(Guarantee, HoldsInRandomAwkwardScenes) {
+  Witnesses witnesses;
   std::size_t culled = 0;
   check_property(40, [&] {
     Random random(any_seed());
@@ -45,8 +47,8 @@ TEST_P(Guarantee, HoldsInRandomAwkwardScenes) {
       const Box region = any_region(random);
       settings.resolution = random.pick(kResolutions);
       const IdSet pvs = compute_pvs(town.scene(), region, settings);
-      RC_ASSERT(town.names(missed(look_around(caster, region, pvs, 30'000, random.next()), pvs)) ==
-                Names{});
+      RC_ASSERT(town.names(witnesses.missed(look_around(caster, region, pvs, 30'000, random.next()),
+                                            pvs)) == Names{});
       culled += town.scene().objects().size() - pvs.size();
     }
   });

@@ -4,6 +4,7 @@
 #include "tests/support/expect.h"
 #include "tests/support/property.h"
 #include "tests/support/town.h"
+#include "tests/support/witnesses.h"
 
 namespace sightline {
 namespace {
@@ -41,6 +42,7 @@ TEST(Instant, TheUnionOfATerraceHidesWhatItsHousesAloneWouldNot) {
 }
 
 TEST(Instant, MissesNothingFromAnywhereInTheNeighbourhood) {
+  Witnesses witnesses;
   std::size_t culled = 0;
   check_property(30, [&] {
     Random random(any_seed());
@@ -52,8 +54,8 @@ TEST(Instant, MissesNothingFromAnywhereInTheNeighbourhood) {
       const Neighbourhood region{
           {Vec2(any_region(random).centre()), random.chance(0.8) ? 1.7 : 20}, epsilon, climb};
       const IdSet pvs = visibility.epsilon_pvs(region);
-      RC_ASSERT(town.names(missed(look_around(caster, {region.bounds(), true}, pvs, 20'000, 1),
-                                  pvs)) == Names{});
+      RC_ASSERT(town.names(witnesses.missed(
+                    look_around(caster, {region.bounds(), true}, pvs, 20'000, 1), pvs)) == Names{});
       culled += town.scene().objects().size() - pvs.size();
     }
   });

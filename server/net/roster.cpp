@@ -1,0 +1,98 @@
+#include "server/net/roster.h"
+
+#include <spdlog/spdlog.h>
+#include <boost/asio/post.hpp>
+
+#include "server/net/listener.h"
+
+namespace sightline {
+
+namespace asio = boost::asio;
+using boost::system::error_code;
+using namespace std::chrono_literals;
+
+struct Roster::Departure {
+  const ServedCity* city;
+  std::string reason;
+  std::function<void()> on_done;
+  asio::steady_timer timer;
+  Time deadline = Clock::now() + 10s;
+};
+
+Roster::Roster(asio::io_context& network, const ServerSettings& settings)
+    : network_(network),
+      host_{settings, {settings.link_bytes_per_s, [this] { serve_turns_soon(); }}},
+      turn_timer_(network) {}
+
+void Roster::serve_turns_soon() {
+  if (std::exchange(is_serving_soon_, true)) return;
+  asio::post(network_, [this] {
+    const std::optional<Time> again = host_.turns.serve();
+    is_serving_soon_ = false;
+    if (!again) return;
+    if (*again <= Clock::now()) return serve_turns_soon();
+    turn_timer_.expires_at(*again);
+    turn_timer_.async_wait([this](const error_code& cancelled) {
+      if (!cancelled) serve_turns_soon();
+    });
+  });
+}
+
+void Roster::admit(asio::ip::tcp::socket socket) {
+  if (strangers_.size() >= host_.settings.max_strangers) {
+    std::shared_ptr(strangers_.front())
+        ->dismiss("no Hello came, and others are waiting", Peer::Retry::kWelcome);
+  }
+  error_code ignored;
+  const std::string name = to_address(socket.remote_endpoint(ignored)).to_string();
+  spdlog::debug("{} joined", name);
+  const auto peer = std::make_shared<Peer>(std::move(socket), host_, name);
+  const auto entry = strangers_.insert(strangers_.end(), peer);
+  ++host_.traffic.strangers;
+  peer->start(
+      [this, entry] {
+        greeted_.splice(greeted_.end(), strangers_, entry);
+        host_.traffic.strangers = strangers_.size();
+      },
+      [this, entry] {
+        ((*entry)->city() == nullptr ? strangers_ : greeted_).erase(entry);
+        host_.traffic.strangers = strangers_.size();
+        if (greeted_.empty()) turn_timer_.cancel();
+      });
+}
+
+/// A copy, as whatever is done to a peer may end it.
+std::vector<std::shared_ptr<Peer>> Roster::all() const {
+  std::vector peers(greeted_.begin(), greeted_.end());
+  peers.insert(peers.end(), strangers_.begin(), strangers_.end());
+  return peers;
+}
+
+void Roster::refresh(const ServedCity& city, const IdSet& removed) {
+  for (const auto& peer : all()) peer->refresh(city, removed);
+}
+
+void Roster::send_away(const ServedCity* city, std::string reason, std::function<void()> on_done) {
+  send_some_away(std::make_shared<Departure>(
+      Departure{city, std::move(reason), std::move(on_done), asio::steady_timer(network_)}));
+}
+
+void Roster::send_some_away(const std::shared_ptr<Departure>& departure) {
+  constexpr std::size_t kEachTime = 20;
+  const bool is_late = Clock::now() > departure->deadline;
+  std::size_t sent = 0;
+  bool is_done = true;
+  for (const auto& peer : all()) {
+    if (departure->city != nullptr && peer->city() != departure->city) continue;
+    if (is_late || (!peer->awaits_edit() && sent++ < kEachTime)) {
+      peer->say_goodbye(departure->reason, Peer::Retry::kWelcome);
+    } else {
+      is_done = false;
+    }
+  }
+  if (is_done) return departure->on_done();
+  departure->timer.expires_after(10ms);
+  departure->timer.async_wait([this, departure](const error_code&) { send_some_away(departure); });
+}
+
+}  // namespace sightline

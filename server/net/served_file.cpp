@@ -1,0 +1,107 @@
+#include "server/net/served_file.h"
+
+#include <spdlog/spdlog.h>
+
+#include <thread>
+
+#include "common/mesh_codec.h"
+#include "server/scene/stand_in.h"
+
+namespace sightline {
+
+using namespace std::chrono_literals;
+
+ServedFile::ServedFile(const std::filesystem::path& path)
+    : name_(path.string()), watch_(path), file_(path) {}
+
+std::shared_ptr<const Snapshot> ServedFile::load(const EngineSettings& engine) {
+  std::optional one_view = file_.hold();
+  Scene scene = file_.load_scene();
+  std::vector<Path> streets = file_.load_streets();
+  std::vector<Digest> history = file_.load_history();
+  one_view.reset();
+  watch_.expect(history);
+  file_.database().set_patience(100ms);  // So that a read can be given up.
+  return std::make_shared<const Snapshot>(std::move(scene), file_.info(), std::move(streets),
+                                          engine, std::move(history));
+}
+
+std::vector<Encoded> ServedFile::read(const Snapshot& city, std::span<const FormOf> forms,
+                                      const Checkpoint& checkpoint) {
+  for (;; checkpoint()) {
+    try {
+      std::vector<Encoded> meshes = try_to_read(city, forms);
+      first_locked_ = Time::max();
+      return meshes;
+    } catch (const sqlite::Locked&) {
+      if (Clock::now() - last_locked_.exchange(Clock::now()) > 1s ||
+          first_locked_.load() == Time::max())
+        first_locked_ = Clock::now();
+      std::this_thread::sleep_for(5ms);  // SQLite does not wait for every kind of lock.
+    }
+  }
+}
+
+std::vector<Encoded> ServedFile::try_to_read(const Snapshot& city, std::span<const FormOf> forms) {
+  // What SQLite has cached of a broken file must not outlast its repair.
+  const auto require_whole = [this] {
+    const FileStatus found = watch_.status();
+    if (found.kind != FileStatus::Kind::kSound) logged(found);
+    if (found.kind != FileStatus::Kind::kBroken) return;
+    file_.database().execute("PRAGMA shrink_memory");
+    throw Unavailable("the server's .city file has been damaged or written over; its log says how");
+  };
+  require_whole();
+  std::vector<MeshRow> rows;
+  std::optional one_lock = file_.hold();
+  for (const FormOf& form : forms) rows.push_back(read_mesh_row(file_, form.id, form.level()));
+  one_lock.reset();
+  require_whole();
+
+  std::vector<Encoded> meshes;
+  for (std::size_t i = 0; i < forms.size(); ++i) {
+    const ObjectId id = forms[i].id;
+    const auto damage = damage_in(rows[i], city.scene()[id], forms[i].level());
+    meshes.push_back(damage ? replace(city, forms[i]) : Encoded{std::move(rows[i].encoded)});
+    if (!damage || !damaged_.insert(id).second) continue;
+    ++damaged_count_;
+    spdlog::error("{}: {}: {}, so a stand-in is sent; `sightline check` lists all that is damaged",
+                  printable(name_), printable(file_.describe(id)), *damage);
+  }
+  return meshes;
+}
+
+/// With its other form if that is sound, as both contain its occluders.
+Encoded ServedFile::replace(const Snapshot& city, FormOf form) {
+  const Object& object = city.scene()[form.id];
+  const Level other = form.level() == Level::kFull ? Level::kCoarse : Level::kFull;
+  const MeshRow row = object.coarse ? read_mesh_row(file_, form.id, other) : MeshRow{};
+  const Mesh mesh =
+      object.coarse && !damage_in(row, object, other)
+          ? decode_mesh(row.encoded)
+          : stand_in_for(object, city.info().ground(), file_.may_be_in_a_shell(form.id));
+  return {encode_mesh(mesh),
+          static_cast<std::uint32_t>(memory_cost(mesh.vertices.size(), mesh.triangle_count()))};
+}
+
+FileStatus ServedFile::status() {
+  const Time now = Clock::now();
+  if (now - last_locked_.load() < 1s && first_locked_.load() < now - 3s) {
+    return logged(
+        {FileStatus::Kind::kBroken,
+         fmt::format("{}: another program keeps it locked, so no mesh can be read", name_)});
+  }
+  return logged(watch_.status());
+}
+
+FileStatus ServedFile::logged(FileStatus status) {
+  if (logged_.exchange(status.kind) == status.kind) return status;
+  if (status.kind == FileStatus::Kind::kSound) {
+    spdlog::info("{}: is sound again", printable(name_));
+  } else {
+    spdlog::error("{}", printable(status.trouble));
+  }
+  return status;
+}
+
+}  // namespace sightline

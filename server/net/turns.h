@@ -1,0 +1,69 @@
+#pragma once
+
+#include <functional>
+#include <map>
+#include <optional>
+
+#include "server/streaming/account.h"
+
+namespace sightline {
+
+/// Shares the network thread, and the server's own link, between connections.
+///
+/// Of those that have something to send, the next turn goes to the one that is least far ahead in
+/// the time that its turns have cost, which is start-time fair queueing. So one that wants little
+/// hardly waits, and the rest divide what is left equally.
+///
+/// A turn cannot be cut short. After a long one, overdrawn connections therefore rest for as long
+/// again, and the others have the thread to themselves.
+class Turns {
+  using Place = std::pair<Clock::duration, std::uint64_t>;
+
+ public:
+  class Member {
+   public:
+    /// `take_turn` sends at most one message, and returns its size. It may destroy this.
+    Member(Turns& turns, std::function<std::size_t()> take_turn)
+        : turns_(turns), take_turn_(std::move(take_turn)) {}
+    ~Member();
+    Member(const Member&) = delete;
+    Member& operator=(const Member&) = delete;
+
+    /// Joins the line, unless it is in it.
+    void ask();
+
+   private:
+    friend class Turns;
+
+    Turns& turns_;
+    std::function<std::size_t()> take_turn_;
+    Account account_;
+    /// Where its next turn may begin, on the line's own clock.
+    Clock::duration start_{};
+    std::optional<Place> place_;
+  };
+
+  /// With a `link_bytes_per_s` of 0, bytes cost nothing. `on_asked` says that serve() has work.
+  Turns(double link_bytes_per_s, std::function<void()> on_asked,
+        std::function<Time()> now = Clock::now)
+      : link_bytes_per_s_(link_bytes_per_s), on_asked_(std::move(on_asked)), now_(std::move(now)) {}
+
+  /// Gives turns for about a millisecond. Returns when to call it again, unless nobody waits.
+  std::optional<Time> serve();
+
+ private:
+  void give_turn(Member& member);
+
+  double link_bytes_per_s_;
+  std::function<void()> on_asked_;
+  std::function<Time()> now_;
+  std::map<Place, Member*> line_;
+  /// Null between turns, and once that member has been destroyed.
+  Member* served_ = nullptr;
+  Clock::duration latest_start_{};
+  std::uint64_t arrivals_ = 0;
+  Time link_free_at_;
+  Time rest_until_;
+};
+
+}  // namespace sightline

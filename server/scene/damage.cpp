@@ -1,0 +1,109 @@
+#include "server/scene/damage.h"
+
+#include "common/mesh_codec.h"
+
+namespace sightline {
+namespace {
+
+/// SQLite's own check of its pages and indexes.
+std::vector<std::string> structural_faults(const sqlite::Database& database) {
+  std::vector<std::string> faults;
+  try {
+    for (sqlite::Statement row(database, "PRAGMA integrity_check(10)"); row.step();) {
+      if (row.bytes(0) != "ok") faults.push_back(fmt::format("its database: {}", row.bytes(0)));
+    }
+  } catch (const sqlite::Locked&) {
+    throw;
+  } catch (const Error&) {
+    faults.emplace_back("its database is malformed");
+  }
+  return faults;
+}
+
+/// The digest of each edit follows from the one before and its request.
+std::optional<std::int64_t> first_altered_edit(const sqlite::Database& database, Digest digest) {
+  sqlite::Statement row(database, "SELECT number, digest, request FROM edits ORDER BY number");
+  while (row.step()) {
+    digest = extended(digest, row.bytes(2));
+    if (digest != static_cast<Digest>(row.integer(1))) return row.integer(0);
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+MeshRow read_mesh_row(CityFile& file, ObjectId id, Level level) {
+  try {
+    std::optional<std::string> encoded = file.find_encoded_mesh(id, level);
+    return encoded ? MeshRow{std::move(*encoded)} : MeshRow{.damage = "is missing"};
+  } catch (const sqlite::Locked&) {
+    throw;
+  } catch (const Error&) {
+    return {.damage = "cannot be read"};
+  }
+}
+
+std::optional<std::string> damage_in(const MeshRow& row, const Object& object, Level level) {
+  const bool is_full = level == Level::kFull;
+  const auto its_mesh = [&](std::string_view fault) {
+    return fmt::format("its {} {}", is_full ? "mesh" : "coarse mesh", fault);
+  };
+  if (!row.damage.empty()) return its_mesh(row.damage);
+  Mesh mesh;
+  try {
+    mesh = decode_mesh(row.encoded);
+  } catch (const Error&) {
+    return its_mesh("is malformed");
+  }
+  const CoarseLevel stated =
+      is_full ? CoarseLevel{object.vertices, object.triangles} : object.coarse.value();
+  if (mesh.vertices.size() != stated.vertices || mesh.triangle_count() != stated.triangles)
+    return its_mesh("is not of the stated size");
+  const Box bounds = mesh.bounds();
+  const Box allowed = object.bounds.grown(is_full ? 0.01 : stated.error_m);
+  if (!allowed.contains(bounds.min) || !allowed.contains(bounds.max))
+    return its_mesh("is not within its bounds");
+  return std::nullopt;
+}
+
+FileCheck check_file(
+    CityFile& file,
+    const std::function<void(const std::string&, std::optional<ObjectId>)>& on_fault) {
+  FileCheck check;
+  const auto report = [&](const std::string& fault, std::optional<ObjectId> id = {}) {
+    ++check.faults;
+    on_fault(fault, id);
+  };
+  for (const std::string& fault : structural_faults(file.database())) report(fault);
+  const Scene scene = file.load_scene();
+  file.load_streets();
+  const Digest written = file.load_history().front();
+
+  // The writer's digest covers the objects that it wrote, and those come first.
+  Digest digest = Digest::kOfNothing;
+  bool is_as_written = file.is_of_version_1();
+  for (std::uint32_t i = 0; i < scene.objects().size(); ++i) {
+    const ObjectId id{i};
+    const Object& object = scene[id];
+    check.objects += object.is_removed ? 0 : 1;
+    digest = extended(digest, file.name(id));
+    for (const Level level : {Level::kFull, Level::kCoarse}) {
+      if (level == Level::kCoarse && !object.coarse) continue;
+      const MeshRow row = read_mesh_row(file, id, level);
+      digest = extended(digest, row.encoded);
+      check.meshes += object.is_removed ? 0 : 1;
+      const std::optional<std::string> damage = damage_in(row, object, level);
+      is_as_written = is_as_written || damage;  // It would only be the same fault again.
+      if (damage && !object.is_removed)
+        report(fmt::format("{}: {}", file.describe(id), *damage), id);
+    }
+    is_as_written = is_as_written || digest == written;
+  }
+  if (!is_as_written) report("a name or a mesh is not as it was written, though each can be read");
+  if (file.is_of_version_1()) return check;
+  if (const auto number = first_altered_edit(file.database(), written))
+    report(fmt::format("the record of edit {} is not as it was written", *number));
+  return check;
+}
+
+}  // namespace sightline

@@ -1,0 +1,38 @@
+// Finding what is wrong inside a .city file that opens.
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string>
+
+#include "server/scene/city_file.h"
+
+namespace sightline {
+
+/// One form of an object as the file has it, not yet checked.
+struct MeshRow {
+  std::string encoded;
+  /// Why it could not be read; empty if it could.
+  std::string damage;
+};
+
+/// Throws only sqlite::Locked.
+MeshRow read_mesh_row(CityFile& file, ObjectId id, Level level);
+
+/// What is wrong with the row, in a few words. Nothing if it decodes, and has the size and the
+/// place that the file gives for that form of `object`.
+std::optional<std::string> damage_in(const MeshRow& row, const Object& object, Level level);
+
+struct FileCheck {
+  std::size_t objects = 0;
+  std::size_t meshes = 0;
+  std::size_t faults = 0;
+};
+
+/// Reads all of the file, and calls `on_fault` with a line for each fault and any object that has
+/// it. Throws Error if the scene itself cannot be loaded.
+FileCheck check_file(
+    CityFile& file,
+    const std::function<void(const std::string& fault, std::optional<ObjectId>)>& on_fault);
+
+}  // namespace sightline

@@ -1,0 +1,40 @@
+#include "server/streaming/tour_guide.h"
+
+#include "common/error.h"
+#include "common/polygon_codec.h"
+#include "server/scene/open_place.h"
+
+namespace sightline {
+
+void TourGuide::ask(const wire::TourRequest& request) {
+  const double length = request.length_m();
+  const double altitude = request.altitude_m();
+  if (!(length > 0 && length <= kMaxTourLengthM))
+    throw Error("a tour of {} m was asked for; ask for up to {} m", length, kMaxTourLengthM);
+  if (!(altitude <= kMaxAltitudeM)) throw Error("a flight may be up to {} m high", kMaxAltitudeM);
+  std::optional<Vec3> eye;
+  if (request.has_wanted_eye()) eye = from_wire(request.wanted_eye(), "the wanted eye");
+
+  const auto search = [=, seed = request.seed(),
+                       city = world_.snapshot](const Checkpoint& checkpoint) {
+    wire::ServerMessage message;
+    wire::Tour& tour = *message.mutable_tour();
+    tour.set_path(encode_path(altitude > 0 ? city->tours().fly(seed, length, altitude, checkpoint)
+                                           : city->tours().walk(seed, length, checkpoint)));
+    if (eye) {
+      *tour.mutable_open_eye() =
+          to_wire(open_place_near(city->scene(), city->info().ground(), *eye, checkpoint));
+    }
+    return message.SerializeAsString();
+  };
+  search_.emplace(world_.workers, account_, Urgency::kNow, search, wake_);
+}
+
+Outgoing TourGuide::answer() {
+  if (!search_ || !search_->is_ready()) return std::nullopt;
+  std::string message = search_->take();
+  search_.reset();
+  return message;
+}
+
+}  // namespace sightline

@@ -1,0 +1,173 @@
+// Two servers behind the shipped HAProxy configuration, with a real Redis.
+#include <nlohmann/json.hpp>
+
+#include <future>
+#include <list>
+
+#include "common/address.h"
+#include "proto/wire.h"
+#include "tests/support/expect.h"
+#include "tests/support/replicas.h"
+#include "tests/support/town.h"
+
+namespace sightline {
+namespace {
+
+/// As a client of an earlier release says it.
+std::string hello_without_heartbeats() {
+  wire::ClientMessage message;
+  message.mutable_hello()->set_version(1);
+  return message.SerializeAsString();
+}
+
+class Replicated : public testing::Test {
+ protected:
+  Outcome edit(const std::string& address, const Command& words) const {
+    return run(Command{"sightline", "edit", address, "--token-file", token} + words);
+  }
+
+  static Command walkers(const Replicas& replicas, int seconds) {
+    return {"sightline-load",        "run",   replicas.address(), "--clients", "40", "--duration",
+            std::to_string(seconds), "--json"};
+  }
+
+  static void await_walkers(const Replicas& replicas) {
+    wait_until([&] {
+      return replicas.metric(1, "sightline_clients") + replicas.metric(2, "sightline_clients") ==
+             40;
+    });
+  }
+
+  TempFolder folder;
+  CityPlan plan = small_city("old-town", 0.15);
+  std::string scene = write_city(plan, folder / "town.city");
+  std::string token = folder.write("token", "secret");
+  Command editable{"--admin-token-file", token};
+};
+
+TEST_F(Replicated, ReplicasAgreeAndOutliveRedis) {
+  const Replicas replicas(scene);
+  const auto remove = [&](int first) {
+    for (int i = first; i < first + 5; ++i)
+      replicas.edit({"remove", plan.buildings[i].name}).require_success();
+  };
+  auto others = std::async(std::launch::async, remove, 5);
+  remove(0);
+  others.get();
+  for (const int n : {1, 2})
+    wait_until([&] { return replicas.metric(n, "sightline_scene_revision") == 10; });
+  const auto objects_in = [](const std::string& file) {
+    return run({"sightline", "info", file, "--objects"}).require_success().out;
+  };
+  EXPECT_EQ(objects_in(replicas.folder / "replica1.city"),
+            objects_in(replicas.folder / "replica2.city"));
+
+  replicas.kill("redis");
+  const Outcome refused = replicas.edit({"remove", plan.buildings[10].name});
+  EXPECT_EQ(refused.status, 1);
+  EXPECT_THAT(refused.err, testing::AllOf(HasSubstr("edits are refused"), HasSubstr("Redis")));
+  EXPECT_EQ(run({"sightline-load", "run", replicas.address(), "--clients", "4", "--duration", "2",
+                 "--json"})
+                .json()["failed"],
+            0);
+
+  // A Redis that has lost everything is filled again, so a replica that joins late catches up.
+  Process redis({"redis-server", "--bind", "127.0.0.1", "--port", replicas.redis_port, "--save", "",
+                 "--dir", folder.path()});
+  wait_until([&] { return redis.out().find("Ready to accept") != std::string::npos; });
+  EXPECT_EQ(replicas.edit({"move", plan.buildings[10].name, "1,0,0", "--json"}).json()["revision"],
+            11);
+  const Command joining{"--redis", "redis://127.0.0.1:" + replicas.redis_port};
+  ServerProcess(scene, joining).stop().require_success();
+  wait_until([&] { return replicas.metric(1, "sightline_scene_revision") == 11; });
+  EXPECT_EQ(objects_in(scene), objects_in(replicas.folder / "replica1.city"));
+
+  // One that was edited on its own must not mix its edits with theirs.
+  const std::string stray = write_city(plan, folder / "stray.city");
+  edit(ServerProcess(stray, editable).address(), {"remove", plan.buildings[20].name})
+      .require_success();
+  EXPECT_THAT(
+      edit(ServerProcess(stray, editable + joining).address(), {"remove", plan.buildings[21].name})
+          .err,
+      HasSubstr("differ at edit"));
+}
+
+TEST_F(Replicated, WalkersSurviveTheDeathOfAReplica) {
+  const Replicas replicas(scene);
+  Process load(walkers(replicas, 8));
+  await_walkers(replicas);
+  replicas.edit({"remove", plan.buildings[0].name}).require_success();
+  wait_until([&] { return replicas.metric(2, "sightline_scene_revision") == 1; });
+  replicas.kill("replica1");
+  const auto result = load.wait().json();
+  EXPECT_EQ(result["failed"], 0);
+  EXPECT_GE(result["reconnects"], 10);
+  EXPECT_LT(result["resent_fraction"], 0.05);
+}
+
+/// Two of the clients ask for no heartbeats, so only HAProxy can free the one that is stuck.
+TEST_F(Replicated, WalkersLeaveAReplicaThatIsStopped) {
+  const Replicas replicas(scene);
+  Process load(walkers(replicas, 3000));
+  await_walkers(replicas);
+  std::array<std::optional<RawSocket>, 2> old_clients;
+  for (auto& socket : old_clients) {
+    socket.emplace(RawSocket::connect_to(Address::parse(replicas.address()).port));
+    socket->write_frame(hello_without_heartbeats());
+    socket->read_frame();
+  }
+  replicas.kill("replica1", SIGSTOP);
+  wait_until([&] { return replicas.metric(2, "sightline_clients") == 41; });
+  wait_until([&] { return old_clients[0]->has_input() != old_clients[1]->has_input(); });
+  replicas.kill("replica1");
+  std::this_thread::sleep_for(std::chrono::seconds(2));
+  const auto result = load.stop(SIGINT).json();
+  EXPECT_EQ(result["failed"], 0);
+  EXPECT_GE(result["reconnects"], 10);
+}
+
+TEST_F(Replicated, AReplicaThatDrainsSaysGoodbyeToEveryClientItself) {
+  const Replicas replicas(scene);
+  std::list<RawSocket> clients;
+  for (int i = 0; i < 400; ++i) {
+    clients.push_back(RawSocket::connect_to(Address::parse(replicas.address()).port));
+    clients.back().write_frame(hello_without_heartbeats());
+    clients.back().read_frame();
+  }
+  const auto leaving = static_cast<std::size_t>(replicas.metric(1, "sightline_clients"));
+  ASSERT_GT(leaving, 100);
+  replicas.kill("replica1", SIGTERM);
+  std::size_t goodbyes = 0;
+  wait_until([&] {
+    std::erase_if(clients, [&](const RawSocket& client) {
+      if (!client.has_input()) return false;
+      goodbyes += client.read_to_end().find("shutting down") != std::string::npos ? 1 : 0;
+      return true;
+    });
+    return 400 - clients.size() >= leaving;
+  });
+  EXPECT_EQ(goodbyes, leaving);
+}
+
+TEST_F(Replicated, ATrimmedLogStopsOnlyAReplicaThatNeedsWhatIsGone) {
+  const Replicas replicas(scene);
+  for (int i = 0; i < 3; ++i) replicas.edit({"remove", plan.buildings[i].name}).require_success();
+  const Command late = editable + Command{"--redis", "redis://127.0.0.1:" + replicas.redis_port};
+  const Command redis{"redis-cli", "-h", "127.0.0.1", "-p", replicas.redis_port};
+  const std::string stream(
+      split(run(redis + Command{"KEYS", "*"}).require_success().out, '\n').front());
+  int revision = 3;
+  for (const char* kept : {"1", "0"}) {
+    for (const int n : {1, 2})
+      wait_until([&] { return replicas.metric(n, "sightline_scene_revision") == revision; });
+    run(redis + Command{"XTRIM", stream, "MAXLEN", kept}).require_success();
+    EXPECT_THAT(edit(ServerProcess(scene, late).address(), {"remove", plan.buildings[9].name}).err,
+                HasSubstr("needs edit 1, which has been trimmed"));
+    EXPECT_EQ(replicas.edit({"remove", plan.buildings[revision].name, "--json"}).json()["revision"],
+              revision + 1);
+    ++revision;
+  }
+}
+
+}  // namespace
+}  // namespace sightline

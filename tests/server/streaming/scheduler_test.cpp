@@ -1,0 +1,109 @@
+#include <future>
+#include <list>
+
+#include "server/net/worker_pool.h"
+#include "server/streaming/scheduler.h"
+#include "tests/support/expect.h"
+
+namespace sightline {
+namespace {
+
+using namespace std::chrono_literals;
+
+/// One real worker, on a clock that only the work moves.
+class SchedulerTest : public testing::Test {
+ protected:
+  /// Its name is logged for each millisecond that it works.
+  Errand<int>& start(char name, int milliseconds, const Account& payer = {}) {
+    const auto work = [=, this](const Checkpoint& checkpoint) {
+      for (int i = 0; i < milliseconds; ++i, checkpoint()) {
+        log += name;
+        now = now.load() + 1ms;
+      }
+      return milliseconds;
+    };
+    return errands.emplace_back(scheduler, payer, Urgency::kNow, work, [] {});
+  }
+
+  void run_one_at_home() {
+    std::unique_lock lock(mutex);
+    ASSERT_TRUE(posted.wait_for(lock, 1min, [this] { return !home.empty(); }));
+    const Scheduler::Task task = std::move(home.front());
+    home.pop_front();
+    lock.unlock();
+    task();
+  }
+
+  void finish(const Errand<int>& errand) {
+    while (!errand.is_ready() && !HasFailure()) run_one_at_home();
+  }
+
+  std::string log;
+  std::atomic<Time> now = Time{} + 1h;
+  std::mutex mutex;
+  std::condition_variable posted;
+  std::deque<Scheduler::Task> home;
+  Scheduler scheduler{
+      {.post_to_worker = [this](Scheduler::Task task) { pool.post(std::move(task)); },
+       .post_home =
+           [this](Scheduler::Task task) {
+             const std::scoped_lock lock(mutex);
+             home.push_back(std::move(task));
+             posted.notify_one();
+           },
+       .pause = [this](const auto& on_paused) { return pool.pause(on_paused); },
+       .now = [this] { return now.load(); }}};
+  WorkerPool pool{1};
+  std::list<Errand<int>> errands;
+};
+
+TEST_F(SchedulerTest, ANewcomerWaitsForOneSliceOfALongJobAndNoMore) {
+  Errand<int>& flier = start('f', 1000);
+  for (int slice = 0; slice < 50; ++slice) run_one_at_home();
+  finish(start('n', 25));
+  finish(flier);
+  EXPECT_EQ(flier.take(), 1000);
+  EXPECT_EQ(log, std::string(510, 'f') + std::string(25, 'n') + std::string(490, 'f'));
+}
+
+TEST_F(SchedulerTest, HeavyClientsShareEquallyHoweverManyJobsEachHas) {
+  const Account greedy;
+  for (int i = 0; i < 6; ++i) start('g', 1000, greedy);
+  finish(start('m', 1000));
+  errands.clear();
+  run_one_at_home();
+  EXPECT_THAT(std::ranges::count(log.substr(0, log.rfind('m')), 'g'),
+              testing::AllOf(testing::Gt(950), testing::Lt(1050)));
+}
+
+TEST_F(SchedulerTest, LightClientsCannotShutOutAHeavyOne) {
+  const Errand<int>& flier = start('f', 1000);
+  int walkers = 0;
+  for (; !flier.is_ready() && walkers < 2000; walkers += 2) {
+    const Errand<int>& first = start('w', 5);
+    start('w', 5);
+    finish(first);
+  }
+  EXPECT_TRUE(flier.is_ready());
+  EXPECT_GT(walkers, 500);
+}
+
+TEST_F(SchedulerTest, AnAbandonedJobEndsAtItsNextCheckpointWhetherRunningOrPaused) {
+  for (const char name : {'a', 'b', 'c'}) start(name, 1'000'000);
+  for (int slice = 0; slice < 40; ++slice) run_one_at_home();
+  errands.clear();
+  finish(start('n', 1));
+  EXPECT_EQ(scheduler.cancelled_count(), 3);
+  EXPECT_LE(log.size(), 411);
+}
+
+TEST_F(SchedulerTest, MoreLongJobsThanMayBePausedAllFinish) {
+  for (unsigned i = 0; i < 4 * Scheduler::kPausedEach; ++i) start('f', 300);
+  for (Errand<int>& errand : errands) {
+    finish(errand);
+    EXPECT_EQ(errand.take(), 300);
+  }
+}
+
+}  // namespace
+}  // namespace sightline
