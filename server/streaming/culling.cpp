@@ -25,10 +25,13 @@ std::string Culling::to_string() const {
 IdSet Culling::select(const Scene& scene, const Visibility& visibility, const ViewRegion& region,
                       Urgency urgency, const Checkpoint& checkpoint) const {
   if (const auto* near = std::get_if<Neighbourhood>(&region)) {
-    // An urgent set decides what is sent, and to cut it short would cost far more than it saves.
-    const bool is_urgent = urgency != Urgency::kOptional;
-    return visibility.epsilon_pvs(*near, is_urgent ? Time::max() : Clock::now() + instant_budget,
-                                  checkpoint);
+    // An urgent set decides what is sent, so to cut it short costs far more than it saves. But one
+    // that is still going after a second has found that little is hidden.
+    const Clock::duration budget =
+        urgency == Urgency::kOptional
+            ? instant_budget
+            : std::max<Clock::duration>(instant_budget, std::chrono::seconds(1));
+    return visibility.epsilon_pvs(*near, Clock::now() + budget, checkpoint);
   }
   const auto& cell = std::get<Viewcell>(region);
   if (method == Method::kRadius) return scene.near(plan(cell), radius_m);

@@ -51,7 +51,7 @@ class Scheduler {
   static constexpr auto kSlice = std::chrono::milliseconds(10);
   /// A paused job keeps a thread and its memory. Past this many for each worker, long jobs wait for
   /// others to finish before they begin.
-  static constexpr unsigned kPausedEach = 8;
+  static constexpr unsigned kPausedEach = 2;
 
   struct Threads {
     unsigned workers = 1;

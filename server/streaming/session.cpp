@@ -112,6 +112,17 @@ std::size_t Session::affordable_cells() const {
                   kCellsAtACorner);
 }
 
+/// Whether the eye's own view will take many seconds to send. To compute others meanwhile would
+/// only slow it down.
+bool Session::lacks_much() const {
+  constexpr std::size_t kManyObjects = 50'000;
+  const auto lacks_many = [](const Consignment& set) {
+    return set.unsent && set.unsent->size() > kManyObjects;
+  };
+  return lacks_many(instant_.consignment()) ||
+         (!cells_.empty() && lacks_many(cells_.front().consignment));
+}
+
 std::unique_ptr<PvsService::Ticket> Session::ticket_for(const Viewcell& box, Urgency urgency) {
   return std::make_unique<PvsService::Ticket>(world_.visibility, box, urgency, wake_, account_);
 }
@@ -119,7 +130,8 @@ std::unique_ptr<PvsService::Ticket> Session::ticket_for(const Viewcell& box, Urg
 /// A step into a neighbour keeps four or six of the nine cells, and adds five or three.
 void Session::replan(Time now) {
   std::vector<Viewcell> planned = planner_->plan(motion_);
-  planned.resize(std::min(planned.size(), affordable_cells()));
+  is_prefetch_postponed_ = lacks_much();
+  planned.resize(is_prefetch_postponed_ ? 1 : std::min(planned.size(), affordable_cells()));
   const bool has_crossed = cells_.empty() || cells_.front().box != planned.front();
   const std::ptrdiff_t long_retired = std::ssize(retired_);
   std::ranges::move(std::exchange(cells_, {}), std::back_inserter(retired_));
@@ -223,12 +235,10 @@ Outgoing Session::stream(Time now) {
   // Nothing may take the link from the eye's own view, even while that is still being computed.
   if (cells_.empty() || instant_.is_awaited()) return std::nullopt;
   const auto stops_at = [&](const Outgoing& message) { return message || courier_->awaits_disk(); };
+  if (const IdSet* ids = cells_.front().ids()) set_bytes_ = ids->size() * sizeof(ObjectId);
+  if (cells_.size() > affordable_cells() || is_prefetch_postponed_ != lacks_much()) replan(now);
   if (instant_.answered_region().bounds().overlaps(cells_.front().box)) {
     if (Outgoing message = deliver(instant_.consignment()); stops_at(message)) return message;
-  }
-  if (const IdSet* ids = cells_.front().ids()) {
-    set_bytes_ = ids->size() * sizeof(ObjectId);
-    if (cells_.size() > affordable_cells()) replan(now);
   }
   Cell& own = cells_.front();
   if (own.handle == 0 && own.ids() == nullptr) return std::nullopt;

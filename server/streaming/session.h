@@ -60,6 +60,7 @@ class Session {
   void replan(Time now);
   Urgency urgency_of_jump(Time now);
   std::size_t affordable_cells() const;
+  bool lacks_much() const;
   std::unique_ptr<PvsService::Ticket> ticket_for(const Viewcell& box, Urgency urgency);
   std::vector<const IdSet*> covering_sets(const Box& box) const;
 
@@ -104,6 +105,7 @@ class Session {
   std::uint32_t last_handle_ = 0;
   /// Of the newest set for the eye's cell. Its neighbours' are much the same.
   std::size_t set_bytes_ = 0;
+  bool is_prefetch_postponed_ = false;
   /// The budget has no room for more prefetch until the eye changes cell.
   bool is_full_ = false;
 };
