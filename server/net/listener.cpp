@@ -30,11 +30,12 @@ Address to_address(const tcp::endpoint& endpoint) {
 }
 
 Listener::Listener(asio::io_context& network, const Address& address, const char* flag,
-                   Accept on_accept)
+                   Accept on_accept, Pace pace)
     : acceptor_(listen_on(network, address, flag)),
       endpoint_(acceptor_.local_endpoint()),
       pause_(network),
-      on_accept_(std::move(on_accept)) {
+      on_accept_(std::move(on_accept)),
+      pace_(std::move(pace)) {
   accept_next();
 }
 
@@ -43,7 +44,7 @@ void Listener::accept_next() {
     if (!acceptor_.is_open()) return;
     if (!error) {
       on_accept_(std::move(socket));
-      return accept_next();
+      return pace_ ? pace_([this] { accept_next(); }) : accept_next();
     }
     // Out of file descriptors, most likely: to try again at once would only spin.
     spdlog::warn("cannot accept a connection: {}", error.message());

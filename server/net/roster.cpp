@@ -11,6 +11,9 @@ namespace asio = boost::asio;
 using boost::system::error_code;
 using namespace std::chrono_literals;
 
+/// A little of what it will cost the network thread to send one its first view.
+constexpr auto kCostOfANewcomer = 200us;
+
 struct Roster::Departure {
   const ServedCity* city;
   std::string reason;
@@ -22,7 +25,19 @@ struct Roster::Departure {
 Roster::Roster(asio::io_context& network, const ServerSettings& settings)
     : network_(network),
       host_{settings, {settings.link_bytes_per_s, [this] { serve_turns_soon(); }}},
-      turn_timer_(network) {}
+      turn_timer_(network),
+      door_(
+          host_.turns,
+          [this] {
+            std::exchange(open_door_, {})();
+            return std::size_t{0};
+          },
+          kCostOfANewcomer) {}
+
+void Roster::await_room(std::function<void()> open_door) {
+  open_door_ = std::move(open_door);
+  door_.ask();
+}
 
 void Roster::serve_turns_soon() {
   if (std::exchange(is_serving_soon_, true)) return;
@@ -57,7 +72,7 @@ void Roster::admit(asio::ip::tcp::socket socket) {
       [this, entry] {
         ((*entry)->city() == nullptr ? strangers_ : greeted_).erase(entry);
         host_.traffic.strangers = strangers_.size();
-        if (greeted_.empty()) turn_timer_.cancel();
+        if (greeted_.empty() && turn_timer_.cancel() > 0) serve_turns_soon();  // For the door.
       });
 }
 

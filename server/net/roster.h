@@ -17,6 +17,10 @@ class Roster {
 
   void admit(boost::asio::ip::tcp::socket socket);
 
+  /// Calls `open_door` when the next may be admitted. The door takes turns with the clients, so a
+  /// server that is overloaded keeps newcomers waiting, and those who are in walk on.
+  void await_room(std::function<void()> open_door);
+
   /// As Peer::refresh().
   void refresh(const ServedCity& city, const IdSet& removed);
 
@@ -37,6 +41,8 @@ class Roster {
   Host host_;
   bool is_serving_soon_ = false;
   boost::asio::steady_timer turn_timer_;
+  std::function<void()> open_door_;
+  Turns::Member door_;
   Peers strangers_;  // The oldest first.
   Peers greeted_;
 };

@@ -40,8 +40,10 @@ class Server::Core {
       : path_(std::move(path)),
         settings_(std::move(settings)),
         city_(std::make_unique<ServedCity>(network_, path_, settings_)),
-        listener_(network_, settings_.listen, "--listen",
-                  [this](tcp::socket socket) { roster_.admit(std::move(socket)); }) {
+        listener_(
+            network_, settings_.listen, "--listen",
+            [this](tcp::socket socket) { roster_.admit(std::move(socket)); },
+            std::bind_front(&Roster::await_room, &roster_)) {
     announce_city();
     if (!listener_.is_loopback() && !settings_.access.tls) {
       spdlog::warn(

@@ -47,7 +47,7 @@ void Turns::give_turn(Member& member) {
   link_free_at_ = std::max(link_free_at_, ended - kLinkBurst) + on_link;
   if (std::exchange(served_, nullptr) == nullptr) return;
   member.account_.charge(on_thread, ended);
-  member.start_ += on_thread + on_link;
+  member.start_ += on_thread + on_link + member.surcharge_;
   if (member.place_) {  // It asked again before it had paid for this turn.
     line_.erase(*std::exchange(member.place_, std::nullopt));
     member.ask();

@@ -23,8 +23,9 @@ class Turns {
   class Member {
    public:
     /// `take_turn` sends at most one message, and returns its size. It may destroy this.
-    Member(Turns& turns, std::function<std::size_t()> take_turn)
-        : turns_(turns), take_turn_(std::move(take_turn)) {}
+    /// Each turn costs `surcharge` more than it takes.
+    Member(Turns& turns, std::function<std::size_t()> take_turn, Clock::duration surcharge = {})
+        : turns_(turns), take_turn_(std::move(take_turn)), surcharge_(surcharge) {}
     ~Member();
     Member(const Member&) = delete;
     Member& operator=(const Member&) = delete;
@@ -37,6 +38,7 @@ class Turns {
 
     Turns& turns_;
     std::function<std::size_t()> take_turn_;
+    Clock::duration surcharge_;
     Account account_;
     /// Where its next turn may begin, on the line's own clock.
     Clock::duration start_{};
