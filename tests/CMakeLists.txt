@@ -4,7 +4,7 @@ find_package(rapidcheck REQUIRED)
 include(GoogleTest)
 
 sightline_library(test_support
-  SOURCES support/files.cpp support/process.cpp support/town.cpp
+  SOURCES support/files.cpp support/process.cpp support/scan.cpp support/town.cpp
   PUBLIC sightline::import sightline::verify GTest::gmock nlohmann_json::nlohmann_json)
 target_compile_definitions(sightline_test_support PRIVATE
   SIGHTLINE_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
@@ -28,7 +28,7 @@ endfunction()
 sightline_tests(common PATTERNS common/*.cpp LIBRARIES rapidcheck)
 sightline_tests(server PATTERNS server/*.cpp
   LIBRARIES sightline::client sightline::net sightline::readers sightline::sampling hwy::hwy
-            rapidcheck)
+            meshoptimizer::meshoptimizer PkgConfig::draco rapidcheck ZLIB::ZLIB)
 sightline_tests(client PATTERNS client/*.cpp LIBRARIES sightline::load sightline::viewer sightline::proto)
 sightline_tests(e2e PATTERNS e2e/*.cpp LIBRARIES sightline::edit)
 add_dependencies(server_tests sightline)

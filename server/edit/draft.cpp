@@ -144,7 +144,8 @@ ObjectRecord Draft::erase(ObjectId id) {
 /// the bottom of the city.
 double Draft::ground_under(const Rect& area) const {
   if (!plan(land_).contains(area.min) || !plan(land_).contains(area.max)) return land_.min.z;
-  if (const auto& terrain = before_.info().terrain) return terrain->range_over(area).first;
+  if (const Terrain* terrain = before_.info().drawn_ground().terrain)
+    return terrain->range_over(area).first;
   double lowest = before_.info().ground_z;
   for (const ObjectId id : before_.scene().near(area, 0)) {
     const Object& object = before_.scene()[id];

@@ -4,6 +4,7 @@
 
 #include <map>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -60,6 +61,13 @@ struct Building {
   double ground = 0;
 };
 
+/// A stretch of upright wall that is opaque from the ground to `top`.
+struct WallSpan {
+  Vec2 from;
+  Vec2 to;
+  double top = 0;
+};
+
 /// An object that comes as triangles.
 struct Model {
   std::string name;
@@ -72,6 +80,14 @@ struct Model {
   bool may_simplify = true;
   /// As in ObjectRecord.
   std::vector<std::uint32_t> shells;
+  std::string attributes;
+  /// Whether the source says what it is. Otherwise it may be buildings and ground in one.
+  bool is_classified = false;
+  /// Whether the source says that it is one thing. It is then split only if it has too many
+  /// triangles.
+  bool is_one_feature = false;
+  /// Its own walls that occluders depend on, whether they are its occluders or a neighbour's.
+  std::vector<WallSpan> walls;
 };
 
 struct Tree {
@@ -104,7 +120,7 @@ struct CityPlan {
   std::vector<Building> buildings;
   std::vector<Tree> trees;
   std::vector<Model> models;
-  /// How far below `info.ground_z` the ground is drawn, so as to pass under all the models.
+  /// How far below `info.ground_z` level ground is drawn, so as to pass under the models' own.
   double ground_drop = 0;
   /// What lies outside this is not added; it is empty if there is no such limit.
   Polygon district;
@@ -115,6 +131,8 @@ struct CityPlan {
   std::vector<Path> streets;
   /// What was repaired, guessed or skipped, and how many times.
   std::map<std::string, std::size_t> notes;
+  /// What the user must hear of, because the city is probably not as they meant it.
+  std::set<std::string> warnings;
 
   /// Repairs and snaps the footprints. False, with a note of why, if the building cannot be used.
   bool repair(Building& building);
@@ -127,6 +145,7 @@ struct CityPlan {
 
   void credit(const std::string& source);
 
+  Ground drawn_ground() const { return {info.ground_z - ground_drop, info.drawn_ground().terrain}; }
   bool is_in_district(const Vec2& p) const;
   Rect bounds() const;
 };

@@ -8,6 +8,8 @@
 #include "server/import/mesh/terrain_mesh.h"
 #include "server/import/mesh/tree_mesh.h"
 #include "server/import/models/coarse_model.h"
+#include "server/import/models/model_envelope.h"
+#include "server/import/seating.h"
 
 namespace sightline {
 namespace {
@@ -66,7 +68,7 @@ ObjectRecord ObjectBuilder::building(std::size_t index) const {
 }
 
 ObjectRecord ObjectBuilder::tree(const Tree& tree) const {
-  const double ground = plan_.info.ground().height_at(tree.position) - plan_.ground_drop;
+  const double ground = plan_.drawn_ground().height_at(tree.position);
   ObjectRecord record =
       to_record(tree.name, ObjectKind::kTree, tree_mesh(tree, ground, Level::kFull));
   add_coarse_form(record, tree_mesh(tree, ground, Level::kCoarse), kTreeErrorM);
@@ -88,8 +90,8 @@ ObjectRecord ObjectBuilder::tile(const GroundTile& tile) const {
     return record;
   }
   // Both levels have the same triangles for the land itself, so any two tiles fit.
-  const Terrain& terrain = *plan_.info.terrain;
-  const double floor_z = plan_.info.ground_z - 10;
+  const Terrain& terrain = *plan_.drawn_ground().terrain;
+  const double floor_z = plan_.info.ground_z - kTerrainWallM;
   // Open country is a patchwork, or nothing on it would show distance or speed.
   const Paint field = paint.shaded(tile.patches.empty() ? Random(name).between(0.9, 1.12) : 1);
   const Mesh land = terrain_mesh(terrain, tile.area, field, floor_z);
@@ -104,11 +106,14 @@ ObjectRecord ObjectBuilder::tile(const GroundTile& tile) const {
 
 ObjectRecord ObjectBuilder::model(const Model& model) {
   ObjectRecord record = to_record(model.name, model.kind, model.mesh);
-  record.object.envelope = envelope_of(model.mesh);
   record.object.occluders = model.occluders;
   record.shells = model.shells;
-  const CoarseForm coarse = coarse_model(model);
+  record.attributes = model.attributes;
+  CoarseForm coarse = coarse_model(model);
   add_coarse_form(record, coarse.mesh, coarse.error_m);
+  if (!record.object.coarse) coarse.mesh = {};
+  coarse.mesh.append(model.mesh);
+  record.object.envelope = model_envelope(coarse.mesh);
   return record;
 }
 

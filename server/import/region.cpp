@@ -237,6 +237,13 @@ Region Region::shrunk(double margin) const {
   return Region(own(GEOSGeom_setPrecision_r(geos(), inner.get(), kGridSize, 0)));
 }
 
+Region Region::simplified_inwards(double tolerance) const {
+  const Geometry inner = own(GEOSBuffer_r(geos(), geometry_.get(), -tolerance * kGridPerMetre, 2));
+  const Geometry simple =
+      own(GEOSTopologyPreserveSimplify_r(geos(), inner.get(), tolerance * kGridPerMetre));
+  return Region(own(GEOSGeom_setPrecision_r(geos(), simple.get(), kGridSize, 0)));
+}
+
 double Region::area() const {
   double square_mm = 0;
   GEOSArea_r(geos(), geometry_.get(), &square_mm);

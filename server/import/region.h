@@ -37,6 +37,9 @@ class Region {
   Region intersection(const Region& other) const;
   Region minus(const Region& other) const;
   Region shrunk(double margin) const;
+  /// With fewer corners, and within about twice `tolerance` of its old outline, but nowhere outside
+  /// it.
+  Region simplified_inwards(double tolerance) const;
   double area() const;
   std::vector<Polygon> polygons() const;
   std::vector<Triangle> triangles() const;

@@ -7,6 +7,9 @@ namespace sightline {
 /// The size of a tile of ground. A terrain's extent is a whole number of them.
 constexpr double kTileSizeM = 100;
 
+/// How far the wall round a terrain goes below its lowest point.
+constexpr double kTerrainWallM = 10;
+
 /// A flat terrain that covers `area`, with samples about `spacing` apart, or further if there would
 /// be too many. Throws Error if even the widest spacing gives too many.
 Terrain lattice_over(const Rect& area, double spacing);

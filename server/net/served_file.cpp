@@ -76,10 +76,12 @@ Encoded ServedFile::replace(const Snapshot& city, FormOf form) {
   const Object& object = city.scene()[form.id];
   const Level other = form.level() == Level::kFull ? Level::kCoarse : Level::kFull;
   const MeshRow row = object.coarse ? read_mesh_row(file_, form.id, other) : MeshRow{};
-  const Mesh mesh =
-      object.coarse && !damage_in(row, object, other)
-          ? decode_mesh(row.encoded)
-          : stand_in_for(object, city.info().ground(), file_.may_be_in_a_shell(form.id));
+  const Mesh mesh = object.coarse && !damage_in(row, object, other)
+                        ? decode_mesh(row.encoded)
+                        : stand_in_for(object,
+                                       object.occluders.empty() ? city.info().ground()
+                                                                : city.info().drawn_ground(),
+                                       file_.may_be_in_a_shell(form.id));
   return {encode_mesh(mesh),
           static_cast<std::uint32_t>(memory_cost(mesh.vertices.size(), mesh.triangle_count()))};
 }

@@ -104,8 +104,12 @@ ObjectRecord CityEditor::record(ObjectId id, const Object& object) {
   const auto mesh_at = [&](Level level) {
     return mesh.with(index_of(id), static_cast<int>(level)).only_value().value_or("");
   };
-  ObjectRecord record{name.with(index_of(id)).only_value().value_or(""), object,
-                      mesh_at(Level::kFull), mesh_at(Level::kCoarse)};
+  ObjectRecord record{name.with(index_of(id)).only_value().value_or(""),
+                      object,
+                      mesh_at(Level::kFull),
+                      mesh_at(Level::kCoarse),
+                      {},
+                      attributes_in(database_, id)};
   sqlite::Statement shells(database_, "SELECT shell FROM shells WHERE object = ? ORDER BY shell");
   for (shells.with(index_of(id)); shells.step();)
     record.shells.push_back(static_cast<std::uint32_t>(shells.integer(0)));

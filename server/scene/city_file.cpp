@@ -5,6 +5,7 @@
 #include "common/error.h"
 #include "common/mesh_codec.h"
 #include "common/polygon_codec.h"
+#include "server/scene/object_rows.h"
 
 namespace sightline {
 namespace {
@@ -118,9 +119,15 @@ CityFile::CityFile(const std::filesystem::path& path)
 
   is_version_1_ = is_version_1(database_);
   if (is_version_1_) return;
-  sqlite::Statement terrain(database_, "SELECT heights FROM terrain");
-  if (terrain.step())
-    info_.terrain = std::make_shared<const Terrain>(decoded(Terrain::decode, terrain.bytes(0)));
+  for (sqlite::Statement terrain(database_, "SELECT heights FROM terrain ORDER BY rowid");
+       terrain.step();) {
+    (info_.terrain ? info_.underlay : info_.terrain) =
+        std::make_shared<const Terrain>(decoded(Terrain::decode, terrain.bytes(0)));
+  }
+  if (sqlite::Statement(database_, "PRAGMA user_version").only_value() == "2") return;
+  if (const auto feature = sqlite::Statement(database_, "SELECT feature FROM needs").only_value())
+    throw Error("{}: needs '{}', which this release does not have; upgrade Sightline", path_,
+                *feature);
 }
 
 void CityFile::fail(std::string_view damage) const {
@@ -183,7 +190,8 @@ Scene CityFile::load_scene() const {
     if (owner >= objects.size()) fail("a prism belongs to no object");
     if (!in_range({prism.rise, prism.top})) fail("a prism is out of range");
     if (objects[owner].is_removed) continue;
-    const bool occludes = row.integer(1) == static_cast<int>(PrismRole::kOccluder);
+    prism.is_wall = row.integer(1) == static_cast<int>(PrismRole::kWall);
+    const bool occludes = prism.is_wall || row.integer(1) == static_cast<int>(PrismRole::kOccluder);
     (occludes ? objects[owner].occluders : objects[owner].envelope).push_back(std::move(prism));
   }
   return Scene(std::move(objects));
@@ -231,6 +239,10 @@ std::string CityFile::name(ObjectId id) {
   std::optional<std::string> name = select_name_.with(index_of(id)).only_value();
   if (!name) fail(fmt::format("object {} is missing", index_of(id)));
   return std::move(*name);
+}
+
+std::string CityFile::attributes(ObjectId id) const {
+  return attributes_in(database_, id);
 }
 
 std::optional<std::string> CityFile::find_encoded_mesh(ObjectId id, Level level) {

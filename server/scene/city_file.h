@@ -37,6 +37,8 @@ class CityFile {
   sqlite::Transaction hold() const { return sqlite::Transaction(database_); }
 
   std::string name(ObjectId id);
+  /// What its source says of it, as a JSON object; or empty.
+  std::string attributes(ObjectId id) const;
   /// As it is sent; see common/mesh_codec.h.
   std::string encoded_mesh(ObjectId id, Level level = Level::kFull);
   std::optional<std::string> find_encoded_mesh(ObjectId id, Level level);

@@ -15,14 +15,14 @@ constexpr std::uint32_t kCityApplicationId = 0x534c4359;
 
 /// In SQLite's user_version. A new version must still read the old ones, and needs a fixture in
 /// tests/fixtures.
-constexpr std::uint32_t kCityFormatVersion = 2;
+constexpr std::uint32_t kCityFormatVersion = 3;
 
 /// Where SQLite keeps what it needs to undo an edit that is under way.
 inline std::filesystem::path journal_of(const std::filesystem::path& city) {
   return city.string() + "-journal";
 }
 
-enum class PrismRole { kOccluder = 0, kEnvelope = 1 };
+enum class PrismRole { kOccluder = 0, kEnvelope = 1, kWall = 2 };
 
 /// What a file says of the city as a whole.
 struct CityInfo {
@@ -33,8 +33,13 @@ struct CityInfo {
   /// The height of the ground; of its lowest point, if there is a terrain.
   double ground_z = 0;
   std::shared_ptr<const Terrain> terrain;
+  /// Where models bring ground of their own, `terrain` follows that, and this is drawn beneath it.
+  std::shared_ptr<const Terrain> underlay;
 
+  /// What people stand on.
   Ground ground() const { return {ground_z, terrain.get()}; }
+  /// What no ray passes through, and occluders reach down to.
+  Ground drawn_ground() const { return {ground_z, underlay ? underlay.get() : terrain.get()}; }
 };
 
 }  // namespace sightline

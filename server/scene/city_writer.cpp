@@ -46,6 +46,11 @@ CREATE TABLE shells (
   object INTEGER NOT NULL REFERENCES objects,
   shell INTEGER NOT NULL,
   PRIMARY KEY (object, shell)) WITHOUT ROWID;
+CREATE TABLE attributes (
+  object INTEGER PRIMARY KEY REFERENCES objects,
+  json TEXT NOT NULL);
+CREATE TABLE needs (
+  feature TEXT NOT NULL);
 CREATE TABLE removals (
   object INTEGER PRIMARY KEY REFERENCES objects);
 CREATE TABLE edits (
@@ -87,10 +92,12 @@ void CityWriter::commit(const CityInfo& info) {
   sqlite::Statement(database_, "INSERT INTO info VALUES (?, ?, ?, ?)")
       .with(info.crs, info.attribution, to_grid(info.ground_z), static_cast<std::int64_t>(digest_))
       .step();
-  if (info.terrain)
-    sqlite::Statement(database_, "INSERT INTO terrain VALUES (?)")
-        .with(sqlite::Blob{info.terrain->encode()})
-        .step();
+  for (const auto& terrain : {info.terrain, info.underlay}) {
+    if (terrain)
+      sqlite::Statement(database_, "INSERT INTO terrain VALUES (?)")
+          .with(sqlite::Blob{terrain->encode()})
+          .step();
+  }
   database_.execute("CREATE INDEX names ON objects (name); COMMIT");
   // An unfinished edit of the old file must not be undone in the new one.
   std::error_code absent;

@@ -17,6 +17,9 @@ struct Prism {
   double top = 0;
   /// The gradient of the top.
   Vec2 rise{0};
+  /// Only its sides are opaque. Its one ring then runs along some walls and back, and encloses
+  /// nothing.
+  bool is_wall = false;
 
   bool is_level() const { return rise == Vec2(0); }
   double top_at(const Vec2& p) const {
@@ -31,8 +34,14 @@ struct Prism {
   }
 };
 
-/// A prism that stands on the ground and lies wholly inside drawn, opaque geometry.
+/// A prism that stands on the ground and lies wholly inside drawn, opaque geometry; or a chain of
+/// walls.
 using Occluder = Prism;
+
+/// A drawn wall is this near to its occluder, in plan, as its corners are rounded to the grid. To
+/// move a wall is to move the eye and the target the other way, so regions and envelopes grow by as
+/// much.
+constexpr double kWallToleranceM = 0.003;
 
 /// The values are stored in .city files.
 enum class ObjectKind : std::uint8_t { kBuilding = 0, kGround = 1, kTree = 2 };
@@ -58,6 +67,7 @@ struct Object {
   /// By an edit. It keeps its id and its sizes, since clients may still hold it.
   bool is_removed = false;
 
+  bool has_solid() const { return !std::ranges::all_of(occluders, &Prism::is_wall); }
   void mark_removed() { *this = {kind, bounds, vertices, triangles, {}, {}, coarse, true}; }
 };
 

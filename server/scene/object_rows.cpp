@@ -7,7 +7,8 @@
 namespace sightline {
 
 ObjectRows::ObjectRows(const sqlite::Database& database)
-    : insert_object_(database, "INSERT INTO objects VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)"),
+    : database_(database),
+      insert_object_(database, "INSERT INTO objects VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)"),
       insert_mesh_(database, "INSERT INTO meshes VALUES (?, ?, ?)"),
       insert_level_(database, "INSERT INTO levels VALUES (?, ?, ?, ?, ?)"),
       insert_prism_(database, "INSERT INTO prisms VALUES (?, ?, ?, ?, ?, ?, ?)"),
@@ -37,9 +38,23 @@ void ObjectRows::insert(ObjectId id, const ObjectRecord& record) {
               sqlite::Blob{encode_polygon(prism.footprint)})
         .step();
   };
-  for (const Occluder& occluder : object.occluders) add(PrismRole::kOccluder, occluder);
+  for (const Occluder& occluder : object.occluders)
+    add(occluder.is_wall ? PrismRole::kWall : PrismRole::kOccluder, occluder);
   for (const Prism& prism : object.envelope) add(PrismRole::kEnvelope, prism);
   for (const std::uint32_t shell : record.shells) insert_shell_.with(index_of(id), shell).step();
+  if (record.attributes.empty()) return;
+  if (!insert_attributes_)
+    insert_attributes_.emplace(database_, "INSERT INTO attributes VALUES (?, ?)");
+  insert_attributes_->with(index_of(id), record.attributes).step();
+}
+
+std::string attributes_in(const sqlite::Database& database, ObjectId id) {
+  if (!sqlite::Statement(database, "SELECT 1 FROM sqlite_master WHERE name = 'attributes'").step())
+    return {};
+  return sqlite::Statement(database, "SELECT json FROM attributes WHERE object = ?")
+      .with(index_of(id))
+      .only_value()
+      .value_or("");
 }
 
 }  // namespace sightline

@@ -16,7 +16,9 @@ double roof_over(const Scene& scene, const Vec2& p, double margin) {
   double highest = -kInfinity;
   for (const ObjectId id : scene.near({p, p}, margin)) {
     if (scene[id].kind == ObjectKind::kGround) continue;
-    for (const Occluder& occluder : scene[id].occluders) {
+    // What walls enclose is known only from the envelope, which takes in their roof.
+    const bool is_hollow = !scene[id].occluders.empty() && !scene[id].has_solid();
+    for (const Prism& occluder : is_hollow ? scene[id].envelope : scene[id].occluders) {
       bool is_near = contains(occluder.footprint, p);
       for_each_edge(occluder.footprint, [&](const Vec2& a, const Vec2& b) {
         is_near = is_near || glm::distance(p, closest_on_segment(p, a, b)) <= margin;

@@ -13,6 +13,8 @@ Scene::Scene(std::vector<Object> objects)
   std::vector<std::pair<ObjectId, const Occluder*>> owners;
   for (const ObjectId id : all_ids()) {
     for (const Occluder& occluder : (*this)[id].occluders) {
+      ++(occluder.is_wall ? wall_count_ : solid_count_);
+      if (occluder.is_wall) continue;
       footprints.push_back(&occluder.footprint);
       owners.emplace_back(id, &occluder);
     }

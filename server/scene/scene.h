@@ -43,6 +43,16 @@ class Scene {
   const Box& bounds() const { return tree_.root().bounds; }
   std::span<const PartyWall> party_walls(ObjectId id) const;
 
+  /// How many occluders there are of each kind.
+  std::size_t wall_count() const { return wall_count_; }
+  std::size_t solid_count() const { return solid_count_; }
+
+  /// Grown by kWallToleranceM in plan, if there is any wall.
+  Box padded_for_walls(const Box& region) const {
+    const Vec3 margin{Vec2(wall_count_ > 0 ? kWallToleranceM : 0), 0};
+    return {region.min - margin, region.max + margin};
+  }
+
   /// The objects whose bounds come within `distance` of `area`, in plan.
   IdSet near(const Rect& area, double distance) const;
 
@@ -56,6 +66,8 @@ class Scene {
   KdTree tree_;
   std::vector<PartyWall> party_walls_;
   std::vector<std::uint32_t> first_party_wall_;  // For each object, and one past the last.
+  std::size_t wall_count_ = 0;
+  std::size_t solid_count_ = 0;
 };
 
 }  // namespace sightline

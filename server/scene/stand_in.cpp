@@ -90,7 +90,8 @@ bool is_simple(const std::vector<Prism>& prisms) {
 
 Mesh stand_in_for(const Object& object, const Ground& ground, bool is_in_a_shell) {
   if (object.kind == ObjectKind::kGround) return land_of(object.bounds, ground);
-  if (!is_in_a_shell && is_simple(object.occluders)) return solid_of(object.occluders);
+  if (!is_in_a_shell && object.has_solid() && is_simple(object.occluders))
+    return solid_of(object.occluders);
   if (is_simple(object.envelope)) return solid_of(object.envelope);
   return solid_of({{{corners_of(plan(object.bounds))}, object.bounds.min.z, object.bounds.max.z}});
 }

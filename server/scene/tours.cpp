@@ -148,17 +148,17 @@ Path Tours::follow_streets(std::uint32_t start, double length_m, Random& random,
   return path;
 }
 
-/// A mesh with no occluder may still be in the way, so a walker keeps out of its envelope.
+/// A mesh with no solid inside it may still be in the way, so a walker keeps out of its envelope.
 bool Tours::is_clear(const Vec2& from, const Vec2& to, double radius) const {
   for (const ObjectId id : scene_.near(bounds_of({from, to}), 0)) {
     const Object& object = scene_[id];
     const double eye_z = ground_.height_at(from) + kEyeHeightM;
     const bool is_at_eye_level = object.bounds.min.z < eye_z && object.bounds.max.z > eye_z;
-    if (!is_at_eye_level || !object.occluders.empty()) continue;
+    if (!is_at_eye_level || object.has_solid() || object.kind == ObjectKind::kGround) continue;
     for (const Prism& prism : object.envelope) {
       const bool is_huge =
           signed_area(prism.footprint.front()) > 1e4;  // More likely a whole district.
-      for (int quarter = 0; quarter <= 4 && !is_huge; ++quarter) {
+      for (int quarter = 0; quarter <= 4 && !is_huge && prism.top > eye_z; ++quarter) {
         if (contains(prism.footprint, glm::mix(from, to, quarter / 4.0))) return false;
       }
     }

@@ -7,6 +7,7 @@
 #include "server/import/build_city.h"
 #include "server/import/generate/generator.h"
 #include "server/import/generate/hills.h"
+#include "server/import/read/crs_names.h"
 #include "server/import/read/length.h"
 #include "server/import/read/read_city.h"
 #include "server/tool/commands.h"
@@ -48,6 +49,15 @@ class ProgressLine {
   Time shown_at_ = Clock::now();
 };
 
+std::string whereabouts_of(const CityPlan& plan) {
+  const Rect area = plan.bounds().empty() ? plan.info.terrain->extent() : plan.bounds();
+  const std::string size = fmt::format("{:.0f} by {:.0f} m", area.size().x, area.size().y);
+  if (plan.info.crs == kLocalCrs) return size + ", not placed on the Earth";
+  const Vec2 place = lon_lat_of(plan.info.crs, area.centre());
+  return fmt::format("{}, around {:.5f} {}, {:.5f} {}", size, std::abs(place.y),
+                     place.y < 0 ? 'S' : 'N', std::abs(place.x), place.x < 0 ? 'W' : 'E');
+}
+
 void write_city(const Output& output, const std::function<CityPlan(const Progress&)>& make_plan) {
   const Time start = Clock::now();
   CityWriter writer(output.path);  // First, so that a bad path fails before the work is done.
@@ -62,11 +72,14 @@ void write_city(const Output& output, const std::function<CityPlan(const Progres
              plan.streets.size(),
              static_cast<double>(std::filesystem::file_size(output.path)) / 1e6,
              seconds(Clock::now() - start));
+  fmt::print("{}\n", whereabouts_of(plan));
   for (const auto& [note, count] : plan.notes) fmt::print("  {:>6} {}\n", count, printable(note));
-  if (5 * totals.occluding < totals.buildings) {
+  std::fflush(stdout);
+  for (const std::string& warning : plan.warnings) spdlog::warn("{}", printable(warning));
+  if (plan.models.empty() && 5 * totals.occluding < totals.buildings) {
     spdlog::warn(
-        "only {} of {} buildings give an occluder, so little will be culled; an occluder needs "
-        "closed walls that reach the ground, and a roof",
+        "only {} of {} buildings give an occluder, so little will be culled: the rest begin above "
+        "the ground",
         totals.occluding, totals.buildings);
   }
 }
@@ -83,16 +96,32 @@ Rect parse_bbox(const std::string& text) {
   return {{n[0], n[1]}, {n[2], n[3]}};
 }
 
-/// Takes either letter case, and leaves "local" or "EPSG:N".
+/// Takes either letter case, and leaves "local", "EPSG:N" or "EPSG:N+M".
 std::string check_crs(std::string& text) {
-  const std::string lower = CLI::detail::to_lower(text);
-  if (lower == "local") {
-    text = lower;
-  } else if (lower.starts_with("epsg:") && parse_number<unsigned>(lower.substr(5))) {
-    text = "EPSG:" + lower.substr(5);
-  } else {
-    return fmt::format("'{}' is neither EPSG:N nor local", text);
-  }
+  const std::optional<std::string> name =
+      CLI::detail::to_lower(text) == kLocalCrs ? kLocalCrs : epsg_name_of(text);
+  if (!name) return fmt::format("'{}' is not EPSG:N, EPSG:N+M, an OGC name or local", text);
+  text = *name;
+  return {};
+}
+
+/// Leaves a number of metres.
+std::string check_unit(std::string& text) {
+  static const std::map<std::string, double> units{{"auto", 0},
+                                                   {"m", 1},
+                                                   {"km", 1000},
+                                                   {"dm", 0.1},
+                                                   {"cm", 0.01},
+                                                   {"mm", 0.001},
+                                                   {"ft", kFootM},
+                                                   {"in", kFootM / 12},
+                                                   {"us-ft", 1200.0 / 3937}};
+  const auto named = units.find(CLI::detail::to_lower(text));
+  const double metres =
+      named != units.end() ? named->second : parse_number<double>(text).value_or(0);
+  if (named == units.end() && !(metres >= 1e-6 && metres <= 1e6))
+    return fmt::format("'{}' is not m, km, dm, cm, mm, ft, us-ft, in, or a number of metres", text);
+  text = fmt::format("{}", metres);
   return {};
 }
 
@@ -120,11 +149,20 @@ void add_reading_flags(CLI::App& command, ImportOptions& import) {
              {{"auto", 0.0}, {"m", 1.0}, {"ft", kFootM}}, "Of heights that are bare numbers");
   command
       .add_option("--lod", import.lod,
-                  "For CityJSON: the highest level of detail to take, like 1 or 2.2")
+                  "For CityJSON and CityGML: the highest level of detail to take, like 1 or 2.2")
       ->check(number_in(0, 4))
       ->type_name("LOD");
   add_choice(command, "--up", import.up,
              {{"auto", UpAxis::kGuess}, {"y", UpAxis::kY}, {"z", UpAxis::kZ}}, "For meshes");
+  command
+      .add_option("--unit", import.metres_per_mesh_unit,
+                  "Of a mesh's coordinates: m, cm, mm, ft, in, or so many metres")
+      ->transform(CLI::Validator(check_unit, ""))
+      ->type_name("UNIT")
+      ->default_str("auto");
+  command.add_flag(
+      "--swap-axes", import.swaps_axes,
+      "Exchange the first two coordinates, if the city lands in the wrong place or mirrored");
 }
 
 void add_generate_command(CLI::App& app) {
@@ -169,8 +207,11 @@ void add_import_command(CLI::App& app) {
   };
   const auto options = std::make_shared<Options>();
   CLI::App& command = *app.add_subcommand(
-      "import", "Import OpenStreetMap data, GIS footprints, CityJSON or meshes");
-  command.add_option("INPUT", options->inputs, "Files that together make one city")->type_name("");
+      "import", "Import OpenStreetMap data, GIS footprints, city models, 3D Tiles or meshes");
+  command
+      .add_option("INPUT", options->inputs,
+                  "Files, folders or zip archives that together make one city")
+      ->type_name("");
   add_output_flags(command, options->output);
   ImportOptions& import = options->import;
   add_reading_flags(command, import);
@@ -187,12 +228,15 @@ void add_import_command(CLI::App& app) {
       "Do not look for occluders in meshes: for scenes that are walked indoors");
   command.footer(
       "The format is recognised from the content: .osm, .pbf, .gz, .bz2, Overpass JSON; GeoJSON,\n"
-      "Shapefile, GeoPackage, FlatGeobuf, CSV with WKT; CityJSON and CityJSONSeq; glTF, GLB, OBJ, "
-      "PLY.\n\n"
+      "Shapefile, GeoPackage, FlatGeobuf, CSV with WKT; CityGML, CityJSON and CityJSONSeq; 3D "
+      "Tiles;\n"
+      "glTF, GLB, OBJ, PLY.\n\n"
       "Examples:\n"
       "  sightline import geneva.osm.pbf -o geneva.city --bbox 6.13,46.19,6.16,46.21\n"
       "  sightline import lorient.shp --crs EPSG:2154 -o lorient.city\n"
       "  sightline import --terrain hills.tif -o hills.city\n"
+      "  sightline import lod2-tiles.zip -o town.city --lod 2\n"
+      "  sightline import tiles/tileset.json -o town.city\n"
       "  sightline import district.glb -o district.city");
   command.callback([options] {
     const std::vector<std::filesystem::path> inputs(options->inputs.begin(), options->inputs.end());

@@ -34,6 +34,7 @@ wire::Addition read_addition(const Options& options, const std::string& scene_cr
   }
   for (const auto& [note, times] : plan.notes)
     fmt::print(stderr, "{} {}\n", times, printable(note));
+  for (const std::string& warning : plan.warnings) fmt::print(stderr, "{}\n", printable(warning));
 
   const ObjectBuilder builder(plan, options.detail);
   wire::Addition addition;

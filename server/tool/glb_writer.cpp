@@ -1,4 +1,4 @@
-// Written directly, and a mesh at a time: Assimp's exporter would hold the whole city, twice.
+// Written directly, and a mesh at a time: a library's exporter would hold the whole city, twice.
 #include <glm/gtc/color_space.hpp>
 
 #include <bit>

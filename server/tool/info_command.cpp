@@ -22,11 +22,15 @@ void list_objects(CityFile& file, const Scene& scene, bool json) {
   for (const ObjectId id : scene.all_ids()) {
     const Object& object = scene[id];
     if (json) {
-      print_json({{"id", index_of(id)},
-                  {"name", file.name(id)},
-                  {"bounds", to_json(object.bounds)},
-                  {"triangles", object.triangles},
-                  {"kind", name_of(object.kind)}});
+      Json line{{"id", index_of(id)},
+                {"name", file.name(id)},
+                {"bounds", to_json(object.bounds)},
+                {"triangles", object.triangles},
+                {"kind", name_of(object.kind)}};
+      if (const Json attributes = Json::parse(file.attributes(id), nullptr, false);
+          attributes.is_object())
+        line["attributes"] = attributes;
+      print_json(line);
     } else {
       fmt::print("{:>8} {:>9} {:>11.1f} {:>11.1f} {:>8.1f}  {}\n", index_of(id), object.triangles,
                  object.bounds.centre().x, object.bounds.centre().y, object.bounds.max.z,

@@ -31,14 +31,15 @@ bool Visibility::is_beneath_the_scene(const Box& region) const {
   return region.min.z < scene_.bounds().min.z - 1e-6;
 }
 
-IdSet Visibility::pvs(const Viewcell& cell, const Checkpoint& checkpoint) const {
-  if (is_beneath_the_scene(cell)) return scene_.all_ids();
+IdSet Visibility::pvs(const Viewcell& region, const Checkpoint& checkpoint) const {
+  if (is_beneath_the_scene(region)) return scene_.all_ids();
+  const Viewcell cell = scene_.padded_for_walls(region);
   switch (settings_.engine) {
     case Engine::kSampling:
     case Engine::kDualRay:
       return dual_ray_pvs(scene_, cell, settings_.resolution, Time::max(), checkpoint);
     case Engine::kInstant:
-      return epsilon_pvs(Neighbourhood::around(cell), Time::max(), checkpoint);
+      return epsilon_pvs(Neighbourhood::around(region), Time::max(), checkpoint);
     case Engine::kExact:
       return exact_pvs(scene_, cell, checkpoint);
     case Engine::kPlanar:
@@ -69,7 +70,7 @@ bool Visibility::still_holds(const Viewcell& cell, const IdSet& pvs, const Chang
   }
   constexpr std::size_t kWorthTesting = 32;
   return targets.size() <= kWorthTesting && !is_beneath_the_scene(cell) &&
-         hides_all(scene_, cell, pvs, targets, checkpoint);
+         hides_all(scene_, scene_.padded_for_walls(cell), pvs, targets, checkpoint);
 }
 
 std::string simd_target_name() {

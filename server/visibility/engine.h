@@ -43,7 +43,7 @@ class Visibility {
       : scene_(scene), settings_(before.settings_), instant_(scene, before.instant_, change) {}
 
   /// Every object that can be seen from some point of `cell` outside the buildings, and a few more.
-  IdSet pvs(const Viewcell& cell, const Checkpoint& checkpoint = {}) const;
+  IdSet pvs(const Viewcell& region, const Checkpoint& checkpoint = {}) const;
 
   /// The same for an ε-neighbourhood, always by Instant Visibility.
   IdSet epsilon_pvs(const Neighbourhood& region, Time deadline = Time::max(),

@@ -154,6 +154,7 @@ void join(std::vector<Stroke> strokes, double top, std::vector<Path>& crests) {
 std::vector<Path> erode(const Scene& scene, ObjectId id, double radius) {
   std::vector<Path> crests;
   for (const Occluder& occluder : scene[id].occluders) {
+    if (occluder.is_wall) continue;  // It has no inside to keep to.
     const double top = occluder.lowest_top();
     const Rect bounds = bounds_of(occluder.footprint.front());
     const std::vector<Edge> boundary = boundary_of_union(

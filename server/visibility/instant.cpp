@@ -31,10 +31,12 @@ InstantVisibility::InstantVisibility(const Scene& scene, const InstantVisibility
 IdSet InstantVisibility::pvs(const Neighbourhood& region, Time deadline,
                              const Checkpoint& checkpoint) const {
   // Further than this, erosion leaves little of an ordinary house, and so hides little. The dual
-  // ray space needs no shrinking, and for so small a region it is quick enough.
+  // ray space needs no shrinking, and for so small a region it is quick enough. Of a wall, erosion
+  // leaves nothing.
   constexpr int kCoarseResolution = 64;
-  if (region.epsilon_m > kEpsilonStepsM.back())
-    return dual_ray_pvs(scene_, region.bounds(), kCoarseResolution, deadline, checkpoint);
+  if (region.epsilon_m > kEpsilonStepsM.back() || 20 * scene_.wall_count() > scene_.solid_count())
+    return dual_ray_pvs(scene_, scene_.padded_for_walls(region.bounds()), kCoarseResolution,
+                        deadline, checkpoint);
 
   constexpr int kRows = 256;  // A pixel is 0.4 m wide at 100 m.
   const double epsilon = epsilon_step(region.epsilon_m);

@@ -19,7 +19,7 @@ TEST_P(RealFile, ImportsAndMissesNothing) {
       run({"sightline", "verify", scene, "--cell-size", "25", "--rays", "150000", "--json"}).json();
   EXPECT_EQ(verdict["missed"], 0);
   EXPECT_GT(info["occluders"], 0);
-  if (name == "paris-etoile.obj") {
+  if (name == "paris-etoile.obj" || name == "vienna.city.jsonl") {
     EXPECT_LT(verdict["pvs_mean"], info["objects"].get<double>() / 2);
   }
   const Command tour{"--frames", "10", "--step", "3"};
@@ -45,7 +45,9 @@ TEST(RealTerrain, MissesNothingFromAnyHeight) {
 
 INSTANTIATE_TEST_SUITE_P(Data, RealFile,
                          testing::Values("helsinki.osm.pbf", "lorient.shp", "delft.city.json",
-                                         "3dbag.city.jsonl", "paris-etoile.obj"));
+                                         "3dbag.city.jsonl", "paris-etoile.obj",
+                                         "vienna.city.jsonl", "tokyo-plateau", "citygml",
+                                         "sibbe-3dtiles"));
 
 }  // namespace
 }  // namespace sightline

@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include "common/random.h"
 #include "server/import/region.h"
 
 namespace sightline {
@@ -44,6 +45,12 @@ void add_surface(MeshBuilder& mesh, std::span<const Path> rings, Paint paint) {
     for (const auto& [a, b, c] : triangulate(polygon))
       mesh.face({lift(a), lift(b), lift(c)}, paint);
   }
+}
+
+Paint plaster_for(const std::string& name) {
+  constexpr std::array kPlasters{0xe6d7b8, 0xdfc39a, 0xeae3d3, 0xd4a47f,
+                                 0xc9c4b8, 0xdcb9a4, 0xb4735a};
+  return Paint::hex(Random(name).pick(kPlasters), Material::kSheet);
 }
 
 }  // namespace sightline

@@ -20,10 +20,18 @@ CoarseForm coarse_model(const Model& model) {
   MeshBuilder coarse;
   Paint paint = mesh.vertices.front().paint;
   paint.material = Material::kSheet;
+  const auto add_wall = [&](const WallSpan& wall) {
+    coarse.face({{wall.from, bounds.min.z},
+                 {wall.to, bounds.min.z},
+                 {wall.to, wall.top},
+                 {wall.from, wall.top}},
+                paint);
+  };
+  std::ranges::for_each(model.walls, add_wall);
   for (const Occluder& occluder : model.occluders) {
+    if (occluder.is_wall) continue;
     for_each_edge(occluder.footprint, [&](const Vec2& a, const Vec2& b) {
-      coarse.face({{a, bounds.min.z}, {b, bounds.min.z}, {b, occluder.top}, {a, occluder.top}},
-                  paint);
+      add_wall({a, b, occluder.top});
     });
     for (const auto& [a, b, c] : triangulate(occluder.footprint))
       coarse.face({{a, occluder.top}, {b, occluder.top}, {c, occluder.top}}, paint);

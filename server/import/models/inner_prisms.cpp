@@ -72,7 +72,7 @@ Ring part_below(const Lid& lid, double z) {
 
 }  // namespace
 
-std::vector<Occluder> inner_prisms(const Shell& shell, double ground_z) {
+std::vector<Occluder> inner_prisms(const Shell& shell) {
   std::vector<std::array<Vec2, 2>> base;
   double base_z = -kInfinity;
   for (const auto& [a, b] : shell.base) {
@@ -96,7 +96,7 @@ std::vector<Occluder> inner_prisms(const Shell& shell, double ground_z) {
             : footprint->minus(Region::union_of(std::move(lower))).shrunk(kSafetyM).polygons();
     for (const Polygon& polygon : polygons) {
       if (signed_area(polygon.front()) >= kLeastAreaM2)
-        prisms.push_back({polygon, ground_z, std::floor(z * kGridPerMetre + 1e-6) / kGridPerMetre});
+        prisms.push_back({polygon, 0, std::floor(z * kGridPerMetre + 1e-6) / kGridPerMetre});
     }
   }
   return prisms;

@@ -4,8 +4,8 @@
 
 namespace sightline {
 
-/// A few prisms, from `ground_z` up, that lie wholly inside the shell once its base is carried down
+/// A few prisms, with no bottom set, that lie wholly inside the shell once its base is carried down
 /// to the ground. They stand only on its base, so arches and passages stay open.
-std::vector<Occluder> inner_prisms(const Shell& shell, double ground_z);
+std::vector<Occluder> inner_prisms(const Shell& shell);
 
 }  // namespace sightline

@@ -11,23 +11,10 @@
 namespace sightline {
 namespace {
 
-struct EdgeHash {
-  std::size_t operator()(const GridEdge& edge) const {
-    return GridPointHash{}(edge[0]) * 31 + GridPointHash{}(edge[1]);
-  }
-};
-
-GridEdge edge_of(const Facet& facet, int side) {
-  const GridPoint& a = facet.corners[side];
-  const GridPoint& b = facet.corners[(side + 1) % 3];
-  return std::tie(a.x, a.y, a.z) < std::tie(b.x, b.y, b.z) ? GridEdge{a, b} : GridEdge{b, a};
-}
-
 /// Facets, with those that meet at each edge.
 class Surface {
  public:
-  Surface(std::span<const Facet> facets, std::span<const double> base_levels)
-      : base_levels_(base_levels) {
+  Surface(std::span<const Facet> facets, const Footing& footing) : footing_(footing) {
     for (const Facet& facet : facets) add(facet);
     original_count_ = facets_.size();
   }
@@ -37,7 +24,7 @@ class Surface {
     std::vector<GridEdge> edges;
     for (std::uint32_t i = 0; i < facets_.size(); ++i) {
       for (int side = 0; side < 3 && is_kept_[i]; ++side) {
-        const GridEdge edge = edge_of(facets_[i], side);
+        const GridEdge edge = edge_of(facets_[i].corners, side);
         const Users& users = users_.at(edge);
         if (users.size() % 2 == 1 && users.front() == i && is_at_base(edge, facets_[i]) == at_base)
           edges.push_back(edge);
@@ -46,32 +33,10 @@ class Surface {
     return edges;
   }
 
-  /// Where corners lie along an open edge, a fan of slivers ties them to it.
   void patch_cracks() {
-    constexpr double kWidestCrackMm = 2;
-    constexpr std::size_t kMostEdges = 4000;
     const std::vector<GridEdge> open = odd_edges(false);
-    if (open.size() > kMostEdges) return;
-    for (const GridEdge& edge : open) {
-      const Vec3 along = edge[1] - edge[0];
-      std::vector<std::pair<double, GridPoint>> between;
-      for (const GridEdge& other : open) {
-        for (const GridPoint& p : other) {
-          const double share = glm::dot(Vec3(p - edge[0]), along) / glm::dot(along, along);
-          if (p != edge[1] && share > 0 && share < 1 &&
-              glm::distance(Vec3(p - edge[0]), share * along) <= kWidestCrackMm)
-            between.emplace_back(share, p);
-        }
-      }
-      std::ranges::sort(between, {}, [](const auto& entry) { return entry.first; });
-      between.erase(std::unique(between.begin(), between.end()), between.end());
-      const Users& users = users_.at(edge);
-      const std::uint32_t model = facets_[users.front()].model;
-      for (std::size_t i = 0; i < between.size(); ++i) {
-        add({{edge[0], between[i].second, i + 1 < between.size() ? between[i + 1].second : edge[1]},
-             model});
-      }
-    }
+    for (const Sliver& sliver : slivers_for(open))
+      add({sliver.corners, facets_[users_.at(open[sliver.edge]).front()].model});
   }
 
   /// Drops each facet with an edge that no other shares, again and again. Trimmings fall away, and
@@ -83,13 +48,13 @@ class Surface {
       const std::uint32_t i = suspects.back();
       suspects.pop_back();
       const auto is_loose = [&](int side) {
-        const GridEdge edge = edge_of(facets_[i], side);
+        const GridEdge edge = edge_of(facets_[i].corners, side);
         return users_.at(edge).size() == 1 && !is_at_base(edge, facets_[i]);
       };
       if (!is_kept_[i] || !(is_loose(0) || is_loose(1) || is_loose(2))) continue;
       is_kept_[i] = false;
       for (int side = 0; side < 3; ++side) {
-        Users& users = users_.at(edge_of(facets_[i], side));
+        Users& users = users_.at(edge_of(facets_[i].corners, side));
         std::erase(users, i);
         if (users.size() == 1) suspects.push_back(users.front());
       }
@@ -110,7 +75,7 @@ class Surface {
         shell.facets.push_back(facets_[i]);
         shell.patches += i >= original_count_ ? 1 : 0;
       }
-      const Surface alone(shell.facets, base_levels_);
+      const Surface alone(shell.facets, footing_);
       shell.base = alone.odd_edges(true);
       if (!shell.base.empty() && alone.odd_edges(false).empty()) shells.push_back(std::move(shell));
     }
@@ -121,25 +86,26 @@ class Surface {
   using Users = std::vector<std::uint32_t>;
 
   bool is_at_base(const GridEdge& edge, const Facet& facet) const {
-    return to_metres(std::max(edge[0].z, edge[1].z)) <= base_levels_[facet.model];
+    return footing_.is_at_ground(facet.model, to_metres(edge[0])) &&
+           footing_.is_at_ground(facet.model, to_metres(edge[1]));
   }
 
   void add(const Facet& facet) {
     for (int side = 0; side < 3; ++side)
-      users_[edge_of(facet, side)].push_back(static_cast<std::uint32_t>(facets_.size()));
+      users_[edge_of(facet.corners, side)].push_back(static_cast<std::uint32_t>(facets_.size()));
     facets_.push_back(facet);
     is_kept_.push_back(true);
   }
 
-  std::span<const double> base_levels_;
+  const Footing& footing_;
   std::vector<Facet> facets_;
   std::vector<bool> is_kept_;
   std::size_t original_count_ = 0;
-  std::unordered_map<GridEdge, Users, EdgeHash> users_;
+  std::unordered_map<GridEdge, Users, GridEdgeHash> users_;
 };
 
-std::vector<Shell> seal(std::vector<Facet> facets, std::span<const double> base_levels) {
-  Surface surface(facets, base_levels);
+std::vector<Shell> seal(std::vector<Facet> facets, const Footing& footing) {
+  Surface surface(facets, footing);
   surface.patch_cracks();
   surface.prune();
   return surface.sealed_shells();
@@ -152,8 +118,7 @@ struct Piece {
   std::vector<GridEdge> open_edges;
 };
 
-std::vector<Piece> pieces_of(std::uint32_t index, const Mesh& mesh,
-                             std::span<const double> base_levels) {
+std::vector<Piece> pieces_of(std::uint32_t index, const Mesh& mesh, const Footing& footing) {
   std::vector<Piece> pieces;
   for (const std::vector<std::uint32_t>& part : connected_parts(mesh)) {
     Piece& piece = pieces.emplace_back();
@@ -164,30 +129,30 @@ std::vector<Piece> pieces_of(std::uint32_t index, const Mesh& mesh,
       for (int i = 0; i < 3; ++i) {
         facet.corners[i] = mesh.corner(triangle, i).position;
         is_clear = is_clear || mesh.corner(triangle, i).paint.material == Material::kClearSheet;
-        is_floor = is_floor && to_metres(facet.corners[i].z) <= base_levels[index];
+        is_floor = is_floor && footing.is_at_ground(index, to_metres(facet.corners[i]));
       }
       if (!is_clear && !is_floor) piece.facets.push_back(facet);
     }
     // One with no facet at the base cannot stand alone.
     const auto touches_base = [&](const Facet& facet) {
-      return std::ranges::any_of(
-          facet.corners, [&](const GridPoint& p) { return to_metres(p.z) <= base_levels[index]; });
+      return std::ranges::any_of(facet.corners, [&](const GridPoint& p) {
+        return footing.is_at_ground(index, to_metres(p));
+      });
     };
-    if (std::ranges::any_of(piece.facets, touches_base))
-      piece.shells = seal(piece.facets, base_levels);
-    if (piece.shells.empty())
-      piece.open_edges = Surface(piece.facets, base_levels).odd_edges(false);
+    if (std::ranges::any_of(piece.facets, touches_base)) piece.shells = seal(piece.facets, footing);
+    if (piece.shells.empty()) piece.open_edges = Surface(piece.facets, footing).odd_edges(false);
+    if (piece.open_edges.empty()) piece.facets = std::vector<Facet>();
   }
   return pieces;
 }
 
 }  // namespace
 
-std::vector<Shell> find_shells(std::span<const Model> models, std::span<const double> base_levels) {
-  std::vector<std::vector<Piece>> by_model(models.size());
-  parallel_for(models.size(), hardware_threads(), [&](std::size_t i) {
-    if (models[i].kind == ObjectKind::kBuilding)
-      by_model[i] = pieces_of(static_cast<std::uint32_t>(i), models[i].mesh, base_levels);
+std::vector<Shell> find_shells(std::span<const Model> models,
+                               std::span<const std::uint32_t> candidates, const Footing& footing) {
+  std::vector<std::vector<Piece>> by_model(candidates.size());
+  parallel_for(candidates.size(), hardware_threads(), [&](std::size_t i) {
+    by_model[i] = pieces_of(candidates[i], models[candidates[i]].mesh, footing);
   });
 
   std::vector<Shell> shells;
@@ -213,7 +178,7 @@ std::vector<Shell> find_shells(std::span<const Model> models, std::span<const do
     std::vector<Facet> facets;
     for (const std::uint32_t i : group)
       facets.insert(facets.end(), open[i]->facets.begin(), open[i]->facets.end());
-    std::ranges::move(seal(std::move(facets), base_levels), std::back_inserter(shells));
+    std::ranges::move(seal(std::move(facets), footing), std::back_inserter(shells));
   }
   return shells;
 }

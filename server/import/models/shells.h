@@ -10,16 +10,15 @@
 #include <span>
 #include <vector>
 
-#include "server/import/city_plan.h"
+#include "server/import/models/cracks.h"
+#include "server/import/models/footing.h"
 
 namespace sightline {
 
 struct Facet {
-  std::array<GridPoint, 3> corners;
+  GridTriangle corners;
   std::uint32_t model = 0;
 };
-
-using GridEdge = std::array<GridPoint, 2>;
 
 struct Shell {
   /// Without the floor.
@@ -31,8 +30,8 @@ struct Shell {
   std::vector<GridEdge> base;
 };
 
-/// A corner of models[i] is at the base if it is no higher than base_levels[i]. Transparent
-/// triangles do not count.
-std::vector<Shell> find_shells(std::span<const Model> models, std::span<const double> base_levels);
+/// Among the models of `candidates`. Transparent triangles do not count.
+std::vector<Shell> find_shells(std::span<const Model> models,
+                               std::span<const std::uint32_t> candidates, const Footing& footing);
 
 }  // namespace sightline

@@ -78,23 +78,17 @@ class Splitter {
 
  private:
   void emit(std::span<const Clump> clumps) {
-    Mesh& mesh = pieces
-                     .emplace_back(Model{fmt::format("{}#{}", model_.name, pieces.size() + 1),
-                                         model_.kind,
-                                         {},
-                                         model_.building})
-                     .mesh;
-    std::unordered_map<std::uint32_t, std::uint32_t> renumbered;
-    for (const Clump& clump : clumps) {
-      for (const std::uint32_t triangle : clump.triangles) {
-        for (int i = 0; i < 3; ++i) {
-          const auto [entry, is_new] =
-              renumbered.try_emplace(model_.mesh.indices[3 * triangle + i], mesh.vertices.size());
-          if (is_new) mesh.vertices.push_back(model_.mesh.corner(triangle, i));
-          mesh.indices.push_back(entry->second);
-        }
-      }
-    }
+    std::vector<std::uint32_t> triangles;
+    for (const Clump& clump : clumps)
+      std::ranges::copy(clump.triangles, std::back_inserter(triangles));
+    const bool is_piece = model_.name.find('#') != std::string::npos;
+    pieces.push_back(
+        {.name = fmt::format("{}{}{}", model_.name, is_piece ? '.' : '#', pieces.size() + 1),
+         .kind = model_.kind,
+         .mesh = part_of(model_.mesh, triangles),
+         .building = model_.building,
+         .attributes = model_.attributes,
+         .is_classified = model_.is_classified});
   }
 
   const Model& model_;
@@ -113,7 +107,27 @@ std::vector<std::vector<std::uint32_t>> connected_parts(const Mesh& mesh) {
   return parts.sets();
 }
 
+Mesh part_of(const Mesh& mesh, std::span<const std::uint32_t> triangles) {
+  Mesh part;
+  std::unordered_map<std::uint32_t, std::uint32_t> renumbered;
+  for (const std::uint32_t triangle : triangles) {
+    for (int i = 0; i < 3; ++i) {
+      const auto [entry, is_new] =
+          renumbered.try_emplace(mesh.indices[3 * triangle + i], part.vertices.size());
+      if (is_new) part.vertices.push_back(mesh.corner(triangle, i));
+      part.indices.push_back(entry->second);
+    }
+  }
+  return part;
+}
+
 std::vector<Model> split_model(Model model) {
+  if (model.mesh.triangle_count() <= kMaxTriangles &&
+      (model.is_one_feature || span_of(plan(model.mesh.bounds())) <= kMaxScatterM)) {
+    std::vector<Model> whole;
+    whole.push_back(std::move(model));
+    return whole;
+  }
   Splitter splitter(model);
   std::vector<Clump> clumps;
   for (auto& part : connected_parts(model.mesh))

@@ -5,9 +5,9 @@
 #include <algorithm>
 
 #include "common/parse_number.h"
-#include "common/random.h"
-#include "server/import/mesh/surface_mesh.h"
+#include "server/import/read/city_objects.h"
 #include "server/import/read/json.h"
+#include "server/import/read/placement.h"
 #include "server/import/read/text.h"
 
 namespace sightline {
@@ -18,11 +18,6 @@ using Json = nlohmann::json;
 /// A document is parsed whole, at about ten times its size; a sequence, a line at a time.
 constexpr std::size_t kMaxDocumentMb = 500;
 constexpr std::size_t kMaxSequenceMb = 2000;
-
-const Json& member(const Json& object, const char* key) {
-  static const Json absent;
-  return object.contains(key) ? object[key] : absent;
-}
 
 /// A string since version 1.1, and a number before.
 double lod_of(const Json& geometry) {
@@ -36,28 +31,9 @@ Vec3 to_point(const Json& xyz) {
   return {xyz.at(0).get<double>(), xyz.at(1).get<double>(), xyz.at(2).get<double>()};
 }
 
-ObjectKind kind_of(std::string_view type) {
-  if (type == "SolitaryVegetationObject") return ObjectKind::kTree;
-  for (const char* ground : {"Road", "Railway", "TransportSquare", "Waterway", "TINRelief",
-                             "LandUse", "PlantCover", "WaterBody"}) {
-    if (type == ground) return ObjectKind::kGround;
-  }
-  return ObjectKind::kBuilding;
-}
-
-Paint paint_of(std::string_view type, std::string_view surface, Random random) {
-  static const std::map<std::string_view, std::uint32_t> colours{
-      {"RoofSurface", 0xa5573c}, {"Window", 0x2b3a48},   {"Door", 0x5a4030},
-      {"Road", 0x77787a},        {"Railway", 0x756c64},  {"TransportSquare", 0xbcb09c},
-      {"TINRelief", 0x8f9670},   {"LandUse", 0xa9a59d},  {"PlantCover", 0x748f4f},
-      {"WaterBody", 0x35687a},   {"Waterway", 0x35687a}, {"SolitaryVegetationObject", 0x5b8040}};
-  constexpr std::array kPlasters{0xe6d7b8, 0xdfc39a, 0xeae3d3, 0xd4a47f,
-                                 0xc9c4b8, 0xdcb9a4, 0xb4735a};
-  for (const std::string_view key : {surface, type}) {
-    if (colours.contains(key)) return Paint::hex(colours.at(key), Material::kSheet);
-  }
-  return Paint::hex(type.starts_with("Building") ? random.pick(kPlasters) : 0xb5b2ab,
-                    Material::kSheet);
+const Json& element(const Json& list, std::size_t index) {
+  static const Json absent;
+  return list.is_array() && index < list.size() ? list[index] : absent;
 }
 
 class Reader {
@@ -70,15 +46,9 @@ class Reader {
       scale_ = to_point(transform.at("scale"));
       translate_ = to_point(transform.at("translate"));
     }
-    // "urn:ogc:def:crs:EPSG::7415" or "https://www.opengis.net/def/crs/EPSG/0/7415".
-    if (const Json& system = member(member(header, "metadata"), "referenceSystem");
-        system.is_string()) {
-      const auto text = system.get<std::string>();
-      const auto code =
-          parse_number<unsigned>(std::string_view(text).substr(text.find_last_of(":/") + 1));
-      if (code) crs_ = fmt::format("EPSG:{}", *code);
-    }
-    if (!source.options.crs.empty()) crs_ = source.options.crs;
+    const Json& system = member(member(header, "metadata"), "referenceSystem");
+    if (system.is_string()) crs_ = system;
+    template_materials_ = member(member(header, "appearance"), "materials");
   }
 
   /// A whole file, or one feature of a sequence.
@@ -91,14 +61,66 @@ class Reader {
       vertices_.push_back(is_numbers ? to_point(vertex) * scale_ + translate_ : Vec3(kInfinity));
     }
     if (vertices_.empty()) return;
-    if (!projection_)
-      projection_ = source_.place(crs_, median_of({vertices_.begin(), vertices_.end()}));
+    if (!placement_) {
+      std::vector<Vec3> sample;
+      for (std::size_t i = 0; i < vertices_.size(); i += 1 + vertices_.size() / 1000)
+        sample.push_back(vertices_[i]);
+      placement_.emplace(source_, crs_, std::move(sample), Placement::Axes::kAsDeclared);
+    }
     if (!member(member(document, "appearance"), "textures").empty()) has_textures = true;
+    materials_ = &member(member(document, "appearance"), "materials");
 
     const Json& objects = document.at("CityObjects");
-    for (const auto& entry : objects.items()) {
+    std::map<std::string_view, double> levels;
+    for_each_object(objects, [&](const std::string& name, const Json& object) {
+      if (const std::optional<double> level = lod_for(object)) levels[name] = *level;
+    });
+    std::set<std::string_view> replaced;
+    for_each_object(objects, [&](const std::string& name, const Json& object) {
+      if (!levels.contains(name) || !object.value("type", "").ends_with("Part")) return;
+      for (const Json& parent : member(object, "parents")) {
+        const auto whole = levels.find(parent.get_ref<const std::string&>());
+        const Kept kept = whole != levels.end()
+                              ? whole_or_part(source_, whole->second, levels[name])
+                              : Kept::kBoth;
+        if (kept != Kept::kBoth) replaced.insert(kept == Kept::kPart ? whole->first : name);
+      }
+    });
+    for_each_object(objects, [&](const std::string& name, const Json&) {
+      if (levels.contains(name) && !replaced.contains(name))
+        add_object(name, objects, levels[name]);
+    });
+  }
+
+  bool has_textures = false;
+
+ private:
+  /// The object being read.
+  struct Target {
+    std::string type;
+    std::string family;
+    RawModel model;
+  };
+
+  /// One geometry's surfaces, or some of them. The three are nested alike.
+  struct Surfaces {
+    const Json& boundaries;
+    const Json& labels;
+    const Json& materials;
+  };
+
+  /// What their indices refer to.
+  struct Tables {
+    std::function<Vec3(std::size_t index)> locate;
+    const Json& semantics;
+    const Json& materials;
+  };
+
+  template <typename Visit>
+  void for_each_object(const Json& objects, const Visit& visit) const {
+    for (const auto& [name, object] : objects.get_ref<const Json::object_t&>()) {
       try {
-        add_object(entry.key(), entry.value());
+        visit(name, object);
       } catch (const Json::exception&) {
         source_.note("city objects skipped: malformed geometry");
       } catch (const std::out_of_range&) {
@@ -107,75 +129,64 @@ class Reader {
     }
   }
 
-  bool has_textures = false;
-
- private:
-  /// The object being meshed.
-  struct Target {
-    std::string type;
-    Random colours;
-    MeshBuilder mesh;
-    bool is_in_range = true;
-  };
-  using Locate = std::function<Vec3(std::size_t index)>;
-
   const Json& shape_of(const Json& geometry) const {
     return geometry.at("type") == "GeometryInstance"
                ? templates_.at("templates").at(geometry.at("template").get<std::size_t>())
                : geometry;
   }
 
-  /// The highest level that is not above --lod, or failing that the lowest there is.
-  double choose_lod(const Json& geometries) const {
-    const std::string& text = source_.options.lod;
-    const double most = text.empty() ? kInfinity
-                                     : parse_number<double>(text).value() +
-                                           (text.find('.') == std::string::npos ? 0.95 : 0.01);
+  std::optional<double> lod_for(const Json& object) const {
     std::vector<double> levels;
-    for (const Json& geometry : geometries) levels.push_back(lod_of(shape_of(geometry)));
-    std::ranges::sort(levels);
-    const auto above = std::ranges::upper_bound(levels, most);
-    if (above == levels.begin())
-      source_.note("city objects taken at a higher LoD than --lod, having no other");
-    return above == levels.begin() ? *above : *(above - 1);
+    for (const Json& geometry : member(object, "geometry"))
+      levels.push_back(lod_of(shape_of(geometry)));
+    if (levels.empty()) return std::nullopt;
+    const std::string type = object.at("type");
+    if (type != "CityObjectGroup" && !is_interior(type))
+      return choose_lod(source_, std::move(levels), type);
+    source_.note("city objects skipped: rooms, storeys and groups");
+    return std::nullopt;
   }
 
-  void add_object(const std::string& name, const Json& object) {
-    const Json& geometries = member(object, "geometry");
-    if (geometries.empty()) return;
+  /// A part has its building's attributes, under its own.
+  void add_object(const std::string& name, const Json& objects, double lod) {
+    const Json& object = objects.at(name);
     const Json& parents = member(object, "parents");
-    const std::string family = parents.empty() ? name : parents.at(0).get<std::string>();
-    Target target{object.at("type"), Random(family)};
-    if (target.type == "CityObjectGroup" || target.type == "BuildingRoom" ||
-        target.type == "BuildingStorey" || target.type == "BuildingUnit") {
-      return source_.note("city objects skipped: rooms, storeys and groups");
+    const bool is_part =
+        !parents.empty() &&
+        member(member(objects, parents.at(0).get<std::string>()), "type") != "CityObjectGroup";
+    Target target{object.at("type"), is_part ? parents.at(0).get<std::string>() : name};
+    Json attributes = Json::object();
+    for (const Json* owner : {&member(objects, target.family), &object}) {
+      if (member(*owner, "attributes").is_object()) attributes.update(owner->at("attributes"));
     }
-    const double lod = choose_lod(geometries);
-    // A building may have a flat footprint, and leave its volume to its parts.
-    if (lod < 1 && !member(object, "children").empty()) return;
-    for (const Json& geometry : geometries) {
-      if (lod_of(shape_of(geometry)) == lod) add_geometry(geometry, target);
+    target.model.about = city_object(source_, name, target.type, target.family, attributes);
+    // Of a face that is given twice the first is kept, and it had better be the one with a colour.
+    for (const bool is_labelled : {true, false}) {
+      for (const Json& geometry : object.at("geometry")) {
+        const Json& shape = shape_of(geometry);
+        if (lod_of(shape) == lod &&
+            (shape.contains("semantics") || shape.contains("material")) == is_labelled)
+          add_geometry(geometry, target);
+      }
     }
-    if (!target.is_in_range)
-      return source_.note("city objects skipped: a coordinate is not a number, or is out of range");
-    Model model{name, kind_of(target.type), std::move(target.mesh).finish()};
-    if (target.type == "Building" || target.type == "BuildingPart") model.building = family;
-    if (model.mesh.indices.empty())
-      return source_.note("city objects skipped: only points or lines");
-    source_.plan.add_model(std::move(model));
+    note_lod_taken(source_, lod);
+    placement_->add(std::move(target.model));
   }
 
   void add_geometry(const Json& geometry, Target& target) const {
     const Json& shape = shape_of(geometry);
-    Locate locate = [&](std::size_t index) { return vertices_.at(index); };
+    const Json& semantics = member(shape, "semantics");
+    Tables tables{[&](std::size_t index) { return vertices_.at(index); },
+                  member(semantics, "surfaces"),
+                  &shape != &geometry ? template_materials_ : *materials_};
     if (&shape != &geometry) {
       glm::dmat4 matrix;
       for (int i = 0; i < 16; ++i) matrix[i % 4][i / 4] = geometry.at("transformationMatrix").at(i);
-      locate = [&, matrix,
-                anchor = vertices_.at(geometry.at("boundaries").at(0))](std::size_t index) {
-        return anchor +
-               Vec3(matrix *
-                    glm::dvec4(to_point(templates_.at("vertices-templates").at(index)), 1));
+      tables.locate = [&, matrix,
+                       anchor = vertices_.at(geometry.at("boundaries").at(0))](std::size_t index) {
+        return placement_->shifted(
+            anchor,
+            matrix * glm::dvec4(to_point(templates_.at("vertices-templates").at(index)), 1));
       };
     }
     static const std::map<std::string, int> depths{{"MultiSurface", 1},
@@ -184,42 +195,50 @@ class Reader {
                                                    {"MultiSolid", 3},
                                                    {"CompositeSolid", 3}};
     const auto depth = depths.find(shape.at("type"));
-    const Json& semantics = member(shape, "semantics");
-    if (depth != depths.end())
-      add_surfaces(shape.at("boundaries"), depth->second, member(semantics, "values"),
-                   member(semantics, "surfaces"), locate, target);
+    const Json& themes = member(shape, "material");
+    const Json& theme = themes.empty() ? themes : themes.front();
+    if (depth == depths.end()) return;
+    add_surfaces({shape.at("boundaries"), member(semantics, "values"),
+                  member(theme, theme.contains("value") ? "value" : "values")},
+                 depth->second, tables, target);
   }
 
-  /// `labels` is nested like `boundaries`, down to an index into `kinds` for each surface.
-  void add_surfaces(const Json& boundaries, int depth, const Json& labels, const Json& kinds,
-                    const Locate& locate, Target& target) const {
+  static void add_surfaces(const Surfaces& surfaces, int depth, const Tables& tables,
+                           Target& target) {
+    const auto& [boundaries, labels, materials] = surfaces;
     for (std::size_t i = 0; depth > 0 && i < boundaries.size(); ++i) {
-      add_surfaces(boundaries.at(i), depth - 1,
-                   labels.is_array() && i < labels.size() ? labels[i] : Json(), kinds, locate,
-                   target);
+      add_surfaces({boundaries.at(i), element(labels, i),
+                    materials.is_array() ? element(materials, i) : materials},
+                   depth - 1, tables, target);
     }
     if (depth > 0) return;
-    std::vector<Path> rings;
-    for (const Json& ring : boundaries) {
-      rings.emplace_back();
-      for (const Json& index : ring) {
-        const Vec3 p = locate(index);
-        rings.back().emplace_back((*projection_)(p), p.z * projection_->metres_per_unit());
-        target.is_in_range = target.is_in_range && in_range(rings.back().back());
-      }
+    const auto entry = [](const Json& table, const Json& index) -> const Json& {
+      return element(table, index.is_number_unsigned() ? index.get<std::size_t>() : table.size());
+    };
+    const Json& kind = member(entry(tables.semantics, labels), "type");
+    if (kind == "ClosureSurface") return;
+    const Json& material = entry(tables.materials, materials);
+    const Paint paint =
+        material.contains("diffuseColor")
+            ? material_paint(to_point(material["diffuseColor"]),
+                             member(material, "transparency") > 0)
+            : default_paint(target.type, kind.is_string() ? kind.get<std::string>() : "",
+                            target.family);
+    for (const Json& indices : boundaries) {
+      Path ring;
+      for (const Json& index : indices) ring.push_back(tables.locate(index));
+      target.model.add_ring(ring, paint, &indices != &boundaries.front());
     }
-    const bool has_kind = labels.is_number_unsigned() && labels < kinds.size();
-    const std::string kind = has_kind ? kinds.at(labels.get<std::size_t>()).value("type", "") : "";
-    if (target.is_in_range && kind != "ClosureSurface")
-      add_surface(target.mesh, rings, paint_of(target.type, kind, target.colours));
   }
 
   const Source& source_;
   Json templates_;
+  Json template_materials_;
+  const Json* materials_ = nullptr;
   Vec3 scale_{1};
   Vec3 translate_{0};
-  std::string crs_ = kLocalCrs;
-  std::optional<Projection> projection_;
+  std::string crs_;
+  std::optional<Placement> placement_;
   std::vector<Vec3> vertices_;
 };
 

@@ -109,7 +109,7 @@ void read_footprints(const Source& source, Format format) {
     source.note("files with no coordinate system taken as longitude and latitude");
     crs = kWgs84;
   }
-  const Projection projection = source.place(crs, middle);
+  const Projection projection = source.place(crs, middle, source.options.swaps_axes);
   if (projection.metres_per_unit() != 1 && source.options.metres_per_height_unit == 0) {
     source.note(
         "files whose coordinates are not in metres; if their heights are in feet, give "

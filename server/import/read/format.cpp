@@ -20,12 +20,19 @@ std::optional<Format> by_signature(std::string_view head, const std::string& ext
   if (extension == "dbf" || extension == "shx" || extension == "prj")
     throw Error("is only a part of a shapefile; name its .shp file");
   if (has(head.substr(0, 20), "OSMHeader")) return Format::kOsmPbf;
-  if (head.starts_with("\x1f\x8b")) return Format::kOsmGzip;
+  if (head.starts_with("\x1f\x8b")) {
+    if (extension == "glb") return Format::kGlb;
+    const bool is_tile =
+        extension == "b3dm" || extension == "i3dm" || extension == "cmpt" || extension == "json";
+    return is_tile ? Format::kTiles : Format::kOsmGzip;
+  }
   if (head.starts_with("BZh")) return Format::kOsmBzip2;
   if (head.starts_with("\0\0\x27\x0a"sv)) return Format::kShapefile;
   if (head.starts_with("PK\x03\x04")) return Format::kZippedShapefile;
   if (head.starts_with("fgb")) return Format::kFlatGeobuf;
   if (head.starts_with("glTF")) return Format::kGlb;
+  if (head.starts_with("b3dm") || head.starts_with("i3dm") || head.starts_with("cmpt"))
+    return Format::kTiles;
   if (head.starts_with("ply")) return Format::kPly;
   if (head.starts_with("II*\0"sv) || head.starts_with("MM\0*"sv)) return Format::kTiff;
   if (!head.starts_with("SQLite format 3")) return std::nullopt;
@@ -36,14 +43,15 @@ std::optional<Format> by_signature(std::string_view head, const std::string& ext
 
 Format kind_of_json(std::string_view text, const std::string& extension) {
   if (has(text, "\"CityJSON") || has(text, "\"CityObjects\"")) return Format::kCityJson;
+  if (has(text, "\"geometricError\"") && has(text, "\"boundingVolume\"")) return Format::kTiles;
+  if (has(text, "\"accessors\"") || has(text, "\"bufferViews\"")) return Format::kGltf;
   if (has(text, "\"Feature") || has(text, "\"coordinates\"")) {
     const bool has_many_documents = has(text, "}\n{") || has(text, "\x1e");
     return has_many_documents && !has(text, "\"FeatureCollection\"") ? Format::kGeoJsonSeq
                                                                      : Format::kGeoJson;
   }
   if (has(text, "\"elements\"")) return Format::kOverpassJson;
-  if (extension == "gltf" || has(text, "\"asset\"") || has(text, "\"accessors\""))
-    return Format::kGltf;
+  if (extension == "gltf" || has(text, "\"asset\"")) return Format::kGltf;
   return has(text, "\"vertices\"") || extension == "cityjson" ? Format::kCityJson
                                                               : Format::kGeoJson;
 }
@@ -61,8 +69,9 @@ Format recognise(const std::filesystem::path& path) {
   if (text[start] == '{') return kind_of_json(text, extension);
   if (text.starts_with("ply\n")) return Format::kPly;
   if (text[start] == '<' && has(text, "<osm")) return Format::kOsmXml;
-  if (has(text, "<CityModel") || has(text, ":CityModel"))
-    throw Error("is CityGML; convert it to CityJSON, for example with citygml-tools");
+  if (text[start] == '<' &&
+      (has(text, "<CityModel") || has(text, ":CityModel") || has(text, "opengis.net/citygml/")))
+    return Format::kCityGml;
   if (text.starts_with("```") || (text[start] == '/' && has(text, "\n{")))
     throw Error("has other text before its JSON; delete the lines above the first {{");
   if (!has(text, "\0"sv) && text[start] != '<') {
@@ -75,7 +84,7 @@ Format recognise(const std::filesystem::path& path) {
   }
   throw Error(
       "is not in a format that can be imported: OpenStreetMap, GeoJSON, Shapefile, GeoPackage, "
-      "FlatGeobuf, CSV with WKT, CityJSON, glTF, OBJ or PLY");
+      "FlatGeobuf, CSV with WKT, CityJSON, CityGML, 3D Tiles, glTF, OBJ or PLY");
 }
 
 }  // namespace sightline

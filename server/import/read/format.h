@@ -13,11 +13,15 @@ enum class Format {
   kGeoJson,
   kGeoJsonSeq,
   kShapefile,
+  /// Of a shapefile, or else to be taken as a folder.
   kZippedShapefile,
   kGeoPackage,
   kFlatGeobuf,
   kCsv,
   kCityJson,
+  kCityGml,
+  /// A tileset.json, or one b3dm, i3dm or cmpt.
+  kTiles,
   kGltf,
   kGlb,
   kObj,

@@ -2,9 +2,33 @@
 
 #include <nlohmann/json.hpp>
 
+#include <cmath>
+
 #include "common/error.h"
 
 namespace sightline {
+
+/// Null if `object` lacks it, or is no object.
+inline const nlohmann::json& member(const nlohmann::json& object, std::string_view key) {
+  static const nlohmann::json absent;
+  const auto found = object.find(key);
+  return found != object.end() ? *found : absent;
+}
+
+/// A count, an offset or an index. Throws Error if it is anything else.
+inline std::size_t whole_number(const nlohmann::json& value) {
+  constexpr double kLargest = 1e12;
+  const double number = value.is_number() ? value.get<double>() : -1;
+  if (number < 0 || number > kLargest || number != std::floor(number))
+    throw Error("is damaged ({} is no count or index); export it again",
+                value.dump().substr(0, 40));
+  return static_cast<std::size_t>(number);
+}
+
+inline std::size_t whole_number_or(const nlohmann::json& object, std::string_view key,
+                                   std::size_t otherwise) {
+  return member(object, key).is_null() ? otherwise : whole_number(member(object, key));
+}
 
 /// Refuses, before any parser sees it, nesting that could exhaust the stack.
 inline void require_shallow_json(std::string_view text) {

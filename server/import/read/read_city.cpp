@@ -3,11 +3,9 @@
 #include <algorithm>
 
 #include "common/error.h"
+#include "common/statistics.h"
 #include "server/import/models/settle_models.h"
-#include "server/import/read/cityjson_reader.h"
-#include "server/import/read/footprint_reader.h"
-#include "server/import/read/mesh_reader.h"
-#include "server/import/read/osm_reader.h"
+#include "server/import/read/folder_reader.h"
 #include "server/import/read/terrain_reader.h"
 #include "server/import/seating.h"
 
@@ -24,10 +22,29 @@ auto about(const std::filesystem::path& path, const Action& action) {
   }
 }
 
-void read_one(const Source& source, Format format) {
-  if (format <= Format::kOverpassJson) return read_osm(source, format);
-  if (format <= Format::kCsv) return read_footprints(source, format);
-  format == Format::kCityJson ? read_cityjson(source) : read_meshes(source, format);
+/// Models that are all far too large or too small were most likely read in the wrong unit.
+void check_sizes(CityPlan& plan) {
+  constexpr double kTallM = 250;
+  constexpr double kNarrowM = 0.5;
+  std::vector<double> heights;
+  Box all;
+  for (const Model& model : plan.models) {
+    const Box bounds = model.mesh.bounds();
+    all.add(bounds);
+    if (model.kind == ObjectKind::kBuilding && bounds.size().z > 0.1 * glm::length(bounds.size()))
+      heights.push_back(bounds.size().z);
+  }
+  if (percentile(heights, 50) > kTallM) {
+    plan.warnings.insert(fmt::format(
+        "the models are typically {:.0f} m tall, which is implausible; check --unit and --up",
+        percentile(heights, 50)));
+  } else if (!all.empty() && (glm::length(Vec2(all.size())) < kNarrowM ||
+                              (heights.size() > 2 && percentile(heights, 90) < kNarrowM))) {
+    plan.warnings.insert(
+        fmt::format("the models are {:.2g} m across and up to {:.2g} m tall, which is implausible; "
+                    "check --unit and --crs",
+                    glm::length(Vec2(all.size())), all.size().z));
+  }
 }
 
 /// A few features that lie impossibly far from the rest must not fail the city. If there are many,
@@ -74,24 +91,34 @@ CityPlan read_city(std::span<const std::filesystem::path> inputs, const ImportOp
   for (std::size_t i = 0; i < inputs.size(); ++i) {
     if (progress) progress("reading files", i, inputs.size());
     about(inputs[i], [&] {
+      std::error_code absent;
+      if (!exists(inputs[i], absent))
+        throw Error("cannot read: {}; check the name",
+                    absent ? absent.message() : "No such file or directory");
+      if (is_directory(inputs[i])) {
+        ++cities;
+        return read_folder({inputs[i], options, plan});
+      }
       const Format format = recognise(inputs[i]);
       if (format == Format::kTiff && !raster.empty())
         throw Error("is a second raster; join them first, for example with gdalbuildvrt");
       format == Format::kTiff ? void(raster = inputs[i])
-                              : read_one({inputs[i], options, plan}, format);
+                              : read_file_as({inputs[i], options, plan}, format);
       cities += format == Format::kTiff ? 0 : 1;
     });
   }
   drop_strays(plan);
+  check_sizes(plan);
   if (cities > 0 && plan.buildings.empty() && plan.models.empty()) {
     std::string reasons;
     for (const auto& [note, count] : plan.notes) reasons += fmt::format("{} {}; ", count, note);
-    throw Error("{}: has no usable building; {}check the file, --crs and --bbox",
+    throw Error("{}: has no usable building; {}check the file, --crs, --unit and --bbox",
                 inputs.front().string(), reasons);
   }
   if (const Vec2 size = plan.bounds().size(); std::max(size.x, size.y) > kMaxCitySideM) {
     throw Error(
-        "{}: the city is {:.0f} km across and the limit is {:.0f} km; check --crs, or cut a "
+        "{}: the city is {:.0f} km across and the limit is {:.0f} km; check --crs and --unit, or "
+        "cut a "
         "district with --bbox",
         inputs.front().string(), std::max(size.x, size.y) / 1000, kMaxCitySideM / 1000);
   }
@@ -100,7 +127,8 @@ CityPlan read_city(std::span<const std::filesystem::path> inputs, const ImportOp
     if (cities == 0) plan.bare_ground = Surface::kGrass;
     seat_on(about(raster, [&] { return read_terrain({raster, options, plan}); }), plan);
   }
-  settle_models(plan, options.finds_occluders, progress);
+  // What joins a scene has that scene's ground.
+  if (options.scene_crs.empty()) settle_models(plan, options.finds_occluders, progress);
   return plan;
 }
 

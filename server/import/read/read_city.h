@@ -7,8 +7,8 @@
 
 namespace sightline {
 
-/// Reads files of any format that recognise() knows into one plan, ready to build. An Error names
-/// the file that it is about.
+/// Reads files of any format that recognise() knows, and folders of them, into one plan, ready to
+/// build. An Error names the file that it is about.
 CityPlan read_city(std::span<const std::filesystem::path> inputs, const ImportOptions& options,
                    const Progress& progress = {});
 

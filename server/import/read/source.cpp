@@ -7,7 +7,7 @@
 
 namespace sightline {
 
-Projection Source::place(const std::string& crs, const Vec2& centre) const {
+Projection Source::place(const std::string& crs, const Vec2& centre, bool swaps_axes) const {
   std::string& scene_crs = plan.info.crs;
   if (!scene_crs.empty() && (crs == kLocalCrs) != (scene_crs == kLocalCrs)) {
     if (crs != kLocalCrs)
@@ -20,14 +20,15 @@ Projection Source::place(const std::string& crs, const Vec2& centre) const {
     const bool is_in_degrees = crs != kLocalCrs &&
                                Rect{{-180, -90}, {180, 90}}.contains(options.bbox->min) &&
                                Rect{{-180, -90}, {180, 90}}.contains(options.bbox->max);
-    const bool is_lon_lat = is_in_degrees && (glm::length(centre) > 1000 || crs == kWgs84);
+    const bool is_lon_lat =
+        is_in_degrees && (glm::length(centre) > 1000 || traits_of(crs).is_geographic);
     const Projection corners(is_lon_lat ? kWgs84 : crs, options.bbox->centre(), scene_crs);
     plan.district = {corners_of(*options.bbox)};
     std::ranges::transform(plan.district[0], plan.district[0].begin(), corners);
     if (!in_range({bounds_of(plan.district[0]).size(), 0}))
       throw Error("--bbox does not fit its coordinate system");
   }
-  return {crs, centre, scene_crs};
+  return {crs, centre, scene_crs, swaps_axes};
 }
 
 Vec2 median_of(const std::vector<Vec2>& points) {

@@ -14,7 +14,7 @@ enum class UpAxis { kGuess, kY, kZ };
 
 /// An empty string leaves the choice to the file.
 struct ImportOptions {
-  /// "local" or "EPSG:N". It overrides what the files say, except OpenStreetMap's.
+  /// "local", "EPSG:N" or "EPSG:N+M". It overrides what the files say, except OpenStreetMap's.
   std::string crs;
   /// The district to keep, in the coordinates of the first input or in degrees.
   std::optional<Rect> bbox;
@@ -30,12 +30,23 @@ struct ImportOptions {
   std::filesystem::path terrain;
   /// That of a scene that exists already, which the input is to join.
   std::string scene_crs;
+  /// Of a mesh's coordinates; 0 to guess.
+  double metres_per_mesh_unit = 0;
+  /// Takes the first two coordinates the other way round from how they would be taken otherwise.
+  bool swaps_axes = false;
+};
+
+/// What was guessed of the first mesh in a folder. Its other tiles must be taken the same way.
+struct MeshGuesses {
+  std::optional<bool> is_y_up;
+  std::optional<double> metres_per_unit;
 };
 
 struct Source {
   std::filesystem::path path;
   const ImportOptions& options;
   CityPlan& plan;
+  std::shared_ptr<MeshGuesses> guesses = std::make_shared<MeshGuesses>();
 
   void note(const std::string& what, std::size_t count = 1) const {
     if (count > 0) plan.notes[what] += count;
@@ -43,7 +54,7 @@ struct Source {
 
   /// The way from this source into the scene. The first source fixes the scene's origin, near
   /// `centre`, and its district.
-  Projection place(const std::string& crs, const Vec2& centre) const;
+  Projection place(const std::string& crs, const Vec2& centre, bool swaps_axes = false) const;
 };
 
 /// The median on each axis of the finite points, which a few strays cannot move. Throws Error if

@@ -4,10 +4,13 @@
 #include <iconv.h>
 
 #include <algorithm>
-#include <fstream>
+#include <limits>
 #include <memory>
+#include <utility>
 
 #include "common/error.h"
+#include "common/parse_number.h"
+#include "server/import/read/files.h"
 
 namespace sightline {
 namespace {
@@ -33,20 +36,14 @@ std::string convert(std::string bytes, const char* from) {
 }  // namespace
 
 std::string read_head(const std::filesystem::path& path, std::size_t limit) {
-  std::error_code error;
-  const std::uintmax_t size = std::filesystem::file_size(path, error);
-  std::ifstream file;
-  if (!error) file.open(path, std::ios::binary);
-  if (!file.is_open())
-    throw Error("cannot read: {}; check the name", error ? error.message() : last_system_error());
-  if (size == 0) throw Error("is empty; export it again");
-  std::string head(std::min<std::uintmax_t>(size, limit), '\0');
-  file.read(head.data(), std::ssize(head));
+  InputFile file(path);
+  std::string head(std::min<std::uintmax_t>(file.size(), limit), '\0');
+  file.read(head);
   return head;
 }
 
 void require_size_within(const std::filesystem::path& path, std::size_t limit_mb) {
-  if (const std::uintmax_t size = file_size(path); size > limit_mb * 1'000'000) {
+  if (const std::uintmax_t size = InputFile(path).size(); size > limit_mb * 1'000'000) {
     throw Error(
         "is {} MB and the limit for its format is {} MB; split it, and import the parts together",
         size / 1'000'000, limit_mb);
@@ -77,6 +74,25 @@ std::string to_utf8(std::string bytes) {
 std::string read_text(const std::filesystem::path& path, std::size_t limit_mb) {
   require_size_within(path, limit_mb);
   return to_utf8(read_head(path, limit_mb * 1'000'000));
+}
+
+std::vector<std::string_view> words_of(std::string_view text) {
+  const auto is_space = [](char c) { return c == ' ' || c == '\t' || c == '\n' || c == '\r'; };
+  std::vector<std::string_view> words;
+  for (const char* at = text.begin();
+       (at = std::find_if_not(at, text.end(), is_space)) != text.end();) {
+    const char* const end = std::find_if(at, text.end(), is_space);
+    words.emplace_back(std::exchange(at, end), end);
+  }
+  return words;
+}
+
+double lenient_number(std::string_view word) {
+  if (word.starts_with('+')) word.remove_prefix(1);
+  if (const std::optional<double> number = parse_number<double>(word)) return *number;
+  std::string pointed(word);
+  std::ranges::replace(pointed, ',', '.');
+  return parse_number<double>(pointed).value_or(std::numeric_limits<double>::infinity());
 }
 
 std::string simplified(std::string_view name) {

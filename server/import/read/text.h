@@ -4,6 +4,7 @@
 #include <filesystem>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace sightline {
 
@@ -23,6 +24,12 @@ std::string to_utf8(std::string bytes);
 
 /// A whole file, through to_utf8().
 std::string read_text(const std::filesystem::path& path, std::size_t limit_mb);
+
+/// The parts of `text` between spaces, tabs and line ends.
+std::vector<std::string_view> words_of(std::string_view text);
+
+/// Also with a plus sign, or a comma for its point. Infinity if it is no finite number.
+double lenient_number(std::string_view word);
 
 /// Lower case, with only letters and digits kept: how field names and tag values are compared.
 std::string simplified(std::string_view name);

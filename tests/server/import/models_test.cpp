@@ -1,128 +1,14 @@
 #include <nlohmann/json.hpp>
 
-#include "server/import/mesh/surface_mesh.h"
-#include "server/import/models/settle_models.h"
-#include "server/verify/sightings.h"
-#include "server/visibility/engine.h"
+#include "server/import/read/crs_names.h"
+#include "tests/server/import/faces.h"
 #include "tests/server/import/import.h"
 #include "tests/support/expect.h"
 #include "tests/support/process.h"
-#include "tests/support/property.h"
 #include "tests/support/town.h"
-#include "tests/support/witnesses.h"
 
 namespace sightline {
 namespace {
-
-constexpr Paint kStone = Paint::hex(0x808080, Material::kSheet);
-
-Model model_of(const std::string& name, const std::vector<Path>& faces, Paint paint = kStone) {
-  MeshBuilder mesh;
-  for (const Path& face : faces) add_surface(mesh, {&face, 1}, paint);
-  return {name, ObjectKind::kBuilding, std::move(mesh).finish()};
-}
-
-std::vector<Path> walls_of(const Ring& ring, double bottom, double top) {
-  std::vector<Path> walls;
-  for_each_edge(ring, [&](const Vec2& a, const Vec2& b) {
-    walls.push_back({{a, bottom}, {b, bottom}, {b, top}, {a, top}});
-  });
-  return walls;
-}
-
-Path level(const Ring& ring, double z) {
-  Path face;
-  for (const Vec2& p : ring) face.emplace_back(p, z);
-  return face;
-}
-
-std::vector<Occluder> occluders_of(std::vector<Model> models) {
-  CityPlan plan;
-  plan.models = std::move(models);
-  settle_models(plan, true);
-  std::vector<Occluder> all;
-  for (const Model& model : plan.models)
-    std::ranges::copy(model.occluders, std::back_inserter(all));
-  return all;
-}
-
-const Ring kSquare = corners_of({{0, 0}, {10, 10}});
-
-TEST(OccluderSynthesis, SeparateWallsAndRoofWithNoFloorAreSealed) {
-  const auto occluders = occluders_of(
-      {model_of("walls", walls_of(kSquare, 0, 9)), model_of("roof", {level(kSquare, 9)})});
-  ASSERT_EQ(occluders.size(), 1);
-  EXPECT_EQ(signed_area(occluders[0].footprint[0]), 100);
-  EXPECT_EQ(occluders[0].top, 9);
-}
-
-TEST(OccluderSynthesis, ACornerOnAnEdgeIsNoLeak) {
-  const Ring with_midpoint{{0, 0}, {4, 0}, {10, 0}, {10, 10}, {0, 10}};
-  EXPECT_EQ(occluders_of({model_of("walls", walls_of(with_midpoint, 0, 9)),
-                          model_of("roof", {level(kSquare, 9)})})
-                .size(),
-            1);
-}
-
-TEST(OccluderSynthesis, WhenInDoubtThereIsNone) {
-  const Model walls = model_of("walls", walls_of(kSquare, 0, 9));
-  const Model roof = model_of("roof", {level(kSquare, 9)});
-  std::vector<Path> three_walls = walls_of(kSquare, 0, 9);
-  three_walls.pop_back();
-  EXPECT_THAT(occluders_of({walls}), IsEmpty());
-  EXPECT_THAT(occluders_of({model_of("shelter", three_walls), roof}), IsEmpty());
-  EXPECT_THAT(occluders_of({walls, model_of("roof", {level(kSquare, 9.01)})}), IsEmpty());
-  EXPECT_THAT(occluders_of({walls, model_of("glass", {level(kSquare, 9)},
-                                            Paint::hex(0, Material::kClearSheet))}),
-              IsEmpty());
-  EXPECT_THAT(
-      occluders_of({walls, roof, model_of("desk", walls_of(corners_of({{2, 2}, {3, 3}}), 0, 1))}),
-      IsEmpty());
-}
-
-TEST(OccluderSynthesis, AnArchStaysOpen) {
-  const Ring profile{{0, 0}, {4, 0}, {4, 5}, {6, 7}, {8, 5}, {8, 0}, {12, 0}, {12, 10}, {0, 10}};
-  std::vector<Path> faces = walls_of(profile, 0, 6);
-  faces.insert(faces.end(), {level(profile, 0), level(profile, 6)});
-  for (Path& face : faces) {
-    for (Vec3& p : face) std::swap(p.y, p.z);
-  }
-  const auto piers = occluders_of({model_of("arch", faces)});
-  ASSERT_GE(piers.size(), 2);
-  for (const Occluder& pier : piers) EXPECT_LE(bounds_of(pier.footprint[0]).size().x, 4);
-  EXPECT_EQ(std::ranges::max(piers, {}, &Occluder::top).top, 10);
-}
-
-TEST(OccluderSynthesis, KeepsTheGuaranteeOnDamagedMeshes) {
-  Witnesses witnesses;
-  std::size_t occluders = 0;
-  check_property(12, [&] {
-    Random random(any_seed());
-    const Town original(awkward_plan(random),
-                        random.chance(0.3) ? Detail::kFacades : Detail::kPlain);
-    CityPlan plan;
-    for (const ObjectId id : original.scene().all_ids()) {
-      Mesh mesh = original.mesh(id);
-      if (random.chance(0.3)) {
-        const auto hole = mesh.indices.begin() +
-                          3 * static_cast<std::ptrdiff_t>(random.below(12) % mesh.triangle_count());
-        mesh.indices.erase(hole, hole + 3);
-      }
-      plan.add_model({original.record(id).name, original.scene()[id].kind, mesh});
-    }
-    settle_models(plan, true);
-    const Town town(plan);
-    const RayCaster caster = town.ray_caster();
-    for (const Object& object : town.scene().objects()) occluders += object.occluders.size();
-    for (int i = 0; i < 4; ++i) {
-      const Box region = any_region(random);
-      const IdSet pvs = compute_pvs(town.scene(), region);
-      RC_ASSERT(town.names(witnesses.missed(look_around(caster, region, pvs, 40'000, 1), pvs)) ==
-                Names{});
-    }
-  });
-  EXPECT_GT(occluders, 600);
-}
 
 TEST(CityJson, TakesTheHighestLodOrTheOneAskedFor) {
   const std::string path = source_path("tests/fixtures/blocks.city.json");
@@ -222,6 +108,117 @@ TEST(Meshes, OneHugePlyIsSplitIntoItsBuildings) {
   ASSERT_EQ(plan.models.size(), 100);
   for (const Model& model : plan.models) EXPECT_EQ(model.occluders.size(), 1);
   EXPECT_ERROR(read_one(folder.write("a.ply", ply.substr(0, ply.size() / 2))), "cut short");
+}
+
+TEST(Meshes, PlyInBinaryKeepsItsDoublesInEitherByteOrder) {
+  const TempFolder folder;
+  for (const bool is_big : {false, true}) {
+    std::string ply = fmt::format(
+        "ply\nformat binary_{}_endian 1.0\nelement vertex 3\nproperty double x\nproperty double y\n"
+        "property double z\nelement face 1\nproperty list uchar int vertex_indices\nproperty uchar "
+        "red\nend_header\n",
+        is_big ? "big" : "little");
+    const auto put = [&](auto number) {
+      std::string bytes = bytes_of(std::vector{number});
+      if (is_big) std::ranges::reverse(bytes);
+      ply += bytes;
+    };
+    for (const double n :
+         {2600000.001, 1200000.002, 0.0, 2600030.0, 1200040.0, 0.0, 2600030.0, 1200040.0, 7.0})
+      put(n);
+    put(char{3});
+    for (const int index : {0, 1, 2}) put(index);
+    put(char{9});
+    EXPECT_EQ(
+        read_one(folder.write("a.ply", ply), {.up = UpAxis::kZ}).models.at(0).mesh.vertices.at(0),
+        (Vertex{{2'600'000'001, 1'200'000'002, 0}, Paint::hex(0x09ffff, Material::kSheet)}));
+    EXPECT_ERROR(read_one(folder.write("a.ply", ply.substr(0, ply.size() - 3))), "cut short");
+  }
+}
+
+TEST(Meshes, ObjHasPolygonsNegativeIndicesAndGroups) {
+  const TempFolder folder;
+  const CityPlan plan = read_one(
+      folder.write("a.obj",
+                   "v 0 0 0\nv 9 0 0\nv 9 0 9\nv 4,5 0 3\nv 0 0 9\ng notched wall # a remark\n"
+                   "f -5/1/1 -4//2 -3 \\\n -2 -1\ng other\nf 1 2 3\n"),
+      {.up = UpAxis::kZ});
+  EXPECT_EQ(plan.models.at(0).name, "notched wall");
+  EXPECT_DOUBLE_EQ(area_of(plan.models[0].mesh), 81 - 27);
+  EXPECT_EQ(plan.models.at(1).name, "other");
+  EXPECT_ERROR(read_one(folder.write("a.obj", "v 0 0 0\nv 1 0 0\nf 1 2 3\n")), "does not exist");
+}
+
+TEST(Meshes, TheUpAxisIsFoundFromTheShapeOfATown) {
+  const TempFolder folder;
+  for (const int count : {1, 6}) {
+    for (const bool is_y_up : {false, true}) {
+      std::vector<Path> faces;
+      for (int i = 0; i < count; ++i) {
+        const Ring ring = corners_of({{30 * i, 25 * i}, {30 * i + 12, 25 * i + 9}});
+        std::ranges::copy(walls_of(ring, 100, 114), std::back_inserter(faces));
+        faces.push_back(level(ring, 114));
+      }
+      for (Path& face : faces) {
+        for (Vec3& p : face) p = is_y_up ? Vec3{p.x, p.z, -p.y} : p;
+      }
+      EXPECT_EQ(read_one(folder.write("a.obj", obj_of(faces))).models.at(0).mesh.bounds().size().z,
+                14)
+          << count << is_y_up;
+    }
+  }
+}
+
+TEST(Meshes, AnImplausibleSizeIsWarnedOfAndTheUnitCanBeGiven) {
+  const TempFolder folder;
+  const std::string path = folder.write("a.obj", obj_of(box_of({{0, 0, 0}, {2000, 1000, 1500}})));
+  EXPECT_THAT(read_one(path).warnings,
+              Contains(HasSubstr("1500 m tall, which is implausible; check --unit")));
+  const CityPlan plan = read_one(path, {.metres_per_mesh_unit = 0.01, .swaps_axes = true});
+  EXPECT_THAT(plan.warnings, IsEmpty());
+  EXPECT_EQ(plan.models.at(0).mesh.bounds().size(), (Vec3{10, 20, 15}));
+  EXPECT_GT(volume_of(plan.models[0].mesh), 0);
+}
+
+TEST(Meshes, AFolderOrAZipOfTilesIsOneInput) {
+  const TempFolder folder;
+  std::filesystem::create_directories(folder / "tiles/east");
+  folder.write("tiles/notes.json", R"({"author": "survey"})");
+  folder.write("tiles/a.mtl", "newmtl red\nKd 1 0 0\n");
+  folder.write("tiles/a.obj",
+               "mtllib a.mtl\nusemtl red\n" + obj_of(box_of({{0, 0, 0}, {9, 9, 9}})));
+  folder.write("tiles/east/b.obj", obj_of(box_of({{20, 0, 0}, {29, 9, 9}})));
+  run({"cmake", "-E", "chdir", folder.path(), "cmake", "-E", "tar", "cf", "tiles.zip",
+       "--format=zip", "tiles"})
+      .require_success();
+  for (const char* name : {"tiles", "tiles.zip"}) {
+    const CityPlan plan = read_one(folder / name);
+    ASSERT_EQ(plan.models.size(), 2);
+    EXPECT_EQ(plan.models[0].mesh.vertices[0].paint.green, 0);
+    EXPECT_EQ(plan.models[1].name, "b");
+  }
+  folder.write("tiles/east/c.glb", "glTF");
+  EXPECT_ERROR(read_one(folder / "tiles"), "east/c.glb: is damaged");
+  std::filesystem::create_directory(folder / "nothing");
+  EXPECT_ERROR(read_one(folder / "nothing"), "holds no tileset");
+}
+
+TEST(CrsNames, AreReadInEveryFormThatFilesHave) {
+  const std::map<std::string, std::string> names{
+      {"epsg:7415", "EPSG:7415"},
+      {"EPSG:25832+5783", "EPSG:25832+5783"},
+      {"urn:ogc:def:crs:EPSG::6697", "EPSG:6697"},
+      {"urn:ogc:def:crs,crs:EPSG:6.12:3068,crs:EPSG:6.12:5783", "EPSG:3068+5783"},
+      {"https://www.opengis.net/def/crs/EPSG/0/2056", "EPSG:2056"},
+      {"http://www.opengis.net/def/crs-compound?1=http://www.opengis.net/def/crs/EPSG/0/"
+       "4258&2=http://www.opengis.net/def/crs/EPSG/0/5621",
+       "EPSG:4258+5621"},
+      {"http://www.opengis.net/gml/srs/epsg.xml#31467", "EPSG:31467"},
+      {"urn:ogc:def:crs:OGC:1.3:CRS84", "EPSG:4326"},
+      {"urn:adv:crs:ETRS89_UTM32*DE_DHHN2016_NH", "EPSG:25832"},
+      {"urn:adv:crs:DE_DHDN_3GK4*DE_DHHN92_NH", "EPSG:31468"}};
+  for (const auto& [name, code] : names) EXPECT_EQ(epsg_name_of(name), code) << name;
+  EXPECT_FALSE(epsg_name_of("site grid 2020"));
 }
 
 TEST(Meshes, OurOwnGlbComesBackAsItWent) {

@@ -1,0 +1,114 @@
+#include "server/import/read/feature_tables.h"
+
+#include "server/import/read/city_objects.h"
+#include "server/import/read/text.h"
+
+namespace sightline {
+namespace {
+
+using Json = nlohmann::json;
+
+/// Ids of 64 bits would not survive as doubles.
+Json number_in(std::string_view bytes, std::size_t offset, ScalarType type) {
+  if (type.kind == ScalarType::Kind::kFloat) return type.read(bytes, offset);
+  if (type.bytes < 8) return static_cast<std::int64_t>(type.read(bytes, offset));
+  return type.kind == ScalarType::Kind::kSigned ? Json(number_at<std::int64_t>(bytes, offset))
+                                                : Json(number_at<std::uint64_t>(bytes, offset));
+}
+
+Json property_value(GltfFile& file, const Json& schema, const Json& definition, const Json& column,
+                    std::size_t row) {
+  const Json& type = member(definition, "type");
+  if (member(definition, "array") == true) return {};
+  const std::string_view bytes = file.view(column.at("values"));
+  const auto nth = [](std::string_view list, const std::string& type_name, std::size_t i) {
+    const ScalarType stored = scalar_type_named(type_name);
+    return number_in(list, i * stored.bytes, stored);
+  };
+  if (type == "BOOLEAN") return (number_at<std::uint8_t>(bytes, row / 8) >> row % 8 & 1) != 0;
+  if (type == "SCALAR") return nth(bytes, definition.at("componentType"), row);
+  if (type == "STRING") {
+    const auto offset = [&](std::size_t i) {
+      return whole_number(nth(file.view(column.at("stringOffsets")),
+                              column.value("stringOffsetType", "UINT32"), i));
+    };
+    return slice(bytes, offset(row), offset(row + 1) - offset(row));
+  }
+  if (type != "ENUM") return {};
+  const Json& choices = schema.at("enums").at(definition.at("enumType").get<std::string>());
+  const Json code = nth(bytes, choices.value("valueType", "UINT16"), row);
+  for (const Json& choice : choices.at("values")) {
+    if (member(choice, "value") == code) return member(choice, "name");
+  }
+  return code;
+}
+
+Json rescaled(Json value, const Json& definition, const Json& column) {
+  const Json& scale = member(column.contains("scale") ? column : definition, "scale");
+  const Json& offset = member(column.contains("offset") ? column : definition, "offset");
+  if (!value.is_number()) return value;
+  if (member(definition, "normalized") == true)
+    value = value.get<double>() /
+            scalar_type_named(definition.at("componentType").get<std::string>()).largest();
+  if (scale.is_number()) value = value.get<double>() * scale.get<double>();
+  if (offset.is_number()) value = value.get<double>() + offset.get<double>();
+  return value;
+}
+
+/// Lower is likelier to be what the feature is called.
+int rank_as_name(const std::string& key, const Json& value) {
+  constexpr int kNoName = 9;
+  const std::string word = simplified(key);
+  if (value.is_string() ? value.get_ref<const std::string&>().empty() : !value.is_number_integer())
+    return kNoName;
+  if (word == "name") return 0;
+  if (word == "gmlid" || word == "id" || word == "uuid") return 1;
+  if (word.starts_with("ident") || word == "gmlname") return 2;
+  return word.ends_with("id") ? 3 : word.ends_with("name") ? 4 : kNoName;
+}
+
+}  // namespace
+
+Json batch_table_row(const Json& table, std::string_view binary, std::size_t feature) {
+  Json row = Json::object();
+  for (const auto& [key, column] : table.items()) {
+    if (column.is_array() && feature < column.size() && !column[feature].is_null())
+      row[key] = column[feature];
+    if (member(column, "type") != "SCALAR") continue;
+    const ScalarType type = scalar_type_named(column.at("componentType").get<std::string>());
+    row[key] =
+        number_in(binary, whole_number(column.at("byteOffset")) + feature * type.bytes, type);
+  }
+  return row;
+}
+
+Json property_table_row(GltfFile& file, std::size_t table, std::size_t feature) {
+  const Json& metadata = extension_of(file.document(), "EXT_structural_metadata");
+  const Json& schema = file.metadata_schema();
+  Json row = Json::object();
+  if (table >= member(metadata, "propertyTables").size()) return row;
+  const Json& columns = metadata["propertyTables"].at(table);
+  const Json& definitions = member(
+      member(member(schema, "classes"), columns.at("class").get<std::string>()), "properties");
+  if (feature >= whole_number(columns.at("count"))) return row;
+  for (const auto& [key, column] : member(columns, "properties").items()) {
+    const Json& definition = member(definitions, key);
+    const Json value = property_value(file, schema, definition, column, feature);
+    if (!value.is_null() && value != member(definition, "noData"))
+      row[key] = rescaled(value, definition, column);
+  }
+  return row;
+}
+
+void describe_feature(const Source& source, const Json& attributes, Model& model) {
+  model.is_one_feature = true;
+  model.attributes = attributes_text(source, attributes);
+  int best = rank_as_name("", {});
+  for (const auto& [key, value] : attributes.items()) {
+    if (rank_as_name(key, value) >= best) continue;
+    best = rank_as_name(key, value);
+    model.name = value.is_string() ? value.get<std::string>() : value.dump();
+  }
+}
+
+}  // namespace sightline

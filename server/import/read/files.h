@@ -1,0 +1,51 @@
+// Files on disk, and files inside a zip archive, which have paths of their own kind.
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+namespace sightline {
+
+/// Read from start to end. Its errors do not name the file.
+class InputFile {
+ public:
+  /// Throws Error if it cannot be read, or is empty.
+  explicit InputFile(const std::filesystem::path& path);
+
+  std::uintmax_t size() const { return size_; }
+
+  /// Fills `buffer`, unless the file ends first. Returns how many bytes that took.
+  std::size_t read(std::span<char> buffer);
+
+ private:
+  std::unique_ptr<void, void (*)(void*)> handle_;
+  std::uintmax_t size_ = 0;
+  std::uintmax_t left_ = 0;
+};
+
+bool is_file(const std::filesystem::path& path);
+
+/// Every file in a folder and below it, or in a zip archive, in order of name. Hidden ones are left
+/// out.
+std::vector<std::filesystem::path> files_in(const std::filesystem::path& folder_or_zip);
+
+/// For messages: a file in an archive is ARCHIVE.zip/NAME.
+std::string display_name(const std::filesystem::path& path);
+
+/// The file that `referrer` means by a relative name. Nothing if that is absolute or names a host:
+/// no input may make the importer reach for a network.
+std::optional<std::filesystem::path> file_beside(const std::filesystem::path& referrer,
+                                                 std::string name);
+
+/// The same for a URI, which may be percent-encoded and have a query.
+std::optional<std::filesystem::path> resolve_uri(const std::filesystem::path& referrer,
+                                                 std::string_view uri);
+
+/// All of a file, unpacked if it is gzipped, as tiles often are on a web server's disk.
+std::string read_bytes(const std::filesystem::path& path, std::size_t limit_mb);
+
+}  // namespace sightline

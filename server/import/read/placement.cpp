@@ -1,0 +1,90 @@
+#include "server/import/read/placement.h"
+
+#include <glm/trigonometric.hpp>
+
+#include "common/error.h"
+#include "server/import/read/crs_names.h"
+
+namespace sightline {
+namespace {
+
+std::string chosen_crs(const Source& source, const std::string& stated,
+                       std::span<const Vec3> sample) {
+  if (!source.options.crs.empty()) return source.options.crs;
+  if (const std::optional<std::string> name = epsg_name_of(stated)) return *name;
+  if (2 * std::ranges::count_if(sample, looks_earth_centred) > std::ssize(sample))
+    return kEarthCentred;
+  if (!stated.empty()) {
+    source.plan.warnings.insert(
+        fmt::format("the coordinate system '{}' is not known, so it is taken as plain metres; name "
+                    "it with --crs",
+                    stated));
+  }
+  return kLocalCrs;
+}
+
+bool has_north_first(const std::string& crs, const CrsTraits& traits, const Vec2& p) {
+  if (!traits.is_north_first) return false;
+  const bool fits_swapped = is_within_area_of_use(crs, {p.y, p.x});
+  if (fits_swapped != is_within_area_of_use(crs, p)) return fits_swapped;
+  return traits.is_geographic;  // As most files have it.
+}
+
+}  // namespace
+
+bool looks_earth_centred(const Vec3& p) {
+  constexpr double kHighestM = 10'000;
+  if (!in_range(p) || std::abs(p.z) < kHighestM || std::abs(glm::length(p) - 6.37e6) > 30'000)
+    return false;
+  Vec3 geodetic = p;
+  to_geodetic({&geodetic, 1});
+  return geodetic.z > -1000 && geodetic.z < kHighestM;
+}
+
+Placement::Placement(const Source& source, const std::string& crs, std::vector<Vec3> sample,
+                     Axes axes)
+    : source_(source) {
+  std::string system = chosen_crs(source, crs, sample);
+  traits_ = traits_of(system);
+  if (traits_.is_earth_centred) {
+    to_geodetic(sample);
+    system = kWgs84;
+  }
+  const Vec2 middle = median_of({sample.begin(), sample.end()});
+  if (!traits_.is_earth_centred) {
+    const bool is_declared =
+        axes == Axes::kAsDeclared && !crs.ends_with("CRS84") && !crs.ends_with("CRS84h");
+    is_north_first_ =
+        (is_declared && has_north_first(system, traits_, middle)) != source.options.swaps_axes;
+  }
+  projection_ = source.place(system, middle, is_north_first_);
+}
+
+Vec3 Placement::shifted(const Vec3& anchor, const Vec3& offset) const {
+  if (!traits_.is_geographic) return anchor + offset;
+  constexpr double kEarthRadiusM = 6'371'000;
+  const double latitude = glm::radians(is_north_first_ ? anchor.x : anchor.y);
+  const Vec2 turn = glm::degrees(Vec2{offset.x / std::cos(latitude), offset.y} / kEarthRadiusM);
+  return anchor + Vec3(is_north_first_ ? Vec2{turn.y, turn.x} : turn, offset.z);
+}
+
+void Placement::add(RawModel model) const {
+  if (traits_.is_earth_centred) to_geodetic(model.points);
+  projection_->project(model.points);
+  for (Vec3& p : model.points) p.z *= traits_.metres_per_height_unit;
+  // A scene that is walked indoors may well face inwards.
+  if (source_.options.finds_occluders && model.is_inside_out()) model.turn_inside_out();
+
+  Triangulated result = triangulate(model);
+  if (model.about.is_classified && result.faces_out_of_range > 0)
+    return source_.note("city objects skipped: a coordinate is not a number, or is out of range");
+  source_.note("triangles skipped: a coordinate is not a number, or is out of range",
+               result.faces_out_of_range);
+  source_.note("doubled faces drawn once", result.doubled_faces);
+  if (model.about.is_classified && result.mesh.indices.empty())
+    return source_.note("city objects skipped: only points or lines");
+  model.about.mesh = std::move(result.mesh);
+  source_.plan.add_model(std::move(model.about));
+}
+
+}  // namespace sightline

@@ -1,0 +1,40 @@
+#pragma once
+
+#include "server/import/models/raw_model.h"
+#include "server/import/read/source.h"
+
+namespace sightline {
+
+/// Takes a source's models into the scene: from its coordinate system, in its order of axes, or
+/// from the centre of the Earth.
+class Placement {
+ public:
+  enum class Axes {
+    kEastFirst,
+    /// The order of the system's authority, which half of all files ignore. So where only one order
+    /// puts the data in the area that the system is meant for, that one is taken.
+    kAsDeclared,
+  };
+
+  /// `crs` is the file's own word for it, and may be empty; --crs overrides it. `sample` has a few
+  /// of the points, with z up.
+  Placement(const Source& source, const std::string& crs, std::vector<Vec3> sample, Axes axes);
+
+  /// The point that lies `offset` from `anchor`, in the source's coordinates. Where those are
+  /// degrees, the offset is in metres east, north and up.
+  Vec3 shifted(const Vec3& anchor, const Vec3& offset) const;
+
+  void add(RawModel model) const;
+
+ private:
+  const Source& source_;
+  CrsTraits traits_;
+  bool is_north_first_ = false;
+  std::optional<Projection> projection_;
+};
+
+/// Whether a point would be near the ground if it were Earth-centred, and is too high to be
+/// anything else.
+bool looks_earth_centred(const Vec3& p);
+
+}  // namespace sightline

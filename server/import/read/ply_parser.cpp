@@ -1,0 +1,135 @@
+#include "server/import/read/ply_parser.h"
+
+#include <glm/vec4.hpp>
+
+#include <algorithm>
+
+#include "common/parse_number.h"
+#include "server/import/read/binary.h"
+#include "server/import/read/city_objects.h"
+#include "server/import/read/files.h"
+#include "server/import/read/text.h"
+
+namespace sightline {
+namespace {
+
+struct Property {
+  std::string name;
+  ScalarType type;
+  /// Only a list has one.
+  std::optional<ScalarType> count_type;
+};
+
+struct Element {
+  std::string name;
+  std::size_t rows = 0;
+  std::vector<Property> properties;
+};
+
+std::vector<Element> elements_in(const std::string& header) {
+  std::vector<Element> elements;
+  for (const std::string_view line : split(header, '\n')) {
+    const std::vector<std::string_view> words = words_of(line);
+    if (words.size() == 3 && words[0] == "element") {
+      const std::optional<std::size_t> rows = parse_number<std::size_t>(words[2]);
+      if (!rows) fail_as_damaged(fmt::format("'{}' has no count", line));
+      elements.push_back({std::string(words[1]), *rows});
+    } else if (words.size() >= 3 && words[0] == "property" && !elements.empty()) {
+      elements.back().properties.push_back(
+          {std::string(words.back()), scalar_type_named(words[words.size() - 2]),
+           words.size() == 5 ? std::optional(scalar_type_named(words[2])) : std::nullopt});
+    }
+  }
+  return elements;
+}
+
+/// The numbers after the header, one by one.
+struct Body {
+  double next(ScalarType type) {
+    if (is_text) rest.remove_prefix(std::min(rest.find_first_not_of(" \t\n"), rest.size()));
+    const std::size_t size =
+        is_text ? std::min(rest.find_first_of(" \t\n"), rest.size()) : type.bytes;
+    std::string word(slice(rest, 0, std::max<std::size_t>(size, 1)));
+    rest.remove_prefix(size);
+    if (is_big_endian) std::ranges::reverse(word);
+    return is_text ? lenient_number(word) : type.read(word, 0);
+  }
+
+  std::string_view rest;
+  bool is_text = false;
+  bool is_big_endian = false;
+};
+
+/// What matters of one vertex or one face.
+struct Row {
+  Vec3 position{kInfinity};
+  std::optional<glm::dvec4> colour;
+  std::vector<std::uint32_t> corners;
+
+  /// Some programs write an alpha of 0 for all that is opaque.
+  Paint paint() const {
+    return colour ? material_paint(*colour, colour->a > 0 && colour->a < 0.999) : kUnpainted;
+  }
+};
+
+Row read_row(const Element& element, Body& body) {
+  static constexpr std::array<std::string_view, 4> kChannels{"red", "green", "blue", "alpha"};
+  Row row;
+  for (const auto& [name, type, count_type] : element.properties) {
+    if (count_type) {
+      const double count = body.next(*count_type);
+      for (std::size_t i = 0; static_cast<double>(i) < count; ++i) {
+        const double index = body.next(type);
+        if (name.starts_with("vertex_ind"))
+          row.corners.push_back(index >= 0 && index < 4e9 ? static_cast<std::uint32_t>(index)
+                                                          : ~0U);
+      }
+      continue;
+    }
+    const double value = body.next(type);
+    if (name == "x" || name == "y" || name == "z") row.position[name[0] - 'x'] = value;
+    for (int channel = 0; channel < 4; ++channel) {
+      if (name != kChannels[channel] &&
+          !(name.starts_with("diffuse_") && name.ends_with(kChannels[channel])))
+        continue;
+      if (!row.colour) row.colour.emplace(1);
+      (*row.colour)[channel] =
+          value / (type.bytes == 4 && type.kind != ScalarType::Kind::kFloat ? 255 : type.largest());
+    }
+  }
+  return row;
+}
+
+}  // namespace
+
+RawModel parse_ply(const Source& source) {
+  std::string bytes = read_bytes(source.path, kMaxMeshFileMb);
+  const bool is_text =
+      bytes.substr(0, bytes.find("end_header")).find("format binary") == std::string::npos;
+  if (is_text) bytes = to_utf8(std::move(bytes));
+  const std::size_t header_end = bytes.find('\n', bytes.find("end_header"));
+  if (header_end == std::string::npos) fail_as_damaged("its header does not end");
+  const std::string header = to_utf8(bytes.substr(0, header_end));
+  Body body{std::string_view(bytes).substr(header_end + 1), is_text,
+            header.find("format binary_big") != std::string::npos};
+
+  RawModel model{{.name = source.path.stem().string()}};
+  std::size_t vertices = 0;
+  for (const Element& element : elements_in(header)) {
+    for (std::size_t i = 0; i < element.rows && !element.properties.empty(); ++i) {
+      const Row row = read_row(element, body);
+      if (element.name == "vertex") vertices = model.add_point(row.position, row.paint()) + 1;
+      if (element.name != "face") continue;
+      for (const std::uint32_t corner : row.corners) {
+        if (corner >= vertices) fail_as_damaged("a face names a vertex that does not exist");
+        model.corners.push_back(
+            row.colour ? model.add_point(Vec3(model.points[corner]), row.paint()) : corner);
+      }
+      model.close_loop();
+      require_few_triangles(model.corners.size() / 3);
+    }
+  }
+  return model;
+}
+
+}  // namespace sightline
