@@ -93,7 +93,8 @@ ObjectRecord ObjectBuilder::tile(const GroundTile& tile) const {
   const Terrain& terrain = *plan_.drawn_ground().terrain;
   const double floor_z = plan_.info.ground_z - kTerrainWallM;
   // Open country is a patchwork, or nothing on it would show distance or speed.
-  const Paint field = paint.shaded(tile.patches.empty() ? Random(name).between(0.9, 1.12) : 1);
+  const Paint field = paint.shaded(
+      tile.patches.empty() && plan_.models.empty() ? Random(name).between(0.9, 1.12) : 1);
   const Mesh land = terrain_mesh(terrain, tile.area, field, floor_z);
   Mesh mesh = land;
   drape(mesh, flat, paint, terrain);

@@ -110,8 +110,11 @@ Path Tours::walk_in_plan(std::uint64_t seed, double length_m, const Checkpoint& 
     const auto anywhere = static_cast<std::uint32_t>(random.below(nodes_.size()));
     return follow_streets(seed == 0 ? middle_node_ : anywhere, length_m, random, checkpoint);
   }
-  const Vec2 anywhere = plan(random.pick(scene_.objects()).bounds).centre();
-  return wander(seed == 0 ? middle_ : anywhere, length_m, random, checkpoint);
+  // By a building, if there is one to be found.
+  const Object* sight = &random.pick(scene_.objects());
+  for (int tries = 0; tries < 1000 && seed != 0 && sight->kind != ObjectKind::kBuilding; ++tries)
+    sight = &random.pick(scene_.objects());
+  return wander(seed == 0 ? middle_ : plan(sight->bounds).centre(), length_m, random, checkpoint);
 }
 
 Path Tours::follow_streets(std::uint32_t start, double length_m, Random& random,

@@ -23,10 +23,15 @@ IdSet dual_ray_pvs(const Scene& scene, const Viewcell& cell, int resolution, Tim
       if (sink.leaks_through(wall)) sink.add(weld(wall));
     }
   };
-  // Columns are cheap in a small cell, so there they may be narrower.
+  // Columns are cheap in a small cell, so there they may be narrower. And so little is seen from
+  // one that the front's steps account for much of the excess; they are shorter too, unless speed
+  // was asked for.
   constexpr double kLeastSpanM = 64;
-  const double span = std::max((cell.size().x + cell.size().y) / 2, kLeastSpanM);
-  return sweep(scene, cell, {4 * resolution, span / resolution, crests_of, deadline, checkpoint});
+  const double side = (cell.size().x + cell.size().y) / 2;
+  const double scale = resolution < 128 ? 1 : std::clamp(side / 25, 0.4, 1.0);
+  const double span = std::max(side, scale * kLeastSpanM);
+  return sweep(scene, cell,
+               {4 * resolution, span / resolution, crests_of, deadline, checkpoint, scale});
 }
 
 }  // namespace sightline

@@ -10,22 +10,12 @@ namespace sightline {
 namespace {
 
 /// The front moves in steps that are a small share of its distance, as an error in depth is then a
-/// small error in elevation. Finer steps are hardly tighter.
+/// small error in elevation.
 constexpr double kStepShare = 0.05;
 constexpr double kLeastOccluderStepM = 3;
 constexpr double kLeastTargetStepM = 24;
 
 constexpr unsigned kEventsEachCheckpoint = 256;
-
-double next_slab(double x) {
-  return x + kStepShare * std::abs(x) + kLeastTargetStepM;
-}
-
-/// A house is drawn about four times; a long wall, as often as it takes.
-double occluder_step(const Box& bounds, double x) {
-  const double least = kStepShare * x + kLeastOccluderStepM;
-  return std::clamp(bounds.size().x / 4, least, 2 * least);
-}
 
 class Sweep final : CrestSink {
  public:
@@ -58,6 +48,16 @@ class Sweep final : CrestSink {
   }
 
  private:
+  double next_slab(double x) const {
+    return x + settings_.step_scale * (kStepShare * std::abs(x) + kLeastTargetStepM);
+  }
+
+  /// A house is drawn about four times; a long wall, as often as it takes.
+  double occluder_step(const Box& bounds, double x) const {
+    const double least = settings_.step_scale * (kStepShare * x + kLeastOccluderStepM);
+    return std::clamp(bounds.size().x / 4, least, 2 * least);
+  }
+
   /// In the order that they are handled when they fall at the same x.
   enum class Kind : std::uint8_t { kOccluder, kNode, kObject, kTarget };
 

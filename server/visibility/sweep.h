@@ -41,6 +41,9 @@ struct SweepSettings {
   /// After this no more occluders are added: the answer comes sooner, and is larger.
   Time deadline = Time::max();
   Checkpoint checkpoint;
+
+  /// Below 1, the front moves in shorter steps.
+  double step_scale = 1;
 };
 
 /// Conservative: an object is left out only if every segment from `region` to its envelope passes

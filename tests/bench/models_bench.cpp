@@ -53,15 +53,22 @@ void report_tightness(benchmark::State& state, const std::string& name, const st
 }
 
 void model_sets(benchmark::State& state) {
-  for (const char* name :
-       {"vienna.city.jsonl", "paris-etoile.obj", "delft.city.json", "sibbe-3dtiles"}) {
-    if (has_data(state)) report_tightness(state, name, data_path(name));
-  }
-  const TempFolder folder;
-  report_tightness(state, "scanned town",
-                   folder.write("scan.obj", scan_of(small_city("old-town", 0.25), 1, 0.15)));
+  constexpr std::array kCities{"vienna.city.jsonl", "paris-etoile.obj", "delft.city.json",
+                               "sibbe-3dtiles"};
+  const char* const name = kCities.at(state.range(0));
+  if (has_data(state)) report_tightness(state, name, data_path(name));
 }
-TABLE(model_sets);
+TABLE(model_sets)->DenseRange(0, 3);
+
+void scan_sets(benchmark::State& state) {
+  const TempFolder folder;
+  for (const double spacing : {1.0, 2.5}) {
+    report_tightness(state, fmt::format("vertices {} m apart", spacing),
+                     folder.write("scan.obj", scan_of(small_city("old-town", 0.25 * spacing),
+                                                      spacing, 0.15 * spacing)));
+  }
+}
+TABLE(scan_sets);
 
 /// The walls, gables, roof and floor of the nth house of a town on a slope.
 std::vector<Path> house(int number, int row_length) {

@@ -35,6 +35,20 @@ std::vector<Lid> lids_of(const Shell& shell) {
   return lids;
 }
 
+/// A little over half way up the pitched roofs, if there is enough of them to hide anything.
+std::optional<double> attic_level_of(const std::vector<Lid>& lids) {
+  constexpr double kLeastRiseM = 3;
+  constexpr double kLeastRoofM2 = 100;
+  double area = 0;
+  double sum = 0;
+  for (const Lid& lid : lids) {
+    if (lid.highest - lid.lowest <= kLeastRiseM) continue;
+    area += lid.area;
+    sum += lid.area * glm::mix(lid.lowest, lid.highest, 0.6);
+  }
+  return area > kLeastRoofM2 ? std::optional(sum / area) : std::nullopt;
+}
+
 /// The heights at which the most roof begins, lowest first.
 std::vector<double> levels_of(const std::vector<Lid>& lids, double base_z) {
   constexpr double kLeastHeightM = 0.5;
@@ -54,6 +68,8 @@ std::vector<double> levels_of(const std::vector<Lid>& lids, double base_z) {
   for (const auto& [area, z] : levels) {
     if (area >= kLeastAreaM2 && heights.size() < kMostLevels) heights.push_back(z);
   }
+  if (const std::optional<double> attic = attic_level_of(lids); attic && !heights.empty())
+    heights.push_back(*attic);
   std::ranges::sort(heights);
   return heights;
 }

@@ -3,8 +3,8 @@
 #include <utility>
 
 #include "common/statistics.h"
-#include "server/import/mesh/mesh_builder.h"
 #include "server/import/models/raster.h"
+#include "server/import/models/raw_model.h"
 #include "server/import/models/split_model.h"
 
 namespace sightline {
@@ -149,6 +149,18 @@ void drop_flat_maps(CityPlan& plan) {
     plan.notes["city objects skipped: flat at height 0, where the buildings are not"] += dropped;
 }
 
+void dress_as_ground(Mesh& mesh) {
+  for (std::size_t t = 0; t < mesh.triangle_count(); ++t) {
+    const Vec3 normal = normal_of(corners_of(mesh, t));
+    if (normal.z < -0.5 * glm::length(normal))
+      std::swap(mesh.indices[3 * t], mesh.indices[3 * t + 1]);
+  }
+  for (Vertex& vertex : mesh.vertices) {
+    if (vertex.paint == kInventedLevel || vertex.paint == kInventedStone)
+      vertex.paint = Paint::hex(0x918e86, Material::kSheet);
+  }
+}
+
 }  // namespace
 
 void separate_ground(CityPlan& plan) {
@@ -160,12 +172,7 @@ void separate_ground(CityPlan& plan) {
                              : plan.models.push_back(std::move(model));
   }
   for (Model& model : plan.models) {
-    for (std::size_t t = 0; t < model.mesh.triangle_count() && model.kind == ObjectKind::kGround;
-         ++t) {
-      const Vec3 normal = normal_of(corners_of(model.mesh, t));
-      if (normal.z < -0.5 * glm::length(normal))
-        std::swap(model.mesh.indices[3 * t], model.mesh.indices[3 * t + 1]);
-    }
+    if (model.kind == ObjectKind::kGround) dress_as_ground(model.mesh);
   }
 }
 

@@ -64,22 +64,32 @@ bool is_strictly_convex(const RawModel& model, std::span<const std::uint32_t> co
   return true;
 }
 
-Paint invented_paint(const RawModel& model, const Vec3& normal) {
-  constexpr std::size_t kFacesOfAScan = 2000;  // Whose slopes are mostly noise.
-  const double flatness = std::abs(normal.z) / glm::length(normal);
-  if (flatness > 0.95) return Paint::hex(0x8c8780, Material::kSheet);
-  if (flatness > 0.3 && model.loops.size() < kFacesOfAScan)
-    return Paint::hex(0xa5573c, Material::kSheet);
-  return plaster_for(model.about.name);
+/// The slopes of a scan are mostly noise, so they say nothing of its colours.
+bool is_a_scan(const RawModel& model) {
+  constexpr std::size_t kFewestFaces = 500;
+  if (model.loops.size() < kFewestFaces) return false;
+  std::size_t upright = 0;
+  for (std::size_t loop = 0; loop < model.loops.size(); ++loop) {
+    const Vec3 normal = model.normal_of(loop);
+    upright += std::abs(normal.z) < 0.005 * glm::length(normal) ? 1 : 0;
+  }
+  return 10 * upright < model.loops.size();
 }
 
-void add_face(const RawModel& model, std::uint32_t face, MeshBuilder& mesh) {
+Paint invented_paint(const RawModel& model, const Vec3& normal) {
+  const double flatness = std::abs(normal.z) / glm::length(normal);
+  if (flatness > 0.95) return kInventedLevel;
+  return flatness > 0.3 ? Paint::hex(0xa5573c, Material::kSheet) : plaster_for(model.about.name);
+}
+
+void add_face(const RawModel& model, std::uint32_t face, bool is_scan, MeshBuilder& mesh) {
   const auto corners = model.corners_of(face);
   const Vec3 normal = model.normal_of(face);
   const auto corner = [&](std::size_t i) {
     const Paint paint = model.paints[corners[i]];
-    return MeshBuilder::Corner{model.points[corners[i]],
-                               paint == kUnpainted ? invented_paint(model, normal) : paint};
+    return MeshBuilder::Corner{model.points[corners[i]], paint != kUnpainted ? paint
+                                                         : is_scan           ? kInventedStone
+                                                                   : invented_paint(model, normal)};
   };
   std::size_t end = face + 1;
   while (end < model.loops.size() && model.loops[end].is_hole) ++end;
@@ -158,9 +168,10 @@ Triangulated triangulate(const RawModel& model) {
     is_usable ? faces.push_back(loop) : void(++result.faces_out_of_range);
   }
   const std::vector<bool> is_double = find_doubles(model, faces);
+  const bool is_scan = is_a_scan(model);
   MeshBuilder mesh;
   for (const std::uint32_t face : faces)
-    is_double[face] ? void(++result.doubled_faces) : add_face(model, face, mesh);
+    is_double[face] ? void(++result.doubled_faces) : add_face(model, face, is_scan, mesh);
   result.mesh = std::move(mesh).finish();
   return result;
 }

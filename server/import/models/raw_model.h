@@ -10,6 +10,11 @@ namespace sightline {
 /// face.
 constexpr Paint kUnpainted{};
 
+/// What is invented for a level face, and for all of a scan. Where these prove to be ground, they
+/// are painted again.
+constexpr Paint kInventedLevel = Paint::hex(0x747a81, Material::kSheet);
+constexpr Paint kInventedStone = Paint::hex(0xd9cdb5, Material::kSheet);
+
 /// An object as a file has it: polygons, in full precision.
 struct RawModel {
   /// A polygon's outline, or one of the holes that follow it.
