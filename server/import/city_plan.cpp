@@ -16,6 +16,21 @@ bool in_range(const Polygon& polygon) {
   });
 }
 
+/// Too wide, with too many triangles, to be taken for one building.
+bool is_sprawling(const Mesh& mesh) {
+  const Vec3 size = mesh.bounds().size();
+  return std::max(size.x, size.y) > 60 && (mesh.triangle_count() > 1000 || size.z < 0.5);
+}
+
+Mesh part_within(const Mesh& mesh, const Rect& area) {
+  std::vector<std::uint32_t> kept;
+  for (std::uint32_t t = 0; t < mesh.triangle_count(); ++t) {
+    const auto at = [&](int i) { return Vec2(to_metres(mesh.corner(t, i).position)); };
+    if (area.overlaps(bounds_of({at(0), at(1), at(2)}))) kept.push_back(t);
+  }
+  return part_of(mesh, kept);
+}
+
 /// Empty if the building can be used.
 std::string fault_of(const Building& building) {
   std::size_t corners = 0;
@@ -68,7 +83,13 @@ void CityPlan::add_model(Model model) {
   std::vector<Model> pieces = split_model(std::move(model));
   if (pieces.size() > 1) ++notes["large meshes split into smaller objects"];
   for (Model& piece : pieces) {
-    const bool is_kept = is_in_district(piece.mesh.bounds().centre());
+    // Ground and scans run on across the district's edge, and are cut there.
+    const Box bounds = piece.mesh.bounds();
+    const bool is_cut =
+        !district.empty() && !piece.is_one_feature &&
+        (piece.kind == ObjectKind::kGround || (!piece.is_classified && is_sprawling(piece.mesh)));
+    if (is_cut) piece.mesh = part_within(piece.mesh, bounds_of(district.front()));
+    const bool is_kept = is_cut ? !piece.mesh.indices.empty() : is_in_district(bounds.centre());
     is_kept ? models.push_back(std::move(piece))
             : void(++notes["features left out: beyond --bbox"]);
   }

@@ -9,6 +9,48 @@
 #include "server/visibility/ray_space.h"
 
 namespace sightline {
+namespace {
+
+/// A model's solid goes on below its floor, down between its foundations. An eye there is inside an
+/// occluder without being in a building, and may see whatever borders that space.
+IdSet with_crawl_spaces(IdSet ids, const Scene& scene, const Box& region) {
+  constexpr double kFloorSlopeM = 0.5;
+  const std::size_t before = ids.size();
+  for (const ObjectId id : scene.near(plan(region), 0)) {
+    const Object& object = scene[id];
+    for (const Occluder& solid : object.occluders) {
+      if (solid.is_wall || object.kind == ObjectKind::kGround ||
+          solid.bottom > object.bounds.min.z - 1e-3)
+        continue;
+      const Rect area = bounds_of(solid.footprint.front());
+      const Box space{{area.min, solid.bottom},
+                      {area.max, std::min(object.bounds.min.z + kFloorSlopeM, solid.top)}};
+      if (region.min.z >= object.bounds.min.z || !space.overlaps(region)) continue;
+      std::ranges::copy_if(scene.near(area, 0), std::back_inserter(ids),
+                           [&](ObjectId near) { return scene[near].bounds.overlaps(space); });
+    }
+  }
+  if (ids.size() == before) return ids;
+  std::ranges::sort(ids);
+  ids.erase(std::unique(ids.begin(), ids.end()), ids.end());
+  return ids;
+}
+
+IdSet cell_pvs(const Scene& scene, const Viewcell& cell, const EngineSettings& settings,
+               const Checkpoint& checkpoint) {
+  switch (settings.engine) {
+    case Engine::kExact:
+      return exact_pvs(scene, cell, checkpoint);
+    case Engine::kPlanar:
+      return planar_pvs(scene, cell, checkpoint);
+    case Engine::kKoltun:
+      return koltun_pvs(scene, cell, settings.resolution, checkpoint);
+    default:
+      return dual_ray_pvs(scene, cell, settings.resolution, Time::max(), checkpoint);
+  }
+}
+
+}  // namespace
 
 const std::map<std::string, Engine>& engine_names() {
   static const std::map<std::string, Engine> names{
@@ -33,28 +75,18 @@ bool Visibility::is_beneath_the_scene(const Box& region) const {
 
 IdSet Visibility::pvs(const Viewcell& region, const Checkpoint& checkpoint) const {
   if (is_beneath_the_scene(region)) return scene_.all_ids();
-  const Viewcell cell = scene_.padded_for_walls(region);
-  switch (settings_.engine) {
-    case Engine::kSampling:
-    case Engine::kDualRay:
-      return dual_ray_pvs(scene_, cell, settings_.resolution, Time::max(), checkpoint);
-    case Engine::kInstant:
-      return epsilon_pvs(Neighbourhood::around(region), Time::max(), checkpoint);
-    case Engine::kExact:
-      return exact_pvs(scene_, cell, checkpoint);
-    case Engine::kPlanar:
-      return planar_pvs(scene_, cell, checkpoint);
-    case Engine::kKoltun:
-      return koltun_pvs(scene_, cell, settings_.resolution, checkpoint);
-  }
-  throw Error("unknown visibility engine");
+  if (settings_.engine == Engine::kInstant)
+    return epsilon_pvs(Neighbourhood::around(region), Time::max(), checkpoint);
+  return with_crawl_spaces(cell_pvs(scene_, scene_.padded_for_walls(region), settings_, checkpoint),
+                           scene_, region);
 }
 
 IdSet Visibility::epsilon_pvs(const Neighbourhood& region, Time deadline,
                               const Checkpoint& checkpoint) const {
   return is_beneath_the_scene({region.centre, region.centre})
              ? scene_.all_ids()
-             : instant_.pvs(region, deadline, checkpoint);
+             : with_crawl_spaces(instant_.pvs(region, deadline, checkpoint), scene_,
+                                 region.bounds());
 }
 
 bool Visibility::still_holds(const Viewcell& cell, const IdSet& pvs, const Change& change,

@@ -68,6 +68,17 @@ TEST_F(Edits, AnEditedCityServesEveryCommand) {
               IsEmpty());
 }
 
+TEST_F(Edits, AFileOfTheSecondFormatCanStillBeEdited) {
+  std::filesystem::copy_file(source_path("tests/fixtures/version-2.city"), scene,
+                             std::filesystem::copy_options::overwrite_existing);
+  const auto objects = run({"sightline", "info", scene, "--objects", "--json"}).json_lines();
+  const std::string name = (*std::ranges::find_if(
+      objects, [](const auto& object) { return object["kind"] == "building"; }))["name"];
+  const double before = bounds_in(scene).at(name)[2];
+  edit(ServerProcess(scene, editable).address(), {"move", name, "0,0,5"}).require_success();
+  EXPECT_NEAR(bounds_in(scene).at(name)[2], before + 5, 1e-9);
+}
+
 TEST_F(Edits, RaysStillHitAfterTheMiddleObjectIsRemoved) {
   const auto objects = run({"sightline", "info", scene, "--objects", "--json"}).json_lines();
   edit(ServerProcess(scene, editable).address(), {"remove", objects[objects.size() / 2]["name"]})

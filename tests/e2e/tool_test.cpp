@@ -137,7 +137,8 @@ TEST_F(Tool, AWriteThatIsCutShortLeavesTheOldFileAndNoDraft) {
 
 TEST_F(Tool, CheckPassesSoundFilesOfEveryVersion) {
   for (const std::string& file : {scene, source_path("tests/fixtures/version-1.city"),
-                                  source_path("tests/fixtures/version-2.city")}) {
+                                  source_path("tests/fixtures/version-2.city"),
+                                  source_path("tests/fixtures/version-3.city")}) {
     const nlohmann::json result = run({"sightline", "check", file, "--json"}).json();
     EXPECT_EQ(result["objects"], run({"sightline", "info", file, "--json"}).json()["objects"]);
     EXPECT_GE(result["meshes"], result["objects"]);

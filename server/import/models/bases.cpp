@@ -85,11 +85,15 @@ bool is_outlier(const Base& base, const Scene& all_bases, bool is_said_to_stand)
   if (!is_said_to_stand && !slopes.empty() && percentile(slopes, 75) == 0 &&
       base.middle.z > median(near).z + 0.05)
     return true;
-  const double steepest = 0.1 + std::min(2 * percentile(slopes, 50), 1.0);
+  const double slope = std::min(percentile(slopes, 50), 0.5);
   const auto disagrees = [&](const Vec3& other) {
+    constexpr double kNeighbourhoodM = 50;  // Further off, even a level town may have a hill.
     const double rise = base.middle.z - other.z;
-    return std::abs(rise) >
-           kStoreyM + (steepest + (is_said_to_stand && rise > 0 ? 0.3 : 0)) * distance_to(other);
+    const double steepest =
+        2 * slope + (is_said_to_stand && rise > 0 ? std::min(5 * slope, 0.3) : 0);
+    const double unknown =
+        0.2 * std::max(distance_to(other) - (slopes.empty() ? 0 : kNeighbourhoodM), 0.0);
+    return std::abs(rise) > kStoreyM + steepest * distance_to(other) + unknown;
   };
   // Of two that disagree, the one nearer to sea level is the less likely to be a slip.
   if (near.size() == 2) return disagrees(near[1]) && std::abs(base.middle.z) > std::abs(near[1].z);
@@ -125,7 +129,7 @@ std::vector<Base> find_bases(CityPlan& plan) {
   parallel_for(bases.size(), hardware_threads(), [&](std::size_t i) {
     const Model& model = plan.models[candidates[i]];
     bases[i] = base_of(candidates[i], model.mesh);
-    if (model.building.empty() && rests_on_others(bases[i], models)) bases[i] = {};
+    if (rests_on_others(bases[i], models)) bases[i] = {};
   });
   std::erase_if(bases, [](const Base& base) { return base.edges.empty(); });
   if (bases.empty()) return bases;

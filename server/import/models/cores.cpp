@@ -2,6 +2,7 @@
 
 #include "common/error.h"
 #include "common/parallel.h"
+#include "server/import/models/cracks.h"
 #include "server/import/models/disjoint_sets.h"
 #include "server/import/models/headroom.h"
 #include "server/import/models/model_index.h"
@@ -61,21 +62,29 @@ std::vector<Window> windows_for(std::span<const std::uint32_t> candidates, const
 }
 
 std::vector<Corners> opaque_triangles_in(const Rect& area, const std::vector<Model>& models,
-                                         const Scene& index) {
+                                         std::span<const std::uint32_t> scans, const Scene& index) {
   std::vector<Corners> triangles;
+  std::vector<GridTriangle> scanned;
+
   for (const ObjectId id : index.near(area, 0)) {
     const Mesh& mesh = models[index_of(id)].mesh;
+    const bool is_scan = std::ranges::binary_search(scans, index_of(id));
     for (std::size_t t = 0; t < mesh.triangle_count() && index[id].kind == ObjectKind::kBuilding;
          ++t) {
       const auto is_clear = [&](int i) {
         return mesh.corner(t, i).paint.material == Material::kClearSheet;
       };
       const Corners triangle = corners_of(mesh, t);
-      if (!is_clear(0) && !is_clear(1) && !is_clear(2) &&
-          area.overlaps(plan(Shard(triangle).bounds())))
-        triangles.push_back(triangle);
+      if (is_clear(0) || is_clear(1) || is_clear(2) ||
+          !area.overlaps(plan(Shard(triangle).bounds())))
+        continue;
+      triangles.push_back(triangle);
+      if (is_scan)
+        scanned.push_back({to_grid(triangle[0]), to_grid(triangle[1]), to_grid(triangle[2])});
     }
   }
+  for (const auto& [a, b, c] : covers_for_pinholes(scanned))
+    triangles.push_back({to_metres(a), to_metres(b), to_metres(c)});
   return triangles;
 }
 
@@ -196,7 +205,8 @@ void draw(const Occluder& prism, Mesh& mesh) {
 
 }  // namespace
 
-void add_cores(CityPlan& plan, std::span<const std::uint32_t> candidates, const Footing& footing) {
+void add_cores(CityPlan& plan, std::span<const std::uint32_t> candidates,
+               std::span<const std::uint32_t> scans, const Footing& footing) {
   const Scene index = index_models(plan.models);
   std::vector<std::uint32_t> cluster_of(plan.models.size(), ~0U);
   const std::vector<Window> windows = windows_for(candidates, index, cluster_of);
@@ -204,15 +214,16 @@ void add_cores(CityPlan& plan, std::span<const std::uint32_t> candidates, const 
   std::vector<std::vector<Core>> cores(windows.size());
   parallel_for(windows.size(), hardware_threads(), [&](std::size_t i) {
     const Raster raster(windows[i].area, kVoxelM, kInfinity);
-    const std::vector<Corners> triangles = opaque_triangles_in(windows[i].area, plan.models, index);
+    const std::vector<Corners> triangles =
+        opaque_triangles_in(windows[i].area, plan.models, scans, index);
     if (triangles.empty()) return;
     const std::vector<float> headroom = enclosed_headroom(raster, triangles, footing.walked());
     for (const Volume& volume : volumes_in(raster, headroom)) {
       if (!windows[i].own.contains(volume.bounds.centre())) continue;
       const auto [lowest, highest] = footing.walked().range_over(volume.bounds);
-      const double limit =
-          height_without_gaps(opaque_triangles_in(volume.bounds.grown(2), plan.models, index),
-                              volume.viewpoints(), highest);
+      const double limit = height_without_gaps(
+          opaque_triangles_in(volume.bounds.grown(5), plan.models, scans, index),
+          volume.viewpoints(), highest);
       try {
         for (Occluder& prism : volume.prisms(lowest, limit)) {
           prism.bottom = footing.bottom_under(bounds_of(prism.footprint.front()));

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <tuple>
+#include <unordered_map>
 
 namespace sightline {
 namespace {
@@ -44,6 +45,37 @@ std::vector<Sliver> slivers_for(std::span<const GridEdge> open) {
           {{from, between[i].second, i + 1 < between.size() ? between[i + 1].second : to}, index});
   }
   return slivers;
+}
+
+std::vector<GridTriangle> covers_for_pinholes(std::span<const GridTriangle> surface) {
+  std::unordered_map<GridEdge, int, GridEdgeHash> users;
+  for (const GridTriangle& triangle : surface) {
+    for (int side = 0; side < 3; ++side) ++users[edge_of(triangle, side)];
+  }
+  std::unordered_map<GridPoint, std::vector<GridPoint>, GridPointHash> along_rim;
+  for (const auto& [edge, count] : users) {
+    for (const int end : {0, 1}) {
+      if (count == 1) along_rim[edge[end]].push_back(edge[1 - end]);
+    }
+  }
+  const auto is_joined = [&](const GridPoint& a, const GridPoint& b) {
+    return std::ranges::count(along_rim.at(a), b) > 0;
+  };
+  std::vector<GridTriangle> covers;
+  for (const auto& entry : along_rim) {
+    const std::vector<GridPoint>& next = entry.second;
+    constexpr std::size_t kMostRims = 6;
+    for (std::size_t i = 1; i < std::min(next.size(), kMostRims); ++i) {
+      for (std::size_t j = 0; j < i; ++j) {
+        const auto closes = [&](const GridPoint& p) {
+          return p == next[j] || (p != entry.first && is_joined(p, next[j]));
+        };
+        if (std::ranges::any_of(along_rim.at(next[i]), closes))
+          covers.push_back({entry.first, next[i], next[j]});
+      }
+    }
+  }
+  return covers;
 }
 
 void draw_sliver(const GridTriangle& sliver, Mesh& mesh) {

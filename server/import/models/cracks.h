@@ -31,6 +31,9 @@ struct Sliver {
 /// it.
 std::vector<Sliver> slivers_for(std::span<const GridEdge> open);
 
+/// Triangles that would close each hole of three or four edges in a surface.
+std::vector<GridTriangle> covers_for_pinholes(std::span<const GridTriangle> surface);
+
 /// A crack that is patched for an occluder must be patched in what is drawn.
 void draw_sliver(const GridTriangle& sliver, Mesh& mesh);
 

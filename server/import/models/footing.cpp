@@ -11,7 +11,7 @@ namespace sightline {
 
 Footing::Footing(const CityPlan& plan, double slack_m)
     : walked_(plan.info.ground()), drawn_(plan.drawn_ground()), slack_m_(slack_m) {
-  constexpr double kHighestFoundationM = 3;
+  constexpr double kHighestFoundationM = 1;
   std::unordered_map<std::string_view, double> lowest;
   for (const Model& model : plan.models) {
     double& z = lowest.try_emplace(model.building, kInfinity).first->second;

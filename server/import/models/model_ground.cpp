@@ -57,11 +57,14 @@ void raise_to_bases(Terrain& terrain, const std::vector<Base>& bases) {
       for_each_part(from, to, kGroundStepM, [&](const Vec3& a, const Vec3& b) {
         const Rect area = bounds_of({a, b});
         const double top = std::max(a.z, b.z);
-        const double shortfall = top - terrain.range_over(area).first;
-        if (shortfall < 1e-6) return;
-        for_each_sample_under(terrain, area, [&](std::size_t i) {
-          terrain.heights_mm[i] += to_height(shortfall) + 1;
-        });
+        // By no more than is needed, and no sample above the base itself.
+        for (double shortfall = 0; (shortfall = top - terrain.range_over(area).first) > 1e-6;) {
+          for_each_sample_under(terrain, area, [&](std::size_t i) {
+            std::int32_t& height = terrain.heights_mm[i];
+            height = std::max(height,
+                              std::min(height + to_height(shortfall) + 1, to_height(top + 0.0005)));
+          });
+        }
       });
     }
   }

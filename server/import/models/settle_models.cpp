@@ -68,6 +68,7 @@ const char* why_no_occluder(const Model& model, std::uint32_t index, const Footi
   };
   if (sides.clear > sides.opaque)
     return "have walls that can be seen through; check the opacity of their materials";
+  if (sides.opaque == 0) return "have no walls, as at LoD 0; check --lod and --up";
   if (bounds.size().z < 1 || glm::length(Vec2(bounds.size())) < 1)
     return "are under a metre high or wide; check --unit and --up";
   if (std::ranges::none_of(model.mesh.vertices, is_at_ground))
@@ -75,7 +76,6 @@ const char* why_no_occluder(const Model& model, std::uint32_t index, const Footi
            "the same datum";
   if (std::ranges::none_of(model.mesh.vertices, is_over_ground))
     return "are buried; check that --terrain has heights over the same datum";
-  if (sides.opaque < 1) return "have no walls; check --lod and --up";
   return "have no upright wall that is whole from the ground up, and enclose no space";
 }
 
@@ -123,7 +123,7 @@ void settle_models(CityPlan& plan, bool finds_occluders, const Progress& progres
   begin("finding walls");
   add_wall_chains(plan, exact, footing, shell_count);
   begin("fitting cores");
-  add_cores(plan, buildings_where(plan, needs_a_core), footing);
+  add_cores(plan, buildings_where(plan, needs_a_core), buildings_where(plan, is_rough), footing);
   warn_of_few_occluders(plan, footing);
   std::ranges::move(std::move(footing).foundations(), std::back_inserter(plan.models));
 }

@@ -35,7 +35,7 @@ std::optional<double> choose_lod(const Source& source, std::vector<double> level
                                  std::string_view type);
 
 /// A building's own geometry may be only a block, or a footprint, that stands for all its parts.
-/// Where a part has a higher level, one of the two gives way.
+/// Where a part has a higher level, one of the two gives way; the whole only if the parts cover it.
 enum class Kept { kBoth, kPart, kWhole };
 Kept whole_or_part(const Source& source, double whole_lod, double part_lod);
 

@@ -131,6 +131,7 @@ struct Feature {
   std::vector<Feature> installations;
   std::vector<Feature> parts;
   std::optional<double> lod;
+  bool has_finer_parts = false;
 };
 
 class Reader {
@@ -249,11 +250,13 @@ class Reader {
     for (Feature& part : feature.parts) {
       choose_levels(part);
       const Kept kept = own && part.lod ? whole_or_part(source_, *own, *part.lod) : Kept::kBoth;
-      if (kept != Kept::kBoth) (kept == Kept::kPart ? feature : part).lod.reset();
+      if (kept == Kept::kWhole) part.lod.reset();
+      if (kept == Kept::kPart) feature.has_finer_parts = true;
     }
   }
 
-  void add(const Feature& feature, const std::string& family, const Placement& placement,
+  /// Returns where it lies, with its parts.
+  Rect add(const Feature& feature, const std::string& family, const Placement& placement,
            nlohmann::json attributes) {
     const XmlElement& element = *feature.element;
     attributes.update(gml_attributes(element));
@@ -276,8 +279,11 @@ class Reader {
     };
     add_surfaces(feature);
     note_lod_taken(source_, feature.lod.value_or(0));
-    if (feature.lod || !model.loops.empty()) placement.add(std::move(model));
-    for (const Feature& part : feature.parts) add(part, family, placement, attributes);
+    Rect area;
+    for (const Feature& part : feature.parts) area.add(add(part, family, placement, attributes));
+    if (feature.lod || !model.loops.empty())
+      area.add(placement.add(std::move(model), feature.has_finer_parts ? area : Rect{}));
+    return area;
   }
 
   const Source& source_;

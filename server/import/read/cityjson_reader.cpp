@@ -76,6 +76,7 @@ class Reader {
       if (const std::optional<double> level = lod_for(object)) levels[name] = *level;
     });
     std::set<std::string_view> replaced;
+    std::map<std::string_view, Rect> finer_parts_of;
     for_each_object(objects, [&](const std::string& name, const Json& object) {
       if (!levels.contains(name) || !object.value("type", "").ends_with("Part")) return;
       for (const Json& parent : member(object, "parents")) {
@@ -83,12 +84,23 @@ class Reader {
         const Kept kept = whole != levels.end()
                               ? whole_or_part(source_, whole->second, levels[name])
                               : Kept::kBoth;
-        if (kept != Kept::kBoth) replaced.insert(kept == Kept::kPart ? whole->first : name);
+        if (kept == Kept::kWhole) replaced.insert(name);
+        if (kept == Kept::kPart) finer_parts_of[whole->first];
+      }
+    });
+    for_each_object(objects, [&](const std::string& name, const Json& object) {
+      if (!levels.contains(name) || replaced.contains(name) || finer_parts_of.contains(name))
+        return;
+      const Rect area = add_object(name, objects, levels[name], {});
+      for (const Json& parent : member(object, "parents")) {
+        if (const auto whole = finer_parts_of.find(parent.get_ref<const std::string&>());
+            whole != finer_parts_of.end())
+          whole->second.add(area);
       }
     });
     for_each_object(objects, [&](const std::string& name, const Json&) {
-      if (levels.contains(name) && !replaced.contains(name))
-        add_object(name, objects, levels[name]);
+      if (finer_parts_of.contains(name))
+        add_object(name, objects, levels[name], finer_parts_of[name]);
     });
   }
 
@@ -148,7 +160,8 @@ class Reader {
   }
 
   /// A part has its building's attributes, under its own.
-  void add_object(const std::string& name, const Json& objects, double lod) {
+  Rect add_object(const std::string& name, const Json& objects, double lod,
+                  const Rect& replacement) {
     const Json& object = objects.at(name);
     const Json& parents = member(object, "parents");
     const bool is_part =
@@ -170,7 +183,7 @@ class Reader {
       }
     }
     note_lod_taken(source_, lod);
-    placement_->add(std::move(target.model));
+    return placement_->add(std::move(target.model), replacement);
   }
 
   void add_geometry(const Json& geometry, Target& target) const {

@@ -55,6 +55,46 @@ Json rescaled(Json value, const Json& definition, const Json& column) {
   return value;
 }
 
+/// What `row` has already stays.
+void add_columns(const Json& table, std::string_view binary, std::size_t index, Json& row) {
+  for (const auto& [key, column] : table.items()) {
+    if (column.is_array() && index < column.size() && !column[index].is_null())
+      row.emplace(key, column[index]);
+    if (member(column, "type") != "SCALAR") continue;
+    const ScalarType type = scalar_type_named(column.at("componentType").get<std::string>());
+    row.emplace(
+        key, number_in(binary, whole_number(column.at("byteOffset")) + index * type.bytes, type));
+  }
+}
+
+/// From a feature's class, and then from that of its first parent, and so on.
+void add_ancestry(const Json& hierarchy, std::string_view binary, std::size_t feature, Json& row) {
+  const auto entry = [&](const char* key, std::size_t i) {
+    const Json& list = hierarchy.at(key);
+    if (list.is_array()) return whole_number(list.at(i));
+    const ScalarType type = scalar_type_named(list.value("componentType", "UNSIGNED_SHORT"));
+    return whole_number(type.read(binary, whole_number(list.at("byteOffset")) + i * type.bytes));
+  };
+  constexpr int kMostGenerations = 16;
+  const bool has_counts = hierarchy.contains("parentCounts");
+  for (int generation = 0; generation < kMostGenerations && hierarchy.contains("classIds");
+       ++generation) {
+    const std::size_t own_class = entry("classIds", feature);
+    std::size_t place = 0;
+    std::size_t first_parent = 0;
+    for (std::size_t i = 0; i < feature; ++i) {
+      place += entry("classIds", i) == own_class ? 1 : 0;
+      first_parent += has_counts ? entry("parentCounts", i) : 1;
+    }
+    add_columns(hierarchy.at("classes").at(own_class).at("instances"), binary, place, row);
+    if (!hierarchy.contains("parentIds") || (has_counts && entry("parentCounts", feature) == 0))
+      return;
+    if (const std::size_t parent = entry("parentIds", first_parent);
+        std::exchange(feature, parent) == parent)
+      return;
+  }
+}
+
 /// Lower is likelier to be what the feature is called.
 int rank_as_name(const std::string& key, const Json& value) {
   constexpr int kNoName = 9;
@@ -71,14 +111,9 @@ int rank_as_name(const std::string& key, const Json& value) {
 
 Json batch_table_row(const Json& table, std::string_view binary, std::size_t feature) {
   Json row = Json::object();
-  for (const auto& [key, column] : table.items()) {
-    if (column.is_array() && feature < column.size() && !column[feature].is_null())
-      row[key] = column[feature];
-    if (member(column, "type") != "SCALAR") continue;
-    const ScalarType type = scalar_type_named(column.at("componentType").get<std::string>());
-    row[key] =
-        number_in(binary, whole_number(column.at("byteOffset")) + feature * type.bytes, type);
-  }
+  add_columns(table, binary, feature, row);
+  const Json& hierarchy = extension_of(table, "3DTILES_batch_table_hierarchy");
+  add_ancestry(hierarchy.is_null() ? member(table, "HIERARCHY") : hierarchy, binary, feature, row);
   return row;
 }
 

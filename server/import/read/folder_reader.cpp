@@ -26,9 +26,11 @@ std::string extension_of(const fs::path& path) {
 std::optional<Format> format_as_tile(const fs::path& path) {
   static const std::set<std::string> models{"gml", "citygml", "cityjson", "obj",  "ply", "gltf",
                                             "glb", "b3dm",    "i3dm",     "cmpt", "shp", "gpkg",
-                                            "fgb", "geojson", "osm",      "pbf"};
+                                            "fgb", "geojson", "osm",      "pbf",  "zip", "3tz"};
   const std::string extension = extension_of(path);
-  if (models.contains(extension)) return recognise(path);
+  if (models.contains(extension) ||
+      (extension == "gz" && models.contains(extension_of(path.stem()))))
+    return recognise(path);
   if (extension != "xml" && extension != "json" && extension != "jsonl") return std::nullopt;
   try {
     const Format format = recognise(path);
@@ -104,8 +106,7 @@ void read_folder(const Source& source) {
     about(file, source, [&] {
       const std::optional<Format> format = format_as_tile(file);
       if (!format) return;
-      if (*format == Format::kZippedShapefile || *format == Format::kTiff ||
-          (is_file(source.path) && *format < Format::kCityJson))
+      if (*format == Format::kTiff || (is_file(source.path) && *format < Format::kCityJson))
         throw Error("cannot be read from where it is; unpack it, and name it by itself");
       read_file_as({file, source.options, source.plan, source.guesses}, *format);
       ++taken;

@@ -16,11 +16,16 @@ bool has(std::string_view text, std::string_view words) {
   return text.find(words) != std::string_view::npos;
 }
 
-std::optional<Format> by_signature(std::string_view head, const std::string& extension) {
+std::optional<Format> by_signature(std::string_view head, const std::filesystem::path& path) {
+  const std::string extension = simplified(path.extension().string());
   if (extension == "dbf" || extension == "shx" || extension == "prj")
     throw Error("is only a part of a shapefile; name its .shp file");
   if (has(head.substr(0, 20), "OSMHeader")) return Format::kOsmPbf;
   if (head.starts_with("\x1f\x8b")) {
+    const std::string inner = simplified(path.stem().extension().string());
+    if (extension == "gz" && (inner.ends_with("gml") || inner.find("json") != std::string::npos ||
+                              inner == "obj" || inner == "ply"))
+      throw Error("is gzipped; unpack it with gunzip, or put it in a zip archive");
     if (extension == "glb") return Format::kGlb;
     const bool is_tile =
         extension == "b3dm" || extension == "i3dm" || extension == "cmpt" || extension == "json";
@@ -61,7 +66,7 @@ Format kind_of_json(std::string_view text, const std::string& extension) {
 Format recognise(const std::filesystem::path& path) {
   const std::string head = read_head(path, 1 << 18);
   const std::string extension = simplified(path.extension().string());
-  if (const std::optional<Format> format = by_signature(head, extension)) return *format;
+  if (const std::optional<Format> format = by_signature(head, path)) return *format;
 
   const std::string text = to_utf8(head);
   const std::size_t start = text.find_first_not_of(" \t\n\x1e");

@@ -45,6 +45,12 @@ Placement::Placement(const Source& source, const std::string& crs, std::vector<V
                      Axes axes)
     : source_(source) {
   std::string system = chosen_crs(source, crs, sample);
+  // German surveys often put the zone's number before the easting, and still name the plain system.
+  if (const double easting = median_of({sample.begin(), sample.end()}).x;
+      easting > 3.2e7 && easting < 3.4e7) {
+    if (system.starts_with("EPSG:25832")) system = "EPSG:4647";
+    if (system.starts_with("EPSG:25833")) system = "EPSG:5650";
+  }
   traits_ = traits_of(system);
   if (traits_.is_earth_centred) {
     to_geodetic(sample);
@@ -68,7 +74,7 @@ Vec3 Placement::shifted(const Vec3& anchor, const Vec3& offset) const {
   return anchor + Vec3(is_north_first_ ? Vec2{turn.y, turn.x} : turn, offset.z);
 }
 
-void Placement::add(RawModel model) const {
+Rect Placement::add(RawModel model, const Rect& replacement) const {
   if (traits_.is_earth_centred) to_geodetic(model.points);
   projection_->project(model.points);
   for (Vec3& p : model.points) p.z *= traits_.metres_per_height_unit;
@@ -76,15 +82,25 @@ void Placement::add(RawModel model) const {
   if (source_.options.finds_occluders && model.is_inside_out()) model.turn_inside_out();
 
   Triangulated result = triangulate(model);
-  if (model.about.is_classified && result.faces_out_of_range > 0)
-    return source_.note("city objects skipped: a coordinate is not a number, or is out of range");
+  if (model.about.is_classified && (result.faces_out_of_range > 0 || result.mesh.indices.empty())) {
+    source_.note(result.faces_out_of_range > 0
+                     ? "city objects skipped: a coordinate is not a number, or is out of range"
+                     : "city objects skipped: only points or lines");
+    return {};
+  }
+  const Rect area = plan(result.mesh.bounds());
+  const Vec2 shared =
+      glm::max(glm::min(area.max, replacement.max) - glm::max(area.min, replacement.min), 0.0);
+  if (shared.x * shared.y > 0.7 * area.size().x * area.size().y) {
+    source_.note("blocks replaced by their parts at a higher LoD");
+    return area;
+  }
   source_.note("triangles skipped: a coordinate is not a number, or is out of range",
                result.faces_out_of_range);
   source_.note("doubled faces drawn once", result.doubled_faces);
-  if (model.about.is_classified && result.mesh.indices.empty())
-    return source_.note("city objects skipped: only points or lines");
   model.about.mesh = std::move(result.mesh);
   source_.plan.add_model(std::move(model.about));
+  return area;
 }
 
 }  // namespace sightline

@@ -24,7 +24,9 @@ class Placement {
   /// degrees, the offset is in metres east, north and up.
   Vec3 shifted(const Vec3& anchor, const Vec3& offset) const;
 
-  void add(RawModel model) const;
+  /// Returns where it lies in the scene. It is left out if `replacement`, where its finer parts
+  /// lie, has most of that.
+  Rect add(RawModel model, const Rect& replacement = {}) const;
 
  private:
   const Source& source_;

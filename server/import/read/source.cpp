@@ -20,6 +20,10 @@ Projection Source::place(const std::string& crs, const Vec2& centre, bool swaps_
     const bool is_in_degrees = crs != kLocalCrs &&
                                Rect{{-180, -90}, {180, 90}}.contains(options.bbox->min) &&
                                Rect{{-180, -90}, {180, 90}}.contains(options.bbox->max);
+    if (!is_in_degrees && traits_of(crs).is_geographic)
+      throw Error(
+          "is in degrees, and --bbox is not; write longitude before latitude: "
+          "WEST,SOUTH,EAST,NORTH");
     const bool is_lon_lat =
         is_in_degrees && (glm::length(centre) > 1000 || traits_of(crs).is_geographic);
     const Projection corners(is_lon_lat ? kWgs84 : crs, options.bbox->centre(), scene_crs);
@@ -28,6 +32,10 @@ Projection Source::place(const std::string& crs, const Vec2& centre, bool swaps_
     if (!in_range({bounds_of(plan.district[0]).size(), 0}))
       throw Error("--bbox does not fit its coordinate system");
   }
+  if (crs.starts_with("EPSG:") && crs != kWgs84 &&
+      !is_within_area_of_use(crs, swaps_axes ? Vec2{centre.y, centre.x} : centre))
+    plan.warnings.insert(fmt::format(
+        "the data lies outside the area that {} is meant for; check --crs and --swap-axes", crs));
   return {crs, centre, scene_crs, swaps_axes};
 }
 

@@ -2,9 +2,11 @@
 
 #include <cpl_string.h>
 #include <expat.h>
+#include <iconv.h>
 
 #include <algorithm>
-#include <cstring>
+#include <bit>
+#include <cerrno>
 
 #include "common/error.h"
 #include "server/import/read/files.h"
@@ -32,18 +34,30 @@ const char* evident_encoding(std::string_view head) {
   return CPLIsUTF8(whole.data(), static_cast<int>(whole.size())) != 0 ? "UTF-8" : "windows-1252";
 }
 
-/// Expat itself knows only Unicode and Latin-1. In any other only names could come out wrong, and
-/// not numbers.
-int read_as_western(void* /*unused*/, const char* /*name*/, XML_Encoding* encoding) {
-  for (int byte = 0; byte < 256; ++byte) {
-    const std::string text =
-        byte < 0x80 ? "" : to_utf8(std::string{'a', 'a', static_cast<char>(byte)}).substr(2);
-    const auto bits = [&](std::size_t i, int mask) { return text[i] & mask; };
-    encoding->map[byte] = text.size() == 2 ? bits(0, 0x1f) << 6 | bits(1, 0x3f)
-                          : text.size() == 3
-                              ? bits(0, 0x0f) << 12 | bits(1, 0x3f) << 6 | bits(2, 0x3f)
-                              : byte;
-  }
+/// The character that the bytes are; -1 if they are none, and -2 if they are only the start of one.
+int decode_character(void* converter, std::string bytes) {
+  std::uint32_t character = 0;
+  char* in = bytes.data();
+  char* out = reinterpret_cast<char*>(&character);
+  std::size_t in_left = bytes.size();
+  std::size_t out_left = sizeof character;
+  if (iconv(converter, &in, &in_left, &out, &out_left) == static_cast<std::size_t>(-1))
+    return errno == EINVAL ? -2 : -1;
+  return static_cast<int>(character);
+}
+
+/// Expat itself knows only Unicode and Latin-1, but can be taught any encoding of one or two bytes.
+int teach_encoding(void* /*unused*/, const char* name, XML_Encoding* encoding) {
+  iconv_t converter = iconv_open("UTF-32LE", name);
+  if (std::bit_cast<std::intptr_t>(converter) == -1) return XML_STATUS_ERROR;
+  for (int byte = 0; byte < 256; ++byte)
+    encoding->map[byte] =
+        byte < 0x80 ? byte : decode_character(converter, {static_cast<char>(byte)});
+  encoding->data = converter;
+  encoding->convert = [](void* from, const char* bytes) {
+    return std::max(decode_character(from, {bytes, 2}), -1);
+  };
+  encoding->release = [](void* from) { iconv_close(from); };
   return XML_STATUS_OK;
 }
 
@@ -52,7 +66,7 @@ class Parser {
   Parser(const char* encoding, const XmlCuts& cuts, const std::function<void(XmlElement)>& take)
       : cuts_(cuts), take_(take), expat_(XML_ParserCreate(encoding), XML_ParserFree) {
     XML_SetUserData(expat_.get(), this);
-    XML_SetUnknownEncodingHandler(expat_.get(), read_as_western, nullptr);
+    XML_SetUnknownEncodingHandler(expat_.get(), teach_encoding, nullptr);
     XML_SetElementHandler(expat_.get(), guarded<&Parser::open, const char*, const char**>,
                           guarded<&Parser::close, const char*>);
     XML_SetCharacterDataHandler(expat_.get(), guarded<&Parser::add_text, const char*, int>);

@@ -59,6 +59,33 @@ TEST_F(CityGml, ChoosesALevelForABuildingWithItsPartsAndInstallations) {
   EXPECT_EQ(named(blocks, "house").mesh.bounds().max.z, 30);
 }
 
+TEST_F(CityGml, AnAnnexDoesNotReplaceItsHouse) {
+  const std::string annex =
+      xml("bldg:BuildingPart", block(2, {{10, 0, 0}, {14, 4, 3}}, "p"), "gml:id='annex'");
+  EXPECT_EQ(read(object("bldg:Building", "house",
+                        block(1, kHouse, "h") + xml("bldg:buildingPart", annex)))
+                .models.size(),
+            2);
+}
+
+TEST_F(CityGml, ReadsTheEncodingThatItDeclares) {
+  const std::string house = object("bldg:Building", "\x93\x8c\x8b\x9e", block(1, kHouse, "w"));
+  EXPECT_EQ(read_one(folder.write("a.gml", "<?xml version='1.0' encoding='Shift_JIS'?>" +
+                                               xml("CityModel", house)))
+                .models.at(0)
+                .name,
+            "東京");
+}
+
+TEST_F(CityGml, ADistrictKeepsTheGroundUnderIt) {
+  const std::string land =
+      object("dem:TINRelief", "land",
+             xml("dem:tin", gml_surfaces({level(corners_of({{-10, -10}, {500, 500}}), 0)}, "t")));
+  const CityPlan plan = read(land + object("bldg:Building", "a", block(1, kHouse, "w")), "",
+                             {.bbox = Rect{{0, 0}, {20, 20}}});
+  EXPECT_EQ(named(plan, "land").kind, ObjectKind::kGround);
+}
+
 TEST_F(CityGml, FollowsLinksBothWaysAndDrawsWhatIsSharedOnce) {
   std::string links;
   for (int i = 0; i < 6; ++i) links += fmt::format("<gml:surfaceMember xlink:href='#w{}'/>", i);
@@ -132,6 +159,8 @@ TEST_F(CityGml, TakesTheAxesInTheOrderThatFitsTheSystem) {
   EXPECT_THAT(place({47, 8, 0}, degrees, "urn:ogc:def:crs:EPSG::4979"), HasSubstr("lat_0=47"));
   EXPECT_THAT(place({8, 47, 0}, degrees, "urn:ogc:def:crs:EPSG::4979", {.swaps_axes = true}),
               HasSubstr("lat_0=47"));
+  EXPECT_THAT(place({32'356'000, 5'645'000, 0}, Vec3(9), "urn:adv:crs:ETRS89_UTM32"),
+              HasSubstr("lat_0=50.9"));
   EXPECT_THAT(place({3'513'000, 5'404'000, 0}, Vec3(9), "EPSG:31467"), HasSubstr("lat_0=48.7"));
   EXPECT_THAT(place({5'404'000, 3'513'000, 0}, Vec3(9), "EPSG:31467"), HasSubstr("lat_0=48.7"));
 }

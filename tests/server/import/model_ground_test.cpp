@@ -1,10 +1,13 @@
 #include "common/viewcell_grid.h"
+#include "server/import/seating.h"
 #include "server/scene/city_file.h"
 #include "server/scene/tours.h"
+#include "server/visibility/engine.h"
 #include "tests/server/import/faces.h"
 #include "tests/server/import/import.h"
 #include "tests/support/expect.h"
 #include "tests/support/town.h"
+#include "tests/support/witnesses.h"
 
 namespace sightline {
 namespace {
@@ -61,6 +64,40 @@ TEST(ModelGround, IgnoresSlipsBridgesAndWhatStandsOnRoofs) {
   const CityPlan plan = settled(std::move(models));
   EXPECT_EQ(plan.info.ground().range_over(plan.bounds()), std::pair(20.0, 20.0));
   EXPECT_EQ(Town(plan).scene().bounds().min.z, 10);
+}
+
+TEST(ModelGround, ASkywayMakesNoHillAndACellarNoPit) {
+  std::vector<Model> models = village([](const Vec2&) { return 20; });
+  models.push_back(model_of("skyway", box_of({{12, 2, 24.5}, {31, 6, 28}})));
+  models.push_back(model_of("cellar", box_of({{47, 47, 14}, {57, 57, 29}})));
+  for (Model& model : models) model.building = model.name;
+  const CityPlan plan = settled(std::move(models));
+  EXPECT_EQ(plan.info.ground().range_over(plan.bounds()), std::pair(20.0, 20.0));
+  EXPECT_FALSE(has_foundations(plan));
+}
+
+TEST(ModelGround, NeverRisesAboveTheHighestBase) {
+  const CityPlan plan = settled(village([](const Vec2& p) { return p.x < 50 ? 50 : 52; }));
+  EXPECT_NEAR(plan.info.ground().range_over(plan.bounds()).second, 52, 0.002);
+}
+
+TEST(ModelGround, AnEyeBetweenTheFoundationsMissesNothing) {
+  CityPlan plan;
+  plan.add_model({.name = "house",
+                  .mesh = model_of("", box_of({{90, 90, 0.9}, {110, 110, 9}})).mesh,
+                  .building = "house"});
+  seat_on(lattice_over({{0, 0}, {200, 200}}, 100), plan);
+  settle_models(plan, true);
+  ASSERT_TRUE(has_foundations(plan));
+  const Town town(plan);
+  const Box region{{95, 95, 0.2}, {96, 96, 0.4}};
+  Witnesses witnesses;
+  for (const Engine engine :
+       {Engine::kExact, Engine::kInstant, Engine::kDualRay, Engine::kKoltun}) {
+    const IdSet pvs = compute_pvs(town.scene(), region, {engine});
+    EXPECT_THAT(witnesses.missed(look_around(town.ray_caster(), region, pvs, 20'000, 1), pvs),
+                IsEmpty());
+  }
 }
 
 TEST(ModelGround, IsTheModelsOwnWhereItHasOneAndOursStaysBeneath) {

@@ -197,6 +197,8 @@ TEST(Meshes, AFolderOrAZipOfTilesIsOneInput) {
     EXPECT_EQ(plan.models[0].mesh.vertices[0].paint.green, 0);
     EXPECT_EQ(plan.models[1].name, "b");
   }
+  std::filesystem::copy_file(folder / "tiles.zip", folder / "tiles/more.zip");
+  EXPECT_EQ(read_one(folder / "tiles").models.size(), 4);
   folder.write("tiles/east/c.glb", "glTF");
   EXPECT_ERROR(read_one(folder / "tiles"), "east/c.glb: is damaged");
   std::filesystem::create_directory(folder / "nothing");

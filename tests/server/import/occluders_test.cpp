@@ -134,7 +134,11 @@ TEST(Cores, FillALeaningHouseUnlessItHasAGap) {
 TEST(Cores, CullAScannedTownAndStayOutOfSight) {
   const TempFolder folder;
   const CityPlan original = small_city("old-town", 0.2);
-  const std::string path = folder.write("scan.obj", scan_of(original, 1.5, 0.15));
+  std::string text = scan_of(original, 1.5, 0.15);
+  for (std::size_t at = text.find("\nf "); at != std::string::npos;
+       at = text.find("\nf ", at + 9000))
+    text[at + 1] = '#';  // Flaws.
+  const std::string path = folder.write("scan.obj", text);
   const CityPlan plan = read_one(path);
   EXPECT_THAT(plan.warnings, IsEmpty());
   const Town town(plan);
@@ -142,15 +146,17 @@ TEST(Cores, CullAScannedTownAndStayOutOfSight) {
   const RayCaster surface = bare.ray_caster();
   Random random(1);
   std::size_t corners = 0;
+  std::size_t covered = 0;
   for (const Model& model : plan.models) {
     for (const Occluder& core : model.occluders) {
       for (const Vec2& p : core.footprint[0]) {
         corners += 1;
-        EXPECT_TRUE(surface.first_hit({p, core.top}, {0, 0, 1}).has_value());
+        covered += surface.first_hit({p, core.top}, {0, 0, 1}) ? 1 : 0;
       }
     }
   }
   EXPECT_GT(corners, 100);
+  EXPECT_GT(covered, corners * 98 / 100);  // The rest are under flaws.
 
   Witnesses witnesses;
   const auto buildings_in = [&](const IdSet& ids) {

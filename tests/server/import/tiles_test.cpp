@@ -88,6 +88,18 @@ TEST_F(Tiles, AbsentOnesAreCountedAndTheirParentStandsIn) {
                "cut.b3dm: is damaged or cut short");
 }
 
+TEST_F(Tiles, AFeatureInheritsThroughTheHierarchy) {
+  Gltf gltf(2);
+  gltf.primitive()["attributes"]["_BATCHID"] = gltf.feature_ids;
+  const Json batch = Json::parse(
+      R"({"extensions": {"3DTILES_batch_table_hierarchy": {"classIds": [0, 0, 1], "parentIds": [2, 2, 2],
+      "classes": [{"instances": {"name": ["mill", "inn"]}}, {"instances": {"street": ["quay"], "name": ["block"]}}]}}})");
+  EXPECT_EQ(read_one(folder.write("a.b3dm", tile({{"BATCH_LENGTH", 2}}, "", batch, gltf.glb())))
+                .models.at(1)
+                .attributes,
+            R"({"name":"inn","street":"quay"})");
+}
+
 TEST_F(Tiles, InstancesAndCompositesGiveAnObjectEach) {
   folder.write("post.glb", Gltf().glb());
   const Json features{{"INSTANCES_LENGTH", 2},

@@ -56,6 +56,13 @@ TEST_F(CityFileTest, NoticesDamagedContent) {
   EXPECT_ERROR(CityFile(path).load_scene(), "object 3 is missing");
 }
 
+TEST_F(CityFileTest, IgnoresWhatIsAddedUnlessItIsNeeded) {
+  change("CREATE TABLE later (x); INSERT INTO meshes VALUES (0, 7, x'00')");
+  EXPECT_GT(CityFile(path).mesh(ObjectId{0}).triangle_count(), 0);
+  change("INSERT INTO needs VALUES ('holograms')");
+  EXPECT_ERROR(CityFile{path}, "needs 'holograms'");
+}
+
 TEST_F(CityFileTest, AFailedBuildLeavesTheOldFile) {
   const std::string before = read_file(path);
   EXPECT_ERROR(write_city(CityPlan{}, path), "nothing to build");
@@ -79,6 +86,10 @@ TEST(CityFormat, EveryReleasedVersionOpensWhole) {
     EXPECT_GT(occluders, 0);
     EXPECT_EQ(file.info().terrain != nullptr, version >= 2);
     EXPECT_THAT(file.load_streets(), Not(IsEmpty()));
+    EXPECT_EQ(scene.wall_count() > 0, version >= 3);
+    EXPECT_EQ(std::ranges::any_of(scene.all_ids(),
+                                  [&](ObjectId id) { return !file.attributes(id).empty(); }),
+              version >= 3);
   }
 }
 
