@@ -84,7 +84,7 @@ RayCaster::RayCaster(std::size_t object_count, const std::function<Mesh(ObjectId
                              0, 3 * sizeof(std::uint32_t), indices_.size() / 3);
   rtcCommitGeometry(triangles);
   scene_.reset(rtcNewScene(device_.get()));
-  // Robust mode is watertight: no ray slips between two triangles of one wall.
+  // In robust mode no ray slips between two triangles of one wall, as far as floats can tell.
   rtcSetSceneFlags(scene_.get(), RTC_SCENE_FLAG_ROBUST | RTC_SCENE_FLAG_CONTEXT_FILTER_FUNCTION);
   rtcAttachGeometry(scene_.get(), triangles);
   rtcReleaseGeometry(triangles);
@@ -122,6 +122,43 @@ std::optional<RayCaster::Hit> RayCaster::cast(const Vec3& origin, const Vec3& di
       glm::dot(direction, Vec3{query.hit.Ng_x, query.hit.Ng_y, query.hit.Ng_z}) > 0;
   return Hit{owner_of(query.hit.primID), query.ray.tfar,
              is_back && !is_sheet(materials_[query.hit.primID])};
+}
+
+/// To its nearest opaque triangle, by the test of Möller and Trumbore (1997); infinity if the ray
+/// misses it.
+double RayCaster::distance_to(ObjectId id, const Vec3& origin, const Vec3& direction) const {
+  double nearest = kInfinity;
+  for (std::size_t t = first_triangle_[index_of(id)]; t < first_triangle_[index_of(id) + 1]; ++t) {
+    const auto corner = [&](std::size_t i) { return Vec3(vertices_[indices_[3 * t + i]]); };
+    const Vec3 along = corner(1) - corner(0);
+    const Vec3 across = corner(2) - corner(0);
+    const Vec3 from = origin - origin_ - corner(0);
+    const Vec3 p = glm::cross(direction, across);
+    const Vec3 q = glm::cross(from, along);
+    const Vec3 uvt =
+        Vec3{glm::dot(from, p), glm::dot(direction, q), glm::dot(across, q)} / glm::dot(along, p);
+    if (uvt.x >= 0 && uvt.y >= 0 && uvt.x + uvt.y <= 1 && uvt.z > 0 &&
+        materials_[t] != Material::kClearSheet)
+      nearest = std::min(nearest, uvt.z);
+  }
+  return nearest;
+}
+
+std::optional<ObjectId> RayCaster::confirmed_first_hit(const Vec3& origin,
+                                                       const Vec3& direction) const {
+  constexpr double kAsideM = 0.003;
+  constexpr double kTieM = 0.01;
+  std::optional<Hit> first = cast(origin, direction);
+  for (int i = 0; i < 6 && first; ++i) {
+    Vec3 aside{0};
+    aside[i / 2] = i % 2 == 0 ? kAsideM : -kAsideM;
+    const std::optional<Hit> beside = cast(origin + aside, direction);
+    if (!beside || beside->object == first->object) continue;
+    const double distance = distance_to(beside->object, origin, direction);
+    if (distance < first->distance - kTieM / glm::length(direction))
+      first = {beside->object, distance};
+  }
+  return first ? std::optional(first->object) : std::nullopt;
 }
 
 bool RayCaster::is_indoors(const Vec3& p, Sheets sheets) const {

@@ -42,6 +42,11 @@ class RayCaster {
   /// The first object that the ray meets, from either side of a surface.
   std::optional<ObjectId> first_hit(const Vec3& origin, const Vec3& direction) const;
 
+  /// The same, and several times slower. Embree works in floats, and from a kilometre away a ray
+  /// that is aimed at a corner can slip between the triangles there. This tests the ray again in
+  /// doubles, against the objects that rays just beside it meet.
+  std::optional<ObjectId> confirmed_first_hit(const Vec3& origin, const Vec3& direction) const;
+
   /// Whether `p` is inside a closed mesh: going up, a ray leaves that mesh more often than it
   /// enters.
   enum class Sheets { kCounted, kIgnored };
@@ -55,6 +60,7 @@ class RayCaster {
 
  private:
   ObjectId owner_of(std::uint32_t triangle) const;
+  double distance_to(ObjectId id, const Vec3& origin, const Vec3& direction) const;
 
   /// Embree works in floats, so coordinates are kept relative to a point of the scene.
   Vec3 origin_{0};

@@ -79,7 +79,8 @@ class Search {
   void cast(Witness ray) {
     if (ray.direction == Vec3(0)) return;
     ray.direction = glm::normalize(ray.direction);
-    const std::optional<ObjectId> hit = caster_.first_hit(ray.eye, ray.direction);
+    std::optional<ObjectId> hit = caster_.first_hit(ray.eye, ray.direction);
+    if (hit && !seen_.contains(*hit)) hit = caster_.confirmed_first_hit(ray.eye, ray.direction);
     if (hit && seen_.try_emplace(*hit, ray).second) {
       finds_.push_back(ray);
       found_ids_.push_back(*hit);

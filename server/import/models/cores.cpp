@@ -13,6 +13,8 @@ namespace {
 
 constexpr double kVoxelM = 0.25;
 constexpr double kLeastAreaM2 = 4;
+/// In a scan the ground curves up into the walls, and is a part of what encloses them.
+constexpr double kApronM = 5;
 
 /// Ground that is put into voxels at once. A volume belongs to the window that has its middle in
 /// `own`.
@@ -43,7 +45,7 @@ std::vector<Window> windows_for(std::span<const std::uint32_t> candidates, const
   std::map<std::uint32_t, Rect> clusters;
   for (const std::uint32_t model : candidates)
     clusters[cluster_of[model] = touching.find(model)].add(
-        plan(index[ObjectId{model}].bounds).grown(3 * kVoxelM));
+        plan(index[ObjectId{model}].bounds).grown(kApronM));
 
   std::vector<Window> windows;
   for (const auto& [cluster, area] : clusters) {
@@ -69,8 +71,7 @@ std::vector<Corners> opaque_triangles_in(const Rect& area, const std::vector<Mod
   for (const ObjectId id : index.near(area, 0)) {
     const Mesh& mesh = models[index_of(id)].mesh;
     const bool is_scan = std::ranges::binary_search(scans, index_of(id));
-    for (std::size_t t = 0; t < mesh.triangle_count() && index[id].kind == ObjectKind::kBuilding;
-         ++t) {
+    for (std::size_t t = 0; t < mesh.triangle_count() && index[id].kind != ObjectKind::kTree; ++t) {
       const auto is_clear = [&](int i) {
         return mesh.corner(t, i).paint.material == Material::kClearSheet;
       };
@@ -222,7 +223,7 @@ void add_cores(CityPlan& plan, std::span<const std::uint32_t> candidates,
       if (!windows[i].own.contains(volume.bounds.centre())) continue;
       const auto [lowest, highest] = footing.walked().range_over(volume.bounds);
       const double limit = height_without_gaps(
-          opaque_triangles_in(volume.bounds.grown(5), plan.models, scans, index),
+          opaque_triangles_in(volume.bounds.grown(kApronM), plan.models, scans, index),
           volume.viewpoints(), highest);
       try {
         for (Occluder& prism : volume.prisms(lowest, limit)) {

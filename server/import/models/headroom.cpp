@@ -36,10 +36,12 @@ std::vector<Run> air_in(const Raster& raster, std::span<const Corners> triangles
         is_empty
             ? -kSky
             : static_cast<float>(ground.height_at(raster.corner_of(raster.cell_of(cell))) + kKerbM);
-    // It begins with an empty run if there is a surface at the very bottom.
-    if (!is_empty && surface->low <= from) air.push_back({cell, from, from});
+    const float bottom = from;
     for (; surface != surfaces.end() && surface->cell == cell; ++surface) {
-      if (surface->low > from) air.push_back({cell, from, surface->low});
+      // A surface that rises from the very bottom has an empty run beneath it.
+      const bool is_first = from == bottom && surface->high > bottom;
+      if (is_first || surface->low > from)
+        air.push_back({cell, from, std::max(from, surface->low)});
       from = std::max(from, surface->high);
     }
     air.push_back({cell, from, kSky});

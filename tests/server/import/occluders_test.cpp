@@ -110,7 +110,8 @@ TEST(Walls, LeaveOpenWhatCanBeSeenThrough) {
 
 /// Its walls lean inwards, and its roof is not joined to them.
 std::vector<Path> battered_house(double slit_m) {
-  std::vector<Path> faces{level(corners_of({{19, -11}, {31, 11}}), 9)};
+  std::vector<Path> faces{level(corners_of({{19, -11}, {31, 11}}), 9),
+                          level(corners_of({{20, -10}, {30, 10}}), 0)};
   for (const double side : {-1.0, 1.0}) {
     const Ring half{
         {20, side * slit_m / 2}, {20, side * 10}, {30, side * 10}, {30, side * slit_m / 2}};
@@ -134,7 +135,7 @@ TEST(Cores, FillALeaningHouseUnlessItHasAGap) {
 TEST(Cores, CullAScannedTownAndStayOutOfSight) {
   const TempFolder folder;
   const CityPlan original = small_city("old-town", 0.2);
-  std::string text = scan_of(original, 1.5, 0.15);
+  std::string text = scan_of(original, 2.5, 0.3);
   for (std::size_t at = text.find("\nf "); at != std::string::npos;
        at = text.find("\nf ", at + 9000))
     text[at + 1] = '#';  // Flaws.
@@ -167,7 +168,7 @@ TEST(Cores, CullAScannedTownAndStayOutOfSight) {
   const std::array casters{town.ray_caster(), town.ray_caster(Level::kCoarse)};
   for (int i = 0; i < 10; ++i) {
     const Vec2 p = random.pick(random.pick(original.streets));
-    EXPECT_NEAR(plan.info.ground().height_at(p), scanned_ground_at(p), 0.4);
+    EXPECT_NEAR(plan.info.ground().height_at(p), scanned_ground_at(p), 0.7);
     const Viewcell cell =
         ViewcellGrid(10, plan.info.ground()).cell_at({p, scanned_ground_at(p) + 1});
     const IdSet pvs = compute_pvs(town.scene(), cell);
