@@ -135,6 +135,7 @@ std::vector<Base> find_bases(CityPlan& plan) {
   if (bases.empty()) return bases;
 
   std::vector<Object> middles;
+  middles.reserve(bases.size());
   for (const Base& base : bases) middles.push_back({.bounds = {base.middle, base.middle}});
   const Scene all_bases(std::move(middles));
   std::vector<Base> sound;

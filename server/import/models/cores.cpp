@@ -174,8 +174,7 @@ std::vector<Volume> volumes_in(const Raster& raster, const std::vector<float>& h
       cells.push_back(cell);
     };
     take(start);
-    for (std::size_t i = 0; i < cells.size(); ++i)
-      raster.for_each_neighbour(cells[i], take);  // NOLINT(modernize-loop-convert)
+    for (std::size_t done = 0; done < cells.size();) raster.for_each_neighbour(cells[done++], take);
     if (static_cast<double>(cells.size()) * raster.step * raster.step >= kLeastAreaM2)
       volumes.emplace_back(raster, headroom, std::move(cells));
   }

@@ -23,7 +23,7 @@ std::array<Vec2, 2> reach_of(const GridTriangle& t) {
   const auto length = [&](int side) {
     return glm::distance(in_plan(t[side]), in_plan(t[(side + 1) % 3]));
   };
-  const int side = std::ranges::max({0, 1, 2}, {}, length);
+  const int side = std::ranges::max(std::array{0, 1, 2}, {}, length);
   return {in_plan(t[side]), in_plan(t[(side + 1) % 3])};
 }
 
@@ -88,7 +88,10 @@ class Panel {
     for (const auto& [edge, count] : outline_) stops.insert(stops.end(), edge.begin(), edge.end());
     std::ranges::sort(stops, {},
                       [&](const GridPoint& p) { return std::tuple(flat(p).x, p.x, p.y, p.z); });
-    stops.erase(std::ranges::unique(stops, {}, in_plan).begin(), stops.end());
+    const auto is_above = [](const GridPoint& a, const GridPoint& b) {
+      return a.x == b.x && a.y == b.y;
+    };
+    stops.erase(std::unique(stops.begin(), stops.end(), is_above), stops.end());
 
     const std::size_t first = walls.size();
     double highest = 0;

@@ -28,7 +28,9 @@ class WallGraph {
     const UprightWall* found;
 
     const WallSpan& span() const { return found->span; }
-    auto operator<=>(const Wall&) const = default;
+    bool operator<(const Wall& other) const {
+      return std::pair(model, found) < std::pair(other.model, other.found);
+    }
   };
 
   struct Chain {

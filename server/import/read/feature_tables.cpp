@@ -36,7 +36,7 @@ Json property_value(GltfFile& file, const Json& schema, const Json& definition, 
   }
   if (type != "ENUM") return {};
   const Json& choices = schema.at("enums").at(definition.at("enumType").get<std::string>());
-  const Json code = nth(bytes, choices.value("valueType", "UINT16"), row);
+  Json code = nth(bytes, choices.value("valueType", "UINT16"), row);
   for (const Json& choice : choices.at("values")) {
     if (member(choice, "value") == code) return member(choice, "name");
   }

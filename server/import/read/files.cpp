@@ -153,7 +153,7 @@ std::optional<fs::path> file_beside(const fs::path& referrer, std::string name) 
 }
 
 std::optional<fs::path> resolve_uri(const fs::path& referrer, std::string_view uri) {
-  const auto path = file_beside(referrer, percent_decoded(uri.substr(0, uri.find_first_of("?#"))));
+  auto path = file_beside(referrer, percent_decoded(uri.substr(0, uri.find_first_of("?#"))));
   if (path && is_file(*path)) return path;
   const auto as_written = file_beside(referrer, std::string(uri));  // Not every exporter encodes.
   return as_written && is_file(*as_written) ? as_written : path;
