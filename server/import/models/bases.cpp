@@ -44,8 +44,7 @@ Base base_of(std::uint32_t index, const Mesh& mesh) {
       base.edges.push_back({points[a], points[b]});
   }
   if (base.edges.empty()) base.edges.push_back({points[lowest], points[lowest]});
-  for (const auto& [a, b] : base.edges)
-    base.middle += (a + b) / (2.0 * static_cast<double>(base.edges.size()));
+  base.find_middle();
   return base;
 }
 
@@ -61,8 +60,15 @@ bool rests_on_others(const Base& base, const Scene& models) {
   return 4 * std::ranges::count_if(base.edges, is_borne) >= 3 * std::ssize(base.edges);
 }
 
-/// Its neighbours say how high the ground is, and how steep it may be.
-bool is_outlier(const Base& base, const Scene& all_bases, bool is_said_to_stand) {
+/// They say how high the ground is, and how steep it may be.
+struct Neighbours {
+  /// The middles of the nearest bases, beginning with the base's own.
+  std::vector<Vec3> near;
+  /// Between each two of the others.
+  std::vector<double> slopes;
+};
+
+Neighbours neighbours_of(const Base& base, const Scene& all_bases) {
   constexpr std::size_t kNeighbours = 9;
   const std::size_t wanted = std::min(kNeighbours, all_bases.objects().size());
   IdSet ids;
@@ -81,6 +87,30 @@ bool is_outlier(const Base& base, const Scene& all_bases, bool is_said_to_stand)
       slopes.push_back(std::abs(near[a].z - near[b].z) /
                        std::max(glm::distance(Vec2(near[a]), Vec2(near[b])), 5.0));
   }
+  return {std::move(near), std::move(slopes)};
+}
+
+/// A ramp or a stair leaves the ground as gently as a wall on a slope follows it, but where the
+/// town is level.
+void leave_out_ramps(Base& base, const Neighbours& neighbours) {
+  if (neighbours.slopes.empty()) return;
+  const double steepest = 3 * percentile(neighbours.slopes, 50);
+  Vec3 lowest{kInfinity};
+  for (const auto& edge : base.edges) {
+    for (const Vec3& p : edge) lowest = p.z < lowest.z ? p : lowest;
+  }
+  const auto is_aloft = [&](const Vec3& p) {
+    return p.z > lowest.z + 1 + steepest * glm::distance(Vec2(p), Vec2(lowest));
+  };
+  std::erase_if(base.edges, [&](const auto& edge) { return std::ranges::any_of(edge, is_aloft); });
+  if (base.edges.empty()) base.edges.push_back({lowest, lowest});
+  base.find_middle();
+}
+
+bool is_outlier(const Base& base, const Neighbours& neighbours, bool is_said_to_stand) {
+  const std::vector<Vec3>& near = neighbours.near;
+  const std::vector<double>& slopes = neighbours.slopes;
+  const auto distance_to = [&](const Vec3& p) { return glm::distance(Vec2(p), Vec2(base.middle)); };
   // Where all else is exactly level, what begins higher is meant to be in the air.
   if (!is_said_to_stand && !slopes.empty() && percentile(slopes, 75) == 0 &&
       base.middle.z > median(near).z + 0.05)
@@ -139,9 +169,12 @@ std::vector<Base> find_bases(CityPlan& plan) {
   for (const Base& base : bases) middles.push_back({.bounds = {base.middle, base.middle}});
   const Scene all_bases(std::move(middles));
   std::vector<Base> sound;
-  std::ranges::copy_if(bases, std::back_inserter(sound), [&](const Base& base) {
-    return !is_outlier(base, all_bases, !plan.models[base.model].building.empty());
-  });
+  for (Base& base : bases) {
+    const Neighbours neighbours = neighbours_of(base, all_bases);
+    leave_out_ramps(base, neighbours);
+    if (!is_outlier(base, neighbours, !plan.models[base.model].building.empty()))
+      sound.push_back(base);
+  }
   if (sound.empty()) return bases;
   if (sound.size() < bases.size())
     plan.notes["bases ignored for the ground: far above or below their neighbours'"] +=

@@ -13,6 +13,11 @@ struct Base {
   std::vector<std::array<Vec3, 2>> edges;
   /// The mean of their ends.
   Vec3 middle{0};
+
+  void find_middle() {
+    middle = Vec3(0);
+    for (const auto& [a, b] : edges) middle += (a + b) / (2.0 * static_cast<double>(edges.size()));
+  }
 };
 
 /// Of the models that stand on the ground. Left out are those that stand on another, or hang

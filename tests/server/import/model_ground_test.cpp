@@ -66,11 +66,17 @@ TEST(ModelGround, IgnoresSlipsBridgesAndWhatStandsOnRoofs) {
   EXPECT_EQ(Town(plan).scene().bounds().min.z, 10);
 }
 
-TEST(ModelGround, ASkywayMakesNoHillAndACellarNoPit) {
+TEST(ModelGround, ASkywayOrARampMakesNoHillAndACellarNoPit) {
   std::vector<Model> models = village([](const Vec2&) { return 20; });
   models.push_back(model_of("skyway", box_of({{12, 2, 24.5}, {31, 6, 28}})));
   models.push_back(model_of("cellar", box_of({{47, 47, 14}, {57, 57, 29}})));
-  for (Model& model : models) model.building = model.name;
+  std::vector<Path> terminal = box_of({{78, 78, 20}, {88, 88, 29}});
+  terminal.push_back({{88, 78, 20}, {88, 108, 26}, {85, 108, 26}, {78, 78, 20}});
+  models.push_back(model_of("terminal with a ramp", terminal));
+  for (Model& model : models) {
+    model.building = model.name;
+    model.is_classified = true;
+  }
   const CityPlan plan = settled(std::move(models));
   EXPECT_EQ(plan.info.ground().range_over(plan.bounds()), std::pair(20.0, 20.0));
   EXPECT_FALSE(has_foundations(plan));
