@@ -27,10 +27,6 @@ double lod_of(const Json& geometry) {
              : parse_number<double>(lod.is_string() ? lod.get<std::string>() : "").value_or(0);
 }
 
-Vec3 to_point(const Json& xyz) {
-  return {xyz.at(0).get<double>(), xyz.at(1).get<double>(), xyz.at(2).get<double>()};
-}
-
 const Json& element(const Json& list, std::size_t index) {
   static const Json absent;
   return list.is_array() && index < list.size() ? list[index] : absent;
@@ -43,8 +39,8 @@ class Reader {
     if (member(header, "type") != "CityJSON")
       throw Error("does not begin with a CityJSON object; a CityJSONSeq file needs its first line");
     if (const Json& transform = member(header, "transform"); !transform.is_null()) {
-      scale_ = to_point(transform.at("scale"));
-      translate_ = to_point(transform.at("translate"));
+      scale_ = vector_from(transform.at("scale"));
+      translate_ = vector_from(transform.at("translate"));
     }
     const Json& system = member(member(header, "metadata"), "referenceSystem");
     if (system.is_string()) crs_ = system;
@@ -58,7 +54,7 @@ class Reader {
       const bool is_numbers =
           vertex.is_array() && vertex.size() >= 3 &&
           std::all_of(vertex.begin(), vertex.end(), [](const Json& n) { return n.is_number(); });
-      vertices_.push_back(is_numbers ? to_point(vertex) * scale_ + translate_ : Vec3(kInfinity));
+      vertices_.push_back(is_numbers ? vector_from(vertex) * scale_ + translate_ : Vec3(kInfinity));
     }
     if (vertices_.empty()) return;
     if (!placement_) {
@@ -199,7 +195,7 @@ class Reader {
                        anchor = vertices_.at(geometry.at("boundaries").at(0))](std::size_t index) {
         return placement_->shifted(
             anchor,
-            matrix * glm::dvec4(to_point(templates_.at("vertices-templates").at(index)), 1));
+            matrix * glm::dvec4(vector_from(templates_.at("vertices-templates").at(index)), 1));
       };
     }
     static const std::map<std::string, int> depths{{"MultiSurface", 1},
@@ -233,7 +229,7 @@ class Reader {
     const Json& material = entry(tables.materials, materials);
     const Paint paint =
         material.contains("diffuseColor")
-            ? material_paint(to_point(material["diffuseColor"]),
+            ? material_paint(vector_from(material["diffuseColor"]),
                              member(material, "transparency") > 0)
             : default_paint(target.type, kind.is_string() ? kind.get<std::string>() : "",
                             target.family);

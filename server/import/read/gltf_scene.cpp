@@ -230,10 +230,6 @@ glm::dmat4 matrix_from(const Json& numbers) {
   return matrix;
 }
 
-Vec3 vector_from(const Json& numbers) {
-  return {numbers.at(0).get<double>(), numbers.at(1).get<double>(), numbers.at(2).get<double>()};
-}
-
 void transform(RawModel& model, const glm::dmat4& matrix) {
   for (Vec3& p : model.points) p = matrix * glm::dvec4(p, 1);
   if (glm::determinant(glm::dmat3(matrix)) < 0) model.turn_inside_out();

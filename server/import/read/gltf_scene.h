@@ -28,7 +28,6 @@ void transform(RawModel& model, const glm::dmat4& matrix);
 
 /// From 16 numbers, column by column.
 glm::dmat4 matrix_from(const nlohmann::json& numbers);
-Vec3 vector_from(const nlohmann::json& numbers);
 
 inline const glm::dmat4 kYUpToZUp{1, 0, 0, 0, 0, 0, 1, 0, 0, -1, 0, 0, 0, 0, 0, 1};
 

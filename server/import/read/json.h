@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "common/error.h"
+#include "common/geometry.h"
 
 namespace sightline {
 
@@ -28,6 +29,10 @@ inline std::size_t whole_number(const nlohmann::json& value) {
 inline std::size_t whole_number_or(const nlohmann::json& object, std::string_view key,
                                    std::size_t otherwise) {
   return member(object, key).is_null() ? otherwise : whole_number(member(object, key));
+}
+
+inline Vec3 vector_from(const nlohmann::json& numbers) {
+  return {numbers.at(0).get<double>(), numbers.at(1).get<double>(), numbers.at(2).get<double>()};
 }
 
 /// Refuses, before any parser sees it, nesting that could exhaust the stack.
