@@ -28,9 +28,10 @@ endforeach()
 
 # An installed header is a promise, so these are only the ones that those two need to be used.
 foreach(header
-    common/access common/address common/checkpoint common/clock common/detail common/digest common/error
-    common/geometry common/id_set common/lru_cache common/mesh common/neighbourhood common/random
-    common/terrain common/viewcell_grid
+    common/checkpoint common/clock common/digest common/error common/id_set common/lru_cache
+    common/random common/net/access common/net/address
+    common/geometry/detail common/geometry/geometry common/geometry/mesh
+    common/geometry/neighbourhood common/geometry/terrain common/geometry/viewcell_grid
     server/scene/city_file server/scene/city_format server/scene/kd_tree server/scene/object
     server/scene/scene server/scene/sqlite server/visibility/engine server/visibility/instant
     client/core/client client/core/connection client/core/holdings client/core/instant_asker
@@ -38,6 +39,15 @@ foreach(header
     client/core/outage_meter client/core/translate)
   cmake_path(GET header PARENT_PATH folder)
   install(FILES ${header}.h DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/sightline/${folder})
+endforeach()
+
+# These were released as common/NAME.h, which forwards to each.
+foreach(header net/access net/address geometry/detail geometry/geometry geometry/mesh
+               geometry/neighbourhood geometry/terrain geometry/viewcell_grid)
+  cmake_path(GET header FILENAME name)
+  set(forwarder ${PROJECT_BINARY_DIR}/forwarders/${name}.h)
+  file(CONFIGURE OUTPUT ${forwarder} CONTENT "#pragma once\n#include \"common/${header}.h\"\n")
+  install(FILES ${forwarder} DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/sightline/common)
 endforeach()
 
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/Sightline)

@@ -1,15 +1,20 @@
+# The basics, geometry/ and codec/: all that a scene or a client is made of.
 sightline_library(common
-  SOURCES address.cpp atomic_file.cpp error.cpp geometry.cpp id_set.cpp id_set_codec.cpp mesh.cpp
-          mesh_codec.cpp polygon_codec.cpp terrain.cpp viewcell_grid.cpp
+  SOURCES atomic_file.cpp error.cpp id_set.cpp
+          codec/id_set_codec.cpp codec/mesh_codec.cpp codec/polygon_codec.cpp
+          geometry/geometry.cpp geometry/mesh.cpp geometry/terrain.cpp geometry/viewcell_grid.cpp
+          net/address.cpp
   PUBLIC fmt::fmt glm::glm Threads::Threads
   PRIVATE Boost::headers meshoptimizer::meshoptimizer PkgConfig::libzstd)
 
-sightline_library(report SOURCES chart.cpp html.cpp PUBLIC sightline::common)
+sightline_library(report SOURCES report/chart.cpp report/html.cpp PUBLIC sightline::common)
 
 # Kept apart so that only their users compile Asio and CLI11.
 sightline_library(framing
-  SOURCES access.cpp frame_stream.cpp
+  SOURCES net/access.cpp net/frame_stream.cpp
   PUBLIC sightline::common Boost::headers
   PRIVATE OpenSSL::SSL)
-sightline_library(program SOURCES program.cpp PUBLIC sightline::common CLI11::CLI11 spdlog::spdlog)
+sightline_library(program
+  SOURCES cli/program.cpp
+  PUBLIC sightline::common CLI11::CLI11 spdlog::spdlog)
 target_compile_definitions(sightline_program PRIVATE SIGHTLINE_VERSION="${PROJECT_VERSION}")

@@ -5,9 +5,9 @@
 #include <cstdint>
 
 #include "common/clock.h"
-#include "common/frame.h"
-#include "common/geometry.h"
-#include "common/neighbourhood.h"
+#include "common/geometry/geometry.h"
+#include "common/geometry/neighbourhood.h"
+#include "common/net/frame.h"
 #include "proto/sightline.pb.h"
 
 namespace sightline {

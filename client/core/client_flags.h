@@ -3,10 +3,10 @@
 
 #include "client/core/client.h"
 #include "client/core/connection.h"
-#include "common/access_flags.h"
-#include "common/detail.h"
+#include "common/cli/access_flags.h"
+#include "common/cli/program.h"
+#include "common/geometry/detail.h"
 #include "common/parse_number.h"
-#include "common/program.h"
 
 namespace sightline {
 

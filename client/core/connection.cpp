@@ -1,6 +1,6 @@
 #include "client/core/connection.h"
 
-#include "common/frame_stream.h"
+#include "common/net/frame_stream.h"
 
 #include <boost/asio/connect.hpp>
 

@@ -5,9 +5,9 @@
 
 #include "client/core/link.h"
 #include "client/core/translate.h"
-#include "common/access.h"
-#include "common/address.h"
 #include "common/clock.h"
+#include "common/net/access.h"
+#include "common/net/address.h"
 #include "common/random.h"
 
 namespace boost::asio {

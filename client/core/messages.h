@@ -8,10 +8,10 @@
 #include <vector>
 
 #include "common/clock.h"
+#include "common/geometry/mesh.h"
+#include "common/geometry/neighbourhood.h"
+#include "common/geometry/viewcell_grid.h"
 #include "common/id_set.h"
-#include "common/mesh.h"
-#include "common/neighbourhood.h"
-#include "common/viewcell_grid.h"
 
 namespace sightline {
 

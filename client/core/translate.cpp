@@ -1,9 +1,9 @@
 #include "client/core/translate.h"
 
+#include "common/codec/id_set_codec.h"
+#include "common/codec/mesh_codec.h"
+#include "common/codec/polygon_codec.h"
 #include "common/error.h"
-#include "common/id_set_codec.h"
-#include "common/mesh_codec.h"
-#include "common/polygon_codec.h"
 #include "proto/wire.h"
 
 namespace sightline {

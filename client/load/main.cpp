@@ -5,8 +5,8 @@
 #include "client/core/client_flags.h"
 #include "client/load/sweep_report.h"
 #include "common/atomic_file.h"
+#include "common/cli/interruption.h"
 #include "common/error.h"
-#include "common/interruption.h"
 #include "common/statistics.h"
 
 namespace sightline {

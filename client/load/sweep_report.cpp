@@ -2,8 +2,8 @@
 
 #include <fmt/core.h>
 
-#include "common/chart.h"
-#include "common/html.h"
+#include "common/report/chart.h"
+#include "common/report/html.h"
 #include "common/statistics.h"
 
 namespace sightline {

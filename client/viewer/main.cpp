@@ -3,9 +3,9 @@
 
 #include "client/core/client_flags.h"
 #include "client/viewer/viewer.h"
+#include "common/cli/program.h"
 #include "common/error.h"
 #include "common/parse_number.h"
-#include "common/program.h"
 #include "common/statistics.h"
 
 namespace sightline {

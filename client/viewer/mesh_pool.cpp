@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "common/detail.h"
+#include "common/geometry/detail.h"
 
 namespace sightline {
 namespace {

@@ -1,6 +1,6 @@
 #include "server/edit/edit_client.h"
 
-#include "common/frame_stream.h"
+#include "common/net/frame_stream.h"
 
 #include <boost/asio/connect.hpp>
 

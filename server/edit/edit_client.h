@@ -2,8 +2,8 @@
 // it is a refusal.
 #pragma once
 
-#include "common/access.h"
-#include "common/address.h"
+#include "common/net/access.h"
+#include "common/net/address.h"
 #include "proto/wire.h"
 
 namespace sightline {

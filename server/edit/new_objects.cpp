@@ -1,8 +1,8 @@
 #include "server/edit/new_objects.h"
 
+#include "common/codec/mesh_codec.h"
+#include "common/codec/polygon_codec.h"
 #include "common/error.h"
-#include "common/mesh_codec.h"
-#include "common/polygon_codec.h"
 
 namespace sightline {
 namespace {

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "common/address.h"
+#include "common/net/address.h"
 
 struct redisContext;
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <future>
 
+#include "common/codec/mesh_codec.h"
 #include "common/error.h"
-#include "common/mesh_codec.h"
 #include "common/parallel.h"
 #include "server/import/object_builder.h"
 

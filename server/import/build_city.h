@@ -2,7 +2,7 @@
 
 #include <functional>
 
-#include "common/mesh.h"
+#include "common/geometry/mesh.h"
 #include "server/import/city_plan.h"
 #include "server/scene/city_writer.h"
 

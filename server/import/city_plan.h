@@ -8,8 +8,8 @@
 #include <string>
 #include <vector>
 
-#include "common/geometry.h"
-#include "common/mesh.h"
+#include "common/geometry/geometry.h"
+#include "common/geometry/mesh.h"
 #include "server/scene/city_format.h"
 #include "server/scene/object.h"
 

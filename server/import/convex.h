@@ -4,7 +4,7 @@
 #include <optional>
 #include <span>
 
-#include "common/geometry.h"
+#include "common/geometry/geometry.h"
 
 namespace sightline {
 

@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "common/mesh.h"
+#include "common/geometry/mesh.h"
 #include "server/scene/object.h"
 
 namespace sightline {

@@ -1,7 +1,7 @@
 #include "server/import/object_builder.h"
 
+#include "common/codec/mesh_codec.h"
 #include "common/error.h"
-#include "common/mesh_codec.h"
 #include "common/random.h"
 #include "server/import/envelope.h"
 #include "server/import/mesh/facade.h"

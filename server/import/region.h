@@ -8,7 +8,7 @@
 #include <span>
 #include <vector>
 
-#include "common/geometry.h"
+#include "common/geometry/geometry.h"
 
 struct GEOSGeom_t;
 

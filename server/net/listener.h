@@ -7,7 +7,7 @@
 
 #include <functional>
 
-#include "common/address.h"
+#include "common/net/address.h"
 
 namespace sightline {
 

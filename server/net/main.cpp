@@ -4,7 +4,7 @@
 
 #include <csignal>
 
-#include "common/access_flags.h"
+#include "common/cli/access_flags.h"
 #include "server/net/server.h"
 #include "server/visibility/engine_flags.h"
 

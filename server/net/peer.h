@@ -1,13 +1,13 @@
 #pragma once
 
-#include "common/frame_stream.h"
+#include "common/net/frame_stream.h"
 
 #include <functional>
 #include <memory>
 #include <optional>
 #include <string>
 
-#include "common/token_bucket.h"
+#include "common/net/token_bucket.h"
 #include "server/net/server.h"
 #include "server/net/traffic.h"
 #include "server/net/turns.h"

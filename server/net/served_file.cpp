@@ -4,7 +4,7 @@
 
 #include <thread>
 
-#include "common/mesh_codec.h"
+#include "common/codec/mesh_codec.h"
 #include "server/scene/stand_in.h"
 
 namespace sightline {

@@ -4,9 +4,9 @@
 #include <memory>
 #include <optional>
 
-#include "common/access.h"
-#include "common/address.h"
 #include "common/clock.h"
+#include "common/net/access.h"
+#include "common/net/address.h"
 #include "common/parallel.h"
 #include "server/edit/redis.h"
 #include "server/streaming/culling.h"

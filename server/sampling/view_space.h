@@ -4,8 +4,8 @@
 #include <span>
 #include <vector>
 
-#include "common/interval.h"
-#include "common/viewcell_grid.h"
+#include "common/geometry/interval.h"
+#include "common/geometry/viewcell_grid.h"
 
 namespace sightline {
 

@@ -7,8 +7,8 @@
 #include <thread>
 
 #include "common/clock.h"
-#include "common/detail.h"
 #include "common/error.h"
+#include "common/geometry/detail.h"
 
 namespace sightline {
 namespace {

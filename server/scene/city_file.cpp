@@ -2,9 +2,9 @@
 
 #include <unistd.h>
 
+#include "common/codec/mesh_codec.h"
+#include "common/codec/polygon_codec.h"
 #include "common/error.h"
-#include "common/mesh_codec.h"
-#include "common/polygon_codec.h"
 #include "server/scene/object_rows.h"
 
 namespace sightline {

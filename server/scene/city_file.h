@@ -4,9 +4,9 @@
 #include <string>
 #include <vector>
 
-#include "common/detail.h"
 #include "common/digest.h"
-#include "common/mesh.h"
+#include "common/geometry/detail.h"
+#include "common/geometry/mesh.h"
 #include "server/scene/city_format.h"
 #include "server/scene/scene.h"
 #include "server/scene/sqlite.h"
@@ -39,7 +39,7 @@ class CityFile {
   std::string name(ObjectId id);
   /// What its source says of it, as a JSON object; or empty.
   std::string attributes(ObjectId id) const;
-  /// As it is sent; see common/mesh_codec.h.
+  /// As it is sent; see common/codec/mesh_codec.h.
   std::string encoded_mesh(ObjectId id, Level level = Level::kFull);
   std::optional<std::string> find_encoded_mesh(ObjectId id, Level level);
   Mesh mesh(ObjectId id, Level level = Level::kFull);

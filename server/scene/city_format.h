@@ -6,7 +6,7 @@
 #include <memory>
 #include <string>
 
-#include "common/terrain.h"
+#include "common/geometry/terrain.h"
 
 namespace sightline {
 

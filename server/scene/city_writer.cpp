@@ -1,7 +1,7 @@
 #include "server/scene/city_writer.h"
 
+#include "common/codec/polygon_codec.h"
 #include "common/error.h"
-#include "common/polygon_codec.h"
 
 namespace sightline {
 namespace {

@@ -1,6 +1,6 @@
 #include "server/scene/damage.h"
 
-#include "common/mesh_codec.h"
+#include "common/codec/mesh_codec.h"
 
 namespace sightline {
 namespace {

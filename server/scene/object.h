@@ -5,7 +5,7 @@
 #include <optional>
 #include <vector>
 
-#include "common/geometry.h"
+#include "common/geometry/geometry.h"
 
 namespace sightline {
 

@@ -1,7 +1,7 @@
 #include "server/scene/object_rows.h"
 
-#include "common/detail.h"
-#include "common/polygon_codec.h"
+#include "common/codec/polygon_codec.h"
+#include "common/geometry/detail.h"
 #include "server/scene/city_format.h"
 
 namespace sightline {

@@ -2,7 +2,7 @@
 
 #include <numbers>
 
-#include "common/viewcell_grid.h"
+#include "common/geometry/viewcell_grid.h"
 
 namespace sightline {
 namespace {

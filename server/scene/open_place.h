@@ -1,7 +1,7 @@
 #pragma once
 
 #include "common/checkpoint.h"
-#include "common/terrain.h"
+#include "common/geometry/terrain.h"
 #include "server/scene/scene.h"
 
 namespace sightline {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "common/mesh.h"
-#include "common/terrain.h"
+#include "common/geometry/mesh.h"
+#include "common/geometry/terrain.h"
 #include "server/scene/object.h"
 
 namespace sightline {

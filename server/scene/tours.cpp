@@ -5,8 +5,8 @@
 #include <unordered_map>
 #include <utility>
 
+#include "common/geometry/viewcell_grid.h"
 #include "common/statistics.h"
-#include "common/viewcell_grid.h"
 
 namespace sightline {
 namespace {

@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "common/checkpoint.h"
+#include "common/geometry/terrain.h"
 #include "common/random.h"
-#include "common/terrain.h"
 #include "server/scene/scene.h"
 #include "server/scene/street_graph.h"
 

@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "common/viewcell_grid.h"
+#include "common/geometry/viewcell_grid.h"
 #include "server/streaming/send_window.h"
 
 namespace sightline {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "common/mesh.h"
+#include "common/geometry/mesh.h"
 
 namespace sightline {
 

@@ -4,7 +4,7 @@
 #include <map>
 #include <span>
 
-#include "common/detail.h"
+#include "common/geometry/detail.h"
 #include "server/scene/scene.h"
 
 namespace sightline {

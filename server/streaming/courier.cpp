@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <utility>
 
+#include "common/codec/id_set_codec.h"
+#include "common/codec/varint.h"
 #include "common/error.h"
-#include "common/id_set_codec.h"
-#include "common/varint.h"
 
 namespace sightline {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "common/id_set_codec.h"
+#include "common/codec/id_set_codec.h"
 
 namespace sightline {
 

@@ -1,6 +1,6 @@
 #include "server/streaming/object_store.h"
 
-#include "common/polygon_codec.h"
+#include "common/codec/polygon_codec.h"
 #include "proto/wire.h"
 
 namespace sightline {

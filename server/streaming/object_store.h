@@ -5,7 +5,7 @@
 #include <string>
 #include <unordered_map>
 
-#include "common/detail.h"
+#include "common/geometry/detail.h"
 #include "server/streaming/scheduler.h"
 #include "server/streaming/snapshot.h"
 

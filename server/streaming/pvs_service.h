@@ -9,10 +9,10 @@
 #include <string>
 #include <variant>
 
+#include "common/geometry/neighbourhood.h"
+#include "common/geometry/viewcell_grid.h"
 #include "common/id_set.h"
 #include "common/lru_cache.h"
-#include "common/neighbourhood.h"
-#include "common/viewcell_grid.h"
 #include "server/streaming/scheduler.h"
 
 namespace sightline {

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "common/codec/id_set_codec.h"
 #include "common/error.h"
-#include "common/id_set_codec.h"
 #include "common/statistics.h"
 
 namespace sightline {

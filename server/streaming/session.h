@@ -5,7 +5,7 @@
 #include <optional>
 #include <vector>
 
-#include "common/token_bucket.h"
+#include "common/net/token_bucket.h"
 #include "server/streaming/cell_planner.h"
 #include "server/streaming/instant_tier.h"
 #include "server/streaming/tour_guide.h"

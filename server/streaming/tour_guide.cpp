@@ -1,7 +1,7 @@
 #include "server/streaming/tour_guide.h"
 
+#include "common/codec/polygon_codec.h"
 #include "common/error.h"
-#include "common/polygon_codec.h"
 #include "server/scene/open_place.h"
 
 namespace sightline {

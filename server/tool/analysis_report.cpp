@@ -4,9 +4,9 @@
 
 #include <array>
 
-#include "common/chart.h"
 #include "common/error.h"
-#include "common/html.h"
+#include "common/report/chart.h"
+#include "common/report/html.h"
 #include "common/statistics.h"
 
 namespace sightline {

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "common/viewcell_grid.h"
+#include "common/geometry/viewcell_grid.h"
 #include "server/scene/scene.h"
 
 namespace sightline {

@@ -1,7 +1,7 @@
 // All the engines behind one call, with the flags that only sampling has.
 #pragma once
 
-#include "common/interruption.h"
+#include "common/cli/interruption.h"
 #include "server/sampling/sampling_engine.h"
 #include "server/visibility/engine_flags.h"
 

@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-#include "common/viewcell_grid.h"
+#include "common/geometry/viewcell_grid.h"
 
 namespace sightline {
 

@@ -1,7 +1,7 @@
 // The subcommands of `sightline`. Each function adds one, with its flags and its action.
 #pragma once
 
-#include "common/program.h"
+#include "common/cli/program.h"
 
 namespace sightline {
 

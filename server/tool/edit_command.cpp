@@ -1,4 +1,4 @@
-#include "common/access_flags.h"
+#include "common/cli/access_flags.h"
 #include "common/parse_number.h"
 #include "server/edit/edit_client.h"
 #include "server/edit/new_objects.h"

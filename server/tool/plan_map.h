@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "common/viewcell_grid.h"
+#include "common/geometry/viewcell_grid.h"
 #include "server/scene/scene.h"
 
 namespace sightline {

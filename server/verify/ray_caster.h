@@ -6,8 +6,8 @@
 #include <span>
 #include <vector>
 
+#include "common/geometry/mesh.h"
 #include "common/id_set.h"
-#include "common/mesh.h"
 #include "common/random.h"
 
 struct RTCDeviceTy;

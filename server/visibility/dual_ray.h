@@ -3,7 +3,7 @@
 
 #include "common/checkpoint.h"
 #include "common/clock.h"
-#include "common/viewcell_grid.h"
+#include "common/geometry/viewcell_grid.h"
 #include "server/scene/scene.h"
 
 namespace sightline {

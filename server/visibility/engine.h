@@ -4,7 +4,7 @@
 #include <map>
 #include <string>
 
-#include "common/viewcell_grid.h"
+#include "common/geometry/viewcell_grid.h"
 #include "server/visibility/instant.h"
 
 namespace sightline {

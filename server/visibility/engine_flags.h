@@ -1,7 +1,7 @@
 // The flags that choose an engine, for every program that runs one.
 #pragma once
 
-#include "common/program.h"
+#include "common/cli/program.h"
 #include "server/visibility/engine.h"
 
 namespace sightline {

@@ -8,7 +8,7 @@
 #include <map>
 
 #include "common/checkpoint.h"
-#include "common/viewcell_grid.h"
+#include "common/geometry/viewcell_grid.h"
 #include "server/scene/scene.h"
 
 namespace sightline {

@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "common/interval.h"
+#include "common/geometry/interval.h"
 #include "server/scene/scene.h"
 
 namespace sightline {

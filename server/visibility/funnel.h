@@ -5,7 +5,7 @@
 
 #include <algorithm>
 
-#include "common/geometry.h"
+#include "common/geometry/geometry.h"
 
 namespace sightline {
 

@@ -12,8 +12,8 @@
 
 #include "common/checkpoint.h"
 #include "common/clock.h"
+#include "common/geometry/neighbourhood.h"
 #include "common/lru_cache.h"
-#include "common/neighbourhood.h"
 #include "server/scene/scene.h"
 
 namespace sightline {

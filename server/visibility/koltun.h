@@ -7,8 +7,8 @@
 #pragma once
 
 #include "common/checkpoint.h"
+#include "common/geometry/viewcell_grid.h"
 #include "common/id_set.h"
-#include "common/viewcell_grid.h"
 #include "server/scene/scene.h"
 
 namespace sightline {

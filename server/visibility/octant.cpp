@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "common/interval.h"
+#include "common/geometry/interval.h"
 
 namespace sightline {
 namespace {

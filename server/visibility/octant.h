@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "common/geometry.h"
+#include "common/geometry/geometry.h"
 #include "server/visibility/ray_space.h"
 
 namespace sightline {

@@ -4,7 +4,7 @@
 
 #include <optional>
 
-#include "common/viewcell_grid.h"
+#include "common/geometry/viewcell_grid.h"
 #include "server/scene/object.h"
 
 namespace sightline {

@@ -1,10 +1,10 @@
-#include "common/address.h"
 #include "common/atomic_file.h"
+#include "common/geometry/viewcell_grid.h"
 #include "common/lru_cache.h"
+#include "common/net/address.h"
 #include "common/parallel.h"
 #include "common/random.h"
 #include "common/statistics.h"
-#include "common/viewcell_grid.h"
 #include "tests/support/expect.h"
 
 namespace sightline {

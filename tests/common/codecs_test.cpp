@@ -1,9 +1,9 @@
 #include <algorithm>
 
-#include "common/id_set_codec.h"
-#include "common/mesh_codec.h"
-#include "common/polygon_codec.h"
-#include "common/varint.h"
+#include "common/codec/id_set_codec.h"
+#include "common/codec/mesh_codec.h"
+#include "common/codec/polygon_codec.h"
+#include "common/codec/varint.h"
 #include "tests/support/expect.h"
 #include "tests/support/property.h"
 #include "tests/support/town.h"

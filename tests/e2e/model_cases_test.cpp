@@ -2,7 +2,7 @@
 // right.
 #include <nlohmann/json.hpp>
 
-#include "common/geometry.h"
+#include "common/geometry/geometry.h"
 #include "tests/support/expect.h"
 #include "tests/support/process.h"
 

@@ -1,3 +1,4 @@
+#include "common/atomic_file.h"
 #include "tests/support/expect.h"
 #include "tests/support/process.h"
 #include "tests/support/town.h"
@@ -41,6 +42,23 @@ TEST(Package, RunsTheDemoAndBuildsTheExampleAwayFromTheCheckout) {
   const int count = std::stoi(out.substr(out.find(' ')));
   EXPECT_GT(count, 10);
   EXPECT_EQ(out, fmt::format("computed {0}\nstreamed {0}\n", count));
+}
+
+TEST(Package, EveryHeaderThatWasReleasedIsStillThere) {
+  const TempFolder folder;
+  run({"cmake", "--install", program_folder() + "/..", "--prefix", folder.path()})
+      .require_success();
+  std::string source;
+  for (const char* name :
+       {"access", "address", "checkpoint", "clock", "detail", "digest", "error", "geometry",
+        "id_set", "lru_cache", "mesh", "neighbourhood", "random", "terrain", "viewcell_grid"})
+    source += fmt::format("#include <common/{}.h>\n", name);
+  source += "#include <client/core/client.h>\n#include <server/scene/city_file.h>\n";
+  source += "#include <server/visibility/engine.h>\nsightline::ViewcellGrid grid(10, 0.0);\n";
+  write_file(folder / "old.cpp", source);
+  const Outcome compiled = run({"c++", "-std=c++20", "-fsyntax-only", "-I",
+                                folder / "include/sightline", folder / "old.cpp"});
+  EXPECT_EQ(compiled.status, 0) << compiled.err;
 }
 
 TEST(Package, TheUnitNamesThePrefixThatItIsInstalledUnder) {

@@ -4,7 +4,7 @@
 #include <future>
 #include <list>
 
-#include "common/address.h"
+#include "common/net/address.h"
 #include "proto/wire.h"
 #include "tests/support/expect.h"
 #include "tests/support/replicas.h"

@@ -1,5 +1,5 @@
 // The input is all that a server sends. It goes through the real framing, decoder and client.
-#include "common/frame_stream.h"
+#include "common/net/frame_stream.h"
 
 #include <sys/socket.h>
 

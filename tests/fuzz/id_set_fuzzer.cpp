@@ -1,6 +1,6 @@
 #include <algorithm>
 
-#include "common/id_set_codec.h"
+#include "common/codec/id_set_codec.h"
 #include "tests/fuzz/fuzzer.h"
 
 void sightline::fuzz(std::string_view input) {

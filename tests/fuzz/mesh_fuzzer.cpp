@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "common/mesh_codec.h"
+#include "common/codec/mesh_codec.h"
 #include "tests/fuzz/fuzzer.h"
 
 void sightline::fuzz(std::string_view input) {

@@ -2,9 +2,9 @@
 #include <zstd.h>
 
 #include "common/atomic_file.h"
-#include "common/id_set_codec.h"
-#include "common/mesh_codec.h"
-#include "common/polygon_codec.h"
+#include "common/codec/id_set_codec.h"
+#include "common/codec/mesh_codec.h"
+#include "common/codec/polygon_codec.h"
 #include "proto/wire.h"
 
 namespace sightline {

@@ -4,7 +4,7 @@
 
 #include <sstream>
 
-#include "common/viewcell_grid.h"
+#include "common/geometry/viewcell_grid.h"
 #include "tests/support/files.h"
 #include "tests/support/town.h"
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <numbers>
 
+#include "common/codec/mesh_codec.h"
 #include "common/error.h"
-#include "common/mesh_codec.h"
 #include "server/import/generate/generator.h"
 
 namespace sightline {

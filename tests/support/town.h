@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "common/detail.h"
+#include "common/geometry/detail.h"
 #include "common/random.h"
 #include "server/import/build_city.h"
 #include "server/scene/scene.h"

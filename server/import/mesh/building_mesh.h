@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "common/mesh.h"
+#include "common/geometry/mesh.h"
 #include "server/import/city_plan.h"
 
 namespace sightline {

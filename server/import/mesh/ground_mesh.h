@@ -4,7 +4,7 @@
 
 #include <vector>
 
-#include "common/mesh.h"
+#include "common/geometry/mesh.h"
 #include "server/import/city_plan.h"
 
 namespace sightline {

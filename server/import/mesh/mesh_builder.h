@@ -4,7 +4,7 @@
 #include <initializer_list>
 #include <unordered_map>
 
-#include "common/mesh.h"
+#include "common/geometry/mesh.h"
 
 namespace sightline {
 

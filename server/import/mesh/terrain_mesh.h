@@ -1,8 +1,8 @@
 // One tile of hilly ground.
 #pragma once
 
-#include "common/mesh.h"
-#include "common/terrain.h"
+#include "common/geometry/mesh.h"
+#include "common/geometry/terrain.h"
 #include "server/scene/object.h"
 
 namespace sightline {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "common/detail.h"
-#include "common/mesh.h"
+#include "common/geometry/detail.h"
+#include "common/geometry/mesh.h"
 #include "server/import/city_plan.h"
 
 namespace sightline {

@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "common/mesh.h"
+#include "common/geometry/mesh.h"
 
 namespace sightline {
 

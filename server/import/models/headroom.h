@@ -6,7 +6,7 @@
 
 #include <span>
 
-#include "common/terrain.h"
+#include "common/geometry/terrain.h"
 #include "server/import/models/raster.h"
 
 namespace sightline {

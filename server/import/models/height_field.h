@@ -2,7 +2,7 @@
 
 #include <span>
 
-#include "common/terrain.h"
+#include "common/geometry/terrain.h"
 
 namespace sightline {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "common/mesh.h"
+#include "common/geometry/mesh.h"
 #include "server/scene/object.h"
 
 namespace sightline {

@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <array>
 
-#include "common/mesh.h"
+#include "common/geometry/mesh.h"
 
 namespace sightline {
 

@@ -3,7 +3,7 @@
 #include <optional>
 #include <string_view>
 
-#include "common/mesh.h"
+#include "common/geometry/mesh.h"
 
 namespace sightline {
 

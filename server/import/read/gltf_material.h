@@ -4,7 +4,7 @@
 
 #include <optional>
 
-#include "common/mesh.h"
+#include "common/geometry/mesh.h"
 #include "server/import/read/gltf_file.h"
 
 namespace sightline {

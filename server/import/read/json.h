@@ -5,7 +5,7 @@
 #include <cmath>
 
 #include "common/error.h"
-#include "common/geometry.h"
+#include "common/geometry/geometry.h"
 
 namespace sightline {
 

@@ -7,7 +7,7 @@
 #include <span>
 #include <string>
 
-#include "common/geometry.h"
+#include "common/geometry/geometry.h"
 
 class OGRCoordinateTransformation;
 

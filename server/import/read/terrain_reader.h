@@ -1,6 +1,6 @@
 #pragma once
 
-#include "common/terrain.h"
+#include "common/geometry/terrain.h"
 #include "server/import/read/source.h"
 
 namespace sightline {

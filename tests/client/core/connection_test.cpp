@@ -1,7 +1,7 @@
 #include <thread>
 
 #include "client/core/network_thread.h"
-#include "common/mesh_codec.h"
+#include "common/codec/mesh_codec.h"
 #include "proto/wire.h"
 #include "tests/support/expect.h"
 #include "tests/support/raw_socket.h"

@@ -1,4 +1,4 @@
-#include "common/viewcell_grid.h"
+#include "common/geometry/viewcell_grid.h"
 #include "server/import/seating.h"
 #include "server/scene/city_file.h"
 #include "server/scene/tours.h"

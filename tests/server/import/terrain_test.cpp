@@ -1,5 +1,5 @@
 #include "client/core/floors.h"
-#include "common/viewcell_grid.h"
+#include "common/geometry/viewcell_grid.h"
 #include "server/import/generate/hills.h"
 #include "server/import/models/settle_models.h"
 #include "server/scene/tours.h"

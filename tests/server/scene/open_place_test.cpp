@@ -1,6 +1,6 @@
 #include "server/scene/open_place.h"
 
-#include "common/viewcell_grid.h"
+#include "common/geometry/viewcell_grid.h"
 #include "server/import/generate/hills.h"
 #include "tests/support/expect.h"
 #include "tests/support/town.h"

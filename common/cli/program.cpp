@@ -1,4 +1,4 @@
-#include "common/program.h"
+#include "common/cli/program.h"
 
 #include <spdlog/sinks/stdout_color_sinks.h>
 #include <spdlog/spdlog.h>

@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-#include "common/geometry.h"
+#include "common/geometry/geometry.h"
 
 namespace sightline {
 

@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-#include "common/mesh.h"
+#include "common/geometry/mesh.h"
 
 namespace sightline {
 

@@ -1,4 +1,4 @@
-#include "common/viewcell_grid.h"
+#include "common/geometry/viewcell_grid.h"
 
 namespace sightline {
 namespace {

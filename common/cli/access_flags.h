@@ -1,8 +1,8 @@
 // The flags of every program that connects to a server.
 #pragma once
 
-#include "common/access.h"
-#include "common/program.h"
+#include "common/cli/program.h"
+#include "common/net/access.h"
 
 namespace sightline {
 

@@ -6,7 +6,7 @@
 #include <string_view>
 
 #include "common/error.h"
-#include "common/geometry.h"
+#include "common/geometry/geometry.h"
 
 namespace sightline {
 

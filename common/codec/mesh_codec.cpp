@@ -1,4 +1,4 @@
-#include "common/mesh_codec.h"
+#include "common/codec/mesh_codec.h"
 
 #include <meshoptimizer.h>
 #include <zstd.h>
@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <memory>
 
-#include "common/varint.h"
+#include "common/codec/varint.h"
 
 namespace sightline {
 namespace {

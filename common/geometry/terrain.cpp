@@ -1,8 +1,8 @@
-#include "common/terrain.h"
+#include "common/geometry/terrain.h"
 
 #include <algorithm>
 
-#include "common/varint.h"
+#include "common/codec/varint.h"
 
 namespace sightline {
 

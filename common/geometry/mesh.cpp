@@ -1,4 +1,4 @@
-#include "common/mesh.h"
+#include "common/geometry/mesh.h"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include "common/access.h"
+#include "common/net/access.h"
 
 #include <openssl/err.h>
 #include <openssl/sha.h>

@@ -1,4 +1,4 @@
-#include "common/address.h"
+#include "common/net/address.h"
 
 #include "common/error.h"
 #include "common/parse_number.h"

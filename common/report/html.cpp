@@ -1,4 +1,4 @@
-#include "common/html.h"
+#include "common/report/html.h"
 
 #include <fmt/core.h>
 

@@ -1,4 +1,4 @@
-#include "common/id_set_codec.h"
+#include "common/codec/id_set_codec.h"
 
 #include <bit>
 

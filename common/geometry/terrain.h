@@ -4,7 +4,7 @@
 #include <string_view>
 #include <vector>
 
-#include "common/geometry.h"
+#include "common/geometry/geometry.h"
 
 namespace sightline {
 

@@ -1,6 +1,6 @@
-#include "common/polygon_codec.h"
+#include "common/codec/polygon_codec.h"
 
-#include "common/varint.h"
+#include "common/codec/varint.h"
 
 namespace sightline {
 namespace {

@@ -1,4 +1,4 @@
-#include "common/frame_stream.h"
+#include "common/net/frame_stream.h"
 
 #include <netinet/tcp.h>
 #include <boost/asio/post.hpp>

@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "common/geometry.h"
+#include "common/geometry/geometry.h"
 
 namespace sightline {
 

@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "common/geometry.h"
+#include "common/geometry/geometry.h"
 
 namespace sightline {
 

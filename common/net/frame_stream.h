@@ -12,8 +12,8 @@
 #include <string>
 #include <string_view>
 
-#include "common/access.h"
-#include "common/frame.h"
+#include "common/net/access.h"
+#include "common/net/frame.h"
 
 namespace sightline {
 

@@ -1,4 +1,4 @@
-#include "common/geometry.h"
+#include "common/geometry/geometry.h"
 
 #include <algorithm>
 

@@ -3,7 +3,7 @@
 #include <array>
 #include <cstdint>
 
-#include "common/terrain.h"
+#include "common/geometry/terrain.h"
 
 namespace sightline {
 

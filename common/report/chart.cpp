@@ -1,11 +1,11 @@
-#include "common/chart.h"
+#include "common/report/chart.h"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <array>
 
-#include "common/html.h"
+#include "common/report/html.h"
 
 namespace sightline {
 namespace {
