@@ -15,7 +15,8 @@ install(FILES ${PROJECT_BINARY_DIR}/sightline-server.service DESTINATION lib/sys
 install(FILES README.md DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/sightline)
 install(DIRECTORY docs examples DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/sightline)
 install(FILES deploy/haproxy.cfg DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/sightline/deploy)
-install(FILES proto/sightline.proto DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/sightline/proto)
+install(FILES proto/sightline.proto proto/pieces.md
+        DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/sightline/proto)
 
 # sightline::visibility and sightline::client, with the libraries that they link.
 set(exported common framing messages proto scene visibility client)
@@ -29,10 +30,11 @@ endforeach()
 # An installed header is a promise, so these are only the ones that those two need to be used.
 foreach(header
     common/checkpoint common/clock common/digest common/error common/id_set common/lru_cache
-    common/random common/net/access common/net/address
-    common/geometry/detail common/geometry/geometry common/geometry/mesh
+    common/random common/refinements common/net/access common/net/address
+    common/geometry/detail common/geometry/geometry common/geometry/mesh common/geometry/piece
     common/geometry/neighbourhood common/geometry/terrain common/geometry/viewcell_grid
-    server/scene/city_file server/scene/city_format server/scene/kd_tree server/scene/object
+    server/scene/city_file server/scene/city_format server/scene/cut server/scene/group
+    server/scene/kd_tree server/scene/object
     server/scene/scene server/scene/sqlite server/visibility/engine server/visibility/instant
     client/core/client client/core/connection client/core/holdings client/core/instant_asker
     client/core/lag_meter client/core/link client/core/messages client/core/network_thread

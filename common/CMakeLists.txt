@@ -1,9 +1,12 @@
 # The basics, geometry/ and codec/: all that a scene or a client is made of.
 sightline_library(common
   SOURCES atomic_file.cpp error.cpp id_set.cpp
-          codec/id_set_codec.cpp codec/mesh_codec.cpp codec/polygon_codec.cpp
-          geometry/geometry.cpp geometry/mesh.cpp geometry/terrain.cpp geometry/viewcell_grid.cpp
-          net/address.cpp
+          codec/compression.cpp codec/dictionary.cpp codec/id_set_codec.cpp codec/instance_coder.cpp
+          codec/mesh_codec.cpp codec/paint_coder.cpp codec/piece_codec.cpp codec/point_coder.cpp
+          codec/polygon_codec.cpp codec/range_coder.cpp codec/repeats.cpp codec/surface_coder.cpp
+          codec/training.cpp codec/triangle_source.cpp
+          geometry/geometry.cpp geometry/mesh.cpp geometry/piece.cpp geometry/terrain.cpp
+          geometry/viewcell_grid.cpp net/address.cpp
   PUBLIC fmt::fmt glm::glm Threads::Threads
   PRIVATE Boost::headers meshoptimizer::meshoptimizer PkgConfig::libzstd)
 

@@ -14,6 +14,19 @@ constexpr std::uint32_t index_of(ObjectId id) {
   return static_cast<std::uint32_t>(id);
 }
 
+/// A group stands in for many objects, and is named in the same way, from here up. Both are nodes.
+constexpr std::uint32_t kFirstGroupId = 1 << 25;
+
+constexpr bool is_group(ObjectId id) {
+  return index_of(id) >= kFirstGroupId;
+}
+constexpr ObjectId group_id(std::size_t index) {
+  return static_cast<ObjectId>(kFirstGroupId + index);
+}
+constexpr std::size_t group_index(ObjectId id) {
+  return index_of(id) - kFirstGroupId;
+}
+
 /// Ids in ascending order, each once.
 using IdSet = std::vector<ObjectId>;
 

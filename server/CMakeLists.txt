@@ -1,4 +1,5 @@
 add_subdirectory(scene)
+add_subdirectory(levels)
 add_subdirectory(visibility)
 add_subdirectory(verify)
 add_subdirectory(sampling)

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "common/error.h"
+#include "proto/wire.h"
 
 namespace sightline {
 
@@ -14,7 +15,7 @@ Client::Client(const ClientSettings& settings, Send send, Time now)
 void Client::greet() {
   instant_.reset();
   send_(Hello{settings_.cell_size_m, settings_.memory_budget_bytes, settings_.speed_m_per_s,
-              settings_.detail_tolerance_radians, holdings_.report()});
+              settings_.detail_tolerance_radians, holdings_.report(), settings_.takes_pieces});
   if (awaited_tour_) send_(*awaited_tour_);
   if (reported_) report({wanted_, reported_->velocity, reported_->is_flying});
 }
@@ -27,6 +28,7 @@ void Client::ask_for_tour(const TourRequest& request) {
 void Client::apply(const Update& update, Time now) {
   if (const auto* end = update.as<Disconnected>()) throw Error("{}", end->reason);
   bytes_received_ += update.bytes;
+  if (!lag_.time_to_first_view()) first_view_bytes_ = bytes_received_;
   outages_.record(update, holdings_, now);
   holdings_.apply(update);
   if (const auto* loss = update.as<Interrupted>()) {
@@ -34,6 +36,9 @@ void Client::apply(const Update& update, Time now) {
     greet();
   }
   if (update.as<Welcome>() != nullptr) interruption_.clear();
+  if (const auto* status = update.as<DetailStatus>();
+      status != nullptr && status->settled_position != 0)
+    settled_position_ = status->settled_position;
   if (update.as<Tour>() != nullptr) awaited_tour_.reset();
   if (update.as<SceneChanged>() != nullptr && instant_) instant_->on_scene_changed();
   if (const auto* welcome = update.as<Welcome>();
@@ -67,7 +72,8 @@ bool Client::move_to(const Position& wanted, Time now) {
 
 void Client::report(const Position& position) {
   reported_ = position;
-  send_(position);
+  reported_->number = settings_.counts_positions ? ++last_position_ : 0;
+  send_(*reported_);
 }
 
 /// The server needs to hear of each crossing, and of enough else to order its prefetch.
@@ -80,6 +86,8 @@ bool Client::is_news(const Position& position) const {
   };
   const double speed = std::max(glm::length(position.velocity), glm::length(reported_->velocity));
   return turns_up_or_down || std::ranges::any_of(holdings_.cells(), has_left) ||
+         !reach_of(reported_->eye, reported_->velocity, reported_->is_flying)
+              .contains(position.eye) ||
          glm::distance(position.eye, reported_->eye) > std::max(5.0, speed / 4) ||
          glm::distance(position.velocity, reported_->velocity) > std::max(0.5, speed / 2);
 }

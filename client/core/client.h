@@ -30,8 +30,13 @@ struct ClientSettings {
   bool uses_instant = true;
   /// Zero to derive it from the speed and the latency.
   double epsilon_m = 0;
-  /// How large an error a coarse form may show before it is refined; zero for full forms only.
+  /// How large an error may show before it is refined; zero for full meshes only.
   double detail_tolerance_radians = 0;
+  /// With a tolerance: sets may name groups, and a node may come in many pieces, of which only
+  /// those whose Gain is over the tolerance need be drawn. It takes far fewer bytes.
+  bool takes_pieces = false;
+  /// Has the server say when it has sent all for each position, for is_settled().
+  bool counts_positions = false;
 };
 
 /// All of a client but its socket and its screen: where the eye is, what to draw from there, what
@@ -60,9 +65,17 @@ class Client {
   const Vec3& eye() const { return eye_; }
   bool is_stalled() const { return wanted_ != eye_; }
 
-  /// What to draw from eye(). Null while that is incomplete: then all held objects are the best
-  /// picture there is. Valid until the next update.
+  /// What to draw from eye(). Null while that is incomplete: then Holdings::all_to_draw() is the
+  /// best picture there is. Valid until the next update.
   const VisibleSet* view() const { return holdings_.complete_set_at(eye_); }
+
+  /// Whether no more detail is to come for eye(), as far as it can tell.
+  bool is_settled() const {
+    return !holdings_.awaits_detail() &&
+           (!holdings_.has_ladder() || settled_position_ == last_position_);
+  }
+
+  std::uint64_t first_view_bytes() const { return first_view_bytes_; }
 
   const Holdings& holdings() const { return holdings_; }
   const LagMeter& lag() const { return lag_; }
@@ -92,6 +105,10 @@ class Client {
   std::optional<Time> detail_pending_since_;
   Clock::duration detail_pending_time_{};
   std::uint64_t bytes_received_ = 0;
+  std::uint64_t first_view_bytes_ = 0;
+  /// Both stay 0 unless positions are counted.
+  std::uint32_t last_position_ = 0;
+  std::uint32_t settled_position_ = 0;
   Vec3 eye_{0};
   /// Ahead of the eye while that is stalled.
   Vec3 wanted_{0};

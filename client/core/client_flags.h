@@ -34,6 +34,40 @@ inline void add_tier_flags(CLI::App& app, ClientSettings& settings) {
       ->default_str("auto");
 }
 
+inline CLI::Option* add_pixels_flag(CLI::App& app, ClientSettings& settings) {
+  settings.detail_tolerance_radians = kPixelRadians;
+  settings.takes_pieces = true;
+  const auto set = [&settings](double pixels) {
+    settings.detail_tolerance_radians = pixels * kPixelRadians;
+  };
+  return app
+      .add_option_function<double>(
+          "--pixels", set, "The error that may show, in pixels of a picture that is 720 high")
+      ->check(number_in(0.1, 64))
+      ->type_name("N")
+      ->default_str("1");
+}
+
+inline void add_detail_flags(CLI::App& app, ClientSettings& settings) {
+  auto* detail = app.add_option_function<std::string>(
+                        "--detail",
+                        [&settings](const std::string& name) {
+                          settings.takes_pieces = name == "auto";
+                          if (name != "auto")
+                            settings.detail_tolerance_radians =
+                                name == "full" ? 0 : kMaxCoordinateM;
+                        },
+                        "With auto, the picture is refined until its error is under --pixels: "
+                        "auto, full, coarse")
+                     ->check(CLI::IsMember({"auto", "full", "coarse"}).description(""))
+                     ->type_name("NAME")
+                     ->default_str("auto");
+  add_pixels_flag(app, settings)->each([detail](const std::string&) {
+    if (detail->count() > 0 && detail->results().back() != "auto")
+      throw CLI::ValidationError("it is the tolerance of --detail auto; leave out one of the two");
+  });
+}
+
 inline void add_client_flags(CLI::App& app, ClientSettings& settings) {
   app.add_option("--cell-size", settings.cell_size_m,
                  "The side of a viewcell; auto follows the speed and the link")
@@ -41,11 +75,7 @@ inline void add_client_flags(CLI::App& app, ClientSettings& settings) {
       ->type_name("M|auto")
       ->default_str("auto");
   add_tier_flags(app, settings);
-  settings.detail_tolerance_radians = kPixelRadians;
-  add_choice(
-      app, "--detail", settings.detail_tolerance_radians,
-      {{"auto", kPixelRadians}, {"full", 0.0}, {"coarse", kMaxCoordinateM}},
-      "With auto, coarse forms come first and are refined until their error is under a pixel");
+  add_detail_flags(app, settings);
 }
 
 /// `altitude_m` stays 0 unless --fly is given.

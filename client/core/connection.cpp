@@ -37,6 +37,11 @@ class Connection::Line : public std::enable_shared_from_this<Line> {
     after(delay, [this] { open(); });
   }
 
+  void send(const Request& request) {
+    decoder_.note(request);
+    send(encode_request(request, settings_.access.token));
+  }
+
   void send(std::string payload) {
     if (is_closed_) return;
     if (!stream_) return unsent_.push_back(std::move(payload));
@@ -271,7 +276,7 @@ Update Connection::with_second_chance(Update update) {
 void Connection::send(const Request& request) {
   if (!line_ && std::holds_alternative<Hello>(request))
     open(from_seconds(jitter_.between(0.25, 1) * seconds(backoff_)));
-  if (line_) line_->send(encode_request(request, settings_.access.token));
+  if (line_) line_->send(request);
 }
 
 }  // namespace sightline

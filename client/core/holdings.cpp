@@ -1,6 +1,7 @@
 #include "client/core/holdings.h"
 
 #include <algorithm>
+#include <tuple>
 #include <utility>
 
 #include "common/error.h"
@@ -11,6 +12,8 @@ void Holdings::apply(const Update& update) {
   if (update.starts_afresh()) *this = {};
   if (const auto* welcome = update.as<Welcome>()) {
     take_up(welcome->revision);
+    ladder_ = welcome->ladder;
+    dictionary_ = welcome->dictionary;
     awaits_detail_ = false;
   }
   if (const auto* change = update.as<SceneChanged>()) take_up(change->revision);
@@ -19,8 +22,8 @@ void Holdings::apply(const Update& update) {
   if (const auto* released = update.as<Release>()) release(*released);
   if (const auto* deliveries = update.as<Deliveries>()) {
     for (const Delivery& delivery : *deliveries) {
-      delivery.is_detail ? add_detail(delivery.id) : add(delivery.id);
-      awaits_detail_ = awaits_detail_ || delivery.error_m > 0;
+      delivery.is_detail ? add_refinement(delivery) : add(delivery.id);
+      awaits_detail_ = awaits_detail_ || delivery.error_m > 0 || has_ladder();
     }
   }
   if (const auto* status = update.as<DetailStatus>()) {
@@ -38,6 +41,9 @@ std::optional<Resume> Holdings::report() const {
   if (!revision_) return std::nullopt;
   Resume resume{*revision_, objects_.sorted(), details_.sorted()};
   for (const VisibleSet& cell : cells()) resume.handles.push_back(cell.handle);
+  resume.ladder = ladder_;
+  resume.dictionary = dictionary_;
+  resume.refinements.assign(refinements_.entries().begin(), refinements_.entries().end());
   return resume;
 }
 
@@ -58,6 +64,7 @@ void Holdings::add(const CellSet& set) {
   if (ids > kMaxIds) throw Error("the server sent sets with over {} ids in all", kMaxIds);
   cell.missing = count_missing(cell.ids);
   cell.timing = set.timing;
+  cell.is_preview = set.is_preview;
   sets_.push_back(std::move(cell));
 }
 
@@ -66,8 +73,10 @@ void Holdings::add(const InstantSet& set) {
   IdSet ids = instant_count_ == 0 ? set.difference
                                   : symmetric_difference(set.difference, sets_.front().ids);
   const std::size_t missing = count_missing(ids);
-  sets_.insert(sets_.begin(),
-               {0, set.region.bounds(), std::move(ids), missing, set.timing, set.region});
+  Box region = set.region.bounds().grown(1e-6);
+  if (set.within)
+    region = {glm::max(region.min, set.within->min), glm::min(region.max, set.within->max)};
+  sets_.insert(sets_.begin(), {0, region, std::move(ids), missing, set.timing, set.region});
   // The one before serves until the newest is complete.
   constexpr std::size_t kKept = 2;
   if (instant_count_ == kKept) sets_.erase(sets_.begin() + kKept);
@@ -85,15 +94,25 @@ void Holdings::add(ObjectId id) {
   }
 }
 
-void Holdings::add_detail(ObjectId id) {
-  if (!objects_.contains(id) || !details_.insert(id))
-    throw Error("the server sent the detail of object {} out of turn", index_of(id));
+void Holdings::add_refinement(const Delivery& delivery) {
+  const Rungs held = refinements_.of(delivery.id).rungs | bit_of(0);
+  const Rungs rung = bit_of(std::max<Rung>(delivery.piece.rung, 1));
+  if (!objects_.contains(delivery.id) || (held & rung) != 0 ||
+      (held & bit_of(delivery.piece.parent)) == 0)
+    throw Error("the server sent the detail of object {} out of turn", index_of(delivery.id));
+  details_.insert(delivery.id);
+  const Mesh& mesh = delivery.mesh;
+  refinements_.add(
+      {delivery.id,
+       static_cast<std::uint32_t>(memory_cost(mesh.vertices.size(), mesh.triangle_count())), rung});
 }
 
 void Holdings::release(const Release& release) {
   std::erase_if(sets_, [&](const VisibleSet& cell) {
     return !cell.neighbourhood && std::ranges::count(release.handles, cell.handle) > 0;
   });
+  refinements_.erase(release.details);
+  refinements_.erase(release.objects);
   for (const ObjectId id : release.details) details_.erase(id);
   for (const ObjectId id : release.objects) {
     details_.erase(id);
@@ -106,7 +125,9 @@ void Holdings::release(const Release& release) {
 }
 
 const VisibleSet* Holdings::best_set_at(const Vec3& eye) const {
-  const auto rank = [](const VisibleSet& set) { return std::pair(set.missing, set.ids.size()); };
+  const auto rank = [](const VisibleSet& set) {
+    return std::tuple(set.missing, set.is_preview, set.ids.size());
+  };
   const VisibleSet* best = nullptr;
   for (const VisibleSet& set : sets_) {
     if (set.holds_at(eye) && (best == nullptr || rank(set) < rank(*best))) best = &set;
@@ -114,10 +135,22 @@ const VisibleSet* Holdings::best_set_at(const Vec3& eye) const {
   return best;
 }
 
+IdSet Holdings::all_to_draw(const Vec3& eye) const {
+  IdSet ids = objects_.sorted();
+  ids.erase(std::ranges::lower_bound(ids, group_id(0)), ids.end());
+  const auto nearest = std::ranges::min_element(sets_, {}, [&](const VisibleSet& set) {
+    return std::tuple(!set.is_complete(), set.region.distance_to(eye), set.is_preview);
+  });
+  if (nearest == sets_.end()) return ids;
+  std::ranges::copy_if(nearest->ids, std::back_inserter(ids),
+                       [&](ObjectId id) { return is_group(id) && objects_.contains(id); });
+  return ids;
+}
+
 const VisibleSet* Holdings::cell_at(const Vec3& eye) const {
   const VisibleSet* newest = nullptr;
   for (const VisibleSet& cell : cells()) {
-    if (cell.holds_at(eye)) newest = &cell;
+    if (cell.holds_at(eye) && (newest == nullptr || !cell.is_preview)) newest = &cell;
   }
   return newest;
 }

@@ -18,14 +18,16 @@ struct VisibleSet {
   Timing timing;
   /// Set for an ε-set, which holds only in this part of `region`.
   std::optional<Neighbourhood> neighbourhood;
+  /// It is coarser than was asked for.
+  bool is_preview = false;
 
   bool is_complete() const { return missing == 0; }
   bool holds_at(const Vec3& eye) const {
-    return neighbourhood ? neighbourhood->contains(eye) : region.contains(eye);
+    return region.contains(eye) && (!neighbourhood || neighbourhood->contains(eye));
   }
 };
 
-/// Which sets and objects a client has. It mirrors the server's account, and forgets only what the
+/// Which sets and pieces a client has. It mirrors the server's account, and forgets only what the
 /// server releases.
 class Holdings {
  public:
@@ -37,19 +39,27 @@ class Holdings {
   std::span<const VisibleSet> instant_sets() const {
     return std::span(sets_).first(instant_count_);
   }
+  /// The nodes whose bases are held: objects, and groups too if it takes pieces.
   const IdBitmap& objects() const { return objects_; }
-  /// Those held in their full form as well as their coarse one.
+  /// Those of which more than the base is held.
   const IdBitmap& details() const { return details_; }
+  const Refinements& refinements() const { return refinements_; }
   bool awaits_detail() const { return awaits_detail_; }
+  /// Whether the server sends pieces.
+  bool has_ladder() const { return ladder_ != 0; }
+
+  /// The best picture there is while no set is complete at `eye`: every held object, and the held
+  /// groups of the set that comes nearest.
+  IdSet all_to_draw(const Vec3& eye) const;
 
   /// What to tell the next server. Nothing before the first Welcome.
   std::optional<Resume> report() const;
 
-  /// Of the sets that hold at `eye`, the one that lacks the fewest objects, and of those the
-  /// smallest; or null. Valid until the next update.
+  /// Of the sets that hold at `eye`, the one that lacks the fewest nodes; of those one that is no
+  /// preview, and then the smallest; or null. Valid until the next update.
   const VisibleSet* best_set_at(const Vec3& eye) const;
 
-  /// The newest cell that contains `eye`, or null.
+  /// The newest cell that contains `eye`, a preview only for want of another; or null.
   const VisibleSet* cell_at(const Vec3& eye) const;
 
   /// The best set, but null unless it is complete.
@@ -59,7 +69,7 @@ class Holdings {
   void add(const CellSet& set);
   void add(const InstantSet& set);
   void add(ObjectId id);
-  void add_detail(ObjectId id);
+  void add_refinement(const Delivery& delivery);
   void release(const Release& release);
   void take_up(const Revision& revision);
   std::size_t count_missing(const IdSet& ids) const;
@@ -68,6 +78,9 @@ class Holdings {
   std::size_t instant_count_ = 0;
   IdBitmap objects_;
   IdBitmap details_;
+  Refinements refinements_;
+  std::uint64_t ladder_ = 0;
+  KeptDictionary dictionary_;
   bool awaits_detail_ = false;
   std::optional<Revision> revision_;
 };

@@ -2,6 +2,7 @@
 // says what each one means.
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <string>
 #include <variant>
@@ -11,7 +12,7 @@
 #include "common/geometry/mesh.h"
 #include "common/geometry/neighbourhood.h"
 #include "common/geometry/viewcell_grid.h"
-#include "common/id_set.h"
+#include "common/refinements.h"
 
 namespace sightline {
 
@@ -20,11 +21,24 @@ struct Revision {
   std::uint64_t digest = 0;
 };
 
+struct Dictionary;
+
+/// It outlasts a connection, so that the next need not send it again.
+struct KeptDictionary {
+  std::uint64_t digest = 0;
+  /// Null for a client that only tracks ids.
+  std::shared_ptr<const Dictionary> content;
+};
+
 struct Resume {
   Revision revision;
   IdSet objects;
   IdSet details;
   std::vector<std::uint32_t> handles;
+  std::uint64_t ladder = 0;
+  /// One for each of `details`.
+  std::vector<Refinements::Entry> refinements;
+  KeptDictionary dictionary;
 };
 
 struct Hello {
@@ -33,12 +47,14 @@ struct Hello {
   double speed_m_per_s = 0;
   double detail_tolerance_radians = 0;
   std::optional<Resume> resume;
+  bool takes_pieces = false;
 };
 
 struct Position {
   Vec3 eye{0};
   Vec3 velocity{0};
   bool is_flying = false;
+  std::uint32_t number = 0;
 };
 
 struct TourRequest {
@@ -64,6 +80,9 @@ struct Welcome {
   bool is_resumed = false;
   /// Zero from a server that sends none.
   Clock::duration heartbeat{};
+  /// Zero unless pieces will be sent.
+  std::uint64_t ladder = 0;
+  KeptDictionary dictionary;
 };
 
 struct SceneChanged {
@@ -77,6 +96,7 @@ struct CellSet {
   IdSet difference;
   Timing timing;
   double compute_ms = 0;
+  bool is_preview = false;
 };
 
 struct InstantSet {
@@ -84,6 +104,7 @@ struct InstantSet {
   IdSet difference;
   bool is_declined = false;
   Timing timing;
+  std::optional<Box> within;
 };
 
 struct Solid {
@@ -92,17 +113,30 @@ struct Solid {
   double top = 0;
 };
 
-/// The mesh and the solids are empty for a client that only tracks ids.
+/// One piece of a node. A client that does not take pieces gets each object as one or two: its
+/// coarse mesh, if it takes that, and its full one.
 struct Delivery {
   ObjectId id{};
+  /// These two are empty for a client that only tracks ids, and of its `piece` only the rung is
+  /// sure.
   Mesh mesh;
   std::vector<Solid> solids;
-  /// Above zero for a coarse form.
+  /// Above zero for the coarse mesh of an object: the deviation of the piece that may follow it.
   double error_m = 0;
+  /// Whether the rung is above zero, and whether it is a floor; `piece` has both.
   bool is_detail = false;
   bool is_ground = false;
+  Piece piece;
+  /// Of a piece above the base.
+  Gain gain;
 };
 using Deliveries = std::vector<Delivery>;
+
+/// The solids of objects that are held, for a client that takes pieces.
+struct NearSolids {
+  /// With only the id and the solids.
+  Deliveries objects;
+};
 
 struct Release {
   std::vector<std::uint32_t> handles;
@@ -112,6 +146,7 @@ struct Release {
 
 struct DetailStatus {
   std::uint32_t pending = 0;
+  std::uint32_t settled_position = 0;
 };
 
 /// From a server whose engine can miss objects.
@@ -141,7 +176,7 @@ struct Disconnected {
 /// What a client hears.
 struct Update {
   std::variant<std::monostate, Welcome, CellSet, InstantSet, Deliveries, Release, DetailStatus,
-               Accuracy, SceneChanged, Tour, Interrupted, Disconnected>
+               Accuracy, SceneChanged, Tour, Interrupted, Disconnected, NearSolids>
       content;
   /// Its size on the wire.
   std::size_t bytes = 0;

@@ -7,8 +7,8 @@
 
 namespace sightline {
 
-/// The solids of the objects that a client holds. A wall near enough to touch is always among them,
-/// because it can be seen.
+/// The solids of the objects that a client holds, or of those that are near. A wall near enough to
+/// touch is always among them, because it can be seen.
 class Obstacles {
  public:
   /// Keeps the near plane, and so the picture, out of the walls.

@@ -2,6 +2,7 @@
 
 #include "common/codec/id_set_codec.h"
 #include "common/codec/mesh_codec.h"
+#include "common/codec/piece_codec.h"
 #include "common/codec/polygon_codec.h"
 #include "common/error.h"
 #include "proto/wire.h"
@@ -16,6 +17,7 @@ void fill(wire::ClientMessage& message, const Hello& hello) {
   message.mutable_hello()->set_speed_m_per_s(hello.speed_m_per_s);
   message.mutable_hello()->set_detail_tolerance_radians(hello.detail_tolerance_radians);
   message.mutable_hello()->set_wants_heartbeats(true);
+  message.mutable_hello()->set_takes_pieces(hello.takes_pieces);
   if (!hello.resume) return;
   wire::Resume& resume = *message.mutable_hello()->mutable_resume();
   resume.mutable_revision()->set_number(hello.resume->revision.number);
@@ -23,12 +25,20 @@ void fill(wire::ClientMessage& message, const Hello& hello) {
   resume.set_objects(encode_id_set(hello.resume->objects));
   resume.set_details(encode_id_set(hello.resume->details));
   resume.mutable_cell_handles()->Add(hello.resume->handles.begin(), hello.resume->handles.end());
+  resume.set_dictionary_digest(hello.resume->dictionary.digest);
+  resume.set_ladder(hello.resume->ladder);
+  if (hello.resume->ladder == 0) return;
+  for (const Refinements::Entry& entry : hello.resume->refinements) {
+    resume.add_detail_rungs(entry.rungs);
+    resume.add_detail_bytes(entry.cost);
+  }
 }
 
 void fill(wire::ClientMessage& message, const Position& position) {
   *message.mutable_position()->mutable_eye() = to_wire(position.eye);
   *message.mutable_position()->mutable_velocity_m_per_s() = to_wire(position.velocity);
   message.mutable_position()->set_is_flying(position.is_flying);
+  message.mutable_position()->set_number(position.number);
 }
 
 void fill(wire::ClientMessage& message, const TourRequest& request) {
@@ -71,7 +81,8 @@ Welcome unpack(const wire::Welcome& welcome) {
           welcome.offers_instant(),
           unpack(welcome.revision()),
           welcome.is_resumed(),
-          std::chrono::milliseconds(welcome.heartbeat_ms())};
+          std::chrono::milliseconds(welcome.heartbeat_ms()),
+          welcome.ladder()};
 }
 
 Tour unpack(const wire::Tour& tour) {
@@ -80,35 +91,95 @@ Tour unpack(const wire::Tour& tour) {
                               : std::nullopt};
 }
 
-void unpack_geometry(const wire::Object& object, Delivery& delivery) {
-  try {
-    delivery.mesh = decode_mesh(object.mesh());
-    for (const wire::Solid& solid : object.solids()) {
-      delivery.solids.push_back({decode_polygon(solid.footprint()), to_metres(solid.bottom_mm()),
-                                 to_metres(solid.top_mm())});
-    }
-  } catch (const Error& error) {
-    throw Error("object {} is damaged: {}", object.id(), error.what());
+/// Counts what one frame unpacks to.
+class Allowance {
+ public:
+  void spend_on(const Mesh& mesh) {
+    spent_ += memory_cost(mesh.vertices.size(), mesh.triangle_count());
+    if (spent_ > kMaxDecodedBytesEachFrame)
+      throw Error("a frame unpacks to over {} MB", kMaxDecodedBytesEachFrame / 1'000'000);
   }
-}
 
-Deliveries unpack(const wire::Objects& objects, std::uint32_t object_count, Decoding decoding) {
+ private:
+  std::uint64_t spent_ = 0;
+};
+
+enum class Content { kIds, kSolids, kAll };
+
+Deliveries unpack(const wire::Objects& objects, std::uint32_t object_count, Content content) {
   Deliveries deliveries;
-  std::uint64_t decoded_bytes = 0;
+  Allowance allowance;
   for (const wire::Object& object : objects.objects()) {
     if (object.id() >= object_count) throw Error("object {} does not exist", object.id());
     Delivery& delivery =
         deliveries.emplace_back(Delivery{.id = ObjectId{object.id()},
                                          .error_m = to_metres(object.coarse_error_mm()),
                                          .is_detail = object.is_detail(),
-                                         .is_ground = object.is_ground()});
-    if (decoding == Decoding::kIdsOnly) continue;
-    unpack_geometry(object, delivery);
-    decoded_bytes += memory_cost(delivery.mesh.vertices.size(), delivery.mesh.triangle_count());
-    if (decoded_bytes > kMaxDecodedBytesEachFrame)
-      throw Error("a frame unpacks to over {} MB", kMaxDecodedBytesEachFrame / 1'000'000);
+                                         .is_ground = object.is_ground(),
+                                         .piece = {static_cast<Rung>(object.is_detail() ? 1 : 0),
+                                                   0,
+                                                   object.is_detail(),
+                                                   {},
+                                                   object.is_ground()}});
+    if (content == Content::kIds) continue;
+    try {
+      if (content == Content::kAll) delivery.mesh = decode_mesh(object.mesh());
+      for (const wire::Solid& solid : object.solids()) {
+        delivery.solids.push_back({decode_polygon(solid.footprint()), to_metres(solid.bottom_mm()),
+                                   to_metres(solid.top_mm())});
+      }
+    } catch (const Error& error) {
+      throw Error("object {} is damaged: {}", object.id(), error.what());
+    }
+    delivery.gain.bounds = delivery.mesh.bounds();
+    allowance.spend_on(delivery.mesh);
   }
   return deliveries;
+}
+
+/// Without a dictionary, only their ids and rungs.
+Deliveries unpack(std::string_view pieces, const NodeCounts& counts, const Dictionary* dictionary) {
+  Deliveries deliveries;
+  Allowance allowance;
+  for (const auto& [node, rung, bytes] : unpack_pieces(pieces, counts)) {
+    Delivery& delivery =
+        deliveries.emplace_back(Delivery{.id = node, .is_detail = rung > 0, .piece = {rung}});
+    try {
+      if (dictionary != nullptr) {
+        MeshPiece decoded = decode_piece(bytes, rung, *dictionary);
+        delivery.piece = decoded.piece;
+        delivery.mesh = std::move(decoded.mesh);
+      }
+    } catch (const Error& error) {
+      throw Error("node {} is damaged: {}", index_of(node), error.what());
+    }
+    delivery.is_ground = delivery.piece.is_floor;
+    if (rung > 0) delivery.gain = Gain::of(delivery.mesh, delivery.piece.deviation);
+    allowance.spend_on(delivery.mesh);
+  }
+  return deliveries;
+}
+
+CellSet unpack(const wire::CellSet& set, const NodeCounts& counts, Time now) {
+  return {set.handle(),
+          from_wire(set.cell()),
+          set.base_handle(),
+          decode_node_set(set.difference(), counts),
+          from_wire(set.timing(), now),
+          set.compute_us() / 1000.0,
+          set.is_preview()};
+}
+
+InstantSet unpack(const wire::InstantSet& set, const NodeCounts& counts, Time now) {
+  return {from_wire(set.region()), decode_node_set(set.difference(), counts), set.declined(),
+          from_wire(set.timing(), now),
+          set.has_within() ? std::optional(from_wire(set.within())) : std::nullopt};
+}
+
+Release unpack(const wire::Release& release, const NodeCounts& counts) {
+  return {{release.cell_handles().begin(), release.cell_handles().end()},
+          decode_node_set(release.objects(), counts),
+          decode_node_set(release.details(), counts)};
 }
 
 }  // namespace
@@ -127,45 +198,61 @@ std::string encode_ack(std::uint64_t bytes_received) {
   return message.SerializeAsString();
 }
 
+void UpdateDecoder::note(const Request& request) {
+  const auto* hello = std::get_if<Hello>(&request);
+  if (hello != nullptr && hello->resume) dictionary_ = hello->resume->dictionary;
+}
+
+Welcome UpdateDecoder::take_up(const wire::Welcome& welcome) {
+  Welcome result = unpack(welcome);
+  if (welcome.dictionary_digest() != dictionary_.digest)
+    dictionary_ = {welcome.dictionary_digest()};
+  if (decoding_ == Decoding::kEverything && !welcome.dictionary().empty())
+    dictionary_.content =
+        std::make_shared<const Dictionary>(Dictionary::decode(welcome.dictionary()));
+  result.dictionary = dictionary_;
+  group_count_ = checked_count(welcome.group_count());
+  object_count_ = checked_count(welcome.object_count());
+  return result;
+}
+
 Update UpdateDecoder::decode(std::string_view payload, Time now) {
   wire::ServerMessage message;
   if (!message.ParseFromArray(payload.data(), static_cast<int>(payload.size()))) {
     throw Error("a frame is not a ServerMessage");
   }
   Update update{.bytes = kFrameHeaderBytes + payload.size()};
+  const NodeCounts counts{object_count_.value_or(0), group_count_};
+  const bool wants_geometry = decoding_ == Decoding::kEverything;
   if (message.has_goodbye()) {
     update.content =
         Disconnected{printable(message.goodbye().reason()), message.goodbye().may_retry(), true};
   } else if (message.has_welcome() == is_welcomed()) {
     throw Error("Welcome must come first, and only once");
   } else if (message.has_welcome()) {
-    update.content = unpack(message.welcome());
-    object_count_ = checked_count(message.welcome().object_count());
+    update.content = take_up(message.welcome());
   } else if (message.has_scene_changed()) {
     update.content = SceneChanged{unpack(message.scene_changed().revision())};
     object_count_ = checked_count(message.scene_changed().object_count());
+    group_count_ = checked_count(message.scene_changed().group_count());
   } else if (message.has_cell_set()) {
-    const wire::CellSet& set = message.cell_set();
-    update.content = CellSet{set.handle(),
-                             from_wire(set.cell()),
-                             set.base_handle(),
-                             decode_id_set(set.difference(), *object_count_),
-                             from_wire(set.timing(), now),
-                             set.compute_us() / 1000.0};
+    update.content = unpack(message.cell_set(), counts, now);
   } else if (message.has_instant_set()) {
-    const wire::InstantSet& set = message.instant_set();
-    update.content =
-        InstantSet{from_wire(set.region()), decode_id_set(set.difference(), *object_count_),
-                   set.declined(), from_wire(set.timing(), now)};
+    update.content = unpack(message.instant_set(), counts, now);
   } else if (message.has_objects()) {
-    update.content = unpack(message.objects(), *object_count_, decoding_);
+    update.content =
+        unpack(message.objects(), counts.objects, wants_geometry ? Content::kAll : Content::kIds);
+  } else if (message.has_pieces()) {
+    if (wants_geometry && !dictionary_.content) throw Error("pieces came with no dictionary");
+    update.content = unpack(message.pieces(), counts, dictionary_.content.get());
+  } else if (message.has_solids()) {
+    update.content = NearSolids{unpack(message.solids(), counts.objects,
+                                       wants_geometry ? Content::kSolids : Content::kIds)};
   } else if (message.has_release()) {
-    const auto& handles = message.release().cell_handles();
-    update.content = Release{{handles.begin(), handles.end()},
-                             decode_id_set(message.release().objects(), *object_count_),
-                             decode_id_set(message.release().details(), *object_count_)};
+    update.content = unpack(message.release(), counts);
   } else if (message.has_detail_status()) {
-    update.content = DetailStatus{message.detail_status().pending()};
+    update.content =
+        DetailStatus{message.detail_status().pending(), message.detail_status().settled_position()};
   } else if (message.has_accuracy()) {
     update.content = Accuracy{message.accuracy().pixel_error()};
   } else if (message.has_tour()) {

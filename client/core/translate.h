@@ -8,6 +8,10 @@
 
 namespace sightline {
 
+namespace wire {
+class Welcome;
+}
+
 /// The token goes in a Hello. So does its Resume, unless that would make the frame too large.
 std::string encode_request(const Request& request, const std::string& token = {});
 std::string encode_ack(std::uint64_t bytes_received);
@@ -22,6 +26,9 @@ class UpdateDecoder {
  public:
   explicit UpdateDecoder(Decoding decoding) : decoding_(decoding) {}
 
+  /// A client that takes pieces must show it each request that it sends.
+  void note(const Request& request);
+
   bool is_welcomed() const { return object_count_.has_value(); }
 
   /// A heartbeat, or a message of a later protocol, gives an update with no content. Throws Error
@@ -29,8 +36,12 @@ class UpdateDecoder {
   Update decode(std::string_view payload, Time now);
 
  private:
+  Welcome take_up(const wire::Welcome& welcome);
+
   Decoding decoding_;
   std::optional<std::uint32_t> object_count_;
+  std::uint32_t group_count_ = 0;
+  KeptDictionary dictionary_;
 };
 
 }  // namespace sightline

@@ -295,6 +295,7 @@ void add_sweep_command(CLI::App& app, Options& options) {
              "Seconds to run; all combinations run at once");
   command.add_flag("--instant", options.sweep_uses_instant,
                    "Use Instant Visibility too, which hides some of the cells' lag");
+  add_pixels_flag(command, options.traveller.client);
   add_shared_flags(command, options);
   command.footer(
       "Exits with 1, after writing its files, if any client failed or never had a view.\n\n"

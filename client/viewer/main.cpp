@@ -41,6 +41,8 @@ ViewerSettings to_settings(const Options& options) {
   settings.connection.server = Address::parse(options.server);
   settings.client.memory_budget_bytes = std::llround(options.cache_mb * 1e6);
   settings.client.speed_m_per_s = options.speed_kmh / 3.6;
+  settings.client.counts_positions =
+      settings.headless && (settings.step_seconds > 0 || !settings.screenshot.empty());
   settings.panels = options.overlay || !settings.headless;
   if (settings.headless && settings.frames == 0 && !settings.screenshot.empty())
     settings.frames = 1;
@@ -93,6 +95,7 @@ void print(const ViewerReport& report, bool json) {
       {"pixel_error", rounded(report.pixel_error)},
       {"reconnects", report.reconnects},
       {"first_view_ms", rounded(first_view_ms)},
+      {"first_view_bytes", report.first_view_bytes},
       {"eye", {report.eye.x, report.eye.y, report.eye.z}}};
   fmt::print("{}\n", result.dump());
 }

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "common/geometry/detail.h"
-
 namespace sightline {
 namespace {
 
@@ -60,30 +58,37 @@ void MeshPool::apply(const Update& update) {
     for (const IdSet* ids : {&release->details, &release->objects}) {
       for (const ObjectId id : *ids) {
         const auto found = held_.find(id);
-        if (found != held_.end() && found->second.detail)
-          discard(*std::exchange(found->second.detail, std::nullopt));
+        if (found != held_.end()) drop_refinements(found->second);
       }
     }
     for (const ObjectId id : release->objects) {
-      if (const auto entry = held_.extract(id)) discard(entry.mapped().first);
+      if (const auto entry = held_.extract(id)) discard(entry.mapped().base);
     }
   }
   if (const auto* deliveries = update.as<Deliveries>()) {
-    for (const Delivery& delivery : *deliveries) {
-      const Slot slot = store(delivery.mesh);
-      delivery.is_detail ? void(held_.at(delivery.id).detail = slot)
-                         : void(held_[delivery.id] = {slot, delivery.error_m});
-    }
+    for (const Delivery& delivery : *deliveries) add(delivery);
   }
 }
 
+void MeshPool::add(const Delivery& delivery) {
+  const Slot slot = store(delivery.mesh);
+  if (delivery.piece.rung == 0) {
+    held_[delivery.id] = {slot, delivery.mesh.bounds(), delivery.error_m};
+    return;
+  }
+  Node& node = held_.at(delivery.id);
+  Gain& gain = node.refinements.emplace_back(Refinement{delivery.piece, delivery.gain, slot}).gain;
+  gain.deviation.shape_m = std::max(gain.deviation.shape_m, node.error_m);
+  node.bounds.add(gain.bounds);
+}
+
+void MeshPool::drop_refinements(Node& node) {
+  for (const Refinement& refinement : std::exchange(node.refinements, {})) discard(refinement.slot);
+}
+
 MeshPool::Slot MeshPool::store(const Mesh& mesh) {
-  Slot slot{.vertices = mesh.vertices.size(),
-            .triangles = mesh.triangle_count(),
-            .bounds = mesh.bounds()};
-  slot.has_sheets = std::ranges::any_of(mesh.vertices, [](const Vertex& v) {
-    return v.paint.material == Material::kSheet || v.paint.material == Material::kClearSheet;
-  });
+  Slot slot{.vertices = mesh.vertices.size(), .triangles = mesh.triangle_count()};
+  slot.has_sheets = std::ranges::any_of(mesh.vertices, &Paint::is_two_sided, &Vertex::paint);
   find_room(slot);
   std::vector<PackedVertex> packed;
   packed.reserve(slot.vertices);
@@ -118,47 +123,68 @@ void MeshPool::discard(const Slot& slot) {
   ++revision_;
 }
 
-std::vector<const MeshPool::Slot*> MeshPool::choose(const IdSet& ids, const Projection& projection,
-                                                    const DetailPolicy& policy) const {
-  struct Choice {
-    const Held* held;
-    const Slot* slot;
-    double rank;
-  };
+/// Nearest first, and the ground last, as it is mostly under other things.
+std::vector<MeshPool::Choice> MeshPool::choose(const IdSet& ids,
+                                               const Projection& projection) const {
   const Frustum frustum(projection);
   std::vector<Choice> choices;
-  std::size_t triangles = 0;
   for (const ObjectId id : ids) {
     const auto found = held_.find(id);
-    if (found == held_.end()) continue;
-    const Held& held = found->second;
-    const Box& bounds = (held.detail ? *held.detail : held.first).bounds;
-    if (!frustum.may_show(bounds)) continue;
-    choices.push_back({&held, &held.first,
-                       held.detail ? angular_error(held.error_m, bounds, projection.origin) : -1});
-    triangles += held.first.triangles;
+    if (found == held_.end() || !frustum.may_show(found->second.bounds)) continue;
+    const Box& bounds = found->second.bounds;
+    const bool is_ground = bounds.size().z < bounds.size().x / 50;
+    choices.push_back({&found->second,
+                       (is_ground ? 1e9 : 0) + glm::distance(bounds.centre(), projection.origin)});
   }
-  std::ranges::stable_sort(choices, std::greater{}, &Choice::rank);
+  std::ranges::stable_sort(choices, {}, &Choice::distance);
+  return choices;
+}
+
+void MeshPool::refine(std::vector<Choice>& choices, const Vec3& eye, const DetailPolicy& policy) {
+  struct Step {
+    double gain;
+    Choice* choice;
+    const Refinement* refinement;
+    std::size_t triangles_replaced;
+  };
+  std::vector<Step> steps;
+  std::size_t triangles = 0;
+  std::array<double, kMaxRungs> gains{kInfinity};  // Of one node at a time.
+  std::array<std::size_t, kMaxRungs> sizes{};
   for (Choice& choice : choices) {
-    if (choice.rank > policy.tolerance_radians) {
-      const std::size_t refined =
-          triangles + choice.held->detail->triangles - choice.slot->triangles;
-      if (refined <= policy.triangle_budget)
-        std::tie(triangles, choice.slot) = std::pair(refined, &*choice.held->detail);
+    triangles += sizes[0] = choice.node->base.triangles;
+    for (const Refinement& refinement : choice.node->refinements) {
+      const auto& [piece, gain, slot] = refinement;
+      gains[piece.rung] = std::min(gain.radians_from({eye, eye}), gains[piece.parent]);
+      sizes[piece.rung] = slot.triangles;
+      if (gains[piece.rung] > policy.tolerance_radians)
+        steps.push_back({gains[piece.rung], &choice, &refinement,
+                         piece.replaces_parent ? sizes[piece.parent] : 0});
     }
-    const Box& bounds = choice.slot->bounds;
-    const bool is_ground = bounds.size().z < bounds.size().x / 50;  // Mostly under other things.
-    choice.rank = (is_ground ? 1e9 : 0) + glm::distance(bounds.centre(), projection.origin);
   }
-  std::ranges::stable_sort(choices, {}, &Choice::rank);
-  std::vector<const Slot*> slots(choices.size());
-  std::ranges::transform(choices, slots.begin(), &Choice::slot);
-  return slots;
+  std::ranges::stable_sort(steps, std::greater{}, &Step::gain);
+  for (const auto& [gain, choice, refinement, triangles_replaced] : steps) {
+    const Piece& piece = refinement->piece;
+    const std::size_t after = triangles + refinement->slot.triangles - triangles_replaced;
+    if (after > policy.triangle_budget || (choice->chosen & bit_of(piece.parent)) == 0) continue;
+    triangles = after;
+    choice->chosen |= bit_of(piece.rung);
+    choice->replaced |= piece.replaces_parent ? bit_of(piece.parent) : 0;
+  }
 }
 
 DrawCount MeshPool::draw(const IdSet& ids, const Projection& projection, const DetailPolicy& policy,
                          const gl::Program& solids, const gl::Program& sheets) const {
-  const std::vector<const Slot*> shown = choose(ids, projection, policy);
+  std::vector<Choice> choices = choose(ids, projection);
+  refine(choices, projection.origin, policy);
+  std::vector<const Slot*> shown;
+  for (const Choice& choice : choices) {
+    const Rungs drawn = choice.chosen & ~choice.replaced;
+    for (const Refinement& refinement : choice.node->refinements) {
+      if ((drawn & bit_of(refinement.piece.rung)) != 0) shown.push_back(&refinement.slot);
+    }
+    if ((drawn & bit_of(0)) != 0) shown.push_back(&choice.node->base);
+  }
   struct Batch {
     const Page* page;
     bool has_sheets;
@@ -167,7 +193,7 @@ DrawCount MeshPool::draw(const IdSet& ids, const Projection& projection, const D
     std::vector<GLint> base_vertices;
   };
   std::vector<Batch> batches;
-  DrawCount count{shown.size()};
+  DrawCount count{choices.size()};
   for (const Slot* slot : shown) {
     const std::pair<const Page*, bool> key{&*slot->page, slot->has_sheets};
     auto batch = std::ranges::find(batches, key,

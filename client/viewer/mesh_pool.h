@@ -1,7 +1,6 @@
 #pragma once
 
 #include <list>
-#include <optional>
 #include <unordered_map>
 
 #include "client/core/messages.h"
@@ -16,11 +15,10 @@ struct DrawCount {
   std::size_t triangles = 0;
 };
 
-/// When to draw an object's full form, if that is held, in place of its coarse one.
+/// Which of the held pieces to draw: those whose gain is over the tolerance.
 struct DetailPolicy {
   double tolerance_radians = 0;
-  /// Those with the largest errors come first, while the frame is within this. Coarse forms are
-  /// always drawn.
+  /// The largest gains come first, while the frame is within this. Bases are always drawn.
   std::size_t triangle_budget = std::numeric_limits<std::size_t>::max();
 };
 
@@ -56,26 +54,45 @@ class MeshPool {
     std::size_t offset = 0;
     std::size_t vertices = 0;
     std::size_t triangles = 0;
-    Box bounds;
     bool has_sheets = false;
 
     std::size_t bytes() const;
   };
 
-  struct Held {
-    Slot first;
-    double error_m = 0;
-    std::optional<Slot> detail;
+  struct Refinement {
+    Piece piece;
+    Gain gain;
+    Slot slot;
   };
 
+  struct Node {
+    Slot base;
+    /// Of all its pieces.
+    Box bounds;
+    /// As Delivery::error_m.
+    double error_m = 0;
+    /// A parent comes before its children.
+    std::vector<Refinement> refinements;
+  };
+
+  /// A node in the frustum, and which of its pieces are drawn.
+  struct Choice {
+    const Node* node = nullptr;
+    double distance = 0;
+    Rungs chosen = bit_of(0);
+    Rungs replaced = 0;
+  };
+
+  void add(const Delivery& delivery);
+  void drop_refinements(Node& node);
   Slot store(const Mesh& mesh);
   void discard(const Slot& slot);
   void find_room(Slot& slot);
-  std::vector<const Slot*> choose(const IdSet& ids, const Projection& projection,
-                                  const DetailPolicy& policy) const;
+  std::vector<Choice> choose(const IdSet& ids, const Projection& projection) const;
+  static void refine(std::vector<Choice>& choices, const Vec3& eye, const DetailPolicy& policy);
 
   std::list<Page> pages_;
-  std::unordered_map<ObjectId, Held> held_;
+  std::unordered_map<ObjectId, Node> held_;
   std::uint64_t memory_bytes_ = 0;
   std::uint64_t revision_ = 0;
 };

@@ -47,8 +47,9 @@ void add_figures(const Situation& now) {
     line("instant   {} objects (epsilon {:g} m){}", set.ids.size(), set.neighbourhood->epsilon_m,
          mark(set));
   }
-  line("held      {} of {} objects, {:.0f} MB", client.holdings().objects().size(),
-       now.welcome.object_count, megabytes(now.memory_bytes));
+  line("held      {} objects and groups, {:.0f} MB", client.holdings().objects().size(),
+       megabytes(now.memory_bytes));
+  line("city      {} objects", now.welcome.object_count);
   line("detail    {} objects{}", client.holdings().details().size(),
        client.holdings().awaits_detail() ? ", more coming" : "");
   line("received  {:.2f} MB", megabytes(client.bytes_received()));

@@ -57,7 +57,7 @@ DrawCount Renderer::draw(const Shot& shot, const Pixels& size) {
     const double reach = 240 * std::exp2(std::floor(std::log2(1 + shot.eye_height_m / 80)));
     const Vec3 focus =
         camera.eye + Vec3{direction_at(camera.heading) * reach / 2.0, -shot.eye_height_m};
-    shadows_->refresh(holdings_, meshes_, focus, reach);
+    shadows_->refresh(holdings_, meshes_, camera.eye, focus, reach);
   }
 
   target_->bind();

@@ -33,8 +33,8 @@ ShadowMap::ShadowMap(const Vec3& sun_direction)
   gl::require_complete_framebuffer();
 }
 
-void ShadowMap::refresh(const Holdings& holdings, const MeshPool& meshes, const Vec3& focus,
-                        double reach_m) {
+void ShadowMap::refresh(const Holdings& holdings, const MeshPool& meshes, const Vec3& eye,
+                        const Vec3& focus, double reach_m) {
   const bool is_in_place =
       reach_m == reach_m_ && glm::distance(focus, projection_.origin) < reach_m / 6;
   const bool is_recent =
@@ -50,7 +50,7 @@ void ShadowMap::refresh(const Holdings& holdings, const MeshPool& meshes, const 
   glBindFramebuffer(GL_FRAMEBUFFER, framebuffer_.get());
   glViewport(0, 0, kSide, kSide);
   glClear(GL_DEPTH_BUFFER_BIT);
-  meshes.draw(holdings.objects().sorted(), projection_, {}, program_, program_);
+  meshes.draw(holdings.all_to_draw(eye), projection_, {}, program_, program_);
   reach_m_ = reach_m;
   revision_ = meshes.revision();
   drawn_at_ = Clock::now();

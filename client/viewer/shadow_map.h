@@ -14,7 +14,8 @@ class ShadowMap {
   explicit ShadowMap(const Vec3& sun_direction);
 
   /// Redraws the map if `focus` has moved far enough, or the meshes have changed.
-  void refresh(const Holdings& holdings, const MeshPool& meshes, const Vec3& focus, double reach_m);
+  void refresh(const Holdings& holdings, const MeshPool& meshes, const Vec3& eye, const Vec3& focus,
+               double reach_m);
 
   /// Sets the uniforms of city.frag, for positions relative to `eye`.
   void bind(const gl::Program& program, const Vec3& eye) const;

@@ -158,7 +158,7 @@ class Viewer {
   bool is_worth_drawing_unseen() const {
     if (!is_complete() || (pilot_.is_lifted() && shown_set()->neighbourhood)) return false;
     const bool is_last = stats_.frames() + 1 == settings_.frames && !settings_.screenshot.empty();
-    return !client_.holdings().awaits_detail() || !(is_last || settings_.step_seconds > 0);
+    return client_.is_settled() || !(is_last || settings_.step_seconds > 0);
   }
 
   /// Complete frame n shows time n × step, however long the network takes. A stalled eye has not
@@ -202,7 +202,8 @@ class Viewer {
 
   DrawCount draw(Renderer& renderer, const std::string& notice) {
     const VisibleSet* view = shown_set();
-    const IdSet all_held = view == nullptr ? client_.holdings().objects().sorted() : IdSet{};
+    const IdSet all_held =
+        view == nullptr ? client_.holdings().all_to_draw(client_.eye()) : IdSet{};
     const IdSet& ids = view == nullptr ? all_held : view->ids;
     const Camera& camera = pilot_.camera();
     const double ground =
@@ -267,7 +268,8 @@ class Viewer {
             client_.detail_pending_time(),
             peak_memory_bytes_,
             pixel_error_.value_or(0),
-            client_.outages().count};
+            client_.outages().count,
+            client_.first_view_bytes()};
   }
 
   const ViewerSettings& settings_;

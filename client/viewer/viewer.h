@@ -52,6 +52,7 @@ struct ViewerReport {
   /// Zero from a server that keeps the guarantee.
   double pixel_error = 0;
   std::size_t reconnects = 0;
+  std::uint64_t first_view_bytes = 0;
 };
 
 /// Shows the city until the user quits or the frames are drawn. Throws Error if there is no

@@ -1,42 +1,16 @@
 #include "common/codec/mesh_codec.h"
 
 #include <meshoptimizer.h>
-#include <zstd.h>
 
 #include <algorithm>
-#include <memory>
 
+#include "common/codec/compression.h"
 #include "common/codec/varint.h"
 
 namespace sightline {
 namespace {
 
 constexpr int kZstdLevel = 7;
-constexpr std::size_t kMaxUnpackedBytes = 32 << 20;
-
-std::string compress(std::string_view plain) {
-  thread_local const std::unique_ptr<ZSTD_CCtx, decltype(&ZSTD_freeCCtx)> context(ZSTD_createCCtx(),
-                                                                                  ZSTD_freeCCtx);
-  std::string packed(ZSTD_compressBound(plain.size()), '\0');
-  const std::size_t size = ZSTD_compressCCtx(context.get(), packed.data(), packed.size(),
-                                             plain.data(), plain.size(), kZstdLevel);
-  if (ZSTD_isError(size) != 0) throw Error("cannot compress a mesh: {}", ZSTD_getErrorName(size));
-  return packed.substr(0, size);
-}
-
-std::string decompress(std::string_view packed) {
-  thread_local const std::unique_ptr<ZSTD_DCtx, decltype(&ZSTD_freeDCtx)> context(ZSTD_createDCtx(),
-                                                                                  ZSTD_freeDCtx);
-  // The values for "unknown" and "error" are larger than any limit.
-  const auto size = ZSTD_getFrameContentSize(packed.data(), packed.size());
-  if (size > kMaxUnpackedBytes) throw Error("a mesh is malformed");
-  std::string plain(size, '\0');
-  if (ZSTD_decompressDCtx(context.get(), plain.data(), size, packed.data(), packed.size()) !=
-      size) {
-    throw Error("a mesh is malformed");
-  }
-  return plain;
-}
 
 // A facade repeats the same window, so its differences repeat exactly and zstd matches whole
 // storeys. meshoptimizer's vertex codec packs bits in blocks of 16 vertices, which hides that.
@@ -53,8 +27,7 @@ void put_paint_runs(std::string& out, const std::vector<Vertex>& vertices) {
     const auto end =
         std::find_if(run, vertices.end(), [&](const Vertex& v) { return v.paint != paint; });
     put_varint(out, end - run);
-    out.append({static_cast<char>(paint.red), static_cast<char>(paint.green),
-                static_cast<char>(paint.blue), static_cast<char>(paint.material)});
+    put_paint(out, paint);
     run = end;
   }
 }
@@ -78,7 +51,7 @@ void read_paint_runs(ByteReader& reader, std::vector<Vertex>& vertices) {
   for (std::size_t at = 0; at < vertices.size();) {
     const std::uint64_t end = at + reader.varint();
     reader.require(end > at && end <= vertices.size());
-    const Paint paint{reader.byte(), reader.byte(), reader.byte(), Material{reader.byte()}};
+    const Paint paint = reader.paint();
     for (; at < end; ++at) vertices[at].paint = paint;
   }
 }
@@ -108,11 +81,11 @@ std::string encode_mesh(const Mesh& mesh) {
   put_positions(plain, mesh.vertices);
   put_paint_runs(plain, mesh.vertices);
   put_indices(plain, mesh);
-  return compress(plain);
+  return compress(plain, kZstdLevel);
 }
 
 Mesh decode_mesh(std::string_view bytes) {
-  const std::string plain = decompress(bytes);
+  const std::string plain = decompress(bytes, "a mesh");
   ByteReader reader(plain, "a mesh");
   const std::size_t vertices = reader.count();
   const std::size_t triangles = reader.count();

@@ -6,7 +6,7 @@
 #include <string_view>
 
 #include "common/error.h"
-#include "common/geometry/geometry.h"
+#include "common/geometry/mesh.h"
 
 namespace sightline {
 
@@ -29,6 +29,11 @@ inline void put_coordinate(std::string& out, std::int64_t value, std::int64_t& p
   previous = value;
 }
 
+inline void put_paint(std::string& out, Paint paint) {
+  out.append({static_cast<char>(paint.red), static_cast<char>(paint.green),
+              static_cast<char>(paint.blue), static_cast<char>(paint.material)});
+}
+
 /// Reads untrusted bytes. Every failure throws an Error that says "`subject` is malformed".
 class ByteReader {
  public:
@@ -46,6 +51,13 @@ class ByteReader {
     bytes_.remove_prefix(1);
     return value;
   }
+
+  std::string_view bytes(std::size_t count) {
+    require(count <= bytes_.size());
+    return std::exchange(bytes_, bytes_.substr(count)).substr(0, count);
+  }
+
+  Paint paint() { return {byte(), byte(), byte(), Material{byte()}}; }
 
   /// At most 56 bits, so that sums of a few values cannot overflow.
   std::uint64_t varint() {

@@ -87,6 +87,11 @@ struct Bounds {
   }
   double distance_to(const Point& p) const { return distance_to(Bounds{p, p}); }
 
+  /// The longest distance between a point of one and a point of the other.
+  double farthest_from(const Bounds& other) const {
+    return glm::length(glm::max(max - other.min, other.max - min));
+  }
+
   bool operator==(const Bounds&) const = default;
 };
 

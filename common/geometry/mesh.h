@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "common/geometry/geometry.h"
@@ -35,6 +36,10 @@ struct Paint {
   /// The same paint, darker below a `factor` of one and lighter above.
   Paint shaded(double factor) const;
 
+  bool is_two_sided() const {
+    return material == Material::kSheet || material == Material::kClearSheet;
+  }
+
   bool operator==(const Paint&) const = default;
 };
 
@@ -56,6 +61,15 @@ struct Mesh {
   }
   void append(const Mesh& other, const GridPoint& shift = GridPoint(0));
   Box bounds() const;
+
+  /// Points outward, and is as long as the triangle has square metres.
+  Vec3 area_vector(std::size_t triangle) const;
+
+  /// For each vertex, the first that is at the same position.
+  std::vector<std::uint32_t> places() const;
+
+  /// Those triangles, with only the vertices that they use.
+  Mesh subset(std::span<const std::uint32_t> triangles) const;
 };
 
 /// What a held object counts for against a client's memory budget: its vertex and index buffers,

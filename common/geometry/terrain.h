@@ -4,7 +4,7 @@
 #include <string_view>
 #include <vector>
 
-#include "common/geometry/geometry.h"
+#include "common/geometry/mesh.h"
 
 namespace sightline {
 
@@ -35,6 +35,9 @@ struct Terrain {
   /// Safe on any input: throws Error if it is malformed.
   static Terrain decode(std::string_view bytes);
 };
+
+/// Of the wall at the rim of a terrain.
+constexpr Paint kBareEarth = Paint::hex(0x6b5d4d);
 
 /// What people stand on: a level plane, or a terrain that outlives this.
 struct Ground {

@@ -4,6 +4,7 @@
 
 #include "common/error.h"
 #include "server/edit/new_objects.h"
+#include "server/levels/grouping.h"
 
 namespace sightline {
 namespace {
@@ -17,6 +18,7 @@ Draft::Draft(CityEditor& file, const Snapshot& before)
       before_(before),
       transaction_(file.begin()),
       objects_(before.scene().objects().begin(), before.scene().objects().end()),
+      groups_(before.scene().groups().begin(), before.scene().groups().end()),
       history_(before.history()) {
   for (const Object& object : objects_) {
     if (object.kind == ObjectKind::kGround) land_.add(object.bounds);
@@ -28,6 +30,8 @@ wire::EditResult Draft::apply(const std::string& request) {
   if (!edit.ParseFromString(request) || edit.kind_case() == wire::Edit::KIND_NOT_SET)
     throw Error("the edit is of no known kind; upgrade this server");
   wire::EditResult result;
+  const std::size_t first_removed = change_.removed.size();
+  const std::size_t first_added = change_.added.size();
   if (edit.has_add()) {
     add(edit.add(), result);
   } else if (edit.has_remove()) {
@@ -44,6 +48,7 @@ wire::EditResult Draft::apply(const std::string& request) {
     }
   }
   history_.push_back(extended(digest(), request));
+  if (file_.has_groups()) mend_groups(first_removed, first_added);
   file_.log(revision(), digest(), request);
   result.set_revision(revision());
   return result;
@@ -140,6 +145,18 @@ ObjectRecord Draft::erase(ObjectId id) {
   return record;
 }
 
+/// After each edit, and not once for all, so that the ids do not depend on how edits were batched.
+void Draft::mend_groups(std::size_t first_removed, std::size_t first_added) {
+  const std::size_t first_group = change_.removed_groups.size();
+  regroup({objects_, groups_, before_.lowest_ground(),
+           std::bind_front(&CityEditor::encoded_mesh, &file_),
+           [&](ObjectId id, const GroupRecord& record) { file_.add(id, record); }},
+          std::span(change_.removed).subspan(first_removed),
+          std::span(change_.added).subspan(first_added), change_);
+  for (const ObjectId id : std::span(change_.removed_groups).subspan(first_group))
+    file_.remove_group(id, revision());
+}
+
 /// A level that no ray from above can pass under, within `area`. Off the edge of the land, that is
 /// the bottom of the city.
 double Draft::ground_under(const Rect& area) const {
@@ -156,8 +173,9 @@ double Draft::ground_under(const Rect& area) const {
 
 std::shared_ptr<const Snapshot> Draft::commit() && {
   // Built first, so that once the file has changed nothing can fail.
-  auto next = std::make_shared<const Snapshot>(before_, std::move(objects_), std::move(change_),
-                                               std::move(history_));
+  auto next =
+      std::make_shared<const Snapshot>(before_, Scene(std::move(objects_), std::move(groups_)),
+                                       std::move(change_), std::move(history_));
   file_.commit(std::move(transaction_));
   return next;
 }

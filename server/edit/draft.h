@@ -32,12 +32,14 @@ class Draft {
   void place(ObjectRecord record, const GridPoint& shift, wire::EditResult& result);
   void insert(const ObjectRecord& record);
   ObjectRecord erase(ObjectId id);
+  void mend_groups(std::size_t first_removed, std::size_t first_added);
   double ground_under(const Rect& area) const;
 
   CityEditor& file_;
   const Snapshot& before_;
   sqlite::Transaction transaction_;
   std::vector<Object> objects_;
+  std::vector<Group> groups_;
   std::vector<Digest> history_;
   Change change_;
   /// Of the ground, which no edit changes.

@@ -10,7 +10,7 @@ sightline_library(import
           models/model_envelope.cpp models/model_ground.cpp models/own_ground.cpp
           models/raw_model.cpp models/sealed_solids.cpp models/settle_models.cpp models/shells.cpp
           models/split_model.cpp models/upright_walls.cpp models/wall_chains.cpp
-  PUBLIC sightline::scene
+  PUBLIC sightline::levels
   PRIVATE PkgConfig::geos meshoptimizer::meshoptimizer)
 
 # Kept apart so that only what reads other people's files loads GDAL and Draco.

@@ -7,6 +7,7 @@
 #include "common/error.h"
 #include "common/parallel.h"
 #include "server/import/object_builder.h"
+#include "server/levels/upgrade.h"
 
 namespace sightline {
 namespace {
@@ -120,7 +121,10 @@ CityTotals build_city(const CityPlan& plan, Detail detail, CityWriter& writer,
     for (Vec3& p : street) p.z += plan.info.ground().height_at(p);
     writer.add_street(street);
   }
-  writer.commit(plan.info);
+  writer.commit(plan.info,
+                [&](const std::filesystem::path& draft, const sqlite::Database& database) {
+                  add_groups(draft, database, progress);
+                });
   return totals;
 }
 

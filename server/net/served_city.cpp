@@ -28,14 +28,15 @@ ServedCity::ServedCity(boost::asio::io_context& network, const std::filesystem::
       file_(std::make_shared<ServedFile>(path)),
       workers_(threads_of(worker_pool_, settings.worker_threads)),
       readers_(threads_of(reader_pool_, 1)),
-      objects_(std::bind_front(&ServedFile::read, file_.get()), readers_,
-               settings.mesh_cache_bytes),
+      loaded_(file_->load(settings.culling.engine)),
+      pieces_(*loaded_, std::bind_front(&ServedFile::read, file_.get()), readers_,
+              settings.mesh_cache_bytes),
       visibility_({}, workers_, is_sampling(settings.culling) ? 0 : settings.pvs_cache_bytes),
-      world_{.snapshot = file_->load(settings.culling.engine),
+      world_{.snapshot = std::move(loaded_),
              .culling = settings.culling.to_string(),
              .workers = workers_,
              .visibility = visibility_,
-             .objects = objects_,
+             .pieces = pieces_,
              .offers_instant = settings.offers_instant && !is_sampling(settings.culling) &&
                                settings.culling.method == Culling::Method::kPvs,
              .heartbeat = settings.heartbeat},
@@ -85,11 +86,11 @@ Scheduler::Threads ServedCity::threads_of(WorkerPool& pool, unsigned count) {
 }
 
 PvsService::Compute ServedCity::compute_in(const std::shared_ptr<const Snapshot>& snapshot) const {
-  return [this, snapshot](const ViewRegion& region, Urgency urgency, const Checkpoint& checkpoint) {
-    auto sampled =
-        sampler_ ? sampler_->pvs(snapshot->scene(), std::get<Viewcell>(region)) : std::nullopt;
-    return sampled ? std::move(*sampled)
-                   : settings_.culling.select(snapshot->scene(), snapshot->engines(), region,
+  return [this, snapshot](const Query& query, Urgency urgency, const Checkpoint& checkpoint) {
+    const auto* cell = std::get_if<Viewcell>(&query.region);
+    auto sampled = sampler_ ? sampler_->pvs(snapshot->scene(), *cell) : std::nullopt;
+    return sampled ? snapshot->engines().at_cut(std::move(*sampled), *cell, query.cut, checkpoint)
+                   : settings_.culling.select(snapshot->scene(), snapshot->engines(), query,
                                               urgency, checkpoint);
   };
 }
@@ -98,12 +99,14 @@ void ServedCity::swap_in(const std::shared_ptr<const Snapshot>& snapshot) {
   // Sessions point into the old one until they hear of the change.
   const auto old = std::exchange(world_.snapshot, snapshot);
   visibility_.revise(compute_in(snapshot),
-                     [this, snapshot](const Viewcell& cell, const IdSet& pvs, std::size_t age,
+                     [this, snapshot](const Query& query, const IdSet& pvs, std::size_t age,
                                       const Checkpoint& checkpoint) {
-                       return settings_.culling.still_holds(*snapshot, cell, pvs, age, checkpoint);
+                       return settings_.culling.still_holds(*snapshot, query, pvs, age, checkpoint);
                      });
   const Change change = snapshot->changes_over(1).value();
-  on_change_(change.removed);
+  IdSet removed = change.removed;
+  removed.insert(removed.end(), change.removed_groups.begin(), change.removed_groups.end());
+  on_change_(removed);
   if (!sampler_) return;
   sampler_->edit(scene_of(snapshot), change);
   refresh_samples(2s);

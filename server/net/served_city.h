@@ -61,7 +61,9 @@ class ServedCity {
   std::unique_ptr<BackgroundSampler> sampler_;
   Scheduler workers_;
   Scheduler readers_;
-  ObjectStore objects_;
+  /// Until the world takes it.
+  std::shared_ptr<const Snapshot> loaded_;
+  PieceStore pieces_;
   PvsService visibility_;
   World world_;
   boost::asio::steady_timer refresh_timer_;

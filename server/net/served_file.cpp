@@ -23,14 +23,14 @@ std::shared_ptr<const Snapshot> ServedFile::load(const EngineSettings& engine) {
   watch_.expect(history);
   file_.database().set_patience(100ms);  // So that a read can be given up.
   return std::make_shared<const Snapshot>(std::move(scene), file_.info(), std::move(streets),
-                                          engine, std::move(history));
+                                          engine, std::move(history), file_.grouped_at());
 }
 
-std::vector<Encoded> ServedFile::read(const Snapshot& city, std::span<const FormOf> forms,
-                                      const Checkpoint& checkpoint) {
+std::vector<StoredMesh> ServedFile::read(const Snapshot& city, std::span<const MeshKey> keys,
+                                         const Checkpoint& checkpoint) {
   for (;; checkpoint()) {
     try {
-      std::vector<Encoded> meshes = try_to_read(city, forms);
+      std::vector<StoredMesh> meshes = try_to_read(city, keys);
       first_locked_ = Time::max();
       return meshes;
     } catch (const sqlite::Locked&) {
@@ -42,7 +42,8 @@ std::vector<Encoded> ServedFile::read(const Snapshot& city, std::span<const Form
   }
 }
 
-std::vector<Encoded> ServedFile::try_to_read(const Snapshot& city, std::span<const FormOf> forms) {
+std::vector<StoredMesh> ServedFile::try_to_read(const Snapshot& city,
+                                                std::span<const MeshKey> keys) {
   // What SQLite has cached of a broken file must not outlast its repair.
   const auto require_whole = [this] {
     const FileStatus found = watch_.status();
@@ -54,16 +55,20 @@ std::vector<Encoded> ServedFile::try_to_read(const Snapshot& city, std::span<con
   require_whole();
   std::vector<MeshRow> rows;
   std::optional one_lock = file_.hold();
-  for (const FormOf& form : forms) rows.push_back(read_mesh_row(file_, form.id, form.level()));
+  for (const MeshKey& key : keys) rows.push_back(read_mesh_row(file_, key.node, key.level));
   one_lock.reset();
   require_whole();
 
-  std::vector<Encoded> meshes;
-  for (std::size_t i = 0; i < forms.size(); ++i) {
-    const ObjectId id = forms[i].id;
-    const auto damage = damage_in(rows[i], city.scene()[id], forms[i].level());
-    meshes.push_back(damage ? replace(city, forms[i]) : Encoded{std::move(rows[i].encoded)});
-    if (!damage || !damaged_.insert(id).second) continue;
+  std::vector<StoredMesh> meshes;
+  for (std::size_t i = 0; i < keys.size(); ++i) {
+    const ObjectId id = keys[i].node;
+    Mesh mesh;
+    const auto damage = damage_in(rows[i], city.scene()[id], keys[i].level, &mesh);
+    meshes.push_back(damage ? replace(city, keys[i])
+                            : StoredMesh{std::move(rows[i].encoded), std::move(mesh)});
+    // The mesh of a group that was replaced long ago is deleted on purpose.
+    if (!damage || (is_group(id) && city.scene()[id].is_removed) || !damaged_.insert(id).second)
+      continue;
     ++damaged_count_;
     spdlog::error("{}: {}: {}, so a stand-in is sent; `sightline check` lists all that is damaged",
                   printable(name_), printable(file_.describe(id)), *damage);
@@ -71,19 +76,18 @@ std::vector<Encoded> ServedFile::try_to_read(const Snapshot& city, std::span<con
   return meshes;
 }
 
-/// With its other form if that is sound, as both contain its occluders.
-Encoded ServedFile::replace(const Snapshot& city, FormOf form) {
-  const Object& object = city.scene()[form.id];
-  const Level other = form.level() == Level::kFull ? Level::kCoarse : Level::kFull;
-  const MeshRow row = object.coarse ? read_mesh_row(file_, form.id, other) : MeshRow{};
-  const Mesh mesh = object.coarse && !damage_in(row, object, other)
-                        ? decode_mesh(row.encoded)
-                        : stand_in_for(object,
-                                       object.occluders.empty() ? city.info().ground()
-                                                                : city.info().drawn_ground(),
-                                       file_.may_be_in_a_shell(form.id));
-  return {encode_mesh(mesh),
-          static_cast<std::uint32_t>(memory_cost(mesh.vertices.size(), mesh.triangle_count()))};
+/// With its other mesh if that is sound, as both contain its occluders.
+StoredMesh ServedFile::replace(const Snapshot& city, MeshKey key) {
+  const Object& node = city.scene()[key.node];
+  const Level other = key.level == Level::kFull ? Level::kCoarse : Level::kFull;
+  Mesh mesh;
+  if (!node.coarse || damage_in(read_mesh_row(file_, key.node, other), node, other, &mesh)) {
+    const bool is_drawn_ground = !node.occluders.empty() || is_group(key.node);
+    mesh = stand_in_for(node, is_drawn_ground ? city.info().drawn_ground() : city.info().ground(),
+                        file_.may_be_in_a_shell(key.node));
+  }
+  std::string encoded = encode_mesh(mesh);
+  return {std::move(encoded), std::move(mesh)};
 }
 
 FileStatus ServedFile::status() {

@@ -5,7 +5,7 @@
 
 #include "server/scene/damage.h"
 #include "server/scene/file_watch.h"
-#include "server/streaming/object_store.h"
+#include "server/streaming/dialect.h"
 
 namespace sightline {
 
@@ -25,10 +25,10 @@ class ServedFile {
   /// Call it once, before anything else.
   std::shared_ptr<const Snapshot> load(const EngineSettings& engine);
 
-  /// As ObjectStore::ReadMeshes, from one thread at a time. It waits for as long as the file is
+  /// As ReadMeshes, from one thread at a time. It waits for as long as the file is
   /// locked, and throws Unavailable if it is broken.
-  std::vector<Encoded> read(const Snapshot& city, std::span<const FormOf> forms,
-                            const Checkpoint& checkpoint);
+  std::vector<StoredMesh> read(const Snapshot& city, std::span<const MeshKey> keys,
+                               const Checkpoint& checkpoint);
 
   // Any thread may use the rest.
 
@@ -42,8 +42,8 @@ class ServedFile {
   std::size_t damaged_count() const { return damaged_count_; }
 
  private:
-  std::vector<Encoded> try_to_read(const Snapshot& city, std::span<const FormOf> forms);
-  Encoded replace(const Snapshot& city, FormOf form);
+  std::vector<StoredMesh> try_to_read(const Snapshot& city, std::span<const MeshKey> keys);
+  StoredMesh replace(const Snapshot& city, MeshKey key);
   FileStatus logged(FileStatus status);
 
   std::string name_;

@@ -1,9 +1,5 @@
 #include "server/scene/city_editor.h"
 
-#include <fcntl.h>
-#include <sys/file.h>
-#include <unistd.h>
-
 #include <thread>
 
 #include "common/clock.h"
@@ -21,8 +17,10 @@ sqlite::Database open_for_edits(const std::filesystem::path& path) {
   sqlite::Database database(path, sqlite::Database::Access::kWrite, path.string());
   if (sqlite::Statement version(database, "PRAGMA user_version");
       !version.step() || version.integer(0) < 2) {
-    throw Error("{}: has format version 1, which can be served but not edited; import it again",
-                path.string());
+    throw Error(
+        "{}: has format version 1, which can be served but not edited; run `sightline upgrade` on "
+        "it",
+        path.string());
   }
   // A rollback journal, not a write-ahead log, so that between edits the one file is the whole
   // city. Readers are shut out only during the commit, as nothing spills before it.
@@ -39,22 +37,10 @@ IdSet ids_from(sqlite::Statement& rows) {
 
 }  // namespace
 
-CityEditor::Lock::Lock(const std::filesystem::path& path)
-    : descriptor(open(path.c_str(), O_RDWR | O_CLOEXEC)) {
-  if (descriptor < 0)
-    throw Error("{}: cannot write: {}; edits need the right to write it and its folder",
-                path.string(), last_system_error());
-  if (flock(descriptor, LOCK_EX | LOCK_NB) == 0) return;
-  close(descriptor);
-  throw Error("{}: another server is editing it; give each replica its own copy", path.string());
-}
-
-CityEditor::Lock::~Lock() {
-  close(descriptor);
-}
-
 CityEditor::CityEditor(const std::filesystem::path& path)
-    : lock_(path), database_(open_for_edits(path)), rows_(database_) {}
+    : lock_(path, "give each replica its own copy"),
+      database_(open_for_edits(path)),
+      rows_(database_) {}
 
 sqlite::Transaction CityEditor::begin() {
   changes_.clear();
@@ -100,14 +86,10 @@ IdSet CityEditor::in_shell(std::uint32_t shell) {
 
 ObjectRecord CityEditor::record(ObjectId id, const Object& object) {
   sqlite::Statement name(database_, "SELECT name FROM objects WHERE id = ?");
-  sqlite::Statement mesh(database_, "SELECT mesh FROM meshes WHERE object = ? AND level = ?");
-  const auto mesh_at = [&](Level level) {
-    return mesh.with(index_of(id), static_cast<int>(level)).only_value().value_or("");
-  };
   ObjectRecord record{name.with(index_of(id)).only_value().value_or(""),
                       object,
-                      mesh_at(Level::kFull),
-                      mesh_at(Level::kCoarse),
+                      encoded_mesh(id, Level::kFull),
+                      encoded_mesh(id, Level::kCoarse),
                       {},
                       attributes_in(database_, id)};
   sqlite::Statement shells(database_, "SELECT shell FROM shells WHERE object = ? ORDER BY shell");
@@ -124,6 +106,26 @@ void CityEditor::remove(ObjectId id) {
   write([this, id] {
     sqlite::Statement(database_, "INSERT INTO removals VALUES (?)").with(index_of(id)).step();
   });
+}
+
+bool CityEditor::has_groups() const {
+  return grouped_at_in(database_).has_value();
+}
+
+std::string CityEditor::encoded_mesh(ObjectId id, Level level) const {
+  if (is_group(id)) return find_group_mesh(database_, id).value_or("");
+  return sqlite::Statement(database_, "SELECT mesh FROM meshes WHERE object = ? AND level = ?")
+      .with(index_of(id), static_cast<int>(level))
+      .only_value()
+      .value_or("");
+}
+
+void CityEditor::add(ObjectId id, const GroupRecord& record) {
+  write([this, id, record] { insert_group(database_, id, record); });
+}
+
+void CityEditor::remove_group(ObjectId id, std::uint64_t edit) {
+  write([this, id, edit] { sightline::remove_group(database_, id, edit); });
 }
 
 void CityEditor::log(std::uint64_t number, Digest digest, std::string_view request) {

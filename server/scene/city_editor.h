@@ -4,6 +4,9 @@
 #include <functional>
 
 #include "common/digest.h"
+#include "common/geometry/detail.h"
+#include "server/scene/edit_lock.h"
+#include "server/scene/group_rows.h"
 #include "server/scene/object_rows.h"
 
 namespace sightline {
@@ -32,22 +35,22 @@ class CityEditor {
   void add(ObjectId id, const ObjectRecord& record);
   void remove(ObjectId id);
 
+  /// Of an object or a group. Empty if it is missing.
+  std::string encoded_mesh(ObjectId id, Level level) const;
+
+  /// A file from before version 4 has none, and gets none by an edit.
+  bool has_groups() const;
+  void add(ObjectId id, const GroupRecord& record);
+  void remove_group(ObjectId id, std::uint64_t edit);
+
   /// Edits are numbered from 1, and kept as they were asked for.
   void log(std::uint64_t number, Digest digest, std::string_view request);
   std::string request(std::uint64_t number);
 
  private:
-  struct Lock {
-    explicit Lock(const std::filesystem::path& path);
-    ~Lock();
-    Lock(const Lock&) = delete;
-    Lock& operator=(const Lock&) = delete;
-    int descriptor;
-  };
-
   void write(std::function<void()> change);
 
-  Lock lock_;  // First, as to close it would drop SQLite's own locks too.
+  EditLock lock_;
   sqlite::Database database_;
   ObjectRows rows_;
   /// Since begin(), so that they can be made again.

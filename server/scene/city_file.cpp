@@ -5,6 +5,7 @@
 #include "common/codec/mesh_codec.h"
 #include "common/codec/polygon_codec.h"
 #include "common/error.h"
+#include "server/scene/group_rows.h"
 #include "server/scene/object_rows.h"
 
 namespace sightline {
@@ -128,6 +129,7 @@ CityFile::CityFile(const std::filesystem::path& path)
   if (const auto feature = sqlite::Statement(database_, "SELECT feature FROM needs").only_value())
     throw Error("{}: needs '{}', which this release does not have; upgrade Sightline", path_,
                 *feature);
+  grouped_at_ = grouped_at_in(database_);
 }
 
 void CityFile::fail(std::string_view damage) const {
@@ -194,7 +196,13 @@ Scene CityFile::load_scene() const {
     const bool occludes = prism.is_wall || row.integer(1) == static_cast<int>(PrismRole::kOccluder);
     (occludes ? objects[owner].occluders : objects[owner].envelope).push_back(std::move(prism));
   }
-  return Scene(std::move(objects));
+  std::vector<Group> groups;
+  try {
+    if (grouped_at_) groups = read_groups(database_, objects);
+  } catch (const GroupFault& fault) {
+    fail(fault.what());
+  }
+  return Scene(std::move(objects), std::move(groups));
 }
 
 std::vector<Path> CityFile::load_streets() const {
@@ -218,6 +226,7 @@ std::vector<Digest> CityFile::history_of(const std::filesystem::path& path,
 }
 
 std::string CityFile::describe(ObjectId id) const {
+  if (is_group(id)) return fmt::format("group {}", group_index(id));
   try {
     const auto name = sqlite::Statement(database_, "SELECT name FROM objects WHERE id = ?")
                           .with(index_of(id))
@@ -246,6 +255,7 @@ std::string CityFile::attributes(ObjectId id) const {
 }
 
 std::optional<std::string> CityFile::find_encoded_mesh(ObjectId id, Level level) {
+  if (is_group(id)) return find_group_mesh(database_, id);
   return select_mesh_.with(index_of(id), static_cast<int>(level)).only_value();
 }
 

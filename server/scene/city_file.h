@@ -23,7 +23,13 @@ class CityFile {
 
   const CityInfo& info() const { return info_; }
   Scene load_scene() const;
+  /// Without their prisms, and far sooner.
+  std::vector<Object> load_objects() const;
   std::vector<Path> load_streets() const;
+
+  /// How many edits the city had had when its groups were first made; nothing if it has none.
+  /// Files agree on the ids of their groups if they agree on this, and on their history.
+  std::optional<std::uint64_t> grouped_at() const { return grouped_at_; }
 
   /// A digest of the city as it was written, and then one for each edit.
   std::vector<Digest> load_history() const;
@@ -39,7 +45,7 @@ class CityFile {
   std::string name(ObjectId id);
   /// What its source says of it, as a JSON object; or empty.
   std::string attributes(ObjectId id) const;
-  /// As it is sent; see common/codec/mesh_codec.h.
+  /// Of an object or a group; see common/codec/mesh_codec.h.
   std::string encoded_mesh(ObjectId id, Level level = Level::kFull);
   std::optional<std::string> find_encoded_mesh(ObjectId id, Level level);
   Mesh mesh(ObjectId id, Level level = Level::kFull);
@@ -57,7 +63,6 @@ class CityFile {
   [[noreturn]] void fail(std::string_view damage) const;
   template <typename Decode>
   auto decoded(Decode decode, std::string_view bytes, std::optional<ObjectId> owner = {}) const;
-  std::vector<Object> load_objects() const;
 
   std::string path_;
   sqlite::Database database_;
@@ -66,6 +71,7 @@ class CityFile {
   CityInfo info_;
   /// It has no levels, terrain or edits, and is otherwise the same.
   bool is_version_1_ = true;
+  std::optional<std::uint64_t> grouped_at_;
 };
 
 }  // namespace sightline

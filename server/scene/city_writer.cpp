@@ -7,12 +7,12 @@ namespace sightline {
 namespace {
 
 constexpr const char* kSchema = R"(
-CREATE TABLE info (
+CREATE TABLE IF NOT EXISTS info (
   crs TEXT NOT NULL,
   attribution TEXT NOT NULL,
   ground_mm INTEGER NOT NULL,
   digest INTEGER NOT NULL);
-CREATE TABLE objects (
+CREATE TABLE IF NOT EXISTS objects (
   id INTEGER PRIMARY KEY,
   name TEXT NOT NULL,
   kind INTEGER NOT NULL,
@@ -20,46 +20,68 @@ CREATE TABLE objects (
   x1_mm INTEGER NOT NULL, y1_mm INTEGER NOT NULL, z1_mm INTEGER NOT NULL,
   vertices INTEGER NOT NULL,
   triangles INTEGER NOT NULL);
-CREATE TABLE meshes (
+CREATE TABLE IF NOT EXISTS meshes (
   object INTEGER NOT NULL REFERENCES objects,
   level INTEGER NOT NULL,
   mesh BLOB NOT NULL,
   PRIMARY KEY (object, level));
-CREATE TABLE levels (
+CREATE TABLE IF NOT EXISTS levels (
   object INTEGER NOT NULL REFERENCES objects,
   level INTEGER NOT NULL,
   vertices INTEGER NOT NULL,
   triangles INTEGER NOT NULL,
   error_mm INTEGER NOT NULL);
-CREATE TABLE terrain (
+CREATE TABLE IF NOT EXISTS terrain (
   heights BLOB NOT NULL);
-CREATE TABLE prisms (
+CREATE TABLE IF NOT EXISTS prisms (
   object INTEGER NOT NULL REFERENCES objects,
   role INTEGER NOT NULL,
   bottom_mm INTEGER NOT NULL,
   top_mm INTEGER NOT NULL,
   rise_x REAL NOT NULL, rise_y REAL NOT NULL,
   footprint BLOB NOT NULL);
-CREATE TABLE streets (
+CREATE TABLE IF NOT EXISTS streets (
   path BLOB NOT NULL);
-CREATE TABLE shells (
+CREATE TABLE IF NOT EXISTS shells (
   object INTEGER NOT NULL REFERENCES objects,
   shell INTEGER NOT NULL,
   PRIMARY KEY (object, shell)) WITHOUT ROWID;
-CREATE TABLE attributes (
+CREATE TABLE IF NOT EXISTS attributes (
   object INTEGER PRIMARY KEY REFERENCES objects,
   json TEXT NOT NULL);
-CREATE TABLE needs (
+CREATE TABLE IF NOT EXISTS needs (
   feature TEXT NOT NULL);
-CREATE TABLE removals (
+CREATE TABLE IF NOT EXISTS removals (
   object INTEGER PRIMARY KEY REFERENCES objects);
-CREATE TABLE edits (
+CREATE TABLE IF NOT EXISTS edits (
   number INTEGER PRIMARY KEY,
   digest INTEGER NOT NULL,
   request BLOB NOT NULL);
+CREATE TABLE IF NOT EXISTS grouping (
+  revision INTEGER NOT NULL);
+CREATE TABLE IF NOT EXISTS object_groups (
+  id INTEGER PRIMARY KEY,
+  is_land INTEGER NOT NULL,
+  level INTEGER NOT NULL, x INTEGER NOT NULL, y INTEGER NOT NULL,
+  x0_mm INTEGER NOT NULL, y0_mm INTEGER NOT NULL, z0_mm INTEGER NOT NULL,
+  x1_mm INTEGER NOT NULL, y1_mm INTEGER NOT NULL, z1_mm INTEGER NOT NULL,
+  vertices INTEGER NOT NULL,
+  triangles INTEGER NOT NULL,
+  shape_error_mm INTEGER NOT NULL,
+  paint_error_mm INTEGER NOT NULL,
+  steepness REAL NOT NULL,
+  step_mm INTEGER NOT NULL,
+  members BLOB NOT NULL,
+  crests BLOB NOT NULL,
+  removed_by INTEGER NOT NULL);
+CREATE TABLE IF NOT EXISTS group_meshes (
+  id INTEGER PRIMARY KEY REFERENCES object_groups,
+  mesh BLOB NOT NULL);
 )";
 
-sqlite::Database create_database(const AtomicFile& file, const std::filesystem::path& path) {
+}  // namespace
+
+sqlite::Database open_draft(const AtomicFile& file, const std::filesystem::path& path) {
   sqlite::Database database(file.draft_path(), sqlite::Database::Access::kWrite, path.string());
   // The draft needs no journal: if anything fails, all of it is thrown away.
   database.execute(
@@ -69,12 +91,17 @@ sqlite::Database create_database(const AtomicFile& file, const std::filesystem::
   return database;
 }
 
-}  // namespace
+void put_in_place(AtomicFile& file, const std::filesystem::path& path) {
+  // An unfinished edit of the old file must not be undone in the new one.
+  std::error_code absent;
+  std::filesystem::remove(journal_of(path), absent);
+  file.commit();
+}
 
 CityWriter::CityWriter(const std::filesystem::path& path)
     : path_(path),
       file_(path),
-      database_(create_database(file_, path)),
+      database_(open_draft(file_, path)),
       rows_(database_),
       insert_street_(database_, "INSERT INTO streets VALUES (?)") {}
 
@@ -88,7 +115,7 @@ void CityWriter::add_street(const Path& centre_line) {
   insert_street_.with(sqlite::Blob{encode_path(centre_line)}).step();
 }
 
-void CityWriter::commit(const CityInfo& info) {
+void CityWriter::commit(const CityInfo& info, const Finish& finish) {
   sqlite::Statement(database_, "INSERT INTO info VALUES (?, ?, ?, ?)")
       .with(info.crs, info.attribution, to_grid(info.ground_z), static_cast<std::int64_t>(digest_))
       .step();
@@ -99,10 +126,8 @@ void CityWriter::commit(const CityInfo& info) {
           .step();
   }
   database_.execute("CREATE INDEX names ON objects (name); COMMIT");
-  // An unfinished edit of the old file must not be undone in the new one.
-  std::error_code absent;
-  std::filesystem::remove(journal_of(path_), absent);
-  file_.commit();
+  finish(file_.draft_path(), database_);
+  put_in_place(file_, path_);
 }
 
 }  // namespace sightline

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <string>
 
 #include "common/atomic_file.h"
@@ -10,6 +11,10 @@
 
 namespace sightline {
 
+/// The draft of the file at `path`, with every table of today's format, and a transaction begun.
+sqlite::Database open_draft(const AtomicFile& file, const std::filesystem::path& path);
+void put_in_place(AtomicFile& file, const std::filesystem::path& path);
+
 /// Writes a .city file. Nothing appears at `path` until commit().
 class CityWriter {
  public:
@@ -18,7 +23,10 @@ class CityWriter {
   /// Objects get their ids in the order of these calls.
   void add_object(const ObjectRecord& record);
   void add_street(const Path& centre_line);
-  void commit(const CityInfo& info);
+
+  /// `finish` gets the draft, which can be read as a city by then, and may add to it.
+  using Finish = std::function<void(const std::filesystem::path&, const sqlite::Database&)>;
+  void commit(const CityInfo& info, const Finish& finish);
 
  private:
   std::filesystem::path path_;

@@ -43,7 +43,8 @@ MeshRow read_mesh_row(CityFile& file, ObjectId id, Level level) {
   }
 }
 
-std::optional<std::string> damage_in(const MeshRow& row, const Object& object, Level level) {
+std::optional<std::string> damage_in(const MeshRow& row, const Object& object, Level level,
+                                     Mesh* decoded) {
   const bool is_full = level == Level::kFull;
   const auto its_mesh = [&](std::string_view fault) {
     return fmt::format("its {} {}", is_full ? "mesh" : "coarse mesh", fault);
@@ -63,6 +64,7 @@ std::optional<std::string> damage_in(const MeshRow& row, const Object& object, L
   const Box allowed = object.bounds.grown(is_full ? 0.01 : stated.error_m);
   if (!allowed.contains(bounds.min) || !allowed.contains(bounds.max))
     return its_mesh("is not within its bounds");
+  if (decoded != nullptr) *decoded = std::move(mesh);
   return std::nullopt;
 }
 
@@ -98,6 +100,13 @@ FileCheck check_file(
         report(fmt::format("{}: {}", file.describe(id), *damage), id);
     }
     is_as_written = is_as_written || digest == written;
+  }
+  for (std::size_t i = 0; i < scene.groups().size(); ++i) {
+    const Object& node = scene.groups()[i].node;
+    if (node.is_removed || node.triangles == 0) continue;
+    if (const auto damage =
+            damage_in(read_mesh_row(file, group_id(i), Level::kFull), node, Level::kFull))
+      report(fmt::format("{}: {}", file.describe(group_id(i)), *damage));
   }
   if (!is_as_written) report("a name or a mesh is not as it was written, though each can be read");
   if (file.is_of_version_1()) return check;

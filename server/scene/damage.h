@@ -20,8 +20,9 @@ struct MeshRow {
 MeshRow read_mesh_row(CityFile& file, ObjectId id, Level level);
 
 /// What is wrong with the row, in a few words. Nothing if it decodes, and has the size and the
-/// place that the file gives for that form of `object`.
-std::optional<std::string> damage_in(const MeshRow& row, const Object& object, Level level);
+/// place that the file gives for that level of `object`; it is then put in any `decoded`.
+std::optional<std::string> damage_in(const MeshRow& row, const Object& object, Level level,
+                                     Mesh* decoded = nullptr);
 
 struct FileCheck {
   std::size_t objects = 0;

@@ -7,8 +7,12 @@
 
 namespace sightline {
 
-Scene::Scene(std::vector<Object> objects)
-    : objects_(std::move(objects)), tree_(objects_), first_party_wall_(objects_.size() + 1) {
+Scene::Scene(std::vector<Object> objects, std::vector<Group> groups)
+    : objects_(std::move(objects)),
+      groups_(std::move(groups)),
+      tree_(objects_),
+      first_party_wall_(objects_.size() + 1) {
+  if (!groups_.empty()) find_roots();
   std::vector<const Polygon*> footprints;
   std::vector<std::pair<ObjectId, const Occluder*>> owners;
   for (const ObjectId id : all_ids()) {
@@ -26,6 +30,37 @@ Scene::Scene(std::vector<Object> objects)
     ++first_party_wall_[index_of(own_object) + 1];
   }
   std::partial_sum(first_party_wall_.begin(), first_party_wall_.end(), first_party_wall_.begin());
+}
+
+void Scene::find_roots() {
+  std::vector<bool> is_member(objects_.size() + groups_.size());
+  for (const Group& group : groups_) {
+    if (!group.square.is_land && !group.node.is_removed)
+      least_group_error_m_ = std::min(least_group_error_m_, group.deviation.shape_m);
+    for (const ObjectId id : group.members)
+      is_member[is_group(id) ? objects_.size() + group_index(id) : index_of(id)] = true;
+  }
+  for (std::size_t i = 0; i < is_member.size(); ++i) {
+    const ObjectId id =
+        i < objects_.size() ? static_cast<ObjectId>(i) : group_id(i - objects_.size());
+    if (!is_member[i] && !(*this)[id].is_removed) roots_.push_back(id);
+  }
+}
+
+IdSet Scene::nodes_of(const Cut& cut) const {
+  if (!is_grouped_by(cut)) return all_ids();
+  IdSet nodes;
+  for (std::vector<ObjectId> pending = roots_; !pending.empty();) {
+    const ObjectId id = pending.back();
+    pending.pop_back();
+    if (is_group(id) && !cut.stops_at(group(id))) {
+      pending.insert(pending.end(), group(id).members.begin(), group(id).members.end());
+    } else if ((*this)[id].triangles > 0) {
+      nodes.push_back(id);
+    }
+  }
+  std::ranges::sort(nodes);
+  return nodes;
 }
 
 IdSet Scene::all_ids() const {

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "common/id_set.h"
+#include "server/scene/cut.h"
 #include "server/scene/kd_tree.h"
 #include "server/scene/object.h"
 
@@ -22,22 +23,58 @@ struct PartyWall {
 struct Change {
   std::vector<ObjectId> removed;
   std::vector<ObjectId> added;
+  /// The groups above those.
+  std::vector<ObjectId> removed_groups;
+  std::vector<ObjectId> added_groups;
 };
 
 /// An immutable snapshot of a city: everything that visibility needs, and no meshes. Any number of
 /// threads may read it.
 class Scene {
  public:
-  /// There must be at least one object. Its position in the list is its id.
-  explicit Scene(std::vector<Object> objects);
+  /// There must be at least one object. Its position in the list is its id. Nothing may be a member
+  /// of two groups.
+  explicit Scene(std::vector<Object> objects, std::vector<Group> groups = {});
   Scene(const Scene&) = delete;
   Scene& operator=(const Scene&) = delete;
   Scene(Scene&&) = default;
 
   /// Those that have been removed too. No other query gives them.
   std::span<const Object> objects() const { return objects_; }
-  const Object& operator[](ObjectId id) const { return objects_[index_of(id)]; }
+  /// An object, or the node of a group.
+  const Object& operator[](ObjectId id) const {
+    return is_group(id) ? group(id).node : objects_[index_of(id)];
+  }
+  /// Of the objects.
   IdSet all_ids() const;
+
+  /// Removed ones too.
+  std::span<const Group> groups() const { return groups_; }
+  const Group& group(ObjectId id) const { return groups_[group_index(id)]; }
+  bool has_node(ObjectId id) const {
+    return is_group(id) ? group_index(id) < groups_.size() : index_of(id) < objects_.size();
+  }
+
+  /// The nodes that are members of no group. Empty if there are no groups.
+  const IdSet& roots() const { return roots_; }
+
+  /// Whether the cut may stop above the objects anywhere.
+  bool is_grouped_by(const Cut& cut) const { return cut.tolerance_radians > 0 && !roots_.empty(); }
+
+  /// The whole city at the levels of the cut.
+  IdSet nodes_of(const Cut& cut) const;
+
+  /// Whether an object is drawn as itself under the cut, and so is all that stands before it or
+  /// touches it. Land may be grouped even so, but that only ever raises it.
+  bool is_among_objects(ObjectId object, const Cut& cut) const {
+    return !is_grouped_by(cut) || cut.leaves_alone((*this)[object].bounds, least_group_error_m_);
+  }
+
+  /// Whether the occluders of an object that is in the cut hold there: a house's may rest on its
+  /// neighbours.
+  bool may_occlude(ObjectId object, const Cut& cut) const {
+    return (*this)[object].kind == ObjectKind::kGround || is_among_objects(object, cut);
+  }
 
   const KdTree& tree() const { return tree_; }
   const Box& bounds() const { return tree_.root().bounds; }
@@ -60,9 +97,14 @@ class Scene {
   bool is_walkable(const Vec2& from, const Vec2& to, double radius) const;
 
  private:
+  void find_roots();
   void collect_near(const KdTree::Node& node, const Rect& area, double distance, IdSet& ids) const;
 
   std::vector<Object> objects_;
+  std::vector<Group> groups_;
+  IdSet roots_;
+  /// Of the shape of any group that is not land.
+  double least_group_error_m_ = kInfinity;
   KdTree tree_;
   std::vector<PartyWall> party_walls_;
   std::vector<std::uint32_t> first_party_wall_;  // For each object, and one past the last.

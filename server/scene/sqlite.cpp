@@ -134,8 +134,9 @@ void Statement::bind(int index, std::string_view text) {
 }
 
 void Statement::bind(int index, Blob blob) {
-  database_.check(sqlite3_bind_blob64(handle_.get(), index, blob.bytes.data(), blob.bytes.size(),
-                                      SQLITE_TRANSIENT));
+  database_.check(sqlite3_bind_blob64(handle_.get(), index,
+                                      blob.bytes.empty() ? "" : blob.bytes.data(),
+                                      blob.bytes.size(), SQLITE_TRANSIENT));
 }
 
 }  // namespace sightline::sqlite

@@ -27,6 +27,8 @@ class CellPlanner {
 
   double cell_size_m() const { return grid_.cell_size_m(); }
 
+  Viewcell cell_at(const Vec3& eye) const { return grid_.cell_at(eye); }
+
   struct Conditions {
     std::optional<LinkEstimate> link;
     /// A set costs about the same for each metre walked, whatever its size. But larger cells are

@@ -22,27 +22,35 @@ std::string Culling::to_string() const {
   return method == Method::kPvs ? "pvs" : "none";
 }
 
-IdSet Culling::select(const Scene& scene, const Visibility& visibility, const ViewRegion& region,
+IdSet Culling::select(const Scene& scene, const Visibility& visibility, const Query& query,
                       Urgency urgency, const Checkpoint& checkpoint) const {
-  if (const auto* near = std::get_if<Neighbourhood>(&region)) {
+  if (const auto* near = std::get_if<Neighbourhood>(&query.region)) {
     // An urgent set decides what is sent, so to cut it short costs far more than it saves. But one
     // that is still going after a second has found that little is hidden.
     const Clock::duration budget =
         urgency == Urgency::kOptional
             ? instant_budget
             : std::max<Clock::duration>(instant_budget, std::chrono::seconds(1));
-    return visibility.epsilon_pvs(*near, Clock::now() + budget, checkpoint);
+    return visibility.epsilon_pvs(*near, Clock::now() + budget, checkpoint, query.cut);
   }
-  const auto& cell = std::get<Viewcell>(region);
-  if (method == Method::kRadius) return scene.near(plan(cell), radius_m);
-  return method == Method::kPvs ? visibility.pvs(cell, checkpoint) : scene.all_ids();
+  const auto& cell = std::get<Viewcell>(query.region);
+  if (method == Method::kPvs) return visibility.pvs(cell, checkpoint, query.cut);
+  if (method == Method::kRadius && !scene.is_grouped_by(query.cut))
+    return scene.near(plan(cell), radius_m);
+  IdSet ids = scene.nodes_of(query.cut);
+  if (method == Method::kRadius)
+    std::erase_if(ids, [&](ObjectId id) {
+      return plan(scene[id].bounds).distance_to(plan(cell)) > radius_m;
+    });
+  return ids;
 }
 
-bool Culling::still_holds(const Snapshot& snapshot, const Viewcell& cell, const IdSet& ids,
+bool Culling::still_holds(const Snapshot& snapshot, const Query& query, const IdSet& ids,
                           std::size_t age, const Checkpoint& checkpoint) const {
   const std::optional<Change> change = snapshot.changes_over(age);
   return method == Method::kPvs && change &&
-         snapshot.engines().still_holds(cell, ids, *change, checkpoint);
+         snapshot.engines().still_holds(std::get<Viewcell>(query.region), ids, *change, checkpoint,
+                                        query.cut);
 }
 
 }  // namespace sightline

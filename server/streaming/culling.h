@@ -23,12 +23,12 @@ struct Culling {
   std::string to_string() const;
 
   /// `visibility` is that of `scene`. Only kPvs serves a Neighbourhood.
-  IdSet select(const Scene& scene, const Visibility& visibility, const ViewRegion& region,
+  IdSet select(const Scene& scene, const Visibility& visibility, const Query& query,
                Urgency urgency, const Checkpoint& checkpoint) const;
 
   /// Whether what was selected `age` snapshots before this one can be kept.
-  bool still_holds(const Snapshot& snapshot, const Viewcell& cell, const IdSet& ids,
-                   std::size_t age, const Checkpoint& checkpoint) const;
+  bool still_holds(const Snapshot& snapshot, const Query& query, const IdSet& ids, std::size_t age,
+                   const Checkpoint& checkpoint) const;
 };
 
 }  // namespace sightline

@@ -6,18 +6,21 @@
 
 namespace sightline {
 
-void InstantTier::ask(const Neighbourhood& region, Urgency urgency, Time now) {
+void InstantTier::ask(const Neighbourhood& region, const Cut& cut, Urgency urgency, Time now) {
+  cut_ = cut;
   asked_ = region;
   urgency_ = urgency;
   ticket_.reset();
   if (!is_urgent() && service_.sheds(account_, now)) return;
-  ticket_ = std::make_unique<PvsService::Ticket>(service_, region, urgency, wake_, account_);
+  ticket_ =
+      std::make_unique<PvsService::Ticket>(service_, Query{region, cut}, urgency, wake_, account_);
 }
 
 void InstantTier::forget() {
-  consignment_ = {};
+  transfer_ = {};
   if (ticket_ && !ticket_->is_waiting())
-    ticket_ = std::make_unique<PvsService::Ticket>(service_, *asked_, urgency_, wake_, account_);
+    ticket_ = std::make_unique<PvsService::Ticket>(service_, Query{*asked_, cut_}, urgency_, wake_,
+                                                   account_);
 }
 
 Outgoing InstantTier::answer(const CoveringSets& covering_sets, Time now) {
@@ -30,9 +33,9 @@ Outgoing InstantTier::answer(const CoveringSets& covering_sets, Time now) {
   if (!ticket_) return message.SerializeAsString();
 
   // Both tiers are conservative, so what either leaves out is hidden. The ε-set then needs no
-  // object that the cells do not bring anyway.
+  // node that the cells do not bring anyway.
   IdSet ids = *ticket_->pvs();
-  const std::vector<const IdSet*> sets = covering_sets(region.bounds());
+  const std::vector<const IdSet*> sets = covering_sets(region.bounds(), cut_);
   if (!sets.empty()) {
     std::erase_if(ids, [&](ObjectId id) {
       return std::ranges::none_of(
@@ -40,13 +43,14 @@ Outgoing InstantTier::answer(const CoveringSets& covering_sets, Time now) {
     });
   }
   set.set_difference(
-      encode_id_set(consignment_.ids ? symmetric_difference(ids, *consignment_.ids) : ids));
+      encode_id_set(transfer_.ids ? symmetric_difference(ids, *transfer_.ids) : ids));
+  if (!cut_.anchor.empty()) *set.mutable_within() = to_wire(cut_.anchor);
   if (is_urgent()) *set.mutable_timing() = to_wire(ticket_->timing(), now);
   ticket_.reset();
   answered_ = region;
-  consignment_ = {std::make_shared<const IdSet>(std::move(ids))};
+  transfer_ = {std::make_shared<const IdSet>(std::move(ids))};
   // A query that was cut short may name much of the city, and nothing here has trimmed it.
-  if (sets.empty() && !is_urgent()) consignment_.unsent.emplace();
+  if (sets.empty() && !is_urgent()) transfer_.abandon();
   return message.SerializeAsString();
 }
 

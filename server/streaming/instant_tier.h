@@ -2,12 +2,14 @@
 
 #include <memory>
 
-#include "server/streaming/courier.h"
+#include "proto/wire.h"
+#include "server/streaming/outgoing.h"
+#include "server/streaming/transfer.h"
 
 namespace sightline {
 
-/// The sets of cells that together cover a box; none if some of it is not covered yet.
-using CoveringSets = std::function<std::vector<const IdSet*>(const Box&)>;
+/// The sets of cells that together cover a box, at a cut; none if some of it is not covered yet.
+using CoveringSets = std::function<std::vector<const IdSet*>(const Box&, const Cut&)>;
 
 /// One client's ε-sets: at most one being computed, and the last that it was sent.
 class InstantTier {
@@ -17,7 +19,7 @@ class InstantTier {
 
   /// Replaces any request that is still waiting. A busy server declines an optional one; any other
   /// is for a client that has no complete set for the place.
-  void ask(const Neighbourhood& region, Urgency urgency, Time now);
+  void ask(const Neighbourhood& region, const Cut& cut, Urgency urgency, Time now);
 
   /// After an edit: no answer so far holds, whether it has been sent or not.
   void forget();
@@ -28,9 +30,9 @@ class InstantTier {
   /// The answer, once it is ready.
   Outgoing answer(const CoveringSets& covering_sets, Time now);
 
-  /// The objects of the last answer.
-  Consignment& consignment() { return consignment_; }
-  const Consignment& consignment() const { return consignment_; }
+  /// The nodes of the last answer.
+  Transfer& transfer() { return transfer_; }
+  const Transfer& transfer() const { return transfer_; }
   const Neighbourhood& answered_region() const { return answered_; }
 
  private:
@@ -40,10 +42,11 @@ class InstantTier {
   Account account_;
   std::function<void()> wake_;
   std::optional<Neighbourhood> asked_;
+  Cut cut_;
   std::unique_ptr<PvsService::Ticket> ticket_;  // Null if the request is declined.
   Urgency urgency_ = Urgency::kOptional;
   Neighbourhood answered_;
-  Consignment consignment_;
+  Transfer transfer_;
 };
 
 }  // namespace sightline

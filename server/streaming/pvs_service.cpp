@@ -7,39 +7,42 @@
 
 namespace sightline {
 
-bool PvsService::RegionOrder::operator()(const ViewRegion& a, const ViewRegion& b) const {
-  const auto key = [](const ViewRegion& region) {
-    const auto* near = std::get_if<Neighbourhood>(&region);
+bool PvsService::QueryOrder::operator()(const Query& a, const Query& b) const {
+  const auto corners = [](const Box& box) {
+    return std::array{box.min.x, box.min.y, box.min.z, box.max.x, box.max.y, box.max.z};
+  };
+  const auto key = [&](const Query& query) {
+    const auto* near = std::get_if<Neighbourhood>(&query.region);
     const Box box = near != nullptr ? Box{near->centre, {near->epsilon_m, near->climb_m, 0}}
-                                    : std::get<Viewcell>(region);
-    return std::tuple(box.min.x, box.min.y, box.min.z, box.max.x, box.max.y, box.max.z,
-                      region.index());
+                                    : std::get<Viewcell>(query.region);
+    return std::tuple(corners(box), query.region.index(), query.cut.tolerance_radians,
+                      corners(query.cut.anchor));
   };
   return key(a) < key(b);
 }
 
-PvsService::Ticket::Ticket(PvsService& service, const ViewRegion& region, Urgency urgency,
+PvsService::Ticket::Ticket(PvsService& service, const Query& query, Urgency urgency,
                            Scheduler::Task on_ready, Account account)
     : service_(service),
-      region_(region),
+      query_(query),
       on_ready_(std::move(on_ready)),
       account_(std::move(account)) {
   if (const Cached* cached =
-          service.cache_.find(region, account_.cache_use(service.scheduler_.now()));
+          service.cache_.find(query, account_.cache_use(service.scheduler_.now()));
       cached != nullptr && cached->revision == service.method_->revision) {
     pvs_ = cached->pvs;
     compute_time_ = cached->compute_time;
     ++service.cache_hits_;
     return;
   }
-  const auto [entry, is_new] = service.requests_.try_emplace(region);
+  const auto [entry, is_new] = service.requests_.try_emplace(query);
   Request& request = entry->second;
   waiting_at_ = request.waiting.insert(request.waiting.end(), this);
   hurry(urgency);
   if (is_new) {
     request.queued = Clock::now();
     request.job.emplace(service.scheduler_, account_, urgency,
-                        [&service, region] { return service.prepare(region); });
+                        [&service, query] { return service.prepare(query); });
   } else if (request.job && account_.rank() < request.job->payer().rank()) {
     request.job->set_payer(account_);  // Or this client would wait for another's debts.
   }
@@ -47,7 +50,7 @@ PvsService::Ticket::Ticket(PvsService& service, const ViewRegion& region, Urgenc
 
 PvsService::Ticket::~Ticket() {
   if (!waiting_at_) return;
-  const auto entry = service_.requests_.find(region_);
+  const auto entry = service_.requests_.find(query_);
   Request& request = entry->second;
   request.waiting.erase(*waiting_at_);
   if (!request.job) return;
@@ -65,7 +68,7 @@ const Pvs& PvsService::Ticket::pvs() const {
 
 void PvsService::Ticket::hurry(Urgency urgency) {
   if (!waiting_at_) return;
-  Request& request = service_.requests_.at(region_);
+  Request& request = service_.requests_.at(query_);
   request.urgency = std::min(request.urgency, urgency);
   if (request.job) request.job->hurry(urgency);
 }
@@ -95,25 +98,25 @@ bool PvsService::sheds(const Account& account, Time now) {
   return is_busy;
 }
 
-Scheduler::Work PvsService::prepare(const ViewRegion& region) {
-  const Cached* stale = cache_.find(region, CacheUse::kGuest);
-  return [this, method = method_, region, urgency = requests_.at(region).urgency,
+Scheduler::Work PvsService::prepare(const Query& query) {
+  const Cached* stale = cache_.find(query, CacheUse::kGuest);
+  return [this, method = method_, query, urgency = requests_.at(query).urgency,
           stale = stale != nullptr ? *stale : Cached{}](const Checkpoint& checkpoint) {
-    return [this, region, result = work(*method, region, urgency, stale, checkpoint)] {
-      finish(region, result);
+    return [this, query, result = work(*method, query, urgency, stale, checkpoint)] {
+      finish(query, result);
     };
   };
 }
 
-PvsService::Result PvsService::work(const Method& method, const ViewRegion& region, Urgency urgency,
+PvsService::Result PvsService::work(const Method& method, const Query& query, Urgency urgency,
                                     const Cached& stale, const Checkpoint& checkpoint) {
   Result result{stale};
   result.revision = method.revision;
   try {
-    result.is_kept = stale.pvs && method.still_holds(std::get<Viewcell>(region), *stale.pvs,
+    result.is_kept = stale.pvs && method.still_holds(query, *stale.pvs,
                                                      method.revision - stale.revision, checkpoint);
     if (!result.is_kept) {
-      IdSet ids = method.compute(region, urgency, checkpoint);
+      IdSet ids = method.compute(query, urgency, checkpoint);
       ids.shrink_to_fit();
       result.pvs = std::make_shared<const IdSet>(std::move(ids));
     }
@@ -125,19 +128,19 @@ PvsService::Result PvsService::work(const Method& method, const ViewRegion& regi
   return result;
 }
 
-void PvsService::finish(const ViewRegion& region, Result result) {
-  Request& request = requests_.at(region);
+void PvsService::finish(const Query& query, Result result) {
+  Request& request = requests_.at(query);
   const Clock::duration worked = request.job->time_worked();
   const Timing timing{request.queued, result.finished - worked, result.finished};
   const CacheUse use = request.job->payer().cache_use(scheduler_.now());
-  const bool is_cell = std::holds_alternative<Viewcell>(region);
+  const bool is_cell = std::holds_alternative<Viewcell>(query.region);
   if (!result.is_kept) result.compute_time = worked;
   if (result.pvs && is_cell)
-    cache_.insert(region, result, result.pvs->capacity() * sizeof(ObjectId), use);
+    cache_.insert(query, result, result.pvs->capacity() * sizeof(ObjectId), use);
   LoadGauge& tier_load = is_cell ? cell_load_ : instant_load_;
   (use == CacheUse::kGuest ? overdrawn_load_ : tier_load).add(worked, result.finished);
   sets_kept_ += result.is_kept ? 1 : 0;
-  if (on_computed && !result.is_kept) on_computed(region, timing);
+  if (on_computed && !result.is_kept) on_computed(query.region, timing);
 
   constexpr int kMostRetries = 2;
   const bool is_overtaken = result.revision != method_->revision;
@@ -157,7 +160,7 @@ void PvsService::finish(const ViewRegion& region, Result result) {
     ticket.compute_time_ = result.compute_time;
     std::exchange(ticket.on_ready_, {})();
   }
-  requests_.erase(region);
+  requests_.erase(query);
 }
 
 }  // namespace sightline

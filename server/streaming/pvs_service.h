@@ -13,30 +13,36 @@
 #include "common/geometry/viewcell_grid.h"
 #include "common/id_set.h"
 #include "common/lru_cache.h"
+#include "server/scene/cut.h"
 #include "server/streaming/scheduler.h"
 
 namespace sightline {
 
 using Pvs = std::shared_ptr<const IdSet>;
 
-/// What a set is wanted for.
 using ViewRegion = std::variant<Viewcell, Neighbourhood>;
+
+/// What a set is wanted for.
+struct Query {
+  ViewRegion region;
+  Cut cut;
+};
 
 /// Computes sets for all clients, as jobs of a Scheduler, and belongs to its home thread. Requests
 /// for one cell share a computation, the sets of cells are kept in a bounded cache, and work that
 /// nobody waits for any more is ended.
 class PvsService {
  public:
-  using Compute = std::function<IdSet(const ViewRegion&, Urgency, const Checkpoint&)>;
+  using Compute = std::function<IdSet(const Query&, Urgency, const Checkpoint&)>;
   /// Whether a set that was computed so many revisions ago is good still.
   using StillHolds =
-      std::function<bool(const Viewcell&, const IdSet&, std::size_t, const Checkpoint&)>;
+      std::function<bool(const Query&, const IdSet&, std::size_t, const Checkpoint&)>;
 
   /// A claim on one cell's set. To destroy it withdraws the request.
   class Ticket {
    public:
     /// `on_ready` is called later, on the home thread, unless the set is in the cache.
-    Ticket(PvsService& service, const ViewRegion& region, Urgency urgency, Scheduler::Task on_ready,
+    Ticket(PvsService& service, const Query& query, Urgency urgency, Scheduler::Task on_ready,
            Account account = {});
     ~Ticket();
     Ticket(const Ticket&) = delete;
@@ -61,7 +67,7 @@ class PvsService {
     friend class PvsService;
 
     PvsService& service_;
-    ViewRegion region_;
+    Query query_;
     Scheduler::Task on_ready_;
     Account account_;
     Pvs pvs_;
@@ -97,8 +103,8 @@ class PvsService {
   std::function<void(const ViewRegion&, const Timing&)> on_computed;
 
  private:
-  struct RegionOrder {
-    bool operator()(const ViewRegion& a, const ViewRegion& b) const;
+  struct QueryOrder {
+    bool operator()(const Query& a, const Query& b) const;
   };
   struct Method {
     Compute compute;
@@ -124,15 +130,15 @@ class PvsService {
     int times_overtaken = 0;
   };
 
-  Scheduler::Work prepare(const ViewRegion& region);
-  static Result work(const Method& method, const ViewRegion& region, Urgency urgency,
-                     const Cached& stale, const Checkpoint& checkpoint);
-  void finish(const ViewRegion& region, Result result);
+  Scheduler::Work prepare(const Query& query);
+  static Result work(const Method& method, const Query& query, Urgency urgency, const Cached& stale,
+                     const Checkpoint& checkpoint);
+  void finish(const Query& query, Result result);
 
   std::shared_ptr<const Method> method_;
   Scheduler& scheduler_;
-  LruCache<ViewRegion, Cached, RegionOrder> cache_;
-  std::map<ViewRegion, Request, RegionOrder> requests_;
+  LruCache<Query, Cached, QueryOrder> cache_;
+  std::map<Query, Request, QueryOrder> requests_;
   LoadGauge cell_load_;
   LoadGauge instant_load_;
   LoadGauge overdrawn_load_;

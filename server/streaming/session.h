@@ -7,7 +7,9 @@
 
 #include "common/net/token_bucket.h"
 #include "server/streaming/cell_planner.h"
+#include "server/streaming/cell_table.h"
 #include "server/streaming/instant_tier.h"
+#include "server/streaming/piece_sender.h"
 #include "server/streaming/tour_guide.h"
 
 namespace sightline {
@@ -16,8 +18,9 @@ namespace sightline {
 /// asks for a message only when it can send one, so each is chosen as late as possible.
 ///
 /// First comes the ε-set, which is the least that makes a right picture; then the eye's cell; then
-/// the other cells, by the time it would take to reach them. Within each, near objects go first.
-/// Detail comes last, so that a thin link shows plain buildings and no holes.
+/// the other cells, by the time it would take to reach them. Within each, near nodes go first. If
+/// the eye has nothing to draw and its set is large, a coarser one goes before them all.
+/// Refinements come last, so that a thin link shows plain buildings and no holes.
 class Session {
  public:
   /// `wake` says that next_message() may have something new to give.
@@ -34,26 +37,12 @@ class Session {
   Outgoing heartbeat();
   bool sends_heartbeats() const { return sends_heartbeats_; }
 
-  /// The world has a new snapshot, without the `removed` objects, or its sampled sets have
+  /// The world has a new snapshot, without the `removed` nodes, or its sampled sets have
   /// improved. Each cell that this changes is sent again, and its old set released only once the
   /// new one is all there.
   void refresh(const IdSet& removed, Time now);
 
  private:
-  struct Cell {
-    Viewcell box;
-    std::unique_ptr<PvsService::Ticket> ticket;
-    /// Zero until the client has the set.
-    std::uint32_t handle = 0;
-    /// The set of that handle. After a refresh, the ticket may give a newer one.
-    Consignment consignment;
-    /// An older set, which the client draws until this one has arrived.
-    std::uint32_t superseded = 0;
-    Pvs superseded_ids;
-
-    const IdSet* ids() const { return ticket->pvs().get(); }
-  };
-
   void greet(const wire::Hello& hello);
   void ask_instant(const Neighbourhood& region, Time now);
   bool adapt(Time now);
@@ -61,19 +50,18 @@ class Session {
   Urgency urgency_of_jump(Time now);
   std::size_t affordable_cells() const;
   bool lacks_much() const;
-  std::unique_ptr<PvsService::Ticket> ticket_for(const Viewcell& box, Urgency urgency);
-  std::vector<const IdSet*> covering_sets(const Box& box) const;
+  void ask_for(Cell& cell, Urgency urgency);
+  bool is_heavy(const IdSet& ids) const;
+  void fit_cut_to_budget(Time now);
 
   Outgoing reply(Time now);
-  wire::Welcome welcome() const;
-  wire::Revision revision() const;
   Outgoing stream(Time now);
-  Outgoing retire(std::size_t count);
+  Outgoing stream_own_view(Time now);
+  bool needs_preview();
   Outgoing announce(Cell& cell, Time now);
-  void renew_if_stale(Cell& cell);
-  Outgoing deliver(Consignment& consignment);
   Outgoing complete(Cell& cell);
-  std::vector<const IdSet*> planned_sets() const;
+  Outgoing deliver(Transfer& transfer);
+  std::vector<const IdSet*> needed_sets() const;
   std::size_t batch_bytes() const {
     return std::min<std::size_t>(window_.size_bytes() / 4, 64 << 10);
   }
@@ -84,13 +72,14 @@ class Session {
   Account account_;
   SendWindow window_;
   std::optional<CellPlanner> planner_;
-  std::optional<Courier> courier_;
+  std::optional<PieceSender> sender_;
   InstantTier instant_;
   TourGuide guide_;
   bool sends_heartbeats_ = false;
   bool owes_welcome_ = false;
   bool owes_accuracy_ = false;
   bool is_resumed_ = false;
+  bool has_dictionary_ = false;
   /// The last that the client was told of.
   std::uint64_t revision_ = 0;
   /// For the sets that it has to wait for. A client that runs out is served after all the others.
@@ -98,11 +87,14 @@ class Session {
   bool is_restless_ = false;
 
   Motion motion_;
-  std::vector<Cell> cells_;  // Most urgent first; the first has the eye.
-  /// No longer planned, but still with the client; oldest first. They are released only when the
-  /// planned cells have arrived, so that a change of cell size leaves no hole.
-  std::vector<Cell> retired_;
-  std::uint32_t last_handle_ = 0;
+  std::uint32_t position_number_ = 0;
+  CellTable cells_;
+  /// Of the cut: as the client asked, and as its budget allows. Zero if it gets no groups.
+  double wanted_tolerance_ = 0;
+  double tolerance_ = 0;
+  /// The last set of the eye's cell that was weighed against the budget.
+  Pvs weighed_;
+  Viewcell weighed_box_;
   /// Of the newest set for the eye's cell. Its neighbours' are much the same.
   std::size_t set_bytes_ = 0;
   bool is_prefetch_postponed_ = false;

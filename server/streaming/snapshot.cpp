@@ -1,20 +1,27 @@
 #include "server/streaming/snapshot.h"
 
+#include "server/levels/grouping.h"
+#include "server/levels/ladder.h"
+
 namespace sightline {
 
 Snapshot::Snapshot(Scene scene, CityInfo info, std::vector<Path> streets,
-                   const EngineSettings& engine, std::vector<Digest> history)
+                   const EngineSettings& engine, std::vector<Digest> history,
+                   std::optional<std::uint64_t> grouped_at)
     : scene_(std::move(scene)),
       info_(std::move(info)),
+      lowest_ground_(sightline::lowest_ground(scene_.objects(), info_)),
+      ladder_((grouped_at ? *grouped_at + 1 : 0) << 16 | kLadderRules),
       streets_(std::make_shared<const std::vector<Path>>(std::move(streets))),
       engines_(scene_, engine),
       tours_(scene_, *streets_, info_.ground()),
       history_(std::move(history)) {}
 
-Snapshot::Snapshot(const Snapshot& before, std::vector<Object> objects, Change change,
-                   std::vector<Digest> history)
-    : scene_(std::move(objects)),
+Snapshot::Snapshot(const Snapshot& before, Scene scene, Change change, std::vector<Digest> history)
+    : scene_(std::move(scene)),
       info_(before.info_),
+      lowest_ground_(before.lowest_ground_),
+      ladder_(before.ladder_),
       streets_(before.streets_),
       engines_(scene_, before.engines_, change),
       tours_(scene_, *streets_, before.tours_, change),
@@ -29,8 +36,9 @@ std::optional<Change> Snapshot::changes_over(std::size_t age) const {
   if (age > changes_.size()) return std::nullopt;
   Change all;
   for (std::size_t i = 0; i < age; ++i) {
-    all.removed.insert(all.removed.end(), changes_[i].removed.begin(), changes_[i].removed.end());
-    all.added.insert(all.added.end(), changes_[i].added.begin(), changes_[i].added.end());
+    for (const auto list :
+         {&Change::removed, &Change::added, &Change::removed_groups, &Change::added_groups})
+      std::ranges::copy(changes_[i].*list, std::back_inserter(all.*list));
   }
   return all;
 }

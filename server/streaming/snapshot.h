@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "common/digest.h"
+#include "proto/wire.h"
 #include "server/scene/city_format.h"
 #include "server/scene/tours.h"
 #include "server/visibility/engine.h"
@@ -14,19 +15,21 @@ namespace sightline {
 /// threads may read it; an edit makes another.
 class Snapshot {
  public:
-  /// `history` has a digest for each revision so far, from 0.
+  /// `history` has a digest for each revision so far, from 0. `grouped_at` is as in CityFile.
   Snapshot(Scene scene, CityInfo info, std::vector<Path> streets, const EngineSettings& engine,
-           std::vector<Digest> history = {Digest::kOfNothing});
+           std::vector<Digest> history = {Digest::kOfNothing},
+           std::optional<std::uint64_t> grouped_at = {});
 
   /// The next one. It takes over what `before` had worked out, away from the change.
-  Snapshot(const Snapshot& before, std::vector<Object> objects, Change change,
-           std::vector<Digest> history);
+  Snapshot(const Snapshot& before, Scene scene, Change change, std::vector<Digest> history);
 
   Snapshot(const Snapshot&) = delete;
   Snapshot& operator=(const Snapshot&) = delete;
 
   const Scene& scene() const { return scene_; }
   const CityInfo& info() const { return info_; }
+  /// As in server/levels/grouping.h.
+  const Ground& lowest_ground() const { return lowest_ground_; }
   const Visibility& engines() const { return engines_; }
   const Tours& tours() const { return tours_; }
 
@@ -37,12 +40,21 @@ class Snapshot {
   std::uint64_t revision() const { return history_.size() - 1; }
   const std::vector<Digest>& history() const { return history_; }
 
+  NodeCounts node_counts() const {
+    return {static_cast<std::uint32_t>(scene_.objects().size()),
+            static_cast<std::uint32_t>(scene_.groups().size())};
+  }
+  /// As in Welcome.
+  std::uint64_t ladder() const { return ladder_; }
+
   /// What has changed since the snapshot `age` before this. Nothing if that is forgotten.
   std::optional<Change> changes_over(std::size_t age) const;
 
  private:
   Scene scene_;
   CityInfo info_;
+  Ground lowest_ground_;
+  std::uint64_t ladder_;
   std::shared_ptr<const std::vector<Path>> streets_;
   Visibility engines_;
   Tours tours_;

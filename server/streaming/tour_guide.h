@@ -1,6 +1,7 @@
 #pragma once
 
-#include "server/streaming/courier.h"
+#include "server/streaming/outgoing.h"
+#include "server/streaming/world.h"
 
 namespace sightline {
 

@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "server/streaming/object_store.h"
+#include "server/streaming/piece_store.h"
 #include "server/streaming/pvs_service.h"
 #include "server/streaming/snapshot.h"
 
@@ -16,7 +16,7 @@ struct World {
   /// For whatever takes long: sets and tours.
   Scheduler& workers;
   PvsService& visibility;
-  ObjectStore& objects;
+  PieceStore& pieces;
   bool offers_instant = false;
   Clock::duration heartbeat = std::chrono::seconds(3);
   /// The memory for the sets that sessions hold, to be shared equally.

@@ -1,6 +1,5 @@
 // `sightline generate` and `sightline import`: two ways to a plan, one way from it to a file.
 #include <spdlog/spdlog.h>
-#include <unistd.h>
 
 #include "common/clock.h"
 #include "common/parse_number.h"
@@ -12,6 +11,7 @@
 #include "server/import/read/read_city.h"
 #include "server/tool/commands.h"
 #include "server/tool/output.h"
+#include "server/tool/progress_line.h"
 
 namespace sightline {
 namespace {
@@ -27,27 +27,6 @@ void add_output_flags(CLI::App& command, Output& output) {
       ->type_name("OUT.city");
   add_detail_flag(command, output.detail);
 }
-
-/// On a terminal, a line that changes; in a log, a line every few seconds.
-class ProgressLine {
- public:
-  void show(const char* stage, std::size_t done, std::size_t total) {
-    const std::string text =
-        total > 1 ? fmt::format("{}: {} of {}", stage, done, total) : fmt::format("{}...", stage);
-    if (is_terminal_) return fmt::print(stderr, "\r\033[K{}", text);
-    if (Clock::now() - shown_at_ < std::chrono::seconds(5)) return;
-    fmt::print(stderr, "{}\n", text);
-    shown_at_ = Clock::now();
-  }
-
-  ~ProgressLine() {
-    if (is_terminal_) std::fputs("\r\033[K", stderr);
-  }
-
- private:
-  bool is_terminal_ = isatty(STDERR_FILENO) != 0;
-  Time shown_at_ = Clock::now();
-};
 
 std::string whereabouts_of(const CityPlan& plan) {
   const Rect area = plan.bounds().empty() ? plan.info.terrain->extent() : plan.bounds();

@@ -9,6 +9,7 @@ void add_generate_command(CLI::App& app);
 void add_import_command(CLI::App& app);
 void add_info_command(CLI::App& app);
 void add_check_command(CLI::App& app);
+void add_upgrade_command(CLI::App& app);
 void add_export_command(CLI::App& app);
 void add_pvs_command(CLI::App& app);
 void add_verify_command(CLI::App& app);

@@ -52,6 +52,8 @@ void summarise(const CityFile& file, const Scene& scene, bool json) {
     occluders += object.occluders.size();
     ++count[object.kind];
   }
+  const auto groups = std::ranges::count(scene.groups(), false,
+                                         [](const Group& group) { return group.node.is_removed; });
   const Box& box = scene.bounds();
   if (json) {
     return print_json({{"objects", ids.size()},
@@ -62,11 +64,14 @@ void summarise(const CityFile& file, const Scene& scene, bool json) {
                        {"terrain", info.terrain != nullptr},
                        {"revision", revision},
                        {"crs", info.crs},
-                       {"attribution", info.attribution}});
+                       {"attribution", info.attribution},
+                       {"groups", groups}});
   }
   fmt::print("objects    {} ({} buildings, {} trees, {} tiles of ground)\n", ids.size(),
              count[ObjectKind::kBuilding], count[ObjectKind::kTree], count[ObjectKind::kGround]);
   fmt::print("triangles  {}\noccluders  {}\n", triangles, occluders);
+  fmt::print("groups     {}{}\n", groups,
+             file.grouped_at() ? "" : "; `sightline upgrade` adds them");
   fmt::print("bounds     x {} to {}, y {} to {}, z {} to {} m\n", box.min.x, box.max.x, box.min.y,
              box.max.y, box.min.z, box.max.z);
   fmt::print("crs        {}\n", printable(info.crs));

@@ -10,6 +10,7 @@ int main(int argc, char** argv) {
                        add_import_command(app);
                        add_info_command(app);
                        add_check_command(app);
+                       add_upgrade_command(app);
                        add_export_command(app);
                        add_pvs_command(app);
                        add_verify_command(app);

@@ -6,11 +6,32 @@
 #include "server/visibility/weld.h"
 
 namespace sightline {
+namespace {
+
+/// A block's wall is drawn from one side, so it counts only where all of the cell is on that side.
+void add_crests(const Group& group, const Viewcell& cell, CrestSink& sink) {
+  const Rect eyes = plan(cell).grown(kSweepPaddingM);
+  const auto faces_cell = [&](const Vec2& left, const Vec2& right) {
+    const Vec2 outward = -left_of(right - left);
+    return glm::dot(outward, eyes.centre() - left) > glm::dot(glm::abs(outward), eyes.size()) / 2;
+  };
+  for (const Path& crest : group.crests) {
+    for (std::size_t first = 0, last = 0; first < crest.size(); first = ++last) {
+      while (last + 1 < crest.size() &&
+             (group.square.is_land || faces_cell(crest[last], crest[last + 1])))
+        ++last;
+      if (last > first) sink.add(Crest(crest).subspan(first, last - first + 1));
+    }
+  }
+}
+
+}  // namespace
 
 IdSet dual_ray_pvs(const Scene& scene, const Viewcell& cell, int resolution, Time deadline,
-                   const Checkpoint& checkpoint) {
+                   const Checkpoint& checkpoint, const Cut& cut) {
   Path crest;
   const auto crests_of = [&](ObjectId id, CrestSink& sink) {
+    if (is_group(id)) return add_crests(scene.group(id), cell, sink);
     for (const Occluder& occluder : scene[id].occluders) {
       for (const Ring& ring : occluder.footprint) {
         crest.clear();
@@ -31,7 +52,7 @@ IdSet dual_ray_pvs(const Scene& scene, const Viewcell& cell, int resolution, Tim
   const double scale = resolution < 128 ? 1 : std::clamp(side / 25, 0.4, 1.0);
   const double span = std::max(side, scale * kLeastSpanM);
   return sweep(scene, cell,
-               {4 * resolution, span / resolution, crests_of, deadline, checkpoint, scale});
+               {4 * resolution, span / resolution, crests_of, deadline, checkpoint, scale, cut});
 }
 
 }  // namespace sightline

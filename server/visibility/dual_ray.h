@@ -11,6 +11,7 @@ namespace sightline {
 /// Conservative at every resolution and deadline. Each eighth of the compass has four times
 /// `resolution` slopes, and up to `resolution` parallel lines cross each side of the cell.
 IdSet dual_ray_pvs(const Scene& scene, const Viewcell& cell, int resolution,
-                   Time deadline = Time::max(), const Checkpoint& checkpoint = {});
+                   Time deadline = Time::max(), const Checkpoint& checkpoint = {},
+                   const Cut& cut = {});
 
 }  // namespace sightline

@@ -36,18 +36,11 @@ IdSet with_crawl_spaces(IdSet ids, const Scene& scene, const Box& region) {
   return ids;
 }
 
-IdSet cell_pvs(const Scene& scene, const Viewcell& cell, const EngineSettings& settings,
-               const Checkpoint& checkpoint) {
-  switch (settings.engine) {
-    case Engine::kExact:
-      return exact_pvs(scene, cell, checkpoint);
-    case Engine::kPlanar:
-      return planar_pvs(scene, cell, checkpoint);
-    case Engine::kKoltun:
-      return koltun_pvs(scene, cell, settings.resolution, checkpoint);
-    default:
-      return dual_ray_pvs(scene, cell, settings.resolution, Time::max(), checkpoint);
-  }
+IdSet reference_pvs(const Scene& scene, const Viewcell& cell, const EngineSettings& settings,
+                    const Checkpoint& checkpoint) {
+  if (settings.engine == Engine::kExact) return exact_pvs(scene, cell, checkpoint);
+  if (settings.engine == Engine::kPlanar) return planar_pvs(scene, cell, checkpoint);
+  return koltun_pvs(scene, cell, settings.resolution, checkpoint);
 }
 
 }  // namespace
@@ -73,24 +66,43 @@ bool Visibility::is_beneath_the_scene(const Box& region) const {
   return region.min.z < scene_.bounds().min.z - 1e-6;
 }
 
-IdSet Visibility::pvs(const Viewcell& region, const Checkpoint& checkpoint) const {
-  if (is_beneath_the_scene(region)) return scene_.all_ids();
+IdSet Visibility::pvs(const Viewcell& region, const Checkpoint& checkpoint, const Cut& cut) const {
+  if (is_beneath_the_scene(region)) return scene_.nodes_of(cut);
   if (settings_.engine == Engine::kInstant)
-    return epsilon_pvs(Neighbourhood::around(region), Time::max(), checkpoint);
-  return with_crawl_spaces(cell_pvs(scene_, scene_.padded_for_walls(region), settings_, checkpoint),
-                           scene_, region);
+    return epsilon_pvs(Neighbourhood::around(region), Time::max(), checkpoint, cut);
+  const Viewcell cell = scene_.padded_for_walls(region);
+  const bool is_dual_ray =
+      settings_.engine == Engine::kDualRay || settings_.engine == Engine::kSampling;
+  return with_crawl_spaces(
+      is_dual_ray
+          ? dual_ray_pvs(scene_, cell, settings_.resolution, Time::max(), checkpoint, cut)
+          : at_cut(reference_pvs(scene_, cell, settings_, checkpoint), region, cut, checkpoint),
+      scene_, region);
+}
+
+IdSet Visibility::at_cut(IdSet objects, const Viewcell& region, const Cut& cut,
+                         const Checkpoint& checkpoint) const {
+  if (!scene_.is_grouped_by(cut)) return objects;
+  if (is_beneath_the_scene(region)) return scene_.nodes_of(cut);
+  IdSet nodes = dual_ray_pvs(scene_, scene_.padded_for_walls(region), settings_.resolution,
+                             Time::max(), checkpoint, cut);
+  std::erase_if(nodes, [&](ObjectId id) {
+    return !is_group(id) && scene_.is_among_objects(id, cut) &&
+           !std::ranges::binary_search(objects, id);
+  });
+  return nodes;
 }
 
 IdSet Visibility::epsilon_pvs(const Neighbourhood& region, Time deadline,
-                              const Checkpoint& checkpoint) const {
+                              const Checkpoint& checkpoint, const Cut& cut) const {
   return is_beneath_the_scene({region.centre, region.centre})
-             ? scene_.all_ids()
-             : with_crawl_spaces(instant_.pvs(region, deadline, checkpoint), scene_,
+             ? scene_.nodes_of(cut)
+             : with_crawl_spaces(instant_.pvs(region, deadline, checkpoint, cut), scene_,
                                  region.bounds());
 }
 
 bool Visibility::still_holds(const Viewcell& cell, const IdSet& pvs, const Change& change,
-                             const Checkpoint& checkpoint) const {
+                             const Checkpoint& checkpoint, const Cut& cut) const {
   // What could not be seen was the first hit of no ray, so to remove it uncovers nothing: unless
   // the eye can now be where it stood.
   for (const ObjectId id : change.removed) {
@@ -100,9 +112,19 @@ bool Visibility::still_holds(const Viewcell& cell, const IdSet& pvs, const Chang
   for (const ObjectId id : change.added) {
     if (!scene_[id].is_removed) targets.push_back(scene_[id].bounds);
   }
+  // A group that is new to the cut may show, and so may the members of one that has left it.
+  for (const auto* groups : {&change.removed_groups, &change.added_groups}) {
+    for (const ObjectId id : *groups) {
+      if (std::ranges::binary_search(pvs, id)) return false;
+      if (cut.stops_at(scene_.group(id))) targets.push_back(scene_[id].bounds);
+    }
+  }
+  IdSet occluding = pvs;
+  std::erase_if(occluding,
+                [&](ObjectId id) { return is_group(id) || !scene_.may_occlude(id, cut); });
   constexpr std::size_t kWorthTesting = 32;
   return targets.size() <= kWorthTesting && !is_beneath_the_scene(cell) &&
-         hides_all(scene_, scene_.padded_for_walls(cell), pvs, targets, checkpoint);
+         hides_all(scene_, scene_.padded_for_walls(cell), occluding, targets, checkpoint);
 }
 
 std::string simd_target_name() {

@@ -43,16 +43,22 @@ class Visibility {
       : scene_(scene), settings_(before.settings_), instant_(scene, before.instant_, change) {}
 
   /// Every object that can be seen from some point of `cell` outside the buildings, and a few more.
-  IdSet pvs(const Viewcell& region, const Checkpoint& checkpoint = {}) const;
+  /// With a cut, the same for its nodes, in a picture that is made of them.
+  IdSet pvs(const Viewcell& region, const Checkpoint& checkpoint = {}, const Cut& cut = {}) const;
+
+  /// For an engine that knows only objects: its set, in so far as the cut leaves that as it is, and
+  /// dual-ray's beyond.
+  IdSet at_cut(IdSet objects, const Viewcell& region, const Cut& cut,
+               const Checkpoint& checkpoint = {}) const;
 
   /// The same for an ε-neighbourhood, always by Instant Visibility.
   IdSet epsilon_pvs(const Neighbourhood& region, Time deadline = Time::max(),
-                    const Checkpoint& checkpoint = {}) const;
+                    const Checkpoint& checkpoint = {}, const Cut& cut = {}) const;
 
   /// Whether `pvs`, which was the cell's before `change`, is sure to be good still. Far quicker
   /// than pvs().
   bool still_holds(const Viewcell& cell, const IdSet& pvs, const Change& change,
-                   const Checkpoint& checkpoint = {}) const;
+                   const Checkpoint& checkpoint = {}, const Cut& cut = {}) const;
 
  private:
   bool is_beneath_the_scene(const Box& region) const;

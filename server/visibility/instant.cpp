@@ -29,24 +29,25 @@ InstantVisibility::InstantVisibility(const Scene& scene, const InstantVisibility
 }
 
 IdSet InstantVisibility::pvs(const Neighbourhood& region, Time deadline,
-                             const Checkpoint& checkpoint) const {
+                             const Checkpoint& checkpoint, const Cut& cut) const {
   // Further than this, erosion leaves little of an ordinary house, and so hides little. The dual
   // ray space needs no shrinking, and for so small a region it is quick enough. Of a wall, erosion
   // leaves nothing.
   constexpr int kCoarseResolution = 64;
   if (region.epsilon_m > kEpsilonStepsM.back() || 20 * scene_.wall_count() > scene_.solid_count())
     return dual_ray_pvs(scene_, scene_.padded_for_walls(region.bounds()), kCoarseResolution,
-                        deadline, checkpoint);
+                        deadline, checkpoint, cut);
 
   constexpr int kRows = 256;  // A pixel is 0.4 m wide at 100 m.
   const double epsilon = epsilon_step(region.epsilon_m);
   const auto crests_of = [&](ObjectId id, CrestSink& sink) {
+    if (is_group(id)) return;  // Its crests are lines, with no depth to shrink.
     const Crests crests = shrunk(id, epsilon);
     for (const Path& crest : *crests) sink.add(crest);
   };
   const Vec3 highest_eye = region.centre + Vec3{0, 0, region.climb_m};
   return sweep(scene_, {highest_eye, highest_eye},
-               {kRows, 5 * kSweepPaddingM, crests_of, deadline, checkpoint});
+               {kRows, 5 * kSweepPaddingM, crests_of, deadline, checkpoint, 1, cut});
 }
 
 InstantVisibility::Crests InstantVisibility::shrunk(ObjectId id, double epsilon) const {

@@ -33,7 +33,7 @@ class InstantVisibility {
 
   /// Conservative, whatever the deadline. ε is rounded up with epsilon_step().
   IdSet pvs(const Neighbourhood& region, Time deadline = Time::max(),
-            const Checkpoint& checkpoint = {}) const;
+            const Checkpoint& checkpoint = {}, const Cut& cut = {}) const;
 
   std::size_t cached_bytes() const;
 

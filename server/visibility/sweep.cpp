@@ -24,9 +24,9 @@ class Sweep final : CrestSink {
         region_(region.grown(kSweepPaddingM)),
         settings_(settings),
         rays_(settings.rows, settings.column_width_m),
-        is_visible_(scene.objects().size()),
+        is_visible_(scene.objects().size() + scene.groups().size()),
         octant_(region_, 0),
-        is_accepted_(scene.objects().size()) {}
+        is_accepted_(is_visible_.size()) {}
 
   IdSet run() {
     for (int index = 0; index < Octant::kCount; ++index) {
@@ -34,8 +34,9 @@ class Sweep final : CrestSink {
       rays_.reset(octant_.size());
       corners_.clear();
       shapes_.clear();
-      for (const ObjectId id : visible_) is_accepted_[index_of(id)] = false;
-      schedule(scene_.tree().root());
+      for (const ObjectId id : visible_) is_accepted_[slot_of(id)] = false;
+      scene_.is_grouped_by(settings_.cut) ? schedule(scene_.roots())
+                                          : schedule(scene_.tree().root());
       for (unsigned count = 0; !events_.empty(); ++count) {
         if (count % kEventsEachCheckpoint == 0) settings_.checkpoint();
         const Event event = events_.top();
@@ -48,6 +49,10 @@ class Sweep final : CrestSink {
   }
 
  private:
+  std::size_t slot_of(ObjectId id) const {
+    return is_group(id) ? scene_.objects().size() + group_index(id) : index_of(id);
+  }
+
   double next_slab(double x) const {
     return x + settings_.step_scale * (kStepShare * std::abs(x) + kLeastTargetStepM);
   }
@@ -66,7 +71,7 @@ class Sweep final : CrestSink {
   struct Event {
     double x;
     Kind kind;
-    std::uint32_t index;  // Of a node, an object or a shape.
+    std::uint32_t index;  // Of a node of the kd-tree, an object or a group, or a shape.
 
     bool operator>(const Event& other) const {
       return x > other.x || (x == other.x && kind > other.kind);
@@ -103,6 +108,10 @@ class Sweep final : CrestSink {
     schedule(node.bounds, Kind::kNode, scene_.tree().index_of(node));
   }
 
+  void schedule(std::span<const ObjectId> ids) {
+    for (const ObjectId id : ids) schedule(scene_[id].bounds, Kind::kObject, index_of(id));
+  }
+
   bool may_show(const Box& bounds) {
     Box local = octant_.to_local(bounds);
     local.min.x = std::max(local.min.x, 0.0);
@@ -113,8 +122,7 @@ class Sweep final : CrestSink {
   void visit(const KdTree::Node& node) {
     if (!may_show(node.bounds)) return;
     if (node.is_leaf()) {
-      for (const ObjectId id : scene_.tree().objects(node))
-        schedule(scene_[id].bounds, Kind::kObject, index_of(id));
+      schedule(scene_.tree().objects(node));
     } else {
       for (const KdTree::Node& child : scene_.tree().children(node)) schedule(child);
     }
@@ -122,8 +130,11 @@ class Sweep final : CrestSink {
 
   void visit(ObjectId id) {
     const Object& object = scene_[id];
-    if (is_visible_[index_of(id)]) return accept(id);
+    if (is_visible_[slot_of(id)]) return accept(id);
     if (!may_show(object.bounds)) return;
+    if (is_group(id) && !settings_.cut.stops_at(scene_.group(id)))
+      return schedule(scene_.group(id).members);
+    if (is_group(id) && object.triangles == 0) return;
     if (is_late_) return accept(id);
     if (object.envelope.empty()) {
       const Box local = octant_.to_local(object.bounds);
@@ -145,7 +156,7 @@ class Sweep final : CrestSink {
   /// to come nearer, by which time the target's neighbours may have hidden it.
   void test(std::uint32_t index, double x) {
     const Shape shape = shapes_[index];
-    if (is_accepted_[index_of(shape.object)]) return;
+    if (is_accepted_[slot_of(shape.object)]) return;
     const double next = next_slab(x);
     const bool is_last = next >= shape.bounds.max.x;
     if (may_show(shape, {x, is_last ? kInfinity : next})) return accept(shape.object);
@@ -161,15 +172,16 @@ class Sweep final : CrestSink {
 
   /// Only visible objects become occluders: what a hidden one would block is blocked already.
   void accept(ObjectId id) {
-    if (!is_visible_[index_of(id)]) visible_.push_back(id);
-    is_visible_[index_of(id)] = is_accepted_[index_of(id)] = true;
-    if (scene_[id].occluders.empty()) return;
+    if (!is_visible_[slot_of(id)]) visible_.push_back(id);
+    is_visible_[slot_of(id)] = is_accepted_[slot_of(id)] = true;
+    if (!is_group(id) && (scene_[id].occluders.empty() || !scene_.may_occlude(id, settings_.cut)))
+      return;
     is_late_ = is_late_ || (settings_.deadline != Time::max() && Clock::now() > settings_.deadline);
     if (!is_late_) settings_.crests_of(id, *this);
   }
 
   bool leaks_through(const PartyWall& wall) const override {
-    if (is_accepted_[index_of(wall.other_object)]) return false;
+    if (is_accepted_[slot_of(wall.other_object)]) return false;
     // Seen more obliquely than this, the two houses overlap by more than a pixel.
     const double pixel_m =
         settings_.column_width_m + octant_.to_local(Vec3(wall.from, 0)).x / settings_.rows;

@@ -35,7 +35,7 @@ struct SweepSettings {
   int rows = 0;
   double column_width_m = 0;
 
-  /// Gives the crests of an object that has proved visible, once for each octant that it is in.
+  /// Gives the crests of a node that has proved visible, once for each octant that it is in.
   std::function<void(ObjectId id, CrestSink& sink)> crests_of;
 
   /// After this no more occluders are added: the answer comes sooner, and is larger.
@@ -44,10 +44,12 @@ struct SweepSettings {
 
   /// Below 1, the front moves in shorter steps.
   double step_scale = 1;
+
+  Cut cut;
 };
 
-/// Conservative: an object is left out only if every segment from `region` to its envelope passes
-/// under a crest. The work follows what is visible, not the size of the scene.
+/// Conservative: a node of the cut is left out only if every segment from `region` to its envelope
+/// passes under a crest. The work follows what is visible, not the size of the scene.
 IdSet sweep(const Scene& scene, const Box& region, const SweepSettings& settings);
 
 /// The region grows by this much on every side, which outweighs rounding and gives a point a size.

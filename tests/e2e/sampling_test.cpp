@@ -54,7 +54,7 @@ TEST_F(SamplingCommands, AnInterruptedAnalysisStillReports) {
 TEST_F(SamplingCommands, TheServerAndTheViewerSayThatObjectsCanBeMissed) {
   ServerProcess server(scene, {"--engine", "sampling"});
   const Outcome viewer = run({"sightline-client", server.address(), "--headless", "--frames", "2",
-                              "--size", "64x64", "--json"});
+                              "--step", "0.1", "--size", "64x64", "--json"});
   EXPECT_GT(viewer.json()["triangles_mean"], 1000);
   EXPECT_GT(viewer.json()["pixel_error"], 0);
   EXPECT_THAT(viewer.err, HasSubstr("can miss objects"));

@@ -2,7 +2,7 @@
 add_custom_target(fuzzers)
 
 sightline_program(fuzz_seeds SOURCES seeds.cpp LIBRARIES sightline::proto PkgConfig::libzstd)
-foreach(name frames id_set length mesh)
+foreach(name frames id_set length mesh piece)
   sightline_program(fuzz_${name} SOURCES ${name}_fuzzer.cpp LIBRARIES sightline::common)
   target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
 endforeach()
@@ -10,7 +10,7 @@ target_link_libraries(fuzz_frames PRIVATE sightline::client sightline::framing s
 target_link_libraries(fuzz_mesh PRIVATE PkgConfig::libzstd)
 target_sources(fuzz_length PRIVATE ${PROJECT_SOURCE_DIR}/server/import/read/length.cpp)
 
-foreach(name seeds frames id_set length mesh)
+foreach(name seeds frames id_set length mesh piece)
   set_target_properties(fuzz_${name} PROPERTIES EXCLUDE_FROM_ALL ON)
   add_dependencies(fuzzers fuzz_${name})
 endforeach()

@@ -4,6 +4,7 @@
 #include "common/atomic_file.h"
 #include "common/codec/id_set_codec.h"
 #include "common/codec/mesh_codec.h"
+#include "common/codec/piece_codec.h"
 #include "common/codec/polygon_codec.h"
 #include "proto/wire.h"
 
@@ -15,7 +16,7 @@ Mesh square() {
           {0, 1, 2, 0, 2, 3}};
 }
 
-std::string conversation() {
+std::string conversation(bool has_pieces) {
   const std::string ids = encode_id_set({ObjectId{3}});
   std::array<wire::ServerMessage, 8> says;
   says[0].mutable_welcome()->set_version(kProtocolVersion);
@@ -34,6 +35,16 @@ std::string conversation() {
   says[5].mutable_scene_changed()->set_object_count(10);
   says[6].mutable_release()->add_cell_handles(1);
   says[6].mutable_release()->set_objects(ids);
+  if (has_pieces) {
+    says[0].mutable_welcome()->set_ladder(1);
+    says[0].mutable_welcome()->set_group_count(2);
+    says[0].mutable_welcome()->set_dictionary(Dictionary().encode());
+    *says[4].mutable_solids() = says[2].objects();
+    const std::string base = encode_piece({{}, square()}, {}).bytes;
+    const std::string more = encode_piece({{1}, square()}, {}).bytes;
+    says[2].set_pieces(
+        pack_pieces({{ObjectId{3}, 0, base}, {ObjectId{3}, 1, more}, {group_id(1), 0, base}}));
+  }
   says[7].mutable_goodbye()->set_reason("enough");
   std::string bytes;
   for (const wire::ServerMessage& message : says)
@@ -61,9 +72,11 @@ void write_seeds(const std::filesystem::path& folder, std::initializer_list<std:
 int main(int argc, char** argv) {
   using namespace sightline;
   const std::filesystem::path folder = argc > 1 ? argv[1] : "corpus";
-  write_seeds(folder / "frames", {conversation()});
+  write_seeds(folder / "frames", {conversation(false), conversation(true)});
   write_seeds(folder / "id_set", {encode_id_set({ObjectId{0}, ObjectId{1}, ObjectId{700}}),
                                   encode_id_set({ObjectId{4'000'000'000}})});
   write_seeds(folder / "length", {"12,5", "22 m", "50 ft", "20'6\"", "9;12", "9-12", "1e3"});
+  write_seeds(folder / "piece",
+              {encode_piece({{}, square()}, {}).bytes, encode_piece({{1}, square()}, {}).bytes});
   write_seeds(folder / "mesh", {encode_mesh(square()), unpacked(encode_mesh(square()))});
 }

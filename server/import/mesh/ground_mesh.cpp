@@ -48,7 +48,8 @@ bool outline_crosses(const Polygon& polygon, const Rect& rect) {
   return crosses;
 }
 
-void subdivide(GroundTile tile, bool may_merge, std::vector<GroundTile>& tiles) {
+/// Along the lines of a quadtree, so that every tile fits in one of the squares of the land.
+void subdivide(GroundTile tile, double largest_m, std::vector<GroundTile>& tiles) {
   std::erase_if(tile.patches, [&](const GroundPatch* patch) {
     if (outline_crosses(patch->area, tile.area)) return false;
     if (contains(patch->area, tile.area.centre())) {
@@ -61,14 +62,15 @@ void subdivide(GroundTile tile, bool may_merge, std::vector<GroundTile>& tiles) 
 
   const int axis = tile.area.size().x >= tile.area.size().y ? 0 : 1;
   const double length = tile.area.size()[axis];
-  if ((may_merge && tile.patches.empty()) || length <= kTileSizeM) {
+  if (length <= (tile.patches.empty() ? largest_m : kTileSizeM)) {
     tiles.push_back(std::move(tile));
     return;
   }
   GroundTile second = tile;
-  tile.area.max[axis] = second.area.min[axis] += kTileSizeM * std::floor(length / kTileSizeM / 2);
-  subdivide(std::move(tile), may_merge, tiles);
-  subdivide(std::move(second), may_merge, tiles);
+  tile.area.max[axis] = second.area.min[axis] +=
+      kTileSizeM * std::exp2(std::ceil(std::log2(length / kTileSizeM) - 1e-9) - 1);
+  subdivide(std::move(tile), largest_m, tiles);
+  subdivide(std::move(second), largest_m, tiles);
 }
 
 }  // namespace
@@ -78,7 +80,12 @@ std::vector<GroundTile> tile_ground(const CityPlan& plan, const Rect& area) {
                   glm::ceil(area.max / kTileSizeM) * kTileSizeM}};
   for (const GroundPatch& patch : plan.ground) all.patches.push_back(&patch);
   std::vector<GroundTile> tiles;
-  subdivide(std::move(all), !plan.info.terrain, tiles);
+  constexpr double kMostSamplesEachSide = 16;
+  const Terrain* terrain = plan.drawn_ground().terrain;
+  subdivide(std::move(all),
+            terrain != nullptr ? std::max(kMostSamplesEachSide * terrain->spacing, kTileSizeM)
+                               : kInfinity,
+            tiles);
   return tiles;
 }
 

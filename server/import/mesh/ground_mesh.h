@@ -17,7 +17,8 @@ struct GroundTile {
   std::vector<const GroundPatch*> patches;
 };
 
-/// Tiles of 100 m that cover `area`. Where the ground is flat and all one surface, they merge.
+/// Tiles of 100 m that cover `area`. Where the ground is all one surface they merge: on hills, up
+/// to 16 samples a side.
 std::vector<GroundTile> tile_ground(const CityPlan& plan, const Rect& area);
 
 Mesh ground_mesh(const CityPlan& plan, const GroundTile& tile);

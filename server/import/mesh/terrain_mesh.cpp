@@ -32,13 +32,13 @@ void for_each_triangle(const Cells& cells, const Visit& visit) {
 
 void add_steps(const Terrain& terrain, const Rect& square, double floor_z,
                std::vector<Occluder>& steps) {
-  constexpr double kOverlapM = 4;
-  constexpr double kSmallestM = 25;
+  const double smallest = terrain.spacing <= 12.5 ? 25 : 4 * terrain.spacing;
+  const double overlap = std::max(4.0, smallest / 8);
   constexpr double kFlatEnoughM = 3;
-  const Rect grown{glm::max(square.min - kOverlapM, terrain.extent().min),
-                   glm::min(square.max + kOverlapM, terrain.extent().max)};
+  const Rect grown{glm::max(square.min - overlap, terrain.extent().min),
+                   glm::min(square.max + overlap, terrain.extent().max)};
   const auto [lowest, highest] = terrain.range_over(grown);
-  if (highest - lowest < kFlatEnoughM || square.size().x <= kSmallestM) {
+  if (highest - lowest < kFlatEnoughM || std::max(square.size().x, square.size().y) <= smallest) {
     steps.push_back({{corners_of(grown)}, floor_z, snap(lowest - 0.001)});
     return;
   }
@@ -53,25 +53,28 @@ Mesh terrain_mesh(const Terrain& terrain, const Rect& area, Paint paint, double 
     // Hollows are darker than brows, which shows the lie of the land under any light.
     const Vec3 p = terrain.sample(at.x, at.y);
     double around = 0;
-    for (const Vec2& q : corners_of(Rect{p, p}.grown(60))) around += terrain.height_at(q) / 4;
+    for (const Vec2& q : corners_of(Rect{p, p}.grown(std::max(60.0, 2 * terrain.spacing))))
+      around += terrain.height_at(q) / 4;
     return MeshBuilder::Corner{
-        p, paint.shaded(1 + 0.05 * std::round(std::clamp(p.z - around, -3.0, 3.0)))};
+        p, paint.shaded(
+               1 + 0.05 * std::round(std::clamp(
+                              (p.z - around) / std::max(1.0, terrain.spacing / 30), -3.0, 3.0)))};
   };
   const auto is_on_rim = [&](const glm::ivec2& a, const glm::ivec2& b) {
     return (a.x == b.x && (a.x == 0 || a.x == terrain.count.x - 1)) ||
            (a.y == b.y && (a.y == 0 || a.y == terrain.count.y - 1));
   };
   MeshBuilder mesh;
-  for_each_triangle(cells_under(terrain, area), [&](const glm::ivec2& a, const glm::ivec2& b,
-                                                    const glm::ivec2& c) {
-    mesh.face({corner(a), corner(b), corner(c)});
-    for (const auto& [from, to] : {std::pair{a, b}, {b, c}, {c, a}}) {
-      if (!is_on_rim(from, to)) continue;
-      const Vec3 p = corner(from).position;
-      const Vec3 q = corner(to).position;
-      mesh.face({p, {Vec2(p), floor_z}, {Vec2(q), floor_z}, q}, Paint::hex(0x6b5d4d));
-    }
-  });
+  for_each_triangle(cells_under(terrain, area),
+                    [&](const glm::ivec2& a, const glm::ivec2& b, const glm::ivec2& c) {
+                      mesh.face({corner(a), corner(b), corner(c)});
+                      for (const auto& [from, to] : {std::pair{a, b}, {b, c}, {c, a}}) {
+                        if (!is_on_rim(from, to)) continue;
+                        const Vec3 p = corner(from).position;
+                        const Vec3 q = corner(to).position;
+                        mesh.face({p, {Vec2(p), floor_z}, {Vec2(q), floor_z}, q}, kBareEarth);
+                      }
+                    });
   return std::move(mesh).finish();
 }
 

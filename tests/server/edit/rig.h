@@ -26,6 +26,13 @@ class EditedCity {
     return result;
   }
 
+  /// As a replica does when it catches up.
+  void apply_together(std::span<const wire::Edit> edits) {
+    Draft draft(editor_, *snapshot);
+    for (const wire::Edit& edit : edits) draft.apply(edit.SerializeAsString());
+    snapshot = std::move(draft).commit();
+  }
+
   const Scene& scene() const { return snapshot->scene(); }
   const Object& operator[](const std::string& name) { return scene()[editor_.named(name).at(0)]; }
 

@@ -87,6 +87,7 @@ TEST(CityFormat, EveryReleasedVersionOpensWhole) {
     EXPECT_EQ(file.info().terrain != nullptr, version >= 2);
     EXPECT_THAT(file.load_streets(), Not(IsEmpty()));
     EXPECT_EQ(scene.wall_count() > 0, version >= 3);
+    EXPECT_EQ(!scene.groups().empty(), version >= 4);
     EXPECT_EQ(std::ranges::any_of(scene.all_ids(),
                                   [&](ObjectId id) { return !file.attributes(id).empty(); }),
               version >= 3);

@@ -40,7 +40,8 @@ TEST(Detail, ABudgetLowersItAndDropsNothingVisible) {
   for (const double x : {-300, -100, 100, 300}) {
     const Vec3 eye{x, 0, 60};
     rig.client.jump_to(eye, rig.now, true);
-    while (rig.step() || rig.workers.run_one()) ASSERT_LE(rig.memory_held(true), kBudget);
+    while (rig.step() || rig.workers.run_one())
+      ASSERT_LE(rig.memory_held(Dialect::kTwoLevels), kBudget);
     ASSERT_NE(rig.client.view(), nullptr);
     for (const ObjectId id : rig.town.scene().near({eye, eye}, 20)) {
       EXPECT_EQ(rig.client.holdings().details().contains(id),

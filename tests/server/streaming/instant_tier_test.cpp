@@ -56,8 +56,8 @@ TEST(InstantTier, ABusyServerShedsItUnlessAClientHasNothingElse) {
   rig.settle();
   std::deque<PvsService::Ticket> backlog;
   for (int i = 0; i < 100; ++i)
-    backlog.emplace_back(rig.visibility, Viewcell{{i, 0, 0}, {i + 1, 1, 2}}, Urgency::kPrefetch,
-                         [] {});
+    backlog.emplace_back(rig.visibility, Query{Viewcell{{i, 0, 0}, {i + 1, 1, 2}}},
+                         Urgency::kPrefetch, [] {});
 
   const auto is_declined = [&](const Vec3& centre) {
     rig.updates.clear();

@@ -10,7 +10,7 @@ class PvsServiceTest : public testing::Test {
  protected:
   /// Cells are told apart by their x.
   std::unique_ptr<PvsService::Ticket> ask(int x, Urgency urgency = Urgency::kPrefetch) {
-    return std::make_unique<PvsService::Ticket>(service, Viewcell{{x, 0, 0}, {x + 1, 1, 1}},
+    return std::make_unique<PvsService::Ticket>(service, Query{Viewcell{{x, 0, 0}, {x + 1, 1, 1}}},
                                                 urgency, [] {});
   }
 
@@ -28,8 +28,8 @@ class PvsServiceTest : public testing::Test {
   std::vector<int> computed;
   ManualThreads workers;
   Scheduler scheduler{workers.threads()};
-  PvsService service{[this](const ViewRegion& region, Urgency, const Checkpoint&) {
-                       return compute(std::get<Viewcell>(region));
+  PvsService service{[this](const Query& query, Urgency, const Checkpoint&) {
+                       return compute(std::get<Viewcell>(query.region));
                      },
                      scheduler, 10'000};
 };

@@ -5,9 +5,10 @@
 
 #include "client/core/client.h"
 #include "client/core/translate.h"
+#include "common/codec/mesh_codec.h"
 #include "server/streaming/culling.h"
 #include "server/streaming/session.h"
-#include "tests/support/town.h"
+#include "tests/support/grouped_town.h"
 
 namespace sightline {
 
@@ -32,17 +33,25 @@ struct ManualThreads {
 /// A real Session joined to a real Client, with no socket, thread or clock.
 class Rig {
  public:
-  explicit Rig(const ClientSettings& settings, const std::string& method = "pvs")
-      : culling(Culling::parse(method)),
+  explicit Rig(const ClientSettings& settings, const std::string& method = "pvs",
+               double area_km2 = 0.6)
+      : city(small_city("old-town", area_km2)),
+        culling(Culling::parse(method)),
+        decoding(settings.takes_pieces ? Decoding::kEverything : Decoding::kIdsOnly),
         client(
-            settings, [this](const Request& request) { say(encode_request(request)); }, now) {}
+            settings,
+            [this](const Request& request) {
+              decoder.note(request);
+              say(encode_request(request));
+            },
+            now) {}
 
   /// Passes on one message, if the server has any once it has read what it needs.
   bool step() {
     auto message = session->next_message(now);
     while (!message && disk.run_one()) message = session->next_message(now);
     if (!message) return false;
-    const Update& update = updates.emplace_back(decoder_.decode(*message, now));
+    const Update& update = updates.emplace_back(decoder.decode(*message, now));
     client.apply(update, now);
     if (is_acknowledging) say(encode_ack(client.bytes_received() - bytes_before_));
     return true;
@@ -62,7 +71,7 @@ class Rig {
   /// With a server that has never heard of the client.
   void reconnect() {
     session.emplace(world, [] {});
-    decoder_ = UpdateDecoder(Decoding::kIdsOnly);
+    decoder = UpdateDecoder(decoding);
     bytes_before_ = client.bytes_received();
     client.apply({Interrupted{}}, now);
   }
@@ -70,25 +79,24 @@ class Rig {
   /// As an edit does.
   void remove(ObjectId id) {
     const auto before = world.snapshot;
-    std::vector<Object> remaining(before->scene().objects().begin(),
-                                  before->scene().objects().end());
-    remaining[index_of(id)].mark_removed();
+    const Change change = groups.remove(id);
     std::vector<Digest> history = before->history();
     history.push_back(extended(history.back(), town.record(id).name));
-    world.snapshot = std::make_shared<const Snapshot>(*before, std::move(remaining), Change{{id}},
-                                                      std::move(history));
+    world.snapshot =
+        std::make_shared<const Snapshot>(*before, groups.scene(), change, std::move(history));
     visibility.revise(compute_in(world.snapshot),
-                      [this, next = world.snapshot](const Viewcell& cell, const IdSet& pvs,
+                      [this, next = world.snapshot](const Query& query, const IdSet& pvs,
                                                     std::size_t age, const Checkpoint& checkpoint) {
-                        return culling.still_holds(*next, cell, pvs, age, checkpoint);
+                        return culling.still_holds(*next, query, pvs, age, checkpoint);
                       });
-    session->refresh({id}, now);
+    IdSet removed = change.removed_groups;
+    removed.push_back(id);
+    session->refresh(removed, now);
   }
 
   PvsService::Compute compute_in(const std::shared_ptr<const Snapshot>& snapshot) const {
-    return [this, snapshot](const ViewRegion& region, Urgency urgency,
-                            const Checkpoint& checkpoint) {
-      return culling.select(snapshot->scene(), snapshot->engines(), region, urgency, checkpoint);
+    return [this, snapshot](const Query& query, Urgency urgency, const Checkpoint& checkpoint) {
+      return culling.select(snapshot->scene(), snapshot->engines(), query, urgency, checkpoint);
     };
   }
 
@@ -109,45 +117,46 @@ class Rig {
                                  [](const Update& update) { return update.as<Kind>() != nullptr; });
   }
 
-  std::uint64_t memory_held(bool takes_levels = false) const {
-    const ClientMemory prices(town.scene(), 0, takes_levels);
-    std::uint64_t total = prices.cost_of(client.holdings().objects().sorted());
-    for (const ObjectId id : client.holdings().details().sorted())
-      total += prices.cost_of_detail(id);
+  std::uint64_t memory_held(Dialect dialect = Dialect::kWhole) const {
+    const Holdings& holdings = client.holdings();
+    std::uint64_t total =
+        ClientMemory(world.scene(), 0, dialect).cost_of(holdings.objects().sorted());
+    for (const Refinements::Entry& entry : holdings.refinements().entries())
+      total += dialect == Dialect::kPieces ? entry.cost
+                                           : base_cost(town.scene()[entry.node], Dialect::kWhole);
     return total;
   }
 
-  CityPlan city = small_city("old-town", 0.6);
+  CityPlan city;
   Town town{city, Detail::kFacades};
+  GroupedTown groups{town, city.info};
   Culling culling;
-  std::shared_ptr<const Snapshot> first = std::make_shared<const Snapshot>(
-      Scene({town.scene().objects().begin(), town.scene().objects().end()}), city.info,
-      city.streets, EngineSettings{});
+  std::shared_ptr<const Snapshot> first =
+      std::make_shared<const Snapshot>(groups.scene(), city.info, city.streets, EngineSettings{});
   ManualThreads workers;
   ManualThreads disk;
   Scheduler scheduler{workers.threads()};
   Scheduler readers{disk.threads()};
   PvsService visibility{compute_in(first), scheduler, 1'000'000};
-  ObjectStore objects{
-      [this](const Snapshot&, std::span<const FormOf> forms, const Checkpoint&) {
-        std::vector<Encoded> meshes;
-        for (const FormOf form : forms) {
-          const ObjectRecord& record = town.record(form.id);
-          meshes.push_back(
-              {form.level() == Level::kFull ? record.encoded_mesh : record.encoded_coarse_mesh});
-        }
-        return meshes;
-      },
-      readers, 100'000};
-  World world{first, culling.to_string(), scheduler, visibility, objects, true};
+  PieceStore pieces{*first,
+                    [this](const Snapshot&, std::span<const MeshKey> keys, const Checkpoint&) {
+                      std::vector<StoredMesh> meshes;
+                      for (const auto& [node, level] : keys)
+                        meshes.push_back({groups.encoded_mesh(node, level),
+                                          decode_mesh(groups.encoded_mesh(node, level))});
+                      return meshes;
+                    },
+                    readers, 100'000};
+  World world{first, culling.to_string(), scheduler, visibility, pieces, true};
   Time now;
   std::optional<Session> session{std::in_place, world, [] {}};
+  Decoding decoding;
+  UpdateDecoder decoder{decoding};
   Client client;
   std::vector<Update> updates;
   bool is_acknowledging = true;
 
  private:
-  UpdateDecoder decoder_{Decoding::kIdsOnly};
   std::uint64_t bytes_before_ = 0;
 };
 

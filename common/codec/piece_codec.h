@@ -1,0 +1,31 @@
+// The form in which a piece is sent. proto/pieces.md specifies the bytes.
+#pragma once
+
+#include "common/codec/dictionary.h"
+#include "common/geometry/piece.h"
+
+namespace sightline {
+
+struct MeshPiece {
+  Piece piece;
+  Mesh mesh;
+};
+
+struct EncodedPiece {
+  std::string bytes;
+  /// The memory_cost() of the mesh that they give.
+  std::uint64_t cost = 0;
+};
+
+/// It keeps every triangle exactly, but not their order, and rounds the deviation up to whole
+/// centimetres. The rung is not in the bytes. The mesh must be within the limits of mesh_codec.h.
+EncodedPiece encode_piece(const MeshPiece& piece, const Dictionary& dictionary,
+                          Tally* tally = nullptr);
+
+/// Safe on any input: throws Error, or gives a mesh that has no more triangles than that.
+MeshPiece decode_piece(std::string_view bytes, Rung rung, const Dictionary& dictionary);
+
+/// For those who keep or compare deviations: what a reader will get.
+Deviation as_coded(const Deviation& deviation);
+
+}  // namespace sightline

@@ -1,0 +1,15 @@
+#pragma once
+
+#include "common/geometry/terrain.h"
+#include "server/levels/member.h"
+
+namespace sightline {
+
+/// The group of the buildings, trees and models in a square, which stand on `ground`. The caller
+/// names its members.
+GroupRecord block_group(const Square& square, std::vector<Member> members, const Ground& ground);
+
+/// What a block group passes on to the one above it.
+double unclustered_error_m(const Group& block);
+
+}  // namespace sightline

@@ -1,0 +1,235 @@
+#include "server/levels/grouping.h"
+
+#include <map>
+#include <mutex>
+
+#include "common/error.h"
+#include "common/parallel.h"
+#include "server/levels/block_group.h"
+#include "server/levels/land_group.h"
+
+namespace sightline {
+namespace {
+
+/// By level, and then along a Z curve, so that neighbours get close ids.
+struct BottomUp {
+  bool operator()(const Square& a, const Square& b) const {
+    if (a.level != b.level) return a.level < b.level;
+    const auto dx = static_cast<std::uint64_t>(a.x ^ b.x);
+    const auto dy = static_cast<std::uint64_t>(a.y ^ b.y);
+    return dy < dx && dy < (dx ^ dy) ? a.x < b.x : a.y < b.y;
+  }
+};
+
+/// The squares that need a group, with its members.
+using Agenda = std::map<Square, IdSet, BottomUp>;
+
+Square square_at(bool is_land, int level, const Vec2& p) {
+  const Vec2 place = glm::floor(p / Square{.level = level}.side_m());
+  return {is_land, level, static_cast<std::int64_t>(place.x), static_cast<std::int64_t>(place.y)};
+}
+
+int level_to_hold(const Box& bounds) {
+  const double side = std::max({bounds.size().x, bounds.size().y, Square::kLeastSideM});
+  return static_cast<int>(std::ceil(std::log2(side / Square::kLeastSideM) - 1e-9));
+}
+
+/// The square that has its centre, at the lowest level that is as wide as it is.
+Square home_of(const Object& object) {
+  return square_at(false, level_to_hold(object.bounds), object.bounds.centre());
+}
+
+class Builder {
+ public:
+  explicit Builder(const GroupStore& store) : store_(store) {}
+
+  /// Makes a group for each square of the lowest level, and takes those off the agenda. `make`
+  /// gives nothing for a square whose members are to go straight to its parent.
+  template <typename Make>
+  void do_level(Agenda& agenda, int top_level, const Make& make) {
+    std::vector<std::pair<Square, IdSet>> due;
+    for (const int level = agenda.begin()->first.level;
+         !agenda.empty() && agenda.begin()->first.level == level; agenda.erase(agenda.begin())) {
+      std::ranges::sort(agenda.begin()->second);
+      if (!agenda.begin()->second.empty()) due.emplace_back(std::move(*agenda.begin()));
+    }
+    std::vector<std::optional<GroupRecord>> records(due.size());
+    parallel_for(due.size(), hardware_threads(),
+                 [&](std::size_t i) { records[i] = make(due[i].first, due[i].second); });
+    for (std::size_t i = 0; i < due.size(); ++i) {
+      auto& [square, members] = due[i];
+      if (records[i]) members = {add(std::move(*records[i]), members)};
+      if (square.level >= top_level) continue;
+      IdSet& above = agenda[square.parent()];
+      above.insert(above.end(), members.begin(), members.end());
+    }
+    if (store_.progress && !due.empty())
+      store_.progress(due[0].first.level + 1, std::max(top_level, due[0].first.level) + 1);
+  }
+
+  GroupRecord block(const Square& square, const IdSet& ids) {
+    std::vector<Member> members;
+    for (const ObjectId id : ids) {
+      const std::optional<CoarseLevel>& coarse = node(id).coarse;
+      Member& member = members.emplace_back(read(id, coarse ? Level::kCoarse : Level::kFull));
+      member.error_m = coarse ? coarse->error_m : 0;
+      if (!is_group(id)) continue;
+      member.error_m = unclustered_error_m(store_.groups[group_index(id)]);
+      member.step_mm = store_.groups[group_index(id)].step_mm;
+    }
+    return block_group(square, std::move(members), store_.ground);
+  }
+
+  /// Nothing if a tile that is too large for the square covers some of it.
+  std::optional<GroupRecord> land(const Square& square, const IdSet& ids, const Rect& all) {
+    const Vec2 corner = all.min + square.side_m() * Vec2(GridPoint{square.x, square.y, 0});
+    const Rect area{corner, glm::min(corner + square.side_m(), all.max)};
+    double uncovered = area.size().x * area.size().y;
+    for (const ObjectId id : ids) uncovered -= node(id).bounds.size().x * node(id).bounds.size().y;
+    if (std::abs(uncovered) > 1 || ids.size() == 1) return std::nullopt;
+    std::vector<Member> members;
+    for (const ObjectId id : ids) members.push_back(read(id, Level::kFull));
+    return land_group(square, area, members, store_.ground);
+  }
+
+ private:
+  const Object& node(ObjectId id) const {
+    return is_group(id) ? store_.groups[group_index(id)].node : store_.objects[index_of(id)];
+  }
+
+  Member read(ObjectId id, Level level) {
+    Member member{node(id).bounds};
+    if (node(id).triangles == 0) return member;
+    std::unique_lock lock(mutex_);
+    const std::string bytes = store_.encoded_mesh(id, level);
+    lock.unlock();
+    try {
+      member.mesh = decode_mesh(bytes);
+    } catch (const Error&) {
+      return member;  // `sightline check` reports it.
+    }
+    const Box allowed = member.bounds.grown(node(id).coarse ? node(id).coarse->error_m : 0.01);
+    const Box found = member.mesh.bounds();
+    if (!allowed.contains(found.min) || !allowed.contains(found.max)) member.mesh = {};
+    return member;
+  }
+
+  ObjectId add(GroupRecord record, const IdSet& members) {
+    if (store_.groups.size() >= kFirstGroupId)
+      throw Error("the city has used all its {} group ids; import it anew", kFirstGroupId);
+    record.group.members = members;
+    const ObjectId id = group_id(store_.groups.size());
+    store_.groups.push_back(record.group);
+    store_.add(id, record);
+    return id;
+  }
+
+  const GroupStore& store_;
+  std::mutex mutex_;
+};
+
+void build_land(const GroupStore& store, const IdSet& tiles) {
+  Box land;
+  for (const ObjectId id : tiles) land.add(store.objects[index_of(id)].bounds);
+  const Rect all = plan(land);
+  Agenda agenda;
+  for (const ObjectId id : tiles) {
+    const Rect inner = plan(store.objects[index_of(id)].bounds).grown(-1);
+    Square square = square_at(true, 1, inner.min - all.min);
+    while (square != square_at(true, square.level, inner.max - all.min)) square = square.parent();
+    agenda[square].push_back(id);
+  }
+  const GroupStore on_tiles{store.objects,      store.groups, {land.min.z, store.ground.terrain},
+                            store.encoded_mesh, store.add,    store.progress};
+  Builder builder(on_tiles);
+  while (!agenda.empty()) {
+    builder.do_level(agenda, level_to_hold(land), [&](const Square& square, const IdSet& ids) {
+      return builder.land(square, ids, all);
+    });
+  }
+}
+
+void build_blocks(const GroupStore& store, Agenda agenda, int top_level) {
+  Builder builder(store);
+  while (!agenda.empty()) {
+    builder.do_level(agenda, top_level, [&](const Square& square, const IdSet& ids) {
+      return builder.block(square, ids);
+    });
+  }
+}
+
+}  // namespace
+
+Ground lowest_ground(std::span<const Object> objects, const CityInfo& info) {
+  Ground ground = info.drawn_ground();
+  for (const Object& object : objects) {
+    if (object.kind == ObjectKind::kGround)
+      ground.level = std::min(ground.level, object.bounds.min.z);
+  }
+  return ground;
+}
+
+bool is_land_tile(const Object& object, std::string_view name) {
+  const Rect area = plan(object.bounds);
+  return object.kind == ObjectKind::kGround && area.size().x * area.size().y > 0 &&
+         glm::mod(area.min, Square::kLeastSideM) == Vec2(0) &&
+         glm::mod(area.max, Square::kLeastSideM) == Vec2(0) &&
+         name == fmt::format("ground/{:.0f}/{:.0f}", area.min.x, area.min.y);
+}
+
+void build_groups(const GroupStore& store, const IdSet& land_tiles) {
+  if (!land_tiles.empty()) build_land(store, land_tiles);
+  Box all;
+  for (const Object& object : store.objects) all.add(object.bounds);
+  const int top_level = std::max(level_to_hold(all) - 1, 0);
+  Agenda agenda;
+  for (std::uint32_t i = 0; i < store.objects.size(); ++i) {
+    const Object& object = store.objects[i];
+    if (!object.is_removed && !std::ranges::binary_search(land_tiles, ObjectId{i}) &&
+        home_of(object).level <= top_level)
+      agenda[home_of(object)].push_back(ObjectId{i});
+  }
+  build_blocks(store, std::move(agenda), top_level);
+}
+
+void regroup(const GroupStore& store, std::span<const ObjectId> removed,
+             std::span<const ObjectId> added, Change& change) {
+  int top_level = -1;
+  for (const Group& group : store.groups) {
+    if (!group.square.is_land) top_level = std::max(top_level, group.square.level);
+  }
+  constexpr int kLevelsOfATown = 5;
+  if (top_level < 0) top_level = kLevelsOfATown;
+  Agenda agenda;
+  for (const std::span<const ObjectId> ids : {removed, added}) {
+    for (const ObjectId id : ids) {
+      for (Square s = home_of(store.objects[index_of(id)]); s.level <= top_level; s = s.parent())
+        agenda[s];
+    }
+  }
+  for (const ObjectId id : added) {
+    const auto home = agenda.find(home_of(store.objects[index_of(id)]));
+    if (home != agenda.end()) home->second.push_back(id);
+  }
+  for (std::size_t i = 0; i < store.groups.size(); ++i) {
+    Group& group = store.groups[i];
+    const auto entry =
+        group.square.is_land || group.node.is_removed ? agenda.end() : agenda.find(group.square);
+    if (entry == agenda.end()) continue;
+    entry->second.insert(entry->second.end(), group.members.begin(), group.members.end());
+    group.mark_removed();
+    change.removed_groups.push_back(group_id(i));
+  }
+  for (auto& [square, members] : agenda) {
+    std::erase_if(members, [&](ObjectId id) {
+      return is_group(id) ? store.groups[group_index(id)].node.is_removed
+                          : store.objects[index_of(id)].is_removed;
+    });
+  }
+  const std::size_t before = store.groups.size();
+  build_blocks(store, std::move(agenda), top_level);
+  for (std::size_t i = before; i < store.groups.size(); ++i)
+    change.added_groups.push_back(group_id(i));
+}
+
+}  // namespace sightline

@@ -1,0 +1,82 @@
+#include "server/levels/ladder.h"
+
+#include <numeric>
+
+#include "server/levels/facade_pieces.h"
+#include "server/levels/rough_ground.h"
+
+namespace sightline {
+namespace {
+
+/// What ground lacks without its paint: a road.
+constexpr double kRoadM = 10;
+
+bool is_flat_ground(const Object& object) {
+  return object.kind == ObjectKind::kGround && object.bounds.size().z == 0;
+}
+
+bool begins_with(const Mesh& mesh, const Mesh& start) {
+  if (start.triangle_count() >= mesh.triangle_count()) return false;
+  for (std::size_t i = 0; i < start.indices.size(); ++i) {
+    if (mesh.vertices[mesh.indices[i]] != start.vertices[start.indices[i]]) return false;
+  }
+  return true;
+}
+
+std::vector<MeshPiece> paint_rungs(const Mesh& full) {
+  std::vector<MeshPiece> rungs;
+  double lacking_m = kRoadM;
+  const auto add = [&](Mesh mesh) {
+    const auto parent = static_cast<Rung>(rungs.size());
+    rungs.push_back(
+        {{static_cast<Rung>(parent + 1), parent, true, {0, lacking_m}}, std::move(mesh)});
+  };
+  const RoughGround ground(full);
+  for (const std::int64_t step : {4000, 1000}) {
+    Mesh rough = ground.at_step(step);
+    if (rough.indices.empty()) continue;
+    add(std::move(rough));
+    lacking_m = 0.71 * to_metres(step);
+  }
+  add(full);
+  return rungs;
+}
+
+}  // namespace
+
+MeshPiece base_piece(const Scene& scene, ObjectId id, Mesh coarsest, const Ground& ground) {
+  const Object& node = scene[id];
+  if (is_group(id) || node.kind == ObjectKind::kGround)
+    return {{.is_floor = !is_group(id)}, std::move(coarsest)};
+  const std::int64_t buried = to_grid(ground.range_over(plan(node.bounds)).first);
+  std::vector<std::uint32_t> kept;
+  for (std::uint32_t t = 0; t < coarsest.triangle_count(); ++t) {
+    const auto is_low = [&](int i) {
+      return coarsest.corner(t, i).position.z <= buried &&
+             !coarsest.corner(t, i).paint.is_two_sided();
+    };
+    if (!is_low(0) || !is_low(1) || !is_low(2) || coarsest.area_vector(t).z >= 0) kept.push_back(t);
+  }
+  const bool is_whole = kept.empty() || kept.size() == coarsest.triangle_count();
+  return {{}, is_whole ? std::move(coarsest) : coarsest.subset(kept)};
+}
+
+std::vector<MeshPiece> refinements_of(const Object& object, const Mesh& coarse, const Mesh& full) {
+  const double error = object.coarse.value().error_m;
+  if (is_flat_ground(object)) return paint_rungs(full);
+  if (!begins_with(full, coarse)) return {{{1, 0, true, {error, 0}}, full}};
+
+  std::vector<std::uint32_t> added(full.triangle_count() - coarse.triangle_count());
+  std::iota(added.begin(), added.end(), coarse.triangle_count());
+  if (object.kind != ObjectKind::kGround) return facade_pieces(coarse, full.subset(added), error);
+  constexpr double kDrapeLiftM = 0.05;
+  return {{{1, 0, false, {kDrapeLiftM, kRoadM / 2}}, full.subset(added)}};
+}
+
+double base_error_m(const Object& node) {
+  if (!node.coarse) return 0;
+  const double error = as_coded({node.coarse->error_m}).shape_m;
+  return node.kind == ObjectKind::kGround ? std::max(error, kRoadM) : error;
+}
+
+}  // namespace sightline

@@ -1,0 +1,34 @@
+// The pieces of one node. They are made from its stored meshes when they are first wanted, so a
+// file of any version has them, and an edit has none to keep up.
+//
+//     facades      the bare solid  +  the flat detail of each side  +  cornices  +  sills
+//     flat ground  one colour  ->  4 m  ->  1 m  ->  exact
+//     hills        the land  +  what is draped on it
+//     others       the coarse mesh  ->  the full one
+//
+// The base has every occluder, and no piece leaves the envelope, so a set holds whichever are
+// drawn.
+#pragma once
+
+#include <vector>
+
+#include "common/codec/piece_codec.h"
+#include "common/geometry/terrain.h"
+#include "server/scene/scene.h"
+
+namespace sightline {
+
+/// Raised whenever a rung comes to mean something else.
+constexpr int kLadderRules = 1;
+
+/// Rung 0, from the node's coarsest mesh. `ground` is the drawn one, and hides what lies on it face
+/// down.
+MeshPiece base_piece(const Scene& scene, ObjectId id, Mesh coarsest, const Ground& ground);
+
+/// Rungs 1 and up, in order, for an object that has a coarse mesh. With them all it is exact.
+std::vector<MeshPiece> refinements_of(const Object& object, const Mesh& coarse, const Mesh& full);
+
+/// No refinement has a larger deviation. Zero if there are none.
+double base_error_m(const Object& node);
+
+}  // namespace sightline

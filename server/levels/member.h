@@ -1,0 +1,29 @@
+#pragma once
+
+#include "common/codec/mesh_codec.h"
+#include "server/scene/group_rows.h"
+
+namespace sightline {
+
+/// An object or a group, as the group above it is made from it.
+struct Member {
+  Box bounds;
+  Mesh mesh;
+  /// Of that mesh, apart from any clustering.
+  double error_m = 0;
+  /// Of its clustering, if it has had any.
+  std::int64_t step_mm = 0;
+};
+
+/// Gives a group its mesh, and bounds that hold both that and its members.
+inline GroupRecord record_of(Group group, const Mesh& mesh, std::span<const Member> members) {
+  group.node = {group.square.is_land ? ObjectKind::kGround : ObjectKind::kBuilding, mesh.bounds(),
+                static_cast<std::uint32_t>(mesh.vertices.size()),
+                static_cast<std::uint32_t>(mesh.triangle_count())};
+  for (const Member& member : members) group.node.bounds.add(member.bounds);
+  // As the file will give them back.
+  group.deviation = {snap(group.deviation.shape_m), snap(group.deviation.paint_m)};
+  return {std::move(group), mesh.indices.empty() ? "" : encode_mesh(mesh)};
+}
+
+}  // namespace sightline

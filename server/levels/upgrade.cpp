@@ -1,0 +1,84 @@
+#include "server/levels/upgrade.h"
+
+#include "server/levels/grouping.h"
+#include "server/scene/city_writer.h"
+#include "server/scene/damage.h"
+#include "server/scene/edit_lock.h"
+
+namespace sightline {
+namespace {
+
+/// As the writer has made it since version 2.
+Digest digest_of(CityFile& file) {
+  Digest digest = Digest::kOfNothing;
+  for (std::uint32_t i = 0, count = static_cast<std::uint32_t>(file.load_objects().size());
+       i < count; ++i)
+    digest = extended(extended(digest, file.name(ObjectId{i})), file.encoded_mesh(ObjectId{i}));
+  return digest;
+}
+
+}  // namespace
+
+std::size_t add_groups(const std::filesystem::path& draft, const sqlite::Database& database,
+                       const GroupingProgress& progress) {
+  CityFile file(draft);
+  std::optional one_view = file.hold();
+  const std::vector<Object> objects = file.load_objects();
+  IdSet tiles;
+  for (std::uint32_t i = 0; i < objects.size(); ++i) {
+    if (objects[i].kind == ObjectKind::kGround && is_land_tile(objects[i], file.name(ObjectId{i})))
+      tiles.push_back(ObjectId{i});
+  }
+  std::vector<Group> groups;
+  std::vector<std::string> meshes;
+  build_groups({objects, groups, lowest_ground(objects, file.info()),
+                [&](ObjectId id, Level level) {
+                  return is_group(id) ? meshes[group_index(id)] : file.encoded_mesh(id, level);
+                },
+                [&](ObjectId, const GroupRecord& record) { meshes.push_back(record.encoded_mesh); },
+                [&](std::size_t done, std::size_t total) {
+                  if (progress) progress("merging distant levels", done, total);
+                }},
+               tiles);
+  const auto revision = static_cast<std::int64_t>(file.load_history().size() - 1);
+  one_view.reset();
+
+  sqlite::Transaction transaction(database);
+  for (std::size_t i = 0; i < groups.size(); ++i)
+    insert_group(database, group_id(i), {groups[i], std::move(meshes[i])});
+  sqlite::Statement(database, "INSERT INTO grouping VALUES (?)").with(revision).step();
+  transaction.commit();
+  return groups.size();
+}
+
+std::optional<std::size_t> upgrade_city(const std::filesystem::path& from,
+                                        const std::filesystem::path& to,
+                                        const GroupingProgress& progress) {
+  std::optional<EditLock> lock;
+  if (std::error_code absent; exists(to, absent) && !(to == from && CityFile(from).grouped_at()))
+    lock.emplace(to, "stop that, or write the new file elsewhere with -o");
+  CityFile old(from);
+  if (old.grouped_at()) return std::nullopt;
+  AtomicFile file(to);
+  if (progress) progress("checking", 0, 1);
+  check_file(old, [&](const std::string& fault, std::optional<ObjectId>) {
+    throw Error("{}: {}; mend what `sightline check` lists, and then upgrade it", from.string(),
+                fault);
+  });
+  sqlite::Statement(old.database(), "VACUUM INTO ?")
+      .with(absolute(file.draft_path()).string())
+      .step();
+
+  const sqlite::Database draft = open_draft(file, to);
+  if (old.is_of_version_1()) {
+    draft.execute(fmt::format("ALTER TABLE info ADD COLUMN digest INTEGER NOT NULL DEFAULT {}",
+                              static_cast<std::int64_t>(digest_of(old))));
+  }
+  draft.execute("CREATE INDEX IF NOT EXISTS names ON objects (name); COMMIT");
+  const std::size_t groups = add_groups(file.draft_path(), draft, progress);
+  if (to == from) permissions(file.draft_path(), status(from).permissions());
+  put_in_place(file, to);
+  return groups;
+}
+
+}  // namespace sightline

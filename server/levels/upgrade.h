@@ -1,0 +1,25 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+
+#include "server/scene/sqlite.h"
+
+namespace sightline {
+
+using GroupingProgress =
+    std::function<void(const char* stage, std::size_t done, std::size_t total)>;
+
+/// Makes the groups of the city at `draft`, and writes them to `database`, which is open on it.
+/// Returns how many there are.
+std::size_t add_groups(const std::filesystem::path& draft, const sqlite::Database& database,
+                       const GroupingProgress& progress = {});
+
+/// Writes the city at `from` to `to`, which may be the same, in today's format. Its objects, their
+/// ids and its edits stay as they are. Returns how many groups it has gained; nothing, and does
+/// nothing, if it has groups already. Throws Error, and changes nothing, if it is damaged.
+std::optional<std::size_t> upgrade_city(const std::filesystem::path& from,
+                                        const std::filesystem::path& to,
+                                        const GroupingProgress& progress = {});
+
+}  // namespace sightline

@@ -1,0 +1,123 @@
+#include "server/levels/vertex_clustering.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace sightline {
+namespace {
+
+std::int64_t floor_to(std::int64_t value, std::int64_t step) {
+  return value - (value % step + step) % step;
+}
+
+/// Halfway between the paint at its top and at its foot, so both halves of a wall get the same; and
+/// rounded, so that there are few.
+Paint paint_of(const Mesh& mesh, std::size_t t) {
+  const auto [low, high] =
+      std::ranges::minmax({mesh.corner(t, 0), mesh.corner(t, 1), mesh.corner(t, 2)}, {},
+                          [](const Vertex& v) { return v.position.z; });
+  const auto mix = [&](std::uint8_t Paint::*channel) {
+    return static_cast<std::uint8_t>((low.paint.*channel + high.paint.*channel) / 2 / 8 * 8 + 4);
+  };
+  return {mix(&Paint::red), mix(&Paint::green), mix(&Paint::blue), high.paint.material};
+}
+
+/// A triangle that has become a line.
+struct Stick {
+  GridPoint from;
+  GridPoint to;
+  Paint paint;
+};
+
+/// For each stick that reaches a place where no triangle is left. The fins are back to back, and
+/// narrow to a point at the free end.
+void add_fins(Mesh& soup, const std::vector<Stick>& sticks, std::int64_t step) {
+  Mesh ends = soup;
+  for (const Stick& stick : sticks) ends.vertices.push_back({stick.to});
+  const std::vector<std::uint32_t> places = ends.places();
+  const std::size_t first = soup.vertices.size();
+  for (std::size_t i = 0; i < sticks.size(); ++i) {
+    if (places[first + i] != first + i) continue;
+    const auto& [from, to, paint] = sticks[i];
+    const GridPoint size = glm::abs(to - from);
+    const int longest = size.z >= std::max(size.x, size.y) ? 2 : size.x >= size.y ? 0 : 1;
+    for (const int axis : {(longest + 1) % 3, (longest + 2) % 3}) {
+      GridPoint aside = from;
+      aside[axis] -= step;
+      for (const GridPoint& p : {from, aside, to, aside, from, to})
+        soup.vertices.push_back({p, paint});
+    }
+  }
+}
+
+}  // namespace
+
+Mesh welded(const Mesh& soup) {
+  const std::vector<std::uint32_t> places = soup.places();
+  std::vector<std::array<std::uint32_t, 4>> keys;
+  for (std::uint32_t i = 0; i < places.size(); i += 3) {
+    std::array key{places[i], places[i + 1], places[i + 2], i};
+    std::rotate(key.begin(), std::min_element(key.begin(), key.end() - 1), key.end() - 1);
+    keys.push_back(key);
+  }
+  std::ranges::sort(keys);
+  std::vector<bool> is_kept(places.size());
+  for (std::size_t i = 0; i < keys.size(); ++i)
+    is_kept[keys[i][3]] =
+        i == 0 || !std::equal(keys[i].begin(), keys[i].end() - 1, keys[i - 1].begin());
+
+  constexpr std::uint32_t kNone = ~0U;
+  Mesh mesh;
+  std::vector<std::uint32_t> newest(places.size(), kNone);  // Lists of the vertices at each place.
+  std::vector<std::uint32_t> older;
+  for (std::uint32_t i = 0; i < places.size(); ++i) {
+    if (!is_kept[i - i % 3]) continue;
+    std::uint32_t vertex = newest[places[i]];
+    while (vertex != kNone && mesh.vertices[vertex] != soup.vertices[i]) vertex = older[vertex];
+    if (vertex == kNone) {
+      vertex = static_cast<std::uint32_t>(mesh.vertices.size());
+      older.push_back(std::exchange(newest[places[i]], vertex));
+      mesh.vertices.push_back(soup.vertices[i]);
+    }
+    mesh.indices.push_back(vertex);
+  }
+  return mesh;
+}
+
+Mesh clustered(std::span<const Mesh> meshes, std::int64_t step_mm, const Ground& ground) {
+  const auto is_underfoot = [&](const GridPoint& p) {
+    constexpr std::int64_t kFootMm = 20;
+    return p.z <= to_grid(ground.height_at(to_metres(p))) + kFootMm;
+  };
+  Mesh soup;
+  std::vector<Stick> sticks;
+  std::vector<GridPoint> moved;
+  for (const Mesh& mesh : meshes) {
+    moved.clear();
+    for (const auto& [p, paint] : mesh.vertices) {
+      GridPoint& to = moved.emplace_back(
+          GridPoint{floor_to(p.x, step_mm), floor_to(p.y, step_mm), floor_to(p.z, step_mm)} +
+          step_mm / 2);
+      if (is_underfoot(p) && !is_underfoot(to)) to.z -= step_mm;
+    }
+    for (std::size_t t = 0; t < mesh.triangle_count(); ++t) {
+      std::array corners{moved[mesh.indices[3 * t]], moved[mesh.indices[3 * t + 1]],
+                         moved[mesh.indices[3 * t + 2]]};
+      if (std::ranges::all_of(corners, is_underfoot)) continue;
+      if (corners[0] != corners[1] && corners[1] != corners[2] && corners[2] != corners[0]) {
+        const Paint paint = paint_of(mesh, t);
+        for (const GridPoint& p : corners) soup.vertices.push_back({p, paint});
+        continue;
+      }
+      GridPoint from = corners[0];
+      GridPoint to = corners[corners[0] == corners[1] ? 2 : 1];
+      if (from.z > to.z) std::swap(from, to);
+      if (glm::length(Vec3(to - from)) >= 4 * static_cast<double>(step_mm))
+        sticks.push_back({from, to, paint_of(mesh, t)});
+    }
+  }
+  if (!sticks.empty()) add_fins(soup, sticks, step_mm);
+  return welded(soup);
+}
+
+}  // namespace sightline

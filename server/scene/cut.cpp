@@ -1,0 +1,29 @@
+#include "server/scene/cut.h"
+
+namespace sightline {
+
+Cut Cut::for_cell(const Box& cell, double tolerance_radians) {
+  constexpr double kGridM = 50;
+  if (tolerance_radians <= 0) return {};
+  return {tolerance_radians,
+          {glm::floor(cell.min / kGridM) * kGridM, glm::ceil(cell.max / kGridM) * kGridM}};
+}
+
+bool Cut::stops_at(const Group& group) const {
+  // At any tolerance, what a walker can soon touch is drawn as it is.
+  constexpr double kMarginM = 32;
+  const Box& bounds = group.node.bounds;
+  const double distance = bounds.distance_to(anchor) - kMarginM;
+  if (tolerance_radians <= 0 || distance <= 0) return false;
+  // As Gain::radians_from(), for ground that is seen at a slant.
+  const double cosine = group.steepness + std::max(anchor.max.z - bounds.min.z, 0.0) / distance;
+  const double paint = group.deviation.paint_m * std::sqrt(std::min(cosine, 1.0));
+  return std::max(group.deviation.shape_m, paint) <= tolerance_radians * distance;
+}
+
+bool Cut::leaves_alone(const Box& bounds, double error_m) const {
+  const Vec3 beyond = glm::max(glm::max(anchor.min - bounds.min, bounds.max - anchor.max), 0.0);
+  return tolerance_radians * glm::length(beyond) < error_m;
+}
+
+}  // namespace sightline

@@ -1,0 +1,27 @@
+#pragma once
+
+#include "server/scene/group.h"
+
+namespace sightline {
+
+/// Where a query stops on its way down the tree of groups: at the first whose error is within the
+/// tolerance from anywhere near `anchor`. It does not depend on what is hidden, so it defines the
+/// whole city at the same levels.
+struct Cut {
+  /// Zero for the objects themselves.
+  double tolerance_radians = 0;
+  Box anchor;
+
+  /// Nearby cells share one anchor, so that their sets differ little and can be compared.
+  static Cut for_cell(const Box& cell, double tolerance_radians);
+
+  bool stops_at(const Group& group) const;
+
+  /// Whether nothing between an eye and `bounds`, or touching it, is replaced by a group whose
+  /// shape is off by `error_m` or more.
+  bool leaves_alone(const Box& bounds, double error_m) const;
+
+  bool operator==(const Cut&) const = default;
+};
+
+}  // namespace sightline

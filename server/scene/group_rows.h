@@ -1,0 +1,38 @@
+// The groups of a .city file, which has had them since version 4.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "server/scene/group.h"
+#include "server/scene/sqlite.h"
+
+namespace sightline {
+
+/// A group with all that a file holds about it.
+struct GroupRecord {
+  Group group;
+  /// Empty if it has no triangles.
+  std::string encoded_mesh;
+};
+
+void insert_group(const sqlite::Database& database, ObjectId id, const GroupRecord& record);
+
+/// Its mesh stays for a few more edits, as a slow client may still be owed it.
+void remove_group(const sqlite::Database& database, ObjectId id, std::uint64_t edit);
+
+/// As CityFile::grouped_at(), for a file of any version.
+std::optional<std::uint64_t> grouped_at_in(const sqlite::Database& database);
+
+/// It does not name the file.
+class GroupFault : public Error {
+ public:
+  using Error::Error;
+};
+
+/// Throws GroupFault unless they make a tree over the `objects`.
+std::vector<Group> read_groups(const sqlite::Database& database, std::span<const Object> objects);
+
+std::optional<std::string> find_group_mesh(const sqlite::Database& database, ObjectId id);
+
+}  // namespace sightline

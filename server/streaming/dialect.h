@@ -1,0 +1,79 @@
+// The three ways in which clients take a node. Only this module tells them apart: to the rest, each
+// is a ladder of pieces.
+#pragma once
+
+#include <span>
+
+#include "common/codec/dictionary.h"
+#include "common/geometry/detail.h"
+#include "proto/wire.h"
+#include "server/streaming/outgoing.h"
+#include "server/streaming/snapshot.h"
+
+namespace sightline {
+
+enum class Dialect : std::uint8_t {
+  /// One rung: the full mesh, as a wire::Object.
+  kWhole,
+  /// Two: the coarse mesh and the full one, likewise.
+  kTwoLevels,
+  /// Those of server/levels/ladder.h, and groups.
+  kPieces,
+};
+
+Dialect dialect_of(const wire::Hello& hello);
+
+/// A piece as it goes on the wire, with what is needed to choose it.
+struct ReadyPiece {
+  ObjectId node{};
+  Rung rung = 0;
+  Rung parent = 0;
+  /// Against the client's memory budget.
+  std::uint32_t cost = 0;
+  Gain gain;
+  std::string bytes;
+};
+
+/// Most nodes never need more than their base, so the rest of a ladder is made apart, in one go.
+struct LadderPart {
+  ObjectId node{};
+  Dialect dialect{};
+  bool is_base = true;
+
+  std::uint64_t key() const {
+    return (std::uint64_t{index_of(node)} << 2 | static_cast<std::uint64_t>(dialect)) << 1 |
+           (is_base ? 1 : 0);
+  }
+};
+
+/// One of the meshes in a .city file.
+struct MeshKey {
+  ObjectId node{};
+  Level level{};
+};
+
+/// That mesh both ways, or one that stands in for it.
+struct StoredMesh {
+  std::string encoded;
+  Mesh mesh;
+};
+
+// These two are known without reading anything.
+
+/// At least the cost of the base, unless that is a stand-in.
+std::uint64_t base_cost(const Object& node, Dialect dialect);
+/// No other piece removes a larger error. Zero if there are none.
+double base_error_m(const Object& node, Dialect dialect);
+
+std::vector<MeshKey> meshes_for(const LadderPart& part, const Object& node);
+
+/// From the meshes_for() it, in order of rung.
+std::vector<ReadyPiece> make_pieces(const LadderPart& part, std::span<StoredMesh> meshes,
+                                    const Snapshot& city, const Dictionary& dictionary);
+
+/// Nothing if there are no pieces. Each one's parent has been sent, or is among them.
+Outgoing pieces_message(std::span<const ReadyPiece* const> pieces, Dialect dialect);
+
+void add_solids(const Object& object, wire::Object& message);
+
+}  // namespace sightline

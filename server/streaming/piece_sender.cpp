@@ -1,0 +1,256 @@
+#include "server/streaming/piece_sender.h"
+
+#include <numeric>
+
+#include "common/codec/id_set_codec.h"
+#include "common/error.h"
+#include "common/statistics.h"
+
+namespace sightline {
+namespace {
+
+/// The pieces of one message.
+class Batch {
+ public:
+  explicit Batch(std::size_t most_bytes) : most_bytes_(most_bytes) {}
+
+  /// A few bytes can unpack to a great many, and a client limits that too.
+  bool has_room() const { return bytes_ < most_bytes_ && cost_ < 16'000'000; }
+
+  void add(const ReadyPiece& piece, ReadyPieces owner) {
+    bytes_ += piece.bytes.size() + 2;
+    cost_ += piece.cost;
+    pieces_.push_back(&piece);
+    owners_.push_back(std::move(owner));
+  }
+
+  Outgoing message(Dialect dialect) const { return pieces_message(pieces_, dialect); }
+
+ private:
+  std::size_t most_bytes_;
+  std::size_t bytes_ = 0;
+  std::uint64_t cost_ = 0;
+  std::vector<const ReadyPiece*> pieces_;
+  std::vector<ReadyPieces> owners_;
+};
+
+std::vector<Refinements::Entry> refinements_in(const wire::Resume& report, const IdSet& refined,
+                                               const Scene& scene, Dialect dialect) {
+  const bool is_listed = dialect == Dialect::kPieces;
+  if (is_listed && (std::cmp_not_equal(report.detail_rungs_size(), refined.size()) ||
+                    std::cmp_not_equal(report.detail_bytes_size(), refined.size())))
+    throw Error("Resume does not give the rungs and the bytes of each of its details");
+  std::vector<Refinements::Entry> entries;
+  for (int i = 0; i < std::ssize(refined); ++i) {
+    const auto whole = static_cast<std::uint32_t>(base_cost(scene[refined[i]], Dialect::kWhole));
+    constexpr std::uint32_t kMostBytes = 1 << 30;
+    entries.push_back({refined[i], is_listed ? std::min(report.detail_bytes(i), kMostBytes) : whole,
+                       is_listed ? report.detail_rungs(i) : bit_of(1)});
+  }
+  return entries;
+}
+
+}  // namespace
+
+PieceSender::PieceSender(const World& world, const wire::Hello& hello, Scheduler::Task wake)
+    : world_(world),
+      dialect_(dialect_of(hello)),
+      reader_(world.pieces, std::move(wake)),
+      memory_(world.scene(), hello.memory_budget_bytes(), dialect_),
+      refiner_(world, memory_, reader_, dialect_, hello.detail_tolerance_radians()) {}
+
+bool PieceSender::resume(const wire::Resume& report) {
+  const Snapshot& city = *world_.snapshot;
+  const bool takes_pieces = dialect_ == Dialect::kPieces;
+  const std::uint64_t number = report.revision().number();
+  if (number >= city.history().size() ||
+      city.history()[number] != Digest{report.revision().digest()} ||
+      report.ladder() != (takes_pieces ? city.ladder() : 0))
+    return false;
+
+  const NodeCounts counts{city.node_counts().objects, takes_pieces ? city.node_counts().groups : 0};
+  const IdSet nodes = decode_node_set(report.objects(), counts);
+  const auto refinements =
+      refinements_in(report, decode_node_set(report.details(), counts), city.scene(), dialect_);
+  std::uint64_t cost = memory_.cost_of(nodes);
+  for (const Refinements::Entry& entry : refinements) {
+    if (!std::ranges::binary_search(nodes, entry.node) ||
+        base_error_m(city.scene()[entry.node], dialect_) == 0)
+      throw Error("Resume has the detail of object {}, but no coarse form", index_of(entry.node));
+    cost += entry.cost;
+  }
+  if (cost > memory_.free_bytes()) return false;
+  for (const ObjectId id : nodes) hold(id);
+  for (const Refinements::Entry& entry : refinements) memory_.add(entry);
+  return true;
+}
+
+void PieceSender::hold(ObjectId id) {
+  memory_.add(id);
+  refiner_.watch(id);
+  if (world_.scene()[id].is_removed) removed_.push_back(id);
+}
+
+void PieceSender::follow_edit(const IdSet& removed) {
+  memory_.follow(world_.scene());
+  std::ranges::copy_if(removed, std::back_inserter(removed_),
+                       [&](ObjectId id) { return memory_.holds(id); });
+}
+
+Outgoing PieceSender::release(const IdSet& nodes, const IdSet& refined) {
+  if (nodes.empty() && refined.empty()) return std::nullopt;
+  for (const ObjectId id : nodes) has_solids_.erase(id);
+  for (const ObjectId id : refined) refiner_.watch(id);
+  refiner_.reconsider();
+  wire::ServerMessage message;
+  message.mutable_release()->set_objects(encode_id_set(nodes));
+  message.mutable_release()->set_details(encode_id_set(refined));
+  return message.SerializeAsString();
+}
+
+Outgoing PieceSender::release_removed(Sets kept) {
+  IdBitmap dropped;
+  std::erase_if(removed_, [&](ObjectId id) {
+    if (is_in_any(kept, id)) return false;
+    if (memory_.holds(id)) dropped.insert(id);
+    return true;
+  });
+  const IdSet ids = dropped.sorted();
+  memory_.drop(ids);
+  return release(ids, {});
+}
+
+/// From the end of `queue`: a few milliseconds of work.
+void PieceSender::fetch_bases(std::span<const ObjectId> queue, Urgency urgency) {
+  constexpr std::uint64_t kCostEachRead = 1'000'000;
+  std::vector<LadderPart> parts;
+  std::uint64_t cost = 0;
+  for (auto id = queue.rbegin(); id != queue.rend() && cost < kCostEachRead; ++id) {
+    if (memory_.holds(*id)) continue;
+    parts.push_back({*id, dialect_});
+    cost += 1000 + memory_.cost_of(*id);
+  }
+  reader_.fetch(std::move(parts), world_.snapshot, urgency);
+  awaits_disk_ = true;
+}
+
+Outgoing PieceSender::send(Transfer& transfer, const Vec3& eye, std::size_t batch_bytes,
+                           Urgency urgency) {
+  awaits_disk_ = false;
+  if (!transfer.ids || transfer.is_done()) return std::nullopt;
+  if (!transfer.unsent) {
+    std::vector<std::pair<double, ObjectId>> lacking;
+    for (const ObjectId id : *transfer.ids) {
+      if (!memory_.holds(id)) lacking.emplace_back(-world_.scene()[id].bounds.distance_to(eye), id);
+    }
+    std::ranges::sort(lacking);
+    transfer.unsent.emplace().reserve(lacking.size());
+    for (const auto& [nearness, id] : lacking) transfer.unsent->push_back(id);
+  }
+
+  Batch batch(batch_bytes);
+  std::vector<ObjectId>& unsent = *transfer.unsent;
+  for (; batch.has_room() && !unsent.empty(); unsent.pop_back()) {
+    const ObjectId id = unsent.back();
+    if (memory_.holds(id)) continue;
+    const ReadyPieces base = reader_.find({id, dialect_});
+    base ? memory_.take_note_of(base->front()) : fetch_bases(unsent, urgency);
+    if (!base || memory_.cost_of(id) > memory_.free_bytes()) break;
+    batch.add(base->front(), base);
+    hold(id);
+    reconsider();
+    expects_more_ = expects_more_ || dialect_ == Dialect::kPieces ||
+                    base_error_m(world_.scene()[id], dialect_) > 0;
+  }
+  if (unsent.empty()) unsent.shrink_to_fit();
+  return batch.message(dialect_);
+}
+
+Outgoing PieceSender::make_room(Transfer& transfer, const Vec3& eye, Sets kept) {
+  std::erase_if(*transfer.unsent, [&](ObjectId id) { return memory_.holds(id); });
+  const std::uint64_t wanted = memory_.cost_of(*transfer.unsent);
+  const IdSet nodes = memory_.drop_nodes(wanted, eye, kept);
+  return release(nodes, memory_.drop_refinements(wanted, eye, kInfinity));
+}
+
+double PieceSender::share_of_budget(const IdSet& ids) const {
+  return ratio(memory_.cost_of(ids), memory_.budget_bytes());
+}
+
+void PieceSender::require_fit(const IdSet& ids) const {
+  if (const std::uint64_t cost = memory_.cost_of(ids); cost > memory_.budget_bytes()) {
+    throw Error(
+        "the view from here needs {:.1f} MB{} and the memory budget is {:.1f} MB; raise --cache-mb "
+        "or lower --cell-size",
+        static_cast<double>(cost) / 1e6,
+        dialect_ != Dialect::kWhole ? " even at its coarsest," : "",
+        static_cast<double>(memory_.budget_bytes()) / 1e6);
+  }
+}
+
+std::uint64_t PieceSender::cost_lacking(const IdSet& ids) const {
+  return std::transform_reduce(
+      ids.begin(), ids.end(), std::uint64_t{0}, std::plus{},
+      [&](ObjectId id) { return memory_.holds(id) ? 0 : memory_.cost_of(id); });
+}
+
+Outgoing PieceSender::send_solids(const Vec3& eye, double reach_m, std::size_t batch_bytes) {
+  if (!std::exchange(may_owe_solids_, false)) return std::nullopt;
+  wire::ServerMessage message;
+  std::size_t bytes = 0;
+  for (const ObjectId id : world_.scene().near({eye, eye}, reach_m)) {
+    const Object& object = world_.scene()[id];
+    if (object.occluders.empty() || object.kind == ObjectKind::kGround || !memory_.holds(id))
+      continue;
+    may_owe_solids_ = bytes >= batch_bytes;
+    if (may_owe_solids_) break;
+    if (!has_solids_.insert(id)) continue;
+    wire::Object& entry = *message.mutable_solids()->add_objects();
+    entry.set_id(index_of(id));
+    add_solids(object, entry);
+    bytes += entry.ByteSizeLong();
+  }
+  return bytes > 0 ? Outgoing(message.SerializeAsString()) : std::nullopt;
+}
+
+Outgoing PieceSender::report_pending(std::uint32_t settled_position) {
+  const std::size_t count = refiner_.pending();
+  const bool has_settled = count == 0 && settled_position != 0 &&
+                           std::exchange(settled_position_, settled_position) != settled_position;
+  if (std::exchange(expects_more_, count > 0) == (count > 0) && !has_settled) return std::nullopt;
+  wire::ServerMessage message;
+  message.mutable_detail_status()->set_pending(static_cast<std::uint32_t>(count));
+  if (has_settled) message.mutable_detail_status()->set_settled_position(settled_position);
+  return message.SerializeAsString();
+}
+
+Outgoing PieceSender::make_room_for(const ReadyPiece& piece, const Vec3& eye, Sets wanted) {
+  // Only for a clear gain, or two nodes would take each other's place in turn.
+  const Object& node = world_.scene()[piece.node];
+  const double limit = angular_error(base_error_m(node, dialect_), node.bounds, eye) / 1.5;
+  const std::uint64_t room = piece.cost + memory_.budget_bytes() / 32;
+  if (Outgoing message = release(memory_.drop_nodes(room, eye, wanted), {})) return message;
+  return release({}, memory_.drop_refinements(
+                         room, eye, std::min(limit, piece.gain.radians_from({eye, eye}) / 1.5)));
+}
+
+Outgoing PieceSender::refine(const Box& eyes, Sets wanted, std::size_t batch_bytes,
+                             std::uint32_t settled_position) {
+  const ReadyPiece* piece = refiner_.best(eyes, wanted);
+  if (piece != nullptr && piece->cost > memory_.free_bytes()) {
+    if (Outgoing message = make_room_for(*piece, eyes.centre(), wanted)) return message;
+    refiner_.give_up();
+    piece = nullptr;
+  }
+  if (Outgoing status = report_pending(settled_position)) return status;
+
+  Batch batch(batch_bytes);
+  for (; piece != nullptr && batch.has_room() && piece->cost <= memory_.free_bytes();
+       piece = refiner_.best(eyes, wanted)) {
+    batch.add(*piece, refiner_.pop());
+    memory_.add({piece->node, piece->cost, bit_of(piece->rung)});
+  }
+  return batch.message(dialect_);
+}
+
+}  // namespace sightline

@@ -1,0 +1,81 @@
+#pragma once
+
+#include "server/streaming/refiner.h"
+#include "server/streaming/transfer.h"
+
+namespace sightline {
+
+/// Gets pieces to one client: none twice, and never more than its budget.
+class PieceSender {
+ public:
+  /// `wake` is called when what it waited for has been read.
+  PieceSender(const World& world, const wire::Hello& hello, Scheduler::Task wake);
+
+  Dialect dialect() const { return dialect_; }
+
+  /// Takes over what a client kept from an earlier connection. False, with nothing changed, if that
+  /// was of another city or cannot fit. Throws Error if the report is impossible.
+  bool resume(const wire::Resume& report);
+
+  /// The world has a new snapshot.
+  void follow_edit(const IdSet& removed);
+
+  /// Releases what edits have removed, apart from what is in the `kept` sets.
+  Outgoing release_removed(Sets kept);
+
+  /// The next bases of `transfer`, nearest to `eye` first. Nothing when they have all gone, or when
+  /// the next does not fit or is being read.
+  Outgoing send(Transfer& transfer, const Vec3& eye, std::size_t batch_bytes, Urgency urgency);
+
+  /// Whether the last send() stopped at a node that is being read.
+  bool awaits_disk() const { return awaits_disk_; }
+
+  /// To make room for the rest of `transfer`, releases nodes that are in none of the `kept` sets
+  /// or, failing that, refinements. Nothing if there are none.
+  Outgoing make_room(Transfer& transfer, const Vec3& eye, Sets kept);
+
+  /// The share of the budget that the bases of `ids` take. The second throws Error, for the user,
+  /// if that is over 1.
+  double share_of_budget(const IdSet& ids) const;
+  void require_fit(const IdSet& ids) const;
+
+  /// The memory cost of those of them that the client lacks.
+  std::uint64_t cost_lacking(const IdSet& ids) const;
+
+  /// Those of held objects within `reach_m` of `eye` in plan, unless they came with the object.
+  Outgoing send_solids(const Vec3& eye, double reach_m, std::size_t batch_bytes);
+
+  /// The next step in refining the nodes of `wanted`, at the cost of less needed pieces if the
+  /// budget is full. When nothing is left, it tells the client of any new `settled_position`.
+  Outgoing refine(const Box& eyes, Sets wanted, std::size_t batch_bytes,
+                  std::uint32_t settled_position);
+
+  /// The eye has moved, or the sets have changed.
+  void reconsider() {
+    refiner_.reconsider();
+    may_owe_solids_ = dialect_ == Dialect::kPieces;
+  }
+
+ private:
+  void hold(ObjectId id);
+  void fetch_bases(std::span<const ObjectId> queue, Urgency urgency);
+  Outgoing release(const IdSet& nodes, const IdSet& refined);
+  Outgoing make_room_for(const ReadyPiece& piece, const Vec3& eye, Sets wanted);
+  Outgoing report_pending(std::uint32_t settled_position);
+
+  const World& world_;
+  Dialect dialect_;
+  PieceStore::Reader reader_;
+  bool awaits_disk_ = false;
+  ClientMemory memory_;
+  Refiner refiner_;
+  /// By edits, and still with the client.
+  std::vector<ObjectId> removed_;
+  IdBitmap has_solids_;
+  bool may_owe_solids_ = false;
+  /// Whether the client believes that refinements are on their way.
+  bool expects_more_ = false;
+  std::uint32_t settled_position_ = 0;
+};
+
+}  // namespace sightline

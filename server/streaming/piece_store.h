@@ -1,0 +1,69 @@
+#pragma once
+
+#include <unordered_map>
+
+#include "server/streaming/scene_dictionary.h"
+#include "server/streaming/scheduler.h"
+
+namespace sightline {
+
+/// The pieces of a LadderPart, in order of rung.
+using ReadyPieces = std::shared_ptr<const std::vector<ReadyPiece>>;
+
+/// Pieces as they go on the wire. They come from a bounded cache that all clients share, or are
+/// read and made by a Scheduler's worker. The store belongs to that scheduler's home thread, which
+/// so never waits for the disk.
+class PieceStore {
+ public:
+  /// `read_meshes` is called here, for the dictionary, and then on a worker. What it throws there
+  /// ends the client's connection.
+  PieceStore(const Snapshot& city, ReadMeshes read_meshes, Scheduler& readers,
+             std::size_t cache_bytes);
+
+  /// For Welcome.
+  const std::string& encoded_dictionary() const { return encoded_dictionary_; }
+  std::uint64_t dictionary_digest() const { return static_cast<std::uint64_t>(dictionary_digest_); }
+
+  /// One client's way in. It keeps what was last read for that client, so that nothing depends on
+  /// the cache having room.
+  class Reader {
+   public:
+    /// `wake` is called when a read is done.
+    Reader(PieceStore& store, Scheduler::Task wake) : store_(store), wake_(std::move(wake)) {}
+
+    /// Null unless it is at hand. Throws if a read has failed.
+    ReadyPieces find(const LadderPart& wanted);
+
+    /// Begins to read the first of `wanted`, and those of the rest that are not at hand either. If
+    /// the first is being read already, it only hurries that.
+    void fetch(std::vector<LadderPart> wanted, std::shared_ptr<const Snapshot> snapshot,
+               Urgency urgency);
+
+    /// The client needs nothing more for now.
+    void let_go() { std::unordered_map<std::uint64_t, ReadyPieces>().swap(last_read_); }
+
+   private:
+    void take_in();
+
+    PieceStore& store_;
+    Scheduler::Task wake_;
+    Account account_;
+    CacheUse cache_use_ = CacheUse::kRegular;
+    std::vector<LadderPart> asked_;
+    std::optional<Errand<std::vector<ReadyPieces>>> reading_;
+    std::unordered_map<std::uint64_t, ReadyPieces> last_read_;
+  };
+
+ private:
+  std::vector<ReadyPieces> read(const Snapshot& city, std::span<const LadderPart> parts,
+                                const Checkpoint& checkpoint) const;
+
+  ReadMeshes read_meshes_;
+  Dictionary dictionary_;
+  std::string encoded_dictionary_ = dictionary_.encode();
+  Digest dictionary_digest_ = extended(Digest::kOfNothing, encoded_dictionary_);
+  Scheduler& readers_;
+  LruCache<std::uint64_t, ReadyPieces> cache_;
+};
+
+}  // namespace sightline

@@ -1,0 +1,47 @@
+#include "server/streaming/scene_dictionary.h"
+
+#include "common/codec/training.h"
+#include "common/random.h"
+#include "server/levels/ladder.h"
+
+namespace sightline {
+namespace {
+
+/// Up to `count` of the `ids`, with no more than `triangles` in all.
+IdSet sample_of(const Scene& scene, IdSet ids, std::size_t count, std::size_t triangles) {
+  Random random(1);
+  IdSet sample;
+  const std::size_t most_each = triangles / 8;
+  for (std::size_t i = 0; i < std::min(count, ids.size()); ++i) {
+    std::swap(ids[i], ids[i + random.below(ids.size() - i)]);
+    const std::size_t size = scene[ids[i]].triangles;
+    if (size == 0 || size > std::min(most_each, triangles) || scene[ids[i]].is_removed) continue;
+    triangles -= size;
+    sample.push_back(ids[i]);
+  }
+  return sample;
+}
+
+}  // namespace
+
+Dictionary dictionary_for(const Snapshot& city, const ReadMeshes& read_meshes) {
+  const Scene& scene = city.scene();
+  IdSet groups;
+  for (std::size_t i = 0; i < scene.groups().size(); ++i) groups.push_back(group_id(i));
+  IdSet ids = sample_of(scene, scene.all_ids(), 400, 250'000);
+  for (const ObjectId id : sample_of(scene, std::move(groups), 60, 50'000)) ids.push_back(id);
+
+  std::vector<MeshPiece> samples;
+  for (const ObjectId id : ids) {
+    const Object& node = scene[id];
+    std::vector<StoredMesh> meshes =
+        read_meshes(city, meshes_for({id, Dialect::kPieces, !node.coarse}, node), {});
+    samples.push_back(base_piece(scene, id, meshes[0].mesh, city.lowest_ground()));
+    if (node.coarse)
+      std::ranges::move(refinements_of(node, meshes[0].mesh, meshes[1].mesh),
+                        std::back_inserter(samples));
+  }
+  return train_dictionary(samples, {plan(scene.bounds()).centre(), city.lowest_ground().level});
+}
+
+}  // namespace sightline

@@ -1,0 +1,188 @@
+// The guarantee with groups, judged by rays at the meshes alone.
+#include "common/codec/mesh_codec.h"
+#include "server/import/generate/hills.h"
+#include "server/visibility/engine.h"
+#include "tests/support/expect.h"
+#include "tests/support/grouped_town.h"
+
+namespace sightline {
+namespace {
+
+struct City {
+  explicit City(CityPlan from) : plan(std::move(from)) {}
+
+  Mesh mesh(ObjectId id) const { return decode_mesh(groups.encoded_mesh(id, Level::kCoarse)); }
+  /// Its hits are places in `ids`.
+  RayCaster rays_at(const IdSet& ids) const {
+    return {ids.size(), [&](ObjectId i) { return mesh(ids[index_of(i)]); }};
+  }
+
+  CityPlan plan;
+  Town town{plan, Detail::kFacades};
+  GroupedTown groups{town, plan.info};
+  Scene scene = groups.scene();
+};
+
+CityPlan hilly(const std::string& preset, double area_km2) {
+  CityPlan plan = small_city(preset, area_km2);
+  put_on_hills(plan, 120, 5);
+  return plan;
+}
+
+Vec3 point_in(const Box& box, Random& random) {
+  return box.min + box.size() * Vec3{random.unit(), random.unit(), random.unit()};
+}
+
+/// Aims at every node of the cut from all over the region. Returns how many groups were seen.
+std::size_t expect_nothing_missed(const City& city, const Box& region, const IdSet& cut,
+                                  const RayCaster& rays, const IdSet& set, Random& random) {
+  std::set<ObjectId> groups;
+  for (int e = 0; e < 6; ++e) {
+    const Vec3 eye = point_in(region, random);
+    if (eye.z < city.plan.info.ground().height_at(eye) + 0.1 || rays.is_indoors(eye)) continue;
+    for (std::uint32_t i = 0; i < cut.size(); ++i) {
+      if (std::ranges::binary_search(set, cut[i]) && !is_group(cut[i])) continue;
+      for (int r = 0; r < (is_group(cut[i]) ? 40 : 4); ++r) {
+        const Vec3 way = rays.point_on(ObjectId{i}, random) - eye;
+        auto hit = rays.first_hit(eye, way);
+        if (hit && !std::ranges::binary_search(set, cut[index_of(*hit)]))
+          hit = rays.confirmed_first_hit(eye, way);
+        if (!hit) continue;
+        const ObjectId seen = cut[index_of(*hit)];
+        if (is_group(seen)) groups.insert(seen);
+        if (std::ranges::binary_search(set, seen)) continue;
+        ADD_FAILURE() << "node " << index_of(seen) << " is seen from " << eye.x << " " << eye.y
+                      << " " << eye.z;
+        return groups.size();
+      }
+    }
+  }
+  return groups.size();
+}
+
+TEST(Groups, ASetAtACutOmitsNothingThatRaysSeeAtThoseLevels) {
+  Random random(11);
+  std::vector<CityPlan> plans{small_city("old-town", 1), hilly("suburb", 1), awkward_plan(random)};
+  for (const CityPlan& plan : plans) {
+    const City city(plan);
+    const Visibility visibility(city.scene);
+    const Visibility koltun(city.scene, {Engine::kKoltun});
+    std::size_t groups_seen = 0;
+    std::size_t groups_hidden = 0;
+    for (int i = 0; i < 14; ++i) {
+      Vec3 eye = point_in(city.scene.bounds(), random);
+      eye.z =
+          plan.info.ground().height_at(eye) + (i % 3 == 0 ? random.between(10, 90) : kEyeHeightM);
+      const Viewcell cell = ViewcellGrid(i % 2 == 0 ? 10 : 25, plan.info.ground()).cell_at(eye);
+      const Cut cut = Cut::for_cell(cell, random.between(4, 40) * kPixelRadians);
+      const IdSet nodes = city.scene.nodes_of(cut);
+      const RayCaster rays = city.rays_at(nodes);
+      const IdSet set = (i % 7 == 1 ? koltun : visibility).pvs(cell, {}, cut);
+      ASSERT_TRUE(std::ranges::includes(nodes, set));
+      groups_seen += expect_nothing_missed(city, cell, nodes, rays, set, random);
+      groups_hidden +=
+          std::ranges::count_if(nodes, is_group) - std::ranges::count_if(set, is_group);
+
+      const Box near = Box{eye, eye}.grown(1);
+      expect_nothing_missed(
+          city, near, nodes, rays,
+          visibility.epsilon_pvs(Neighbourhood::around(near), Time::max(), {}, cut), random);
+    }
+    EXPECT_GT(groups_seen, 10);
+    EXPECT_GT(groups_hidden, 0);
+  }
+}
+
+TEST(Groups, ACutHasEachObjectOnceAndIsWithinItsTolerance) {
+  const City city(hilly("old-town", 0.5));
+  const Viewcell cell{{0, 0, 150}, {50, 50, 200}};
+  for (const double pixels : {1, 8, 64}) {
+    const Cut cut = Cut::for_cell(cell, pixels * kPixelRadians);
+    IdSet objects;
+    for (IdSet pending = city.scene.roots(); !pending.empty();) {
+      const ObjectId id = pending.back();
+      pending.pop_back();
+      if (!is_group(id)) objects.push_back(id);
+      if (is_group(id))
+        std::ranges::copy(city.scene.group(id).members, std::back_inserter(pending));
+    }
+    std::ranges::sort(objects);
+    ASSERT_EQ(objects, city.scene.all_ids());
+    for (const ObjectId id : city.scene.nodes_of(cut)) {
+      if (!is_group(id)) continue;
+      ASSERT_LE(city.scene.group(id).deviation.shape_m,
+                cut.tolerance_radians * city.scene[id].bounds.distance_to(cell));
+    }
+  }
+  EXPECT_LT(4 * city.scene.nodes_of(Cut::for_cell(cell, 64 * kPixelRadians)).size(),
+            city.scene.all_ids().size());
+  EXPECT_EQ(city.scene.nodes_of({}), city.scene.all_ids());
+}
+
+TEST(Groups, AWallThatIsTakenToHideIsDrawnFacingTheEye) {
+  const City city(hilly("old-town", 0.3));
+  Random random(3);
+  int checked = 0;
+  for (std::size_t g = 0; g < city.scene.groups().size(); ++g) {
+    const Group& group = city.scene.groups()[g];
+    if (group.square.is_land || group.crests.empty()) continue;
+    const RayCaster rays = city.rays_at({group_id(g)});
+    for (const Path& crest : group.crests) {
+      for (std::size_t i = 1; i < crest.size(); ++i, ++checked) {
+        Vec3 p = glm::mix(crest[i - 1], crest[i], random.between(0.05, 0.95));
+        p.z = glm::mix(std::min(city.plan.info.ground().height_at(p), p.z), p.z,
+                       random.between(0.05, 0.95));
+        const Vec3 outward{-left_of(glm::normalize(Vec2(crest[i] - crest[i - 1]))), 0};
+        const auto hit = rays.cast(p + 0.01 * outward, -outward);
+        ASSERT_TRUE(hit && hit->distance < 0.02);
+      }
+    }
+  }
+  EXPECT_GT(checked, 200);
+}
+
+TEST(Groups, LandIsNeverBelowTheTerrainNorFarAboveAndHasNoCracks) {
+  const City city(hilly("suburb", 1));
+  const Ground ground = city.plan.info.ground();
+  const Rect land = ground.terrain->extent().grown(-1);
+  Random random(6);
+  for (const double pixels : {6, 20, 64}) {
+    const Cut cut = Cut::for_cell({{-400, -400, 150}, {-390, -390, 160}}, pixels * kPixelRadians);
+    IdSet nodes = city.scene.nodes_of(cut);
+    std::erase_if(nodes, [&](ObjectId id) { return city.scene[id].kind != ObjectKind::kGround; });
+    ASSERT_TRUE(is_group(nodes.back()));
+    const RayCaster rays = city.rays_at(nodes);
+    for (int i = 0; i < 20'000; ++i) {
+      Vec2 p = land.min + land.size() * Vec2{random.unit(), random.unit()};
+      // Just past a line along which levels may meet, at a slant.
+      if (i % 2 == 0)
+        p[i % 4 / 2] = std::round(p[i % 4 / 2] / 100) * 100 + random.between(-0.3, 0.3);
+      if (!land.contains(p)) continue;
+      const Vec3 target{p, ground.height_at(p)};
+      const Vec3 down =
+          i % 2 == 0 ? Vec3{direction_at(random.between(0, 6.3)), -1} : Vec3{0, 0, -1};
+      const auto hit = rays.cast(target - 300.0 * down, down);
+      ASSERT_TRUE(hit && !hit->is_from_inside && hit->distance < 300.01)
+          << p.x << " " << p.y << " " << (hit ? hit->distance : -1);
+      const ObjectId id = nodes[index_of(hit->object)];
+      if (i % 2 == 0 || !is_group(id)) continue;
+      ASSERT_LE(300 - hit->distance, city.scene.group(id).deviation.shape_m + 0.01);
+    }
+  }
+}
+
+TEST(Groups, AMastThatIsThinnerThanTheLatticeIsKept) {
+  const City city(plan_of({block("mast", {{30.1, 30.1}, {30.6, 30.6}}, 120),
+                           block("far", {{700, 700}, {720, 720}}, 9)}));
+  int levels = 0;
+  for (std::size_t g = 0; g < city.scene.groups().size(); ++g) {
+    const Group& group = city.scene.groups()[g];
+    if (group.square.is_land || group.node.bounds.max.z < 100) continue;
+    EXPECT_NEAR(city.mesh(group_id(g)).bounds().max.z, 120, group.deviation.shape_m);
+    ++levels;
+  }
+  EXPECT_GE(levels, 3);
+}
+
+}  // namespace
+}  // namespace sightline

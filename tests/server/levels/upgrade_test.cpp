@@ -1,0 +1,118 @@
+#include "server/levels/upgrade.h"
+
+#include "server/scene/damage.h"
+#include "tests/server/edit/rig.h"
+#include "tests/support/expect.h"
+
+namespace sightline {
+namespace {
+
+std::string fixture(int version) {
+  return source_path(fmt::format("tests/fixtures/version-{}.city", version));
+}
+
+TEST(Upgrade, EveryOlderVersionGainsGroupsAndKeepsAllElse) {
+  for (int version = 1; version <= 3; ++version) {
+    const TempFolder folder;
+    const std::string path = folder.write("old.city", read_file(fixture(version)));
+    EXPECT_GT(upgrade_city(path, path), 0);
+    EXPECT_EQ(upgrade_city(path, path), std::nullopt);
+    EXPECT_EQ(folder.file_count(), 1);
+
+    CityFile before(fixture(version));
+    CityFile after(path);
+    const Scene old_scene = before.load_scene();
+    const Scene scene = after.load_scene();
+    ASSERT_EQ(scene.all_ids(), old_scene.all_ids());
+    for (const ObjectId id : scene.all_ids()) {
+      ASSERT_EQ(after.name(id), before.name(id));
+      ASSERT_EQ(after.encoded_mesh(id), before.encoded_mesh(id));
+      ASSERT_EQ(after.attributes(id), before.attributes(id));
+      ASSERT_EQ(scene[id].occluders.size(), old_scene[id].occluders.size());
+    }
+    EXPECT_EQ(after.load_streets(), before.load_streets());
+    EXPECT_TRUE(version == 1 || after.load_history() == before.load_history());
+    EXPECT_LT(scene.roots().size(), scene.all_ids().size());
+    check_file(after,
+               [](const std::string& fault, std::optional<ObjectId>) { ADD_FAILURE() << fault; });
+    EXPECT_TRUE(CityEditor(path).has_groups());
+  }
+}
+
+TEST(Upgrade, LeavesAloneAFileThatIsDamagedOrBeingEdited) {
+  const TempFolder folder;
+  const std::string path = folder.write("old.city", read_file(fixture(3)));
+  {
+    const CityEditor server(path);
+    EXPECT_ERROR(upgrade_city(path, path), "server is editing it");
+    EXPECT_GT(upgrade_city(path, folder / "new.city"), 0);
+  }
+  sqlite::Database(path, sqlite::Database::Access::kWrite, path)
+      .execute("UPDATE meshes SET mesh = x'00' WHERE object = 1");
+  const std::string damaged = read_file(path);
+  EXPECT_ERROR(upgrade_city(path, path), "sightline check");
+  EXPECT_EQ(read_file(path), damaged);
+  EXPECT_EQ(folder.file_count(), 2);
+}
+
+TEST(Regrouping, AnEditRebuildsOnePathAndGivesWhatAFreshBuildWould) {
+  const CityPlan plan = small_city("old-town", 0.6);
+  EditedCity city(plan);
+  const std::size_t groups_before = city.scene().groups().size();
+  city.apply(removing(plan.buildings[100].name));
+  const Change change = city.snapshot->changes_over(1).value();
+  EXPECT_THAT(change.added_groups.size(), testing::AllOf(testing::Ge(2), testing::Le(4)));
+  EXPECT_EQ(change.removed_groups.size(), change.added_groups.size());
+  EXPECT_GT(groups_before, 100);
+
+  const Scene reloaded = city.file.load_scene();
+  EXPECT_EQ(reloaded.roots(), city.scene().roots());
+  const std::string copy = city.folder.write("copy.city", read_file(city.path));
+  sqlite::Database(copy, sqlite::Database::Access::kWrite, copy)
+      .execute(
+          "DROP TABLE grouping; DROP TABLE group_meshes; DROP TABLE object_groups; PRAGMA "
+          "user_version = 3");
+  upgrade_city(copy, copy);
+  CityFile fresh(copy);
+  const Scene rebuilt = fresh.load_scene();
+  for (const ObjectId id : change.added_groups) {
+    const auto same =
+        std::ranges::find(rebuilt.groups(), reloaded.group(id).square, &Group::square);
+    ASSERT_NE(same, rebuilt.groups().end());
+    EXPECT_EQ(same->node.bounds, reloaded[id].bounds);
+    EXPECT_NEAR(same->node.triangles, reloaded[id].triangles, 0.02 * reloaded[id].triangles);
+  }
+}
+
+TEST(Regrouping, IdsDoNotDependOnHowEditsAreBatched) {
+  const CityPlan plan = small_city("old-town", 0.2);
+  const std::vector edits{
+      removing(plan.buildings[3].name), moving(plan.buildings[50].name, {900, 0, 0}),
+      removing(plan.buildings[50].name), moving(plan.buildings[4].name, {0, 1, 0})};
+  EditedCity one_by_one(plan);
+  for (const wire::Edit& edit : edits) one_by_one.apply(edit);
+  EditedCity at_once(plan);
+  at_once.apply_together(edits);
+
+  const Scene scene = at_once.file.load_scene();
+  ASSERT_EQ(scene.groups().size(), one_by_one.scene().groups().size());
+  for (std::size_t i = 0; i < scene.groups().size(); ++i) {
+    ASSERT_EQ(scene.groups()[i].members, one_by_one.scene().groups()[i].members);
+    ASSERT_EQ(at_once.file.find_encoded_mesh(group_id(i), Level::kFull),
+              one_by_one.file.find_encoded_mesh(group_id(i), Level::kFull));
+  }
+}
+
+TEST(GroupRows, ATreeThatDoesNotFitItsObjectsIsDamage) {
+  for (const char* change :
+       {"DELETE FROM object_groups WHERE id = 1", "UPDATE object_groups SET x1_mm = x0_mm",
+        "UPDATE object_groups SET members = x'80'", "UPDATE object_groups SET crests = x'05'"}) {
+    const TempFolder folder;
+    const std::string path = folder.write("town.city", read_file(fixture(4)));
+    sqlite::Database(path, sqlite::Database::Access::kWrite, path).execute(change);
+    EXPECT_ERROR(CityFile(path).load_scene(), "the file is damaged");
+  }
+}
+
+}  // namespace
+}  // namespace sightline

@@ -1,0 +1,148 @@
+#include "server/levels/ladder.h"
+#include "tests/server/streaming/rig.h"
+#include "tests/support/expect.h"
+
+namespace sightline {
+namespace {
+
+constexpr Vec3 kAloft{-300, -300, 100};
+
+ClientSettings with_pieces(double pixels, std::uint64_t budget = 0) {
+  return {.cell_size_m = 50,
+          .memory_budget_bytes = budget,
+          .uses_instant = false,
+          .detail_tolerance_radians = pixels * kPixelRadians,
+          .takes_pieces = true,
+          .counts_positions = true};
+}
+
+/// Every piece that the viewer would draw from the eye. Returns how many there are.
+std::size_t expect_all_due_pieces(const Rig& rig, double pixels) {
+  const Vec3& eye = rig.client.eye();
+  std::size_t count = 0;
+  for (const ObjectId id : rig.client.view()->ids) {
+    if (is_group(id) || !rig.town.scene()[id].coarse) continue;
+    for (const auto& [piece, mesh] : refinements_of(
+             rig.town.scene()[id], rig.town.mesh(id, Level::kCoarse), rig.town.mesh(id))) {
+      if (Gain::of(mesh, as_coded(piece.deviation)).radians_from({eye, eye}) <=
+          pixels * kPixelRadians)
+        continue;
+      EXPECT_NE(rig.client.holdings().refinements().of(id).rungs & bit_of(piece.rung), 0);
+      ++count;
+    }
+  }
+  return count;
+}
+
+TEST(Pieces, AlongAWalkAllThatIsDueIsThereOnceTheClientIsSettled) {
+  Rig rig(with_pieces(4));
+  const Path tour = rig.first->tours().walk(3, 150);
+  rig.client.jump_to(tour.front(), rig.now);
+  std::size_t checked = 0;
+  for (std::size_t i = 1; i < tour.size(); ++i) {
+    for (const double share : {0.3, 0.35, 0.7, 1.0}) {
+      const Position position{glm::mix(tour[i - 1], tour[i], share), {1, 0, 0}};
+      while (!rig.client.move_to(position, rig.now) || !rig.client.is_settled())
+        ASSERT_TRUE(rig.step() || rig.workers.run_one());
+      checked += expect_all_due_pieces(rig, 4);
+    }
+  }
+  EXPECT_GT(checked, 500);
+}
+
+TEST(Pieces, TakeAFractionOfTheBytesOfTwoLevels) {
+  Rig pieces(with_pieces(1));
+  ClientSettings older = with_pieces(1);
+  older.takes_pieces = false;
+  Rig two_levels(older);
+  for (Rig* rig : {&pieces, &two_levels}) {
+    rig->client.jump_to(kAloft, rig->now, true);
+    rig->settle();
+  }
+  EXPECT_LT(2 * pieces.client.bytes_received(), two_levels.client.bytes_received());
+  EXPECT_FALSE(std::ranges::any_of(two_levels.delivered(), is_group));
+  EXPECT_EQ(two_levels.count<NearSolids>(), 0);
+}
+
+TEST(Pieces, ALargeViewBeginsWithAPreviewThatIsKeptUntilTheRealSetIsWhole) {
+  Rig rig(with_pieces(1), "pvs", 3);
+  rig.client.jump_to(kAloft, rig.now, true);
+  while (rig.client.view() == nullptr) ASSERT_TRUE(rig.step() || rig.workers.run_one());
+  EXPECT_TRUE(rig.client.view()->is_preview);
+  EXPECT_FALSE(rig.client.is_settled());
+  while (rig.step() || rig.workers.run_one()) ASSERT_NE(rig.client.view(), nullptr);
+  EXPECT_TRUE(rig.client.is_settled());
+  EXPECT_EQ(std::ranges::count(rig.client.holdings().cells(), true, &VisibleSet::is_preview), 0);
+  EXPECT_LT(3 * rig.client.first_view_bytes(), rig.client.bytes_received());
+}
+
+TEST(Pieces, AViewThatDoesNotFitTheBudgetIsMadeCoarser) {
+  constexpr std::uint64_t kBudget = 1'500'000;
+  Rig rig(with_pieces(1, kBudget));
+  for (const Vec3& eye : {kAloft, -kAloft + Vec3{0, 0, 200}, rig.first->first_step().front()}) {
+    rig.client.jump_to(eye, rig.now, eye.z > 10);
+    while (rig.step() || rig.workers.run_one())
+      ASSERT_LE(rig.memory_held(Dialect::kPieces), kBudget);
+    ASSERT_NE(rig.client.view(), nullptr);
+    EXPECT_TRUE(rig.client.is_settled());
+    EXPECT_TRUE(eye.z < 10 || is_group(rig.client.view()->ids.back()));
+  }
+}
+
+TEST(Pieces, SolidsComeForWhatIsNearAndForNothingElse) {
+  Rig rig(with_pieces(1));
+  const Vec3 eye = rig.first->first_step().front() + Vec3{0, 0, 40};
+  rig.client.jump_to(eye, rig.now, true);
+  rig.settle();
+  IdSet with_solids;
+  for (const Update& update : rig.updates) {
+    if (update.as<NearSolids>() == nullptr) continue;
+    for (const Delivery& object : update.as<NearSolids>()->objects) {
+      EXPECT_EQ(object.solids.at(0).footprint,
+                rig.town.scene()[object.id].occluders.at(0).footprint);
+      with_solids.push_back(object.id);
+    }
+  }
+  std::ranges::sort(with_solids);
+  IdSet near = rig.town.scene().near({eye, eye}, 125);
+  std::erase_if(near, [&](ObjectId id) {
+    return rig.town.scene()[id].kind != ObjectKind::kBuilding ||
+           !rig.client.holdings().objects().contains(id);
+  });
+  EXPECT_THAT(near, Not(IsEmpty()));
+  EXPECT_EQ(with_solids, near);
+}
+
+TEST(Pieces, NoneIsSentAgainAfterAResume) {
+  Rig rig(with_pieces(8));
+  rig.client.jump_to(kAloft, rig.now, true);
+  rig.settle();
+  const std::size_t before = rig.delivered().size();
+  ASSERT_TRUE(is_group(rig.client.view()->ids.back()));
+  rig.reconnect();
+  while (rig.step() || rig.workers.run_one()) ASSERT_NE(rig.client.view(), nullptr);
+  EXPECT_EQ(rig.delivered().size(), before);
+  EXPECT_TRUE(rig.client.is_settled());
+}
+
+TEST(Pieces, AnEditFarAwayReplacesItsGroupWithNoHole) {
+  Rig rig(with_pieces(8));
+  rig.client.jump_to(kAloft, rig.now, true);
+  rig.settle();
+  const ObjectId group = *std::ranges::find_if(rig.client.view()->ids, [&](ObjectId id) {
+    return is_group(id) && !rig.world.scene().group(id).square.is_land &&
+           rig.world.scene().group(id).square.level == 0;
+  });
+  const std::size_t before = rig.delivered().size();
+  rig.remove(rig.world.scene().group(group).members.front());
+  while (rig.step() || rig.workers.run_one()) ASSERT_NE(rig.client.view(), nullptr);
+
+  EXPECT_FALSE(rig.client.holdings().objects().contains(group));
+  EXPECT_THAT(rig.delivered().size() - before, testing::AllOf(testing::Ge(1), testing::Le(3)));
+  const Viewcell cell = rig.client.view()->region;
+  EXPECT_EQ(rig.client.view()->ids,
+            rig.world.snapshot->engines().pvs(cell, {}, Cut::for_cell(cell, 8 * kPixelRadians)));
+}
+
+}  // namespace
+}  // namespace sightline
