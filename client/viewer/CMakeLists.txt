@@ -1,5 +1,6 @@
 sightline_library(viewer
-  SOURCES camera.cpp controls.cpp frame_stats.cpp gl.cpp image_files.cpp imgui_backend.cpp
+  SOURCES camera.cpp controls.cpp facing_order.cpp frame_stats.cpp gl.cpp image_files.cpp
+          imgui_backend.cpp
           mesh_pool.cpp minimap.cpp overlay.cpp pilot.cpp range_allocator.cpp render_target.cpp
           renderer.cpp shadow_map.cpp viewer.cpp window.cpp
   PUBLIC sightline::client PkgConfig::epoxy

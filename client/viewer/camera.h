@@ -14,6 +14,9 @@ struct Projection {
   Vec3 origin{0};
   /// From metres relative to `origin`, to clip space.
   glm::dmat4 matrix{1};
+
+  /// Whether `origin` is an eye.
+  bool is_perspective() const { return matrix[3][3] == 0; }
 };
 
 struct Camera {

@@ -71,7 +71,7 @@ void MeshPool::apply(const Update& update) {
 }
 
 void MeshPool::add(const Delivery& delivery) {
-  const Slot slot = store(delivery.mesh);
+  const Slot slot = store(delivery.mesh, is_group(delivery.id));
   if (delivery.piece.rung == 0) {
     held_[delivery.id] = {slot, delivery.mesh.bounds(), delivery.error_m};
     return;
@@ -86,7 +86,7 @@ void MeshPool::drop_refinements(Node& node) {
   for (const Refinement& refinement : std::exchange(node.refinements, {})) discard(refinement.slot);
 }
 
-MeshPool::Slot MeshPool::store(const Mesh& mesh) {
+MeshPool::Slot MeshPool::store(const Mesh& mesh, bool is_far) {
   Slot slot{.vertices = mesh.vertices.size(), .triangles = mesh.triangle_count()};
   slot.has_sheets = std::ranges::any_of(mesh.vertices, &Paint::is_two_sided, &Vertex::paint);
   find_room(slot);
@@ -99,6 +99,7 @@ MeshPool::Slot MeshPool::store(const Mesh& mesh) {
   // A mesh lists its walls before what stands out from them. Backwards, each pixel is shaded once.
   std::vector<std::uint32_t> indices(mesh.indices.rbegin(), mesh.indices.rend());
   for (std::size_t i = 0; i < indices.size(); i += 3) std::swap(indices[i], indices[i + 2]);
+  if (is_far && !slot.has_sheets) slot.order = std::make_shared<const FacingOrder>(mesh, indices);
   upload(slot.offset + slot.vertices * kStride, slot.triangles * kTriangleBytes, indices.data());
   memory_bytes_ += memory_cost(slot.vertices, slot.triangles);
   ++revision_;
@@ -140,7 +141,8 @@ std::vector<MeshPool::Choice> MeshPool::choose(const IdSet& ids,
   return choices;
 }
 
-void MeshPool::refine(std::vector<Choice>& choices, const Vec3& eye, const DetailPolicy& policy) {
+void MeshPool::refine(std::vector<Choice>& choices, const Projection& projection,
+                      const DetailPolicy& policy) {
   struct Step {
     double gain;
     Choice* choice;
@@ -152,10 +154,13 @@ void MeshPool::refine(std::vector<Choice>& choices, const Vec3& eye, const Detai
   std::array<double, kMaxRungs> gains{kInfinity};  // Of one node at a time.
   std::array<std::size_t, kMaxRungs> sizes{};
   for (Choice& choice : choices) {
-    triangles += sizes[0] = choice.node->base.triangles;
+    for (const FacingOrder::Run& run : runs_of(choice.node->base, projection))
+      triangles += run.count;
+    sizes[0] = choice.node->base.triangles;
     for (const Refinement& refinement : choice.node->refinements) {
       const auto& [piece, gain, slot] = refinement;
-      gains[piece.rung] = std::min(gain.radians_from({eye, eye}), gains[piece.parent]);
+      gains[piece.rung] =
+          std::min(gain.radians_from({projection.origin, projection.origin}), gains[piece.parent]);
       sizes[piece.rung] = slot.triangles;
       if (gains[piece.rung] > policy.tolerance_radians)
         steps.push_back({gains[piece.rung], &choice, &refinement,
@@ -173,10 +178,15 @@ void MeshPool::refine(std::vector<Choice>& choices, const Vec3& eye, const Detai
   }
 }
 
+std::array<FacingOrder::Run, 2> MeshPool::runs_of(const Slot& slot, const Projection& projection) {
+  if (slot.order && projection.is_perspective()) return slot.order->runs_facing(projection.origin);
+  return {{{0, static_cast<std::uint32_t>(slot.triangles)}}};
+}
+
 DrawCount MeshPool::draw(const IdSet& ids, const Projection& projection, const DetailPolicy& policy,
                          const gl::Program& solids, const gl::Program& sheets) const {
   std::vector<Choice> choices = choose(ids, projection);
-  refine(choices, projection.origin, policy);
+  refine(choices, projection, policy);
   std::vector<const Slot*> shown;
   for (const Choice& choice : choices) {
     const Rungs drawn = choice.chosen & ~choice.replaced;
@@ -199,10 +209,14 @@ DrawCount MeshPool::draw(const IdSet& ids, const Projection& projection, const D
     auto batch = std::ranges::find(batches, key,
                                    [](const Batch& b) { return std::pair(b.page, b.has_sheets); });
     if (batch == batches.end()) batch = batches.insert(batch, {key.first, key.second});
-    batch->index_counts.push_back(static_cast<GLsizei>(3 * slot->triangles));
-    batch->index_offsets.push_back(gl::offset(slot->offset + slot->vertices * kStride));
-    batch->base_vertices.push_back(static_cast<GLint>(slot->offset / kStride));
-    count.triangles += slot->triangles;
+    for (const auto& [first, triangles] : runs_of(*slot, projection)) {
+      if (triangles == 0) continue;
+      batch->index_counts.push_back(static_cast<GLsizei>(3 * triangles));
+      batch->index_offsets.push_back(
+          gl::offset(slot->offset + slot->vertices * kStride + first * kTriangleBytes));
+      batch->base_vertices.push_back(static_cast<GLint>(slot->offset / kStride));
+      count.triangles += triangles;
+    }
   }
   for (const Batch& batch : batches) {
     use(batch.has_sheets ? sheets : solids, projection);

@@ -1,10 +1,12 @@
 #pragma once
 
 #include <list>
+#include <memory>
 #include <unordered_map>
 
 #include "client/core/messages.h"
 #include "client/viewer/camera.h"
+#include "client/viewer/facing_order.h"
 #include "client/viewer/gl.h"
 #include "client/viewer/range_allocator.h"
 
@@ -55,6 +57,8 @@ class MeshPool {
     std::size_t vertices = 0;
     std::size_t triangles = 0;
     bool has_sheets = false;
+    /// Null unless its triangles are in that order.
+    std::shared_ptr<const FacingOrder> order;
 
     std::size_t bytes() const;
   };
@@ -85,11 +89,14 @@ class MeshPool {
 
   void add(const Delivery& delivery);
   void drop_refinements(Node& node);
-  Slot store(const Mesh& mesh);
+  Slot store(const Mesh& mesh, bool is_far);
   void discard(const Slot& slot);
   void find_room(Slot& slot);
   std::vector<Choice> choose(const IdSet& ids, const Projection& projection) const;
-  static void refine(std::vector<Choice>& choices, const Vec3& eye, const DetailPolicy& policy);
+  static void refine(std::vector<Choice>& choices, const Projection& projection,
+                     const DetailPolicy& policy);
+
+  static std::array<FacingOrder::Run, 2> runs_of(const Slot& slot, const Projection& projection);
 
   std::list<Page> pages_;
   std::unordered_map<ObjectId, Node> held_;

@@ -1,5 +1,5 @@
 sightline_library(import
-  SOURCES build_city.cpp city_plan.cpp convex.cpp envelope.cpp object_builder.cpp region.cpp
+  SOURCES build_city.cpp city_plan.cpp envelope.cpp object_builder.cpp region.cpp
           seating.cpp
           generate/blocks.cpp generate/generator.cpp generate/hills.cpp generate/presets.cpp
           generate/street_layout.cpp

@@ -3,7 +3,7 @@
 #include <array>
 #include <utility>
 
-#include "server/import/convex.h"
+#include "common/geometry/convex.h"
 #include "server/import/region.h"
 
 namespace sightline {

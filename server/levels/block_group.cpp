@@ -1,29 +1,57 @@
 #include "server/levels/block_group.h"
 
 #include "server/levels/hidden_faces.h"
+#include "server/levels/massing.h"
 #include "server/levels/vertex_clustering.h"
 #include "server/levels/wall_crests.h"
 
 namespace sightline {
+namespace {
+
+/// With the error that clustering has at `step_mm`.
+Mesh massed(std::vector<Mesh> objects, std::int64_t step_mm, const Ground& ground) {
+  Massing massing =
+      massing_of(std::move(objects), kClusteringError * to_metres(step_mm), step_mm / 4, ground);
+  massing.mesh.append(clustered(massing.rest, step_mm, ground));
+  return std::move(massing.mesh);
+}
+
+}  // namespace
+
+/// These have steps of 4 and 8 m. Below, the error is too small for a roof to be flattened; above,
+/// an edit would have too many objects to read.
+bool is_made_from_objects(const Square& square) {
+  return square.level == 2 || square.level == 3;
+}
 
 GroupRecord block_group(const Square& square, std::vector<Member> members, const Ground& ground) {
   constexpr double kStepsEachSide = 100;
   constexpr std::size_t kMostTriangles = 150'000;
-  Group group{.square = square, .step_mm = to_grid(square.side_m() / kStepsEachSide)};
+  std::int64_t step = to_grid(square.side_m() / kStepsEachSide);
   std::vector<Mesh> meshes;
   double error = 0;
   for (Member& member : members) {
     error = std::max(error, member.error_m);
-    group.step_mm = std::max(group.step_mm, member.step_mm);
+    step = std::max(step, member.step_mm);
     meshes.push_back(std::move(member.mesh));
   }
-  Mesh mesh = clustered(meshes, group.step_mm, ground);
-  while (mesh.triangle_count() > kMostTriangles)
-    mesh = clustered({&mesh, 1}, group.step_mm *= 2, ground);
-  mesh = without_hidden_walls(mesh, group.step_mm);
-  group.deviation.shape_m = error + kClusteringError * to_metres(group.step_mm);
+  Mesh mesh = clustered(meshes, step, ground);
+  while (mesh.triangle_count() > kMostTriangles) mesh = clustered({&mesh, 1}, step *= 2, ground);
+  Group group{
+      .square = square, .deviation = {error + kClusteringError * to_metres(step)}, .step_mm = step};
+
+  if (is_made_from_objects(square) && !mesh.indices.empty()) {
+    // Its lattice is finer, so each triangle costs more.
+    Mesh rival = massed(std::move(meshes), step, ground);
+    if (5 * rival.triangle_count() < 4 * mesh.triangle_count()) {
+      mesh = std::move(rival);
+      group.step_mm = 0;
+      step /= 4;
+    }
+  }
+  mesh = without_hidden_walls(mesh, step);
   group.crests = wall_crests(mesh, ground);
-  return record_of(std::move(group), mesh, members);
+  return record_of(std::move(group), mesh);
 }
 
 double unclustered_error_m(const Group& block) {

@@ -5,6 +5,9 @@
 
 namespace sightline {
 
+/// Whether the group of a square is made from all the objects beneath it, and not from its members.
+bool is_made_from_objects(const Square& square);
+
 /// The group of the buildings, trees and models in a square, which stand on `ground`. The caller
 /// names its members.
 GroupRecord block_group(const Square& square, std::vector<Member> members, const Ground& ground);

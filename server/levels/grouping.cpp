@@ -69,10 +69,8 @@ class Builder {
 
   GroupRecord block(const Square& square, const IdSet& ids) {
     std::vector<Member> members;
-    for (const ObjectId id : ids) {
-      const std::optional<CoarseLevel>& coarse = node(id).coarse;
-      Member& member = members.emplace_back(read(id, coarse ? Level::kCoarse : Level::kFull));
-      member.error_m = coarse ? coarse->error_m : 0;
+    for (const ObjectId id : is_made_from_objects(square) ? objects_under(ids) : ids) {
+      Member& member = members.emplace_back(read_coarsest(id));
       if (!is_group(id)) continue;
       member.error_m = unclustered_error_m(store_.groups[group_index(id)]);
       member.step_mm = store_.groups[group_index(id)].step_mm;
@@ -97,6 +95,22 @@ class Builder {
     return is_group(id) ? store_.groups[group_index(id)].node : store_.objects[index_of(id)];
   }
 
+  IdSet objects_under(IdSet ids) const {
+    for (std::size_t i = 0; i < ids.size(); ++i) {
+      if (is_group(ids[i]))
+        std::ranges::copy(store_.groups[group_index(ids[i])].members, std::back_inserter(ids));
+    }
+    std::erase_if(ids, is_group);
+    return ids;
+  }
+
+  Member read_coarsest(ObjectId id) {
+    const std::optional<CoarseLevel>& coarse = node(id).coarse;
+    Member member = read(id, coarse ? Level::kCoarse : Level::kFull);
+    member.error_m = coarse ? coarse->error_m : 0;
+    return member;
+  }
+
   Member read(ObjectId id, Level level) {
     Member member{node(id).bounds};
     if (node(id).triangles == 0) return member;
@@ -118,6 +132,7 @@ class Builder {
     if (store_.groups.size() >= kFirstGroupId)
       throw Error("the city has used all its {} group ids; import it anew", kFirstGroupId);
     record.group.members = members;
+    for (const ObjectId member : members) record.group.node.bounds.add(node(member).bounds);
     const ObjectId id = group_id(store_.groups.size());
     store_.groups.push_back(record.group);
     store_.add(id, record);

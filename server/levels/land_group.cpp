@@ -202,7 +202,7 @@ GroupRecord land_group(const Square& square, const Rect& area, std::span<const M
   Group group{.square = square};
   const Mesh mesh = welded(Network(square, area, members, ground).mesh(group));
   if (ground.terrain != nullptr) group.crests = steps_under(*ground.terrain, area);
-  return record_of(std::move(group), mesh, members);
+  return record_of(std::move(group), mesh);
 }
 
 }  // namespace sightline

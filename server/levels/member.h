@@ -15,12 +15,11 @@ struct Member {
   std::int64_t step_mm = 0;
 };
 
-/// Gives a group its mesh, and bounds that hold both that and its members.
-inline GroupRecord record_of(Group group, const Mesh& mesh, std::span<const Member> members) {
+/// Gives a group its mesh, and the bounds of that.
+inline GroupRecord record_of(Group group, const Mesh& mesh) {
   group.node = {group.square.is_land ? ObjectKind::kGround : ObjectKind::kBuilding, mesh.bounds(),
                 static_cast<std::uint32_t>(mesh.vertices.size()),
                 static_cast<std::uint32_t>(mesh.triangle_count())};
-  for (const Member& member : members) group.node.bounds.add(member.bounds);
   // As the file will give them back.
   group.deviation = {snap(group.deviation.shape_m), snap(group.deviation.paint_m)};
   return {std::move(group), mesh.indices.empty() ? "" : encode_mesh(mesh)};

@@ -27,18 +27,22 @@ PaintMap::PaintMap(const Rect& area, int squares_each_side, std::span<const Memb
 
 PaintMap::Verdict PaintMap::judge(const Vec2& a, const Vec2& b, const Vec2& c) const {
   constexpr double kPlainDifference = 36;
-  std::vector<Paint> found;
-  raster_.cover({a, 0}, {b, 0}, {c, 0},
-                [&](std::size_t i, double) { found.push_back(paints_[i]); });
-  Vec3 mean{0};
-  for (const Paint paint : found) mean += colour_of(paint) / static_cast<double>(found.size());
-  const Paint best = std::ranges::min(
-      found, {}, [&](Paint paint) { return glm::distance(colour_of(paint), mean); });
-  const auto wrong = std::ranges::count_if(found, [&](Paint paint) {
-    return glm::distance(colour_of(paint), colour_of(best)) > kPlainDifference;
+  std::vector<std::pair<Paint, double>> counts;
+  double total = 0;
+  raster_.cover({a, 0}, {b, 0}, {c, 0}, [&](std::size_t i, double) {
+    const auto known = std::ranges::find(counts, paints_[i], &std::pair<Paint, double>::first);
+    ++(known != counts.end() ? *known : counts.emplace_back(paints_[i], 0)).second;
+    ++total;
   });
-  return {best, std::abs(cross(b - a, c - a)) / 2 * static_cast<double>(wrong) /
-                    static_cast<double>(found.size())};
+  Vec3 mean{0};
+  for (const auto& [paint, count] : counts) mean += colour_of(paint) * count / total;
+  const Paint best = std::ranges::min(counts, {}, [&](const auto& entry) {
+                       return glm::distance(colour_of(entry.first), mean);
+                     }).first;
+  double wrong = 0;
+  for (const auto& [paint, count] : counts)
+    wrong += glm::distance(colour_of(paint), colour_of(best)) > kPlainDifference ? count : 0;
+  return {best, std::abs(cross(b - a, c - a)) / 2 * wrong / total};
 }
 
 }  // namespace sightline

@@ -61,10 +61,12 @@ std::optional<std::size_t> upgrade_city(const std::filesystem::path& from,
   if (old.grouped_at()) return std::nullopt;
   AtomicFile file(to);
   if (progress) progress("checking", 0, 1);
+  std::optional one_view = old.hold();
   check_file(old, [&](const std::string& fault, std::optional<ObjectId>) {
     throw Error("{}: {}; mend what `sightline check` lists, and then upgrade it", from.string(),
                 fault);
   });
+  one_view.reset();
   sqlite::Statement(old.database(), "VACUUM INTO ?")
       .with(absolute(file.draft_path()).string())
       .step();

@@ -10,16 +10,13 @@ std::int64_t floor_to(std::int64_t value, std::int64_t step) {
   return value - (value % step + step) % step;
 }
 
-/// Halfway between the paint at its top and at its foot, so both halves of a wall get the same; and
-/// rounded, so that there are few.
+/// Halfway between the paint at its top and at its foot, so both halves of a wall get the same.
 Paint paint_of(const Mesh& mesh, std::size_t t) {
   const auto [low, high] =
       std::ranges::minmax({mesh.corner(t, 0), mesh.corner(t, 1), mesh.corner(t, 2)}, {},
                           [](const Vertex& v) { return v.position.z; });
-  const auto mix = [&](std::uint8_t Paint::*channel) {
-    return static_cast<std::uint8_t>((low.paint.*channel + high.paint.*channel) / 2 / 8 * 8 + 4);
-  };
-  return {mix(&Paint::red), mix(&Paint::green), mix(&Paint::blue), high.paint.material};
+  const auto colour = [](Paint paint) { return Vec3{paint.red, paint.green, paint.blue}; };
+  return rounded_paint((colour(low.paint) + colour(high.paint)) / 2.0, high.paint.material);
 }
 
 /// A triangle that has become a line.
@@ -51,6 +48,11 @@ void add_fins(Mesh& soup, const std::vector<Stick>& sticks, std::int64_t step) {
 }
 
 }  // namespace
+
+Paint rounded_paint(const Vec3& colour, Material material) {
+  const glm::vec<3, std::uint8_t> rounded(glm::floor(colour / 8.0) * 8.0 + 4.0);
+  return {rounded.x, rounded.y, rounded.z, material};
+}
 
 Mesh welded(const Mesh& soup) {
   const std::vector<std::uint32_t> places = soup.places();

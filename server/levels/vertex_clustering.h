@@ -13,6 +13,9 @@ namespace sightline {
 /// How far clustered() moves a corner, in steps: half the diagonal of a cube.
 constexpr double kClusteringError = 0.8661;
 
+/// Near enough to an sRGB `colour` from afar, and one of few.
+Paint rounded_paint(const Vec3& colour, Material material);
+
 /// From three vertices for each triangle, whatever its indices: a mesh that shares them, and has
 /// only the first of any triangles that coincide.
 Mesh welded(const Mesh& soup);

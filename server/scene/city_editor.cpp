@@ -40,7 +40,8 @@ IdSet ids_from(sqlite::Statement& rows) {
 CityEditor::CityEditor(const std::filesystem::path& path)
     : lock_(path, "give each replica its own copy"),
       database_(open_for_edits(path)),
-      rows_(database_) {}
+      rows_(database_),
+      select_mesh_(database_, "SELECT mesh FROM meshes WHERE object = ? AND level = ?") {}
 
 sqlite::Transaction CityEditor::begin() {
   changes_.clear();
@@ -112,12 +113,9 @@ bool CityEditor::has_groups() const {
   return grouped_at_in(database_).has_value();
 }
 
-std::string CityEditor::encoded_mesh(ObjectId id, Level level) const {
+std::string CityEditor::encoded_mesh(ObjectId id, Level level) {
   if (is_group(id)) return find_group_mesh(database_, id).value_or("");
-  return sqlite::Statement(database_, "SELECT mesh FROM meshes WHERE object = ? AND level = ?")
-      .with(index_of(id), static_cast<int>(level))
-      .only_value()
-      .value_or("");
+  return select_mesh_.with(index_of(id), static_cast<int>(level)).only_value().value_or("");
 }
 
 void CityEditor::add(ObjectId id, const GroupRecord& record) {

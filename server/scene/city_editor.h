@@ -36,7 +36,7 @@ class CityEditor {
   void remove(ObjectId id);
 
   /// Of an object or a group. Empty if it is missing.
-  std::string encoded_mesh(ObjectId id, Level level) const;
+  std::string encoded_mesh(ObjectId id, Level level);
 
   /// A file from before version 4 has none, and gets none by an edit.
   bool has_groups() const;
@@ -53,6 +53,7 @@ class CityEditor {
   EditLock lock_;
   sqlite::Database database_;
   ObjectRows rows_;
+  sqlite::Statement select_mesh_;
   /// Since begin(), so that they can be made again.
   std::vector<std::function<void()>> changes_;
 };

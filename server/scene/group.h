@@ -36,7 +36,8 @@ struct Group {
   Deviation deviation;
   /// The sine of the steepest slope that has paint on it.
   double steepness = 1;
-  /// Of the lattice that its corners were moved to.
+  /// Of the lattice, if its mesh is that of its objects with their corners moved to one; otherwise
+  /// 0.
   std::int64_t step_mm = 0;
   /// Its occluders: lines under which its own mesh is opaque, down to the ground. Land's hide from
   /// either side, and others only from an eye that has them running from left to right.

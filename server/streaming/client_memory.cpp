@@ -53,7 +53,8 @@ IdSet ClientMemory::drop_nodes(std::uint64_t wanted_bytes, const Vec3& eye, Sets
   return dropped;
 }
 
-IdSet ClientMemory::drop_refinements(std::uint64_t wanted_bytes, const Vec3& eye, double limit) {
+IdSet ClientMemory::drop_refinements(std::uint64_t wanted_bytes, const Vec3& eye, double limit,
+                                     std::uint64_t least_bytes) {
   std::vector<std::pair<double, ObjectId>> spare;
   for (const Refinements::Entry& entry : refinements_.entries()) {
     const Object& node = (*scene_)[entry.node];
@@ -63,8 +64,10 @@ IdSet ClientMemory::drop_refinements(std::uint64_t wanted_bytes, const Vec3& eye
   std::ranges::sort(spare);
 
   IdSet dropped;
-  for (std::uint64_t free = free_bytes(); free < wanted_bytes && !spare.empty(); spare.pop_back())
+  std::uint64_t free = free_bytes();
+  for (; free < wanted_bytes && !spare.empty(); spare.pop_back())
     free += refinements_.of(dropped.emplace_back(spare.back().second)).cost;
+  if (free < least_bytes) return {};
   std::ranges::sort(dropped);
   used_ -= refinements_.erase(dropped);
   return dropped;

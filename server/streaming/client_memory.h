@@ -47,8 +47,9 @@ class ClientMemory {
   IdSet drop_nodes(std::uint64_t wanted_bytes, const Vec3& eye, Sets kept);
 
   /// The same for the refinements of nodes whose base errs by less than `limit` radians from `eye`,
-  /// the least first.
-  IdSet drop_refinements(std::uint64_t wanted_bytes, const Vec3& eye, double limit);
+  /// the least first. Drops none unless that frees `least_bytes`.
+  IdSet drop_refinements(std::uint64_t wanted_bytes, const Vec3& eye, double limit,
+                         std::uint64_t least_bytes = 0);
 
  private:
   const Scene* scene_;

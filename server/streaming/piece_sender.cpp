@@ -224,32 +224,55 @@ Outgoing PieceSender::report_pending(std::uint32_t settled_position) {
   return message.SerializeAsString();
 }
 
-Outgoing PieceSender::make_room_for(const ReadyPiece& piece, const Vec3& eye, Sets wanted) {
-  // Only for a clear gain, or two nodes would take each other's place in turn.
-  const Object& node = world_.scene()[piece.node];
-  const double limit = angular_error(base_error_m(node, dialect_), node.bounds, eye) / 1.5;
-  const std::uint64_t room = piece.cost + memory_.budget_bytes() / 32;
-  if (Outgoing message = release(memory_.drop_nodes(room, eye, wanted), {})) return message;
-  return release({}, memory_.drop_refinements(
-                         room, eye, std::min(limit, piece.gain.radians_from({eye, eye}) / 1.5)));
+bool PieceSender::can_take(const ReadyPiece& piece) const {
+  const Rungs held = memory_.rungs_of(piece.node);
+  return (held & bit_of(piece.parent)) != 0 && (held & bit_of(piece.rung)) == 0 &&
+         piece.cost <= memory_.free_bytes();
+}
+
+/// Passes over the best pieces until one fits, or room can be made for it.
+Outgoing PieceSender::make_room_to_refine(const Box& eyes, Sets wanted) {
+  const Vec3 eye = eyes.centre();
+  double tried = -1;
+  for (const ReadyPiece* piece = nullptr;
+       (piece = refiner_.best(eyes, wanted)) != nullptr && !can_take(*piece);) {
+    const ReadyPieces ladder = refiner_.pop();
+    // Only for a clear gain, or two nodes would take each other's place in turn.
+    const Object& node = world_.scene()[piece->node];
+    const double limit = std::min(angular_error(base_error_m(node, dialect_), node.bounds, eye),
+                                  piece->gain.radians_from({eye, eye})) /
+                         1.5;
+    if (limit <= 1.1 * tried || (memory_.rungs_of(piece->node) & bit_of(piece->parent)) == 0)
+      continue;
+    const std::uint64_t room = piece->cost + memory_.budget_bytes() / 32;
+    const IdSet nodes =
+        std::exchange(tried, limit) < 0 ? memory_.drop_nodes(room, eye, wanted) : IdSet{};
+    if (Outgoing message = release(
+            nodes, memory_.drop_refinements(nodes.empty() ? room : 0, eye, limit, piece->cost))) {
+      first_in_line_ = {ladder, piece};
+      return message;
+    }
+  }
+  return std::nullopt;
 }
 
 Outgoing PieceSender::refine(const Box& eyes, Sets wanted, std::size_t batch_bytes,
                              std::uint32_t settled_position) {
-  const ReadyPiece* piece = refiner_.best(eyes, wanted);
-  if (piece != nullptr && piece->cost > memory_.free_bytes()) {
-    if (Outgoing message = make_room_for(*piece, eyes.centre(), wanted)) return message;
-    refiner_.give_up();
-    piece = nullptr;
-  }
-  if (Outgoing status = report_pending(settled_position)) return status;
-
   Batch batch(batch_bytes);
-  for (; piece != nullptr && batch.has_room() && piece->cost <= memory_.free_bytes();
-       piece = refiner_.best(eyes, wanted)) {
-    batch.add(*piece, refiner_.pop());
-    memory_.add({piece->node, piece->cost, bit_of(piece->rung)});
+  const auto add = [&](const ReadyPiece& piece, ReadyPieces ladder) {
+    memory_.add({piece.node, piece.cost, bit_of(piece.rung)});
+    batch.add(piece, std::move(ladder));
+  };
+  if (const auto piece = std::exchange(first_in_line_, nullptr); piece && can_take(*piece)) {
+    add(*piece, nullptr);
+    expects_more_ = expects_more_ || dialect_ == Dialect::kPieces;
+    return batch.message(dialect_);
   }
+  if (Outgoing message = make_room_to_refine(eyes, wanted)) return message;
+  if (Outgoing status = report_pending(settled_position)) return status;
+  for (const ReadyPiece* piece = nullptr;
+       batch.has_room() && (piece = refiner_.best(eyes, wanted)) != nullptr && can_take(*piece);)
+    add(*piece, refiner_.pop());
   return batch.message(dialect_);
 }
 

@@ -60,7 +60,8 @@ class PieceSender {
   void hold(ObjectId id);
   void fetch_bases(std::span<const ObjectId> queue, Urgency urgency);
   Outgoing release(const IdSet& nodes, const IdSet& refined);
-  Outgoing make_room_for(const ReadyPiece& piece, const Vec3& eye, Sets wanted);
+  bool can_take(const ReadyPiece& piece) const;
+  Outgoing make_room_to_refine(const Box& eyes, Sets wanted);
   Outgoing report_pending(std::uint32_t settled_position);
 
   const World& world_;
@@ -69,6 +70,8 @@ class PieceSender {
   bool awaits_disk_ = false;
   ClientMemory memory_;
   Refiner refiner_;
+  /// Room has just been made for it, which what gave way must not take back.
+  std::shared_ptr<const ReadyPiece> first_in_line_;
   /// By edits, and still with the client.
   std::vector<ObjectId> removed_;
   IdBitmap has_solids_;

@@ -44,7 +44,7 @@ void Refiner::plan(const Box& eyes, Sets wanted) {
     }
   }
   std::ranges::sort(needy);
-  give_up();
+  forget_plan();
   for (const auto& [error, i] : needy) unread_.push_back(i);
   is_planned_ = true;
 }
@@ -101,7 +101,7 @@ const ReadyPiece* Refiner::best(const Box& eyes, Sets wanted) {
     examine(watched, ladder);
   }
   if (pending() == 0) {
-    give_up();
+    forget_plan();
     reader_.let_go();
   }
   return due_.empty() ? nullptr : due_.front().piece;
@@ -114,7 +114,7 @@ ReadyPieces Refiner::pop() {
   return ladder;
 }
 
-void Refiner::give_up() {
+void Refiner::forget_plan() {
   unread_ = std::vector<std::uint32_t>();
   due_ = std::vector<Due>();
 }

@@ -31,9 +31,6 @@ class Refiner {
   /// Takes the best() away. It lasts as long as the result.
   ReadyPieces pop();
 
-  /// Until the next reconsider().
-  void give_up();
-
   /// About how many are owed; 0 only if none is.
   std::size_t pending() const { return unread_.size() + due_.size(); }
 
@@ -56,6 +53,7 @@ class Refiner {
   void examine(Watched& watched, const ReadyPieces& ladder);
   void put_off(Watched& watched, double metres) const;
   void fetch();
+  void forget_plan();
 
   const World& world_;
   const ClientMemory& memory_;

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "common/error.h"
-#include "server/import/convex.h"
+#include "common/geometry/convex.h"
 
 namespace sightline {
 namespace {

@@ -4,8 +4,8 @@
 
 #include <vector>
 
+#include "common/geometry/convex.h"
 #include "common/random.h"
-#include "server/import/convex.h"
 #include "server/import/generate/presets.h"
 
 namespace sightline {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "server/import/convex.h"
+#include "common/geometry/convex.h"
 #include "server/import/mesh/facade.h"
 #include "server/import/mesh/roof_mesh.h"
 #include "server/import/region.h"

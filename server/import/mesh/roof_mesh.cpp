@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
+#include "common/geometry/convex.h"
 #include "common/geometry/interval.h"
-#include "server/import/convex.h"
 #include "server/import/region.h"
 
 namespace sightline {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "server/import/convex.h"
+#include "common/geometry/convex.h"
 #include "server/import/mesh/mesh_builder.h"
 
 namespace sightline {

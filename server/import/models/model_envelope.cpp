@@ -2,7 +2,7 @@
 
 #include <tuple>
 
-#include "server/import/convex.h"
+#include "common/geometry/convex.h"
 #include "server/import/models/raster.h"
 
 namespace sightline {

@@ -4,7 +4,7 @@
 #include <functional>
 #include <unordered_map>
 
-#include "server/import/convex.h"
+#include "common/geometry/convex.h"
 
 namespace sightline {
 namespace {

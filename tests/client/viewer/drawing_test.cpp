@@ -60,5 +60,31 @@ TEST(Renderer, DrawsAWallAtItsTrueDepthEvenFarFromTheOrigin) {
   EXPECT_EQ(meshes.memory_bytes(), 0);
 }
 
+TEST(FacingOrder, LeavesOutMuchOfWhatFacesAwayAndNothingElse) {
+  Random random(8);
+  const auto within = [&](double across, double up) {
+    return Vec3{random.between(-across, across), random.between(-across, across),
+                random.between(-up, up)};
+  };
+  Mesh mesh;
+  for (int i = 0; i < 2000; ++i) {
+    const Vec3 at = within(200, 10);
+    mesh.append(
+        {{{to_grid(at)}, {to_grid(at + within(5, 5))}, {to_grid(at + within(5, 5))}}, {0, 1, 2}});
+  }
+  Mesh sorted{mesh.vertices};
+  const FacingOrder order(mesh, sorted.indices);
+  for (int i = 0; i < 300; ++i) {
+    const Vec3 eye = i % 2 == 0 ? within(600, 300) : Vec3{5000.0 * direction_at(i), 120};
+    std::vector<bool> is_drawn(sorted.triangle_count());
+    for (const auto& [first, count] : order.runs_facing(eye))
+      std::fill_n(is_drawn.begin() + first, count, true);
+    for (std::size_t t = 0; t < is_drawn.size(); ++t)
+      ASSERT_TRUE(is_drawn[t] || glm::dot(sorted.area_vector(t),
+                                          eye - to_metres(sorted.corner(t, 0).position)) <= 0);
+    EXPECT_TRUE(i % 2 == 0 || std::ranges::count(is_drawn, true) < 1300);
+  }
+}
+
 }  // namespace
 }  // namespace sightline

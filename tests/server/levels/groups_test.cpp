@@ -161,13 +161,89 @@ TEST(Groups, LandIsNeverBelowTheTerrainNorFarAboveAndHasNoCracks) {
       const Vec3 target{p, ground.height_at(p)};
       const Vec3 down =
           i % 2 == 0 ? Vec3{direction_at(random.between(0, 6.3)), -1} : Vec3{0, 0, -1};
-      const auto hit = rays.cast(target - 300.0 * down, down);
+      auto hit = rays.cast(target - 300.0 * down, down);
+      // On the very edge where a skirt meets the surface, floats may give either.
+      if (hit && hit->is_from_inside)
+        hit = rays.cast(target - 300.0 * down - Vec3{0, 0, 0.002}, down);
       ASSERT_TRUE(hit && !hit->is_from_inside && hit->distance < 300.01)
           << p.x << " " << p.y << " " << (hit ? hit->distance : -1);
       const ObjectId id = nodes[index_of(hit->object)];
       if (i % 2 == 0 || !is_group(id)) continue;
       ASSERT_LE(300 - hit->distance, city.scene.group(id).deviation.shape_m + 0.01);
     }
+  }
+}
+
+/// To the nearest triangle, of those whose `boxes` are within `limit`.
+double distance_to(const Mesh& mesh, std::span<const Box> boxes, const Vec3& p, double limit) {
+  double nearest = kInfinity;
+  for (std::size_t t = 0; t < boxes.size(); ++t) {
+    const Box& box = boxes[t];
+    if (box.min.x > p.x + limit || box.max.x < p.x - limit || box.min.y > p.y + limit ||
+        box.max.y < p.y - limit)
+      continue;
+    const auto at = [&](int i) { return to_metres(mesh.corner(t, i % 3).position); };
+    const Vec3 normal = mesh.area_vector(t);
+    bool is_over = glm::length(normal) > 0;
+    for (int i = 0; i < 3; ++i) {
+      const Vec3 edge = at(i + 1) - at(i);
+      const double share =
+          std::clamp(glm::dot(p - at(i), edge) / (glm::dot(edge, edge) + 1e-12), 0.0, 1.0);
+      nearest = std::min(nearest, glm::distance(p, at(i) + share * edge));
+      is_over = is_over && glm::dot(glm::cross(edge, p - at(i)), normal) >= 0;
+    }
+    if (is_over) nearest = std::min(nearest, std::abs(glm::dot(glm::normalize(normal), p - at(0))));
+  }
+  return nearest;
+}
+
+std::vector<Box> boxes_of(const Mesh& mesh) {
+  std::vector<Box> boxes(mesh.triangle_count());
+  for (std::size_t i = 0; i < mesh.indices.size(); ++i)
+    boxes[i / 3].add(to_metres(mesh.vertices[mesh.indices[i]].position));
+  return boxes;
+}
+
+/// Of the points that can be seen from the air, each way.
+TEST(Groups, NoLevelIsFurtherFromTheRealThingThanItSays) {
+  Random random(12);
+  for (const CityPlan& plan :
+       {small_city("old-town", 0.3), hilly("grid", 0.3), awkward_plan(random)}) {
+    const City city(plan);
+    Mesh real;
+    for (const ObjectId id : city.scene.all_ids()) real.append(city.mesh(id));
+    const RayCaster real_rays(1, [&](ObjectId) { return real; });
+    const std::vector<Box> real_boxes = boxes_of(real);
+    int checked = 0;
+    for (int level = 0; level <= 3; ++level) {
+      Mesh drawn;
+      double error = 0;
+      for (IdSet pending = city.scene.roots(); !pending.empty();) {
+        const ObjectId id = pending.back();
+        pending.pop_back();
+        if (is_group(id) &&
+            (city.scene.group(id).square.level > level || city.scene.group(id).square.is_land)) {
+          std::ranges::copy(city.scene.group(id).members, std::back_inserter(pending));
+        } else if (city.scene[id].triangles > 0) {
+          drawn.append(city.mesh(id));
+          error = std::max(error, is_group(id) ? city.scene.group(id).deviation.shape_m : 0);
+        }
+      }
+      const RayCaster drawn_rays(1, [&](ObjectId) { return drawn; });
+      const std::vector<Box> drawn_boxes = boxes_of(drawn);
+      for (int i = 0; i < 800; ++i) {
+        const Vec3 way{direction_at(random.between(0, 6.3)), -random.between(0.1, 1)};
+        const Vec3 from = point_in(city.scene.bounds(), random) - 900.0 * way;
+        const auto hit = (i % 2 == 0 ? drawn_rays : real_rays).cast(from, way);
+        if (!hit) continue;
+        ASSERT_LE(distance_to(i % 2 == 0 ? real : drawn, i % 2 == 0 ? real_boxes : drawn_boxes,
+                              from + hit->distance * way, error),
+                  error)
+            << level << " " << i;
+        ++checked;
+      }
+    }
+    EXPECT_GT(checked, 300);
   }
 }
 

@@ -76,13 +76,55 @@ TEST(Pieces, ALargeViewBeginsWithAPreviewThatIsKeptUntilTheRealSetIsWhole) {
   EXPECT_LT(3 * rig.client.first_view_bytes(), rig.client.bytes_received());
 }
 
+/// Rays at the whole city, with the pieces that the client has so far of whatever it holds.
+TEST(Pieces, NothingIsMissingAtAnyMomentOfRefining) {
+  Rig rig(with_pieces(2), "pvs", 1.5);
+  const Scene& scene = rig.world.scene();
+  const Vec3 eye{-200, 100, 34};
+  rig.client.jump_to(eye, rig.now, true);
+  std::map<ObjectId, Mesh> drawn;
+  Random random(1);
+  int moments = 0;
+  for (std::size_t applied = 0, next_look = 0; rig.step() || rig.workers.run_one();) {
+    for (; applied < rig.updates.size(); ++applied) {
+      if (rig.updates[applied].as<Deliveries>() == nullptr) continue;
+      for (const Delivery& piece : *rig.updates[applied].as<Deliveries>())
+        piece.piece.replaces_parent ? void(drawn[piece.id] = piece.mesh)
+                                    : drawn[piece.id].append(piece.mesh);
+    }
+    const VisibleSet* view = rig.client.view();
+    if (view == nullptr || applied < next_look) continue;
+    next_look = applied + 12;
+    IdSet nodes;
+    for (double pixels = 2; !std::ranges::includes(nodes, view->ids); pixels *= 2) {
+      ASSERT_LE(pixels, view->is_preview ? 64 : 2);
+      nodes = scene.nodes_of(Cut::for_cell(view->region, pixels * kPixelRadians));
+    }
+    const RayCaster rays(nodes.size(), [&](ObjectId i) {
+      const ObjectId id = nodes[index_of(i)];
+      return drawn.contains(id) ? drawn[id]
+                                : decode_mesh(rig.groups.encoded_mesh(id, Level::kCoarse));
+    });
+    ASSERT_LT(view->ids.size(), nodes.size());
+    for (std::uint32_t i = 0; i < nodes.size(); ++i) {
+      if (std::ranges::binary_search(view->ids, nodes[i])) continue;
+      const auto hit = rays.confirmed_first_hit(eye, rays.point_on(ObjectId{i}, random) - eye);
+      ASSERT_TRUE(!hit || std::ranges::binary_search(view->ids, nodes[index_of(*hit)]));
+    }
+    ++moments;
+  }
+  EXPECT_GE(moments, 3);
+}
+
 TEST(Pieces, AViewThatDoesNotFitTheBudgetIsMadeCoarser) {
   constexpr std::uint64_t kBudget = 1'500'000;
   Rig rig(with_pieces(1, kBudget));
   for (const Vec3& eye : {kAloft, -kAloft + Vec3{0, 0, 200}, rig.first->first_step().front()}) {
     rig.client.jump_to(eye, rig.now, eye.z > 10);
-    while (rig.step() || rig.workers.run_one())
+    for (int steps = 0; rig.step() || rig.workers.run_one(); ++steps) {
       ASSERT_LE(rig.memory_held(Dialect::kPieces), kBudget);
+      ASSERT_LT(steps, 1500) << "pieces are taking each other's place";
+    }
     ASSERT_NE(rig.client.view(), nullptr);
     EXPECT_TRUE(rig.client.is_settled());
     EXPECT_TRUE(eye.z < 10 || is_group(rig.client.view()->ids.back()));

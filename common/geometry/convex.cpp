@@ -1,4 +1,4 @@
-#include "server/import/convex.h"
+#include "common/geometry/convex.h"
 
 #include <algorithm>
 #include <numeric>
