@@ -2,11 +2,12 @@
 
 namespace sightline {
 
-Cut Cut::for_cell(const Box& cell, double tolerance_radians) {
+Cut Cut::for_cell(const Box& cell, double tolerance_radians, const Ground& ground) {
   constexpr double kGridM = 50;
   if (tolerance_radians <= 0) return {};
   return {tolerance_radians,
-          {glm::floor(cell.min / kGridM) * kGridM, glm::ceil(cell.max / kGridM) * kGridM}};
+          {glm::floor(cell.min / kGridM) * kGridM, glm::ceil(cell.max / kGridM) * kGridM},
+          cell.min.z <= ground.height_at(cell.centre()) + 1e-3};
 }
 
 bool Cut::stops_at(const Group& group) const {
@@ -18,12 +19,14 @@ bool Cut::stops_at(const Group& group) const {
   // As Gain::radians_from(), for ground that is seen at a slant.
   const double cosine = group.steepness + std::max(anchor.max.z - bounds.min.z, 0.0) / distance;
   const double paint = group.deviation.paint_m * std::sqrt(std::min(cosine, 1.0));
-  return std::max(group.deviation.shape_m, paint) <= tolerance_radians * distance;
+  const double caution = is_from_the_street ? 2 : 1;
+  const double shape = group.deviation.shape_m * (group.square.is_land ? 1 : caution);
+  return std::max(shape, caution * paint) <= tolerance_radians * distance;
 }
 
 bool Cut::leaves_alone(const Box& bounds, double error_m) const {
   const Vec3 beyond = glm::max(glm::max(anchor.min - bounds.min, bounds.max - anchor.max), 0.0);
-  return tolerance_radians * glm::length(beyond) < error_m;
+  return tolerance_radians * glm::length(beyond) < (is_from_the_street ? 2 : 1) * error_m;
 }
 
 }  // namespace sightline

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "common/geometry/terrain.h"
 #include "server/scene/group.h"
 
 namespace sightline {
@@ -11,9 +12,13 @@ struct Cut {
   /// Zero for the objects themselves.
   double tolerance_radians = 0;
   Box anchor;
+  /// From the street, far things show through slits, and the few members that are seen cost less
+  /// than their group. So there, groups begin twice as far away, unless they are for the land's
+  /// shape.
+  bool is_from_the_street = false;
 
   /// Nearby cells share one anchor, so that their sets differ little and can be compared.
-  static Cut for_cell(const Box& cell, double tolerance_radians);
+  static Cut for_cell(const Box& cell, double tolerance_radians, const Ground& ground);
 
   bool stops_at(const Group& group) const;
 

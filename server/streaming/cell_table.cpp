@@ -42,11 +42,12 @@ void CellTable::retire(Cell cell) {
 }
 
 /// A step into a neighbour keeps four or six of the nine cells, and adds five or three.
-bool CellTable::plan(std::span<const Viewcell> boxes, double tolerance_radians) {
+bool CellTable::plan(std::span<const Viewcell> boxes,
+                     const std::function<Cut(const Viewcell&)>& cut_for) {
   const bool has_crossed = planned_.empty() || own().box() != boxes.front();
   std::vector<Cell> before = std::exchange(planned_, {});
   for (const Viewcell& box : boxes) {
-    const Cut cut = Cut::for_cell(box, tolerance_radians);
+    const Cut cut = cut_for(box);
     if (std::optional<Cell> kept = extract(before, box, cut)) {
       if (has_crossed && !kept->transfer().is_done()) kept->recheck();
       planned_.push_back(std::move(*kept));

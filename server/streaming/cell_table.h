@@ -24,7 +24,7 @@ class CellTable {
 
   /// Keeps those that it has, retires the rest, and adds new ones, which have no tickets yet.
   /// Returns whether the eye's cell has changed.
-  bool plan(std::span<const Viewcell> boxes, double tolerance_radians);
+  bool plan(std::span<const Viewcell> boxes, const std::function<Cut(const Viewcell&)>& cut_for);
 
   /// Sets that have been computed are out of date.
   void drop_answered_tickets();

@@ -65,7 +65,7 @@ void Session::greet(const wire::Hello& hello) {
 
 void Session::ask_instant(const Neighbourhood& region, Time now) {
   if (!world_.offers_instant) throw Error("this server does not offer instant sets");
-  instant_.ask(region, Cut::for_cell(planner_->cell_at(region.centre), tolerance_),
+  instant_.ask(region, cut_for(tolerance_, planner_->cell_at(region.centre)),
                cells_.serves(region.centre) ? Urgency::kOptional : urgency_of_jump(now), now);
 }
 
@@ -111,6 +111,10 @@ bool Session::lacks_much() const {
          (!cells_.planned().empty() && lacks_many(cells_.planned().front().transfer()));
 }
 
+Cut Session::cut_for(double tolerance_radians, const Viewcell& cell) const {
+  return Cut::for_cell(cell, tolerance_radians, world_.snapshot->info().ground());
+}
+
 void Session::ask_for(Cell& cell, Urgency urgency) {
   cell.ticket = std::make_unique<PvsService::Ticket>(
       world_.visibility, Query{cell.box(), cell.cut()}, urgency, wake_, account_);
@@ -120,7 +124,7 @@ void Session::replan(Time now) {
   std::vector<Viewcell> boxes = planner_->plan(motion_);
   is_prefetch_postponed_ = lacks_much();
   boxes.resize(is_prefetch_postponed_ ? 1 : std::min(boxes.size(), affordable_cells()));
-  const bool has_crossed = cells_.plan(boxes, tolerance_);
+  const bool has_crossed = cells_.plan(boxes, std::bind_front(&Session::cut_for, this, tolerance_));
   for (Cell& cell : cells_.planned()) {
     if (!cell.ticket) ask_for(cell, Urgency::kRestless);
     const bool is_own = &cell == &cells_.own();
@@ -256,7 +260,7 @@ bool Session::needs_preview() {
         coarser > kCoarsestRadians || cells_.serves(motion_.eye) ||
         !is_heavy(*finest.computed_ids()))
       return preview != nullptr;
-    ask_for(cells_.begin_preview(Cut::for_cell(finest.box(), coarser)),
+    ask_for(cells_.begin_preview(cut_for(coarser, finest.box())),
             is_restless_ ? Urgency::kRestless : Urgency::kNow);
   }
 }

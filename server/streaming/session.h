@@ -50,6 +50,7 @@ class Session {
   Urgency urgency_of_jump(Time now);
   std::size_t affordable_cells() const;
   bool lacks_much() const;
+  Cut cut_for(double tolerance_radians, const Viewcell& cell) const;
   void ask_for(Cell& cell, Urgency urgency);
   bool is_heavy(const IdSet& ids) const;
   void fit_cut_to_budget(Time now);

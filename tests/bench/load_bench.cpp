@@ -81,7 +81,7 @@ struct Walk {
 /// Adds what a client has received once it has walked the route, with all its prefetch.
 void add_walk(const SurveyedRoute& survey, const Address& server, Walk& total) {
   Visitor visitor({.server = server, .decoding = Decoding::kIdsOnly},
-                  {.speed_m_per_s = 6 / 3.6, .detail_tolerance_radians = kPixelRadians});
+                  {.speed_m_per_s = 6 / 3.6, .detail_tolerance_radians = kPixelRadians, .takes_pieces = true});
   const Route& route = survey.route;
   visitor.await<Welcome>();
   visitor.look_from(route.point_at(0));

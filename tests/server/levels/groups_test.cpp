@@ -74,7 +74,8 @@ TEST(Groups, ASetAtACutOmitsNothingThatRaysSeeAtThoseLevels) {
       eye.z =
           plan.info.ground().height_at(eye) + (i % 3 == 0 ? random.between(10, 90) : kEyeHeightM);
       const Viewcell cell = ViewcellGrid(i % 2 == 0 ? 10 : 25, plan.info.ground()).cell_at(eye);
-      const Cut cut = Cut::for_cell(cell, random.between(4, 40) * kPixelRadians);
+      const Cut cut =
+          Cut::for_cell(cell, random.between(4, 40) * kPixelRadians, city.plan.info.ground());
       const IdSet nodes = city.scene.nodes_of(cut);
       const RayCaster rays = city.rays_at(nodes);
       const IdSet set = (i % 7 == 1 ? koltun : visibility).pvs(cell, {}, cut);
@@ -97,7 +98,7 @@ TEST(Groups, ACutHasEachObjectOnceAndIsWithinItsTolerance) {
   const City city(hilly("old-town", 0.5));
   const Viewcell cell{{0, 0, 150}, {50, 50, 200}};
   for (const double pixels : {1, 8, 64}) {
-    const Cut cut = Cut::for_cell(cell, pixels * kPixelRadians);
+    const Cut cut = Cut::for_cell(cell, pixels * kPixelRadians, city.plan.info.ground());
     IdSet objects;
     for (IdSet pending = city.scene.roots(); !pending.empty();) {
       const ObjectId id = pending.back();
@@ -114,8 +115,10 @@ TEST(Groups, ACutHasEachObjectOnceAndIsWithinItsTolerance) {
                 cut.tolerance_radians * city.scene[id].bounds.distance_to(cell));
     }
   }
-  EXPECT_LT(4 * city.scene.nodes_of(Cut::for_cell(cell, 64 * kPixelRadians)).size(),
-            city.scene.all_ids().size());
+  EXPECT_LT(
+      4 * city.scene.nodes_of(Cut::for_cell(cell, 64 * kPixelRadians, city.plan.info.ground()))
+              .size(),
+      city.scene.all_ids().size());
   EXPECT_EQ(city.scene.nodes_of({}), city.scene.all_ids());
 }
 
@@ -147,7 +150,8 @@ TEST(Groups, LandIsNeverBelowTheTerrainNorFarAboveAndHasNoCracks) {
   const Rect land = ground.terrain->extent().grown(-1);
   Random random(6);
   for (const double pixels : {6, 20, 64}) {
-    const Cut cut = Cut::for_cell({{-400, -400, 150}, {-390, -390, 160}}, pixels * kPixelRadians);
+    const Cut cut = Cut::for_cell({{-400, -400, 150}, {-390, -390, 160}}, pixels * kPixelRadians,
+                                  city.plan.info.ground());
     IdSet nodes = city.scene.nodes_of(cut);
     std::erase_if(nodes, [&](ObjectId id) { return city.scene[id].kind != ObjectKind::kGround; });
     ASSERT_TRUE(is_group(nodes.back()));

@@ -98,7 +98,8 @@ TEST(Pieces, NothingIsMissingAtAnyMomentOfRefining) {
     IdSet nodes;
     for (double pixels = 2; !std::ranges::includes(nodes, view->ids); pixels *= 2) {
       ASSERT_LE(pixels, view->is_preview ? 64 : 2);
-      nodes = scene.nodes_of(Cut::for_cell(view->region, pixels * kPixelRadians));
+      nodes = scene.nodes_of(
+          Cut::for_cell(view->region, pixels * kPixelRadians, rig.city.info.ground()));
     }
     const RayCaster rays(nodes.size(), [&](ObjectId i) {
       const ObjectId id = nodes[index_of(i)];
@@ -183,7 +184,8 @@ TEST(Pieces, AnEditFarAwayReplacesItsGroupWithNoHole) {
   EXPECT_THAT(rig.delivered().size() - before, testing::AllOf(testing::Ge(1), testing::Le(3)));
   const Viewcell cell = rig.client.view()->region;
   EXPECT_EQ(rig.client.view()->ids,
-            rig.world.snapshot->engines().pvs(cell, {}, Cut::for_cell(cell, 8 * kPixelRadians)));
+            rig.world.snapshot->engines().pvs(
+                cell, {}, Cut::for_cell(cell, 8 * kPixelRadians, rig.city.info.ground())));
 }
 
 }  // namespace
