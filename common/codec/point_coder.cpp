@@ -94,7 +94,7 @@ std::uint32_t PointCoder::code_column(Context context, Point a, Point b, const G
 
 GridStep PointCoder::code_step(Context context, const GridStep& step) {
   GridStep local = bearing_.to_local(step);
-  local.x = coder_.signed_number(context.with(0), local.x);
+  local.x = coder_.signed_number(context.with(0), local.x, 10);
   local.y =
       coder_.signed_number(context.with(1, magnitude_of(local.x) / (is_fine_ ? 3 : 1)), local.y);
   const GridStep coded = bearing_.from_local(local);
@@ -118,7 +118,7 @@ std::int64_t PointCoder::code_height(Context context, Point a, Point b, std::int
         height != z_a && height != z_b && (age == 0 || height != heights_[age - 1]);
     is_found = is_fresh && is(2 + tried++, height);
   }
-  if (!is_found) z = guess + coder_.signed_number(context.with(9), z - guess);
+  if (!is_found) z = guess + coder_.signed_number(context.with(9), z - guess, 8);
 
   auto* const used = std::min(std::ranges::find(heights_, z), heights_.end() - 1);
   std::rotate(heights_.begin(), used, used + 1);

@@ -1,4 +1,5 @@
-// Levels of detail. An object has its full form, and may have a coarse one that is sent first.
+// The meshes that are stored: an object has a full one, and may have a coarse one. What is sent is
+// made from those; see piece.h.
 #pragma once
 
 #include <algorithm>

@@ -4,12 +4,14 @@
 #include "client/core/translate.h"
 #include "common/net/address.h"
 #include "proto/wire.h"
+#include "server/levels/ladder.h"
 #include "server/levels/upgrade.h"
 #include "server/scene/city_file.h"
 #include "server/verify/ray_caster.h"
 #include "tests/support/expect.h"
 #include "tests/support/process.h"
 #include "tests/support/raw_socket.h"
+#include "tests/support/triangles.h"
 
 namespace sightline {
 namespace {
@@ -103,6 +105,26 @@ TEST(ReleasedProtocol, ItsServerStillServesTodaysClient) {
     holdings.apply(decoder.decode(message.SerializeAsString(), {}));
   expect_right_picture(holdings);
   EXPECT_GT(holdings.details().size(), 5);
+}
+
+/// The coder's every context is a part of the protocol.
+TEST(ReleasedProtocol, PiecesThatWereOnceWrittenStillGiveTheirMeshes) {
+  CityFile file(source_path("tests/fixtures/version-2.city"));
+  const Scene scene = file.load_scene();
+  const Dictionary dictionary =
+      Dictionary::decode(read_file(source_path("tests/fixtures/version-2.dictionary")));
+  const std::string packed = read_file(source_path("tests/fixtures/version-2.pieces"));
+  std::map<ObjectId, Mesh> drawn;
+  for (const auto& [node, rung, bytes] : unpack_pieces(packed, {kMaxObjectCount})) {
+    const auto [piece, mesh] = decode_piece(bytes, rung, dictionary);
+    piece.replaces_parent ? void(drawn[node] = mesh) : drawn[node].append(mesh);
+  }
+  ASSERT_EQ(drawn.size(), scene.all_ids().size());
+  for (const auto& [id, mesh] : drawn) {
+    const Mesh whole = base_piece(scene, id, file.mesh(id), file.info().drawn_ground()).mesh;
+    EXPECT_EQ(triangles_of(base_piece(scene, id, mesh, file.info().drawn_ground()).mesh),
+              triangles_of(whole));
+  }
 }
 
 }  // namespace
