@@ -97,6 +97,7 @@ struct CellSet {
   Timing timing;
   double compute_ms = 0;
   bool is_preview = false;
+  double coarser_tolerance_radians = 0;
 };
 
 struct InstantSet {

@@ -21,12 +21,11 @@ void fill(wire::ClientMessage& message, const Hello& hello) {
   if (!hello.resume) return;
   wire::Resume& resume = *message.mutable_hello()->mutable_resume();
   resume.mutable_revision()->set_number(hello.resume->revision.number);
-  resume.mutable_revision()->set_digest(hello.resume->revision.digest);
+  resume.mutable_revision()->set_digest(hello.resume->revision.digest ^ hello.resume->ladder);
   resume.set_objects(encode_id_set(hello.resume->objects));
   resume.set_details(encode_id_set(hello.resume->details));
   resume.mutable_cell_handles()->Add(hello.resume->handles.begin(), hello.resume->handles.end());
   resume.set_dictionary_digest(hello.resume->dictionary.digest);
-  resume.set_ladder(hello.resume->ladder);
   if (hello.resume->ladder == 0) return;
   for (const Refinements::Entry& entry : hello.resume->refinements) {
     resume.add_detail_rungs(entry.rungs);
@@ -167,7 +166,8 @@ CellSet unpack(const wire::CellSet& set, const NodeCounts& counts, Time now) {
           decode_node_set(set.difference(), counts),
           from_wire(set.timing(), now),
           set.compute_us() / 1000.0,
-          set.is_preview()};
+          set.is_preview(),
+          set.coarser_tolerance_radians()};
 }
 
 InstantSet unpack(const wire::InstantSet& set, const NodeCounts& counts, Time now) {

@@ -8,6 +8,7 @@
 #include "client/viewer/window.h"
 #include "common/atomic_file.h"
 #include "common/error.h"
+#include "common/geometry/detail.h"
 
 namespace sightline {
 namespace {
@@ -146,10 +147,19 @@ class Viewer {
                      accuracy->pixel_error);
       pixel_error_ = accuracy->pixel_error;
     }
+    if (const auto* set = update.as<CellSet>(); set != nullptr && !set->is_preview)
+      note_tolerance(*set);
     if (const auto* tour = update.as<Tour>()) take_up(*tour);
     // An edit may put up a building round the walker.
     if (!wanted_eye_ && !pilot_.is_touring() && encloses(update, client_.eye()))
       ask_for_tour(client_.eye());
+  }
+
+  void note_tolerance(const CellSet& set) {
+    if (!(set.coarser_tolerance_radians > coarsest_radians_)) return;
+    coarsest_radians_ = set.coarser_tolerance_radians;
+    announce(fmt::format("To fit --cache-mb, far things are drawn to within {:.3g} pixels",
+                         coarsest_radians_ / kPixelRadians));
   }
 
   bool is_complete() const { return !client_.lag().is_lagging() && client_.view() != nullptr; }
@@ -292,6 +302,7 @@ class Viewer {
   bool panels_;
   std::uint64_t peak_memory_bytes_ = 0;
   bool has_warned_of_budget_ = false;
+  double coarsest_radians_ = 0;
   std::optional<double> pixel_error_;
   std::size_t stepped_after_ = 0;
   std::string notice_;

@@ -7,6 +7,8 @@
 #include "common/parallel.h"
 #include "server/levels/block_group.h"
 #include "server/levels/land_group.h"
+#include "server/scene/damage.h"
+#include "server/scene/stand_in.h"
 
 namespace sightline {
 namespace {
@@ -67,13 +69,24 @@ class Builder {
       store_.progress(due[0].first.level + 1, std::max(top_level, due[0].first.level) + 1);
   }
 
+  /// What is damaged is made up for: a group by its members, and an object by its stand-in.
   GroupRecord block(const Square& square, const IdSet& ids) {
     std::vector<Member> members;
-    for (const ObjectId id : is_made_from_objects(square) ? objects_under(ids) : ids) {
-      Member& member = members.emplace_back(read_coarsest(id));
-      if (!is_group(id)) continue;
-      member.error_m = unclustered_error_m(store_.groups[group_index(id)]);
-      member.step_mm = store_.groups[group_index(id)].step_mm;
+    IdSet pending = is_made_from_objects(square) ? objects_under(ids) : ids;
+    for (std::size_t i = 0; i < pending.size(); ++i) {
+      const Object& own = node(pending[i]);
+      std::optional<Mesh> mesh = read(pending[i], own.coarse ? Level::kCoarse : Level::kFull);
+      if (!is_group(pending[i])) {
+        if (!mesh && own.coarse) mesh = read(pending[i], Level::kFull);
+        members.push_back({own.bounds,
+                           mesh ? std::move(*mesh) : stand_in_for(own, store_.ground, true),
+                           own.coarse ? own.coarse->error_m : 0});
+      } else if (const Group& group = store_.groups[group_index(pending[i])]; mesh) {
+        members.push_back(
+            {own.bounds, std::move(*mesh), unclustered_error_m(group), group.step_mm});
+      } else {
+        pending.insert(pending.end(), group.members.begin(), group.members.end());
+      }
     }
     return block_group(square, std::move(members), store_.ground);
   }
@@ -86,7 +99,10 @@ class Builder {
     for (const ObjectId id : ids) uncovered -= node(id).bounds.size().x * node(id).bounds.size().y;
     if (std::abs(uncovered) > 1 || ids.size() == 1) return std::nullopt;
     std::vector<Member> members;
-    for (const ObjectId id : ids) members.push_back(read(id, Level::kFull));
+    for (const ObjectId id : ids) {
+      members.push_back({node(id).bounds, read(id, Level::kFull).value_or(Mesh{}),
+                         is_group(id) ? store_.groups[group_index(id)].deviation.paint_m : 0});
+    }
     return land_group(square, area, members, store_.ground);
   }
 
@@ -104,28 +120,15 @@ class Builder {
     return ids;
   }
 
-  Member read_coarsest(ObjectId id) {
-    const std::optional<CoarseLevel>& coarse = node(id).coarse;
-    Member member = read(id, coarse ? Level::kCoarse : Level::kFull);
-    member.error_m = coarse ? coarse->error_m : 0;
-    return member;
-  }
-
-  Member read(ObjectId id, Level level) {
-    Member member{node(id).bounds};
-    if (node(id).triangles == 0) return member;
+  /// Nothing if it is damaged.
+  std::optional<Mesh> read(ObjectId id, Level level) {
+    Mesh mesh;
+    if (node(id).triangles == 0) return mesh;
     std::unique_lock lock(mutex_);
-    const std::string bytes = store_.encoded_mesh(id, level);
+    const MeshRow row{store_.encoded_mesh(id, level)};
     lock.unlock();
-    try {
-      member.mesh = decode_mesh(bytes);
-    } catch (const Error&) {
-      return member;  // `sightline check` reports it.
-    }
-    const Box allowed = member.bounds.grown(node(id).coarse ? node(id).coarse->error_m : 0.01);
-    const Box found = member.mesh.bounds();
-    if (!allowed.contains(found.min) || !allowed.contains(found.max)) member.mesh = {};
-    return member;
+    if (damage_in(row, node(id), level, &mesh)) return std::nullopt;
+    return mesh;
   }
 
   ObjectId add(GroupRecord record, const IdSet& members) {

@@ -17,7 +17,7 @@ struct GroupStore {
   std::vector<Group>& groups;
   /// The lowest_ground().
   Ground ground;
-  /// Of an object, or of a group at Level::kFull. A member whose mesh is damaged adds nothing.
+  /// Of an object, or of a group at Level::kFull.
   std::function<std::string(ObjectId, Level)> encoded_mesh;
   /// Told of each new group, once that is in `groups`.
   std::function<void(ObjectId, const GroupRecord&)> add;

@@ -2,13 +2,15 @@
 
 #include <numeric>
 
+#include "server/levels/buried.h"
 #include "server/levels/facade_pieces.h"
 #include "server/levels/rough_ground.h"
 
 namespace sightline {
 namespace {
 
-/// What ground lacks without its paint: a road.
+/// What ground is taken to lack without its paint: a road. A larger patch could show only from high
+/// up and far off, where a group with measured colours has taken the tile's place.
 constexpr double kRoadM = 10;
 
 bool is_flat_ground(const Object& object) {
@@ -48,7 +50,7 @@ MeshPiece base_piece(const Scene& scene, ObjectId id, Mesh coarsest, const Groun
   const Object& node = scene[id];
   if (is_group(id) || node.kind == ObjectKind::kGround)
     return {{.is_floor = !is_group(id)}, std::move(coarsest)};
-  const std::int64_t buried = to_grid(ground.range_over(plan(node.bounds)).first);
+  const std::int64_t buried = to_grid(buried_up_to(ground, plan(node.bounds)));
   std::vector<std::uint32_t> kept;
   for (std::uint32_t t = 0; t < coarsest.triangle_count(); ++t) {
     const auto is_low = [&](int i) {

@@ -200,6 +200,8 @@ std::vector<Path> steps_under(const Terrain& terrain, const Rect& area) {
 GroupRecord land_group(const Square& square, const Rect& area, std::span<const Member> members,
                        const Ground& ground) {
   Group group{.square = square};
+  for (const Member& member : members)
+    group.deviation.paint_m = std::max(group.deviation.paint_m, member.error_m);
   const Mesh mesh = welded(Network(square, area, members, ground).mesh(group));
   if (ground.terrain != nullptr) group.crests = steps_under(*ground.terrain, area);
   return record_of(std::move(group), mesh);

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "common/geometry/convex.h"
+#include "server/levels/buried.h"
 #include "server/levels/plan_raster.h"
 #include "server/levels/vertex_clustering.h"
 
@@ -58,7 +59,7 @@ class Masses {
   bool add(const Mesh& mesh) {
     if (mesh.indices.empty()) return false;
     const Box bounds = mesh.bounds();
-    const double low = ground_.height_at(bounds.centre()) + tolerance_;
+    const double low = buried_up_to(ground_, plan(bounds).centre()) + tolerance_;
     if (bounds.min.z > low) return false;
     const double floor = bounds.min.z + 0.5;
     double wall_area = 0;
@@ -121,8 +122,8 @@ class Masses {
     };
     const Ring& ring = mass.outline;
     const double top = mass.roof_z;
-    const double foot = std::min(
-        std::floor(ground_.range_over(bounds_of(ring)).first / step_) * step_, top - step_);
+    const double foot =
+        std::min(std::floor(buried_up_to(ground_, bounds_of(ring)) / step_) * step_, top - step_);
 
     // All of a lone tree is so near to its axis that a spike will do.
     const Vec2 axis = glm::round(mass.bounds.centre() / step_) * step_;

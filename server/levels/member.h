@@ -9,7 +9,7 @@ namespace sightline {
 struct Member {
   Box bounds;
   Mesh mesh;
-  /// Of that mesh, apart from any clustering.
+  /// Of that mesh, apart from any clustering. For land, that of its paint.
   double error_m = 0;
   /// Of its clustering, if it has had any.
   std::int64_t step_mm = 0;

@@ -17,6 +17,15 @@ Digest digest_of(CityFile& file) {
   return digest;
 }
 
+bool is_up_to_date(const std::filesystem::path& path) {
+  CityFile file(path);
+  try {
+    return file.grouped_at() && damaged_groups(file, file.load_scene()).empty();
+  } catch (const GroupFault&) {
+    return false;
+  }
+}
+
 }  // namespace
 
 std::size_t add_groups(const std::filesystem::path& draft, const sqlite::Database& database,
@@ -54,11 +63,12 @@ std::size_t add_groups(const std::filesystem::path& draft, const sqlite::Databas
 std::optional<std::size_t> upgrade_city(const std::filesystem::path& from,
                                         const std::filesystem::path& to,
                                         const GroupingProgress& progress) {
+  if (is_up_to_date(from)) return std::nullopt;
   std::optional<EditLock> lock;
-  if (std::error_code absent; exists(to, absent) && !(to == from && CityFile(from).grouped_at()))
+  if (std::error_code absent; exists(to, absent))
     lock.emplace(to, "stop that, or write the new file elsewhere with -o");
   CityFile old(from);
-  if (old.grouped_at()) return std::nullopt;
+  old.ignore_groups();
   AtomicFile file(to);
   if (progress) progress("checking", 0, 1);
   std::optional one_view = old.hold();
@@ -76,6 +86,7 @@ std::optional<std::size_t> upgrade_city(const std::filesystem::path& from,
     draft.execute(fmt::format("ALTER TABLE info ADD COLUMN digest INTEGER NOT NULL DEFAULT {}",
                               static_cast<std::int64_t>(digest_of(old))));
   }
+  draft.execute("DELETE FROM grouping; DELETE FROM group_meshes; DELETE FROM object_groups");
   draft.execute("CREATE INDEX IF NOT EXISTS names ON objects (name); COMMIT");
   const std::size_t groups = add_groups(file.draft_path(), draft, progress);
   if (to == from) permissions(file.draft_path(), status(from).permissions());

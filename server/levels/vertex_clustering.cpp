@@ -1,7 +1,10 @@
 #include "server/levels/vertex_clustering.h"
 
 #include <algorithm>
+#include <tuple>
 #include <utility>
+
+#include "server/levels/buried.h"
 
 namespace sightline {
 namespace {
@@ -26,24 +29,53 @@ struct Stick {
   Paint paint;
 };
 
-/// For each stick that reaches a place where no triangle is left. The fins are back to back, and
-/// narrow to a point at the free end.
-void add_fins(Mesh& soup, const std::vector<Stick>& sticks, std::int64_t step) {
-  Mesh ends = soup;
-  for (const Stick& stick : sticks) ends.vertices.push_back({stick.to});
-  const std::vector<std::uint32_t> places = ends.places();
-  const std::size_t first = soup.vertices.size();
+/// Those that make something long together, where no triangle is left: a mast is often many
+/// storeys.
+std::vector<Stick> long_chains(const Mesh& kept, std::span<const Stick> sticks, std::int64_t step) {
+  constexpr double kLongSteps = 3;
+  Mesh ends{kept.vertices};
+  for (const Stick& stick : sticks)
+    ends.vertices.insert(ends.vertices.end(), {{stick.from}, {stick.to}});
+  std::vector<std::uint32_t> links =
+      ends.places();  // Then each place's way to the head of its chain.
+  const auto head_of = [&](std::size_t i) {
+    while (links[i] != i) i = links[i] = links[links[i]];
+    return i;
+  };
+  const std::size_t first = kept.vertices.size();
+  for (std::size_t i = first; i < links.size(); i += 2) {
+    const std::size_t a = head_of(i);
+    const std::size_t b = head_of(i + 1);
+    if (std::min(a, b) >= first) links[std::max(a, b)] = static_cast<std::uint32_t>(std::min(a, b));
+  }
+  const auto chain_of = [&](std::size_t stick) {
+    return std::max(head_of(first + 2 * stick), head_of(first + 2 * stick + 1));
+  };
+  std::vector<Box> extents(2 * sticks.size());
   for (std::size_t i = 0; i < sticks.size(); ++i) {
-    if (places[first + i] != first + i) continue;
-    const auto& [from, to, paint] = sticks[i];
-    const GridPoint size = glm::abs(to - from);
-    const int longest = size.z >= std::max(size.x, size.y) ? 2 : size.x >= size.y ? 0 : 1;
-    for (const int axis : {(longest + 1) % 3, (longest + 2) % 3}) {
-      GridPoint aside = from;
-      aside[axis] -= step;
-      for (const GridPoint& p : {from, aside, to, aside, from, to})
-        soup.vertices.push_back({p, paint});
-    }
+    if (chain_of(i) < first) continue;
+    for (const GridPoint& end : {sticks[i].from, sticks[i].to})
+      extents[chain_of(i) - first].add(Vec3(end));
+  }
+  std::vector<Stick> chosen;
+  for (std::size_t i = 0; i < sticks.size(); ++i) {
+    if (chain_of(i) >= first &&
+        glm::length(extents[chain_of(i) - first].size()) >= kLongSteps * static_cast<double>(step))
+      chosen.push_back(sticks[i]);
+  }
+  return chosen;
+}
+
+/// Two that cross, each with both its faces. They narrow to a point at the upper end.
+void add_fins(Mesh& soup, const Stick& stick, std::int64_t step) {
+  const auto& [from, to, paint] = stick;
+  const GridPoint size = glm::abs(to - from);
+  const int longest = size.z >= std::max(size.x, size.y) ? 2 : size.x >= size.y ? 0 : 1;
+  for (const int axis : {(longest + 1) % 3, (longest + 2) % 3}) {
+    GridPoint aside = from;
+    aside[axis] -= step;
+    for (const GridPoint& p : {from, aside, to, aside, from, to})
+      soup.vertices.push_back({p, paint});
   }
 }
 
@@ -89,7 +121,7 @@ Mesh welded(const Mesh& soup) {
 Mesh clustered(std::span<const Mesh> meshes, std::int64_t step_mm, const Ground& ground) {
   const auto is_underfoot = [&](const GridPoint& p) {
     constexpr std::int64_t kFootMm = 20;
-    return p.z <= to_grid(ground.height_at(to_metres(p))) + kFootMm;
+    return p.z <= to_grid(buried_up_to(ground, Vec2(to_metres(p)))) + kFootMm;
   };
   Mesh soup;
   std::vector<Stick> sticks;
@@ -113,12 +145,11 @@ Mesh clustered(std::span<const Mesh> meshes, std::int64_t step_mm, const Ground&
       }
       GridPoint from = corners[0];
       GridPoint to = corners[corners[0] == corners[1] ? 2 : 1];
-      if (from.z > to.z) std::swap(from, to);
-      if (glm::length(Vec3(to - from)) >= 4 * static_cast<double>(step_mm))
-        sticks.push_back({from, to, paint_of(mesh, t)});
+      if (std::tie(from.z, from.x, from.y) > std::tie(to.z, to.x, to.y)) std::swap(from, to);
+      if (from != to) sticks.push_back({from, to, paint_of(mesh, t)});
     }
   }
-  if (!sticks.empty()) add_fins(soup, sticks, step_mm);
+  for (const Stick& stick : long_chains(soup, sticks, step_mm)) add_fins(soup, stick, step_mm);
   return welded(soup);
 }
 

@@ -1,7 +1,8 @@
 #include "server/levels/wall_crests.h"
 
 #include <algorithm>
-#include <tuple>
+
+#include "server/levels/buried.h"
 
 namespace sightline {
 namespace {
@@ -64,7 +65,7 @@ std::vector<Wall> grounded_walls_of(const Mesh& mesh, const Ground& ground) {
           (a->apex == b->low && b->apex == a->high) || (a->apex == b->high && b->apex == a->low);
       if (!b->is_upright_at_right || !shares_diagonal) continue;
       const Ring ends{place_of(a->left), place_of(a->right)};
-      const double floor = ground.range_over(bounds_of(ends)).first;
+      const double floor = buried_up_to(ground, bounds_of(ends));
       const double top = to_metres(std::min(a->high, b->high));
       if (to_metres(std::max(a->low, b->low)) <= floor && top > floor)
         walls.push_back({a->left, a->right, top, (top - floor) * glm::distance(ends[0], ends[1])});

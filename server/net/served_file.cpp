@@ -64,11 +64,13 @@ std::vector<StoredMesh> ServedFile::try_to_read(const Snapshot& city,
     const ObjectId id = keys[i].node;
     Mesh mesh;
     const auto damage = damage_in(rows[i], city.scene()[id], keys[i].level, &mesh);
+    // The mesh of a group that was replaced long ago is deleted. A client that comes back resumes,
+    // and is given today's sets.
+    if (damage && is_group(id) && city.scene()[id].is_removed)
+      throw Unavailable("the city has been edited faster than this connection can follow");
     meshes.push_back(damage ? replace(city, keys[i])
                             : StoredMesh{std::move(rows[i].encoded), std::move(mesh)});
-    // The mesh of a group that was replaced long ago is deleted on purpose.
-    if (!damage || (is_group(id) && city.scene()[id].is_removed) || !damaged_.insert(id).second)
-      continue;
+    if (!damage || !damaged_.insert(id).second) continue;
     ++damaged_count_;
     spdlog::error("{}: {}: {}, so a stand-in is sent; `sightline check` lists all that is damaged",
                   printable(name_), printable(file_.describe(id)), *damage);

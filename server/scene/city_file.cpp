@@ -200,7 +200,8 @@ Scene CityFile::load_scene() const {
   try {
     if (grouped_at_) groups = read_groups(database_, objects);
   } catch (const GroupFault& fault) {
-    fail(fault.what());
+    throw GroupFault("{}: {}; the file is damaged, but `sightline upgrade` makes its groups anew",
+                     path_, fault.what());
   }
   return Scene(std::move(objects), std::move(groups));
 }

@@ -31,6 +31,9 @@ class CityFile {
   /// Files agree on the ids of their groups if they agree on this, and on their history.
   std::optional<std::uint64_t> grouped_at() const { return grouped_at_; }
 
+  /// From now on it is read as if it had none.
+  void ignore_groups() { grouped_at_.reset(); }
+
   /// A digest of the city as it was written, and then one for each edit.
   std::vector<Digest> load_history() const;
 

@@ -68,6 +68,19 @@ std::optional<std::string> damage_in(const MeshRow& row, const Object& object, L
   return std::nullopt;
 }
 
+std::vector<std::string> damaged_groups(CityFile& file, const Scene& scene) {
+  std::vector<std::string> faults;
+  for (std::size_t i = 0; i < scene.groups().size(); ++i) {
+    const Object& node = scene.groups()[i].node;
+    if (node.is_removed || node.triangles == 0) continue;
+    if (const auto damage =
+            damage_in(read_mesh_row(file, group_id(i), Level::kFull), node, Level::kFull))
+      faults.push_back(
+          fmt::format("group {}: {}; `sightline upgrade` makes the groups anew", i, *damage));
+  }
+  return faults;
+}
+
 FileCheck check_file(
     CityFile& file,
     const std::function<void(const std::string&, std::optional<ObjectId>)>& on_fault) {
@@ -101,13 +114,7 @@ FileCheck check_file(
     }
     is_as_written = is_as_written || digest == written;
   }
-  for (std::size_t i = 0; i < scene.groups().size(); ++i) {
-    const Object& node = scene.groups()[i].node;
-    if (node.is_removed || node.triangles == 0) continue;
-    if (const auto damage =
-            damage_in(read_mesh_row(file, group_id(i), Level::kFull), node, Level::kFull))
-      report(fmt::format("{}: {}", file.describe(group_id(i)), *damage));
-  }
+  for (const std::string& fault : damaged_groups(file, scene)) report(fault);
   if (!is_as_written) report("a name or a mesh is not as it was written, though each can be read");
   if (file.is_of_version_1()) return check;
   if (const auto number = first_altered_edit(file.database(), written))

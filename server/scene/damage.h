@@ -24,6 +24,9 @@ MeshRow read_mesh_row(CityFile& file, ObjectId id, Level level);
 std::optional<std::string> damage_in(const MeshRow& row, const Object& object, Level level,
                                      Mesh* decoded = nullptr);
 
+/// A line for each.
+std::vector<std::string> damaged_groups(CityFile& file, const Scene& scene);
+
 struct FileCheck {
   std::size_t objects = 0;
   std::size_t meshes = 0;

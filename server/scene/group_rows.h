@@ -24,7 +24,7 @@ void remove_group(const sqlite::Database& database, ObjectId id, std::uint64_t e
 /// As CityFile::grouped_at(), for a file of any version.
 std::optional<std::uint64_t> grouped_at_in(const sqlite::Database& database);
 
-/// It does not name the file.
+/// Groups follow from the objects, so this is damage that can be mended.
 class GroupFault : public Error {
  public:
   using Error::Error;

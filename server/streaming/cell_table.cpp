@@ -121,7 +121,8 @@ std::vector<const IdSet*> CellTable::planned_sets() const {
 }
 
 /// The set goes as its difference from that of the adjoining cell that is most like it.
-Outgoing CellTable::announce(Cell& cell, std::size_t most_retired, Time now) {
+Outgoing CellTable::announce(Cell& cell, double wanted_tolerance, std::size_t most_retired,
+                             Time now) {
   const IdSet* ids = cell.computed_ids();
   if (ids == nullptr || cell.state() == CellState::kReplacing || ids == cell.transfer().ids.get())
     return std::nullopt;
@@ -151,6 +152,8 @@ Outgoing CellTable::announce(Cell& cell, std::size_t most_retired, Time now) {
   set.set_handle(cell.handle());
   set.set_difference(encode_id_set(shortest));
   set.set_is_preview(cell.is_preview());
+  if (cell.cut().tolerance_radians > wanted_tolerance)
+    set.set_coarser_tolerance_radians(static_cast<float>(cell.cut().tolerance_radians));
   *set.mutable_cell() = to_wire(cell.box());
   *set.mutable_timing() = to_wire(cell.ticket->timing(), now);
   set.set_compute_us(static_cast<std::uint32_t>(1000 * milliseconds(cell.ticket->compute_time())));

@@ -41,7 +41,7 @@ class CellTable {
 
   /// Tells the client of the cell's computed set, unless it has that or is busy with an older one.
   /// If it has over `most_retired` retired cells, some of those are released first.
-  Outgoing announce(Cell& cell, std::size_t most_retired, Time now);
+  Outgoing announce(Cell& cell, double wanted_tolerance, std::size_t most_retired, Time now);
   /// Once its transfer is done: releases any set that it replaces.
   static Outgoing complete(Cell& cell);
   Outgoing release_retired() { return release_oldest(retired_.size()); }

@@ -64,8 +64,8 @@ bool PieceSender::resume(const wire::Resume& report) {
   const bool takes_pieces = dialect_ == Dialect::kPieces;
   const std::uint64_t number = report.revision().number();
   if (number >= city.history().size() ||
-      city.history()[number] != Digest{report.revision().digest()} ||
-      report.ladder() != (takes_pieces ? city.ladder() : 0))
+      city.history()[number] !=
+          Digest{report.revision().digest() ^ (takes_pieces ? city.ladder() : 0)})
     return false;
 
   const NodeCounts counts{city.node_counts().objects, takes_pieces ? city.node_counts().groups : 0};

@@ -148,9 +148,9 @@ void Session::fit_cut_to_budget(Time now) {
     const double share = sender_->share_of_budget(*weighed_);
     const bool has_moved = std::exchange(weighed_box_, cells_.own().box()) != cells_.own().box();
     if (share > 0.8 && tolerance_ < kCoarsestRadians) {
-      tolerance_ *= 2;
-    } else if (share < 0.2 && tolerance_ > wanted_tolerance_ && has_moved) {
-      tolerance_ /= 2;
+      tolerance_ = std::clamp(2 * tolerance_, kPixelRadians, kCoarsestRadians);
+    } else if (share < 0.25 && tolerance_ > wanted_tolerance_ && has_moved) {
+      tolerance_ = std::max(tolerance_ / 2, wanted_tolerance_);
     } else {
       return;
     }
@@ -212,9 +212,6 @@ Outgoing Session::stream(Time now) {
     return message;
   cells_.end_preview();
 
-  // As far as the minimap shows.
-  const double reach_m = std::clamp(2.5 * planner_->cell_size_m(), 100.0, 250.0);
-  if (Outgoing message = sender_->send_solids(motion_.eye, reach_m, batch_bytes())) return message;
   for (Cell& cell : cells_.planned()) {
     if (Outgoing message = announce(cell, now)) return message;
   }
@@ -245,6 +242,9 @@ Outgoing Session::stream_own_view(Time now) {
     if (Outgoing message = complete(preview); message || !preview.transfer().is_done())
       return message;
   }
+  // The eye may be moving by now, and must not pass through walls. The reach is the minimap's.
+  const double reach_m = std::clamp(2.5 * planner_->cell_size_m(), 100.0, 250.0);
+  if (Outgoing message = sender_->send_solids(motion_.eye, reach_m, batch_bytes())) return message;
   if (Outgoing message = announce(cells_.own(), now)) return message;
   return complete(cells_.own());
 }
@@ -255,7 +255,8 @@ bool Session::needs_preview() {
   for (;;) {
     const Cell* preview = cells_.preview();
     const Cell& finest = preview != nullptr ? *preview : cells_.own();
-    const double coarser = finest.cut().tolerance_radians * (preview != nullptr ? 2 : 4);
+    const double coarser =
+        std::max(finest.cut().tolerance_radians, kPixelRadians) * (preview != nullptr ? 2 : 4);
     if (finest.computed_ids() == nullptr || finest.transfer().unsent ||
         coarser > kCoarsestRadians || cells_.serves(motion_.eye) ||
         !is_heavy(*finest.computed_ids()))
@@ -267,7 +268,7 @@ bool Session::needs_preview() {
 
 Outgoing Session::announce(Cell& cell, Time now) {
   const std::uint32_t before = cell.handle();
-  Outgoing message = cells_.announce(cell, affordable_cells(), now);
+  Outgoing message = cells_.announce(cell, wanted_tolerance_, affordable_cells(), now);
   if (cell.handle() != before) sender_->reconsider();
   // A set that edits overtook is better than none, but the right one must follow.
   if (cell.computed_ids() != nullptr && cell.computed_ids() == cell.transfer().ids.get() &&

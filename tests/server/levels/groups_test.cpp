@@ -1,6 +1,7 @@
 // The guarantee with groups, judged by rays at the meshes alone.
 #include "common/codec/mesh_codec.h"
 #include "server/import/generate/hills.h"
+#include "server/levels/vertex_clustering.h"
 #include "server/visibility/engine.h"
 #include "tests/support/expect.h"
 #include "tests/support/grouped_town.h"
@@ -248,6 +249,17 @@ TEST(Groups, NoLevelIsFurtherFromTheRealThingThanItSays) {
       }
     }
     EXPECT_GT(checked, 300);
+  }
+}
+
+TEST(Clustering, KeepsAChimneyThatIsBuiltOfShortRings) {
+  const Town town(plan_of({block("ring", {{1, 1}, {6, 6}}, 5)}));
+  Mesh mesh;
+  for (int ring = 0; ring < 40; ++ring)
+    mesh.append(town.mesh(town.id_of("ring")), {0, 0, 5000 * ring});
+  for (const std::int64_t step : {8000, 16'000, 32'000}) {
+    mesh = clustered({&mesh, 1}, step, 0.0);
+    EXPECT_NEAR(mesh.bounds().max.z, 200, to_metres(step) / 2);
   }
 }
 

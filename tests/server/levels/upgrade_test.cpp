@@ -1,5 +1,6 @@
 #include "server/levels/upgrade.h"
 
+#include "server/import/generate/hills.h"
 #include "server/scene/damage.h"
 #include "tests/server/edit/rig.h"
 #include "tests/support/expect.h"
@@ -103,14 +104,41 @@ TEST(Regrouping, IdsDoNotDependOnHowEditsAreBatched) {
   }
 }
 
-TEST(GroupRows, ATreeThatDoesNotFitItsObjectsIsDamage) {
+TEST(Regrouping, AHouseThatIsPutBeyondTheHillsIsNotTakenToBeUnderThem) {
+  CityPlan plan = small_city("old-town", 0.1);
+  put_on_hills(plan, 200, 1);
+  EditedCity city(plan);
+  for (const Vec2& corner : corners_of(Rect{{-3000, -3000}, {3000, 3000}})) {
+    city.apply(
+        adding(block(fmt::format("{} {}", corner.x, corner.y), {corner, corner + 40.0}, 20)));
+    const Change change = city.snapshot->changes_over(1).value();
+    EXPECT_GE(city.scene()[change.added_groups.at(1)].triangles, 10);
+  }
+}
+
+TEST(Regrouping, MakesUpForAMemberThatIsDamaged) {
+  const CityPlan plan = small_city("old-town", 0.2);
+  EditedCity sound(plan);
+  EditedCity damaged(plan);
+  sqlite::Database(damaged.path, sqlite::Database::Access::kWrite, damaged.path)
+      .execute(
+          "UPDATE group_meshes SET mesh = x'00'; UPDATE meshes SET mesh = x'00' WHERE level = 1");
+  for (EditedCity* city : {&sound, &damaged}) city->apply(removing(plan.buildings[7].name));
+  const Change change = sound.snapshot->changes_over(1).value();
+  for (const ObjectId id : change.added_groups)
+    EXPECT_GE(damaged.scene()[id].triangles, sound.scene()[id].triangles);
+}
+
+TEST(GroupRows, ATreeThatDoesNotFitItsObjectsIsDamageThatAnUpgradeMends) {
   for (const char* change :
        {"DELETE FROM object_groups WHERE id = 1", "UPDATE object_groups SET x1_mm = x0_mm",
         "UPDATE object_groups SET members = x'80'", "UPDATE object_groups SET crests = x'05'"}) {
     const TempFolder folder;
     const std::string path = folder.write("town.city", read_file(fixture(4)));
     sqlite::Database(path, sqlite::Database::Access::kWrite, path).execute(change);
-    EXPECT_ERROR(CityFile(path).load_scene(), "the file is damaged");
+    EXPECT_ERROR(CityFile(path).load_scene(), "sightline upgrade");
+    EXPECT_GT(upgrade_city(path, path), 0);
+    EXPECT_THAT(CityFile(path).load_scene().groups(), Not(IsEmpty()));
   }
 }
 

@@ -130,6 +130,10 @@ TEST(Pieces, AViewThatDoesNotFitTheBudgetIsMadeCoarser) {
     EXPECT_TRUE(rig.client.is_settled());
     EXPECT_TRUE(eye.z < 10 || is_group(rig.client.view()->ids.back()));
   }
+  EXPECT_TRUE(std::ranges::any_of(rig.updates, [](const Update& update) {
+    return update.as<CellSet>() != nullptr &&
+           update.as<CellSet>()->coarser_tolerance_radians > kPixelRadians;
+  }));
 }
 
 TEST(Pieces, SolidsComeForWhatIsNearAndForNothingElse) {
@@ -166,6 +170,11 @@ TEST(Pieces, NoneIsSentAgainAfterAResume) {
   while (rig.step() || rig.workers.run_one()) ASSERT_NE(rig.client.view(), nullptr);
   EXPECT_EQ(rig.delivered().size(), before);
   EXPECT_TRUE(rig.client.is_settled());
+
+  // A server that knows nothing of pieces sees only a digest that is not its city's.
+  wire::ClientMessage hello;
+  hello.ParseFromString(encode_request(Hello{.resume = rig.client.holdings().report()}));
+  EXPECT_NE(Digest{hello.hello().resume().revision().digest()}, rig.first->history().back());
 }
 
 TEST(Pieces, AnEditFarAwayReplacesItsGroupWithNoHole) {
