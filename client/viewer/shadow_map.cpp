@@ -8,7 +8,7 @@ namespace sightline {
 namespace {
 
 constexpr int kSide = 4096;
-constexpr double kDepthRangeM = 4000;
+constexpr double kLeastDepthM = 4000;
 
 glm::dmat3 looking_along(const Vec3& backward) {
   const Vec3 right = glm::normalize(glm::cross(Vec3{0, 0, 1}, backward));
@@ -44,9 +44,10 @@ void ShadowMap::refresh(const Holdings& holdings, const MeshPool& meshes, const 
   // Moved by whole texels, so that the edges of shadows stay still.
   const double texel = 2 * reach_m / kSide;
   projection_.origin = glm::round(to_sun_space_ * focus / texel) * texel * to_sun_space_;
-  projection_.matrix = glm::scale(glm::translate(glm::dmat4(1), {0, 0, 0.5}),
-                                  1.0 / Vec3{reach_m, reach_m, kDepthRangeM}) *
-                       glm::dmat4(to_sun_space_);
+  projection_.matrix =
+      glm::scale(glm::translate(glm::dmat4(1), {0, 0, 0.5}),
+                 1.0 / Vec3{reach_m, reach_m, std::max(kLeastDepthM, 4 * reach_m)}) *
+      glm::dmat4(to_sun_space_);
   glBindFramebuffer(GL_FRAMEBUFFER, framebuffer_.get());
   glViewport(0, 0, kSide, kSide);
   glClear(GL_DEPTH_BUFFER_BIT);

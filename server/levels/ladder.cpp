@@ -4,6 +4,7 @@
 
 #include "server/levels/buried.h"
 #include "server/levels/facade_pieces.h"
+#include "server/levels/rough_drape.h"
 #include "server/levels/rough_ground.h"
 
 namespace sightline {
@@ -44,6 +45,15 @@ std::vector<MeshPiece> paint_rungs(const Mesh& full) {
   return rungs;
 }
 
+std::vector<MeshPiece> drape_rungs(const Object& tile, const Mesh& land, Mesh drape) {
+  constexpr double kLiftM = 0.05;
+  const Piece first{1, 0, false, {kLiftM, kRoadM / 2}};
+  Mesh rough = rough_drape(tile, land, drape);
+  if (rough.indices.empty()) return {{first, std::move(drape)}};
+  return {{first, std::move(rough)},
+          {{2, 1, true, {kLiftM, 0.71 * to_metres(kDrapeStepMm)}}, std::move(drape)}};
+}
+
 }  // namespace
 
 MeshPiece base_piece(const Scene& scene, ObjectId id, Mesh coarsest, const Ground& ground) {
@@ -71,8 +81,7 @@ std::vector<MeshPiece> refinements_of(const Object& object, const Mesh& coarse, 
   std::vector<std::uint32_t> added(full.triangle_count() - coarse.triangle_count());
   std::iota(added.begin(), added.end(), coarse.triangle_count());
   if (object.kind != ObjectKind::kGround) return facade_pieces(coarse, full.subset(added), error);
-  constexpr double kDrapeLiftM = 0.05;
-  return {{{1, 0, false, {kDrapeLiftM, kRoadM / 2}}, full.subset(added)}};
+  return drape_rungs(object, coarse, full.subset(added));
 }
 
 double base_error_m(const Object& node) {

@@ -3,7 +3,7 @@
 //
 //     facades      the bare solid  +  the flat detail of each side  +  cornices  +  sills
 //     flat ground  one colour  ->  4 m  ->  1 m  ->  exact
-//     hills        the land  +  what is draped on it
+//     hills        the land  +  what is draped on it, at 2.5 m  ->  exact
 //     others       the coarse mesh  ->  the full one
 //
 // The base has every occluder, and no piece leaves the envelope, so a set holds whichever are

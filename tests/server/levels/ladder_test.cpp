@@ -10,9 +10,13 @@ namespace {
 
 /// What is drawn with every rung.
 Mesh top_of(const Mesh& base, const std::vector<MeshPiece>& refinements) {
-  Mesh mesh = base;
-  for (const auto& [piece, part] : refinements)
-    piece.replaces_parent ? void(mesh = part) : mesh.append(part);
+  std::vector<Mesh> drawn{base};
+  for (const auto& [piece, part] : refinements) {
+    if (piece.replaces_parent) drawn.at(piece.parent) = {};
+    drawn.push_back(part);
+  }
+  Mesh mesh;
+  for (const Mesh& part : drawn) mesh.append(part);
   return mesh;
 }
 

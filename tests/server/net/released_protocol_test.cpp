@@ -114,11 +114,14 @@ TEST(ReleasedProtocol, PiecesThatWereOnceWrittenStillGiveTheirMeshes) {
   const Dictionary dictionary =
       Dictionary::decode(read_file(source_path("tests/fixtures/version-2.dictionary")));
   const std::string packed = read_file(source_path("tests/fixtures/version-2.pieces"));
-  std::map<ObjectId, Mesh> drawn;
+  std::map<std::pair<ObjectId, Rung>, Mesh> pieces;
   for (const auto& [node, rung, bytes] : unpack_pieces(packed, {kMaxObjectCount})) {
     const auto [piece, mesh] = decode_piece(bytes, rung, dictionary);
-    piece.replaces_parent ? void(drawn[node] = mesh) : drawn[node].append(mesh);
+    if (piece.replaces_parent) pieces.erase({node, piece.parent});
+    pieces[{node, rung}] = mesh;
   }
+  std::map<ObjectId, Mesh> drawn;
+  for (const auto& [key, mesh] : pieces) drawn[key.first].append(mesh);
   ASSERT_EQ(drawn.size(), scene.all_ids().size());
   for (const auto& [id, mesh] : drawn) {
     const Mesh whole = base_piece(scene, id, file.mesh(id), file.info().drawn_ground()).mesh;
