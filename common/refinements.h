@@ -1,7 +1,7 @@
 #pragma once
 
 #include <algorithm>
-#include <span>
+#include <map>
 #include <vector>
 
 #include "common/geometry/piece.h"
@@ -9,7 +9,7 @@
 namespace sightline {
 
 /// Which pieces above their bases are held, node by node. A server keeps one for each client, so it
-/// is a plain sorted list.
+/// is a few plain sorted lists.
 class Refinements {
  public:
   struct Entry {
@@ -19,18 +19,29 @@ class Refinements {
     Rungs rungs = 0;
   };
 
-  std::span<const Entry> entries() const { return entries_; }
+  /// In order of id.
+  std::vector<Entry> entries() const {
+    std::vector<Entry> all;
+    for (const auto& [key, list] : lists_) all.insert(all.end(), list.begin(), list.end());
+    return all;
+  }
 
   /// With no rungs and no cost if there are none.
   Entry of(ObjectId node) const {
-    const auto entry = std::ranges::lower_bound(entries_, node, {}, &Entry::node);
-    return entry != entries_.end() && entry->node == node ? *entry : Entry{node};
+    const auto list = lists_.find(key_of(node));
+    if (list == lists_.end()) return {node};
+    const auto entry = std::ranges::lower_bound(list->second, node, {}, &Entry::node);
+    return entry != list->second.end() && entry->node == node ? *entry : Entry{node};
   }
 
   void add(const Entry& more) {
-    auto entry = std::ranges::lower_bound(entries_, more.node, {}, &Entry::node);
-    if (entry == entries_.end() || entry->node != more.node)
-      entry = entries_.insert(entry, {more.node});
+    std::vector<Entry>& list = lists_[key_of(more.node)];
+    auto entry = std::ranges::lower_bound(list, more.node, {}, &Entry::node);
+    if (entry == list.end() || entry->node != more.node) {
+      const auto place = entry - list.begin();
+      if (list.size() == list.capacity()) list.reserve(list.size() + 8 + list.size() / 8);
+      entry = list.insert(list.begin() + place, {more.node});
+    }
     entry->cost += more.cost;
     entry->rungs |= more.rungs;
   }
@@ -38,17 +49,20 @@ class Refinements {
   /// Returns what they cost.
   std::uint64_t erase(const IdSet& nodes) {
     std::uint64_t cost = 0;
-    if (nodes.empty()) return cost;
-    std::erase_if(entries_, [&](const Entry& entry) {
-      const bool goes = std::ranges::binary_search(nodes, entry.node);
-      cost += goes ? entry.cost : 0;
-      return goes;
-    });
+    for (const ObjectId node : nodes) {
+      const auto list = lists_.find(key_of(node));
+      if (list == lists_.end()) continue;
+      cost += of(node).cost;
+      std::erase_if(list->second, [&](const Entry& entry) { return entry.node == node; });
+      if (list->second.empty()) lists_.erase(list);
+    }
     return cost;
   }
 
  private:
-  std::vector<Entry> entries_;
+  static std::uint32_t key_of(ObjectId node) { return index_of(node) / 512; }
+
+  std::map<std::uint32_t, std::vector<Entry>> lists_;
 };
 
 }  // namespace sightline

@@ -43,7 +43,7 @@ std::optional<Resume> Holdings::report() const {
   for (const VisibleSet& cell : cells()) resume.handles.push_back(cell.handle);
   resume.ladder = ladder_;
   resume.dictionary = dictionary_;
-  resume.refinements.assign(refinements_.entries().begin(), refinements_.entries().end());
+  resume.refinements = refinements_.entries();
   return resume;
 }
 

@@ -195,14 +195,16 @@ Deviation as_coded(const Deviation& deviation) {
 
 EncodedPiece encode_piece(const MeshPiece& piece, const Dictionary& dictionary, Tally* tally) {
   std::optional<std::size_t> shape = shape_for(piece.mesh, dictionary);
-  if (shape) {
-    // Houses have one pattern and many forms. Any that is alike takes under two bytes a corner.
-    const std::size_t bytes = encode_as(piece, dictionary, shape).bytes.size();
-    if (bytes > 2 * piece.mesh.vertices.size() &&
-        bytes > encode_as(piece, dictionary, {}).bytes.size())
+  EncodedPiece best = encode_as(piece, dictionary, shape);
+  // Houses have one pattern and many forms. A true likeness takes under three bytes a corner.
+  if (shape && best.bytes.size() > 3 * piece.mesh.vertices.size()) {
+    if (EncodedPiece plain = encode_as(piece, dictionary, {});
+        plain.bytes.size() < best.bytes.size()) {
+      best = std::move(plain);
       shape.reset();
+    }
   }
-  return encode_as(piece, dictionary, shape, tally);
+  return tally != nullptr ? encode_as(piece, dictionary, shape, tally) : best;
 }
 
 MeshPiece decode_piece(std::string_view bytes, Rung rung, const Dictionary& dictionary) {

@@ -86,7 +86,7 @@ std::vector<MeshPiece> refinements_of(const Object& object, const Mesh& coarse, 
 
 double base_error_m(const Object& node) {
   if (!node.coarse) return 0;
-  const double error = as_coded({node.coarse->error_m}).shape_m;
+  const double error = node.coarse->error_m + 0.01;  // A deviation is sent in whole centimetres.
   return node.kind == ObjectKind::kGround ? std::max(error, kRoadM) : error;
 }
 

@@ -12,7 +12,7 @@ namespace {
 std::vector<std::uint32_t> open_edges(const Mesh& mesh, const GridPoint& min,
                                       const GridPoint& max) {
   struct Edge {
-    std::pair<std::uint32_t, std::uint32_t> ends;
+    std::uint64_t ends;
     bool is_reversed;
     std::uint32_t start;
   };
@@ -26,7 +26,8 @@ std::vector<std::uint32_t> open_edges(const Mesh& mesh, const GridPoint& min,
     const auto is_on_side = [&](int axis) {
       return p[axis] == q[axis] && (p[axis] == min[axis] || p[axis] == max[axis]);
     };
-    if (a != b && !is_on_side(0) && !is_on_side(1)) edges.push_back({std::minmax(a, b), a > b, i});
+    if (a != b && !is_on_side(0) && !is_on_side(1))
+      edges.push_back({std::uint64_t{std::min(a, b)} << 32 | std::max(a, b), a > b, i});
   }
   std::ranges::sort(edges, {}, &Edge::ends);
   std::vector<Edge> open;

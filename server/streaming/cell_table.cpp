@@ -107,9 +107,10 @@ std::vector<const IdSet*> CellTable::covering_sets(const Box& box, const Cut& cu
   return uncovered < 1e-10 ? sets : std::vector<const IdSet*>{};
 }
 
-std::vector<const IdSet*> CellTable::planned_sets() const {
+std::vector<const IdSet*> CellTable::planned_sets(const Vec3& eye, double within_m) const {
   std::vector<const IdSet*> sets;
   for (const Cell& cell : planned_) {
+    if (cell.box().distance_to(eye) > within_m) continue;
     const IdSet* announced = cell.transfer().ids.get();
     for (const IdSet* ids : {announced, cell.older_ids(),
                              cell.computed_ids() != announced ? cell.computed_ids() : nullptr}) {

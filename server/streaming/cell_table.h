@@ -36,8 +36,9 @@ class CellTable {
 
   /// The sets of planned cells at this cut that together cover `box`; none if they do not.
   std::vector<const IdSet*> covering_sets(const Box& box, const Cut& cut) const;
-  /// First that of the eye's cell, and then any that it replaces.
-  std::vector<const IdSet*> planned_sets() const;
+  /// Of the cells that are so near to the eye. First that of its own, and then any that it
+  /// replaces.
+  std::vector<const IdSet*> planned_sets(const Vec3& eye, double within_m) const;
 
   /// Tells the client of the cell's computed set, unless it has that or is busy with an older one.
   /// If it has over `most_retired` retired cells, some of those are released first.

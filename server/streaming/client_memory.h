@@ -34,6 +34,7 @@ class ClientMemory {
   /// Before it is added, in case it costs more than the scene says, as a stand-in may.
   void take_note_of(const ReadyPiece& base);
 
+  std::size_t node_count() const { return held_.size(); }
   bool holds(ObjectId id) const { return held_.contains(id); }
   Rungs rungs_of(ObjectId id) const { return refinements_.of(id).rungs | (holds(id) ? 1 : 0); }
   void add(ObjectId id);

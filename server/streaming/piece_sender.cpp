@@ -93,15 +93,16 @@ void PieceSender::hold(ObjectId id) {
 
 void PieceSender::follow_edit(const IdSet& removed) {
   memory_.follow(world_.scene());
+  solids_.forget({});
   std::ranges::copy_if(removed, std::back_inserter(removed_),
                        [&](ObjectId id) { return memory_.holds(id); });
 }
 
 Outgoing PieceSender::release(const IdSet& nodes, const IdSet& refined) {
   if (nodes.empty() && refined.empty()) return std::nullopt;
-  for (const ObjectId id : nodes) has_solids_.erase(id);
+  solids_.forget(nodes);
   for (const ObjectId id : refined) refiner_.watch(id);
-  refiner_.reconsider();
+  refiner_.start_over();
   wire::ServerMessage message;
   message.mutable_release()->set_objects(encode_id_set(nodes));
   message.mutable_release()->set_details(encode_id_set(refined));
@@ -154,11 +155,10 @@ Outgoing PieceSender::send(Transfer& transfer, const Vec3& eye, std::size_t batc
     const ObjectId id = unsent.back();
     if (memory_.holds(id)) continue;
     const ReadyPieces base = reader_.find({id, dialect_});
-    base ? memory_.take_note_of(base->front()) : fetch_bases(unsent, urgency);
+    base ? memory_.take_note_of(base->pieces.front()) : fetch_bases(unsent, urgency);
     if (!base || memory_.cost_of(id) > memory_.free_bytes()) break;
-    batch.add(base->front(), base);
+    batch.add(base->pieces.front(), base);
     hold(id);
-    reconsider();
     expects_more_ = expects_more_ || dialect_ == Dialect::kPieces ||
                     base_error_m(world_.scene()[id], dialect_) > 0;
   }
@@ -195,22 +195,8 @@ std::uint64_t PieceSender::cost_lacking(const IdSet& ids) const {
 }
 
 Outgoing PieceSender::send_solids(const Vec3& eye, double reach_m, std::size_t batch_bytes) {
-  if (!std::exchange(may_owe_solids_, false)) return std::nullopt;
-  wire::ServerMessage message;
-  std::size_t bytes = 0;
-  for (const ObjectId id : world_.scene().near({eye, eye}, reach_m)) {
-    const Object& object = world_.scene()[id];
-    if (object.occluders.empty() || object.kind == ObjectKind::kGround || !memory_.holds(id))
-      continue;
-    may_owe_solids_ = bytes >= batch_bytes;
-    if (may_owe_solids_) break;
-    if (!has_solids_.insert(id)) continue;
-    wire::Object& entry = *message.mutable_solids()->add_objects();
-    entry.set_id(index_of(id));
-    add_solids(object, entry);
-    bytes += entry.ByteSizeLong();
-  }
-  return bytes > 0 ? Outgoing(message.SerializeAsString()) : std::nullopt;
+  if (dialect_ != Dialect::kPieces) return std::nullopt;
+  return solids_.next(world_.scene(), memory_, eye, reach_m, batch_bytes);
 }
 
 Outgoing PieceSender::report_pending(std::uint32_t settled_position) {
@@ -231,12 +217,12 @@ bool PieceSender::can_take(const ReadyPiece& piece) const {
 }
 
 /// Passes over the best pieces until one fits, or room can be made for it.
-Outgoing PieceSender::make_room_to_refine(const Box& eyes, Sets wanted) {
+Outgoing PieceSender::make_room_to_refine(const Box& eyes, Sets wanted, Sets kept) {
   const Vec3 eye = eyes.centre();
   double tried = -1;
   for (const ReadyPiece* piece = nullptr;
        (piece = refiner_.best(eyes, wanted)) != nullptr && !can_take(*piece);) {
-    const ReadyPieces ladder = refiner_.pop();
+    const ReadyPieces ladder = refiner_.pop(false);
     // Only for a clear gain, or two nodes would take each other's place in turn.
     const Object& node = world_.scene()[piece->node];
     const double limit = std::min(angular_error(base_error_m(node, dialect_), node.bounds, eye),
@@ -246,7 +232,7 @@ Outgoing PieceSender::make_room_to_refine(const Box& eyes, Sets wanted) {
       continue;
     const std::uint64_t room = piece->cost + memory_.budget_bytes() / 32;
     const IdSet nodes =
-        std::exchange(tried, limit) < 0 ? memory_.drop_nodes(room, eye, wanted) : IdSet{};
+        std::exchange(tried, limit) < 0 ? memory_.drop_nodes(room, eye, kept) : IdSet{};
     if (Outgoing message = release(
             nodes, memory_.drop_refinements(nodes.empty() ? room : 0, eye, limit, piece->cost))) {
       first_in_line_ = {ladder, piece};
@@ -256,23 +242,23 @@ Outgoing PieceSender::make_room_to_refine(const Box& eyes, Sets wanted) {
   return std::nullopt;
 }
 
-Outgoing PieceSender::refine(const Box& eyes, Sets wanted, std::size_t batch_bytes,
+Outgoing PieceSender::refine(const Box& eyes, Sets wanted, Sets kept, std::size_t batch_bytes,
                              std::uint32_t settled_position) {
   Batch batch(batch_bytes);
   const auto add = [&](const ReadyPiece& piece, ReadyPieces ladder) {
     memory_.add({piece.node, piece.cost, bit_of(piece.rung)});
     batch.add(piece, std::move(ladder));
   };
-  if (const auto piece = std::exchange(first_in_line_, nullptr); piece && can_take(*piece)) {
-    add(*piece, nullptr);
+  if (const auto [ladder, piece] = std::exchange(first_in_line_, {}); ladder && can_take(*piece)) {
+    add(*piece, ladder);
     expects_more_ = expects_more_ || dialect_ == Dialect::kPieces;
     return batch.message(dialect_);
   }
-  if (Outgoing message = make_room_to_refine(eyes, wanted)) return message;
+  if (Outgoing message = make_room_to_refine(eyes, wanted, kept)) return message;
   if (Outgoing status = report_pending(settled_position)) return status;
   for (const ReadyPiece* piece = nullptr;
        batch.has_room() && (piece = refiner_.best(eyes, wanted)) != nullptr && can_take(*piece);)
-    add(*piece, refiner_.pop());
+    add(*piece, refiner_.pop(true));
   return batch.message(dialect_);
 }
 

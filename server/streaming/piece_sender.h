@@ -1,6 +1,7 @@
 #pragma once
 
 #include "server/streaming/refiner.h"
+#include "server/streaming/solid_sender.h"
 #include "server/streaming/transfer.h"
 
 namespace sightline {
@@ -42,26 +43,24 @@ class PieceSender {
   /// The memory cost of those of them that the client lacks.
   std::uint64_t cost_lacking(const IdSet& ids) const;
 
-  /// Those of held objects within `reach_m` of `eye` in plan, unless they came with the object.
+  /// As SolidSender::next(), unless they come with each object.
   Outgoing send_solids(const Vec3& eye, double reach_m, std::size_t batch_bytes);
 
-  /// The next step in refining the nodes of `wanted`, at the cost of less needed pieces if the
-  /// budget is full. When nothing is left, it tells the client of any new `settled_position`.
-  Outgoing refine(const Box& eyes, Sets wanted, std::size_t batch_bytes,
+  /// The next step in refining the nodes of `wanted`, if the budget is full at the cost of less
+  /// needed pieces, but of no base in `kept`. When nothing is left, it tells the client of any new
+  /// `settled_position`.
+  Outgoing refine(const Box& eyes, Sets wanted, Sets kept, std::size_t batch_bytes,
                   std::uint32_t settled_position);
 
-  /// The eye has moved, or the sets have changed.
-  void reconsider() {
-    refiner_.reconsider();
-    may_owe_solids_ = dialect_ == Dialect::kPieces;
-  }
+  /// The sets have changed.
+  void reconsider() { refiner_.reconsider(); }
 
  private:
   void hold(ObjectId id);
   void fetch_bases(std::span<const ObjectId> queue, Urgency urgency);
   Outgoing release(const IdSet& nodes, const IdSet& refined);
   bool can_take(const ReadyPiece& piece) const;
-  Outgoing make_room_to_refine(const Box& eyes, Sets wanted);
+  Outgoing make_room_to_refine(const Box& eyes, Sets wanted, Sets kept);
   Outgoing report_pending(std::uint32_t settled_position);
 
   const World& world_;
@@ -71,11 +70,10 @@ class PieceSender {
   ClientMemory memory_;
   Refiner refiner_;
   /// Room has just been made for it, which what gave way must not take back.
-  std::shared_ptr<const ReadyPiece> first_in_line_;
+  std::pair<ReadyPieces, const ReadyPiece*> first_in_line_;
   /// By edits, and still with the client.
   std::vector<ObjectId> removed_;
-  IdBitmap has_solids_;
-  bool may_owe_solids_ = false;
+  SolidSender solids_;
   /// Whether the client believes that refinements are on their way.
   bool expects_more_ = false;
   std::uint32_t settled_position_ = 0;

@@ -9,63 +9,78 @@ PieceStore::PieceStore(const Snapshot& city, ReadMeshes read_meshes, Scheduler& 
       readers_(readers),
       cache_(cache_bytes) {}
 
-std::vector<ReadyPieces> PieceStore::read(const Snapshot& city, std::span<const LadderPart> parts,
-                                          const Checkpoint& checkpoint) const {
+PieceStore::Made PieceStore::read(const Snapshot& city, std::span<const LadderPart> parts,
+                                  const Checkpoint& checkpoint) const {
+  if (parts.empty()) return {};
   std::vector<MeshKey> keys;
   for (const LadderPart& part : parts)
     std::ranges::copy(meshes_for(part, city.scene()[part.node]), std::back_inserter(keys));
   std::vector<StoredMesh> meshes = read_meshes_(city, keys, checkpoint);
 
-  std::vector<ReadyPieces> made;
+  Made made;
   std::span<StoredMesh> rest = meshes;
   for (const LadderPart& part : parts) {
     checkpoint();
     const std::size_t count = meshes_for(part, city.scene()[part.node]).size();
-    made.push_back(std::make_shared<const std::vector<ReadyPiece>>(
-        make_pieces(part, rest.first(count), city, dictionary_)));
+    made.push_back(make_pieces(part, rest.first(count), city, dictionary_));
     rest = rest.subspan(count);
   }
   return made;
 }
 
 ReadyPieces PieceStore::Reader::find(const LadderPart& wanted) {
-  if (reading_ && reading_->is_ready()) take_in();
-  if (const auto own = last_read_.find(wanted.key()); own != last_read_.end()) return own->second;
-  const ReadyPieces* shared = store_.cache_.find(wanted.key(), cache_use_);
-  return shared != nullptr ? *shared : nullptr;
-}
-
-void PieceStore::Reader::take_in() {
-  std::vector<ReadyPieces> parts = reading_->take();
-  reading_.reset();
-  cache_use_ = account_.cache_use(store_.readers_.now());
-  for (std::size_t i = 0; i < parts.size(); ++i) {
-    std::size_t bytes = 64 + parts[i]->capacity() * sizeof(ReadyPiece);
-    for (const ReadyPiece& piece : *parts[i]) bytes += piece.bytes.capacity();
-    store_.cache_.insert(asked_[i].key(), parts[i], bytes, cache_use_);
-    last_read_.emplace(asked_[i].key(), std::move(parts[i]));
-  }
-  asked_ = std::vector<LadderPart>();
+  if (failure_) std::rethrow_exception(failure_);
+  if (ReadyPart* shared = store_.cache_.find(wanted, cache_use_)) return shared;
+  const auto own = last_read_.find(wanted.key());
+  return own != last_read_.end() ? own->second : nullptr;
 }
 
 void PieceStore::Reader::fetch(std::vector<LadderPart> wanted,
                                std::shared_ptr<const Snapshot> snapshot, Urgency urgency) {
-  if (reading_ && std::ranges::count(asked_, wanted.front().key(), &LadderPart::key) > 0)
-    return reading_->hurry(urgency);
+  asked_ = std::move(wanted);
+  snapshot_ = std::move(snapshot);
+  if (reading_) return reading_->hurry(urgency);
+  // A job may start as it is made, and prepare() does not use it.
+  reading_.emplace(store_.readers_, account_, urgency, [this] { return prepare(); });
+}
 
+Scheduler::Work PieceStore::Reader::prepare() {
   // Of the last read, only what is still wanted is kept.
   auto earlier = std::exchange(last_read_, {});
-  std::erase_if(wanted, [&](const LadderPart& part) {
+  std::vector<LadderPart> parts = asked_;
+  std::erase_if(parts, [&](const LadderPart& part) {
     if (auto entry = earlier.extract(part.key()))
       return last_read_.insert(std::move(entry)).inserted;
-    return store_.cache_.find(part.key(), cache_use_) != nullptr;
+    return store_.cache_.find(part, cache_use_) != nullptr;
   });
-  asked_ = std::move(wanted);
-  const auto read = [&store = store_, snapshot = std::move(snapshot),
-                     parts = asked_](const Checkpoint& checkpoint) {
-    return store.read(*snapshot, parts, checkpoint);
+  return [this, &store = store_, snapshot = snapshot_,
+          parts = std::move(parts)](const Checkpoint& checkpoint) -> Scheduler::Task {
+    try {
+      return [this, parts, made = store.read(*snapshot, parts, checkpoint)]() mutable {
+        take_in(parts, std::move(made));
+      };
+    } catch (const std::exception&) {
+      return [this, failure = std::current_exception()] {
+        failure_ = failure;
+        take_in({}, {});
+      };
+    }
   };
-  reading_.emplace(store_.readers_, account_, urgency, read, wake_);
+}
+
+void PieceStore::Reader::take_in(std::span<const LadderPart> parts, Made made) {
+  cache_use_ = account_.cache_use(store_.readers_.now());
+  for (std::size_t i = 0; i < made.size(); ++i) {
+    const ReadyPieces ready(std::make_unique<ReadyPart>().release());
+    ready->pieces.assign(std::make_move_iterator(made[i].begin()),
+                         std::make_move_iterator(made[i].end()));
+    store_.cache_.insert(parts[i], ready, cache_use_);
+    last_read_.emplace(parts[i].key(), ready);
+  }
+  asked_ = std::vector<LadderPart>();
+  snapshot_.reset();
+  reading_.reset();
+  wake_();
 }
 
 }  // namespace sightline

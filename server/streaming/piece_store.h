@@ -2,18 +2,19 @@
 
 #include <unordered_map>
 
+#include "server/streaming/piece_cache.h"
 #include "server/streaming/scene_dictionary.h"
 #include "server/streaming/scheduler.h"
 
 namespace sightline {
 
-/// The pieces of a LadderPart, in order of rung.
-using ReadyPieces = std::shared_ptr<const std::vector<ReadyPiece>>;
-
 /// Pieces as they go on the wire. They come from a bounded cache that all clients share, or are
 /// read and made by a Scheduler's worker. The store belongs to that scheduler's home thread, which
 /// so never waits for the disk.
 class PieceStore {
+  /// For each of some parts.
+  using Made = std::vector<std::vector<ReadyPiece>>;
+
  public:
   /// `read_meshes` is called here, for the dictionary, and then on a worker. What it throws there
   /// ends the client's connection.
@@ -34,8 +35,9 @@ class PieceStore {
     /// Null unless it is at hand. Throws if a read has failed.
     ReadyPieces find(const LadderPart& wanted);
 
-    /// Begins to read the first of `wanted`, and those of the rest that are not at hand either. If
-    /// the first is being read already, it only hurries that.
+    /// Reads those of `wanted` that are still not at hand when its turn comes, as in a crowd others
+    /// will have had many of them made by then. It replaces a request that is waiting; one that has
+    /// begun is seen through, and the caller then asks again.
     void fetch(std::vector<LadderPart> wanted, std::shared_ptr<const Snapshot> snapshot,
                Urgency urgency);
 
@@ -43,27 +45,30 @@ class PieceStore {
     void let_go() { std::unordered_map<std::uint64_t, ReadyPieces>().swap(last_read_); }
 
    private:
-    void take_in();
+    Scheduler::Work prepare();
+    void take_in(std::span<const LadderPart> parts, Made made);
 
     PieceStore& store_;
     Scheduler::Task wake_;
     Account account_;
     CacheUse cache_use_ = CacheUse::kRegular;
     std::vector<LadderPart> asked_;
-    std::optional<Errand<std::vector<ReadyPieces>>> reading_;
+    std::shared_ptr<const Snapshot> snapshot_;
+    std::optional<Scheduler::Job> reading_;
+    std::exception_ptr failure_;
     std::unordered_map<std::uint64_t, ReadyPieces> last_read_;
   };
 
  private:
-  std::vector<ReadyPieces> read(const Snapshot& city, std::span<const LadderPart> parts,
-                                const Checkpoint& checkpoint) const;
+  Made read(const Snapshot& city, std::span<const LadderPart> parts,
+            const Checkpoint& checkpoint) const;
 
   ReadMeshes read_meshes_;
   Dictionary dictionary_;
   std::string encoded_dictionary_ = dictionary_.encode();
   Digest dictionary_digest_ = extended(Digest::kOfNothing, encoded_dictionary_);
   Scheduler& readers_;
-  LruCache<std::uint64_t, ReadyPieces> cache_;
+  PieceCache cache_;
 };
 
 }  // namespace sightline

@@ -1,60 +1,78 @@
 #include "server/streaming/refiner.h"
 
+#include <ranges>
+
 namespace sightline {
+namespace {
+
+constexpr float kNever = std::numeric_limits<float>::infinity();
+/// In place of a distance: it may be due, but is in none of the sets.
+constexpr float kUnwanted = -1;
+
+}  // namespace
 
 void Refiner::watch(ObjectId node) {
   if (base_error_m(world_.scene()[node], dialect_) == 0) return;
   watched_.push_back({node});
-  has_new_ = true;
   reconsider();
 }
 
 void Refiner::put_off(Watched& watched, double metres) const {
   // Rounded down, by more than a float loses.
-  watched.due_at_m = static_cast<float>(std::min((travelled_m_ + metres) * (1 - 1e-6), 1e30));
+  watched.due_at_m = static_cast<float>((travelled_m_ + metres) * (1 - 1e-6));
 }
 
-void Refiner::plan(const Box& eyes, Sets wanted) {
+void Refiner::begin_plan(const Box& eyes) {
+  for (const Due& due : std::exchange(due_, {})) watched_[due.place].due_at_m = 0;
+  unread_.clear();
   travelled_m_ +=
       glm::length(glm::max(glm::abs(eyes.min - eyes_.min), glm::abs(eyes.max - eyes_.max)));
   eyes_ = eyes;
-  if (travelled_m_ > 1e5) {
+  if (travelled_m_ > 1e5) {  // Floats are growing coarse.
     travelled_m_ = 0;
     for (Watched& watched : watched_) watched.due_at_m = 0;
   }
-  if (std::exchange(has_new_, false)) {
+  if (plan_ == Plan::kVoid) {
+    // A node that was dropped, and has come back, is there twice.
     std::ranges::sort(watched_, {}, [](const Watched& w) { return std::pair(w.node, w.due_at_m); });
     watched_.erase(std::ranges::unique(watched_, {}, &Watched::node).begin(), watched_.end());
+    std::erase_if(watched_, [&](const Watched& watched) { return !memory_.holds(watched.node); });
   }
-  std::erase_if(watched_, [&](const Watched& watched) {
-    return watched.due_at_m >= 1e29 ||
-           (watched.due_at_m <= travelled_m_ && !memory_.holds(watched.node));
-  });
-
-  std::vector<std::pair<double, std::uint32_t>> needy;
-  for (std::uint32_t i = 0; i < watched_.size(); ++i) {
-    if (watched_[i].due_at_m > travelled_m_) continue;
-    const Object& node = world_.scene()[watched_[i].node];
-    const double distance = std::max(node.bounds.distance_to(eyes), 1.0);
-    const double reach = base_error_m(node, dialect_) / tolerance_;
-    if (distance >= reach) {
-      put_off(watched_[i], distance - reach);
-    } else if (is_in_any(wanted, watched_[i].node)) {
-      needy.emplace_back(reach / distance, i);
-    }
-  }
-  std::ranges::sort(needy);
-  forget_plan();
-  for (const auto& [error, i] : needy) unread_.push_back(i);
-  is_planned_ = true;
+  std::erase_if(watched_, [](const Watched& watched) { return watched.due_at_m == kNever; });
+  is_planned_.clear();
 }
 
-void Refiner::examine(Watched& watched, const ReadyPieces& ladder) {
+void Refiner::extend_plan(Sets wanted) {
+  is_planned_.resize(watched_.size());
+  std::vector<std::pair<double, std::uint32_t>> needy;
+  for (std::uint32_t i = 0; i < watched_.size(); ++i) {
+    if (watched_[i].due_at_m > travelled_m_ || is_planned_[i]) continue;
+    if (watched_[i].due_at_m == kUnwanted && plan_ == Plan::kWhole) continue;
+    if (!is_in_any(wanted, watched_[i].node)) {
+      watched_[i].due_at_m = kUnwanted;
+      continue;
+    }
+    const Object& node = world_.scene()[watched_[i].node];
+    const double distance = std::max(node.bounds.distance_to(eyes_), 1.0);
+    const double reach = base_error_m(node, dialect_) / tolerance_;
+    put_off(watched_[i], std::max(distance - reach, 0.0));
+    is_planned_[i] = distance < reach;
+    if (is_planned_[i]) needy.emplace_back(reach / distance, i);
+  }
+  std::ranges::sort(needy);
+  // These are for places further on, so they come after any that still wait.
+  const auto places = std::views::values(needy);
+  unread_.insert(unread_.begin(), places.begin(), places.end());
+  plan_ = Plan::kWhole;
+}
+
+void Refiner::examine(std::uint32_t place, const ReadyPieces& ladder) {
+  Watched& watched = watched_[place];
   const Rungs held = memory_.rungs_of(watched.node);
   std::array<double, kMaxRungs> worths{};  // Zero for what is neither held nor due.
   worths[0] = kInfinity;
   double slack_m = kInfinity;
-  for (const ReadyPiece& piece : *ladder) {
+  for (const ReadyPiece& piece : ladder->pieces) {
     if ((held & bit_of(piece.rung)) != 0) {
       worths[piece.rung] = kInfinity;
       continue;
@@ -64,14 +82,18 @@ void Refiner::examine(Watched& watched, const ReadyPieces& ladder) {
       // Never before its parent.
       worths[piece.rung] =
           std::min(gain / static_cast<double>(piece.bytes.size() + 2), 0.99 * worths[piece.parent]);
-      due_.push_back({worths[piece.rung], ladder, &piece});
+      due_.push_back({worths[piece.rung], ladder, &piece, place});
       std::push_heap(due_.begin(), due_.end());
+      continue;
     }
-    double safe_m = 0;
-    for (const double step : {10.0, 30.0, 100.0}) {
-      if (safe_m >= slack_m || piece.gain.radians_from(eyes_.grown(step)) > tolerance_) break;
-      safe_m = step;
-    }
+    const Deviation& deviation = piece.gain.deviation;
+    double safe_m = std::max(piece.gain.bounds.distance_to(eyes_) -
+                                 std::max(deviation.shape_m, deviation.paint_m) / tolerance_,
+                             0.0);
+    constexpr double kStrideM = 20;
+    if (safe_m < std::min(slack_m, kStrideM) &&
+        piece.gain.radians_from(eyes_.grown(kStrideM)) <= tolerance_)
+      safe_m = kStrideM;
     slack_m = std::min(slack_m, safe_m);
   }
   put_off(watched, slack_m);
@@ -90,33 +112,38 @@ void Refiner::fetch() {
 
 const ReadyPiece* Refiner::best(const Box& eyes, Sets wanted) {
   constexpr std::size_t kMostDue = 2048;
-  if (!is_planned_) plan(eyes, wanted);
-  for (; !unread_.empty() && due_.size() < kMostDue; unread_.pop_back()) {
-    Watched& watched = watched_[unread_.back()];
-    const ReadyPieces ladder = reader_.find({watched.node, dialect_, false});
+  if (!std::ranges::equal(wanted, wanted_)) {
+    wanted_.assign(wanted.begin(), wanted.end());
+    reconsider();
+  }
+  const bool is_new = plan_ == Plan::kVoid || eyes != eyes_;
+  if (is_new) begin_plan(eyes);
+  if (is_new || plan_ != Plan::kWhole) extend_plan(wanted);
+  // Once one is being read, the rest wait until those that are due have gone.
+  is_stalled_ = is_stalled_ && !is_new && !due_.empty();
+  for (; !is_stalled_ && !unread_.empty() && due_.size() < kMostDue; unread_.pop_back()) {
+    const ReadyPieces ladder = reader_.find({watched_[unread_.back()].node, dialect_, false});
     if (!ladder) {
       fetch();
+      is_stalled_ = true;
       break;
     }
-    examine(watched, ladder);
+    examine(unread_.back(), ladder);
   }
   if (pending() == 0) {
-    forget_plan();
+    unread_.shrink_to_fit();
+    due_.shrink_to_fit();
     reader_.let_go();
   }
   return due_.empty() ? nullptr : due_.front().piece;
 }
 
-ReadyPieces Refiner::pop() {
+ReadyPieces Refiner::pop(bool is_sent) {
   std::pop_heap(due_.begin(), due_.end());
+  if (!is_sent) watched_[due_.back().place].due_at_m = 0;
   ReadyPieces ladder = std::move(due_.back().ladder);
   due_.pop_back();
   return ladder;
-}
-
-void Refiner::forget_plan() {
-  unread_ = std::vector<std::uint32_t>();
-  due_ = std::vector<Due>();
 }
 
 }  // namespace sightline

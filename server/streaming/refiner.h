@@ -21,23 +21,28 @@ class Refiner {
   /// The client holds the base of `node`, and may lack the rest.
   void watch(ObjectId node);
 
-  /// The eyes have moved, or the sets or the holdings have changed.
-  void reconsider() { is_planned_ = false; }
+  /// More nodes may be wanted.
+  void reconsider() { plan_ = std::min(plan_, Plan::kLacksSome); }
+  /// Pieces have been dropped.
+  void start_over() { plan_ = Plan::kVoid; }
 
   /// The best piece for a node of `wanted`, as seen from `eyes`. Null if none is due, or while
   /// ladders are being read.
   const ReadyPiece* best(const Box& eyes, Sets wanted);
 
-  /// Takes the best() away. It lasts as long as the result.
-  ReadyPieces pop();
+  /// Takes the best() away. It lasts as long as the result. One that is not sent is due again in
+  /// the next plan.
+  ReadyPieces pop(bool is_sent);
 
   /// About how many are owed; 0 only if none is.
   std::size_t pending() const { return unread_.size() + due_.size(); }
 
  private:
+  enum class Plan : std::uint8_t { kVoid, kLacksSome, kWhole };
+
   struct Watched {
     ObjectId node{};
-    /// Nothing of it can be due before travelled_m_ has reached this.
+    /// Nothing more of it can be due before travelled_m_ has reached this.
     float due_at_m = 0;
   };
 
@@ -45,15 +50,17 @@ class Refiner {
     double worth = 0;
     ReadyPieces ladder;
     const ReadyPiece* piece = nullptr;
+    /// In `watched_`.
+    std::uint32_t place = 0;
 
     bool operator<(const Due& other) const { return worth < other.worth; }
   };
 
-  void plan(const Box& eyes, Sets wanted);
-  void examine(Watched& watched, const ReadyPieces& ladder);
+  void begin_plan(const Box& eyes);
+  void extend_plan(Sets wanted);
+  void examine(std::uint32_t place, const ReadyPieces& ladder);
   void put_off(Watched& watched, double metres) const;
   void fetch();
-  void forget_plan();
 
   const World& world_;
   const ClientMemory& memory_;
@@ -62,9 +69,12 @@ class Refiner {
   double tolerance_;
 
   std::vector<Watched> watched_;
-  /// Some may be there twice.
-  bool has_new_ = false;
-  bool is_planned_ = false;
+  /// For each of those, whether this plan has dealt with it.
+  std::vector<bool> is_planned_;
+  Plan plan_ = Plan::kVoid;
+  /// Only to be compared, as they may have gone.
+  std::vector<const IdSet*> wanted_;
+  bool is_stalled_ = false;
   Box eyes_{Vec3(0), Vec3(0)};
   /// The most that any side of the eyes has moved, summed over the plans.
   double travelled_m_ = 0;

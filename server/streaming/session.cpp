@@ -132,7 +132,6 @@ void Session::replan(Time now) {
     if (!is_restless_) cell.ticket->hurry(is_own ? Urgency::kNow : Urgency::kPrefetch);
   }
   is_full_ = is_full_ && !has_crossed;
-  sender_->reconsider();
 }
 
 /// Whether to wait for all of it would hold up the first picture, and a coarser set would not.
@@ -225,10 +224,22 @@ Outgoing Session::stream(Time now) {
     if (Outgoing message = cells_.release_retired()) return message;
     if (Outgoing message = sender_->release_removed(needed)) return message;
   }
-  const Box eyes = sender_->dialect() == Dialect::kPieces
-                       ? reach_of(motion_.eye, motion_.velocity, motion_.is_flying)
-                       : Box{motion_.eye, motion_.eye};
-  return sender_->refine(eyes, needed, batch_bytes(), is_settled ? position_number_ : 0);
+  return refine(needed, is_settled);
+}
+
+Outgoing Session::refine(Sets needed, bool is_settled) {
+  if (sender_->dialect() != Dialect::kPieces)
+    return sender_->refine({motion_.eye, motion_.eye}, needed, needed, batch_bytes(), 0);
+  // Large cells mean a crowd or a fast eye. Pieces are then chosen for more eyes, and less often.
+  const Box reach = reach_of(motion_.eye, motion_.velocity, motion_.is_flying);
+  const double spare_m = std::clamp((planner_->cell_size_m() - 10) / 4, 0.0, 20.0);
+  const Vec3 spare{spare_m, spare_m, motion_.is_flying ? spare_m : spare_m / 10};
+  if (!eyes_.contains(reach.min) || !eyes_.contains(reach.max))
+    eyes_ = {reach.min - spare, reach.max + spare};
+  // What shows only from a cell that the eye is not about to reach can wait.
+  const double lead_m = 10 + 3 * glm::length(motion_.velocity);
+  return sender_->refine(eyes_, cells_.planned_sets(motion_.eye, lead_m), needed, batch_bytes(),
+                         is_settled ? position_number_ : 0);
 }
 
 Outgoing Session::stream_own_view(Time now) {
@@ -284,7 +295,7 @@ Outgoing Session::complete(Cell& cell) {
 }
 
 std::vector<const IdSet*> Session::needed_sets() const {
-  std::vector<const IdSet*> sets = cells_.planned_sets();
+  std::vector<const IdSet*> sets = cells_.planned_sets(motion_.eye, kInfinity);
   if (const Pvs& instant = instant_.transfer().ids) sets.push_back(instant.get());
   return sets;
 }

@@ -58,6 +58,7 @@ class Session {
   Outgoing reply(Time now);
   Outgoing stream(Time now);
   Outgoing stream_own_view(Time now);
+  Outgoing refine(Sets needed, bool is_settled);
   bool needs_preview();
   Outgoing announce(Cell& cell, Time now);
   Outgoing complete(Cell& cell);
@@ -89,6 +90,8 @@ class Session {
 
   Motion motion_;
   std::uint32_t position_number_ = 0;
+  /// Those that pieces are chosen for.
+  Box eyes_;
   CellTable cells_;
   /// Of the cut: as the client asked, and as its budget allows. Zero if it gets no groups.
   double wanted_tolerance_ = 0;

@@ -1,0 +1,45 @@
+#include "server/streaming/piece_cache.h"
+
+namespace sightline {
+namespace {
+
+std::size_t bytes_of(const ReadyPart& part) {
+  std::size_t bytes =
+      sizeof(ReadyPart) + sizeof(LadderPart) + (part.pieces.capacity() - 1) * sizeof(ReadyPiece);
+  for (const ReadyPiece& piece : part.pieces) bytes += piece.bytes.capacity() + 16;
+  return bytes;
+}
+
+}  // namespace
+
+ReadyPieces& PieceCache::slot_of(const LadderPart& part) {
+  std::vector<ReadyPieces>& table = tables_[4 * static_cast<int>(part.dialect) +
+                                            (part.is_base ? 2 : 0) + (is_group(part.node) ? 1 : 0)];
+  const std::size_t index = is_group(part.node) ? group_index(part.node) : index_of(part.node);
+  if (index >= table.size()) table.resize(index + 1);
+  return table[index];
+}
+
+ReadyPart* PieceCache::find(const LadderPart& part, CacheUse use) {
+  ReadyPart* found = slot_of(part).get();
+  if (found != nullptr && use == CacheUse::kRegular) found->was_used = true;
+  return found;
+}
+
+void PieceCache::insert(const LadderPart& part, const ReadyPieces& pieces, CacheUse use) {
+  if (slot_of(part)) return;
+  slot_of(part) = pieces;
+  size_bytes_ += bytes_of(*pieces);
+  use == CacheUse::kRegular ? queue_.push_back(part) : queue_.push_front(part);
+  while (size_bytes_ > capacity_bytes_) {
+    const LadderPart oldest = queue_.front();
+    queue_.pop_front();
+    if (std::exchange(slot_of(oldest)->was_used, false)) {
+      queue_.push_back(oldest);
+    } else {
+      size_bytes_ -= bytes_of(*std::exchange(slot_of(oldest), nullptr));
+    }
+  }
+}
+
+}  // namespace sightline

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <boost/container/small_vector.hpp>
+#include <boost/smart_ptr/intrusive_ptr.hpp>
+#include <boost/smart_ptr/intrusive_ref_counter.hpp>
+
+#include <deque>
+
+#include "common/lru_cache.h"
+#include "server/streaming/dialect.h"
+
+namespace sightline {
+
+/// The pieces of a LadderPart, in order of rung. They are shared within one thread only.
+struct ReadyPart : boost::intrusive_ref_counter<ReadyPart, boost::thread_unsafe_counter> {
+  /// Since the cache last thought of dropping it.
+  bool was_used = false;
+  boost::container::small_vector<ReadyPiece, 1> pieces;
+};
+using ReadyPieces = boost::intrusive_ptr<ReadyPart>;
+
+/// Keeps the pieces that are in use, within a number of bytes. A joining client looks up thousands,
+/// and the time goes on waiting for memory. So they are found by index, and a use only sets a flag,
+/// which buys a second chance when room is needed (Corbató 1968).
+class PieceCache {
+ public:
+  explicit PieceCache(std::size_t capacity_bytes) : capacity_bytes_(capacity_bytes) {}
+
+  /// Null if it is absent.
+  ReadyPart* find(const LadderPart& part, CacheUse use);
+  void insert(const LadderPart& part, const ReadyPieces& pieces, CacheUse use);
+
+ private:
+  ReadyPieces& slot_of(const LadderPart& part);
+
+  std::size_t capacity_bytes_;
+  std::size_t size_bytes_ = 0;
+  /// By index, for each dialect and each kind of part and of node.
+  std::array<std::vector<ReadyPieces>, 12> tables_;
+  /// The first is the next to be thought of.
+  std::deque<LadderPart> queue_;
+};
+
+}  // namespace sightline
