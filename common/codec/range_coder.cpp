@@ -30,7 +30,8 @@ Priors::Priors(const Tally& tally) : Priors() {
     if (zeros + ones < kLeastDecisions) continue;
     // Few values, which compress well, in steps that are finer where a decision is nearly sure.
     const double odds = std::exp2(std::round(1.5 * std::log2((ones + 0.5) / (zeros + 0.5))) / 1.5);
-    states_[i] = state_of(std::clamp(static_cast<int>(256 * odds / (1 + odds) + 0.5), 1, 255));
+    states_[i] =
+        state_of(std::clamp(static_cast<int>(std::lround(256 * odds / (1 + odds))), 1, 255));
   }
 }
 

@@ -16,8 +16,8 @@ std::int64_t floor_to(std::int64_t value, std::int64_t step) {
 /// Halfway between the paint at its top and at its foot, so both halves of a wall get the same.
 Paint paint_of(const Mesh& mesh, std::size_t t) {
   const auto [low, high] =
-      std::ranges::minmax({mesh.corner(t, 0), mesh.corner(t, 1), mesh.corner(t, 2)}, {},
-                          [](const Vertex& v) { return v.position.z; });
+      std::minmax({mesh.corner(t, 0), mesh.corner(t, 1), mesh.corner(t, 2)},
+                  [](const Vertex& a, const Vertex& b) { return a.position.z < b.position.z; });
   const auto colour = [](Paint paint) { return Vec3{paint.red, paint.green, paint.blue}; };
   return rounded_paint((colour(low.paint) + colour(high.paint)) / 2.0, high.paint.material);
 }

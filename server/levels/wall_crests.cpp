@@ -1,6 +1,7 @@
 #include "server/levels/wall_crests.h"
 
 #include <algorithm>
+#include <tuple>
 
 #include "server/levels/buried.h"
 
@@ -18,7 +19,7 @@ struct HalfWall {
   std::int64_t high = 0;
   std::int64_t apex = 0;
 
-  auto operator<=>(const HalfWall&) const = default;
+  auto key() const { return std::tie(left, right, is_upright_at_right, low, high, apex); }
 };
 
 struct Wall {
@@ -49,7 +50,7 @@ std::vector<HalfWall> half_walls_of(const Mesh& mesh) {
                                  : HalfWall{edge, apex, false, b.z, a.z, c.z});
     }
   }
-  std::ranges::sort(halves);
+  std::ranges::sort(halves, {}, &HalfWall::key);
   return halves;
 }
 
@@ -94,10 +95,11 @@ std::vector<Path> wall_crests(const Mesh& mesh, const Ground& ground) {
     while (wall != nullptr && crest.size() <= kMostWallsEach) {
       wall->is_used = true;
       crest.emplace_back(place_of(wall->right), top);
-      auto next = std::ranges::equal_range(walls, wall->right, {}, &Wall::left);
-      const auto found =
-          std::ranges::find_if(next, [&](const Wall& w) { return !w.is_used && w.top >= top; });
-      wall = found == next.end() ? nullptr : &*found;
+      const Column end = wall->right;
+      const auto next = std::find_if(
+          std::ranges::lower_bound(walls, end, {}, &Wall::left), walls.end(),
+          [&](const Wall& w) { return w.left != end || (!w.is_used && w.top >= top); });
+      wall = next != walls.end() && next->left == end ? &*next : nullptr;
     }
   }
   return crests;

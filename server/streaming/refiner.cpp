@@ -1,7 +1,5 @@
 #include "server/streaming/refiner.h"
 
-#include <ranges>
-
 namespace sightline {
 namespace {
 
@@ -35,7 +33,8 @@ void Refiner::begin_plan(const Box& eyes) {
   if (plan_ == Plan::kVoid) {
     // A node that was dropped, and has come back, is there twice.
     std::ranges::sort(watched_, {}, [](const Watched& w) { return std::pair(w.node, w.due_at_m); });
-    watched_.erase(std::ranges::unique(watched_, {}, &Watched::node).begin(), watched_.end());
+    const auto is_same = [](const Watched& a, const Watched& b) { return a.node == b.node; };
+    watched_.erase(std::unique(watched_.begin(), watched_.end(), is_same), watched_.end());
     std::erase_if(watched_, [&](const Watched& watched) { return !memory_.holds(watched.node); });
   }
   std::erase_if(watched_, [](const Watched& watched) { return watched.due_at_m == kNever; });
@@ -61,8 +60,8 @@ void Refiner::extend_plan(Sets wanted) {
   }
   std::ranges::sort(needy);
   // These are for places further on, so they come after any that still wait.
-  const auto places = std::views::values(needy);
-  unread_.insert(unread_.begin(), places.begin(), places.end());
+  unread_.insert(unread_.begin(), needy.size(), 0);
+  std::ranges::transform(needy, unread_.begin(), [](const auto& entry) { return entry.second; });
   plan_ = Plan::kWhole;
 }
 
