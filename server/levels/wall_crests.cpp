@@ -82,6 +82,7 @@ std::vector<Path> wall_crests(const Mesh& mesh, const Ground& ground) {
   constexpr std::size_t kMostWallsEach = 12;
   std::vector<Wall> walls = grounded_walls_of(mesh, ground);
   std::vector<Wall*> seeds;
+  seeds.reserve(walls.size());
   for (Wall& wall : walls) seeds.push_back(&wall);
   std::ranges::stable_sort(seeds, std::greater{}, &Wall::area);
 

@@ -29,14 +29,17 @@ double hover(benchmark::State& state, const std::string& name, const std::string
       view(ServerProcess(path), Command{"--fly", "--step", "0.001", "--frames", "5"} + place);
   const Scene scene = CityFile(path).load_scene();
   const Ground ground = CityFile(path).info().ground_z;
-  const Viewcell cell = ViewcellGrid(100, ground).cell_at({result["eye"][0], result["eye"][1], result["eye"][2]});
+  const Viewcell cell =
+      ViewcellGrid(100, ground).cell_at({result["eye"][0], result["eye"][1], result["eye"][2]});
   const Visibility visibility(scene);
   report(state, name + ", hover",
          {{"first_view_mb", megabytes(result["first_view_bytes"])},
           {"first_view_ms", result["first_view_ms"]},
           {"settled_mb", megabytes(result["bytes_received"])},
           {"triangles", result["triangles_mean"]},
-          {"query_ms", best_ms([&] { visibility.pvs(cell, {}, Cut::for_cell(cell, kPixelRadians, ground)); })}});
+          {"query_ms", best_ms([&] {
+             visibility.pvs(cell, {}, Cut::for_cell(cell, kPixelRadians, ground));
+           })}});
   return megabytes(result["bytes_received"]);
 }
 
@@ -46,9 +49,10 @@ void walk(benchmark::State& state, const std::string& name, const std::string& p
     Figures figures;
     double total = 0;
     for (int seed = first; seed < first + 3; ++seed) {
-      figures.emplace_back(std::to_string(seed),
-                           megabytes(view(server, {"--tour", "--seed", std::to_string(seed), "--speed", "6",
-                                                   "--step", "3", "--frames", "101"})["bytes_received"]));
+      figures.emplace_back(
+          std::to_string(seed),
+          megabytes(view(server, {"--tour", "--seed", std::to_string(seed), "--speed", "6",
+                                  "--step", "3", "--frames", "101"})["bytes_received"]));
       total += figures.back().second;
     }
     figures.emplace_back("together_mb", total);
@@ -61,12 +65,16 @@ void ladder_cities(benchmark::State& state) {
   if (!has_data(state)) return;
   const TempFolder folder;
   const std::string path = folder / "city.city";
-  for (const char* source : {"geneva.osm.pbf", "vienna.city.jsonl", "paris-etoile.obj", "N04E033.hgt"}) {
+  for (const char* source :
+       {"geneva.osm.pbf", "vienna.city.jsonl", "paris-etoile.obj", "N04E033.hgt"}) {
     const bool is_terrain = std::string_view(source).ends_with(".hgt");
     const Command import = Command{"sightline", "import", "-o", path} +
-                           (is_terrain ? Command{"--terrain"} : Command{}) + Command{data_path(source)};
+                           (is_terrain ? Command{"--terrain"} : Command{}) +
+                           Command{data_path(source)};
     const double import_ms = best_ms([&] { run(import).require_success(); }, 1);
-    report(state, source, {{"import_s", import_ms / 1000}, {"file_mb", ratio(std::filesystem::file_size(path), 1e6)}});
+    report(state, source,
+           {{"import_s", import_ms / 1000},
+            {"file_mb", ratio(std::filesystem::file_size(path), 1e6)}});
     walk(state, source, path);
     hover(state, source, path);
   }
@@ -83,7 +91,8 @@ void ladder_scale(benchmark::State& state) {
     settled.push_back(hover(state, area + " km2", path));
     settled.push_back(hover(state, area + " km2, middle", path, {"--eye", "10,10,120"}));
   }
-  report(state, "160 over 16", {{"tour", settled[2] / settled[0]}, {"middle", settled[3] / settled[1]}});
+  report(state, "160 over 16",
+         {{"tour", settled[2] / settled[0]}, {"middle", settled[3] / settled[1]}});
 }
 TABLE(ladder_scale);
 
@@ -96,11 +105,13 @@ class Needs {
   Needs()
       : file_(geneva_file()),
         city_(file_.load_scene(), file_.info(), file_.load_streets(), {}),
-        dictionary_(dictionary_for(city_, [&](const Snapshot&, std::span<const MeshKey> keys, const Checkpoint&) {
-          std::vector<StoredMesh> meshes;
-          for (const auto& [node, level] : keys) meshes.push_back({{}, file_.mesh(node, level)});
-          return meshes;
-        })) {}
+        dictionary_(dictionary_for(
+            city_, [&](const Snapshot&, std::span<const MeshKey> keys, const Checkpoint&) {
+              std::vector<StoredMesh> meshes;
+              for (const auto& [node, level] : keys)
+                meshes.push_back({{}, file_.mesh(node, level)});
+              return meshes;
+            })) {}
 
   const Dictionary& dictionary() const { return dictionary_; }
 
@@ -110,7 +121,8 @@ class Needs {
       std::map<ObjectId, Rungs> held;
       along(seed, [&](const Vec3& eye, ObjectId id) {
         const std::vector<MeshPiece>& ladder = ladder_of(id);
-        const Rungs wanted = 1 | choose(city_.scene()[id], std::span(ladder).subspan(1), reach_of(eye, {}, false));
+        const Rungs wanted =
+            1 | choose(city_.scene()[id], std::span(ladder).subspan(1), reach_of(eye, {}, false));
         for (const MeshPiece& piece : ladder) {
           if ((wanted & ~held[id] & bit_of(piece.piece.rung)) != 0) taken.push_back(piece);
         }
@@ -140,7 +152,8 @@ class Needs {
     for (int metres = 0; metres <= 500; metres += 5) {
       const Vec3 eye = route.point_at(metres);
       const Viewcell cell = ViewcellGrid(10, city_.info().ground()).cell_at(eye);
-      for (const ObjectId id : city_.engines().pvs(cell, {}, Cut::for_cell(cell, kPixelRadians, city_.info().ground())))
+      for (const ObjectId id :
+           city_.engines().pvs(cell, {}, Cut::for_cell(cell, kPixelRadians, city_.info().ground())))
         visit(eye, id);
     }
   }
@@ -151,7 +164,8 @@ class Needs {
     const Object& node = city_.scene()[id];
     const Mesh coarsest = file_.mesh(id, node.coarse ? Level::kCoarse : Level::kFull);
     ladder.push_back(base_piece(city_.scene(), id, coarsest, city_.lowest_ground()));
-    if (node.coarse) std::ranges::move(refinements_of(node, coarsest, file_.mesh(id)), std::back_inserter(ladder));
+    if (node.coarse)
+      std::ranges::move(refinements_of(node, coarsest, file_.mesh(id)), std::back_inserter(ladder));
     return ladder;
   }
 
@@ -185,7 +199,8 @@ double coded_kb(std::span<const MeshPiece> pieces, const Dictionary& dictionary)
   return ratio(bytes, 1000);
 }
 
-/// As stored meshes are, and then with a zstd dictionary of 32 kB that is trained on these very ones.
+/// As stored meshes are, and then with a zstd dictionary of 32 kB that is trained on these very
+/// ones.
 Figures zstd_kb(std::span<const MeshPiece> pieces) {
   std::string plain;
   std::vector<std::size_t> sizes;
@@ -198,9 +213,10 @@ Figures zstd_kb(std::span<const MeshPiece> pieces) {
     sizes.push_back(content.size());
   }
   std::string dictionary(32'000, '\0');
-  dictionary.resize(ZDICT_trainFromBuffer(dictionary.data(), dictionary.size(), plain.data(), sizes.data(),
-                                          static_cast<unsigned>(sizes.size())));
-  const std::unique_ptr<ZSTD_CCtx, decltype(&ZSTD_freeCCtx)> context(ZSTD_createCCtx(), ZSTD_freeCCtx);
+  dictionary.resize(ZDICT_trainFromBuffer(dictionary.data(), dictionary.size(), plain.data(),
+                                          sizes.data(), static_cast<unsigned>(sizes.size())));
+  const std::unique_ptr<ZSTD_CCtx, decltype(&ZSTD_freeCCtx)> context(ZSTD_createCCtx(),
+                                                                     ZSTD_freeCCtx);
   std::size_t shared = 0;
   std::string_view rest = plain;
   for (const std::size_t size : sizes) {
@@ -217,9 +233,12 @@ void ladder_savings(benchmark::State& state) {
   Needs needs;
   const Dictionary& dictionary = needs.dictionary();
   const std::vector<MeshPiece> pieces = needs.pieces(due_pieces(Without::kNothing));
-  report(state, "as it is", {{"kb", coded_kb(pieces, dictionary)}, {"dictionary_kb", ratio(dictionary.encode().size(), 1000)}});
+  report(state, "as it is",
+         {{"kb", coded_kb(pieces, dictionary)},
+          {"dictionary_kb", ratio(dictionary.encode().size(), 1000)}});
   report(state, "zstd for the range coder", zstd_kb(pieces));
-  report(state, "no priors or palette", {{"kb", coded_kb(pieces, {dictionary.centre, {}, dictionary.shapes})}});
+  report(state, "no priors or palette",
+         {{"kb", coded_kb(pieces, {dictionary.centre, {}, dictionary.shapes})}});
   std::vector<MeshPiece> sample;
   for (std::size_t i = 0; i < pieces.size(); i += 5) sample.push_back(pieces[i]);
   Dictionary shapeless{dictionary.centre, dictionary.palette};
@@ -231,7 +250,8 @@ void ladder_savings(benchmark::State& state) {
                                       {"no middle level", Without::kMiddleLevel},
                                       {"no steps for the ground", Without::kGroundSteps}})
     report(state, name, {{"kb", coded_kb(needs.pieces(due_pieces(without)), dictionary)}});
-  report(state, "solids", {{"near_kb", needs.solids_kb(100)}, {"all_kb", needs.solids_kb(kInfinity)}});
+  report(state, "solids",
+         {{"near_kb", needs.solids_kb(100)}, {"all_kb", needs.solids_kb(kInfinity)}});
 }
 TABLE(ladder_savings);
 

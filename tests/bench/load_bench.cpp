@@ -78,10 +78,21 @@ struct Walk {
   std::size_t left_out = 0;
 };
 
+/// With the members of each group.
+IdSet objects_in(const Scene& scene, IdSet nodes) {
+  for (std::size_t i = 0; i < nodes.size(); ++i) {
+    if (is_group(nodes[i]))
+      std::ranges::copy(scene.group(nodes[i]).members, std::back_inserter(nodes));
+  }
+  std::ranges::sort(nodes);
+  return nodes;
+}
+
 /// Adds what a client has received once it has walked the route, with all its prefetch.
-void add_walk(const SurveyedRoute& survey, const Address& server, Walk& total) {
-  Visitor visitor({.server = server, .decoding = Decoding::kIdsOnly},
-                  {.speed_m_per_s = 6 / 3.6, .detail_tolerance_radians = kPixelRadians, .takes_pieces = true});
+void add_walk(const Scene& scene, const SurveyedRoute& survey, const Address& server, Walk& total) {
+  Visitor visitor(
+      {.server = server, .decoding = Decoding::kIdsOnly},
+      {.speed_m_per_s = 6 / 3.6, .detail_tolerance_radians = kPixelRadians, .takes_pieces = true});
   const Route& route = survey.route;
   visitor.await<Welcome>();
   visitor.look_from(route.point_at(0));
@@ -91,7 +102,7 @@ void add_walk(const SurveyedRoute& survey, const Address& server, Walk& total) {
     if (metres % SurveyedRoute::kStopEveryM == 0) {
       const Sightings& seen = survey.stops.at(metres / SurveyedRoute::kStopEveryM);
       total.seen += seen.size();
-      total.left_out += missed(seen, visitor.client.view()->ids).size();
+      total.left_out += missed(seen, objects_in(scene, visitor.client.view()->ids)).size();
     }
     visitor.catch_up(std::chrono::milliseconds(metres == SurveyedRoute::kLengthM ? 300 : 1));
   }
@@ -129,7 +140,7 @@ void rival(benchmark::State& state) {
   for (const std::string& culling : methods) {
     const RunningServer server(geneva_file(), {.culling = Culling::parse(culling)});
     Walk total;
-    for (const SurveyedRoute& survey : surveys) add_walk(survey, server.address(), total);
+    for (const SurveyedRoute& survey : surveys) add_walk(scene, survey, server.address(), total);
     if (ours == 0) ours = total.megabytes;
     report(state, culling,
            {{"mb", total.megabytes / kRoutes},
