@@ -33,8 +33,9 @@ foreach(header
     common/random common/refinements common/net/access common/net/address
     common/geometry/detail common/geometry/geometry common/geometry/mesh common/geometry/piece
     common/geometry/neighbourhood common/geometry/terrain common/geometry/viewcell_grid
+    common/geometry/skin common/texture/image common/texture/texture
     server/scene/city_file server/scene/city_format server/scene/cut server/scene/group
-    server/scene/kd_tree server/scene/object
+    server/scene/kd_tree server/scene/object server/scene/side
     server/scene/scene server/scene/sqlite server/visibility/engine server/visibility/instant
     client/core/client client/core/connection client/core/holdings client/core/instant_asker
     client/core/lag_meter client/core/link client/core/messages client/core/network_thread
@@ -74,5 +75,6 @@ set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS "libgl1, libgl1-mesa-dri, libegl1, libegl-mesa0, fonts-dejavu-core")
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "ca-certificates")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "haproxy, redis-server, libboost-dev, libfmt-dev, libglm-dev, \
-libhwy-dev, libmeshoptimizer-dev, libprotobuf-dev, libsqlite3-dev, libssl-dev, libzstd-dev, pkg-config")
+libhwy-dev, libmeshoptimizer-dev, libprotobuf-dev, libsqlite3-dev, libssl-dev, libwebp-dev, \
+libzstd-dev, pkg-config")
 include(CPack)

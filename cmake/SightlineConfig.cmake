@@ -10,6 +10,7 @@ find_dependency(fmt)
 find_dependency(glm)
 find_dependency(hwy)
 find_dependency(meshoptimizer)
+pkg_check_modules(libwebp REQUIRED QUIET IMPORTED_TARGET libwebp)
 pkg_check_modules(libzstd REQUIRED QUIET IMPORTED_TARGET libzstd)
 
 include(${CMAKE_CURRENT_LIST_DIR}/SightlineTargets.cmake)

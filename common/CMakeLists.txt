@@ -1,14 +1,14 @@
-# The basics, geometry/ and codec/: all that a scene or a client is made of.
+# The basics, geometry/, texture/ and codec/: all that a scene or a client is made of.
 sightline_library(common
   SOURCES atomic_file.cpp error.cpp id_set.cpp
           codec/compression.cpp codec/dictionary.cpp codec/id_set_codec.cpp codec/instance_coder.cpp
           codec/mesh_codec.cpp codec/paint_coder.cpp codec/piece_codec.cpp codec/point_coder.cpp
           codec/polygon_codec.cpp codec/range_coder.cpp codec/repeats.cpp codec/surface_coder.cpp
-          codec/training.cpp codec/triangle_source.cpp
+          codec/skin_coder.cpp codec/texture_codec.cpp codec/training.cpp codec/triangle_source.cpp
           geometry/convex.cpp geometry/geometry.cpp geometry/mesh.cpp geometry/piece.cpp
-          geometry/terrain.cpp geometry/viewcell_grid.cpp net/address.cpp
+          geometry/terrain.cpp geometry/viewcell_grid.cpp net/address.cpp texture/image.cpp
   PUBLIC fmt::fmt glm::glm Threads::Threads
-  PRIVATE Boost::headers meshoptimizer::meshoptimizer PkgConfig::libzstd)
+  PRIVATE Boost::headers meshoptimizer::meshoptimizer PkgConfig::libwebp PkgConfig::libzstd)
 
 sightline_library(report SOURCES report/chart.cpp report/html.cpp PUBLIC sightline::common)
 

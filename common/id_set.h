@@ -17,8 +17,23 @@ constexpr std::uint32_t index_of(ObjectId id) {
 /// A group stands in for many objects, and is named in the same way, from here up. Both are nodes.
 constexpr std::uint32_t kFirstGroupId = 1 << 25;
 
+/// So is a texture, from here up. No set names one, and its base is the plain colour that its
+/// surfaces have without it.
+constexpr std::uint32_t kFirstTextureId = 2 * kFirstGroupId;
+constexpr std::uint32_t kMaxTextureCount = kFirstGroupId;
+
+constexpr bool is_texture(ObjectId id) {
+  return index_of(id) >= kFirstTextureId;
+}
+constexpr ObjectId texture_id(std::size_t index) {
+  return static_cast<ObjectId>(kFirstTextureId + index);
+}
+constexpr std::size_t texture_index(ObjectId id) {
+  return index_of(id) - kFirstTextureId;
+}
+
 constexpr bool is_group(ObjectId id) {
-  return index_of(id) >= kFirstGroupId;
+  return index_of(id) >= kFirstGroupId && !is_texture(id);
 }
 constexpr ObjectId group_id(std::size_t index) {
   return static_cast<ObjectId>(kFirstGroupId + index);

@@ -46,6 +46,13 @@ class Refinements {
     entry->rungs |= more.rungs;
   }
 
+  /// In place of what the node had. Returns what that cost.
+  std::uint64_t replace(const Entry& entry) {
+    const std::uint64_t cost = erase({entry.node});
+    add(entry);
+    return cost;
+  }
+
   /// Returns what they cost.
   std::uint64_t erase(const IdSet& nodes) {
     std::uint64_t cost = 0;

@@ -8,11 +8,14 @@
 namespace sightline {
 
 IdSet decode_node_set(std::string_view bytes, const NodeCounts& counts) {
-  IdSet ids =
-      decode_id_set(bytes, counts.groups > 0 ? kFirstGroupId + counts.groups : counts.objects);
-  const auto groups = std::ranges::lower_bound(ids, group_id(0));
-  if (groups != ids.begin() && !counts.has(groups[-1]))
-    throw Error("an id set names an object that does not exist");
+  IdSet ids = decode_id_set(bytes, counts.textures > 0 ? kFirstTextureId + counts.textures
+                                   : counts.groups > 0 ? kFirstGroupId + counts.groups
+                                                       : counts.objects);
+  for (const ObjectId next_kind : {group_id(0), texture_id(0)}) {
+    const auto end = std::ranges::lower_bound(ids, next_kind);
+    if (end != ids.begin() && !counts.has(end[-1]))
+      throw Error("an id set names an object that does not exist");
+  }
   return ids;
 }
 
@@ -35,7 +38,7 @@ std::vector<PackedPiece> unpack_pieces(std::string_view bytes, const NodeCounts&
   for (ByteReader reader(bytes, "a list of pieces"); !reader.rest().empty();) {
     const std::uint64_t step = reader.varint();
     node += step / kMaxRungs;
-    if (node >= 2 * std::uint64_t{kFirstGroupId} || !counts.has(static_cast<ObjectId>(node)))
+    if (node >= kFirstTextureId + kMaxTextureCount || !counts.has(static_cast<ObjectId>(node)))
       throw Error("node {} does not exist", node);
     pieces.push_back({static_cast<ObjectId>(node), static_cast<Rung>(step % kMaxRungs),
                       reader.bytes(reader.count())});

@@ -24,8 +24,11 @@ constexpr std::uint32_t kMaxObjectCount = kFirstGroupId;
 struct NodeCounts {
   std::uint32_t objects = 0;
   std::uint32_t groups = 0;
+  /// A client is not told how many there are, and takes it to be the limit.
+  std::uint32_t textures = 0;
 
   bool has(ObjectId id) const {
+    if (is_texture(id)) return texture_index(id) < textures;
     return is_group(id) ? group_index(id) < groups : index_of(id) < objects;
   }
 };

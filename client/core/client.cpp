@@ -15,7 +15,8 @@ Client::Client(const ClientSettings& settings, Send send, Time now)
 void Client::greet() {
   instant_.reset();
   send_(Hello{settings_.cell_size_m, settings_.memory_budget_bytes, settings_.speed_m_per_s,
-              settings_.detail_tolerance_radians, holdings_.report(), settings_.takes_pieces});
+              settings_.detail_tolerance_radians, holdings_.report(), settings_.takes_pieces,
+              settings_.takes_textures});
   if (awaited_tour_) send_(*awaited_tour_);
   if (reported_) report({wanted_, reported_->velocity, reported_->is_flying});
 }
@@ -28,6 +29,7 @@ void Client::ask_for_tour(const TourRequest& request) {
 void Client::apply(const Update& update, Time now) {
   if (const auto* end = update.as<Disconnected>()) throw Error("{}", end->reason);
   bytes_received_ += update.bytes;
+  if (update.as<TextureLevels>() != nullptr) texture_bytes_ += update.bytes;
   if (!lag_.time_to_first_view()) first_view_bytes_ = bytes_received_;
   outages_.record(update, holdings_, now);
   holdings_.apply(update);

@@ -37,6 +37,8 @@ struct ClientSettings {
   bool takes_pieces = false;
   /// Has the server say when it has sent all for each position, for is_settled().
   bool counts_positions = false;
+  /// With pieces, or at full detail: skins, and the textures of their sides.
+  bool takes_textures = false;
 };
 
 /// All of a client but its socket and its screen: where the eye is, what to draw from there, what
@@ -87,6 +89,8 @@ class Client {
   /// That is not lag.
   Clock::duration detail_pending_time() const { return detail_pending_time_; }
   std::uint64_t bytes_received() const { return bytes_received_; }
+  /// The part of those that was textures.
+  std::uint64_t texture_bytes() const { return texture_bytes_; }
 
  private:
   void greet();
@@ -106,6 +110,7 @@ class Client {
   Clock::duration detail_pending_time_{};
   std::uint64_t bytes_received_ = 0;
   std::uint64_t first_view_bytes_ = 0;
+  std::uint64_t texture_bytes_ = 0;
   /// Both stay 0 unless positions are counted.
   std::uint32_t last_position_ = 0;
   std::uint32_t settled_position_ = 0;

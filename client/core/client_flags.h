@@ -37,6 +37,9 @@ inline void add_tier_flags(CLI::App& app, ClientSettings& settings) {
 inline CLI::Option* add_pixels_flag(CLI::App& app, ClientSettings& settings) {
   settings.detail_tolerance_radians = kPixelRadians;
   settings.takes_pieces = true;
+  settings.takes_textures = true;
+  app.add_flag_callback(
+      "--no-textures", [&settings] { settings.takes_textures = false; }, "Take plain colours only");
   const auto set = [&settings](double pixels) {
     settings.detail_tolerance_radians = pixels * kPixelRadians;
   };

@@ -171,7 +171,8 @@ class Connection::Line : public std::enable_shared_from_this<Line> {
       if (welcome->heartbeat > Clock::duration{}) watch(welcome->heartbeat);
     }
     received_ += update.bytes;
-    if (update.as<Deliveries>() != nullptr || received_ - acknowledged_ >= kAckEveryBytes) {
+    if (update.as<Deliveries>() != nullptr || update.as<TextureLevels>() != nullptr ||
+        received_ - acknowledged_ >= kAckEveryBytes) {
       acknowledged_ = received_;
       send(encode_ack(received_));
     }

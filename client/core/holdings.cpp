@@ -26,6 +26,12 @@ void Holdings::apply(const Update& update) {
       awaits_detail_ = awaits_detail_ || delivery.error_m > 0 || has_ladder();
     }
   }
+  if (const auto* levels = update.as<TextureLevels>()) {
+    for (const TextureLevel& level : *levels) {
+      details_.insert(level.id);
+      refinements_.replace({level.id, texture_cost(level.size), bit_of(level.rung)});
+    }
+  }
   if (const auto* status = update.as<DetailStatus>()) {
     awaits_detail_ = status->pending > 0;
   }
@@ -101,10 +107,8 @@ void Holdings::add_refinement(const Delivery& delivery) {
       (held & bit_of(delivery.piece.parent)) == 0)
     throw Error("the server sent the detail of object {} out of turn", index_of(delivery.id));
   details_.insert(delivery.id);
-  const Mesh& mesh = delivery.mesh;
   refinements_.add(
-      {delivery.id,
-       static_cast<std::uint32_t>(memory_cost(mesh.vertices.size(), mesh.triangle_count())), rung});
+      {delivery.id, static_cast<std::uint32_t>(memory_cost(delivery.mesh, delivery.skin)), rung});
 }
 
 void Holdings::release(const Release& release) {

@@ -41,7 +41,7 @@ class Holdings {
   }
   /// The nodes whose bases are held: objects, and groups too if it takes pieces.
   const IdBitmap& objects() const { return objects_; }
-  /// Those of which more than the base is held.
+  /// Those of which more than the base is held, and textures.
   const IdBitmap& details() const { return details_; }
   const Refinements& refinements() const { return refinements_; }
   bool awaits_detail() const { return awaits_detail_; }

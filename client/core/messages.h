@@ -11,8 +11,10 @@
 #include "common/clock.h"
 #include "common/geometry/mesh.h"
 #include "common/geometry/neighbourhood.h"
+#include "common/geometry/skin.h"
 #include "common/geometry/viewcell_grid.h"
 #include "common/refinements.h"
+#include "common/texture/texture.h"
 
 namespace sightline {
 
@@ -48,6 +50,7 @@ struct Hello {
   double detail_tolerance_radians = 0;
   std::optional<Resume> resume;
   bool takes_pieces = false;
+  bool takes_textures = false;
 };
 
 struct Position {
@@ -130,8 +133,24 @@ struct Delivery {
   Piece piece;
   /// Of a piece above the base.
   Gain gain;
+  /// Of a piece on kSkinRung.
+  Skin skin;
 };
 using Deliveries = std::vector<Delivery>;
+
+/// It takes the place of any level of that texture that is held.
+struct TextureLevel {
+  ObjectId id{};
+  Rung rung = 0;
+  TextureStyle style;
+  /// Zero if the server has lost it.
+  glm::ivec2 size{0};
+  /// The level, and then its own mip levels, each halved() from the last. None for a client that
+  /// only tracks ids.
+  std::vector<Image> mips;
+};
+/// It is empty while a large level is arriving in parts.
+using TextureLevels = std::vector<TextureLevel>;
 
 /// The solids of objects that are held, for a client that takes pieces.
 struct NearSolids {
@@ -177,7 +196,7 @@ struct Disconnected {
 /// What a client hears.
 struct Update {
   std::variant<std::monostate, Welcome, CellSet, InstantSet, Deliveries, Release, DetailStatus,
-               Accuracy, SceneChanged, Tour, Interrupted, Disconnected, NearSolids>
+               Accuracy, SceneChanged, Tour, Interrupted, Disconnected, NearSolids, TextureLevels>
       content;
   /// Its size on the wire.
   std::size_t bytes = 0;

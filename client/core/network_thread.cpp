@@ -23,8 +23,10 @@ std::uint64_t memory_of(const Update& update) {
       update.as<Deliveries>() == nullptr && update.as<std::monostate>() == nullptr;
   std::uint64_t bytes = sizeof update + (is_packed ? 32 : 1) * update.bytes;
   if (const auto* deliveries = update.as<Deliveries>()) {
-    for (const Delivery& delivery : *deliveries)
-      bytes += memory_cost(delivery.mesh.vertices.size(), delivery.mesh.triangle_count());
+    for (const Delivery& delivery : *deliveries) bytes += memory_cost(delivery.mesh, delivery.skin);
+  }
+  if (const auto* levels = update.as<TextureLevels>()) {
+    for (const TextureLevel& level : *levels) bytes += texture_cost(level.size);
   }
   return bytes;
 }

@@ -4,6 +4,7 @@
 #include "common/codec/mesh_codec.h"
 #include "common/codec/piece_codec.h"
 #include "common/codec/polygon_codec.h"
+#include "common/codec/texture_codec.h"
 #include "common/error.h"
 #include "proto/wire.h"
 
@@ -18,6 +19,7 @@ void fill(wire::ClientMessage& message, const Hello& hello) {
   message.mutable_hello()->set_detail_tolerance_radians(hello.detail_tolerance_radians);
   message.mutable_hello()->set_wants_heartbeats(true);
   message.mutable_hello()->set_takes_pieces(hello.takes_pieces);
+  message.mutable_hello()->set_takes_textures(hello.takes_textures);
   if (!hello.resume) return;
   wire::Resume& resume = *message.mutable_hello()->mutable_resume();
   resume.mutable_revision()->set_number(hello.resume->revision.number);
@@ -93,8 +95,8 @@ Tour unpack(const wire::Tour& tour) {
 /// Counts what one frame unpacks to.
 class Allowance {
  public:
-  void spend_on(const Mesh& mesh) {
-    spent_ += memory_cost(mesh.vertices.size(), mesh.triangle_count());
+  void spend(std::uint64_t cost) {
+    spent_ += cost;
     if (spent_ > kMaxDecodedBytesEachFrame)
       throw Error("a frame unpacks to over {} MB", kMaxDecodedBytesEachFrame / 1'000'000);
   }
@@ -131,7 +133,7 @@ Deliveries unpack(const wire::Objects& objects, std::uint32_t object_count, Cont
       throw Error("object {} is damaged: {}", object.id(), error.what());
     }
     delivery.gain.bounds = delivery.mesh.bounds();
-    allowance.spend_on(delivery.mesh);
+    allowance.spend(memory_cost(delivery.mesh, delivery.skin));
   }
   return deliveries;
 }
@@ -148,15 +150,27 @@ Deliveries unpack(std::string_view pieces, const NodeCounts& counts, const Dicti
         MeshPiece decoded = decode_piece(bytes, rung, *dictionary);
         delivery.piece = decoded.piece;
         delivery.mesh = std::move(decoded.mesh);
+        delivery.skin = std::move(decoded.skin);
       }
     } catch (const Error& error) {
       throw Error("node {} is damaged: {}", index_of(node), error.what());
     }
     delivery.is_ground = delivery.piece.is_floor;
     if (rung > 0) delivery.gain = Gain::of(delivery.mesh, delivery.piece.deviation);
-    allowance.spend_on(delivery.mesh);
+    allowance.spend(memory_cost(delivery.mesh, delivery.skin));
   }
   return deliveries;
+}
+
+/// Down to where the shorter side would be under half a texel.
+std::vector<Image> with_mips(Image image) {
+  const glm::ivec2 size = image.size;
+  std::vector<Image> mips;
+  if (size.x == 0) return mips;
+  mips.push_back(std::move(image));
+  for (int i = 1; 2 * std::min(size.x, size.y) >> i > 0 && std::max(size.x, size.y) >> i > 0; ++i)
+    mips.push_back(shrunk(mips.back(), halved(size, i)));
+  return mips;
 }
 
 CellSet unpack(const wire::CellSet& set, const NodeCounts& counts, Time now) {
@@ -176,10 +190,11 @@ InstantSet unpack(const wire::InstantSet& set, const NodeCounts& counts, Time no
           set.has_within() ? std::optional(from_wire(set.within())) : std::nullopt};
 }
 
-Release unpack(const wire::Release& release, const NodeCounts& counts) {
+Release unpack(const wire::Release& release, const NodeCounts& counts,
+               const NodeCounts& with_textures) {
   return {{release.cell_handles().begin(), release.cell_handles().end()},
           decode_node_set(release.objects(), counts),
-          decode_node_set(release.details(), counts)};
+          decode_node_set(release.details(), with_textures)};
 }
 
 }  // namespace
@@ -200,7 +215,32 @@ std::string encode_ack(std::uint64_t bytes_received) {
 
 void UpdateDecoder::note(const Request& request) {
   const auto* hello = std::get_if<Hello>(&request);
-  if (hello != nullptr && hello->resume) dictionary_ = hello->resume->dictionary;
+  if (hello == nullptr) return;
+  takes_textures_ = hello->takes_textures;
+  if (hello->resume) dictionary_ = hello->resume->dictionary;
+}
+
+TextureLevels UpdateDecoder::take_up(const wire::Textures& textures, const NodeCounts& counts) {
+  std::vector<PackedPiece> pieces = unpack_pieces(textures.pieces(), counts);
+  if (textures.offset() == 0) unfinished_ = std::string();
+  if (textures.offset() > 0 || textures.is_unfinished()) {
+    if (pieces.size() != 1 || textures.offset() != unfinished_.size() ||
+        unfinished_.size() > kMaxServerFrameBytes)
+      throw Error("a part of a texture is out of turn");
+    pieces[0].bytes = unfinished_.append(pieces[0].bytes);
+    if (textures.is_unfinished()) return {};
+  }
+  TextureLevels levels;
+  Allowance allowance;
+  for (const auto& [node, rung, bytes] : pieces) {
+    if (!is_texture(node) || rung == 0) throw Error("node {} is no texture", index_of(node));
+    const TextureHeader header = texture_header(bytes);
+    allowance.spend(texture_cost(header.size));
+    levels.push_back({node, rung, header.style, header.size});
+    if (decoding_ == Decoding::kEverything) levels.back().mips = with_mips(decode_texture(bytes));
+  }
+  unfinished_ = std::string();
+  return levels;
 }
 
 Welcome UpdateDecoder::take_up(const wire::Welcome& welcome) {
@@ -223,6 +263,8 @@ Update UpdateDecoder::decode(std::string_view payload, Time now) {
   }
   Update update{.bytes = kFrameHeaderBytes + payload.size()};
   const NodeCounts counts{object_count_.value_or(0), group_count_};
+  const NodeCounts with_textures{counts.objects, counts.groups,
+                                 takes_textures_ ? kMaxTextureCount : 0};
   const bool wants_geometry = decoding_ == Decoding::kEverything;
   if (message.has_goodbye()) {
     update.content =
@@ -245,11 +287,13 @@ Update UpdateDecoder::decode(std::string_view payload, Time now) {
   } else if (message.has_pieces()) {
     if (wants_geometry && !dictionary_.content) throw Error("pieces came with no dictionary");
     update.content = unpack(message.pieces(), counts, dictionary_.content.get());
+  } else if (message.has_textures()) {
+    update.content = take_up(message.textures(), with_textures);
   } else if (message.has_solids()) {
     update.content = NearSolids{unpack(message.solids(), counts.objects,
                                        wants_geometry ? Content::kSolids : Content::kIds)};
   } else if (message.has_release()) {
-    update.content = unpack(message.release(), counts);
+    update.content = unpack(message.release(), counts, with_textures);
   } else if (message.has_detail_status()) {
     update.content =
         DetailStatus{message.detail_status().pending(), message.detail_status().settled_position()};

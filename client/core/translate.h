@@ -8,9 +8,12 @@
 
 namespace sightline {
 
+struct NodeCounts;
+
 namespace wire {
+class Textures;
 class Welcome;
-}
+}  // namespace wire
 
 /// The token goes in a Hello. So does its Resume, unless that would make the frame too large.
 std::string encode_request(const Request& request, const std::string& token = {});
@@ -37,11 +40,15 @@ class UpdateDecoder {
 
  private:
   Welcome take_up(const wire::Welcome& welcome);
+  TextureLevels take_up(const wire::Textures& textures, const NodeCounts& counts);
 
   Decoding decoding_;
   std::optional<std::uint32_t> object_count_;
   std::uint32_t group_count_ = 0;
   KeptDictionary dictionary_;
+  bool takes_textures_ = false;
+  /// Of a level that is arriving in parts.
+  std::string unfinished_;
 };
 
 }  // namespace sightline

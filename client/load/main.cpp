@@ -106,6 +106,7 @@ void print_json(const Tally& all, const FleetResult& fleet) {
       {"lag_visibility", all.share_of_time(all.lag.visibility)},
       {"lag_transfer", all.share_of_time(all.lag.transfer)},
       {"detail_pending_fraction", rounded(all.share_of_time(all.detail_pending))},
+      {"texture_bytes_per_client", rounded(ratio(all.texture_bytes, all.clients))},
       {"bytes_per_km", rounded(all.bytes_per_km())},
       {"cell_size_m_mean", rounded(ratio(all.set_cell_size_m, all.sets))},
       {"instant_fraction", rounded(all.share_of_time(all.instant_time))},
@@ -136,7 +137,10 @@ void print_text(const Tally& all, const FleetResult& fleet) {
   fmt::print("detail      pending {:.1f}% of the time, with no object missing\n",
              percent(all.detail_pending));
   fmt::print("instant     drawn {:.0f}% of the time\n", percent(all.instant_time));
-  fmt::print("received    {:.2f} MB a client\n", all.bytes_per_client() / 1e6);
+  fmt::print("received    {:.2f} MB a client{}\n", all.bytes_per_client() / 1e6,
+             all.texture_bytes == 0 ? ""
+                                    : fmt::format(", {:.0f}% of it textures",
+                                                  100 * ratio(all.texture_bytes, all.bytes)));
   if (all.outages.count > 0) {
     fmt::print("reconnected {} times, within {:.0f} ms; {:.2f}% of the bytes were sent again\n",
                all.outages.count, milliseconds(all.outages.longest),

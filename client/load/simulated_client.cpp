@@ -89,6 +89,7 @@ Tally SimulatedClient::tally() const {
   Tally tally = tally_;
   const LagMeter& lag = client_.lag();
   tally.bytes = client_.bytes_received();
+  tally.texture_bytes = client_.texture_bytes();
   tally.outages = client_.outages();
   if (client_.is_reconnecting() && !has_failed()) {
     tally.failures["the server was lost, and was not back by the end"] = 1;

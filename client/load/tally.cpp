@@ -13,6 +13,7 @@ Tally Tally::sum(std::span<const Tally> parts) {
     all.crossings += part.crossings;
     all.distance_m += part.distance_m;
     all.bytes += part.bytes;
+    all.texture_bytes += part.texture_bytes;
     all.outages.count += part.outages.count;
     all.outages.longest = std::max(all.outages.longest, part.outages.longest);
     all.outages.resent_bytes += part.outages.resent_bytes;

@@ -18,6 +18,8 @@ struct Tally {
   std::size_t crossings = 0;
   double distance_m = 0;
   std::uint64_t bytes = 0;
+  /// The part of those that was textures.
+  std::uint64_t texture_bytes = 0;
   Outages outages;
 
   /// Still connected at the end, but without a complete view yet.

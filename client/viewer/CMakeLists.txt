@@ -2,12 +2,12 @@ sightline_library(viewer
   SOURCES camera.cpp controls.cpp facing_order.cpp frame_stats.cpp gl.cpp image_files.cpp
           imgui_backend.cpp
           mesh_pool.cpp minimap.cpp overlay.cpp pilot.cpp range_allocator.cpp render_target.cpp
-          renderer.cpp shadow_map.cpp viewer.cpp window.cpp
+          renderer.cpp shadow_map.cpp shelf_packer.cpp texture_atlas.cpp viewer.cpp window.cpp
   PUBLIC sightline::client PkgConfig::epoxy
   PRIVATE PkgConfig::imgui PkgConfig::sdl2 PNG::PNG spdlog::spdlog)
 sightline_embed(sightline_viewer
   shaders/city.vert shaders/city.frag shaders/light.glsl shaders/overlay.vert shaders/overlay.frag
-  shaders/shadow.frag shaders/sky.vert shaders/sky.frag)
+  shaders/shadow.frag shaders/sky.vert shaders/sky.frag shaders/texture.glsl)
 
 sightline_program(sightline-client
   SOURCES main.cpp

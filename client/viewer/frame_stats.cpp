@@ -10,6 +10,7 @@ void FrameStats::add(double ms, const DrawCount& count, bool is_instant) {
   times_ms_.push_back(ms);
   total_.objects += count.objects;
   total_.triangles += count.triangles;
+  total_.batches += count.batches;
 }
 
 double FrameStats::mean_objects() const {
@@ -18,6 +19,10 @@ double FrameStats::mean_objects() const {
 
 double FrameStats::mean_triangles() const {
   return ratio(total_.triangles, frames());
+}
+
+double FrameStats::mean_batches() const {
+  return ratio(total_.batches, frames());
 }
 
 double FrameStats::instant_share() const {

@@ -19,6 +19,7 @@ class FrameStats {
   double recent_ms() const { return recent_ms_; }
   double mean_objects() const;
   double mean_triangles() const;
+  double mean_batches() const;
   /// Of the frames, those drawn from an ε-set.
   double instant_share() const;
 

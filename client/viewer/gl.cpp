@@ -30,6 +30,10 @@ Program::Program(const std::string& vertex_source, const std::string& fragment_s
   }
 }
 
+void Program::set(const char* uniform, int value) const {
+  glUniform1i(locate(uniform), value);
+}
+
 void Program::set(const char* uniform, float value) const {
   glUniform1f(locate(uniform), value);
 }

@@ -47,6 +47,7 @@ class Program {
   void use() const { glUseProgram(name_); }
 
   /// The program must be in use.
+  void set(const char* uniform, int value) const;
   void set(const char* uniform, float value) const;
   void set(const char* uniform, const glm::vec2& value) const;
   void set(const char* uniform, const glm::vec3& value) const;

@@ -96,6 +96,8 @@ void print(const ViewerReport& report, bool json) {
       {"reconnects", report.reconnects},
       {"first_view_ms", rounded(first_view_ms)},
       {"first_view_bytes", report.first_view_bytes},
+      {"texture_bytes", report.texture_bytes},
+      {"batches_mean", rounded(frames.mean_batches())},
       {"eye", {report.eye.x, report.eye.y, report.eye.z}}};
   fmt::print("{}\n", result.dump());
 }
@@ -106,7 +108,8 @@ void add_streaming_flags(CLI::App& app, Options& options) {
   add_client_flags(app, client);
   add_link_flag(app, options.settings.connection.link);
   add_connection_flags(app, options.settings.connection);
-  add_number(app, "--cache-mb", options.cache_mb, "N", 1, 1e6, "The most geometry to hold");
+  add_number(app, "--cache-mb", options.cache_mb, "N", 1, 1e6,
+             "The most geometry and texture to hold");
 }
 
 void add_movement_flags(CLI::App& app, Options& options) {

@@ -12,12 +12,31 @@ struct PackedVertex {
   glm::ivec3 position;  // Modulo 2^32; see city.vert.
   Paint paint;
 };
-constexpr std::size_t kStride = sizeof(PackedVertex);
+struct SkinnedVertex {
+  PackedVertex plain;
+  glm::ivec3 mapping;  // See city.vert.
+  glm::i8vec3 normal;
+  alignas(4) Texel tint;
+};
 constexpr std::size_t kTriangleBytes = 3 * sizeof(std::uint32_t);
 
 void upload(std::size_t offset, std::size_t bytes, const void* data) {
   glBufferSubData(GL_ARRAY_BUFFER, static_cast<GLintptr>(offset), static_cast<GLsizeiptr>(bytes),
                   data);
+}
+
+void upload_vertices(std::size_t offset, const Mesh& mesh, const Skin& skin) {
+  std::vector<PackedVertex> plain;
+  std::vector<SkinnedVertex> skinned;
+  for (std::size_t i = 0; i < mesh.vertices.size(); ++i) {
+    plain.push_back({glm::ivec3(mesh.vertices[i].position), mesh.vertices[i].paint});
+    if (skin.vertices.empty()) continue;
+    const auto& [side, uv, normal, tint] = skin.vertices[i];
+    const int texture = side == 0 ? -1 : static_cast<int>(texture_index(skin.textures[side - 1]));
+    skinned.push_back({plain.back(), {uv, texture}, normal, tint});
+  }
+  skinned.empty() ? upload(offset, std::span(plain).size_bytes(), plain.data())
+                  : upload(offset, std::span(skinned).size_bytes(), skinned.data());
 }
 
 void use(const gl::Program& program, const Projection& projection) {
@@ -30,21 +49,34 @@ void use(const gl::Program& program, const Projection& projection) {
 
 }  // namespace
 
-MeshPool::Page::Page(std::size_t bytes) : ranges(bytes) {
+MeshPool::Page::Page(std::size_t bytes, bool for_skins) : has_skins(for_skins), ranges(bytes) {
+  const GLsizei stride = has_skins ? sizeof(SkinnedVertex) : sizeof(PackedVertex);
   glBindVertexArray(layout.get());
   glBindBuffer(GL_ARRAY_BUFFER, buffer.get());
   glBindBuffer(GL_ELEMENT_ARRAY_BUFFER, buffer.get());
   glBufferData(GL_ARRAY_BUFFER, static_cast<GLsizeiptr>(bytes), nullptr, GL_STATIC_DRAW);
-  glVertexAttribIPointer(0, 3, GL_INT, kStride, gl::offset(offsetof(PackedVertex, position)));
-  glVertexAttribIPointer(1, 4, GL_UNSIGNED_BYTE, kStride,
-                         gl::offset(offsetof(PackedVertex, paint)));
-  glEnableVertexAttribArray(0);
-  glEnableVertexAttribArray(1);
+  glVertexAttribIPointer(0, 3, GL_INT, stride, gl::offset(offsetof(PackedVertex, position)));
+  glVertexAttribIPointer(1, 4, GL_UNSIGNED_BYTE, stride, gl::offset(offsetof(PackedVertex, paint)));
+  for (GLuint i = 0; i < (has_skins ? 5 : 2); ++i) glEnableVertexAttribArray(i);
+  if (!has_skins) return;
+  glVertexAttribIPointer(2, 3, GL_INT, stride, gl::offset(offsetof(SkinnedVertex, mapping)));
+  glVertexAttribPointer(3, 3, GL_BYTE, GL_TRUE, stride,
+                        gl::offset(offsetof(SkinnedVertex, normal)));
+  glVertexAttribPointer(4, 4, GL_UNSIGNED_BYTE, GL_TRUE, stride,
+                        gl::offset(offsetof(SkinnedVertex, tint)));
+}
+
+std::size_t MeshPool::Slot::stride() const {
+  return has_skin ? sizeof(SkinnedVertex) : sizeof(PackedVertex);
 }
 
 /// A whole number of vertices, so that every offset is a base vertex.
 std::size_t MeshPool::Slot::bytes() const {
-  return (vertices + (triangles * kTriangleBytes + kStride - 1) / kStride) * kStride;
+  return (vertices + (triangles * kTriangleBytes + stride() - 1) / stride()) * stride();
+}
+
+std::uint64_t MeshPool::Slot::cost() const {
+  return memory_cost(vertices, triangles) + vertices * (stride() - sizeof(PackedVertex));
 }
 
 void MeshPool::apply(const Update& update) {
@@ -71,7 +103,7 @@ void MeshPool::apply(const Update& update) {
 }
 
 void MeshPool::add(const Delivery& delivery) {
-  const Slot slot = store(delivery.mesh, is_group(delivery.id));
+  const Slot slot = store(delivery.mesh, delivery.skin, is_group(delivery.id));
   if (delivery.piece.rung == 0) {
     held_[delivery.id] = {slot, delivery.mesh.bounds(), delivery.error_m};
     return;
@@ -86,22 +118,20 @@ void MeshPool::drop_refinements(Node& node) {
   for (const Refinement& refinement : std::exchange(node.refinements, {})) discard(refinement.slot);
 }
 
-MeshPool::Slot MeshPool::store(const Mesh& mesh, bool is_far) {
+MeshPool::Slot MeshPool::store(const Mesh& mesh, const Skin& skin, bool is_far) {
   Slot slot{.vertices = mesh.vertices.size(), .triangles = mesh.triangle_count()};
   slot.has_sheets = std::ranges::any_of(mesh.vertices, &Paint::is_two_sided, &Vertex::paint);
+  slot.has_skin = !skin.vertices.empty();
   find_room(slot);
-  std::vector<PackedVertex> packed;
-  packed.reserve(slot.vertices);
-  for (const auto& [position, paint] : mesh.vertices)
-    packed.push_back({glm::ivec3(position), paint});
   glBindBuffer(GL_ARRAY_BUFFER, slot.page->buffer.get());
-  upload(slot.offset, slot.vertices * kStride, packed.data());
+  upload_vertices(slot.offset, mesh, skin);
   // A mesh lists its walls before what stands out from them. Backwards, each pixel is shaded once.
   std::vector<std::uint32_t> indices(mesh.indices.rbegin(), mesh.indices.rend());
   for (std::size_t i = 0; i < indices.size(); i += 3) std::swap(indices[i], indices[i + 2]);
   if (is_far && !slot.has_sheets) slot.order = std::make_shared<const FacingOrder>(mesh, indices);
-  upload(slot.offset + slot.vertices * kStride, slot.triangles * kTriangleBytes, indices.data());
-  memory_bytes_ += memory_cost(slot.vertices, slot.triangles);
+  upload(slot.offset + slot.vertices * slot.stride(), slot.triangles * kTriangleBytes,
+         indices.data());
+  memory_bytes_ += slot.cost();
   ++revision_;
   return slot;
 }
@@ -109,7 +139,8 @@ MeshPool::Slot MeshPool::store(const Mesh& mesh, bool is_far) {
 void MeshPool::find_room(Slot& slot) {
   for (slot.page = pages_.begin();; ++slot.page) {
     if (slot.page == pages_.end())
-      slot.page = pages_.emplace(slot.page, std::max(kPageBytes, slot.bytes()));
+      slot.page = pages_.emplace(slot.page, std::max(kPageBytes, slot.bytes()), slot.has_skin);
+    if (slot.page->has_skins != slot.has_skin) continue;
     if (const auto offset = slot.page->ranges.allocate(slot.bytes())) {
       slot.offset = *offset;
       return;
@@ -120,7 +151,7 @@ void MeshPool::find_room(Slot& slot) {
 void MeshPool::discard(const Slot& slot) {
   slot.page->ranges.release(slot.offset, slot.bytes());
   if (slot.page->ranges.is_unused()) pages_.erase(slot.page);
-  memory_bytes_ -= memory_cost(slot.vertices, slot.triangles);
+  memory_bytes_ -= slot.cost();
   ++revision_;
 }
 
@@ -184,7 +215,7 @@ std::array<FacingOrder::Run, 2> MeshPool::runs_of(const Slot& slot, const Projec
 }
 
 DrawCount MeshPool::draw(const IdSet& ids, const Projection& projection, const DetailPolicy& policy,
-                         const gl::Program& solids, const gl::Program& sheets) const {
+                         const Programs& programs) const {
   std::vector<Choice> choices = choose(ids, projection);
   refine(choices, projection, policy);
   std::vector<const Slot*> shown;
@@ -213,13 +244,14 @@ DrawCount MeshPool::draw(const IdSet& ids, const Projection& projection, const D
       if (triangles == 0) continue;
       batch->index_counts.push_back(static_cast<GLsizei>(3 * triangles));
       batch->index_offsets.push_back(
-          gl::offset(slot->offset + slot->vertices * kStride + first * kTriangleBytes));
-      batch->base_vertices.push_back(static_cast<GLint>(slot->offset / kStride));
+          gl::offset(slot->offset + slot->vertices * slot->stride() + first * kTriangleBytes));
+      batch->base_vertices.push_back(static_cast<GLint>(slot->offset / slot->stride()));
       count.triangles += triangles;
     }
   }
+  count.batches = batches.size();
   for (const Batch& batch : batches) {
-    use(batch.has_sheets ? sheets : solids, projection);
+    use(*programs[batch.page->has_skins ? 1 : 0][batch.has_sheets ? 1 : 0], projection);
     batch.has_sheets ? glDisable(GL_CULL_FACE) : glEnable(GL_CULL_FACE);
     glBindVertexArray(batch.page->layout.get());
     glMultiDrawElementsBaseVertex(

@@ -15,7 +15,12 @@ namespace sightline {
 struct DrawCount {
   std::size_t objects = 0;
   std::size_t triangles = 0;
+  std::size_t batches = 0;
 };
+
+/// By whether a mesh has a skin, and then by whether it has two sides. The vertex stage of each is
+/// city.vert.
+using Programs = std::array<std::array<const gl::Program*, 2>, 2>;
 
 /// Which of the held pieces to draw: those whose gain is over the tolerance.
 struct DetailPolicy {
@@ -33,19 +38,21 @@ class MeshPool {
   /// As the server counts it against the budget.
   std::uint64_t memory_bytes() const { return memory_bytes_; }
 
+  bool has_skins() const { return std::ranges::any_of(pages_, &Page::has_skins); }
+
   /// Changes whenever the meshes do.
   std::uint64_t revision() const { return revision_; }
 
-  /// Draws those of `ids` that are held and in the frustum, nearest first. Meshes that have two
-  /// sides take the second program. The vertex stage of both is city.vert.
+  /// Draws those of `ids` that are held and in the frustum, nearest first.
   DrawCount draw(const IdSet& ids, const Projection& projection, const DetailPolicy& policy,
-                 const gl::Program& solids, const gl::Program& sheets) const;
+                 const Programs& programs) const;
 
  private:
   /// Each mesh has one range of the buffer: its vertices, then its indices.
   struct Page {
-    explicit Page(std::size_t bytes);
+    Page(std::size_t bytes, bool for_skins);
 
+    bool has_skins;
     gl::Buffer buffer;
     gl::VertexArray layout;
     RangeAllocator ranges;
@@ -57,10 +64,13 @@ class MeshPool {
     std::size_t vertices = 0;
     std::size_t triangles = 0;
     bool has_sheets = false;
+    bool has_skin = false;
     /// Null unless its triangles are in that order.
     std::shared_ptr<const FacingOrder> order;
 
+    std::size_t stride() const;
     std::size_t bytes() const;
+    std::uint64_t cost() const;
   };
 
   struct Refinement {
@@ -89,7 +99,7 @@ class MeshPool {
 
   void add(const Delivery& delivery);
   void drop_refinements(Node& node);
-  Slot store(const Mesh& mesh, bool is_far);
+  Slot store(const Mesh& mesh, const Skin& skin, bool is_far);
   void discard(const Slot& slot);
   void find_room(Slot& slot);
   std::vector<Choice> choose(const IdSet& ids, const Projection& projection) const;

@@ -9,12 +9,12 @@ namespace sightline {
 
 /// Rows run from the bottom up, as OpenGL has them.
 template <typename Pixel>
-struct Image {
+struct Readback {
   Pixels size;
   std::vector<Pixel> pixels;
 };
-using ColourImage = Image<glm::vec<4, std::uint8_t>>;
-using DepthImage = Image<float>;
+using ColourImage = Readback<glm::vec<4, std::uint8_t>>;
+using DepthImage = Readback<float>;
 
 /// A picture to draw into, with the floating-point depth that a window cannot be asked for.
 class RenderTarget {

@@ -22,9 +22,13 @@ void set_depth_state() {
   glClearDepth(0);
 }
 
-std::string city_fragment(Quality quality) {
+std::string city_fragment(Quality quality, bool has_skin = false) {
   std::string options = quality == Quality::kHigh ? "#define SHADOWS\n" : "";
   if (!gl::has_clip_control()) options += fmt::format("#define NEAR_M {:f}\n", Camera::kNearM);
+  if (has_skin) {
+    options += fmt::format("#define SKIN\n#define MOST_TAPS {}\n{}",
+                           quality == Quality::kHigh ? 4 : 1, shaders::kTexture);
+  }
   return options + shaders::kLight + shaders::kCityFragment;
 }
 
@@ -37,9 +41,11 @@ void use_with_light(const gl::Program& program, const Shot& shot) {
 
 }  // namespace
 
-Renderer::Renderer(const Holdings& holdings, const MeshPool& meshes, Quality quality)
+Renderer::Renderer(const Holdings& holdings, const MeshPool& meshes, const TextureAtlas& textures,
+                   Quality quality)
     : holdings_(holdings),
       meshes_(meshes),
+      textures_(textures),
       quality_(quality),
       city_(shaders::kCityVertex, city_fragment(quality)),
       sheets_(shaders::kCityVertex, "#define SHEETS\n" + city_fragment(quality)),
@@ -63,12 +69,21 @@ DrawCount Renderer::draw(const Shot& shot, const Pixels& size) {
   target_->bind();
   glClear(GL_DEPTH_BUFFER_BIT);  // The sky fills in what the city leaves.
   const double aspect = static_cast<double>(size.x) / size.y;
-  for (const gl::Program* program : {&city_, &sheets_}) {
+  if (!skins_ && meshes_.has_skins()) {
+    const std::string vertex = std::string("#define SKIN\n") + shaders::kCityVertex;
+    skins_.emplace(vertex, city_fragment(quality_, true));
+    skinned_sheets_.emplace(vertex, "#define SHEETS\n" + city_fragment(quality_, true));
+  }
+  Programs programs{{{&city_, &sheets_}}};
+  if (skins_ && skinned_sheets_) programs[1] = {&*skins_, &*skinned_sheets_};
+  for (const gl::Program* program :
+       {programs[0][0], programs[0][1], programs[1][0], programs[1][1]}) {
+    if (program == nullptr) continue;
     use_with_light(*program, shot);
+    textures_.bind(*program);
     if (shadows_) shadows_->bind(*program, camera.eye);
   }
-  const DrawCount count =
-      meshes_.draw(shot.ids, camera.projection(aspect), shot.detail, city_, sheets_);
+  const DrawCount count = meshes_.draw(shot.ids, camera.projection(aspect), shot.detail, programs);
   draw_sky(shot, aspect);  // Last, so that only the pixels left over are shaded.
   return count;
 }

@@ -4,6 +4,7 @@
 
 #include "client/viewer/render_target.h"
 #include "client/viewer/shadow_map.h"
+#include "client/viewer/texture_atlas.h"
 
 namespace sightline {
 
@@ -26,8 +27,9 @@ struct Shot {
 
 class Renderer {
  public:
-  /// `holdings` and `meshes` must outlive the renderer.
-  Renderer(const Holdings& holdings, const MeshPool& meshes, Quality quality);
+  /// The first three must outlive the renderer.
+  Renderer(const Holdings& holdings, const MeshPool& meshes, const TextureAtlas& textures,
+           Quality quality);
 
   /// Draws into target(), and leaves that bound.
   DrawCount draw(const Shot& shot, const Pixels& size);
@@ -40,9 +42,13 @@ class Renderer {
 
   const Holdings& holdings_;
   const MeshPool& meshes_;
+  const TextureAtlas& textures_;
   Quality quality_;
   gl::Program city_;
   gl::Program sheets_;
+  /// Made when they are first needed, as most cities have no skins.
+  std::optional<gl::Program> skins_;
+  std::optional<gl::Program> skinned_sheets_;
   gl::Program sky_;
   gl::VertexArray no_vertices_;
   std::optional<ShadowMap> shadows_;

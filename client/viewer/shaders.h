@@ -12,6 +12,9 @@ constexpr const char* kCityFragment =
 constexpr const char* kLight =
 #include "light.glsl.inc"
     ;
+constexpr const char* kTexture =
+#include "texture.glsl.inc"
+    ;
 constexpr const char* kOverlayVertex =
 #include "overlay.vert.inc"
     ;

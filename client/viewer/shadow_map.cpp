@@ -51,7 +51,8 @@ void ShadowMap::refresh(const Holdings& holdings, const MeshPool& meshes, const 
   glBindFramebuffer(GL_FRAMEBUFFER, framebuffer_.get());
   glViewport(0, 0, kSide, kSide);
   glClear(GL_DEPTH_BUFFER_BIT);
-  meshes.draw(holdings.all_to_draw(eye), projection_, {}, program_, program_);
+  meshes.draw(holdings.all_to_draw(eye), projection_, {},
+              {{{&program_, &program_}, {&program_, &program_}}});
   reach_m_ = reach_m;
   revision_ = meshes.revision();
   drawn_at_ = Clock::now();

@@ -35,7 +35,7 @@ class Viewer {
             Clock::now()),
         pilot_(client_, obstacles_, floors_, settings.client.speed_m_per_s,
                settings.altitude_m > 0),
-        renderer_(client_.holdings(), meshes_,
+        renderer_(client_.holdings(), meshes_, textures_,
                   settings.quality.value_or(gl::is_software() ? Quality::kLow : Quality::kHigh)),
         panels_(settings.panels) {}
 
@@ -130,16 +130,17 @@ class Viewer {
     }
     client_.apply(update, Clock::now());
     meshes_.apply(update);
+    textures_.apply(update);
     obstacles_.apply(update);
     floors_.apply(update);
     if (const std::uint64_t budget = settings_.client.memory_budget_bytes;
-        budget > 0 && meshes_.memory_bytes() > budget) {
+        budget > 0 && memory_bytes() > budget) {
       throw Error(
           "the server sent more than the memory budget of {:g} MB; it is not a working Sightline "
           "server",
           static_cast<double>(budget) / 1e6);
     }
-    peak_memory_bytes_ = std::max(peak_memory_bytes_, meshes_.memory_bytes());
+    peak_memory_bytes_ = std::max(peak_memory_bytes_, memory_bytes());
     if (const auto* welcome = update.as<Welcome>()) welcome_ = *welcome;
     if (const auto* accuracy = update.as<Accuracy>()) {
       if (!pixel_error_)
@@ -161,6 +162,8 @@ class Viewer {
     announce(fmt::format("To fit --cache-mb, far things are drawn to within {:.3g} pixels",
                          coarsest_radians_ / kPixelRadians));
   }
+
+  std::uint64_t memory_bytes() const { return meshes_.memory_bytes() + textures_.memory_bytes(); }
 
   bool is_complete() const { return !client_.lag().is_lagging() && client_.view() != nullptr; }
 
@@ -227,7 +230,7 @@ class Viewer {
                        pilot_.is_lifted()},
                       window_.size());
     overlay_.draw({welcome_, client_, obstacles_, pilot_, view, ids, drawn, stats_.recent_ms(),
-                   meshes_.memory_bytes(), notice, pixel_error_},
+                   memory_bytes(), notice, pixel_error_},
                   window_.size(), panels_);
     return drawn;
   }
@@ -241,7 +244,7 @@ class Viewer {
 
   /// Always at high quality: one frame may take its time.
   void save_screenshot(const std::filesystem::path& path) {
-    Renderer renderer(client_.holdings(), meshes_, Quality::kHigh);
+    Renderer renderer(client_.holdings(), meshes_, textures_, Quality::kHigh);
     draw(renderer, "");
     write_file(path, encode_png(renderer.target().read_colour()));
   }
@@ -279,7 +282,8 @@ class Viewer {
             peak_memory_bytes_,
             pixel_error_.value_or(0),
             client_.outages().count,
-            client_.first_view_bytes()};
+            client_.first_view_bytes(),
+            client_.texture_bytes()};
   }
 
   const ViewerSettings& settings_;
@@ -290,6 +294,7 @@ class Viewer {
   Floors floors_;
   Pilot pilot_;
   MeshPool meshes_;
+  TextureAtlas textures_;
   Renderer renderer_;
   Overlay overlay_;
   FrameStats stats_;

@@ -47,12 +47,13 @@ struct ViewerReport {
   std::uint64_t bytes_received = 0;
   Vec3 eye{0};
   Clock::duration detail_pending{};
-  /// The most geometry held at once.
+  /// The most geometry and texture held at once.
   std::uint64_t peak_memory_bytes = 0;
   /// Zero from a server that keeps the guarantee.
   double pixel_error = 0;
   std::size_t reconnects = 0;
   std::uint64_t first_view_bytes = 0;
+  std::uint64_t texture_bytes = 0;
 };
 
 /// Shows the city until the user quits or the frames are drawn. Throws Error if there is no

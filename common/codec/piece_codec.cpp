@@ -7,6 +7,7 @@
 #include "common/codec/instance_coder.h"
 #include "common/codec/mesh_codec.h"
 #include "common/codec/repeats.h"
+#include "common/codec/skin_coder.h"
 #include "common/codec/surface_coder.h"
 #include "common/codec/varint.h"
 
@@ -175,8 +176,15 @@ class PieceCoder {
 EncodedPiece encode_as(const MeshPiece& piece, const Dictionary& dictionary,
                        std::optional<std::size_t> shape, Tally* tally = nullptr) {
   RangeCoder coder(dictionary.priors, tally);
-  const Mesh mesh = PieceCoder(coder, dictionary).code(piece.piece, &piece.mesh, shape).mesh;
-  return {std::move(coder).finish(), memory_cost(mesh.vertices.size(), mesh.triangle_count())};
+  MeshPiece coded = PieceCoder(coder, dictionary).code(piece.piece, &piece.mesh, shape);
+  if (piece.piece.rung == kSkinRung)
+    coded.skin = code_skin(coder, coded.mesh, &piece.mesh, &piece.skin);
+  return {std::move(coder).finish(), memory_cost(coded.mesh, coded.skin)};
+}
+
+const Dictionary& empty_dictionary() {
+  static const Dictionary empty;
+  return empty;
 }
 
 std::optional<std::size_t> shape_for(const Mesh& mesh, const Dictionary& dictionary) {
@@ -209,7 +217,18 @@ EncodedPiece encode_piece(const MeshPiece& piece, const Dictionary& dictionary, 
 
 MeshPiece decode_piece(std::string_view bytes, Rung rung, const Dictionary& dictionary) {
   RangeCoder coder(dictionary.priors, bytes);
-  return PieceCoder(coder, dictionary).code({.rung = rung}, nullptr);
+  MeshPiece piece = PieceCoder(coder, dictionary).code({.rung = rung}, nullptr);
+  if (rung == kSkinRung) piece.skin = code_skin(coder, piece.mesh, nullptr, nullptr);
+  return piece;
+}
+
+std::string encode_skin(const Mesh& mesh, Skin skin) {
+  std::ranges::fill(skin.textures, texture_id(0));
+  return encode_piece({{kSkinRung}, mesh, std::move(skin)}, empty_dictionary()).bytes;
+}
+
+MeshPiece decode_skin(std::string_view bytes) {
+  return decode_piece(bytes, kSkinRung, empty_dictionary());
 }
 
 }  // namespace sightline

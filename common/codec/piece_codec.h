@@ -3,12 +3,15 @@
 
 #include "common/codec/dictionary.h"
 #include "common/geometry/piece.h"
+#include "common/geometry/skin.h"
 
 namespace sightline {
 
 struct MeshPiece {
   Piece piece;
   Mesh mesh;
+  /// Only on kSkinRung.
+  Skin skin;
 };
 
 struct EncodedPiece {
@@ -24,6 +27,10 @@ EncodedPiece encode_piece(const MeshPiece& piece, const Dictionary& dictionary,
 
 /// Safe on any input: throws Error, or gives a mesh that has no more triangles than that.
 MeshPiece decode_piece(std::string_view bytes, Rung rung, const Dictionary& dictionary);
+
+/// A skin as a .city file has it: the same, with no dictionary, no errors and no ids of textures.
+std::string encode_skin(const Mesh& mesh, Skin skin);
+MeshPiece decode_skin(std::string_view bytes);
 
 /// For those who keep or compare deviations: what a reader will get.
 Deviation as_coded(const Deviation& deviation);

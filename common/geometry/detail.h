@@ -1,5 +1,5 @@
-// The meshes that are stored: an object has a full one, and may have a coarse one. What is sent is
-// made from those; see piece.h.
+// The meshes that are stored: an object has a full one, and may have a coarse one and a skin. What
+// is sent is made from those; see piece.h.
 #pragma once
 
 #include <algorithm>
@@ -9,7 +9,7 @@
 namespace sightline {
 
 /// The values are those of the .city file and of the protocol.
-enum class Level { kFull = 0, kCoarse = 1 };
+enum class Level { kFull = 0, kCoarse = 1, kSkin = 2 };
 
 /// The angle that an error of `error_m` on an object takes up at most, seen from `eye`.
 inline double angular_error(double error_m, const Box& bounds, const Vec3& eye) {

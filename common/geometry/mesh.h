@@ -18,6 +18,9 @@ enum class Material : std::uint8_t {
   kSheet,
   /// The same, and transparent.
   kClearSheet,
+  /// As kMatte and kSheet, for a colour that comes from a photograph and so is lit already.
+  kPhoto,
+  kPhotoSheet,
 };
 
 /// An sRGB colour and a material.
@@ -37,7 +40,11 @@ struct Paint {
   Paint shaded(double factor) const;
 
   bool is_two_sided() const {
-    return material == Material::kSheet || material == Material::kClearSheet;
+    return material == Material::kSheet || material == Material::kClearSheet ||
+           material == Material::kPhotoSheet;
+  }
+  bool is_photo() const {
+    return material == Material::kPhoto || material == Material::kPhotoSheet;
   }
 
   bool operator==(const Paint&) const = default;

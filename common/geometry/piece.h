@@ -12,6 +12,8 @@ namespace sightline {
 /// A piece's place in its node's ladder. Zero is the base, and a parent comes before its children.
 using Rung = std::uint8_t;
 constexpr std::size_t kMaxRungs = 64;
+/// An object's piece on this rung has a Skin.
+constexpr Rung kSkinRung = 40;
 
 /// A set of rungs, a bit for each.
 using Rungs = std::uint64_t;

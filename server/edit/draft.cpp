@@ -65,9 +65,10 @@ void Draft::add(const wire::Addition& addition, wire::EditResult& result) {
           "there is already an object named '{}'; remove it first, or give the new one another id",
           object.name());
   }
+  const TextureRecords textures = textures_of(addition);
   std::size_t triangles = 0;
   for (const wire::NewObject& object : addition.objects()) {
-    ObjectRecord record = from_wire(object);
+    ObjectRecord record = from_wire(object, textures);
     triangles += record.object.triangles;
     if (triangles > kMaxAddedTriangles)
       throw Error("an edit may add up to {} triangles; split the file", kMaxAddedTriangles);
@@ -132,8 +133,7 @@ void Draft::insert(const ObjectRecord& record) {
   if (objects_.size() >= kMaxObjectCount)
     throw Error("the city has used all its {} object ids; import it anew", kMaxObjectCount);
   const auto id = static_cast<ObjectId>(objects_.size());
-  file_.add(id, record);
-  objects_.push_back(record.object);
+  objects_.push_back(file_.add(id, record));
   change_.added.push_back(id);
 }
 

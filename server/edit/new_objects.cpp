@@ -2,7 +2,9 @@
 
 #include "common/codec/mesh_codec.h"
 #include "common/codec/polygon_codec.h"
+#include "common/codec/texture_codec.h"
 #include "common/error.h"
+#include "server/scene/damage.h"
 
 namespace sightline {
 namespace {
@@ -38,6 +40,33 @@ std::uint32_t count(std::size_t size) {
   return static_cast<std::uint32_t>(size);
 }
 
+void add_skin(const wire::NewObject& object, const TextureRecords& textures, ObjectRecord& record) {
+  if (object.skin().empty()) return;
+  SkinInfo stated;
+  for (const std::uint32_t place : object.textures()) {
+    if (place >= textures.size()) throw Error("a side names a texture that the edit does not have");
+    stated.sides.push_back({.texture_size = record.textures.emplace_back(textures[place])->size});
+  }
+  record.object.skin = std::make_shared<const SkinInfo>(stated);
+  MeshPiece piece;
+  if (const auto damage = damage_in_skin({object.skin()}, record.object, piece))
+    throw Error("'{}': {}", record.name, *damage);
+  record.object.skin = std::make_shared<const SkinInfo>(
+      describe_skin(piece.mesh, piece.skin, stated.sides, record.object));
+  record.encoded_skin = object.skin();
+}
+
+void add_coarse_form(const wire::NewObject& object, ObjectRecord& record) {
+  if (object.coarse_error_mm() == 0) return;
+  const Box& bounds = record.object.bounds;
+  const Mesh coarse = decode_mesh(object.coarse_mesh());
+  if (!bounds.contains(coarse.bounds().min) || !bounds.contains(coarse.bounds().max))
+    throw Error("a coarse form is larger than its object");
+  record.object.coarse = {count(coarse.vertices.size()), count(coarse.triangle_count()),
+                          static_cast<float>(to_metres(object.coarse_error_mm()))};
+  record.encoded_coarse_mesh = object.coarse_mesh();
+}
+
 }  // namespace
 
 wire::NewObject to_wire(const ObjectRecord& record, bool is_from_the_ground) {
@@ -54,7 +83,45 @@ wire::NewObject to_wire(const ObjectRecord& record, bool is_from_the_ground) {
   return object;
 }
 
-ObjectRecord from_wire(const wire::NewObject& object) {
+void append(wire::Addition& addition, const ObjectRecord& record, bool is_from_the_ground) {
+  wire::NewObject& object = *addition.add_objects() = to_wire(record, is_from_the_ground);
+  object.set_skin(record.encoded_skin);
+  for (const auto& texture : record.textures) {
+    const auto is_it = [&](const wire::NewTexture& known) {
+      return *known.levels().rbegin() == texture->levels.back();
+    };
+    const auto place = std::find_if(addition.textures().begin(), addition.textures().end(), is_it) -
+                       addition.textures().begin();
+    object.add_textures(static_cast<std::uint32_t>(place));
+    if (place == addition.textures_size())
+      addition.add_textures()->mutable_levels()->Add(texture->levels.begin(),
+                                                     texture->levels.end());
+  }
+}
+
+TextureRecords textures_of(const wire::Addition& addition) {
+  TextureRecords textures;
+  std::uint64_t texels = 0;
+  for (const wire::NewTexture& texture : addition.textures()) {
+    textures.push_back(std::make_shared<const TextureRecord>(
+        std::vector<std::string>(texture.levels().begin(), texture.levels().end())));
+    texels += static_cast<std::uint64_t>(textures.back()->size.x) * textures.back()->size.y;
+  }
+  if (texels > kMaxAddedTexels)
+    throw Error("an edit may add up to {} texels; split the file", kMaxAddedTexels);
+  for (const auto& texture : textures) {
+    bool is_sound = texture->levels.size() == top_rung(texture->size);
+    for (Rung rung = 1; is_sound && rung <= texture->levels.size(); ++rung) {
+      const std::string& level = texture->levels[rung - 1];
+      is_sound = texture_header(level).size == size_at(rung, texture->size) &&
+                 !decode_texture(level).texels.empty();
+    }
+    if (!is_sound) throw Error("a texture does not have the levels that its size calls for");
+  }
+  return textures;
+}
+
+ObjectRecord from_wire(const wire::NewObject& object, const TextureRecords& textures) {
   if (object.name().empty() || object.name().size() > kMaxNameBytes)
     throw Error("a name must have from 1 to {} bytes", kMaxNameBytes);
   const Mesh mesh = decode_mesh(object.mesh());
@@ -66,13 +133,8 @@ ObjectRecord from_wire(const wire::NewObject& object) {
                        prisms_within(bounds, object.occluders()),
                        prisms_within(bounds.grown(kEnvelopeReachM), object.envelope())},
                       object.mesh()};
-  if (object.coarse_error_mm() == 0) return record;
-  const Mesh coarse = decode_mesh(object.coarse_mesh());
-  if (!bounds.contains(coarse.bounds().min) || !bounds.contains(coarse.bounds().max))
-    throw Error("a coarse form is larger than its object");
-  record.object.coarse = {count(coarse.vertices.size()), count(coarse.triangle_count()),
-                          static_cast<float>(to_metres(object.coarse_error_mm()))};
-  record.encoded_coarse_mesh = object.coarse_mesh();
+  add_coarse_form(object, record);
+  add_skin(object, textures, record);
   return record;
 }
 
@@ -86,6 +148,13 @@ void translate(ObjectRecord& record, const GridPoint& shift) {
     Mesh moved;
     moved.append(decode_mesh(*encoded), shift);
     *encoded = encode_mesh(moved);
+  }
+  if (record.object.skin) {
+    MeshPiece piece = decode_skin(record.encoded_skin);
+    for (Vertex& vertex : piece.mesh.vertices) vertex.position += shift;
+    record.object.skin = std::make_shared<const SkinInfo>(
+        describe_skin(piece.mesh, piece.skin, record.object.skin->sides, record.object));
+    record.encoded_skin = encode_skin(piece.mesh, std::move(piece.skin));
   }
   const Vec3 way = to_metres(shift);
   for (std::vector<Prism>* prisms : {&record.object.occluders, &record.object.envelope}) {

@@ -7,11 +7,15 @@ sightline_library(import
           mesh/roof_mesh.cpp mesh/surface_mesh.cpp mesh/terrain_mesh.cpp mesh/tree_mesh.cpp
           models/bases.cpp models/coarse_model.cpp models/cores.cpp models/cracks.cpp
           models/footing.cpp models/headroom.cpp models/height_field.cpp models/inner_prisms.cpp
+          models/mapped_faces.cpp
           models/model_envelope.cpp models/model_ground.cpp models/own_ground.cpp
           models/raw_model.cpp models/sealed_solids.cpp models/settle_models.cpp models/shells.cpp
           models/split_model.cpp models/upright_walls.cpp models/wall_chains.cpp
+          textures/canvas.cpp textures/charts.cpp textures/dress.cpp textures/imagery.cpp
+          textures/mip_levels.cpp textures/picture.cpp textures/plain_colours.cpp
+          textures/side_texture.cpp textures/synthetic.cpp
   PUBLIC sightline::levels
-  PRIVATE PkgConfig::geos meshoptimizer::meshoptimizer)
+  PRIVATE PkgConfig::geos PkgConfig::stb meshoptimizer::meshoptimizer)
 
 # Kept apart so that only what reads other people's files loads GDAL and Draco.
 sightline_library(readers
@@ -20,6 +24,8 @@ sightline_library(readers
           read/folder_reader.cpp read/footprint_fields.cpp read/footprint_file.cpp
           read/footprint_reader.cpp read/format.cpp read/gltf_compression.cpp read/gltf_file.cpp
           read/gltf_material.cpp read/gltf_scene.cpp read/gml_attributes.cpp read/gml_geometry.cpp
+          read/gml_textures.cpp read/image_file.cpp read/imagery_reader.cpp read/pictures.cpp
+          read/raster_file.cpp read/obj_materials.cpp
           read/implicit_tiling.cpp read/length.cpp read/mesh_guesses.cpp read/mesh_reader.cpp
           read/obj_parser.cpp read/osm_buildings.cpp read/osm_reader.cpp read/osm_tags.cpp
           read/osm_text.cpp read/placement.cpp read/ply_parser.cpp read/projection.cpp

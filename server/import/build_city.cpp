@@ -86,17 +86,21 @@ void build_objects(const CityPlan& plan, Detail detail,
     if (entry.list == List::kBuildings) return builder.building(entry.index);
     if (entry.list == List::kTrees) return builder.tree(plan.trees[entry.index]);
     return entry.list == List::kTiles ? builder.tile(tiles[entry.index])
-                                      : ObjectBuilder::model(plan.models[entry.index]);
+                                      : builder.model(plan.models[entry.index]);
   };
 
   // One batch is emitted while the next is built.
-  constexpr std::size_t kBatchSize = 4096;
+  const bool has_textures =
+      detail == Detail::kTextured || plan.imagery || !plan.pictures->is_empty();
+  const std::size_t batch_size = has_textures ? std::max(256U, 16 * hardware_threads()) : 4096;
   std::future<void> emitting;
-  for (std::size_t first = 0; first < entries.size(); first += kBatchSize) {
-    std::vector<ObjectRecord> batch(std::min(kBatchSize, entries.size() - first));
+  for (std::size_t first = 0; first < entries.size(); first += batch_size) {
+    std::vector<ObjectRecord> batch(std::min(batch_size, entries.size() - first));
     parallel_for(batch.size(), hardware_threads(),
                  [&](std::size_t i) { batch[i] = build(entries[first + i]); });
-    if (progress) progress("meshing objects", first + batch.size(), entries.size());
+    if (progress)
+      progress(has_textures ? "making textures" : "meshing objects", first + batch.size(),
+               entries.size());
     if (emitting.valid()) emitting.get();
     emitting = std::async(std::launch::async, [&emit, done = std::move(batch)]() mutable {
       for (ObjectRecord& record : done) emit(std::move(record));
@@ -112,6 +116,7 @@ CityTotals build_city(const CityPlan& plan, Detail detail, CityWriter& writer,
     writer.add_object(record);
     ++totals.objects;
     totals.occluders += record.object.occluders.size();
+    totals.textured += record.textures.empty() ? 0 : 1;
     totals.buildings += record.object.kind == ObjectKind::kBuilding ? 1 : 0;
     totals.occluding +=
         record.object.kind == ObjectKind::kBuilding && !record.object.occluders.empty() ? 1 : 0;

@@ -12,6 +12,8 @@ enum class Detail {
   kPlain,
   /// Invented windows, doors and cornices. They stand out from the walls, so occluders stay valid.
   kFacades,
+  /// Bare solids, each with an invented photograph of its own.
+  kTextured,
 };
 
 /// With no occluder and no envelope.
@@ -31,6 +33,8 @@ struct CityTotals {
   /// The objects of kind building, and those of them that have an occluder.
   std::size_t buildings = 0;
   std::size_t occluding = 0;
+  /// The objects that have a texture.
+  std::size_t textured = 0;
 };
 
 /// Writes the plan's objects and streets, and commits the file.

@@ -22,13 +22,14 @@ bool is_sprawling(const Mesh& mesh) {
   return std::max(size.x, size.y) > 60 && (mesh.triangle_count() > 1000 || size.z < 0.5);
 }
 
-Mesh part_within(const Mesh& mesh, const Rect& area) {
+void keep_within(Model& model, const Rect& area) {
+  const Mesh& mesh = model.mesh;
   std::vector<std::uint32_t> kept;
   for (std::uint32_t t = 0; t < mesh.triangle_count(); ++t) {
     const auto at = [&](int i) { return Vec2(to_metres(mesh.corner(t, i).position)); };
     if (area.overlaps(bounds_of({at(0), at(1), at(2)}))) kept.push_back(t);
   }
-  return part_of(mesh, kept);
+  take_triangles(model, kept, model);
 }
 
 /// Empty if the building can be used.
@@ -88,11 +89,17 @@ void CityPlan::add_model(Model model) {
     const bool is_cut =
         !district.empty() && !piece.is_one_feature &&
         (piece.kind == ObjectKind::kGround || (!piece.is_classified && is_sprawling(piece.mesh)));
-    if (is_cut) piece.mesh = part_within(piece.mesh, bounds_of(district.front()));
+    if (is_cut) keep_within(piece, bounds_of(district.front()));
     const bool is_kept = is_cut ? !piece.mesh.indices.empty() : is_in_district(bounds.centre());
     is_kept ? models.push_back(std::move(piece))
             : void(++notes["features left out: beyond --bbox"]);
   }
+}
+
+std::map<std::string, std::size_t> CityPlan::all_notes() const {
+  std::map<std::string, std::size_t> all = pictures->notes();
+  all.insert(notes.begin(), notes.end());
+  return all;
 }
 
 void CityPlan::credit(const std::string& source) {

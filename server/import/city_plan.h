@@ -10,6 +10,7 @@
 
 #include "common/geometry/geometry.h"
 #include "common/geometry/mesh.h"
+#include "server/import/textures/imagery.h"
 #include "server/scene/city_format.h"
 #include "server/scene/object.h"
 
@@ -88,6 +89,8 @@ struct Model {
   bool is_one_feature = false;
   /// Its own walls that occluders depend on, whether they are its occluders or a neighbour's.
   std::vector<WallSpan> walls;
+  /// For the first so many vertices of the mesh.
+  std::vector<Mapping> mappings;
 };
 
 struct Tree {
@@ -133,6 +136,9 @@ struct CityPlan {
   std::map<std::string, std::size_t> notes;
   /// What the user must hear of, because the city is probably not as they meant it.
   std::set<std::string> warnings;
+  /// Those that the models' mappings point to.
+  std::shared_ptr<PictureLibrary> pictures = std::make_shared<PictureLibrary>();
+  std::optional<Imagery> imagery;
 
   /// Repairs and snaps the footprints. False, with a note of why, if the building cannot be used.
   bool repair(Building& building);
@@ -142,6 +148,9 @@ struct CityPlan {
   void add_patch(const Polygon& area, Surface surface);
   void add_strip(const std::vector<Vec2>& centre_line, double width, Surface surface);
   void add_street(const std::vector<Vec2>& centre_line);
+
+  /// With those of the pictures, which are complete only once the objects have been built.
+  std::map<std::string, std::size_t> all_notes() const;
 
   void credit(const std::string& source);
 

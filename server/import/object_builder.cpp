@@ -1,5 +1,7 @@
 #include "server/import/object_builder.h"
 
+#include <numeric>
+
 #include "common/codec/mesh_codec.h"
 #include "common/error.h"
 #include "common/random.h"
@@ -10,6 +12,7 @@
 #include "server/import/models/coarse_model.h"
 #include "server/import/models/model_envelope.h"
 #include "server/import/seating.h"
+#include "server/import/textures/synthetic.h"
 
 namespace sightline {
 namespace {
@@ -44,7 +47,25 @@ Paint main_paint_of(const Mesh& flat) {
   return std::ranges::max(areas, {}, &std::pair<Paint, double>::second).first;
 }
 
+/// `mesh` with `start` in place of as many of its first triangles.
+Mesh beginning_with(Mesh start, const Mesh& mesh) {
+  std::vector<std::uint32_t> rest(mesh.triangle_count() - start.triangle_count());
+  std::iota(rest.begin(), rest.end(), start.triangle_count());
+  start.append(mesh.subset(rest));
+  return start;
+}
+
 }  // namespace
+
+Dressed ObjectBuilder::dress_building(const Building& building,
+                                      std::span<const CoveredWall> covered,
+                                      MappedMesh surface) const {
+  OwnPictures pictures;
+  if (plan_.imagery) drape_roofs(*plan_.imagery, surface, false, pictures);
+  if (detail_ == Detail::kTextured)
+    invent_pictures(building, covered, plan_.info.ground_z + building.ground, surface, pictures);
+  return dress(std::move(surface));
+}
 
 ObjectRecord ObjectBuilder::building(std::size_t index) const {
   Building building = plan_.buildings[index];
@@ -53,17 +74,24 @@ ObjectRecord ObjectBuilder::building(std::size_t index) const {
   const double ground = plan_.info.ground_z + building.ground;
   const bool with_facades = detail_ == Detail::kFacades;
 
-  const Mesh mesh = building_mesh(building, covered_walls_[index], ground, with_facades);
+  const auto mesh_of = [&](bool facades) {
+    return building_mesh(building, covered_walls_[index], ground, facades);
+  };
+  // The skin is on the bare solid, so that facades can still come side by side.
+  const Dressed solid = dress_building(building, covered_walls_[index], {mesh_of(false)});
+  const bool has_skin = !solid.mesh.indices.empty();
+  Mesh mesh = with_facades ? mesh_of(true) : solid.plain;
+  if (with_facades && has_skin) mesh = beginning_with(solid.plain, mesh);
   ObjectRecord record = to_record(building.name, ObjectKind::kBuilding, mesh);
   record.object.envelope = envelope_of(mesh, building.footprints, with_facades ? kFacadeReachM : 0);
-  if (with_facades)
-    add_coarse_form(record, building_mesh(building, covered_walls_[index], ground, false),
-                    kFacadeErrorM);
+  if (mesh.triangle_count() > solid.plain.triangle_count())
+    add_coarse_form(record, solid.plain, kFacadeErrorM, has_skin ? 1 : 0.5);
   for (const Polygon& footprint : building.footprints) {
     if (is_grounded)
       record.object.occluders.push_back(
           {footprint, snap(ground + building.bottom), snap(ground + building.top)});
   }
+  solid.put_in(record);
   return record;
 }
 
@@ -79,15 +107,29 @@ ObjectRecord ObjectBuilder::tile(const GroundTile& tile) const {
   const std::string name = fmt::format("ground/{:.0f}/{:.0f}", tile.area.min.x, tile.area.min.y);
   const Mesh flat = ground_mesh(plan_, tile);
   const Paint paint = main_paint_of(flat);
+  OwnPictures pictures;
+  // Under a photograph the bare land is enough. The map's roads are for those who take no textures.
+  const auto dress_land = [&](Mesh land) {
+    MappedMesh surface{std::move(land)};
+    if (plan_.imagery) drape_tile(*plan_.imagery, tile.area, flat, surface, pictures);
+    return dress(std::move(surface));
+  };
+  const auto record_of = [&](const Dressed& land, const Mesh& mapped, double worthwhile_share) {
+    const bool has_skin = !land.mesh.indices.empty();
+    const bool is_bare = has_skin && mapped.triangle_count() <= land.plain.triangle_count();
+    ObjectRecord record = to_record(name, ObjectKind::kGround, is_bare ? land.plain : mapped);
+    if (!is_bare)
+      add_coarse_form(record, land.plain, kGroundErrorM, has_skin ? 1 : worthwhile_share);
+    land.put_in(record);
+    return record;
+  };
   if (!plan_.info.terrain) {
-    ObjectRecord record = to_record(name, ObjectKind::kGround, flat);
     const auto at = [&](int corner) {
-      return Vec3(corners_of(tile.area)[corner], record.object.bounds.min.z);
+      return Vec3(corners_of(tile.area)[corner], flat.bounds().min.z);
     };
     MeshBuilder square;
     square.face({at(0), at(1), at(2), at(3)}, paint);
-    add_coarse_form(record, std::move(square).finish(), kGroundErrorM, 0.1);
-    return record;
+    return record_of(dress_land(std::move(square).finish()), flat, 0.1);
   }
   // Both levels have the same triangles for the land itself, so any two tiles fit.
   const Terrain& terrain = *plan_.drawn_ground().terrain;
@@ -95,26 +137,35 @@ ObjectRecord ObjectBuilder::tile(const GroundTile& tile) const {
   // Open country is a patchwork, or nothing on it would show distance or speed.
   const Paint field = paint.shaded(
       tile.patches.empty() && plan_.models.empty() ? Random(name).between(0.9, 1.12) : 1);
-  const Mesh land = terrain_mesh(terrain, tile.area, field, floor_z);
-  Mesh mesh = land;
+  const Dressed land = dress_land(terrain_mesh(terrain, tile.area, field, floor_z));
+  Mesh mesh = land.plain;
   drape(mesh, flat, paint, terrain);
-  ObjectRecord record = to_record(name, ObjectKind::kGround, mesh);
-  add_coarse_form(record, land, kGroundErrorM);
+  ObjectRecord record = record_of(land, mesh, 0.5);
   record.object.occluders = terrain_occluders(terrain, tile.area, floor_z);
   record.object.envelope = {sloping_envelope(terrain, tile.area, mesh)};
   return record;
 }
 
-ObjectRecord ObjectBuilder::model(const Model& model) {
-  ObjectRecord record = to_record(model.name, model.kind, model.mesh);
+ObjectRecord ObjectBuilder::model(const Model& model) const {
+  MappedMesh surface{model.mesh, model.mappings};
+  OwnPictures pictures;
+  if (plan_.imagery && model.kind == ObjectKind::kGround)
+    drape_roofs(*plan_.imagery, surface, true, pictures);
+  const Building likeness{
+      .name = model.name, .top = model.mesh.bounds().size().z, .style_name = model.building};
+  const Dressed dressed = model.kind == ObjectKind::kBuilding
+                              ? dress_building(likeness, {}, std::move(surface))
+                              : dress(std::move(surface));
+  ObjectRecord record = to_record(model.name, model.kind, dressed.plain);
   record.object.occluders = model.occluders;
   record.shells = model.shells;
   record.attributes = model.attributes;
-  CoarseForm coarse = coarse_model(model);
+  CoarseForm coarse = coarse_model(model, dressed.plain);
   add_coarse_form(record, coarse.mesh, coarse.error_m);
   if (!record.object.coarse) coarse.mesh = {};
   coarse.mesh.append(model.mesh);
   record.object.envelope = model_envelope(coarse.mesh);
+  dressed.put_in(record);
   return record;
 }
 

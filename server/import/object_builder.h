@@ -3,11 +3,12 @@
 #include "server/import/build_city.h"
 #include "server/import/mesh/building_mesh.h"
 #include "server/import/mesh/ground_mesh.h"
+#include "server/import/textures/dress.h"
 
 namespace sightline {
 
-/// Turns each thing of a plan into an object: its meshes, its occluders and its envelope. Any
-/// number of threads may call it at once.
+/// Turns each thing of a plan into an object: its meshes, its textures, its occluders and its
+/// envelope. Any number of threads may call it at once.
 class ObjectBuilder {
  public:
   ObjectBuilder(const CityPlan& plan, Detail detail)
@@ -16,9 +17,12 @@ class ObjectBuilder {
   ObjectRecord building(std::size_t index) const;
   ObjectRecord tree(const Tree& tree) const;
   ObjectRecord tile(const GroundTile& tile) const;
-  static ObjectRecord model(const Model& model);
+  ObjectRecord model(const Model& model) const;
 
  private:
+  Dressed dress_building(const Building& building, std::span<const CoveredWall> covered,
+                         MappedMesh surface) const;
+
   const CityPlan& plan_;
   Detail detail_;
   std::vector<std::vector<CoveredWall>> covered_walls_;

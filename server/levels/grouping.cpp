@@ -3,11 +3,13 @@
 #include <map>
 #include <mutex>
 
+#include "common/codec/texture_codec.h"
 #include "common/error.h"
 #include "common/parallel.h"
 #include "server/levels/block_group.h"
 #include "server/levels/land_group.h"
 #include "server/scene/damage.h"
+#include "server/scene/side.h"
 #include "server/scene/stand_in.h"
 
 namespace sightline {
@@ -39,6 +41,13 @@ int level_to_hold(const Box& bounds) {
 /// The square that has its centre, at the lowest level that is as wide as it is.
 Square home_of(const Object& object) {
   return square_at(false, level_to_hold(object.bounds), object.bounds.centre());
+}
+
+/// A textured object's plain colours lack about as much as a bare solid does: its windows.
+double error_of_coarsest(const Object& object) {
+  constexpr double kWindowM = 1;
+  const bool is_textured = object.skin && !object.skin->sides.empty();
+  return std::max<double>(object.coarse ? object.coarse->error_m : 0, is_textured ? kWindowM : 0);
 }
 
 class Builder {
@@ -80,7 +89,7 @@ class Builder {
         if (!mesh && own.coarse) mesh = read(pending[i], Level::kFull);
         members.push_back({own.bounds,
                            mesh ? std::move(*mesh) : stand_in_for(own, store_.ground, true),
-                           own.coarse ? own.coarse->error_m : 0});
+                           error_of_coarsest(own)});
       } else if (const Group& group = store_.groups[group_index(pending[i])]; mesh) {
         members.push_back(
             {own.bounds, std::move(*mesh), unclustered_error_m(group), group.step_mm});
@@ -101,7 +110,8 @@ class Builder {
     std::vector<Member> members;
     for (const ObjectId id : ids) {
       members.push_back({node(id).bounds, read(id, Level::kFull).value_or(Mesh{}),
-                         is_group(id) ? store_.groups[group_index(id)].deviation.paint_m : 0});
+                         is_group(id) ? store_.groups[group_index(id)].deviation.paint_m : 0, 0,
+                         photograph_of(node(id))});
     }
     return land_group(square, area, members, store_.ground);
   }
@@ -118,6 +128,18 @@ class Builder {
     }
     std::erase_if(ids, is_group);
     return ids;
+  }
+
+  /// With about as many texels as a PaintMap gives it squares. Empty if there is none.
+  Image photograph_of(const Object& tile) {
+    constexpr Rung kOver32Texels = 3;
+    if (!tile.skin || tile.skin->sides.empty() || !store_.texture_level) return {};
+    const Side& side = tile.skin->sides.front();
+    std::unique_lock lock(mutex_);
+    const auto level =
+        store_.texture_level(side.texture, std::min(top_rung(side.texture_size), kOver32Texels));
+    lock.unlock();
+    return level ? decode_texture(*level) : Image();
   }
 
   /// Nothing if it is damaged.
@@ -158,7 +180,8 @@ void build_land(const GroupStore& store, const IdSet& tiles) {
     agenda[square].push_back(id);
   }
   const GroupStore on_tiles{store.objects,      store.groups, {land.min.z, store.ground.terrain},
-                            store.encoded_mesh, store.add,    store.progress};
+                            store.encoded_mesh, store.add,    store.progress,
+                            store.texture_level};
   Builder builder(on_tiles);
   while (!agenda.empty()) {
     builder.do_level(agenda, level_to_hold(land), [&](const Square& square, const IdSet& ids) {

@@ -22,6 +22,8 @@ struct GroupStore {
   /// Told of each new group, once that is in `groups`.
   std::function<void(ObjectId, const GroupRecord&)> add;
   std::function<void(std::size_t done, std::size_t total)> progress;
+  /// A level of a tile's texture, or nothing if it is damaged. Only land needs it.
+  std::function<std::optional<std::string>(ObjectId, Rung)> texture_level;
 };
 
 /// What is drawn beneath everything. Under other people's models that is a little below the level

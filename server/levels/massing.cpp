@@ -26,6 +26,8 @@ struct Mass {
   /// As it is seen from above, and from afar over its neighbours.
   Blend top{0};
   Blend side{0};
+  /// The weight of what is lit already, in those two.
+  Vec2 photo{0};
   bool is_foliage = false;
   /// What is drawn; empty once it has been merged into another.
   Ring outline;
@@ -73,13 +75,16 @@ class Masses {
       const Blend colour{paint.red, paint.green, paint.blue, 1};
       // Of a wall only the top is seen, and half of all walls are against a neighbour.
       const bool is_wall = std::abs(area.z) <= 0.1 * glm::length(area);
-      mass.side += colour * glm::length(Vec2(area)) *
-                   (is_wall ? std::min(0.5, tolerance_ / 2 / (top - bottom + 0.1)) : 1);
+      const double weight = glm::length(Vec2(area)) *
+                            (is_wall ? std::min(0.5, tolerance_ / 2 / (top - bottom + 0.1)) : 1);
+      mass.side += colour * weight;
+      mass.photo.y += paint.is_photo() ? weight : 0;
       wall_area += is_wall ? glm::length(area) : 0;
       is_sheet = is_sheet || paint.is_two_sided();
       if (is_wall || (paint.is_two_sided() ? top <= floor : area.z < 0 && bottom <= low)) continue;
       if (area.z < 0 && !paint.is_two_sided()) return false;
       mass.top += colour * std::abs(area.z);
+      mass.photo.x += paint.is_photo() ? std::abs(area.z) : 0;
       mass.lowest = std::min(mass.lowest, bottom);
       mass.highest = std::max(mass.highest, top);
     }
@@ -116,8 +121,10 @@ class Masses {
  private:
   void draw(const Mass& mass, Mesh& soup) const {
     const auto add = [&](std::initializer_list<Vec3> corners, const Blend& blend) {
-      const Paint paint = rounded_paint(Vec3(blend) / std::max(blend.w, 1e-9),
-                                        mass.is_foliage ? Material::kFoliage : Material::kMatte);
+      const bool is_photo = 2 * (&blend == &mass.top ? mass.photo.x : mass.photo.y) > blend.w;
+      const Material lit = mass.is_foliage ? Material::kFoliage : Material::kMatte;
+      const Paint paint =
+          rounded_paint(Vec3(blend) / std::max(blend.w, 1e-9), is_photo ? Material::kPhoto : lit);
       for (const Vec3& corner : corners) soup.vertices.push_back({to_grid(corner), paint});
     };
     const Ring& ring = mass.outline;
@@ -149,6 +156,7 @@ class Masses {
               std::max(mass.highest, other.highest),
               mass.top + other.top,
               mass.side + other.side,
+              mass.photo + other.photo,
               mass.is_foliage};
     if (mass.is_foliage != other.is_foliage || both.highest - both.lowest > 2 * tolerance_)
       return false;

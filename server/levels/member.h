@@ -1,6 +1,7 @@
 #pragma once
 
 #include "common/codec/mesh_codec.h"
+#include "common/texture/image.h"
 #include "server/scene/group_rows.h"
 
 namespace sightline {
@@ -13,6 +14,8 @@ struct Member {
   double error_m = 0;
   /// Of its clustering, if it has had any.
   std::int64_t step_mm = 0;
+  /// Of a tile of land, if it has one: it fits the bounds, and counts in place of the paint.
+  Image photograph;
 };
 
 /// Gives a group its mesh, and the bounds of that.

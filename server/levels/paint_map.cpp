@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "server/levels/vertex_clustering.h"
+
 namespace sightline {
 namespace {
 
@@ -21,6 +23,23 @@ PaintMap::PaintMap(const Rect& area, int squares_each_side, std::span<const Memb
         heights[square] = z;
         paints_[square] = member.mesh.corner(t, 0).paint;
       });
+    }
+    if (!member.photograph.texels.empty()) lay(member.photograph, plan(member.bounds));
+  }
+}
+
+void PaintMap::lay(const Image& photograph, const Rect& area) {
+  const glm::ivec2 first = raster_.square_at(area.min + raster_.step() / 2.0);
+  const glm::ivec2 last = raster_.square_at(area.max - raster_.step() / 2.0);
+  for (int y = first.y; y <= last.y; ++y) {
+    for (int x = first.x; x <= last.x; ++x) {
+      const Vec2 share = (raster_.middle_of({x, y}) - area.min) / area.size();
+      const glm::ivec2 at =
+          glm::clamp(glm::ivec2(Vec2{share.x, 1 - share.y} * Vec2(photograph.size)), {0, 0},
+                     photograph.size - 1);
+      if (raster_.has({x, y}))
+        paints_[raster_.index_of({x, y})] =
+            rounded_paint(Vec3(photograph.at(at.x, at.y)), Material::kPhoto);
     }
   }
 }

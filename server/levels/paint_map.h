@@ -23,6 +23,8 @@ class PaintMap {
   Verdict judge(const Vec2& a, const Vec2& b, const Vec2& c) const;
 
  private:
+  void lay(const Image& photograph, const Rect& area);
+
   PlanRaster raster_;
   std::vector<Paint> paints_;
 };

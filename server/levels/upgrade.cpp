@@ -47,7 +47,8 @@ std::size_t add_groups(const std::filesystem::path& draft, const sqlite::Databas
                 [&](ObjectId, const GroupRecord& record) { meshes.push_back(record.encoded_mesh); },
                 [&](std::size_t done, std::size_t total) {
                   if (progress) progress("merging distant levels", done, total);
-                }},
+                },
+                std::bind_front(find_texture_level, std::cref(file.database()))},
                tiles);
   const auto revision = static_cast<std::int64_t>(file.load_history().size() - 1);
   one_view.reset();

@@ -144,6 +144,7 @@ void Peer::greet_editor(const wire::EditorHello& hello) {
   stream_->max_incoming_bytes = kMaxEditFrameBytes;
   wire::ServerMessage welcome;
   welcome.mutable_editor_welcome()->set_crs(city_->world().snapshot->info().crs);
+  welcome.mutable_editor_welcome()->set_takes_textures(true);
   send(welcome.SerializeAsString());
 }
 

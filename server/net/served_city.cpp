@@ -88,7 +88,8 @@ Scheduler::Threads ServedCity::threads_of(WorkerPool& pool, unsigned count) {
 PvsService::Compute ServedCity::compute_in(const std::shared_ptr<const Snapshot>& snapshot) const {
   return [this, snapshot](const Query& query, Urgency urgency, const Checkpoint& checkpoint) {
     const auto* cell = std::get_if<Viewcell>(&query.region);
-    auto sampled = sampler_ ? sampler_->pvs(snapshot->scene(), *cell) : std::nullopt;
+    auto sampled =
+        sampler_ && !query.is_for_sides ? sampler_->pvs(snapshot->scene(), *cell) : std::nullopt;
     return sampled ? snapshot->engines().at_cut(std::move(*sampled), *cell, query.cut, checkpoint)
                    : settings_.culling.select(snapshot->scene(), snapshot->engines(), query,
                                               urgency, checkpoint);

@@ -5,7 +5,9 @@
 #include <thread>
 
 #include "common/codec/mesh_codec.h"
+#include "common/codec/texture_codec.h"
 #include "server/scene/stand_in.h"
+#include "server/scene/texture_rows.h"
 
 namespace sightline {
 
@@ -55,27 +57,47 @@ std::vector<StoredMesh> ServedFile::try_to_read(const Snapshot& city,
   require_whole();
   std::vector<MeshRow> rows;
   std::optional one_lock = file_.hold();
-  for (const MeshKey& key : keys) rows.push_back(read_mesh_row(file_, key.node, key.level));
+  for (const MeshKey& key : keys) {
+    rows.push_back(
+        is_texture(key.node)
+            ? MeshRow{find_texture_level(file_.database(), key.node, key.texture_rung).value_or("")}
+            : read_mesh_row(file_, key.node, key.level));
+  }
   one_lock.reset();
   require_whole();
 
   std::vector<StoredMesh> meshes;
-  for (std::size_t i = 0; i < keys.size(); ++i) {
-    const ObjectId id = keys[i].node;
-    Mesh mesh;
-    const auto damage = damage_in(rows[i], city.scene()[id], keys[i].level, &mesh);
-    // The mesh of a group that was replaced long ago is deleted. A client that comes back resumes,
-    // and is given today's sets.
-    if (damage && is_group(id) && city.scene()[id].is_removed)
-      throw Unavailable("the city has been edited faster than this connection can follow");
-    meshes.push_back(damage ? replace(city, keys[i])
-                            : StoredMesh{std::move(rows[i].encoded), std::move(mesh)});
-    if (!damage || !damaged_.insert(id).second) continue;
-    ++damaged_count_;
-    spdlog::error("{}: {}: {}, so a stand-in is sent; `sightline check` lists all that is damaged",
-                  printable(name_), printable(file_.describe(id)), *damage);
-  }
+  for (std::size_t i = 0; i < keys.size(); ++i)
+    meshes.push_back(checked(city, keys[i], std::move(rows[i])));
   return meshes;
+}
+
+StoredMesh ServedFile::checked(const Snapshot& city, MeshKey key, MeshRow row) {
+  const ObjectId id = key.node;
+  if (is_texture(id)) {
+    if (!row.encoded.empty()) return {std::move(row.encoded)};
+    log_damage(id, "a level is missing or altered");
+    return {std::string(kBlankTexture)};
+  }
+  MeshPiece sound;
+  const auto damage = key.level == Level::kSkin
+                          ? damage_in_skin(row, city.scene()[id], sound)
+                          : damage_in(row, city.scene()[id], key.level, &sound.mesh);
+  if (!damage) return {std::move(row.encoded), std::move(sound.mesh), std::move(sound.skin)};
+  // The mesh of a group that was replaced long ago is deleted. A client that comes back resumes,
+  // and is given today's sets.
+  if (is_group(id) && city.scene()[id].is_removed)
+    throw Unavailable("the city has been edited faster than this connection can follow");
+  log_damage(id, *damage);
+  if (key.level != Level::kSkin) return replace(city, key);
+  return checked(city, {id}, read_mesh_row(file_, id, Level::kFull));
+}
+
+void ServedFile::log_damage(ObjectId id, const std::string& damage) {
+  if (!damaged_.insert(id).second) return;
+  ++damaged_count_;
+  spdlog::error("{}: {}: {}, so a stand-in is sent; `sightline check` lists all that is damaged",
+                printable(name_), printable(file_.describe(id)), damage);
 }
 
 /// With its other mesh if that is sound, as both contain its occluders.

@@ -43,6 +43,8 @@ class ServedFile {
 
  private:
   std::vector<StoredMesh> try_to_read(const Snapshot& city, std::span<const MeshKey> keys);
+  StoredMesh checked(const Snapshot& city, MeshKey key, MeshRow row);
+  void log_damage(ObjectId id, const std::string& damage);
   StoredMesh replace(const Snapshot& city, MeshKey key);
   FileStatus logged(FileStatus status);
 

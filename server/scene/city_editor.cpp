@@ -45,6 +45,7 @@ CityEditor::CityEditor(const std::filesystem::path& path)
 
 sqlite::Transaction CityEditor::begin() {
   changes_.clear();
+  rows_.forget_tables();
   database_.set_patience(kPatience);
   return sqlite::Transaction(database_);
 }
@@ -92,15 +93,17 @@ ObjectRecord CityEditor::record(ObjectId id, const Object& object) {
                       encoded_mesh(id, Level::kFull),
                       encoded_mesh(id, Level::kCoarse),
                       {},
-                      attributes_in(database_, id)};
+                      attributes_in(database_, id),
+                      encoded_mesh(id, Level::kSkin)};
   sqlite::Statement shells(database_, "SELECT shell FROM shells WHERE object = ? ORDER BY shell");
   for (shells.with(index_of(id)); shells.step();)
     record.shells.push_back(static_cast<std::uint32_t>(shells.integer(0)));
   return record;
 }
 
-void CityEditor::add(ObjectId id, const ObjectRecord& record) {
-  write([this, id, record] { rows_.insert(id, record); });
+Object CityEditor::add(ObjectId id, const ObjectRecord& record) {
+  changes_.emplace_back([this, id, record] { rows_.insert(id, record); });
+  return rows_.insert(id, record);
 }
 
 void CityEditor::remove(ObjectId id) {

@@ -32,7 +32,8 @@ class CityEditor {
 
   ObjectRecord record(ObjectId id, const Object& object);
 
-  void add(ObjectId id, const ObjectRecord& record);
+  /// As ObjectRows::insert().
+  Object add(ObjectId id, const ObjectRecord& record);
   void remove(ObjectId id);
 
   /// Of an object or a group. Empty if it is missing.

@@ -169,6 +169,13 @@ std::vector<Object> CityFile::load_objects() const {
                              static_cast<std::uint32_t>(level.integer(2)),
                              static_cast<float>(to_metres(level.integer(3)))};
   }
+  try {
+    read_skins(database_, objects);
+  } catch (const sqlite::Locked&) {
+    throw;
+  } catch (const Error& error) {
+    fail(error.what());
+  }
   for (sqlite::Statement removal(database_, "SELECT object FROM removals"); removal.step();) {
     const auto id = static_cast<std::uint64_t>(removal.integer(0));
     if (id >= objects.size()) fail("a removal is of no object");
@@ -227,6 +234,7 @@ std::vector<Digest> CityFile::history_of(const std::filesystem::path& path,
 }
 
 std::string CityFile::describe(ObjectId id) const {
+  if (is_texture(id)) return fmt::format("texture {}", texture_index(id));
   if (is_group(id)) return fmt::format("group {}", group_index(id));
   try {
     const auto name = sqlite::Statement(database_, "SELECT name FROM objects WHERE id = ?")

@@ -15,7 +15,7 @@ constexpr std::uint32_t kCityApplicationId = 0x534c4359;
 
 /// In SQLite's user_version. A new version must still read the old ones, and needs a fixture in
 /// tests/fixtures.
-constexpr std::uint32_t kCityFormatVersion = 4;
+constexpr std::uint32_t kCityFormatVersion = 5;
 
 /// Where SQLite keeps what it needs to undo an edit that is under way.
 inline std::filesystem::path journal_of(const std::filesystem::path& city) {

@@ -107,8 +107,10 @@ CityWriter::CityWriter(const std::filesystem::path& path)
 
 void CityWriter::add_object(const ObjectRecord& record) {
   rows_.insert(ObjectId{next_id_++}, record);
-  for (const std::string* bytes : {&record.name, &record.encoded_mesh, &record.encoded_coarse_mesh})
+  for (const std::string* bytes :
+       {&record.name, &record.encoded_mesh, &record.encoded_coarse_mesh, &record.encoded_skin})
     digest_ = extended(digest_, *bytes);
+  for (const auto& texture : record.textures) digest_ = extended(digest_, texture->levels.front());
 }
 
 void CityWriter::add_street(const Path& centre_line) {

@@ -1,6 +1,7 @@
 #include "server/scene/damage.h"
 
 #include "common/codec/mesh_codec.h"
+#include "server/scene/texture_rows.h"
 
 namespace sightline {
 namespace {
@@ -28,6 +29,27 @@ std::optional<std::int64_t> first_altered_edit(const sqlite::Database& database,
     if (digest != static_cast<Digest>(row.integer(1))) return row.integer(0);
   }
   return std::nullopt;
+}
+
+/// Extends the digest as the writer did. A texture that is in `checked` is not read whole again.
+std::vector<std::string> faults_of_skin(CityFile& file, ObjectId id, const Object& object,
+                                        IdBitmap& checked, Digest& digest) {
+  std::vector<std::string> faults;
+  const MeshRow row = read_mesh_row(file, id, Level::kSkin);
+  digest = extended(digest, row.encoded);
+  MeshPiece piece;
+  if (const auto damage = damage_in_skin(row, object, piece)) faults.push_back(*damage);
+  for (const Side& side : object.skin->sides) {
+    const Rung last = checked.insert(side.texture) ? top_rung(side.texture_size) : 1;
+    for (Rung rung = 1; rung <= last; ++rung) {
+      const auto level = find_texture_level(file.database(), side.texture, rung);
+      if (rung == 1) digest = extended(digest, level.value_or(""));
+      if (!level)
+        faults.push_back(fmt::format("level {} of its texture {} is missing or altered", rung,
+                                     texture_index(side.texture)));
+    }
+  }
+  return faults;
 }
 
 }  // namespace
@@ -68,6 +90,26 @@ std::optional<std::string> damage_in(const MeshRow& row, const Object& object, L
   return std::nullopt;
 }
 
+std::optional<std::string> damage_in_skin(const MeshRow& row, const Object& object,
+                                          MeshPiece& decoded) {
+  if (!row.damage.empty()) return "its skin " + row.damage;
+  try {
+    decoded = decode_skin(row.encoded);
+  } catch (const Error&) {
+    return "its skin is malformed";
+  }
+  const std::vector<Side>& sides = object.skin->sides;
+  const Box bounds = decoded.mesh.bounds();
+  const Box allowed = object.bounds.grown(0.01);
+  const std::size_t triangles = decoded.mesh.triangle_count();
+  if (decoded.skin.textures.size() != sides.size() || !allowed.contains(bounds.min) ||
+      !allowed.contains(bounds.max) ||
+      (triangles != object.triangles && (!object.coarse || triangles != object.coarse->triangles)))
+    return "its skin does not fit it";
+  std::ranges::transform(sides, decoded.skin.textures.begin(), &Side::texture);
+  return std::nullopt;
+}
+
 std::vector<std::string> damaged_groups(CityFile& file, const Scene& scene) {
   std::vector<std::string> faults;
   for (std::size_t i = 0; i < scene.groups().size(); ++i) {
@@ -96,6 +138,7 @@ FileCheck check_file(
 
   // The writer's digest covers the objects that it wrote, and those come first.
   Digest digest = Digest::kOfNothing;
+  IdBitmap textures;
   bool is_as_written = file.is_of_version_1();
   for (std::uint32_t i = 0; i < scene.objects().size(); ++i) {
     const ObjectId id{i};
@@ -111,6 +154,11 @@ FileCheck check_file(
       is_as_written = is_as_written || damage;  // It would only be the same fault again.
       if (damage && !object.is_removed)
         report(fmt::format("{}: {}", file.describe(id), *damage), id);
+    }
+    for (const std::string& fault : object.skin ? faults_of_skin(file, id, object, textures, digest)
+                                                : std::vector<std::string>()) {
+      is_as_written = true;
+      if (!object.is_removed) report(fmt::format("{}: {}", file.describe(id), fault), id);
     }
     is_as_written = is_as_written || digest == written;
   }

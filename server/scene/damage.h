@@ -5,6 +5,7 @@
 #include <optional>
 #include <string>
 
+#include "common/codec/piece_codec.h"
 #include "server/scene/city_file.h"
 
 namespace sightline {
@@ -23,6 +24,10 @@ MeshRow read_mesh_row(CityFile& file, ObjectId id, Level level);
 /// place that the file gives for that level of `object`; it is then put in any `decoded`.
 std::optional<std::string> damage_in(const MeshRow& row, const Object& object, Level level,
                                      Mesh* decoded = nullptr);
+
+/// The same for its skin, which is given the ids of its textures.
+std::optional<std::string> damage_in_skin(const MeshRow& row, const Object& object,
+                                          MeshPiece& decoded);
 
 /// A line for each.
 std::vector<std::string> damaged_groups(CityFile& file, const Scene& scene);

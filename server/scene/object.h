@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <vector>
 
@@ -54,6 +55,8 @@ struct CoarseLevel {
   float error_m = 0;
 };
 
+struct SkinInfo;
+
 /// What the server keeps in memory about a thing that is sent and drawn. Its mesh stays on disk.
 struct Object {
   ObjectKind kind = ObjectKind::kBuilding;
@@ -66,9 +69,11 @@ struct Object {
   std::optional<CoarseLevel> coarse;
   /// By an edit. It keeps its id and its sizes, since clients may still hold it.
   bool is_removed = false;
+  /// Null unless it has textures or smooth normals; see side.h.
+  std::shared_ptr<const SkinInfo> skin;
 
   bool has_solid() const { return !std::ranges::all_of(occluders, &Prism::is_wall); }
-  void mark_removed() { *this = {kind, bounds, vertices, triangles, {}, {}, coarse, true}; }
+  void mark_removed() { *this = {kind, bounds, vertices, triangles, {}, {}, coarse, true, skin}; }
 };
 
 }  // namespace sightline

@@ -14,8 +14,8 @@ ObjectRows::ObjectRows(const sqlite::Database& database)
       insert_prism_(database, "INSERT INTO prisms VALUES (?, ?, ?, ?, ?, ?, ?)"),
       insert_shell_(database, "INSERT INTO shells VALUES (?, ?)") {}
 
-void ObjectRows::insert(ObjectId id, const ObjectRecord& record) {
-  const Object& object = record.object;
+Object ObjectRows::insert(ObjectId id, const ObjectRecord& record) {
+  Object object = record.object;
   const GridPoint min = to_grid(object.bounds.min);
   const GridPoint max = to_grid(object.bounds.max);
   insert_object_
@@ -42,10 +42,19 @@ void ObjectRows::insert(ObjectId id, const ObjectRecord& record) {
     add(occluder.is_wall ? PrismRole::kWall : PrismRole::kOccluder, occluder);
   for (const Prism& prism : object.envelope) add(PrismRole::kEnvelope, prism);
   for (const std::uint32_t shell : record.shells) insert_shell_.with(index_of(id), shell).step();
-  if (record.attributes.empty()) return;
+  if (object.skin) {
+    insert_mesh_
+        .with(index_of(id), static_cast<int>(Level::kSkin), sqlite::Blob{record.encoded_skin})
+        .step();
+    if (!textures_) textures_.emplace(database_);
+    object.skin =
+        std::make_shared<const SkinInfo>(textures_->insert(id, *object.skin, record.textures));
+  }
+  if (record.attributes.empty()) return object;
   if (!insert_attributes_)
     insert_attributes_.emplace(database_, "INSERT INTO attributes VALUES (?, ?)");
   insert_attributes_->with(index_of(id), record.attributes).step();
+  return object;
 }
 
 std::string attributes_in(const sqlite::Database& database, ObjectId id) {

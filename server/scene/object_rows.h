@@ -5,7 +5,7 @@
 
 #include "common/id_set.h"
 #include "server/scene/object.h"
-#include "server/scene/sqlite.h"
+#include "server/scene/texture_rows.h"
 
 namespace sightline {
 
@@ -20,6 +20,10 @@ struct ObjectRecord {
   std::vector<std::uint32_t> shells;
   /// What its source says of it, as a JSON object; or empty.
   std::string attributes;
+  /// As encode_skin() gives it; empty unless `object` has a skin.
+  std::string encoded_skin;
+  /// One for each side; or none, if the sides name textures that the file has.
+  TextureRecords textures;
 };
 
 /// Puts objects into the tables of a .city file.
@@ -27,7 +31,11 @@ class ObjectRows {
  public:
   explicit ObjectRows(const sqlite::Database& database);
 
-  void insert(ObjectId id, const ObjectRecord& record);
+  /// Returns the object as the file has it, with the ids of its textures.
+  Object insert(ObjectId id, const ObjectRecord& record);
+
+  /// After a rollback, which may have taken tables with it.
+  void forget_tables() { textures_.reset(); }
 
  private:
   const sqlite::Database& database_;
@@ -38,6 +46,8 @@ class ObjectRows {
   sqlite::Statement insert_shell_;
   /// Made when it is first needed, as a file of version 2 has no such table.
   std::optional<sqlite::Statement> insert_attributes_;
+  /// Likewise.
+  std::optional<TextureWriter> textures_;
 };
 
 /// Empty if it has none.

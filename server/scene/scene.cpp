@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "server/scene/party_walls.h"
+#include "server/scene/side.h"
 
 namespace sightline {
 
@@ -61,6 +62,20 @@ IdSet Scene::nodes_of(const Cut& cut) const {
   }
   std::ranges::sort(nodes);
   return nodes;
+}
+
+const Side& Scene::side(ObjectId id) const {
+  return (*this)[object_of_side(id)].skin->sides[number_of_side(id)];
+}
+
+IdSet Scene::sides_of(const IdSet& nodes) const {
+  IdSet sides;
+  for (const ObjectId id : nodes) {
+    const SkinInfo* skin = (*this)[id].skin.get();
+    for (std::size_t i = 0; skin != nullptr && i < skin->sides.size(); ++i)
+      sides.push_back(side_id(id, i));
+  }
+  return sides;
 }
 
 IdSet Scene::all_ids() const {

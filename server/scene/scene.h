@@ -10,6 +10,8 @@
 
 namespace sightline {
 
+struct Side;
+
 /// Where an occluder stands wall to wall with another. `own` is to the left of the wall.
 struct PartyWall {
   Vec2 from;
@@ -84,6 +86,12 @@ class Scene {
   std::size_t wall_count() const { return wall_count_; }
   std::size_t solid_count() const { return solid_count_; }
 
+  /// Whether any object has a skin, or had one before it was removed.
+  bool has_skins() const { return has_skins_; }
+  /// Of the nodes, as in side.h.
+  IdSet sides_of(const IdSet& nodes) const;
+  const Side& side(ObjectId id) const;
+
   /// Grown by kWallToleranceM in plan, if there is any wall.
   Box padded_for_walls(const Box& region) const {
     const Vec3 margin{Vec2(wall_count_ > 0 ? kWallToleranceM : 0), 0};
@@ -110,6 +118,8 @@ class Scene {
   std::vector<std::uint32_t> first_party_wall_;  // For each object, and one past the last.
   std::size_t wall_count_ = 0;
   std::size_t solid_count_ = 0;
+  bool has_skins_ =
+      std::ranges::any_of(objects_, [](const Object& o) { return o.skin != nullptr; });
 };
 
 }  // namespace sightline

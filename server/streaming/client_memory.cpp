@@ -31,6 +31,14 @@ void ClientMemory::add(const Refinements::Entry& refinement) {
   used_ += refinement.cost;
 }
 
+void ClientMemory::put_texture(const Refinements::Entry& level) {
+  texture_bytes_ += level.cost - textures_.replace(level);
+}
+
+void ClientMemory::drop_texture(ObjectId id) {
+  texture_bytes_ -= textures_.erase({id});
+}
+
 void ClientMemory::drop(const IdSet& ids) {
   for (const ObjectId id : ids) held_.erase(id);
   used_ -= cost_of(ids) + refinements_.erase(ids);

@@ -26,7 +26,7 @@ class ClientMemory {
   void follow(const Scene& scene) { scene_ = &scene; }
 
   std::uint64_t budget_bytes() const { return budget_; }
-  std::uint64_t free_bytes() const { return budget_ - used_; }
+  std::uint64_t free_bytes() const { return budget_ - used_ - texture_bytes_; }
 
   /// Of bases.
   std::uint64_t cost_of(ObjectId id) const;
@@ -39,6 +39,12 @@ class ClientMemory {
   Rungs rungs_of(ObjectId id) const { return refinements_.of(id).rungs | (holds(id) ? 1 : 0); }
   void add(ObjectId id);
   void add(const Refinements::Entry& refinement);
+
+  /// A texture's rung takes the place of the one that is held. With none, it is all zero.
+  Refinements::Entry texture(ObjectId id) const { return textures_.of(id); }
+  void put_texture(const Refinements::Entry& level);
+  void drop_texture(ObjectId id);
+  std::uint64_t texture_bytes() const { return texture_bytes_; }
 
   /// They must be held.
   void drop(const IdSet& ids);
@@ -60,6 +66,8 @@ class ClientMemory {
   std::map<ObjectId, std::uint64_t> unusual_costs_;
   IdBitmap held_;
   Refinements refinements_;
+  Refinements textures_;
+  std::uint64_t texture_bytes_ = 0;
 };
 
 }  // namespace sightline

@@ -34,6 +34,11 @@ IdSet Culling::select(const Scene& scene, const Visibility& visibility, const Qu
     return visibility.epsilon_pvs(*near, Clock::now() + budget, checkpoint, query.cut);
   }
   const auto& cell = std::get<Viewcell>(query.region);
+  if (query.is_for_sides) {
+    return method == Method::kPvs
+               ? visibility.visible_sides(cell, checkpoint, query.cut)
+               : scene.sides_of(select(scene, visibility, {cell, query.cut}, urgency, checkpoint));
+  }
   if (method == Method::kPvs) return visibility.pvs(cell, checkpoint, query.cut);
   if (method == Method::kRadius && !scene.is_grouped_by(query.cut))
     return scene.near(plan(cell), radius_m);
@@ -48,7 +53,7 @@ IdSet Culling::select(const Scene& scene, const Visibility& visibility, const Qu
 bool Culling::still_holds(const Snapshot& snapshot, const Query& query, const IdSet& ids,
                           std::size_t age, const Checkpoint& checkpoint) const {
   const std::optional<Change> change = snapshot.changes_over(age);
-  return method == Method::kPvs && change &&
+  return method == Method::kPvs && change && !query.is_for_sides &&
          snapshot.engines().still_holds(std::get<Viewcell>(query.region), ids, *change, checkpoint,
                                         query.cut);
 }

@@ -1,8 +1,11 @@
 #include "server/streaming/dialect.h"
 
+#include "common/codec/mesh_codec.h"
 #include "common/codec/polygon_codec.h"
+#include "common/codec/texture_codec.h"
 #include "common/codec/varint.h"
 #include "server/levels/ladder.h"
+#include "server/scene/side.h"
 
 namespace sightline {
 namespace {
@@ -11,13 +14,30 @@ bool has_coarse_base(const Object& node, Dialect dialect) {
   return dialect != Dialect::kWhole && node.coarse;
 }
 
+bool wears_skin(const Object& node, Dialect dialect) {
+  return dialect == Dialect::kTextured && node.skin;
+}
+
+/// A client that knows nothing of photographs would draw one side of such a sheet, and so leave
+/// holes. Returns whether anything changed.
+bool use_plain_materials(Mesh& mesh) {
+  bool has_changed = false;
+  for (auto& [position, paint] : mesh.vertices) {
+    if (!paint.is_photo()) continue;
+    paint.material = paint.is_two_sided() ? Material::kSheet : Material::kMatte;
+    has_changed = true;
+  }
+  return has_changed;
+}
+
 /// Its bytes are a wire::Objects that holds it alone. Protobuf messages merge by concatenation, so
 /// a batch costs no more than copying them.
 ReadyPiece as_object(const LadderPart& part, const Object& object, StoredMesh& stored) {
   wire::Objects one;
   wire::Object& message = *one.add_objects();
   message.set_id(index_of(part.node));
-  message.set_mesh(std::move(stored.encoded));
+  message.set_mesh(use_plain_materials(stored.mesh) ? encode_mesh(stored.mesh)
+                                                    : std::move(stored.encoded));
   message.set_is_detail(!part.is_base);
   if (part.is_base) {
     message.set_coarse_error_mm(
@@ -46,9 +66,11 @@ ReadyPiece as_piece(ObjectId node, const MeshPiece& piece, const Dictionary& dic
 
 }  // namespace
 
-Dialect dialect_of(const wire::Hello& hello) {
-  if (hello.detail_tolerance_radians() <= 0) return Dialect::kWhole;
-  return hello.takes_pieces() ? Dialect::kPieces : Dialect::kTwoLevels;
+Dialect dialect_of(const wire::Hello& hello, const Scene& scene) {
+  if (hello.detail_tolerance_radians() <= 0)
+    return hello.takes_textures() && scene.has_skins() ? Dialect::kTextured : Dialect::kWhole;
+  if (!hello.takes_pieces()) return Dialect::kTwoLevels;
+  return hello.takes_textures() ? Dialect::kTextured : Dialect::kPieces;
 }
 
 std::uint64_t base_cost(const Object& node, Dialect dialect) {
@@ -57,29 +79,61 @@ std::uint64_t base_cost(const Object& node, Dialect dialect) {
 }
 
 double base_error_m(const Object& node, Dialect dialect) {
+  if (wears_skin(node, dialect)) return std::max(base_error_m(node), node.skin->error_m + 0.01);
   if (!has_coarse_base(node, dialect)) return 0;
-  return dialect == Dialect::kPieces ? base_error_m(node) : node.coarse->error_m;
+  return has_pieces(dialect) ? base_error_m(node) : node.coarse->error_m;
 }
 
-std::vector<MeshKey> meshes_for(const LadderPart& part, const Object& node) {
+std::vector<MeshKey> meshes_for(const LadderPart& part, const Scene& scene) {
+  if (is_texture(part.node)) return {{.node = part.node, .texture_rung = part.texture_rung}};
+  const Object& node = scene[part.node];
   const MeshKey coarse{part.node, Level::kCoarse};
   const MeshKey full{part.node, Level::kFull};
   if (part.is_base) return {has_coarse_base(node, part.dialect) ? coarse : full};
-  return part.dialect == Dialect::kPieces ? std::vector{coarse, full} : std::vector{full};
+  if (wears_skin(node, part.dialect)) {
+    const MeshKey skin{part.node, Level::kSkin};
+    return node.coarse && node.kind != ObjectKind::kGround ? std::vector{coarse, full, skin}
+                                                           : std::vector{skin};
+  }
+  return has_pieces(part.dialect) ? std::vector{coarse, full} : std::vector{full};
+}
+
+MeshPiece skin_piece(const Object& node, StoredMesh stored) {
+  const bool is_simplified = node.coarse && stored.mesh.triangle_count() != node.coarse->triangles;
+  stored.skin.vertices.resize(stored.mesh.vertices.size());  // A stand-in has none.
+  for (std::size_t i = 0; i < stored.mesh.vertices.size(); ++i) {
+    if (stored.mesh.vertices[i].paint.is_photo()) stored.skin.vertices[i].normal = {0, 0, 0};
+  }
+  return {{kSkinRung, 0, true, {is_simplified ? node.coarse->error_m : 0, node.skin->error_m}},
+          std::move(stored.mesh),
+          std::move(stored.skin)};
 }
 
 std::vector<ReadyPiece> make_pieces(const LadderPart& part, std::span<StoredMesh> meshes,
                                     const Snapshot& city, const Dictionary& dictionary) {
+  if (is_texture(part.node)) {
+    const std::uint32_t cost = texture_cost(texture_header(meshes[0].encoded).size);
+    return {{part.node, part.texture_rung, 0, cost, {}, std::move(meshes[0].encoded)}};
+  }
   const Object& node = city.scene()[part.node];
-  if (part.dialect != Dialect::kPieces) return {as_object(part, node, meshes[0])};
+  if (!has_pieces(part.dialect)) return {as_object(part, node, meshes[0])};
+  for (StoredMesh& stored : meshes) {
+    if (part.dialect != Dialect::kTextured) use_plain_materials(stored.mesh);
+  }
   if (part.is_base) {
     const MeshPiece base =
         base_piece(city.scene(), part.node, std::move(meshes[0].mesh), city.lowest_ground());
     return {as_piece(part.node, base, dictionary)};
   }
   std::vector<ReadyPiece> pieces;
-  for (const MeshPiece& piece : refinements_of(node, meshes[0].mesh, meshes[1].mesh))
-    pieces.push_back(as_piece(part.node, piece, dictionary));
+  // A skin on the full mesh needs nothing else. One on the bare solid lacks the facades.
+  const bool has_skin = wears_skin(node, part.dialect);
+  if (!has_skin || (meshes.size() > 1 && meshes.back().mesh.triangle_count() < node.triangles)) {
+    for (const MeshPiece& piece : refinements_of(node, meshes[0].mesh, meshes[1].mesh))
+      pieces.push_back(as_piece(part.node, piece, dictionary));
+  }
+  if (has_skin)
+    pieces.push_back(as_piece(part.node, skin_piece(node, std::move(meshes.back())), dictionary));
   return pieces;
 }
 
@@ -88,7 +142,7 @@ Outgoing pieces_message(std::span<const ReadyPiece* const> pieces, Dialect diale
   std::string content;
   std::vector<PackedPiece> packed;
   for (const ReadyPiece* piece : pieces) {
-    if (dialect == Dialect::kPieces) {
+    if (has_pieces(dialect)) {
       packed.push_back({piece->node, piece->rung, piece->bytes});
     } else {
       content += piece->bytes;
@@ -96,8 +150,8 @@ Outgoing pieces_message(std::span<const ReadyPiece* const> pieces, Dialect diale
   }
   if (!packed.empty()) content = pack_pieces(std::move(packed));
   constexpr int kLengthDelimited = 2;
-  const int field = dialect == Dialect::kPieces ? wire::ServerMessage::kPiecesFieldNumber
-                                                : wire::ServerMessage::kObjectsFieldNumber;
+  const int field = has_pieces(dialect) ? wire::ServerMessage::kPiecesFieldNumber
+                                        : wire::ServerMessage::kObjectsFieldNumber;
   std::string message;
   put_varint(message, field << 3 | kLengthDelimited);
   put_varint(message, content.size());

@@ -1,10 +1,10 @@
-// The three ways in which clients take a node. Only this module tells them apart: to the rest, each
+// The four ways in which clients take a node. Only this module tells them apart: to the rest, each
 // is a ladder of pieces.
 #pragma once
 
 #include <span>
 
-#include "common/codec/dictionary.h"
+#include "common/codec/piece_codec.h"
 #include "common/geometry/detail.h"
 #include "proto/wire.h"
 #include "server/streaming/outgoing.h"
@@ -19,9 +19,15 @@ enum class Dialect : std::uint8_t {
   kTwoLevels,
   /// Those of server/levels/ladder.h, and groups.
   kPieces,
+  /// The same, with skins and textures.
+  kTextured,
 };
 
-Dialect dialect_of(const wire::Hello& hello);
+Dialect dialect_of(const wire::Hello& hello, const Scene& scene);
+
+constexpr bool has_pieces(Dialect dialect) {
+  return dialect >= Dialect::kPieces;
+}
 
 /// A piece as it goes on the wire, with what is needed to choose it.
 struct ReadyPiece {
@@ -35,27 +41,37 @@ struct ReadyPiece {
 };
 
 /// Most nodes never need more than their base, so the rest of a ladder is made apart, in one go.
+/// Each rung of a texture is a part by itself.
 struct LadderPart {
   ObjectId node{};
   Dialect dialect{};
   bool is_base = true;
+  Rung texture_rung = 0;
+
+  static LadderPart of_texture(ObjectId texture, Rung rung) {
+    return {texture, Dialect::kTextured, false, rung};
+  }
 
   std::uint64_t key() const {
-    return (std::uint64_t{index_of(node)} << 2 | static_cast<std::uint64_t>(dialect)) << 1 |
-           (is_base ? 1 : 0);
+    return ((std::uint64_t{index_of(node)} << 2 | static_cast<std::uint64_t>(dialect)) << 1 |
+            (is_base ? 1 : 0)) *
+               kMaxRungs +
+           texture_rung;
   }
 };
 
-/// One of the meshes in a .city file.
+/// One of the meshes in a .city file, or a level of a texture.
 struct MeshKey {
   ObjectId node{};
   Level level{};
+  Rung texture_rung = 0;
 };
 
-/// That mesh both ways, or one that stands in for it.
+/// That mesh both ways, or one that stands in for it. A texture is only encoded.
 struct StoredMesh {
   std::string encoded;
   Mesh mesh;
+  Skin skin;
 };
 
 // These two are known without reading anything.
@@ -65,7 +81,10 @@ std::uint64_t base_cost(const Object& node, Dialect dialect);
 /// No other piece removes a larger error. Zero if there are none.
 double base_error_m(const Object& node, Dialect dialect);
 
-std::vector<MeshKey> meshes_for(const LadderPart& part, const Object& node);
+std::vector<MeshKey> meshes_for(const LadderPart& part, const Scene& scene);
+
+/// The ladder of a client that takes textures ends in this, if the object has a skin.
+MeshPiece skin_piece(const Object& node, StoredMesh stored);
 
 /// From the meshes_for() it, in order of rung.
 std::vector<ReadyPiece> make_pieces(const LadderPart& part, std::span<StoredMesh> meshes,

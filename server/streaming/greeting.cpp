@@ -43,7 +43,7 @@ wire::Welcome welcome_to(const World& world, Dialect dialect) {
   welcome.set_attribution(city.info().attribution);
   welcome.set_offers_instant(world.offers_instant);
   *welcome.mutable_revision() = revision_of(city);
-  if (dialect != Dialect::kPieces) return welcome;
+  if (!has_pieces(dialect)) return welcome;
   welcome.set_ladder(city.ladder());
   welcome.set_dictionary(world.pieces.encoded_dictionary());
   welcome.set_dictionary_digest(world.pieces.dictionary_digest());
@@ -55,7 +55,7 @@ wire::SceneChanged scene_changed(const Snapshot& city, Dialect dialect) {
   wire::SceneChanged message;
   *message.mutable_revision() = revision_of(city);
   message.set_object_count(city.node_counts().objects);
-  if (dialect == Dialect::kPieces) message.set_group_count(city.node_counts().groups);
+  if (has_pieces(dialect)) message.set_group_count(city.node_counts().groups);
   return message;
 }
 

@@ -13,6 +13,7 @@ std::size_t bytes_of(const ReadyPart& part) {
 }  // namespace
 
 ReadyPieces& PieceCache::slot_of(const LadderPart& part) {
+  if (is_texture(part.node)) return textures_[part.key()];
   std::vector<ReadyPieces>& table = tables_[4 * static_cast<int>(part.dialect) +
                                             (part.is_base ? 2 : 0) + (is_group(part.node) ? 1 : 0)];
   const std::size_t index = is_group(part.node) ? group_index(part.node) : index_of(part.node);
@@ -21,6 +22,7 @@ ReadyPieces& PieceCache::slot_of(const LadderPart& part) {
 }
 
 ReadyPart* PieceCache::find(const LadderPart& part, CacheUse use) {
+  if (is_texture(part.node) && !textures_.contains(part.key())) return nullptr;
   ReadyPart* found = slot_of(part).get();
   if (found != nullptr && use == CacheUse::kRegular) found->was_used = true;
   return found;
@@ -38,6 +40,7 @@ void PieceCache::insert(const LadderPart& part, const ReadyPieces& pieces, Cache
       queue_.push_back(oldest);
     } else {
       size_bytes_ -= bytes_of(*std::exchange(slot_of(oldest), nullptr));
+      textures_.erase(oldest.key());
     }
   }
 }

@@ -5,6 +5,7 @@
 #include <boost/smart_ptr/intrusive_ref_counter.hpp>
 
 #include <deque>
+#include <unordered_map>
 
 #include "common/lru_cache.h"
 #include "server/streaming/dialect.h"
@@ -36,7 +37,9 @@ class PieceCache {
   std::size_t capacity_bytes_;
   std::size_t size_bytes_ = 0;
   /// By index, for each dialect and each kind of part and of node.
-  std::array<std::vector<ReadyPieces>, 12> tables_;
+  std::array<std::vector<ReadyPieces>, 16> tables_;
+  /// By key. Few of a texture's rungs are ever in use.
+  std::unordered_map<std::uint64_t, ReadyPieces> textures_;
   /// The first is the next to be thought of.
   std::deque<LadderPart> queue_;
 };

@@ -36,52 +36,68 @@ class Batch {
 
 std::vector<Refinements::Entry> refinements_in(const wire::Resume& report, const IdSet& refined,
                                                const Scene& scene, Dialect dialect) {
-  const bool is_listed = dialect == Dialect::kPieces;
+  const bool is_listed = has_pieces(dialect);
   if (is_listed && (std::cmp_not_equal(report.detail_rungs_size(), refined.size()) ||
                     std::cmp_not_equal(report.detail_bytes_size(), refined.size())))
     throw Error("Resume does not give the rungs and the bytes of each of its details");
   std::vector<Refinements::Entry> entries;
   for (int i = 0; i < std::ssize(refined); ++i) {
-    const auto whole = static_cast<std::uint32_t>(base_cost(scene[refined[i]], Dialect::kWhole));
     constexpr std::uint32_t kMostBytes = 1 << 30;
-    entries.push_back({refined[i], is_listed ? std::min(report.detail_bytes(i), kMostBytes) : whole,
-                       is_listed ? report.detail_rungs(i) : bit_of(1)});
+    entries.push_back(
+        {refined[i],
+         is_listed ? std::min(report.detail_bytes(i), kMostBytes)
+                   : static_cast<std::uint32_t>(base_cost(scene[refined[i]], Dialect::kWhole)),
+         is_listed ? report.detail_rungs(i) : bit_of(1)});
   }
   return entries;
 }
 
+/// At full detail it is not quite zero, so that what faces away is still left out.
+double tolerance_of(const wire::Hello& hello) {
+  return std::max(hello.detail_tolerance_radians(), 1e-12);
+}
+
 }  // namespace
 
-PieceSender::PieceSender(const World& world, const wire::Hello& hello, Scheduler::Task wake)
+PieceSender::PieceSender(const World& world, const wire::Hello& hello, const Scheduler::Task& wake,
+                         const Account& account)
     : world_(world),
-      dialect_(dialect_of(hello)),
-      reader_(world.pieces, std::move(wake)),
+      dialect_(dialect_of(hello, world.scene())),
+      reader_(world.pieces, wake),
       memory_(world.scene(), hello.memory_budget_bytes(), dialect_),
-      refiner_(world, memory_, reader_, dialect_, hello.detail_tolerance_radians()) {}
+      refiner_(world, memory_, reader_, dialect_, tolerance_of(hello)) {
+  if (dialect_ == Dialect::kTextured)
+    textures_ = std::make_unique<TextureSender>(world, memory_, tolerance_of(hello), wake, account);
+}
 
 bool PieceSender::resume(const wire::Resume& report) {
   const Snapshot& city = *world_.snapshot;
-  const bool takes_pieces = dialect_ == Dialect::kPieces;
+  const bool takes_pieces = has_pieces(dialect_);
   const std::uint64_t number = report.revision().number();
   if (number >= city.history().size() ||
       city.history()[number] !=
           Digest{report.revision().digest() ^ (takes_pieces ? city.ladder() : 0)})
     return false;
 
-  const NodeCounts counts{city.node_counts().objects, takes_pieces ? city.node_counts().groups : 0};
+  NodeCounts counts{city.node_counts().objects, takes_pieces ? city.node_counts().groups : 0};
   const IdSet nodes = decode_node_set(report.objects(), counts);
+  counts.textures = textures_ ? kMaxTextureCount : 0;
   const auto refinements =
       refinements_in(report, decode_node_set(report.details(), counts), city.scene(), dialect_);
   std::uint64_t cost = memory_.cost_of(nodes);
   for (const Refinements::Entry& entry : refinements) {
-    if (!std::ranges::binary_search(nodes, entry.node) ||
-        base_error_m(city.scene()[entry.node], dialect_) == 0)
+    if (is_texture(entry.node)) {
+      if (entry.rungs < 2 || entry.cost == 0) throw Error("Resume has a texture with no level");
+    } else if (!std::ranges::binary_search(nodes, entry.node) ||
+               base_error_m(city.scene()[entry.node], dialect_) == 0) {
       throw Error("Resume has the detail of object {}, but no coarse form", index_of(entry.node));
+    }
     cost += entry.cost;
   }
   if (cost > memory_.free_bytes()) return false;
   for (const ObjectId id : nodes) hold(id);
-  for (const Refinements::Entry& entry : refinements) memory_.add(entry);
+  for (const Refinements::Entry& entry : refinements)
+    is_texture(entry.node) ? textures_->hold(entry) : memory_.add(entry);
   return true;
 }
 
@@ -94,15 +110,19 @@ void PieceSender::hold(ObjectId id) {
 void PieceSender::follow_edit(const IdSet& removed) {
   memory_.follow(world_.scene());
   solids_.forget({});
+  if (textures_) textures_->forget_sides();
   std::ranges::copy_if(removed, std::back_inserter(removed_),
                        [&](ObjectId id) { return memory_.holds(id); });
 }
 
-Outgoing PieceSender::release(const IdSet& nodes, const IdSet& refined) {
-  if (nodes.empty() && refined.empty()) return std::nullopt;
-  solids_.forget(nodes);
-  for (const ObjectId id : refined) refiner_.watch(id);
-  refiner_.start_over();
+Outgoing PieceSender::release(const IdSet& nodes, IdSet refined, const IdSet& textures) {
+  if (nodes.empty() && refined.empty() && textures.empty()) return std::nullopt;
+  if (!nodes.empty() || !refined.empty()) {
+    solids_.forget(nodes);
+    for (const ObjectId id : refined) refiner_.watch(id);
+    refiner_.start_over();
+  }
+  refined.insert(refined.end(), textures.begin(), textures.end());
   wire::ServerMessage message;
   message.mutable_release()->set_objects(encode_id_set(nodes));
   message.mutable_release()->set_details(encode_id_set(refined));
@@ -159,8 +179,8 @@ Outgoing PieceSender::send(Transfer& transfer, const Vec3& eye, std::size_t batc
     if (!base || memory_.cost_of(id) > memory_.free_bytes()) break;
     batch.add(base->pieces.front(), base);
     hold(id);
-    expects_more_ = expects_more_ || dialect_ == Dialect::kPieces ||
-                    base_error_m(world_.scene()[id], dialect_) > 0;
+    expects_more_ =
+        expects_more_ || has_pieces(dialect_) || base_error_m(world_.scene()[id], dialect_) > 0;
   }
   if (unsent.empty()) unsent.shrink_to_fit();
   return batch.message(dialect_);
@@ -170,7 +190,8 @@ Outgoing PieceSender::make_room(Transfer& transfer, const Vec3& eye, Sets kept) 
   std::erase_if(*transfer.unsent, [&](ObjectId id) { return memory_.holds(id); });
   const std::uint64_t wanted = memory_.cost_of(*transfer.unsent);
   const IdSet nodes = memory_.drop_nodes(wanted, eye, kept);
-  return release(nodes, memory_.drop_refinements(wanted, eye, kInfinity));
+  const IdSet textures = textures_ ? textures_->give_way(wanted) : IdSet{};
+  return release(nodes, memory_.drop_refinements(wanted, eye, kInfinity), textures);
 }
 
 double PieceSender::share_of_budget(const IdSet& ids) const {
@@ -195,12 +216,12 @@ std::uint64_t PieceSender::cost_lacking(const IdSet& ids) const {
 }
 
 Outgoing PieceSender::send_solids(const Vec3& eye, double reach_m, std::size_t batch_bytes) {
-  if (dialect_ != Dialect::kPieces) return std::nullopt;
+  if (!has_pieces(dialect_)) return std::nullopt;
   return solids_.next(world_.scene(), memory_, eye, reach_m, batch_bytes);
 }
 
 Outgoing PieceSender::report_pending(std::uint32_t settled_position) {
-  const std::size_t count = refiner_.pending();
+  const std::size_t count = refiner_.pending() + (sends_textures() ? textures_->pending() : 0);
   const bool has_settled = count == 0 && settled_position != 0 &&
                            std::exchange(settled_position_, settled_position) != settled_position;
   if (std::exchange(expects_more_, count > 0) == (count > 0) && !has_settled) return std::nullopt;
@@ -233,8 +254,11 @@ Outgoing PieceSender::make_room_to_refine(const Box& eyes, Sets wanted, Sets kep
     const std::uint64_t room = piece->cost + memory_.budget_bytes() / 32;
     const IdSet nodes =
         std::exchange(tried, limit) < 0 ? memory_.drop_nodes(room, eye, kept) : IdSet{};
-    if (Outgoing message = release(
-            nodes, memory_.drop_refinements(nodes.empty() ? room : 0, eye, limit, piece->cost))) {
+    const IdSet textures = textures_ ? textures_->give_way(room) : IdSet{};
+    const bool has_gained = !nodes.empty() || !textures.empty();
+    if (Outgoing message =
+            release(nodes, memory_.drop_refinements(has_gained ? 0 : room, eye, limit, piece->cost),
+                    textures)) {
       first_in_line_ = {ladder, piece};
       return message;
     }
@@ -248,13 +272,21 @@ Outgoing PieceSender::refine(const Box& eyes, Sets wanted, Sets kept, std::size_
   const auto add = [&](const ReadyPiece& piece, ReadyPieces ladder) {
     memory_.add({piece.node, piece.cost, bit_of(piece.rung)});
     batch.add(piece, std::move(ladder));
+    if (piece.rung == kSkinRung) textures_->reconsider();
   };
   if (const auto [ladder, piece] = std::exchange(first_in_line_, {}); ladder && can_take(*piece)) {
     add(*piece, ladder);
-    expects_more_ = expects_more_ || dialect_ == Dialect::kPieces;
+    expects_more_ = expects_more_ || has_pieces(dialect_);
     return batch.message(dialect_);
   }
   if (Outgoing message = make_room_to_refine(eyes, wanted, kept)) return message;
+  if (refiner_.pending() == 0 && sends_textures()) {
+    const auto [nodes, textures] = textures_->plan(kept);
+    if (Outgoing message = release(nodes, {}, textures)) return message;
+    // Before a level, or the client would take the first of many for the last.
+    if (Outgoing status = report_pending(settled_position)) return status;
+    if (Outgoing message = textures_->next(batch_bytes)) return message;
+  }
   if (Outgoing status = report_pending(settled_position)) return status;
   for (const ReadyPiece* piece = nullptr;
        batch.has_room() && (piece = refiner_.best(eyes, wanted)) != nullptr && can_take(*piece);)

@@ -2,6 +2,7 @@
 
 #include "server/streaming/refiner.h"
 #include "server/streaming/solid_sender.h"
+#include "server/streaming/texture_sender.h"
 #include "server/streaming/transfer.h"
 
 namespace sightline {
@@ -10,7 +11,8 @@ namespace sightline {
 class PieceSender {
  public:
   /// `wake` is called when what it waited for has been read.
-  PieceSender(const World& world, const wire::Hello& hello, Scheduler::Task wake);
+  PieceSender(const World& world, const wire::Hello& hello, const Scheduler::Task& wake,
+              const Account& account = {});
 
   Dialect dialect() const { return dialect_; }
 
@@ -32,7 +34,7 @@ class PieceSender {
   bool awaits_disk() const { return awaits_disk_; }
 
   /// To make room for the rest of `transfer`, releases nodes that are in none of the `kept` sets
-  /// or, failing that, refinements. Nothing if there are none.
+  /// or, failing that, textures and then refinements. Nothing if there are none.
   Outgoing make_room(Transfer& transfer, const Vec3& eye, Sets kept);
 
   /// The share of the budget that the bases of `ids` take. The second throws Error, for the user,
@@ -46,9 +48,13 @@ class PieceSender {
   /// As SolidSender::next(), unless they come with each object.
   Outgoing send_solids(const Vec3& eye, double reach_m, std::size_t batch_bytes);
 
+  /// Whether it sends any. If so, it must be given the outlook before each refine().
+  bool sends_textures() const { return textures_ && world_.scene().has_skins(); }
+  void look(const Outlook& outlook) { textures_->look(outlook); }
+
   /// The next step in refining the nodes of `wanted`, if the budget is full at the cost of less
-  /// needed pieces, but of no base in `kept`. When nothing is left, it tells the client of any new
-  /// `settled_position`.
+  /// needed pieces, but of no base in `kept`; and then the next in texturing them. When nothing is
+  /// left, it tells the client of any new `settled_position`.
   Outgoing refine(const Box& eyes, Sets wanted, Sets kept, std::size_t batch_bytes,
                   std::uint32_t settled_position);
 
@@ -58,7 +64,7 @@ class PieceSender {
  private:
   void hold(ObjectId id);
   void fetch_bases(std::span<const ObjectId> queue, Urgency urgency);
-  Outgoing release(const IdSet& nodes, const IdSet& refined);
+  Outgoing release(const IdSet& nodes, IdSet refined, const IdSet& textures = {});
   bool can_take(const ReadyPiece& piece) const;
   Outgoing make_room_to_refine(const Box& eyes, Sets wanted, Sets kept);
   Outgoing report_pending(std::uint32_t settled_position);
@@ -69,6 +75,8 @@ class PieceSender {
   bool awaits_disk_ = false;
   ClientMemory memory_;
   Refiner refiner_;
+  /// Null for a client that takes none.
+  std::unique_ptr<TextureSender> textures_;
   /// Room has just been made for it, which what gave way must not take back.
   std::pair<ReadyPieces, const ReadyPiece*> first_in_line_;
   /// By edits, and still with the client.

@@ -14,14 +14,14 @@ PieceStore::Made PieceStore::read(const Snapshot& city, std::span<const LadderPa
   if (parts.empty()) return {};
   std::vector<MeshKey> keys;
   for (const LadderPart& part : parts)
-    std::ranges::copy(meshes_for(part, city.scene()[part.node]), std::back_inserter(keys));
+    std::ranges::copy(meshes_for(part, city.scene()), std::back_inserter(keys));
   std::vector<StoredMesh> meshes = read_meshes_(city, keys, checkpoint);
 
   Made made;
   std::span<StoredMesh> rest = meshes;
   for (const LadderPart& part : parts) {
     checkpoint();
-    const std::size_t count = meshes_for(part, city.scene()[part.node]).size();
+    const std::size_t count = meshes_for(part, city.scene()).size();
     made.push_back(make_pieces(part, rest.first(count), city, dictionary_));
     rest = rest.subspan(count);
   }

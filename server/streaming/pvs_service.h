@@ -26,6 +26,8 @@ using ViewRegion = std::variant<Viewcell, Neighbourhood>;
 struct Query {
   ViewRegion region;
   Cut cut;
+  /// The answer is then a set of sides, as in server/scene/side.h. The region is a cell.
+  bool is_for_sides = false;
 };
 
 /// Computes sets for all clients, as jobs of a Scheduler, and belongs to its home thread. Requests

@@ -35,11 +35,15 @@ Dictionary dictionary_for(const Snapshot& city, const ReadMeshes& read_meshes) {
   for (const ObjectId id : ids) {
     const Object& node = scene[id];
     std::vector<StoredMesh> meshes =
-        read_meshes(city, meshes_for({id, Dialect::kPieces, !node.coarse}, node), {});
+        read_meshes(city, meshes_for({id, Dialect::kPieces, !node.coarse}, scene), {});
     samples.push_back(base_piece(scene, id, meshes[0].mesh, city.lowest_ground()));
-    if (node.coarse)
+    if (node.skin) {
+      const MeshKey key{id, Level::kSkin};
+      samples.push_back(skin_piece(node, std::move(read_meshes(city, {&key, 1}, {}).front())));
+    } else if (node.coarse) {
       std::ranges::move(refinements_of(node, meshes[0].mesh, meshes[1].mesh),
                         std::back_inserter(samples));
+    }
   }
   return train_dictionary(samples, {plan(scene.bounds()).centre(), city.lowest_ground().level});
 }

@@ -34,7 +34,7 @@ void Session::receive(const wire::ClientMessage& message, Time now) {
     const wire::Position& position = message.position();
     motion_ = {from_wire(position.eye(), "the position"),
                from_wire(position.velocity_m_per_s(), "the velocity"), position.is_flying()};
-    position_number_ = sender_->dialect() == Dialect::kPieces ? position.number() : 0;
+    position_number_ = has_pieces(sender_->dialect()) ? position.number() : 0;
     adapt(now);
     replan(now);
   }
@@ -48,11 +48,11 @@ void Session::receive(const wire::ClientMessage& message, Time now) {
 
 void Session::greet(const wire::Hello& hello) {
   check_hello(hello);
-  sender_.emplace(world_, hello, wake_);
+  sender_.emplace(world_, hello, wake_, account_);
   planner_.emplace(hello.cell_size_m(), hello.speed_m_per_s(), world_.snapshot->info().ground(),
                    sender_->dialect() != Dialect::kWhole);
-  if (sender_->dialect() == Dialect::kPieces && !world_.scene().groups().empty())
-    tolerance_ = wanted_tolerance_ = hello.detail_tolerance_radians();
+  if (has_pieces(sender_->dialect()) && !world_.scene().groups().empty())
+    tolerance_ = wanted_tolerance_ = std::max(hello.detail_tolerance_radians(), 0.0);
   sends_heartbeats_ = hello.wants_heartbeats();
   owes_welcome_ = true;
   owes_accuracy_ = world_.pixel_error.has_value();
@@ -228,7 +228,7 @@ Outgoing Session::stream(Time now) {
 }
 
 Outgoing Session::refine(Sets needed, bool is_settled) {
-  if (sender_->dialect() != Dialect::kPieces)
+  if (!has_pieces(sender_->dialect()))
     return sender_->refine({motion_.eye, motion_.eye}, needed, needed, batch_bytes(), 0);
   // Large cells mean a crowd or a fast eye. Pieces are then chosen for more eyes, and less often.
   const Box reach = reach_of(motion_.eye, motion_.velocity, motion_.is_flying);
@@ -236,10 +236,26 @@ Outgoing Session::refine(Sets needed, bool is_settled) {
   const Vec3 spare{spare_m, spare_m, motion_.is_flying ? spare_m : spare_m / 10};
   if (!eyes_.contains(reach.min) || !eyes_.contains(reach.max))
     eyes_ = {reach.min - spare, reach.max + spare};
+  if (sender_->sends_textures()) sender_->look(outlook());
   // What shows only from a cell that the eye is not about to reach can wait.
   const double lead_m = 10 + 3 * glm::length(motion_.velocity);
   return sender_->refine(eyes_, cells_.planned_sets(motion_.eye, lead_m), needed, batch_bytes(),
                          is_settled ? position_number_ : 0);
+}
+
+/// A texture that is late is only a blur, so they are sent for the way ahead, and not all round.
+Outlook Session::outlook() const {
+  constexpr double kLeadSeconds = 1.5;
+  constexpr int kSteps = 3;
+  Outlook outlook{eyes_, {}, instant_.transfer().ids};
+  for (int i = 0; i <= kSteps; ++i) {
+    const Vec3 eye = motion_.eye + motion_.velocity * (kLeadSeconds * i / kSteps);
+    for (const Cell& cell : cells_.planned()) {
+      if (cell.box().contains(eye) || &cell == &cells_.planned().front())
+        outlook.cells.push_back({cell.box(), cell.cut(), true});
+    }
+  }
+  return outlook;
 }
 
 Outgoing Session::stream_own_view(Time now) {

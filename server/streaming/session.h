@@ -20,7 +20,7 @@ namespace sightline {
 /// First comes the ε-set, which is the least that makes a right picture; then the eye's cell; then
 /// the other cells, by the time it would take to reach them. Within each, near nodes go first. If
 /// the eye has nothing to draw and its set is large, a coarser one goes before them all.
-/// Refinements come last, so that a thin link shows plain buildings and no holes.
+/// Refinements and then textures come last, so that a thin link shows plain buildings and no holes.
 class Session {
  public:
   /// `wake` says that next_message() may have something new to give.
@@ -59,6 +59,7 @@ class Session {
   Outgoing stream(Time now);
   Outgoing stream_own_view(Time now);
   Outgoing refine(Sets needed, bool is_settled);
+  Outlook outlook() const;
   bool needs_preview();
   Outgoing announce(Cell& cell, Time now);
   Outgoing complete(Cell& cell);

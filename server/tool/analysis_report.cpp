@@ -112,6 +112,14 @@ std::string to_html(const Analysis& analysis, const Scene& scene) {
           R"(<svg width="0" height="0" style="position:absolute"><defs><path id="plan" d="{}"/></defs></svg><div class="charts">{}{}</div>)",
           plan_path(scene), heat_map(analysis, &CellCost::triangles, "Thousand triangles", 1e3),
           heat_map(analysis, &CellCost::bytes, "MB to send", 1e6)));
+  if (std::ranges::any_of(analysis.cells,
+                          [](const CellCost& cost) { return cost.texture_bytes > 0; })) {
+    page.section(
+        "Textures",
+        "The levels that the sides which can be seen from each cell need, at one pixel.",
+        fmt::format(R"(<div class="charts">{}</div>)",
+                    heat_map(analysis, &CellCost::texture_bytes, "MB of textures to send", 1e6)));
+  }
   page.section("Hot spots", "The worst cells by triangles, each some way from those before it.",
                table_html(hot_spot_table(analysis)));
   if (analysis.mean_sizes.empty()) {

@@ -14,6 +14,8 @@ struct CellCost {
   std::size_t objects = 0;
   std::uint64_t triangles = 0;
   std::uint64_t bytes = 0;
+  /// Apart from those: of the levels that its visible sides need at one pixel.
+  std::uint64_t texture_bytes = 0;
 };
 
 struct HotSpot {

@@ -3,6 +3,7 @@
 #include "common/atomic_file.h"
 #include "common/parallel.h"
 #include "common/statistics.h"
+#include "server/scene/texture_rows.h"
 #include "server/tool/analysis_report.h"
 #include "server/tool/any_engine.h"
 #include "server/tool/commands.h"
@@ -42,6 +43,24 @@ void refine(Sampler& sampler, const Options& options, Analysis& analysis) {
   }
 }
 
+/// `sizes` are those of each level of each texture.
+std::uint64_t texture_bytes_of(const Scene& scene, const IdSet& sides, const Viewcell& cell,
+                               const std::vector<std::vector<std::uint32_t>>& sizes) {
+  std::unordered_map<std::size_t, std::size_t> rungs;
+  for (const ObjectId id : sides) {
+    const Side& side = scene.side(id);
+    std::size_t& rung = rungs[texture_index(side.texture)];
+    rung = std::max<std::size_t>(rung,
+                                 side.rung_within(kPixelRadians / side.radians_each_metre(cell)));
+  }
+  std::uint64_t bytes = 0;
+  for (const auto& [texture, rung] : rungs) {
+    if (rung > 0 && texture < sizes.size() && rung <= sizes[texture].size())
+      bytes += sizes[texture][rung - 1];
+  }
+  return bytes;
+}
+
 /// The worst cells, but not the neighbours of a worse one.
 void find_hot_spots(CityFile& file, const Scene& scene,
                     const std::function<IdSet(const Viewcell&)>& pvs_of, Analysis& analysis) {
@@ -67,9 +86,11 @@ void find_hot_spots(CityFile& file, const Scene& scene,
 void print(const Analysis& analysis, const Options& options) {
   std::vector<double> objects;
   std::vector<double> triangles;
+  std::vector<double> texture_bytes;
   for (const CellCost& cost : analysis.cells) {
     objects.push_back(static_cast<double>(cost.objects));
     triangles.push_back(static_cast<double>(cost.triangles));
+    texture_bytes.push_back(static_cast<double>(cost.texture_bytes));
   }
   if (!options.json) {
     return fmt::print(
@@ -84,12 +105,14 @@ void print(const Analysis& analysis, const Options& options) {
       {"seconds", rounded(analysis.seconds)},
       {"pvs_mean", rounded(mean(objects))},
       {"triangles_mean", rounded(mean(triangles))},
+      {"texture_bytes_mean", rounded(mean(texture_bytes))},
       {"pixel_error", analysis.pixel_errors.empty() ? 0 : rounded(analysis.pixel_errors.back().y)}};
   for (const HotSpot& spot : analysis.hot_spots) {
     result["worst"].push_back({{"cell", to_json(spot.cost.cell)},
                                {"objects", spot.cost.objects},
                                {"triangles", spot.cost.triangles},
-                               {"bytes", spot.cost.bytes}});
+                               {"bytes", spot.cost.bytes},
+                               {"texture_bytes", spot.cost.texture_bytes}});
   }
   print_json(result);
 }
@@ -106,6 +129,8 @@ void run(const Options& options) {
                     file.info().attribution};
   std::vector<std::size_t> bytes(scene.objects().size());
   for (const ObjectId id : scene.all_ids()) bytes[index_of(id)] = file.encoded_mesh(id).size();
+
+  const auto level_sizes = texture_level_sizes(file.database());
 
   const Visibility conservative(scene, options.engine);
   std::optional<RayCaster> caster;
@@ -130,6 +155,9 @@ void run(const Options& options) {
     for (const ObjectId id : pvs_of(cost.cell))
       cost = {cost.cell, cost.objects + 1, cost.triangles + scene[id].triangles,
               cost.bytes + bytes[index_of(id)]};
+    if (!level_sizes.empty() && cost.objects > 0)
+      cost.texture_bytes =
+          texture_bytes_of(scene, conservative.visible_sides(cost.cell), cost.cell, level_sizes);
   });
   std::erase_if(analysis.cells, [](const CellCost& cost) { return cost.objects == 0; });
   if (analysis.cells.empty())

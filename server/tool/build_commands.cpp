@@ -52,7 +52,9 @@ void write_city(const Output& output, const std::function<CityPlan(const Progres
              static_cast<double>(std::filesystem::file_size(output.path)) / 1e6,
              seconds(Clock::now() - start));
   fmt::print("{}\n", whereabouts_of(plan));
-  for (const auto& [note, count] : plan.notes) fmt::print("  {:>6} {}\n", count, printable(note));
+  if (totals.textured > 0) fmt::print("  {:>6} objects with textures\n", totals.textured);
+  for (const auto& [note, count] : plan.all_notes())
+    fmt::print("  {:>6} {}\n", count, printable(note));
   std::fflush(stdout);
   for (const std::string& warning : plan.warnings) spdlog::warn("{}", printable(warning));
   if (plan.models.empty() && 5 * totals.occluding < totals.buildings) {
@@ -107,9 +109,10 @@ std::string check_unit(std::string& text) {
 }  // namespace
 
 void add_detail_flag(CLI::App& command, Detail& detail) {
-  add_choice(command, "--detail", detail,
-             {{"plain", Detail::kPlain}, {"facades", Detail::kFacades}},
-             "Whether to invent windows, doors and cornices");
+  add_choice(
+      command, "--detail", detail,
+      {{"plain", Detail::kPlain}, {"facades", Detail::kFacades}, {"textured", Detail::kTextured}},
+      "What to invent: nothing; windows, doors and cornices; or a photograph of each building");
 }
 
 void add_reading_flags(CLI::App& command, ImportOptions& import) {
@@ -139,6 +142,10 @@ void add_reading_flags(CLI::App& command, ImportOptions& import) {
       ->transform(CLI::Validator(check_unit, ""))
       ->type_name("UNIT")
       ->default_str("auto");
+  command
+      .add_option("--imagery", import.imagery,
+                  "An aerial photograph, for the ground and for roofs that have no texture")
+      ->type_name("RASTER");
   command.add_flag(
       "--swap-axes", import.swaps_axes,
       "Exchange the first two coordinates, if the city lands in the wrong place or mirrored");
@@ -214,6 +221,7 @@ void add_import_command(CLI::App& app) {
       "  sightline import geneva.osm.pbf -o geneva.city --bbox 6.13,46.19,6.16,46.21\n"
       "  sightline import lorient.shp --crs EPSG:2154 -o lorient.city\n"
       "  sightline import --terrain hills.tif -o hills.city\n"
+      "  sightline import town.osm.pbf --terrain dem.tif --imagery aerial.tif -o town.city\n"
       "  sightline import lod2-tiles.zip -o town.city --lod 2\n"
       "  sightline import tiles/tileset.json -o town.city\n"
       "  sightline import district.glb -o district.city");
@@ -222,6 +230,7 @@ void add_import_command(CLI::App& app) {
     if (inputs.empty() && options->import.terrain.empty())
       throw UsageError("import needs an INPUT file, or --terrain DEM");
     refuse_to_overwrite(options->import.terrain, options->output.path);
+    refuse_to_overwrite(options->import.imagery, options->output.path);
     for (const auto& input : inputs) refuse_to_overwrite(input, options->output.path);
     write_city(options->output, [&](const Progress& progress) {
       return read_city(inputs, options->import, progress);

@@ -21,7 +21,8 @@ struct Options {
   bool json = false;
 };
 
-wire::Addition read_addition(const Options& options, const std::string& scene_crs) {
+wire::Addition read_addition(const Options& options, const wire::EditorWelcome& server) {
+  const std::string& scene_crs = server.crs();
   ImportOptions import = options.import;
   import.scene_crs = scene_crs;
   if (scene_crs == kLocalCrs && import.crs.empty()) import.crs = kLocalCrs;
@@ -32,17 +33,19 @@ wire::Addition read_addition(const Options& options, const std::string& scene_cr
     throw Error("{}: has {} objects, and an edit may add from 1 to {}", options.subject, count,
                 kMaxAddedObjects);
   }
-  for (const auto& [note, times] : plan.notes)
-    fmt::print(stderr, "{} {}\n", times, printable(note));
-  for (const std::string& warning : plan.warnings) fmt::print(stderr, "{}\n", printable(warning));
 
   const ObjectBuilder builder(plan, options.detail);
   wire::Addition addition;
   for (std::size_t i = 0; i < plan.buildings.size(); ++i)
-    *addition.add_objects() = to_wire(builder.building(i), true);
-  for (const Tree& tree : plan.trees) *addition.add_objects() = to_wire(builder.tree(tree), true);
-  for (const Model& model : plan.models)
-    *addition.add_objects() = to_wire(ObjectBuilder::model(model), false);
+    append(addition, builder.building(i), true);
+  for (const Tree& tree : plan.trees) append(addition, builder.tree(tree), true);
+  for (const Model& model : plan.models) append(addition, builder.model(model), false);
+  if (!addition.textures().empty() && !server.takes_textures())
+    throw Error("{}: has textures, and the server is too old to take them; upgrade it",
+                options.subject);
+  for (const auto& [note, times] : plan.all_notes())
+    fmt::print(stderr, "{} {}\n", times, printable(note));
+  for (const std::string& warning : plan.warnings) fmt::print(stderr, "{}\n", printable(warning));
   return addition;
 }
 
@@ -62,7 +65,7 @@ void run(const Options& options) {
     throw UsageError("{} takes one argument; quote a name that has spaces", options.action);
   wire::Edit edit;
   if (options.action == "add") {
-    *edit.mutable_add() = read_addition(options, ask_about_scene(server, options.access).crs());
+    *edit.mutable_add() = read_addition(options, ask_about_scene(server, options.access));
   } else if (options.action == "remove") {
     edit.mutable_remove()->set_name(options.subject);
   } else {

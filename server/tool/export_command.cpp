@@ -42,7 +42,7 @@ void add_export_command(CLI::App& app) {
     AtomicFile out(options->output);
     const Scene scene = file.load_scene();
     const IdSet ids = cell ? AnyEngine(file, scene, options->engine).pvs(*cell) : scene.all_ids();
-    name.ends_with(".obj") ? write_obj(file, ids, out) : write_glb(file, ids, out);
+    name.ends_with(".obj") ? write_obj(file, ids, out) : write_glb(file, scene, ids, out);
     out.commit();
   });
 }

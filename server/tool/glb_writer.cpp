@@ -1,8 +1,10 @@
-// Written directly, and a mesh at a time: a library's exporter would hold the whole city, twice.
-#include <glm/gtc/color_space.hpp>
-
+// Written directly, and a mesh at a time: a library's exporter would hold the whole city, twice. So
+// the scene is gone through twice, to describe the bytes and then to write them.
 #include <bit>
 
+#include "common/codec/texture_codec.h"
+#include "server/scene/texture_rows.h"
+#include "server/tool/glb_parts.h"
 #include "server/tool/mesh_writers.h"
 #include "server/tool/output.h"
 
@@ -15,130 +17,162 @@ static_assert(std::endian::native == std::endian::little, "glTF is little-endian
 constexpr int kUnsignedShort = 5123;
 constexpr int kUnsignedInt = 5125;
 constexpr int kFloat = 5126;
+constexpr int kRepeat = 10497;
+constexpr int kClampToEdge = 33071;
 constexpr int kArrayBuffer = 34962;
 constexpr int kElementArrayBuffer = 34963;
-
-struct PackedVertex {
-  glm::vec3 position;
-  glm::vec<4, std::uint16_t> colour;
-};
-
-Vec3 y_up(const Vec3& p) {
-  return {p.x, p.z, -p.y};
-}
-
-/// About a point of its own, because glTF has only floats.
-struct PackedMesh {
-  explicit PackedMesh(const Mesh& mesh) : origin(glm::round(y_up(mesh.bounds().centre()))) {
-    for (const auto& [position, paint] : mesh.vertices) {
-      const glm::vec3 linear =
-          glm::convertSRGBToLinear(glm::vec3(paint.red, paint.green, paint.blue) / 255.0F);
-      const bool is_clear = paint.material == Material::kClearSheet;
-      vertices.push_back({y_up(to_metres(position)) - origin,
-                          glm::round(65535.0F * glm::vec4(linear, is_clear ? 0.5F : 1.0F))});
-      bounds.add(Vec3(vertices.back().position));
-      material = std::max(material, is_clear ? 2 : paint.material == Material::kSheet ? 1 : 0);
-    }
-  }
-
-  Vec3 origin;
-  Box bounds;
-  std::vector<PackedVertex> vertices;
-  int material = 0;
-};
 
 template <typename Item>
 std::string_view bytes_of(const std::vector<Item>& items) {
   return {reinterpret_cast<const char*>(items.data()), items.size() * sizeof(Item)};
 }
 
-Json empty_document(const CityInfo& info) {
-  Json document{
-      {"asset", {{"version", "2.0"}, {"generator", "Sightline"}, {"extras", {{"crs", info.crs}}}}},
-      {"scene", 0}};
-  if (!info.attribution.empty()) document["asset"]["copyright"] = info.attribution;
-  for (const std::string name : {"solid", "sheet", "clear"}) {
-    document["materials"].push_back({{"name", name},
-                                     {"pbrMetallicRoughness", {{"metallicFactor", 0}}},
-                                     {"doubleSided", name != "solid"},
-                                     {"alphaMode", name == "clear" ? "BLEND" : "OPAQUE"}});
+/// Returns its index.
+std::size_t append(Json& list, Json item) {
+  list.push_back(std::move(item));
+  return list.size() - 1;
+}
+
+class Document {
+ public:
+  /// The bytes go to `out`, if there is one.
+  Document(CityFile& file, const Scene& scene, const IdSet& ids, AtomicFile* out)
+      : file_(file), out_(out) {
+    const CityInfo& info = file.info();
+    json = {{"asset",
+             {{"version", "2.0"}, {"generator", "Sightline"}, {"extras", {{"crs", info.crs}}}}},
+            {"scene", 0}};
+    if (!info.attribution.empty()) json["asset"]["copyright"] = info.attribution;
+    for (const std::string name : {"solid", "sheet", "clear"}) {
+      json["materials"].push_back({{"name", name},
+                                   {"pbrMetallicRoughness", {{"metallicFactor", 0}}},
+                                   {"doubleSided", name != "solid"},
+                                   {"alphaMode", name == "clear" ? "BLEND" : "OPAQUE"}});
+    }
+    for (const ObjectId id : ids) add_object(id, scene[id]);
+    json["buffers"][0]["byteLength"] = binary_bytes;
+    if (textures_.empty()) return;
+    json["extensionsRequired"] = {"EXT_texture_webp"};
+    json["extensionsUsed"] = {"EXT_texture_webp", "KHR_materials_unlit"};
+    for (int i = 0; i < 4; ++i) {
+      json["samplers"].push_back({{"wrapS", (i & 1) != 0 ? kRepeat : kClampToEdge},
+                                  {"wrapT", (i & 2) != 0 ? kRepeat : kClampToEdge}});
+    }
   }
-  return document;
-}
 
-/// Returns the offset after the mesh's bytes.
-std::uint64_t describe(Json& document, const std::string& name, const Mesh& mesh,
-                       std::uint64_t offset) {
-  const PackedMesh packed(mesh);
-  const std::size_t n = document["nodes"].size();
-  const std::size_t vertex_bytes = bytes_of(packed.vertices).size();
-  const std::size_t index_bytes = bytes_of(mesh.indices).size();
-  document["scenes"][0]["nodes"].push_back(n);
-  document["nodes"].push_back(
-      {{"name", name}, {"mesh", n}, {"translation", to_json(packed.origin)}});
-  document["meshes"][n]["primitives"][0] = {
-      {"attributes", {{"POSITION", 3 * n}, {"COLOR_0", 3 * n + 1}}},
-      {"indices", 3 * n + 2},
-      {"material", packed.material}};
-  Json& views = document["bufferViews"];
-  views.push_back({{"buffer", 0},
-                   {"byteOffset", offset},
-                   {"byteLength", vertex_bytes},
-                   {"byteStride", sizeof(PackedVertex)},
-                   {"target", kArrayBuffer}});
-  views.push_back({{"buffer", 0},
-                   {"byteOffset", offset + vertex_bytes},
-                   {"byteLength", index_bytes},
-                   {"target", kElementArrayBuffer}});
-  Json& accessors = document["accessors"];
-  accessors.push_back({{"bufferView", 2 * n},
-                       {"componentType", kFloat},
-                       {"type", "VEC3"},
-                       {"count", mesh.vertices.size()},
-                       {"min", to_json(packed.bounds.min)},
-                       {"max", to_json(packed.bounds.max)}});
-  accessors.push_back({{"bufferView", 2 * n},
-                       {"byteOffset", offsetof(PackedVertex, colour)},
-                       {"componentType", kUnsignedShort},
-                       {"normalized", true},
-                       {"type", "VEC4"},
-                       {"count", mesh.vertices.size()}});
-  accessors.push_back({{"bufferView", 2 * n + 1},
-                       {"componentType", kUnsignedInt},
-                       {"type", "SCALAR"},
-                       {"count", mesh.indices.size()}});
-  return offset + vertex_bytes + index_bytes;
-}
-
-}  // namespace
-
-void write_glb(CityFile& file, const IdSet& ids, AtomicFile& out) {
-  if (ids.empty()) throw Error("nothing can be seen from that cell; it is wholly indoors");
-  Json document = empty_document(file.info());
+  Json json;
   std::uint64_t binary_bytes = 0;
-  for (const ObjectId id : ids) {
-    binary_bytes = describe(document, file.name(id), file.mesh(id), binary_bytes);
+
+ private:
+  struct Texture {
+    std::size_t index = 0;
+    bool is_photograph = false;
+    /// By GlbPart::Sides.
+    std::array<std::optional<std::size_t>, 3> materials;
+  };
+
+  void add_object(ObjectId id, const Object& object) {
+    const GlbObject packed(file_, id, object);
+    Json primitives;
+    for (const GlbPart& part : packed.parts) {
+      Json attributes{{"POSITION", add_accessor(part.positions, kFloat, "VEC3")}};
+      json["accessors"].back().update(
+          {{"min", to_json(part.bounds.min)}, {"max", to_json(part.bounds.max)}});
+      attributes["COLOR_0"] = add_accessor(part.colours, kUnsignedShort, "VEC4");
+      json["accessors"].back()["normalized"] = true;
+      if (!part.uv.empty()) attributes["TEXCOORD_0"] = add_accessor(part.uv, kFloat, "VEC2");
+      if (!part.normals.empty()) attributes["NORMAL"] = add_accessor(part.normals, kFloat, "VEC3");
+      const std::size_t indices = add_accessor(part.indices, kUnsignedInt, "SCALAR");
+      primitives.push_back({{"attributes", attributes},
+                            {"indices", indices},
+                            {"material", material_of(part, object)}});
+    }
+    const std::size_t mesh = append(json["meshes"], {{"primitives", std::move(primitives)}});
+    const std::size_t node =
+        append(json["nodes"],
+               {{"name", file_.name(id)}, {"mesh", mesh}, {"translation", to_json(packed.origin)}});
+    json["scenes"][0]["nodes"].push_back(node);
+  }
+
+  std::size_t add_view(std::string_view bytes) {
+    const std::size_t view =
+        append(json["bufferViews"],
+               {{"buffer", 0}, {"byteOffset", binary_bytes}, {"byteLength", bytes.size()}});
+    const std::string padding(-bytes.size() % 4, '\0');
+    binary_bytes += bytes.size() + padding.size();
     if (binary_bytes > 3'500'000'000)
       throw Error(
           "the meshes are too large for one GLB file, which holds 4 GB; write OBJ, or one --cell");
+    if (out_ != nullptr) {
+      out_->append(bytes);
+      out_->append(padding);
+    }
+    return view;
   }
-  document["buffers"][0]["byteLength"] = binary_bytes;
-  std::string text = document.dump(-1, ' ', false, Json::error_handler_t::replace);
-  text.resize((text.size() + 3) / 4 * 4, ' ');
 
+  template <typename Item>
+  std::size_t add_accessor(const std::vector<Item>& items, int component, const char* type) {
+    const std::size_t view = add_view(bytes_of(items));
+    json["bufferViews"].back()["target"] =
+        component == kUnsignedInt ? kElementArrayBuffer : kArrayBuffer;
+    return append(json["accessors"], {{"bufferView", view},
+                                      {"componentType", component},
+                                      {"type", type},
+                                      {"count", items.size()}});
+  }
+
+  /// At full size, and as it is stored.
+  Texture add_texture(ObjectId id, const Object& user) {
+    const Side& side = *std::ranges::find(user.skin->sides, id, &Side::texture);
+    const auto level = find_texture_level(file_.database(), id, top_rung(side.texture_size));
+    if (!level)
+      throw Error("{} is damaged; `sightline check` lists all that is", file_.describe(id));
+    const auto [style, size, webp] = texture_header(*level);
+    const std::size_t view = add_view(webp);
+    const std::size_t image =
+        append(json["images"], {{"bufferView", view}, {"mimeType", "image/webp"}});
+    Json texture{{"sampler", (style.repeats_u ? 1 : 0) + (style.repeats_v ? 2 : 0)}};
+    texture["extensions"]["EXT_texture_webp"]["source"] = image;
+    return {append(json["textures"], std::move(texture)), style.is_photograph};
+  }
+
+  std::size_t material_of(const GlbPart& part, const Object& user) {
+    const auto plain = static_cast<std::size_t>(part.sides);
+    if (!part.texture) return plain;
+    const auto [entry, is_new] = textures_.try_emplace(*part.texture);
+    Texture& texture = entry->second;
+    if (is_new) texture = add_texture(*part.texture, user);
+    std::optional<std::size_t>& index = texture.materials[plain];
+    if (index) return *index;
+    Json material = json["materials"][plain];
+    material["pbrMetallicRoughness"]["baseColorTexture"]["index"] = texture.index;
+    if (texture.is_photograph) material["extensions"]["KHR_materials_unlit"] = Json::object();
+    return index.emplace(append(json["materials"], std::move(material)));
+  }
+
+  CityFile& file_;
+  AtomicFile* out_;
+  std::unordered_map<ObjectId, Texture> textures_;
+};
+
+}  // namespace
+
+void write_glb(CityFile& file, const Scene& scene, const IdSet& ids, AtomicFile& out) {
+  if (ids.empty()) throw Error("nothing can be seen from that cell; it is wholly indoors");
   const auto words = [&](std::initializer_list<std::uint64_t> values) {
     out.append(bytes_of(std::vector<std::uint32_t>(values.begin(), values.end())));
   };
-  out.append("glTF");
-  words({2, 28 + text.size() + binary_bytes, text.size()});
-  out.append("JSON" + text);
-  words({binary_bytes});
-  out.append({"BIN\0", 4});
-  for (const ObjectId id : ids) {
-    const Mesh mesh = file.mesh(id);
-    out.append(bytes_of(PackedMesh(mesh).vertices));
-    out.append(bytes_of(mesh.indices));
+  {
+    const Document document(file, scene, ids, nullptr);
+    std::string text = document.json.dump(-1, ' ', false, Json::error_handler_t::replace);
+    text.resize((text.size() + 3) / 4 * 4, ' ');
+    out.append("glTF");
+    words({2, 28 + text.size() + document.binary_bytes, text.size()});
+    out.append("JSON" + text);
+    words({document.binary_bytes});
+    out.append({"BIN\0", 4});
   }
+  const Document written(file, scene, ids, &out);
 }
 
 }  // namespace sightline

@@ -1,4 +1,7 @@
+#include <numeric>
+
 #include "server/scene/city_file.h"
+#include "server/scene/texture_rows.h"
 #include "server/tool/commands.h"
 #include "server/tool/output.h"
 
@@ -39,6 +42,29 @@ void list_objects(CityFile& file, const Scene& scene, bool json) {
   }
 }
 
+struct TextureTotals {
+  std::size_t count = 0;
+  std::uint64_t bytes = 0;
+  /// At full size.
+  std::uint64_t texels = 0;
+};
+
+/// Of those that the objects use.
+TextureTotals textures_of(const CityFile& file, const Scene& scene, const IdSet& ids) {
+  const auto sizes = texture_level_sizes(file.database());
+  TextureTotals totals;
+  IdBitmap counted;
+  for (const ObjectId id : scene.sides_of(ids)) {
+    const Side& side = scene.side(id);
+    if (!counted.insert(side.texture) || texture_index(side.texture) >= sizes.size()) continue;
+    const std::vector<std::uint32_t>& levels = sizes[texture_index(side.texture)];
+    ++totals.count;
+    totals.bytes += std::reduce(levels.begin(), levels.end(), std::uint64_t{0});
+    totals.texels += static_cast<std::uint64_t>(side.texture_size.x) * side.texture_size.y;
+  }
+  return totals;
+}
+
 void summarise(const CityFile& file, const Scene& scene, bool json) {
   const CityInfo& info = file.info();
   const std::size_t revision = file.load_history().size() - 1;
@@ -54,6 +80,7 @@ void summarise(const CityFile& file, const Scene& scene, bool json) {
   }
   const auto groups = std::ranges::count(scene.groups(), false,
                                          [](const Group& group) { return group.node.is_removed; });
+  const TextureTotals textures = textures_of(file, scene, ids);
   const Box& box = scene.bounds();
   if (json) {
     return print_json({{"objects", ids.size()},
@@ -65,13 +92,21 @@ void summarise(const CityFile& file, const Scene& scene, bool json) {
                        {"revision", revision},
                        {"crs", info.crs},
                        {"attribution", info.attribution},
-                       {"groups", groups}});
+                       {"groups", groups},
+                       {"textures", textures.count},
+                       {"texture_bytes", textures.bytes},
+                       {"texels", textures.texels}});
   }
   fmt::print("objects    {} ({} buildings, {} trees, {} tiles of ground)\n", ids.size(),
              count[ObjectKind::kBuilding], count[ObjectKind::kTree], count[ObjectKind::kGround]);
   fmt::print("triangles  {}\noccluders  {}\n", triangles, occluders);
   fmt::print("groups     {}{}\n", groups,
              file.grouped_at() ? "" : "; `sightline upgrade` adds them");
+  if (textures.count > 0) {
+    fmt::print("textures   {} ({:.1f} million texels, {:.1f} MB)\n", textures.count,
+               static_cast<double>(textures.texels) / 1e6,
+               static_cast<double>(textures.bytes) / 1e6);
+  }
   fmt::print("bounds     x {} to {}, y {} to {}, z {} to {} m\n", box.min.x, box.max.x, box.min.y,
              box.max.y, box.min.z, box.max.z);
   fmt::print("crs        {}\n", printable(info.crs));

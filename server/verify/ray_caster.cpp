@@ -27,7 +27,8 @@ RTCRayHit make_ray(const glm::vec3& origin, const glm::vec3& direction) {
 }
 
 bool is_sheet(Material material) {
-  return material == Material::kSheet || material == Material::kClearSheet;
+  return material == Material::kSheet || material == Material::kClearSheet ||
+         material == Material::kPhotoSheet;
 }
 
 /// The median centre of a few objects from all over the range of ids. Removed objects have no

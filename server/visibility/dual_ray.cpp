@@ -25,10 +25,8 @@ void add_crests(const Group& group, const Viewcell& cell, CrestSink& sink) {
   }
 }
 
-}  // namespace
-
-IdSet dual_ray_pvs(const Scene& scene, const Viewcell& cell, int resolution, Time deadline,
-                   const Checkpoint& checkpoint, const Cut& cut) {
+IdSet sweep_cell(const Scene& scene, const Viewcell& cell, int resolution, Time deadline,
+                 const Checkpoint& checkpoint, const Cut& cut, bool finds_sides) {
   Path crest;
   const auto crests_of = [&](ObjectId id, CrestSink& sink) {
     if (is_group(id)) return add_crests(scene.group(id), cell, sink);
@@ -52,7 +50,20 @@ IdSet dual_ray_pvs(const Scene& scene, const Viewcell& cell, int resolution, Tim
   const double scale = resolution < 128 ? 1 : std::clamp(side / 25, 0.4, 1.0);
   const double span = std::max(side, scale * kLeastSpanM);
   return sweep(scene, cell,
-               {4 * resolution, span / resolution, crests_of, deadline, checkpoint, scale, cut});
+               {4 * resolution, span / resolution, crests_of, deadline, checkpoint, scale, cut,
+                finds_sides});
+}
+
+}  // namespace
+
+IdSet dual_ray_pvs(const Scene& scene, const Viewcell& cell, int resolution, Time deadline,
+                   const Checkpoint& checkpoint, const Cut& cut) {
+  return sweep_cell(scene, cell, resolution, deadline, checkpoint, cut, false);
+}
+
+IdSet dual_ray_sides(const Scene& scene, const Viewcell& cell, int resolution,
+                     const Checkpoint& checkpoint, const Cut& cut) {
+  return sweep_cell(scene, cell, resolution, Time::max(), checkpoint, cut, true);
 }
 
 }  // namespace sightline

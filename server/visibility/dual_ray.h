@@ -14,4 +14,8 @@ IdSet dual_ray_pvs(const Scene& scene, const Viewcell& cell, int resolution,
                    Time deadline = Time::max(), const Checkpoint& checkpoint = {},
                    const Cut& cut = {});
 
+/// The sides of those objects that face the cell and may be seen from it.
+IdSet dual_ray_sides(const Scene& scene, const Viewcell& cell, int resolution,
+                     const Checkpoint& checkpoint, const Cut& cut);
+
 }  // namespace sightline

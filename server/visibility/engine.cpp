@@ -93,6 +93,13 @@ IdSet Visibility::at_cut(IdSet objects, const Viewcell& region, const Cut& cut,
   return nodes;
 }
 
+IdSet Visibility::visible_sides(const Viewcell& region, const Checkpoint& checkpoint,
+                                const Cut& cut) const {
+  if (is_beneath_the_scene(region)) return scene_.sides_of(scene_.nodes_of(cut));
+  return dual_ray_sides(scene_, scene_.padded_for_walls(region), settings_.resolution, checkpoint,
+                        cut);
+}
+
 IdSet Visibility::epsilon_pvs(const Neighbourhood& region, Time deadline,
                               const Checkpoint& checkpoint, const Cut& cut) const {
   return is_beneath_the_scene({region.centre, region.centre})

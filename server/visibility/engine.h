@@ -51,7 +51,11 @@ class Visibility {
   IdSet at_cut(IdSet objects, const Viewcell& region, const Cut& cut,
                const Checkpoint& checkpoint = {}) const;
 
-  /// The same for an ε-neighbourhood, always by Instant Visibility.
+  /// The sides that may be seen from the cell, as in server/scene/side.h; always by dual-ray.
+  IdSet visible_sides(const Viewcell& region, const Checkpoint& checkpoint = {},
+                      const Cut& cut = {}) const;
+
+  /// The same as pvs() for an ε-neighbourhood, always by Instant Visibility.
   IdSet epsilon_pvs(const Neighbourhood& region, Time deadline = Time::max(),
                     const Checkpoint& checkpoint = {}, const Cut& cut = {}) const;
 

@@ -4,6 +4,7 @@
 #include <array>
 #include <queue>
 
+#include "server/scene/side.h"
 #include "server/visibility/octant.h"
 
 namespace sightline {
@@ -44,6 +45,7 @@ class Sweep final : CrestSink {
         handle(event);
       }
     }
+    if (settings_.finds_sides) return sides_.sorted();
     std::ranges::sort(visible_);
     return std::move(visible_);
   }
@@ -64,7 +66,7 @@ class Sweep final : CrestSink {
   }
 
   /// In the order that they are handled when they fall at the same x.
-  enum class Kind : std::uint8_t { kOccluder, kNode, kObject, kTarget };
+  enum class Kind : std::uint8_t { kOccluder, kNode, kObject, kTarget, kSide };
 
   /// Something that the front reaches at `x`. A target is tested no later than its near side, and
   /// an occluder is drawn no sooner than its far side, so nothing hides what is in front of it.
@@ -83,7 +85,7 @@ class Sweep final : CrestSink {
     std::size_t first = 0;
     std::size_t count = 0;
     Box bounds;
-    ObjectId object{};
+    ObjectId object{};  // Or a side.
   };
 
   void handle(const Event& event) {
@@ -96,6 +98,8 @@ class Sweep final : CrestSink {
         return visit(ObjectId{event.index});
       case Kind::kTarget:
         return test(event.index, event.x);
+      case Kind::kSide:
+        return test_side(event.index, event.x);
     }
   }
 
@@ -163,6 +167,30 @@ class Sweep final : CrestSink {
     if (!is_last && may_show(shape, {next})) events_.push({next, Kind::kTarget, index});
   }
 
+  /// The front may have passed a side's near end. That part lay in an envelope that was hidden.
+  void aim_at_sides(ObjectId id, const SkinInfo& skin) {
+    for (std::size_t i = 0; i < skin.sides.size(); ++i) {
+      const Side& side = skin.sides[i];
+      if (sides_.contains(side_id(id, i)) || side.radians_each_metre(region_) == 0) continue;
+      const Ring outline = side.outline();
+      begin_shape(side_id(id, i));
+      for (const Vec2& p : outline) extend_shape({p, side.bounds.max.z});
+      extend_shape({outline.front(), side.bounds.max.z});
+      if (const Box& bounds = shapes_.back().bounds; rays_.reaches(plan(bounds)))
+        events_.push({std::max(bounds.min.x, 0.0), Kind::kSide,
+                      static_cast<std::uint32_t>(shapes_.size() - 1)});
+    }
+  }
+
+  /// As test(), in shorter steps: what hides a side is often its own house, or the next.
+  void test_side(std::uint32_t index, double x) {
+    const Shape shape = shapes_[index];
+    const double next = x + settings_.step_scale * (kStepShare * x + kLeastOccluderStepM);
+    const bool is_last = next >= shape.bounds.max.x;
+    if (may_show(shape, {x, is_last ? kInfinity : next})) return void(sides_.insert(shape.object));
+    if (!is_last && may_show(shape, {next})) events_.push({next, Kind::kSide, index});
+  }
+
   bool may_show(const Shape& shape, Slab slab) {
     Octant::cut_target(points_of(shape), slab, cut_);
     if (cut_.pieces.empty()) return false;
@@ -173,6 +201,8 @@ class Sweep final : CrestSink {
   /// Only visible objects become occluders: what a hidden one would block is blocked already.
   void accept(ObjectId id) {
     if (!is_visible_[slot_of(id)]) visible_.push_back(id);
+    if (settings_.finds_sides && scene_[id].skin && !is_accepted_[slot_of(id)])
+      aim_at_sides(id, *scene_[id].skin);
     is_visible_[slot_of(id)] = is_accepted_[slot_of(id)] = true;
     if (!is_group(id) && (scene_[id].occluders.empty() || !scene_.may_occlude(id, settings_.cut)))
       return;
@@ -233,6 +263,7 @@ class Sweep final : CrestSink {
   RaySpace rays_;
   std::vector<ObjectId> visible_;
   std::vector<bool> is_visible_;
+  IdBitmap sides_;
   bool is_late_ = false;
 
   // For the current octant.

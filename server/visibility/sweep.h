@@ -46,6 +46,9 @@ struct SweepSettings {
   double step_scale = 1;
 
   Cut cut;
+
+  /// Gives the sides that may be seen, as in server/scene/side.h, in place of the nodes.
+  bool finds_sides = false;
 };
 
 /// Conservative: a node of the cut is left out only if every segment from `region` to its envelope

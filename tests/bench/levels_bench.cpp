@@ -108,7 +108,7 @@ class Needs {
         dictionary_(dictionary_for(
             city_, [&](const Snapshot&, std::span<const MeshKey> keys, const Checkpoint&) {
               std::vector<StoredMesh> meshes;
-              for (const auto& [node, level] : keys)
+              for (const auto& [node, level, rung] : keys)
                 meshes.push_back({{}, file_.mesh(node, level)});
               return meshes;
             })) {}

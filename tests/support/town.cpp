@@ -10,9 +10,18 @@
 namespace sightline {
 namespace {
 
+/// Their textures are numbered in the order of their sides, and none is shared.
 std::vector<ObjectRecord> records_of(const CityPlan& plan, Detail detail) {
   std::vector<ObjectRecord> records;
-  build_objects(plan, detail, [&](ObjectRecord record) { records.push_back(std::move(record)); });
+  std::size_t textures = 0;
+  build_objects(plan, detail, [&](ObjectRecord record) {
+    if (record.object.skin) {
+      SkinInfo skin = *record.object.skin;
+      for (Side& side : skin.sides) side.texture = texture_id(textures++);
+      record.object.skin = std::make_shared<const SkinInfo>(std::move(skin));
+    }
+    records.push_back(std::move(record));
+  });
   return records;
 }
 
@@ -70,6 +79,21 @@ Names Town::names(const IdSet& ids) const {
 Mesh Town::mesh(ObjectId id, Level level) const {
   return decode_mesh(level == Level::kCoarse && scene_[id].coarse ? record(id).encoded_coarse_mesh
                                                                   : record(id).encoded_mesh);
+}
+
+MeshPiece Town::skin(ObjectId id) const {
+  MeshPiece piece = decode_skin(record(id).encoded_skin);
+  std::ranges::transform(scene_[id].skin->sides, piece.skin.textures.begin(), &Side::texture);
+  return piece;
+}
+
+const TextureRecord& Town::texture(ObjectId id) const {
+  std::size_t index = texture_index(id);
+  for (const ObjectRecord& record : records_) {
+    if (index < record.textures.size()) return *record.textures[index];
+    index -= record.textures.size();
+  }
+  throw Error("there is no texture {}", texture_index(id));
 }
 
 RayCaster Town::ray_caster(Level level) const {

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "common/codec/piece_codec.h"
 #include "common/geometry/detail.h"
 #include "common/random.h"
 #include "server/import/build_city.h"
@@ -26,6 +27,9 @@ class Town {
   Names names(const IdSet& ids) const;
   /// In its coarse form if it has one and that is asked for.
   Mesh mesh(ObjectId id, Level level = Level::kFull) const;
+  /// With the ids of its textures.
+  MeshPiece skin(ObjectId id) const;
+  const TextureRecord& texture(ObjectId id) const;
   RayCaster ray_caster(Level level = Level::kFull) const;
 
  private:

@@ -1,6 +1,10 @@
 in vec3 position;  // Metres from the eye.
 in vec3 albedo;
-flat in vec3 finish;
+flat in vec4 finish;
+#ifdef SKIN
+in vec3 smooth_normal;
+in vec4 tint;
+#endif
 out vec4 pixel;
 
 #ifdef SHADOWS
@@ -27,11 +31,24 @@ float sunlit_share(vec3 normal) {
 void main() {
   vec3 normal = normalize(cross(dFdx(position), dFdy(position)));
   float distance = length(position);
+  vec4 surface = vec4(albedo, 0.5);
+  float is_lit_already = finish.w;
+#ifdef SKIN
+  if (dot(smooth_normal, smooth_normal) > 0.01) {
+    normal = normalize(dot(smooth_normal, normal) < 0.0 ? -smooth_normal : smooth_normal);
+  }
+  vec4 texel = read_texture();
+  if (entry.y != 0u) {
+    surface = vec4(to_albedo(texel.rgb), texel.a) * tint;
+    is_lit_already = float(is_photograph());
+  }
+#endif
 
   float facing = mix(dot(normal, sun_direction), 1.0, finish.y);
   // Walls in shade are not all alike: the sky is brighter on one side.
   vec3 ambient = mix(kGroundLight, kSkylight, 0.5 + 0.5 * normal.z) * (1.0 + 0.14 * normal.y);
-  vec3 colour = albedo * (ambient + kSunlight * max(facing, 0.0) * sunlit_share(normal));
+  vec3 light = ambient + kSunlight * max(facing, 0.0) * sunlit_share(normal);
+  vec3 colour = surface.rgb * mix(light, vec3(1.0), is_lit_already);
 
   // Arithmetic, not a branch: a software renderer would take both ways for every pixel.
   float head_on = dot(normal, position) / distance;
@@ -46,8 +63,10 @@ void main() {
   gl_FragDepth = min(NEAR_M * gl_FragCoord.w, 1.0);
 #endif
 #ifdef SHEETS
-  // Every other pixel, which needs neither sorting nor blending. It comes last, because derivatives
-  // and texture lookups are undefined once a neighbouring pixel has been discarded.
-  if (finish.z > 0.0 && ((int(gl_FragCoord.x) ^ int(gl_FragCoord.y)) & 1) == 0) discard;
+  // A share of the pixels (Bayer 1973), which needs neither sorting nor blending. It comes last,
+  // because derivatives and texture lookups are undefined once a neighbouring pixel has been discarded.
+  ivec2 p = ivec2(gl_FragCoord.xy);
+  int rank = 8 * (~(p.x ^ p.y) & 1) + 4 * (p.y & 1) + ((p.x ^ p.y) & 2) + (p.y >> 1 & 1);
+  if (finish.z > 0.0 && 16.0 * surface.a < float(rank) + 0.5) discard;
 #endif
 }

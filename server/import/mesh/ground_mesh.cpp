@@ -49,7 +49,8 @@ bool outline_crosses(const Polygon& polygon, const Rect& rect) {
 }
 
 /// Along the lines of a quadtree, so that every tile fits in one of the squares of the land.
-void subdivide(GroundTile tile, double largest_m, std::vector<GroundTile>& tiles) {
+void subdivide(GroundTile tile, double largest_m, const std::optional<Imagery>& imagery,
+               std::vector<GroundTile>& tiles) {
   std::erase_if(tile.patches, [&](const GroundPatch* patch) {
     if (outline_crosses(patch->area, tile.area)) return false;
     if (contains(patch->area, tile.area.centre())) {
@@ -60,17 +61,21 @@ void subdivide(GroundTile tile, double largest_m, std::vector<GroundTile>& tiles
   std::erase_if(tile.patches,
                 [&](const GroundPatch* patch) { return patch->surface >= tile.background; });
 
+  constexpr double kMostTexelsEachSide = 512;
+  const bool is_photographed = imagery && imagery->extent.overlaps(tile.area);
+  const double bare_limit_m = std::clamp(
+      is_photographed ? kMostTexelsEachSide * imagery->texel_m : kInfinity, kTileSizeM, largest_m);
   const int axis = tile.area.size().x >= tile.area.size().y ? 0 : 1;
   const double length = tile.area.size()[axis];
-  if (length <= (tile.patches.empty() ? largest_m : kTileSizeM)) {
+  if (length <= (tile.patches.empty() ? bare_limit_m : kTileSizeM)) {
     tiles.push_back(std::move(tile));
     return;
   }
   GroundTile second = tile;
   tile.area.max[axis] = second.area.min[axis] +=
       kTileSizeM * std::exp2(std::ceil(std::log2(length / kTileSizeM) - 1e-9) - 1);
-  subdivide(std::move(tile), largest_m, tiles);
-  subdivide(std::move(second), largest_m, tiles);
+  subdivide(std::move(tile), largest_m, imagery, tiles);
+  subdivide(std::move(second), largest_m, imagery, tiles);
 }
 
 }  // namespace
@@ -85,7 +90,7 @@ std::vector<GroundTile> tile_ground(const CityPlan& plan, const Rect& area) {
   subdivide(std::move(all),
             terrain != nullptr ? std::max(kMostSamplesEachSide * terrain->spacing, kTileSizeM)
                                : kInfinity,
-            tiles);
+            plan.imagery, tiles);
   return tiles;
 }
 

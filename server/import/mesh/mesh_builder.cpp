@@ -27,7 +27,11 @@ void MeshBuilder::triangle(const Corner& a, const Corner& b, const Corner& c) {
   for (std::size_t i = 0; i < 3; ++i) {
     if (vertices[i].position == vertices[(i + 1) % 3].position) return;
   }
-  for (const Vertex& vertex : vertices) {
+  keep(vertices[0], vertices[1], vertices[2]);
+}
+
+void MeshBuilder::keep(const Vertex& a, const Vertex& b, const Vertex& c) {
+  for (const Vertex& vertex : {a, b, c}) {
     const auto [entry, is_new] = known_.try_emplace(vertex, mesh_.vertices.size());
     if (is_new) mesh_.vertices.push_back(vertex);
     mesh_.indices.push_back(entry->second);

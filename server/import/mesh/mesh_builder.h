@@ -20,6 +20,9 @@ class MeshBuilder {
   void face(std::initializer_list<Corner> corners);
   void face(std::initializer_list<Vec3> corners, Paint paint);
 
+  /// A triangle as it is, even if it has no area.
+  void keep(const Vertex& a, const Vertex& b, const Vertex& c);
+
   /// Adds a copy of `part`, moved by whole millimetres. Copies are then alike to the last bit,
   /// which is what makes a facade compress well.
   void stamp(const Mesh& part, const Vec3& offset);

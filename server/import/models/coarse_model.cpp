@@ -8,18 +8,38 @@
 #include "server/import/region.h"
 
 namespace sightline {
+namespace {
 
-CoarseForm coarse_model(const Model& model) {
+/// That of most of the steep faces, if they have theirs from textures.
+Paint wall_paint(const Model& model, const Mesh& mesh) {
+  Paint paint = mesh.vertices.front().paint;
+  glm::dvec4 sum{0};
+  double photo_area = 0;
+  for (std::size_t t = 0; t < mesh.triangle_count() && !model.mappings.empty(); ++t) {
+    const Paint own = mesh.corner(t, 0).paint;
+    const double area = glm::length(Vec2(mesh.area_vector(t)));
+    sum += area * glm::dvec4{own.red, own.green, own.blue, 1};
+    photo_area += own.is_photo() ? area : 0;
+  }
+  if (sum.w > 0) {
+    const Texel mean(sum / sum.w);
+    paint = {mean.r, mean.g, mean.b};
+  }
+  paint.material = 2 * photo_area > sum.w ? Material::kPhotoSheet : Material::kSheet;
+  return paint;
+}
+
+}  // namespace
+
+CoarseForm coarse_model(const Model& model, const Mesh& mesh) {
   constexpr std::size_t kWorthIt = 200;
   constexpr double kMostErrorM = 3;
-  const Mesh& mesh = model.mesh;
   if (model.kind == ObjectKind::kGround || !model.may_simplify || mesh.triangle_count() < kWorthIt)
     return {};
   const Box bounds = mesh.bounds();
 
   MeshBuilder coarse;
-  Paint paint = mesh.vertices.front().paint;
-  paint.material = Material::kSheet;
+  const Paint paint = wall_paint(model, mesh);
   const auto add_wall = [&](const WallSpan& wall) {
     coarse.face({{wall.from, bounds.min.z},
                  {wall.to, bounds.min.z},

@@ -12,7 +12,8 @@ struct CoarseForm {
 };
 
 /// The model simplified, and its occluders made solid, since simplifying may open it or shrink it.
-/// It stays within the convex hull of the model's vertices and so within its bounds.
-CoarseForm coarse_model(const Model& model);
+/// It stays within the convex hull of the model's vertices and so within its bounds. `mesh` is
+/// the model's, in its final colours.
+CoarseForm coarse_model(const Model& model, const Mesh& mesh);
 
 }  // namespace sightline

@@ -125,10 +125,9 @@ void divide(Model model, const Overview& overview, std::vector<Model>& parts) {
   if (has_ground && (rest.empty() || wall_area < 0.002 * area)) model.kind = ObjectKind::kGround;
   if (!has_ground || model.kind == ObjectKind::kGround) return parts.push_back(std::move(model));
 
-  parts.push_back({.name = model.name + "/ground",
-                   .kind = ObjectKind::kGround,
-                   .mesh = part_of(model.mesh, ground)});
-  model.mesh = part_of(model.mesh, rest);
+  parts.push_back({.name = model.name + "/ground", .kind = ObjectKind::kGround});
+  take_triangles(model, ground, parts.back());
+  take_triangles(model, rest, model);
   std::ranges::move(split_model(std::move(model)), std::back_inserter(parts));
 }
 

@@ -1,11 +1,14 @@
 #include "server/import/models/raw_model.h"
 
+#include <glm/matrix.hpp>
+
 #include <algorithm>
 #include <unordered_map>
 #include <utility>
 
 #include "common/random.h"
 #include "server/import/mesh/surface_mesh.h"
+#include "server/import/models/mapped_faces.h"
 
 namespace sightline {
 namespace {
@@ -109,7 +112,11 @@ void add_face(const RawModel& model, std::uint32_t face, bool is_scan, MeshBuild
 
 }  // namespace
 
-std::uint32_t RawModel::add_point(const Vec3& p, Paint paint) {
+std::uint32_t RawModel::add_point(const Vec3& p, Paint paint, const Mapping& mapping) {
+  if (mapping != Mapping{}) {
+    mappings.resize(points.size());
+    mappings.push_back(mapping);
+  }
   points.push_back(p);
   paints.push_back(paint);
   return static_cast<std::uint32_t>(points.size() - 1);
@@ -119,10 +126,11 @@ void RawModel::close_loop(bool is_hole) {
   loops.push_back({static_cast<std::uint32_t>(corners.size()), is_hole});
 }
 
-void RawModel::add_ring(const Path& ring, Paint paint, bool is_hole) {
+void RawModel::add_ring(const Path& ring, Paint paint, bool is_hole,
+                        std::span<const Mapping> along) {
   const bool repeats_first = ring.size() > 1 && ring.front() == ring.back();
-  for (const Vec3& p : std::span(ring).first(ring.size() - (repeats_first ? 1 : 0)))
-    corners.push_back(add_point(p, paint));
+  for (std::size_t i = 0; i < ring.size() - (repeats_first ? 1 : 0); ++i)
+    corners.push_back(add_point(ring[i], paint, i < along.size() ? along[i] : Mapping{}));
   close_loop(is_hole);
 }
 
@@ -137,6 +145,14 @@ Vec3 RawModel::normal_of(std::size_t loop) const {
   for (std::size_t i = 2; i < ring.size(); ++i)
     normal += glm::cross(points[ring[i - 1]] - points[ring[0]], points[ring[i]] - points[ring[0]]);
   return normal;
+}
+
+void RawModel::turn_normals(const glm::dmat3& map) {
+  const glm::dmat3 turn = glm::transpose(glm::inverse(map));
+  for (Mapping& mapping : mappings) {
+    if (mapping.normal != glm::vec3(0))
+      mapping.normal = glm::normalize(turn * Vec3(mapping.normal));
+  }
 }
 
 void RawModel::turn_inside_out() {
@@ -167,12 +183,27 @@ Triangulated triangulate(const RawModel& model) {
         std::ranges::all_of(corners, [&](std::uint32_t i) { return in_range(model.points[i]); });
     is_usable ? faces.push_back(loop) : void(++result.faces_out_of_range);
   }
+  // Of a face that is given twice the first is kept, and it had better be the one with a picture.
+  std::stable_partition(faces.begin(), faces.end(), [&](std::uint32_t face) {
+    return model.mapping_of(model.corners_of(face)[0]).picture != nullptr;
+  });
   const std::vector<bool> is_double = find_doubles(model, faces);
   const bool is_scan = is_a_scan(model);
-  MeshBuilder mesh;
-  for (const std::uint32_t face : faces)
-    is_double[face] ? void(++result.doubled_faces) : add_face(model, face, is_scan, mesh);
-  result.mesh = std::move(mesh).finish();
+  result.doubled_faces = std::erase_if(faces, [&](std::uint32_t face) { return is_double[face]; });
+  if (std::ranges::none_of(faces, std::bind_front(needs_mappings, std::cref(model)))) {
+    MeshBuilder mesh;
+    for (const std::uint32_t face : faces) add_face(model, face, is_scan, mesh);
+    result.mesh = std::move(mesh).finish();
+    return result;
+  }
+  MappedFaces mapped(model);
+  for (const std::uint32_t face : faces) {
+    MeshBuilder one;
+    add_face(model, face, is_scan, one);
+    mapped.add(face, std::move(one).finish());
+  }
+  result.mesh = std::move(mapped.surface.mesh);
+  result.mappings = std::move(mapped.surface.mappings);
   return result;
 }
 

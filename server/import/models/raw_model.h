@@ -1,5 +1,7 @@
 #pragma once
 
+#include <glm/mat3x3.hpp>
+
 #include <span>
 
 #include "server/import/city_plan.h"
@@ -29,16 +31,26 @@ struct RawModel {
   std::vector<Paint> paints;  // For each point.
   std::vector<std::uint32_t> corners;
   std::vector<Loop> loops;
+  /// For the first so many points.
+  std::vector<Mapping> mappings;
 
-  std::uint32_t add_point(const Vec3& p, Paint paint);
+  std::uint32_t add_point(const Vec3& p, Paint paint, const Mapping& mapping = {});
+  Mapping mapping_of(std::size_t point) const {
+    return point < mappings.size() ? mappings[point] : Mapping{};
+  }
   /// Of the corners added since the last.
   void close_loop(bool is_hole = false);
-  void add_ring(const Path& ring, Paint paint, bool is_hole = false);
+  /// `along` has a mapping for each of its points, or none.
+  void add_ring(const Path& ring, Paint paint, bool is_hole = false,
+                std::span<const Mapping> along = {});
 
   std::span<const std::uint32_t> corners_of(std::size_t loop) const;
 
   /// Its length is twice the area of the loop.
   Vec3 normal_of(std::size_t loop) const;
+
+  /// Follows a linear map of its points.
+  void turn_normals(const glm::dmat3& map);
 
   /// Makes every polygon face the other way.
   void turn_inside_out();
@@ -51,10 +63,12 @@ struct Triangulated {
   Mesh mesh;
   std::size_t doubled_faces = 0;
   std::size_t faces_out_of_range = 0;
+  /// Empty unless some face has a picture or smooth normals.
+  std::vector<Mapping> mappings;
 };
 
 /// Its points must be in scene coordinates. A face that is given twice is taken once, and so are
-/// the two sides of a model that is double-sided.
+/// the two sides of a model that is double-sided. A face that its picture cuts out is made clear.
 Triangulated triangulate(const RawModel& model);
 
 }  // namespace sightline

@@ -112,16 +112,16 @@ std::vector<Shell> seal(std::vector<Facet> facets, const Footing& footing) {
 }
 
 /// A connected part of one model.
-struct Piece {
+struct Patch {
   std::vector<Facet> facets;
   std::vector<Shell> shells;
   std::vector<GridEdge> open_edges;
 };
 
-std::vector<Piece> pieces_of(std::uint32_t index, const Mesh& mesh, const Footing& footing) {
-  std::vector<Piece> pieces;
+std::vector<Patch> patches_of(std::uint32_t index, const Mesh& mesh, const Footing& footing) {
+  std::vector<Patch> patches;
   for (const std::vector<std::uint32_t>& part : connected_parts(mesh)) {
-    Piece& piece = pieces.emplace_back();
+    Patch& patch = patches.emplace_back();
     for (const std::uint32_t triangle : part) {
       Facet facet{{}, index};
       bool is_clear = false;
@@ -131,7 +131,7 @@ std::vector<Piece> pieces_of(std::uint32_t index, const Mesh& mesh, const Footin
         is_clear = is_clear || mesh.corner(triangle, i).paint.material == Material::kClearSheet;
         is_floor = is_floor && footing.is_at_ground(index, to_metres(facet.corners[i]));
       }
-      if (!is_clear && !is_floor) piece.facets.push_back(facet);
+      if (!is_clear && !is_floor) patch.facets.push_back(facet);
     }
     // One with no facet at the base cannot stand alone.
     const auto touches_base = [&](const Facet& facet) {
@@ -139,28 +139,28 @@ std::vector<Piece> pieces_of(std::uint32_t index, const Mesh& mesh, const Footin
         return footing.is_at_ground(index, to_metres(p));
       });
     };
-    if (std::ranges::any_of(piece.facets, touches_base)) piece.shells = seal(piece.facets, footing);
-    if (piece.shells.empty()) piece.open_edges = Surface(piece.facets, footing).odd_edges(false);
-    if (piece.open_edges.empty()) piece.facets = std::vector<Facet>();
+    if (std::ranges::any_of(patch.facets, touches_base)) patch.shells = seal(patch.facets, footing);
+    if (patch.shells.empty()) patch.open_edges = Surface(patch.facets, footing).odd_edges(false);
+    if (patch.open_edges.empty()) patch.facets = std::vector<Facet>();
   }
-  return pieces;
+  return patches;
 }
 
 }  // namespace
 
 std::vector<Shell> find_shells(std::span<const Model> models,
                                std::span<const std::uint32_t> candidates, const Footing& footing) {
-  std::vector<std::vector<Piece>> by_model(candidates.size());
+  std::vector<std::vector<Patch>> by_model(candidates.size());
   parallel_for(candidates.size(), hardware_threads(), [&](std::size_t i) {
-    by_model[i] = pieces_of(candidates[i], models[candidates[i]].mesh, footing);
+    by_model[i] = patches_of(candidates[i], models[candidates[i]].mesh, footing);
   });
 
   std::vector<Shell> shells;
-  std::vector<const Piece*> open;
-  for (std::vector<Piece>& pieces : by_model) {
-    for (Piece& piece : pieces) {
-      std::ranges::move(piece.shells, std::back_inserter(shells));
-      if (!piece.open_edges.empty()) open.push_back(&piece);
+  std::vector<const Patch*> open;
+  for (std::vector<Patch>& patches : by_model) {
+    for (Patch& patch : patches) {
+      std::ranges::move(patch.shells, std::back_inserter(shells));
+      if (!patch.open_edges.empty()) open.push_back(&patch);
     }
   }
 

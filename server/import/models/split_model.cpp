@@ -85,10 +85,10 @@ class Splitter {
     pieces.push_back(
         {.name = fmt::format("{}{}{}", model_.name, is_piece ? '.' : '#', pieces.size() + 1),
          .kind = model_.kind,
-         .mesh = part_of(model_.mesh, triangles),
          .building = model_.building,
          .attributes = model_.attributes,
          .is_classified = model_.is_classified});
+    take_triangles(model_, triangles, pieces.back());
   }
 
   const Model& model_;
@@ -107,18 +107,21 @@ std::vector<std::vector<std::uint32_t>> connected_parts(const Mesh& mesh) {
   return parts.sets();
 }
 
-Mesh part_of(const Mesh& mesh, std::span<const std::uint32_t> triangles) {
-  Mesh part;
+void take_triangles(const Model& model, std::span<const std::uint32_t> triangles, Model& part) {
+  MappedMesh taken;
   std::unordered_map<std::uint32_t, std::uint32_t> renumbered;
-  for (const std::uint32_t triangle : triangles) {
-    for (int i = 0; i < 3; ++i) {
-      const auto [entry, is_new] =
-          renumbered.try_emplace(mesh.indices[3 * triangle + i], part.vertices.size());
-      if (is_new) part.vertices.push_back(mesh.corner(triangle, i));
-      part.indices.push_back(entry->second);
+  for (const std::size_t triangle : triangles) {
+    for (const std::uint32_t index : std::span(model.mesh.indices).subspan(3 * triangle, 3)) {
+      const auto [entry, is_new] = renumbered.try_emplace(index, taken.mesh.vertices.size());
+      taken.mesh.indices.push_back(entry->second);
+      if (!is_new) continue;
+      taken.mesh.vertices.push_back(model.mesh.vertices[index]);
+      if (!model.mappings.empty())
+        taken.mappings.push_back(index < model.mappings.size() ? model.mappings[index] : Mapping{});
     }
   }
-  return part;
+  part.mesh = std::move(taken.mesh);
+  part.mappings = std::move(taken.mappings);
 }
 
 std::vector<Model> split_model(Model model) {

@@ -23,7 +23,6 @@ bool is_container(std::string_view name) {
 
 /// So can its relief, whose triangles are then folded into one element each.
 void trim(XmlElement& element) {
-  if (element.name == "textureCoordinates") element.text = std::string();
   if (element.name != "Triangle") return;
   element.for_each([&](const XmlElement& part) {
     if (part.name == "posList" || part.name == "pos") element.text.append(part.text) += ' ';
@@ -82,7 +81,8 @@ std::string crs_named_in(const XmlElement& element) {
 }
 
 std::optional<Vec3> first_point_of(const XmlElement& element) {
-  if (element.name.starts_with("relative")) return std::nullopt;
+  if (element.name.starts_with("relative") || element.name == "GeoreferencedTexture")
+    return std::nullopt;
   if (const Path points = element.children.empty() ? gml_points(element) : Path{}; !points.empty())
     return points.front();
   for (const XmlElement& child : element.children) {
@@ -93,10 +93,13 @@ std::optional<Vec3> first_point_of(const XmlElement& element) {
 
 /// What the first pass finds.
 struct Survey {
+  explicit Survey(const Source& source) : textures(source) {}
+
   void add(const XmlElement& member) {
     member.for_each([&](const XmlElement& element) {
       if (element.name == "X3DMaterial") materials.add(element);
-      has_textures = has_textures || element.name == "imageURI";
+      if (element.name == "ParameterizedTexture" || element.name == "GeoreferencedTexture")
+        textures.add(element);
     });
     ElementsById own;
     index_ids(member, own);
@@ -112,9 +115,9 @@ struct Survey {
   /// A point of each object, by the system that it names.
   std::map<std::string, std::vector<Vec3>> samples;
   GmlMaterials materials;
+  GmlTextures textures;
   /// Of geometry that one object has and another uses.
   std::unordered_set<std::string> shared_ids;
-  bool has_textures = false;
 };
 
 /// A city object, or a part or an installation of one.
@@ -150,7 +153,6 @@ class Reader {
 
   void finish() {
     for (const XmlElement& member : waiting_) build(member);
-    if (survey_.has_textures) source_.note("files whose textures were dropped");
   }
 
  private:
@@ -263,7 +265,7 @@ class Reader {
     RawModel model{city_object(source_, element.name.ends_with("Part") ? name_of(element) : family,
                                element.name, family, attributes)};
     const GmlSurfaces::Lookup lookup = std::bind_front(&Reader::look_up, this);
-    GmlSurfaces surfaces(lookup, survey_.materials, placement, model);
+    GmlSurfaces surfaces(lookup, survey_.materials, survey_.textures, placement, model);
     const std::function<void(const Feature&)> add_surfaces = [&](const Feature& from) {
       // Boundary surfaces first, for they know what each polygon is and a solid does not.
       for (const bool is_labelled : {true, false}) {
@@ -302,7 +304,7 @@ class Reader {
 }  // namespace
 
 void read_citygml(const Source& source) {
-  Survey survey;
+  Survey survey(source);
   stream_members(source, [&](const XmlElement& member) { survey.add(member); });
   if (survey.samples.empty()) return source.note("files with no geometry");
   Reader reader(source, std::move(survey));

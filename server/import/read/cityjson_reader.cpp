@@ -6,7 +6,7 @@
 
 #include "common/parse_number.h"
 #include "server/import/read/city_objects.h"
-#include "server/import/read/json.h"
+#include "server/import/read/cityjson_appearance.h"
 #include "server/import/read/placement.h"
 #include "server/import/read/text.h"
 
@@ -27,15 +27,12 @@ double lod_of(const Json& geometry) {
              : parse_number<double>(lod.is_string() ? lod.get<std::string>() : "").value_or(0);
 }
 
-const Json& element(const Json& list, std::size_t index) {
-  static const Json absent;
-  return list.is_array() && index < list.size() ? list[index] : absent;
-}
-
 class Reader {
  public:
   Reader(const Source& source, const Json& header)
-      : source_(source), templates_(member(header, "geometry-templates")) {
+      : source_(source),
+        templates_(member(header, "geometry-templates")),
+        header_appearance_(templates_.is_null() ? Json() : member(header, "appearance")) {
     if (member(header, "type") != "CityJSON")
       throw Error("does not begin with a CityJSON object; a CityJSONSeq file needs its first line");
     if (const Json& transform = member(header, "transform"); !transform.is_null()) {
@@ -44,7 +41,6 @@ class Reader {
     }
     const Json& system = member(member(header, "metadata"), "referenceSystem");
     if (system.is_string()) crs_ = system;
-    template_materials_ = member(member(header, "appearance"), "materials");
   }
 
   /// A whole file, or one feature of a sequence.
@@ -63,8 +59,7 @@ class Reader {
         sample.push_back(vertices_[i]);
       placement_.emplace(source_, crs_, std::move(sample), Placement::Axes::kAsDeclared);
     }
-    if (!member(member(document, "appearance"), "textures").empty()) has_textures = true;
-    materials_ = &member(member(document, "appearance"), "materials");
+    appearance_ = {source_, member(document, "appearance")};
 
     const Json& objects = document.at("CityObjects");
     std::map<std::string_view, double> levels;
@@ -100,8 +95,6 @@ class Reader {
     });
   }
 
-  bool has_textures = false;
-
  private:
   /// The object being read.
   struct Target {
@@ -110,18 +103,19 @@ class Reader {
     RawModel model;
   };
 
-  /// One geometry's surfaces, or some of them. The three are nested alike.
+  /// One geometry's surfaces, or some of them. The four are nested alike.
   struct Surfaces {
     const Json& boundaries;
     const Json& labels;
     const Json& materials;
+    const Json& textures;
   };
 
   /// What their indices refer to.
   struct Tables {
     std::function<Vec3(std::size_t index)> locate;
     const Json& semantics;
-    const Json& materials;
+    CityJsonAppearance& appearance;
   };
 
   template <typename Visit>
@@ -182,12 +176,12 @@ class Reader {
     return placement_->add(std::move(target.model), replacement);
   }
 
-  void add_geometry(const Json& geometry, Target& target) const {
+  void add_geometry(const Json& geometry, Target& target) {
     const Json& shape = shape_of(geometry);
     const Json& semantics = member(shape, "semantics");
     Tables tables{[&](std::size_t index) { return vertices_.at(index); },
                   member(semantics, "surfaces"),
-                  &shape != &geometry ? template_materials_ : *materials_};
+                  &shape != &geometry ? template_appearance_ : appearance_};
     if (&shape != &geometry) {
       glm::dmat4 matrix;
       for (int i = 0; i < 16; ++i) matrix[i % 4][i / 4] = geometry.at("transformationMatrix").at(i);
@@ -204,20 +198,21 @@ class Reader {
                                                    {"MultiSolid", 3},
                                                    {"CompositeSolid", 3}};
     const auto depth = depths.find(shape.at("type"));
-    const Json& themes = member(shape, "material");
-    const Json& theme = themes.empty() ? themes : themes.front();
+    const Json& theme = tables.appearance.theme_of(member(shape, "material"), "material");
     if (depth == depths.end()) return;
-    add_surfaces({shape.at("boundaries"), member(semantics, "values"),
-                  member(theme, theme.contains("value") ? "value" : "values")},
-                 depth->second, tables, target);
+    add_surfaces(
+        {shape.at("boundaries"), member(semantics, "values"),
+         member(theme, theme.contains("value") ? "value" : "values"),
+         member(tables.appearance.theme_of(member(shape, "texture"), "texture"), "values")},
+        depth->second, tables, target);
   }
 
   static void add_surfaces(const Surfaces& surfaces, int depth, const Tables& tables,
                            Target& target) {
-    const auto& [boundaries, labels, materials] = surfaces;
+    const auto& [boundaries, labels, materials, textures] = surfaces;
     for (std::size_t i = 0; depth > 0 && i < boundaries.size(); ++i) {
       add_surfaces({boundaries.at(i), element(labels, i),
-                    materials.is_array() ? element(materials, i) : materials},
+                    materials.is_array() ? element(materials, i) : materials, element(textures, i)},
                    depth - 1, tables, target);
     }
     if (depth > 0) return;
@@ -226,24 +221,26 @@ class Reader {
     };
     const Json& kind = member(entry(tables.semantics, labels), "type");
     if (kind == "ClosureSurface") return;
-    const Json& material = entry(tables.materials, materials);
+    const Json& material = entry(tables.appearance.materials(), materials);
     const Paint paint =
         material.contains("diffuseColor")
             ? material_paint(vector_from(material["diffuseColor"]),
                              member(material, "transparency") > 0)
             : default_paint(target.type, kind.is_string() ? kind.get<std::string>() : "",
                             target.family);
-    for (const Json& indices : boundaries) {
+    for (std::size_t i = 0; i < boundaries.size(); ++i) {
       Path ring;
-      for (const Json& index : indices) ring.push_back(tables.locate(index));
-      target.model.add_ring(ring, paint, &indices != &boundaries.front());
+      for (const Json& index : boundaries.at(i)) ring.push_back(tables.locate(index));
+      target.model.add_ring(ring, paint, i > 0,
+                            tables.appearance.mappings(element(textures, i), ring.size(), paint));
     }
   }
 
   const Source& source_;
   Json templates_;
-  Json template_materials_;
-  const Json* materials_ = nullptr;
+  Json header_appearance_;
+  CityJsonAppearance template_appearance_{source_, header_appearance_};
+  CityJsonAppearance appearance_ = template_appearance_;
   Vec3 scale_{1};
   Vec3 translate_{0};
   std::string crs_;
@@ -281,7 +278,6 @@ void read_cityjson(const Source& source) {
       source.note("lines skipped: not valid JSON");
     }
   }
-  if (reader->has_textures) source.note("files whose textures were dropped");
 }
 
 }  // namespace sightline

@@ -73,7 +73,6 @@ class Reader {
         if (!children.contains(i)) add_node(i, glm::dmat4(1), 0);
       }
     }
-    source_.note("textures dropped; their materials keep a plain colour", textured_.size());
     std::erase_if(models_, [](const RawModel& model) { return model.loops.empty(); });
     return std::move(models_);
   }
@@ -166,27 +165,36 @@ class Reader {
     }
   }
 
+  const GltfMaterial& material_of(const Json& index) {
+    const std::size_t key = index.is_null() ? 0 : whole_number(index) + 1;
+    return materials_
+        .try_emplace(key, source_, file_, index.is_null() ? index : file_.item("materials", index))
+        .first->second;
+  }
+
   void add_primitive(const Json& description, const Json& weights,
                      std::span<const Instance> instances) {
     const FeatureIds ids = feature_ids_of(description.at("attributes"),
                                           extension_of(description, "EXT_mesh_features"));
-    GltfPrimitive primitive = file_.primitive(description, {"POSITION", "COLOR_0", ids.attribute});
+    const GltfMaterial& material = material_of(member(description, "material"));
+    const std::string uv_attribute = material.uv_attribute();
+    GltfPrimitive primitive = file_.primitive(
+        description, {"POSITION", "NORMAL", "COLOR_0", ids.attribute, uv_attribute});
     if (primitive.triangles.empty())
       return source_.note("primitives skipped: only points or lines");
     require_few_triangles(triangles_ += primitive.triangles.size() / 3 * instances.size());
-    const GltfMaterial material(description.contains("material")
-                                    ? file_.item("materials", description["material"])
-                                    : Json());
-    if (material.is_textured()) textured_.insert(whole_number(description["material"]));
     GltfValues& positions = primitive.attributes["POSITION"];
     morph(member(description, "targets"), weights, positions);
     const GltfValues& colours = primitive.attributes["COLOR_0"];
     const GltfValues& features = primitive.attributes[ids.attribute];
+    const GltfValues& normals = primitive.attributes["NORMAL"];
+    const GltfValues& places = primitive.attributes[uv_attribute];
     const std::optional<Paint> plain = material.paint({});
     if (!plain) return;
 
     for (const Instance& instance : instances) {
       const bool is_mirrored = glm::determinant(glm::dmat3(instance.to_world)) < 0;
+      const glm::dmat3 turn = glm::transpose(glm::inverse(glm::dmat3(instance.to_world)));
       // For each vertex, the model that took it last and its place there.
       std::vector<std::pair<std::size_t, std::uint32_t>> placed(positions.count(),
                                                                 {kMaxInstances, 0});
@@ -199,11 +207,16 @@ class Reader {
         for (std::size_t i = 0; i < 3; ++i) {
           const std::uint32_t vertex = primitive.triangles[first + (is_mirrored ? 2 - i : i)];
           if (placed[vertex].first != owner) {
+            const auto colour =
+                colours.count() > 0 ? std::optional(row_of(colours, vertex)) : std::nullopt;
+            Mapping mapping =
+                places.count() > 0 ? material.mapping(row_of(places, vertex), colour) : Mapping{};
+            if (normals.count() > 0)
+              mapping.normal = glm::normalize(turn * Vec3(row_of(normals, vertex)));
             placed[vertex] = {
                 owner,
-                model.add_point(
-                    instance.to_world * glm::dvec4(Vec3(row_of(positions, vertex)), 1),
-                    colours.count() > 0 ? *material.paint(row_of(colours, vertex)) : *plain)};
+                model.add_point(instance.to_world * glm::dvec4(Vec3(row_of(positions, vertex)), 1),
+                                material.paint(colour).value_or(*plain), mapping)};
           }
           model.corners.push_back(placed[vertex].second);
         }
@@ -218,7 +231,7 @@ class Reader {
   std::vector<RawModel> models_;
   std::map<std::pair<std::optional<std::size_t>, std::size_t>, std::size_t> features_;
   std::set<std::size_t> visited_;
-  std::set<std::size_t> textured_;
+  std::map<std::size_t, GltfMaterial> materials_;
   std::size_t triangles_ = 0;
 };
 
@@ -232,6 +245,7 @@ glm::dmat4 matrix_from(const Json& numbers) {
 
 void transform(RawModel& model, const glm::dmat4& matrix) {
   for (Vec3& p : model.points) p = matrix * glm::dvec4(p, 1);
+  model.turn_normals(matrix);
   if (glm::determinant(glm::dmat3(matrix)) < 0) model.turn_inside_out();
 }
 

@@ -80,22 +80,25 @@ void GmlSurfaces::walk(const XmlElement& element, Context context) {
   if (element.name == "ImplicitGeometry") return add_instance(element, context);
   if (const auto material = materials_.find(id); material && context.paint)
     context.paint = material;
+  if (const auto* projector = textures_.projector_on(id)) context.projector = projector;
+  context.id = id;
   context.dimension = dimension_of(element, context.dimension);
   context.is_reversed ^= element.attribute("orientation") == "-";
 
   if (const std::string_view link = linked_id(element); !link.empty() && element.children.empty()) {
     if (const XmlElement* target = lookup_(link)) walk(*target, context);
   } else if (element.name == "Triangle" && element.children.empty()) {
-    add_ring(element, false, context);
+    add_ring(element, 0, context);
   } else if (element.name == "Polygon" || element.name == "PolygonPatch" ||
              element.name == "Triangle" || element.name == "Rectangle") {
     const XmlElement* outline = element.child("exterior") != nullptr
                                     ? element.child("exterior")
                                     : element.child("outerBoundaryIs");
     if (outline == nullptr) return;
-    add_ring(*outline, false, context);
-    for (const XmlElement& part : element.children) {
-      if (part.name == "interior" || part.name == "innerBoundaryIs") add_ring(part, true, context);
+    add_ring(*outline, 0, context);
+    for (std::size_t holes = 0; const XmlElement& part : element.children) {
+      if (part.name == "interior" || part.name == "innerBoundaryIs")
+        add_ring(part, ++holes, context);
     }
   } else {
     for (const XmlElement& part : element.children) walk(part, context);
@@ -119,16 +122,26 @@ void GmlSurfaces::add_instance(const XmlElement& implicit, const Context& contex
   instance_.reset();
 }
 
-void GmlSurfaces::add_ring(const XmlElement& ring, bool is_hole, const Context& context) {
+void GmlSurfaces::add_ring(const XmlElement& ring, std::size_t number, const Context& context) {
   if (!context.paint) return;
   Path points = gml_points(ring, context.dimension);
+  const XmlElement& line = ring.children.empty() ? ring : ring.children.front();
+  std::vector<Mapping> mappings = textures_.mappings(
+      {line.attribute("id"), context.id, number, context.projector}, points, *context.paint);
+  for (std::size_t i = mappings.size(); i > 1; --i) {
+    if (points[i - 1] == points[i - 2])
+      mappings.erase(mappings.begin() + static_cast<std::ptrdiff_t>(i - 1));
+  }
   points.erase(std::unique(points.begin(), points.end()), points.end());
   if (instance_) {
     for (Vec3& p : points)
       p = placement_.shifted(instance_->anchor, instance_->matrix * glm::dvec4(p, 1));
   }
-  if (context.is_reversed) std::ranges::reverse(points);
-  model_.add_ring(points, *context.paint, is_hole);
+  if (context.is_reversed) {
+    std::ranges::reverse(points);
+    std::ranges::reverse(mappings);
+  }
+  model_.add_ring(points, *context.paint, number > 0, mappings);
   if (model_.points.size() > kMaxPointsEach)
     throw Error("has an object of over {} corners, which is the limit; split it", kMaxPointsEach);
 }

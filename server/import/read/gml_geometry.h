@@ -6,8 +6,8 @@
 #include <unordered_map>
 #include <unordered_set>
 
+#include "server/import/read/gml_textures.h"
 #include "server/import/read/placement.h"
-#include "server/import/read/xml_stream.h"
 
 namespace sightline {
 
@@ -35,9 +35,13 @@ class GmlSurfaces {
   /// Null for an id that is nowhere to be found.
   using Lookup = std::function<const XmlElement*(std::string_view id)>;
 
-  GmlSurfaces(const Lookup& lookup, const GmlMaterials& materials, const Placement& placement,
-              RawModel& model)
-      : lookup_(lookup), materials_(materials), placement_(placement), model_(model) {}
+  GmlSurfaces(const Lookup& lookup, const GmlMaterials& materials, const GmlTextures& textures,
+              const Placement& placement, RawModel& model)
+      : lookup_(lookup),
+        materials_(materials),
+        textures_(textures),
+        placement_(placement),
+        model_(model) {}
 
   /// With no `paint`, its polygons are virtual, and are not to be drawn by any other way either.
   void add(const XmlElement& geometry, std::optional<Paint> paint) { walk(geometry, {paint}); }
@@ -48,6 +52,9 @@ class GmlSurfaces {
     bool is_reversed = false;
     int dimension = 3;
     int depth = 0;
+    const GmlTextures::Projector* projector = nullptr;
+    /// Of the polygon.
+    std::string_view id;
   };
   struct Instance {
     glm::dmat4 matrix{1};
@@ -56,10 +63,12 @@ class GmlSurfaces {
 
   void walk(const XmlElement& element, Context context);
   void add_instance(const XmlElement& implicit, const Context& context);
-  void add_ring(const XmlElement& ring, bool is_hole, const Context& context);
+  /// Ring 0 of a polygon is its outline.
+  void add_ring(const XmlElement& ring, std::size_t number, const Context& context);
 
   const Lookup& lookup_;
   const GmlMaterials& materials_;
+  const GmlTextures& textures_;
   const Placement& placement_;
   RawModel& model_;
   std::unordered_set<const XmlElement*> visited_;

@@ -16,6 +16,12 @@ inline const nlohmann::json& member(const nlohmann::json& object, std::string_vi
   return found != object.end() ? *found : absent;
 }
 
+/// Null if `list` is too short, or is no list.
+inline const nlohmann::json& element(const nlohmann::json& list, std::size_t index) {
+  static const nlohmann::json absent;
+  return list.is_array() && index < list.size() ? list[index] : absent;
+}
+
 /// A count, an offset or an index. Throws Error if it is anything else.
 inline std::size_t whole_number(const nlohmann::json& value) {
   constexpr double kLargest = 1e12;

@@ -74,10 +74,22 @@ Vec3 Placement::shifted(const Vec3& anchor, const Vec3& offset) const {
   return anchor + Vec3(is_north_first_ ? Vec2{turn.y, turn.x} : turn, offset.z);
 }
 
+void Placement::move_to_scene(std::span<Vec3> points) const {
+  if (traits_.is_earth_centred) to_geodetic(points);
+  projection_->project(points);
+  for (Vec3& p : points) p.z *= traits_.metres_per_height_unit;
+}
+
 Rect Placement::add(RawModel model, const Rect& replacement) const {
-  if (traits_.is_earth_centred) to_geodetic(model.points);
-  projection_->project(model.points);
-  for (Vec3& p : model.points) p.z *= traits_.metres_per_height_unit;
+  if (const auto anchor =
+          std::ranges::find_if(model.points, [](const Vec3& p) { return in_range(p); });
+      !model.mappings.empty() && anchor != model.points.end()) {
+    std::array axes{shifted(*anchor, {1, 0, 0}), shifted(*anchor, {0, 1, 0}),
+                    shifted(*anchor, {0, 0, 1}), *anchor};
+    move_to_scene(axes);
+    model.turn_normals({axes[0] - axes[3], axes[1] - axes[3], axes[2] - axes[3]});
+  }
+  move_to_scene(model.points);
   // A scene that is walked indoors may well face inwards.
   if (source_.options.finds_occluders && model.is_inside_out()) model.turn_inside_out();
 
@@ -99,6 +111,7 @@ Rect Placement::add(RawModel model, const Rect& replacement) const {
                result.faces_out_of_range);
   source_.note("doubled faces drawn once", result.doubled_faces);
   model.about.mesh = std::move(result.mesh);
+  model.about.mappings = std::move(result.mappings);
   source_.plan.add_model(std::move(model.about));
   return area;
 }

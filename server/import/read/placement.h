@@ -29,6 +29,8 @@ class Placement {
   Rect add(RawModel model, const Rect& replacement = {}) const;
 
  private:
+  void move_to_scene(std::span<Vec3> points) const;
+
   const Source& source_;
   CrsTraits traits_;
   bool is_north_first_ = false;

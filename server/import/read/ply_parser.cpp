@@ -63,6 +63,7 @@ struct Body {
 /// What matters of one vertex or one face.
 struct Row {
   Vec3 position{kInfinity};
+  Vec3 normal{0};
   std::optional<glm::dvec4> colour;
   std::vector<std::uint32_t> corners;
 
@@ -88,6 +89,7 @@ Row read_row(const Element& element, Body& body) {
     }
     const double value = body.next(type);
     if (name == "x" || name == "y" || name == "z") row.position[name[0] - 'x'] = value;
+    if (name == "nx" || name == "ny" || name == "nz") row.normal[name[1] - 'x'] = value;
     for (int channel = 0; channel < 4; ++channel) {
       if (name != kChannels[channel] &&
           !(name.starts_with("diffuse_") && name.ends_with(kChannels[channel])))
@@ -118,12 +120,16 @@ RawModel parse_ply(const Source& source) {
   for (const Element& element : elements_in(header)) {
     for (std::size_t i = 0; i < element.rows && !element.properties.empty(); ++i) {
       const Row row = read_row(element, body);
-      if (element.name == "vertex") vertices = model.add_point(row.position, row.paint()) + 1;
+      const Mapping mapping{.normal =
+                                row.normal == Vec3(0) ? row.normal : glm::normalize(row.normal)};
+      if (element.name == "vertex")
+        vertices = model.add_point(row.position, row.paint(), mapping) + 1;
       if (element.name != "face") continue;
       for (const std::uint32_t corner : row.corners) {
         if (corner >= vertices) fail_as_damaged("a face names a vertex that does not exist");
-        model.corners.push_back(
-            row.colour ? model.add_point(Vec3(model.points[corner]), row.paint()) : corner);
+        model.corners.push_back(row.colour ? model.add_point(Vec3(model.points[corner]),
+                                                             row.paint(), model.mapping_of(corner))
+                                           : corner);
       }
       model.close_loop();
       require_few_triangles(model.corners.size() / 3);

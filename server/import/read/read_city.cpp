@@ -6,6 +6,7 @@
 #include "common/statistics.h"
 #include "server/import/models/settle_models.h"
 #include "server/import/read/folder_reader.h"
+#include "server/import/read/imagery_reader.h"
 #include "server/import/read/terrain_reader.h"
 #include "server/import/seating.h"
 
@@ -127,6 +128,10 @@ CityPlan read_city(std::span<const std::filesystem::path> inputs, const ImportOp
     if (cities == 0) plan.bare_ground = Surface::kGrass;
     seat_on(about(raster, [&] { return read_terrain({raster, options, plan}); }), plan);
   }
+  if (!options.imagery.empty())
+    plan.imagery = about(options.imagery, [&] {
+      return read_imagery({options.imagery, options, plan});
+    });
   // What joins a scene has that scene's ground.
   if (options.scene_crs.empty()) settle_models(plan, options.finds_occluders, progress);
   return plan;

@@ -34,6 +34,8 @@ struct ImportOptions {
   double metres_per_mesh_unit = 0;
   /// Takes the first two coordinates the other way round from how they would be taken otherwise.
   bool swaps_axes = false;
+  /// An aerial photograph.
+  std::filesystem::path imagery;
 };
 
 /// What was guessed of the first mesh in a folder. Its other tiles must be taken the same way.

@@ -1,14 +1,12 @@
 #include "server/import/read/terrain_reader.h"
 
 #include <gdal_alg.h>
-#include <gdal_utils.h>
 
 #include <algorithm>
-#include <array>
 
 #include "common/error.h"
-#include "server/import/read/footprint_file.h"
 #include "server/import/read/length.h"
+#include "server/import/read/raster_file.h"
 #include "server/import/read/text.h"
 #include "server/import/seating.h"
 
@@ -20,23 +18,12 @@ constexpr float kNoData = -1e30F;
 /// No place on Earth is further from sea level; such values are no-data marks that nobody declared.
 constexpr double kHighestM = 9000;
 
-/// The corners of the raster, in its own coordinates.
-Ring corners_of(GDALDataset& raster) {
-  std::array<double, 6> t{};
-  if (raster.GetGeoTransform(t.data()) != CE_None)
-    throw Error("does not say where it lies; give it a world file, or georeference it");
-  Ring ring = sightline::corners_of({{0, 0}, {raster.GetRasterXSize(), raster.GetRasterYSize()}});
-  for (Vec2& p : ring) p = {t[0] + t[1] * p.x + t[2] * p.y, t[3] + t[4] * p.x + t[5] * p.y};
-  return ring;
-}
-
-Rect choose_area(const CityPlan& plan, const Rect& raster) {
+Rect choose_area(const CityPlan& plan, const RasterFile& file) {
+  const Rect& raster = file.extent;
   constexpr double kSurroundingsM = 1500;
   const Rect city = plan.district.empty() ? plan.bounds() : bounds_of(plan.district[0]);
   if (city.empty()) return raster;
-  if (!city.overlaps(raster))
-    throw Error("lies {:.1f} km from the city; check that it is the right tile, and --crs",
-                city.distance_to(raster) / 1000);
+  file.require_near(city);
   Rect area = plan.bounds().empty() ? city : plan.bounds().grown(kTileSizeM);
   if (plan.district.empty())
     area.add(Rect{glm::max(raster.min, city.min - kSurroundingsM),
@@ -63,16 +50,7 @@ GDALDatasetUniquePtr resample(GDALDataset& raster, const std::string& from, cons
     words.insert(words.end(),
                  {"-srcnodata",
                   raster.GetRasterBand(1)->GetRasterDataType() == GDT_Int16 ? "-32768" : "-9999"});
-  CPLStringList arguments;
-  for (const std::string& word : words) arguments.AddString(word.c_str());
-
-  const std::unique_ptr<GDALWarpAppOptions, void (*)(GDALWarpAppOptions*)> options(
-      GDALWarpAppOptionsNew(arguments.List(), nullptr), GDALWarpAppOptionsFree);
-  GDALDatasetH source = &raster;
-  GDALDatasetUniquePtr result(
-      GDALDataset::FromHandle(GDALWarp("", nullptr, 1, &source, options.get(), nullptr)));
-  if (!result) FootprintFile::fail_as_damaged();
-  return result;
+  return warped(raster, words);
 }
 
 void fill_heights(const Source& source, GDALRasterBand& original, GDALRasterBand& band,
@@ -117,33 +95,15 @@ void fill_heights(const Source& source, GDALRasterBand& original, GDALRasterBand
 }  // namespace
 
 Terrain read_terrain(const Source& source) {
-  read_head(source.path, 1);  // For its errors.
+  const RasterFile file(source, "an elevation model");
   const QuietGdal quiet;
-  const GDALDatasetUniquePtr raster(
-      GDALDataset::Open(absolute(source.path).c_str(), GDAL_OF_RASTER));
-  if (!raster || raster->GetRasterCount() == 0)
-    throw Error(
-        "is not a raster that GDAL can read, or is cut short; give an elevation model, such as a "
-        "GeoTIFF");
+  GDALDataset* raster = file.dataset.get();
   constexpr double kMaxPixels = 4e9;
   if (1.0 * raster->GetRasterXSize() * raster->GetRasterYSize() > kMaxPixels)
     throw Error("has over {:g} pixels, which is the limit; cut it with gdal_translate", kMaxPixels);
 
-  std::string crs = raster->GetProjectionRef();
-  if (crs.empty() || source.plan.info.crs == kLocalCrs || source.options.crs == kLocalCrs)
-    crs = source.plan.info.crs == kLocalCrs ? kLocalCrs : source.options.crs;
-  if (crs.empty())
-    throw Error(
-        "does not give its coordinate system; name it with --crs EPSG:N, or give --crs local for "
-        "plain metres");
-
-  Ring corners = corners_of(*raster);
-  std::ranges::transform(corners, corners.begin(), source.place(crs, bounds_of(corners).centre()));
-  if (!in_range({bounds_of(corners).size(), 0}))
-    throw Error("lies too far from the city; check that it is the right tile, and --crs");
-  Terrain terrain = lattice_over(choose_area(source.plan, bounds_of(corners)),
-                                 glm::distance(corners[0], corners[3]) / raster->GetRasterYSize());
-  const GDALDatasetUniquePtr resampled = resample(*raster, crs, source.plan.info.crs, terrain);
+  Terrain terrain = lattice_over(choose_area(source.plan, file), file.pixel_m);
+  const GDALDatasetUniquePtr resampled = resample(*raster, file.crs, source.plan.info.crs, terrain);
   fill_heights(source, *raster->GetRasterBand(1), *resampled->GetRasterBand(1), terrain);
   return terrain;
 }

@@ -117,7 +117,7 @@ RawModel merged(const std::vector<RawModel>& parts) {
   for (const RawModel& part : parts) {
     const auto first = static_cast<std::uint32_t>(whole.points.size());
     for (std::size_t i = 0; i < part.points.size(); ++i)
-      whole.add_point(part.points[i], part.paints[i]);
+      whole.add_point(part.points[i], part.paints[i], part.mapping_of(i));
     for (std::size_t loop = 0; loop < part.loops.size(); ++loop) {
       for (const std::uint32_t corner : part.corners_of(loop))
         whole.corners.push_back(first + corner);

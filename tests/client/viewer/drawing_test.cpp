@@ -47,7 +47,8 @@ TEST(Renderer, DrawsAWallAtItsTrueDepthEvenFarFromTheOrigin) {
   meshes.apply({Deliveries{{wall, town.mesh(wall)}}});
 
   for (const Quality quality : {Quality::kLow, Quality::kHigh}) {
-    Renderer renderer(holdings, meshes, quality);
+    const TextureAtlas textures;
+    Renderer renderer(holdings, meshes, textures, quality);
     const IdSet ids{wall};
     const DrawCount count = renderer.draw({{{corner + Vec2{-25.0004, 10}, 5}}, 5, ids}, {64, 64});
     const DepthImage depth = renderer.target().read_depth();

@@ -34,8 +34,9 @@ struct ManualThreads {
 class Rig {
  public:
   explicit Rig(const ClientSettings& settings, const std::string& method = "pvs",
-               double area_km2 = 0.6)
+               double area_km2 = 0.6, Detail detail = Detail::kFacades)
       : city(small_city("old-town", area_km2)),
+        town(city, detail),
         culling(Culling::parse(method)),
         decoding(settings.takes_pieces ? Decoding::kEverything : Decoding::kIdsOnly),
         client(
@@ -100,6 +101,16 @@ class Rig {
     };
   }
 
+  StoredMesh stored(const MeshKey& key) const {
+    if (is_texture(key.node)) return {town.texture(key.node).levels.at(key.texture_rung - 1)};
+    if (key.level == Level::kSkin) {
+      MeshPiece piece = town.skin(key.node);
+      return {"", std::move(piece.mesh), std::move(piece.skin)};
+    }
+    const std::string& encoded = groups.encoded_mesh(key.node, key.level);
+    return {encoded, decode_mesh(encoded)};
+  }
+
   /// In the order that they came.
   std::vector<ObjectId> delivered() const {
     std::vector<ObjectId> ids;
@@ -122,13 +133,13 @@ class Rig {
     std::uint64_t total =
         ClientMemory(world.scene(), 0, dialect).cost_of(holdings.objects().sorted());
     for (const Refinements::Entry& entry : holdings.refinements().entries())
-      total += dialect == Dialect::kPieces ? entry.cost
-                                           : base_cost(town.scene()[entry.node], Dialect::kWhole);
+      total +=
+          has_pieces(dialect) ? entry.cost : base_cost(town.scene()[entry.node], Dialect::kWhole);
     return total;
   }
 
   CityPlan city;
-  Town town{city, Detail::kFacades};
+  Town town;
   GroupedTown groups{town, city.info};
   Culling culling;
   std::shared_ptr<const Snapshot> first =
@@ -141,9 +152,7 @@ class Rig {
   PieceStore pieces{*first,
                     [this](const Snapshot&, std::span<const MeshKey> keys, const Checkpoint&) {
                       std::vector<StoredMesh> meshes;
-                      for (const auto& [node, level] : keys)
-                        meshes.push_back({groups.encoded_mesh(node, level),
-                                          decode_mesh(groups.encoded_mesh(node, level))});
+                      for (const MeshKey& key : keys) meshes.push_back(stored(key));
                       return meshes;
                     },
                     readers, 100'000};

@@ -1,0 +1,28 @@
+// The form in which one level of a texture is stored and sent: a byte of flags, and a WebP file.
+// proto/pieces.md specifies it.
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "common/texture/texture.h"
+
+namespace sightline {
+
+/// Colours are lossy, and opacity is exact.
+std::string encode_texture(const Image& image, TextureStyle style);
+
+/// What stands in for a level that is lost. It has no texels, and leaves the plain colour.
+constexpr std::string_view kBlankTexture{"\0", 1};
+
+struct TextureHeader {
+  TextureStyle style;
+  glm::ivec2 size{0};
+  std::string_view webp;
+};
+
+/// Both are safe on any input: they throw Error, or give a size within kMaxTextureSide.
+TextureHeader texture_header(std::string_view bytes);
+Image decode_texture(std::string_view bytes);
+
+}  // namespace sightline

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "server/import/read/source.h"
+
+namespace sightline {
+
+/// An aerial photograph for the plan, which has its city and its terrain by now. It is read as it
+/// is needed, so it may be of any size.
+Imagery read_imagery(const Source& source);
+
+}  // namespace sightline

@@ -1,0 +1,169 @@
+#include "server/scene/texture_rows.h"
+
+#include "common/codec/texture_codec.h"
+
+namespace sightline {
+namespace {
+
+constexpr const char* kSchema = R"(
+CREATE TABLE IF NOT EXISTS textures (
+  id INTEGER PRIMARY KEY,
+  width INTEGER NOT NULL,
+  height INTEGER NOT NULL,
+  digest INTEGER NOT NULL UNIQUE);
+CREATE TABLE IF NOT EXISTS texture_levels (
+  texture INTEGER NOT NULL REFERENCES textures,
+  rung INTEGER NOT NULL,
+  digest INTEGER NOT NULL,
+  image BLOB NOT NULL,
+  PRIMARY KEY (texture, rung));
+CREATE TABLE IF NOT EXISTS skins (
+  object INTEGER PRIMARY KEY REFERENCES objects,
+  error REAL NOT NULL);
+CREATE TABLE IF NOT EXISTS sides (
+  object INTEGER NOT NULL REFERENCES skins,
+  number INTEGER NOT NULL,
+  texture INTEGER NOT NULL REFERENCES textures,
+  x0_mm INTEGER NOT NULL, y0_mm INTEGER NOT NULL, z0_mm INTEGER NOT NULL,
+  x1_mm INTEGER NOT NULL, y1_mm INTEGER NOT NULL, z1_mm INTEGER NOT NULL,
+  normal_x REAL NOT NULL, normal_y REAL NOT NULL, normal_z REAL NOT NULL,
+  spread REAL NOT NULL, offset REAL NOT NULL,
+  back_share REAL NOT NULL,
+  depth0 REAL NOT NULL, depth1 REAL NOT NULL,
+  texel REAL NOT NULL,
+  error REAL NOT NULL,
+  PRIMARY KEY (object, number)) WITHOUT ROWID;
+)";
+
+const sqlite::Database& with_tables(const sqlite::Database& database) {
+  database.execute(kSchema);
+  return database;
+}
+
+bool has_tables(const sqlite::Database& database) {
+  return sqlite::Statement(database, "SELECT 1 FROM sqlite_master WHERE name = 'sides'").step();
+}
+
+std::int64_t digest_of(std::string_view bytes) {
+  return static_cast<std::int64_t>(extended(Digest::kOfNothing, bytes));
+}
+
+Side side_in(const sqlite::Statement& row) {
+  const auto point = [&](int i) {
+    return to_metres(GridPoint{row.integer(i), row.integer(i + 1), row.integer(i + 2)});
+  };
+  const std::int64_t texture = row.integer(2);
+  const glm::i64vec2 size{row.integer(19), row.integer(20)};
+  const Side side{
+      texture_id(texture),  size,
+      {point(3), point(6)}, {{row.real(9), row.real(10), row.real(11)}, row.real(12), row.real(13)},
+      row.real(14),         {row.real(15), row.real(16)},
+      row.real(17),         row.real(18)};
+  const std::array numbers{side.bounds.min, side.bounds.max, side.facing.normal,
+                           Vec3{side.facing.spread, side.facing.offset / 2, side.back_share},
+                           Vec3{side.depth / 2.0, side.plain_error_m}};
+  if (texture < 0 || texture >= kMaxTextureCount || std::min(size.x, size.y) < 1 ||
+      std::max(size.x, size.y) > kMaxTextureSide || !std::ranges::all_of(numbers, in_range) ||
+      !std::isfinite(side.texel_m))
+    throw Error("a side of object {} is out of range", row.integer(0));
+  return side;
+}
+
+}  // namespace
+
+TextureRecord::TextureRecord(std::vector<std::string> encoded_levels)
+    : levels(std::move(encoded_levels)) {
+  if (levels.empty()) throw Error("a texture has no level");
+  size = texture_header(levels.back()).size;
+  digest = extended(digest, levels.back());
+}
+
+TextureWriter::TextureWriter(const sqlite::Database& database)
+    : find_(with_tables(database), "SELECT id FROM textures WHERE digest = ?"),
+      next_id_(database, "SELECT coalesce(max(id) + 1, 0) FROM textures"),
+      insert_texture_(database, "INSERT INTO textures VALUES (?, ?, ?, ?)"),
+      insert_level_(database, "INSERT INTO texture_levels VALUES (?, ?, ?, ?)"),
+      insert_skin_(database, "INSERT INTO skins VALUES (?, ?)"),
+      insert_side_(database, "INSERT INTO sides VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?)") {}
+
+ObjectId TextureWriter::store(const TextureRecord& texture) {
+  const auto digest = static_cast<std::int64_t>(texture.digest);
+  if (const auto known = find_.with(digest).only_value()) return texture_id(std::stoul(*known));
+  const std::int64_t id = std::stol(next_id_.with().only_value().value_or("0"));
+  if (id >= kMaxTextureCount) throw Error("the city has over {} textures", kMaxTextureCount);
+  insert_texture_.with(id, texture.size.x, texture.size.y, digest).step();
+  for (std::int64_t rung = 0; const std::string& level : texture.levels)
+    insert_level_.with(id, ++rung, digest_of(level), sqlite::Blob{level}).step();
+  return texture_id(id);
+}
+
+SkinInfo TextureWriter::insert(ObjectId object, SkinInfo skin, const TextureRecords& textures) {
+  using sqlite::Real;
+  insert_skin_.with(index_of(object), Real{skin.error_m}).step();
+  for (std::uint32_t i = 0; i < skin.sides.size(); ++i) {
+    Side& side = skin.sides[i];
+    if (!textures.empty()) side.texture = store(*textures[i]);
+    const GridPoint min = to_grid(side.bounds.min);
+    const GridPoint max = to_grid(side.bounds.max);
+    const auto& [normal, spread, offset] = side.facing;
+    insert_side_
+        .with(index_of(object), i, static_cast<std::int64_t>(texture_index(side.texture)), min.x,
+              min.y, min.z, max.x, max.y, max.z, Real{normal.x}, Real{normal.y}, Real{normal.z},
+              Real{spread}, Real{offset}, Real{side.back_share}, Real{side.depth.x},
+              Real{side.depth.y}, Real{side.texel_m}, Real{side.plain_error_m})
+        .step();
+  }
+  return skin;
+}
+
+void read_skins(const sqlite::Database& database, std::vector<Object>& objects) {
+  if (!has_tables(database)) return;
+  sqlite::Statement side(database,
+                         "SELECT sides.*, width, height FROM sides LEFT JOIN textures ON id = "
+                         "texture WHERE object = ? ORDER BY number");
+  for (sqlite::Statement row(database, "SELECT object, error FROM skins"); row.step();) {
+    const auto owner = static_cast<std::uint64_t>(row.integer(0));
+    SkinInfo skin{row.real(1)};
+    if (owner >= objects.size() || !(skin.error_m > 0 && skin.error_m < kMaxCoordinateM))
+      throw Error("a skin is out of range");
+    for (side.with(row.integer(0)); side.step();) {
+      if (std::cmp_not_equal(side.integer(1), skin.sides.size()) || skin.sides.size() == kMaxSides)
+        throw Error("a side of object {} is missing", owner);
+      skin.sides.push_back(side_in(side));
+    }
+    skin.sides.shrink_to_fit();
+    objects[owner].skin = std::make_shared<const SkinInfo>(std::move(skin));
+  }
+}
+
+std::optional<std::string> find_texture_level(const sqlite::Database& database, ObjectId texture,
+                                              Rung rung) {
+  try {
+    sqlite::Statement row(
+        database, "SELECT digest, image FROM texture_levels WHERE texture = ? AND rung = ?");
+    if (row.with(static_cast<std::int64_t>(texture_index(texture)), rung).step() &&
+        row.integer(0) == digest_of(row.bytes(1)))
+      return std::string(row.bytes(1));
+  } catch (const sqlite::Locked&) {
+    throw;
+  } catch (const Error&) {
+    // Its page is damaged.
+  }
+  return std::nullopt;
+}
+
+std::vector<std::vector<std::uint32_t>> texture_level_sizes(const sqlite::Database& database) {
+  std::vector<std::vector<std::uint32_t>> sizes;
+  if (!has_tables(database)) return sizes;
+  sqlite::Statement row(database,
+                        "SELECT texture, length(image) FROM texture_levels ORDER BY texture, rung");
+  while (row.step()) {
+    const auto texture = static_cast<std::uint64_t>(row.integer(0));
+    if (texture >= kMaxTextureCount) continue;
+    sizes.resize(texture + 1);
+    sizes.back().push_back(static_cast<std::uint32_t>(row.integer(1)));
+  }
+  return sizes;
+}
+
+}  // namespace sightline

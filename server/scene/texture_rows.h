@@ -1,0 +1,53 @@
+// The tables of a .city file that hold textures, and the sides that use them. A file from before
+// version 5 has none until an edit adds one.
+#pragma once
+
+#include "common/digest.h"
+#include "server/scene/object.h"
+#include "server/scene/side.h"
+#include "server/scene/sqlite.h"
+
+namespace sightline {
+
+/// A texture with all its levels.
+struct TextureRecord {
+  /// Every rung from 1, as texture_codec.h gives them.
+  explicit TextureRecord(std::vector<std::string> encoded_levels);
+
+  std::vector<std::string> levels;
+  glm::ivec2 size{0};
+  /// Of the finest level. Textures that agree on it are stored once.
+  Digest digest = Digest::kOfNothing;
+};
+using TextureRecords = std::vector<std::shared_ptr<const TextureRecord>>;
+
+class TextureWriter {
+ public:
+  /// Makes the tables, if they are missing.
+  explicit TextureWriter(const sqlite::Database& database);
+
+  /// Gives the sides the ids of `textures`, which has one for each, or none if they have their ids.
+  SkinInfo insert(ObjectId object, SkinInfo skin, const TextureRecords& textures);
+
+ private:
+  ObjectId store(const TextureRecord& texture);
+
+  sqlite::Statement find_;
+  sqlite::Statement next_id_;
+  sqlite::Statement insert_texture_;
+  sqlite::Statement insert_level_;
+  sqlite::Statement insert_skin_;
+  sqlite::Statement insert_side_;
+};
+
+/// Gives the objects their skins. Throws Error, in a few words, if a row is impossible.
+void read_skins(const sqlite::Database& database, std::vector<Object>& objects);
+
+/// Nothing if it is missing, or is not as it was written.
+std::optional<std::string> find_texture_level(const sqlite::Database& database, ObjectId texture,
+                                              Rung rung);
+
+/// The stored size of each rung of each texture, from rung 1.
+std::vector<std::vector<std::uint32_t>> texture_level_sizes(const sqlite::Database& database);
+
+}  // namespace sightline
