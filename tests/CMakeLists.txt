@@ -4,8 +4,8 @@ find_package(rapidcheck REQUIRED)
 include(GoogleTest)
 
 sightline_library(test_support
-  SOURCES support/files.cpp support/process.cpp support/scan.cpp support/town.cpp
-  PUBLIC sightline::import sightline::verify GTest::gmock nlohmann_json::nlohmann_json)
+  SOURCES support/files.cpp support/images.cpp support/lettered_house.cpp support/process.cpp support/scan.cpp support/town.cpp
+  PUBLIC sightline::readers sightline::verify GTest::gmock nlohmann_json::nlohmann_json)
 target_compile_definitions(sightline_test_support PRIVATE
   SIGHTLINE_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
   SIGHTLINE_PROGRAM_DIR="${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")

@@ -1,6 +1,6 @@
 #include "client/viewer/texture_atlas.h"
 
-#include "common/error.h"
+#include <spdlog/spdlog.h>
 
 namespace sightline {
 namespace {
@@ -65,7 +65,7 @@ void TextureAtlas::add(const TextureLevel& level) {
 
   {
     const ActiveUnit unit(kPagesUnit);
-    find_room(place);
+    if (!find_room(place)) return void(place.size = {0, 0});
     glBindTexture(GL_TEXTURE_2D_ARRAY, pages_->get());
     for (int i = 0; i < count; ++i) {
       const Image framed = with_border(level.mips[i], level.style);
@@ -91,18 +91,19 @@ void TextureAtlas::remove(ObjectId id) {
   write_entry(id, {0, 0});
 }
 
-void TextureAtlas::find_room(Place& place) {
-  for (place.page = 0;; ++place.page) {
-    if (place.page == std::ssize(packers_)) add_pages();
+bool TextureAtlas::find_room(Place& place) {
+  for (place.page = 0; place.page < std::ssize(packers_) || add_pages(); ++place.page) {
     if (const auto corner = packers_[place.page].allocate(place.size)) {
       place.corner = *corner;
-      return;
+      return true;
     }
   }
+  return false;
 }
 
 /// An array cannot grow, so the pages move to a larger one.
-void TextureAtlas::add_pages() {
+bool TextureAtlas::add_pages() {
+  if (is_card_full_) return false;
   const auto before = static_cast<int>(packers_.size());
   const int count = std::min(before + 1 + before / 3, kMostPages);
   auto larger = std::make_unique<gl::Texture>();
@@ -110,9 +111,13 @@ void TextureAtlas::add_pages() {
   glGetError();
   glTexImage3D(GL_TEXTURE_2D_ARRAY, 0, GL_SRGB8_ALPHA8, kPageSize.x, kPageSize.y, count, 0, GL_RGBA,
                GL_UNSIGNED_BYTE, nullptr);
-  if (count == before || glGetError() != GL_NO_ERROR)
-    throw Error(
-        "the graphics card has no room for more textures; lower --cache-mb, or give --no-textures");
+  is_card_full_ = count == before || glGetError() != GL_NO_ERROR;
+  if (is_card_full_) {
+    spdlog::warn(
+        "the graphics card has no room for more textures, so some surfaces stay plain; lower "
+        "--cache-mb");
+    return false;
+  }
   glTexParameteri(GL_TEXTURE_2D_ARRAY, GL_TEXTURE_MIN_FILTER, GL_LINEAR);
   const gl::Framebuffer reader;
   glBindFramebuffer(GL_READ_FRAMEBUFFER, reader.get());
@@ -122,6 +127,7 @@ void TextureAtlas::add_pages() {
   }
   pages_ = std::move(larger);
   packers_.resize(count, ShelfPacker(kPageSize));
+  return true;
 }
 
 void TextureAtlas::write_entry(ObjectId id, const glm::uvec2& entry) {

@@ -20,7 +20,7 @@ namespace sightline {
 ///     +-----------+--+
 class TextureAtlas {
  public:
-  /// Throws Error if the graphics card has no room.
+  /// A texture that the graphics card has no room for is left out, with a warning.
   void apply(const Update& update);
 
   /// As the server counts it against the budget.
@@ -42,13 +42,14 @@ class TextureAtlas {
 
   void add(const TextureLevel& level);
   void remove(ObjectId id);
-  void find_room(Place& place);
-  void add_pages();
+  bool find_room(Place& place);
+  bool add_pages();
   void write_entry(ObjectId id, const glm::uvec2& entry);
 
   /// Null until there is a texture.
   std::unique_ptr<gl::Texture> pages_;
   std::vector<ShelfPacker> packers_;
+  bool is_card_full_ = false;
   gl::Texture table_;
   int table_rows_ = 0;
   std::unordered_map<ObjectId, Place> held_;

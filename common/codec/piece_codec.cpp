@@ -174,7 +174,7 @@ class PieceCoder {
 };
 
 EncodedPiece encode_as(const MeshPiece& piece, const Dictionary& dictionary,
-                       std::optional<std::size_t> shape, Tally* tally = nullptr) {
+                       std::optional<std::size_t> shape, BitCounts* tally = nullptr) {
   RangeCoder coder(dictionary.priors, tally);
   MeshPiece coded = PieceCoder(coder, dictionary).code(piece.piece, &piece.mesh, shape);
   if (piece.piece.rung == kSkinRung)
@@ -201,7 +201,7 @@ Deviation as_coded(const Deviation& deviation) {
           static_cast<double>(to_centimetres(deviation.paint_m)) / kCentimetres};
 }
 
-EncodedPiece encode_piece(const MeshPiece& piece, const Dictionary& dictionary, Tally* tally) {
+EncodedPiece encode_piece(const MeshPiece& piece, const Dictionary& dictionary, BitCounts* tally) {
   std::optional<std::size_t> shape = shape_for(piece.mesh, dictionary);
   EncodedPiece best = encode_as(piece, dictionary, shape);
   // Houses have one pattern and many forms. A true likeness takes under three bytes a corner.

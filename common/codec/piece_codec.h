@@ -23,7 +23,7 @@ struct EncodedPiece {
 /// It keeps every triangle exactly, but not their order, and rounds the deviation up to whole
 /// centimetres. The rung is not in the bytes. The mesh must be within the limits of mesh_codec.h.
 EncodedPiece encode_piece(const MeshPiece& piece, const Dictionary& dictionary,
-                          Tally* tally = nullptr);
+                          BitCounts* tally = nullptr);
 
 /// Safe on any input: throws Error, or gives a mesh that has no more triangles than that.
 MeshPiece decode_piece(std::string_view bytes, Rung rung, const Dictionary& dictionary);

@@ -21,7 +21,7 @@ std::uint16_t state_of(int byte) {
 
 Priors::Priors() : states_(Context::kCount, kInexperienced) {}
 
-Priors::Priors(const Tally& tally) : Priors() {
+Priors::Priors(const BitCounts& tally) : Priors() {
   // A prior costs about a byte to send, so it must have been of some use in the sample.
   constexpr double kLeastDecisions = 20;
   for (std::size_t i = 0; i < tally.size(); ++i) {
@@ -50,7 +50,7 @@ Priors Priors::from_bytes(std::string_view bytes) {
   return priors;
 }
 
-RangeCoder::RangeCoder(const Priors& priors, Tally* tally)
+RangeCoder::RangeCoder(const Priors& priors, BitCounts* tally)
     : states_(priors.states_), tally_(tally) {}
 
 RangeCoder::RangeCoder(const Priors& priors, std::string_view bytes)

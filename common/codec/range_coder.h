@@ -33,7 +33,7 @@ class Context {
 };
 
 /// How often each context has met a zero, and a one.
-using Tally = std::vector<std::array<std::uint32_t, 2>>;
+using BitCounts = std::vector<std::array<std::uint32_t, 2>>;
 
 /// The probabilities with which a coder starts. Without them, a few dozen bytes would be over
 /// before it had learnt anything.
@@ -41,7 +41,7 @@ class Priors {
  public:
   /// Every decision is even.
   Priors();
-  explicit Priors(const Tally& tally);
+  explicit Priors(const BitCounts& tally);
 
   /// A byte for each context. The second throws Error if there are not so many.
   std::string bytes() const;
@@ -60,7 +60,7 @@ class Priors {
 class RangeCoder {
  public:
   /// A writer, which also counts its decisions in `tally` if there is one.
-  explicit RangeCoder(const Priors& priors, Tally* tally = nullptr);
+  explicit RangeCoder(const Priors& priors, BitCounts* tally = nullptr);
   /// A reader. `bytes` must outlive it.
   RangeCoder(const Priors& priors, std::string_view bytes);
 
@@ -105,7 +105,7 @@ class RangeCoder {
   void shift();
 
   std::vector<std::uint16_t> states_;
-  Tally* tally_ = nullptr;
+  BitCounts* tally_ = nullptr;
   bool is_reading_ = false;
   std::uint32_t low_ = 0;
   std::uint32_t high_ = ~0U;

@@ -84,7 +84,7 @@ std::vector<Mesh> shapes_for(std::span<const MeshPiece> samples) {
 
 Dictionary train_dictionary(std::span<const MeshPiece> samples, const Vec3& centre) {
   Dictionary dictionary{to_grid(centre), palette_for(samples), shapes_for(samples)};
-  Tally tally(Context::kCount);
+  BitCounts tally(Context::kCount);
   for (const MeshPiece& sample : samples) encode_piece(sample, dictionary, &tally);
   dictionary.priors = Priors(tally);
   return dictionary;

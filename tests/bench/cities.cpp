@@ -1,6 +1,7 @@
 #include "tests/bench/cities.h"
 
 #include <spdlog/spdlog.h>
+#include <nlohmann/json.hpp>
 
 #include "server/import/read/read_city.h"
 
@@ -25,6 +26,10 @@ bool has_data(benchmark::State& state) {
 const Town& benchmark_town() {
   static const Town town(read_data("geneva-benchmark.geojson", "local"));
   return town;
+}
+
+nlohmann::json view(const ServerProcess& server, const Command& flags) {
+  return run(Command{"sightline-client", server.address(), "--headless", "--json"} + flags).json();
 }
 
 const std::string& geneva_file() {

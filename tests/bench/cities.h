@@ -2,7 +2,7 @@
 #pragma once
 
 #include "tests/bench/measure.h"
-#include "tests/support/files.h"
+#include "tests/support/process.h"
 #include "tests/support/town.h"
 
 namespace sightline {
@@ -15,5 +15,8 @@ const Town& benchmark_town();
 
 /// The path of Geneva, imported with facades.
 const std::string& geneva_file();
+
+/// The summary of a run of the viewer with no display.
+nlohmann::json view(const ServerProcess& server, const Command& flags);
 
 }  // namespace sightline

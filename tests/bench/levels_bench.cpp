@@ -18,10 +18,6 @@ double megabytes(const nlohmann::json& bytes) {
   return bytes.get<double>() / 1e6;
 }
 
-nlohmann::json view(const ServerProcess& server, const Command& flags) {
-  return run(Command{"sightline-client", server.address(), "--headless", "--json"} + flags).json();
-}
-
 /// The first picture is from a server with cold caches.
 double hover(benchmark::State& state, const std::string& name, const std::string& path,
              const Command& place = {"--tour", "--seed", "2"}) {
@@ -181,7 +177,7 @@ Needs::Choose due_pieces(Without without) {
   return [without](const Object& node, std::span<const MeshPiece> ladder, const Box& eyes) {
     Rungs due = 0;
     Rungs relief = 0;
-    for (const auto& [piece, mesh] : ladder) {
+    for (const auto& [piece, mesh, skin] : ladder) {
       Gain gain = Gain::of(mesh, piece.deviation);
       if (without == Without::kSides && node.kind == ObjectKind::kBuilding) gain.facing = {};
       due |= gain.radians_from(eyes) > kPixelRadians ? bit_of(piece.rung) : 0;
@@ -242,7 +238,7 @@ void ladder_savings(benchmark::State& state) {
   std::vector<MeshPiece> sample;
   for (std::size_t i = 0; i < pieces.size(); i += 5) sample.push_back(pieces[i]);
   Dictionary shapeless{dictionary.centre, dictionary.palette};
-  Tally tally(Context::kCount);
+  BitCounts tally(Context::kCount);
   for (const MeshPiece& piece : sample) encode_piece(piece, shapeless, &tally);
   shapeless.priors = Priors(tally);
   report(state, "no instances", {{"kb", coded_kb(pieces, shapeless)}});

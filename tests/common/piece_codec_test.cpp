@@ -1,5 +1,7 @@
 #include "common/codec/piece_codec.h"
 
+#include <set>
+
 #include "common/codec/bearing.h"
 #include "common/codec/mesh_codec.h"
 #include "common/codec/training.h"
@@ -35,6 +37,50 @@ std::vector<MeshPiece> pieces_of(const Town& town) {
   std::vector<MeshPiece> pieces;
   for (const ObjectId id : town.scene().all_ids()) pieces.push_back({{}, town.mesh(id)});
   return pieces;
+}
+
+/// Each triangle with its skin, in the least of its three rotations.
+std::multiset<std::array<std::array<std::int64_t, 8>, 3>> skinned_triangles(
+    const MeshPiece& piece) {
+  std::multiset<std::array<std::array<std::int64_t, 8>, 3>> triangles;
+  for (std::size_t t = 0; t < piece.mesh.triangle_count(); ++t) {
+    std::array<std::array<std::int64_t, 8>, 3> corners{};
+    for (int i = 0; i < 3; ++i) {
+      const GridPoint p = piece.mesh.corner(t, i).position;
+      const auto& [side, uv, normal, tint] = piece.skin.vertices[piece.mesh.indices[3 * t + i]];
+      corners[i] = {p.x, p.y, p.z, side, uv.x, uv.y, normal.y, tint.a};
+    }
+    const auto [a, b, c] = corners;
+    triangles.insert(std::min({corners, {b, c, a}, {c, a, b}}));
+  }
+  return triangles;
+}
+
+TEST(PieceCodec, KeepsTheSkinOfAnyMesh) {
+  check_property(200, [&] {
+    Random random(any_seed());
+    const Mesh shared = any_mesh(random);
+    MeshPiece piece{{kSkinRung}, {}, {{}, {texture_id(900'000), texture_id(2), texture_id(2)}}};
+    const auto any_uv = [&] {
+      return random.pick(std::array{0, 8192, 17, -kMaxUv, static_cast<int>(random.below(99'999))});
+    };
+    for (std::uint32_t t = 0; t < shared.triangle_count(); ++t) {
+      const auto side = static_cast<std::uint8_t>(random.below(4));
+      for (int i = 0; i < 3; ++i) {
+        piece.mesh.indices.push_back(3 * t + i);
+        piece.mesh.vertices.push_back(shared.corner(t, i));
+        piece.skin.vertices.push_back({side,
+                                       side == 0 ? glm::ivec2(0) : glm::ivec2{any_uv(), any_uv()},
+                                       {0, random.chance(0.5) ? -127 : 127, 0},
+                                       Texel(random.chance(0.5) ? 255 : 0)});
+      }
+    }
+    const EncodedPiece encoded = encode_piece(piece, {});
+    const MeshPiece back = decode_piece(encoded.bytes, kSkinRung, {});
+    RC_ASSERT(skinned_triangles(back) == skinned_triangles(piece));
+    RC_ASSERT(back.skin.textures == piece.skin.textures);
+    RC_ASSERT(encoded.cost == memory_cost(back.mesh, back.skin));
+  });
 }
 
 TEST(PieceCodec, KeepsEveryTriangleOfAnyMesh) {

@@ -15,7 +15,12 @@ void sightline::fuzz(std::string_view input) {
 
   UpdateDecoder decoder(Decoding::kEverything);
   Client client(
-      {}, [](const Request& request) { encode_request(request); }, Time{});
+      {.takes_textures = true},
+      [&](const Request& request) {
+        decoder.note(request);
+        encode_request(request);
+      },
+      Time{});
   client.jump_to({1, 1, 1}, Time{});
   boost::asio::io_context network(1);
   const auto stream = std::make_shared<FrameStream>(

@@ -8,7 +8,12 @@ void sightline::fuzz(std::string_view input) {
   static const Dictionary dictionary{
       .palette = {Paint::hex(0xff8000)},
       .shapes = {{{{{0, 0, 0}}, {{90'000'000, 0, 0}}, {{0, 900, 7}}}, {0, 1, 2}}}};
-  const Mesh mesh = decode_piece(input, static_cast<Rung>(input.size() % 2), dictionary).mesh;
+  const Rung rung = std::array<Rung, 3>{0, 1, kSkinRung}[input.size() % 3];
+  const MeshPiece piece = decode_piece(input, rung, dictionary);
+  const Mesh& mesh = piece.mesh;
+  require(piece.skin.vertices.size() == (rung == kSkinRung ? mesh.vertices.size() : 0));
+  for (const SkinVertex& vertex : piece.skin.vertices)
+    require(vertex.side <= piece.skin.textures.size());
   require(mesh.indices.size() % 3 == 0 && mesh.triangle_count() <= kMaxMeshTriangles);
   require(!mesh.indices.empty() && std::ranges::max(mesh.indices) < mesh.vertices.size());
   require(in_range(mesh.bounds().min) && in_range(mesh.bounds().max));

@@ -6,6 +6,7 @@
 #include "common/codec/mesh_codec.h"
 #include "common/codec/piece_codec.h"
 #include "common/codec/polygon_codec.h"
+#include "common/codec/texture_codec.h"
 #include "proto/wire.h"
 
 namespace sightline {
@@ -14,6 +15,13 @@ namespace {
 Mesh square() {
   return {{{{0, 0, 0}}, {{900, 0, 0}}, {{900, 900, 0}, Paint::hex(0xff8000)}, {{0, 900, 7}}},
           {0, 1, 2, 0, 2, 3}};
+}
+
+std::string skinned_square() {
+  return encode_piece(
+             {{kSkinRung}, square(), {std::vector<SkinVertex>(4, {1, {9, 8192}}), {texture_id(5)}}},
+             {})
+      .bytes;
 }
 
 std::string conversation(bool has_pieces) {
@@ -42,8 +50,12 @@ std::string conversation(bool has_pieces) {
     *says[4].mutable_solids() = says[2].objects();
     const std::string base = encode_piece({{}, square()}, {}).bytes;
     const std::string more = encode_piece({{1}, square()}, {}).bytes;
-    says[2].set_pieces(
-        pack_pieces({{ObjectId{3}, 0, base}, {ObjectId{3}, 1, more}, {group_id(1), 0, base}}));
+    says[2].set_pieces(pack_pieces({{ObjectId{3}, 0, base},
+                                    {ObjectId{3}, 1, more},
+                                    {group_id(1), 0, base},
+                                    {ObjectId{3}, kSkinRung, skinned_square()}}));
+    says[3].mutable_textures()->set_pieces(
+        pack_pieces({{texture_id(5), 1, encode_texture(Image({9, 3}, Texel(255)), {})}}));
   }
   says[7].mutable_goodbye()->set_reason("enough");
   std::string bytes;
@@ -76,7 +88,13 @@ int main(int argc, char** argv) {
   write_seeds(folder / "id_set", {encode_id_set({ObjectId{0}, ObjectId{1}, ObjectId{700}}),
                                   encode_id_set({ObjectId{4'000'000'000}})});
   write_seeds(folder / "length", {"12,5", "22 m", "50 ft", "20'6\"", "9;12", "9-12", "1e3"});
+  // The fuzzer takes the rung from the length.
+  const auto sized = [](std::string bytes, std::size_t remainder) {
+    bytes.resize((bytes.size() + 2) / 3 * 3 + remainder);
+    return bytes;
+  };
   write_seeds(folder / "piece",
-              {encode_piece({{}, square()}, {}).bytes, encode_piece({{1}, square()}, {}).bytes});
+              {sized(encode_piece({{}, square()}, {}).bytes, 0),
+               sized(encode_piece({{1}, square()}, {}).bytes, 1), sized(skinned_square(), 2)});
   write_seeds(folder / "mesh", {encode_mesh(square()), unpacked(encode_mesh(square()))});
 }

@@ -1,5 +1,7 @@
 #include "server/import/textures/plain_colours.h"
 
+#include <unordered_map>
+
 namespace sightline {
 namespace {
 
@@ -35,13 +37,13 @@ Light light_of(const MappedMesh& surface, const UvChart& chart, std::uint32_t t)
 class Palette {
  public:
   Texel nearest(const Light& light) {
-    constexpr int kNear = 5;
+    constexpr int kNear = 8;
     constexpr std::size_t kRemembered = 64;
     const glm::ivec4 wanted(srgb_texel(Vec3(light) / light.w));
     for (const glm::ivec4& known : known_) {
       if (glm::all(glm::lessThanEqual(glm::abs(known - wanted), glm::ivec4(kNear)))) return known;
     }
-    const glm::ivec4 rounded = glm::min((wanted + 2) / 4 * 4, 255);
+    const glm::ivec4 rounded = glm::min((wanted + 4) / 8 * 8, 255);
     if (known_.size() < kRemembered) known_.push_back(rounded);
     return rounded;
   }
@@ -55,13 +57,14 @@ class Palette {
 void paint_from_pictures(MappedMesh& surface, std::span<const UvChart> charts) {
   Mesh& mesh = surface.mesh;
   Palette palette;
-  std::vector<Light> lights(mesh.vertices.size(), Light(0));
+  std::unordered_map<std::uint32_t, Light> lights;  // Of each vertex.
   for (const UvChart& chart : charts) {
     Light all{0};
     for (const std::uint32_t t : chart.triangles) {
       const Light light = light_of(surface, chart, t);
       all += light;
-      for (std::size_t i = 0; i < 3; ++i) lights[mesh.indices[3 * std::size_t{t} + i]] += light;
+      for (const std::uint32_t index : std::span(mesh.indices).subspan(3 * std::size_t{t}, 3))
+        lights.try_emplace(index, 0).first->second += light;
     }
     // A wall has one colour, and a scan one at each vertex.
     constexpr std::size_t kMostOfAWall = 64;

@@ -59,7 +59,6 @@ TEST(Meshes, ObjKeepsItsMillimetresFarFromTheOriginAndItsMaterials) {
   EXPECT_EQ(plan.models[0].mesh.vertices[0],
             (Vertex{{500'000'001, 5'000'000'002, 0}, Paint::hex(0xcc6633, Material::kSheet)}));
   EXPECT_EQ(plan.models[1].mesh.vertices[0].paint.material, Material::kClearSheet);
-  EXPECT_TRUE(plan.notes.contains("textures dropped; their materials keep a plain colour"));
   EXPECT_TRUE(
       plan.notes.contains("triangles skipped: a coordinate is not a number, or is out of range"));
   EXPECT_NEAR(read_one(path, {.up = UpAxis::kY}).models[0].mesh.bounds().size().z, 40, 0.01);

@@ -11,7 +11,7 @@ namespace {
 /// What is drawn with every rung.
 Mesh top_of(const Mesh& base, const std::vector<MeshPiece>& refinements) {
   std::vector<Mesh> drawn{base};
-  for (const auto& [piece, part] : refinements) {
+  for (const auto& [piece, part, skin] : refinements) {
     if (piece.replaces_parent) drawn.at(piece.parent) = {};
     drawn.push_back(part);
   }
@@ -34,7 +34,7 @@ TEST(Ladder, EndsInTheFullMeshAndNeverLeavesItsBounds) {
       const std::vector<MeshPiece> rungs = refinements_of(object, coarse, town.mesh(id));
       ASSERT_EQ(triangles_of(top_of(coarse, rungs)), triangles_of(town.mesh(id)));
       for (std::size_t i = 0; i < rungs.size(); ++i) {
-        const auto& [piece, mesh] = rungs[i];
+        const auto& [piece, mesh, skin] = rungs[i];
         ASSERT_TRUE(piece.rung == i + 1 && piece.parent < piece.rung);
         const Deviation coded = as_coded(piece.deviation);
         ASSERT_LE(std::max(coded.shape_m, coded.paint_m), base_error_m(object));
@@ -51,7 +51,7 @@ TEST(Ladder, FromOneSideOfAHouseTheOthersAreNotNeeded) {
   const ObjectId id = town.id_of("house");
   const auto due_from = [&](const Vec3& eye) {
     std::size_t triangles = 0;
-    for (const auto& [piece, mesh] :
+    for (const auto& [piece, mesh, skin] :
          refinements_of(town.scene()[id], town.mesh(id, Level::kCoarse), town.mesh(id))) {
       if (Gain::of(mesh, piece.deviation).radians_from({eye, eye}) <= kPixelRadians) continue;
       triangles += mesh.triangle_count();

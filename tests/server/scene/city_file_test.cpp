@@ -1,4 +1,5 @@
 #include "server/scene/city_file.h"
+#include "server/scene/damage.h"
 
 #include "tests/support/expect.h"
 #include "tests/support/town.h"
@@ -88,6 +89,8 @@ TEST(CityFormat, EveryReleasedVersionOpensWhole) {
     EXPECT_THAT(file.load_streets(), Not(IsEmpty()));
     EXPECT_EQ(scene.wall_count() > 0, version >= 3);
     EXPECT_EQ(!scene.groups().empty(), version >= 4);
+    EXPECT_EQ(scene.has_skins(), version >= 5);
+    EXPECT_EQ(check_file(file, [](const std::string&, std::optional<ObjectId>) {}).faults, 0);
     EXPECT_EQ(std::ranges::any_of(scene.all_ids(),
                                   [&](ObjectId id) { return !file.attributes(id).empty(); }),
               version >= 3);

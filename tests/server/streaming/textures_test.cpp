@@ -1,0 +1,194 @@
+#include "tests/server/streaming/rig.h"
+#include "tests/support/expect.h"
+#include "tests/support/side_rays.h"
+
+namespace sightline {
+namespace {
+
+ClientSettings with_textures(std::uint64_t budget = 0) {
+  return {.cell_size_m = 10,
+          .memory_budget_bytes = budget,
+          .speed_m_per_s = 2,
+          .detail_tolerance_radians = kPixelRadians,
+          .takes_pieces = true,
+          .counts_positions = true,
+          .takes_textures = true};
+}
+
+class TexturedRig : public Rig {
+ public:
+  explicit TexturedRig(const ClientSettings& settings = with_textures())
+      : Rig(settings, "pvs", 0.06, Detail::kTextured) {}
+
+  /// The width of the level that is held, or 0.
+  int width_held(ObjectId texture) const {
+    const Rungs rungs = client.holdings().refinements().of(texture).rungs;
+    return rungs == 0
+               ? 0
+               : size_at(static_cast<Rung>(std::countr_zero(rungs)), town.texture(texture).size).x;
+  }
+
+  /// Each side that rays see has texels of no more than a pixel, or its finest, unless all of it is
+  /// hardly larger. Returns them.
+  IdBitmap expect_sharp(Random& random) const {
+    IdBitmap seen;
+    for (const auto& [id, metres_each_radian] : rays.look_from(client.eye(), 4000, random)) {
+      const Side& side = world.scene().side(id);
+      const double pixel_m = metres_each_radian * kPixelRadians;
+      const int width = width_held(side.texture);
+      seen.insert(id);
+      if (width == side.texture_size.x || side.plain_error_m <= pixel_m) continue;
+      EXPECT_LE(side.texel_m * side.texture_size.x, 1.001 * pixel_m * (width + 1))
+          << town.record(object_of_side(id)).name;
+    }
+    return seen;
+  }
+
+  void walk_to(const Vec3& eye) {
+    while (!client.move_to({eye, {1, 0, 0}}, now) || !client.is_settled())
+      ASSERT_TRUE(step() || workers.run_one());
+  }
+
+  std::vector<TextureLevel> levels(std::size_t first_update = 0) const {
+    std::vector<TextureLevel> all;
+    for (const Update& update : std::span(updates).subspan(first_update)) {
+      if (const auto* more = update.as<TextureLevels>())
+        all.insert(all.end(), more->begin(), more->end());
+    }
+    return all;
+  }
+
+  SideRays rays{town.scene(), std::bind_front(&Town::skin, &town),
+                [this](ObjectId id) { return town.mesh(id); }};
+  Path tour = first->tours().walk(3, 150);
+};
+
+TEST(VisibleSides, AreAllThatRaysSeeInAwkwardPlaces) {
+  std::size_t checked = 0;
+  for (std::uint64_t seed = 0; seed < 2; ++seed) {
+    Random random(seed);
+    const Town town(awkward_plan(random), Detail::kTextured);
+    const SideRays rays(town.scene(), std::bind_front(&Town::skin, &town),
+                        [&](ObjectId id) { return town.mesh(id); });
+    const RayCaster solids = town.ray_caster();
+    for (int i = 0; i < 40; ++i) {
+      const Box region = any_region(random);
+      const IdSet sides = Visibility(town.scene()).visible_sides(region);
+      for (int k = 0; k < 8; ++k) {
+        const Vec3 eye =
+            region.min + region.size() * Vec3{random.unit(), random.unit(), random.unit()};
+        if (solids.is_indoors(eye)) continue;
+        for (const auto& sighting : rays.look_from(eye, 500, random)) {
+          ASSERT_TRUE(std::ranges::binary_search(sides, sighting.side)) << seed << " " << i;
+          ++checked;
+        }
+      }
+    }
+  }
+  EXPECT_GT(checked, 10'000);
+}
+
+TEST(TextureStreaming, AlongAWalkEverySeenSideIsSharpAndMostOthersAreNotSent) {
+  TexturedRig rig;
+  Random random(1);
+  rig.client.jump_to(rig.tour.front(), rig.now);
+  std::set<ObjectId> seen;
+  for (const Vec3& eye : rig.tour) {
+    rig.walk_to(eye);
+    for (const ObjectId id : rig.expect_sharp(random).sorted()) seen.insert(id);
+  }
+  std::set<ObjectId> sent;
+  std::set<std::pair<ObjectId, Rung>> levels;
+  for (const TextureLevel& level : rig.levels()) {
+    sent.insert(level.id);
+    EXPECT_TRUE(levels.emplace(level.id, level.rung).second) << "sent twice";
+  }
+  EXPECT_GT(seen.size(), 50);
+  EXPECT_LT(2 * sent.size(),
+            rig.world.scene().sides_of(rig.client.holdings().objects().sorted()).size());
+}
+
+TEST(TextureStreaming, GeometryGoesFirstAndOvertakesALargeLevel) {
+  TexturedRig rig;
+  rig.client.jump_to(rig.tour.front(), rig.now);
+  const auto is_in_parts = [&] {
+    return !rig.updates.empty() && rig.updates.back().as<TextureLevels>() != nullptr &&
+           rig.updates.back().as<TextureLevels>()->empty();
+  };
+  while (!is_in_parts()) ASSERT_TRUE(rig.step() || rig.workers.run_one());
+  const auto first_texture = std::ranges::find_if(
+      rig.updates, [](const Update& u) { return u.as<TextureLevels>() != nullptr; });
+  EXPECT_TRUE(std::none_of(first_texture, rig.updates.end(),
+                           [](const Update& u) { return u.as<Deliveries>() != nullptr; }));
+
+  const std::uint64_t before = rig.client.texture_bytes();
+  rig.client.jump_to({0, 0, 90}, rig.now, true);
+  while (rig.client.view() == nullptr) ASSERT_TRUE(rig.step() || rig.workers.run_one());
+  EXPECT_EQ(rig.client.texture_bytes(), before);
+  rig.settle();
+  Random random(1);
+  EXPECT_GT(rig.expect_sharp(random).size(), 20);
+}
+
+TEST(TextureStreaming, ASmallBudgetIsKeptByCoarserLevelsAndNeverCostsGeometry) {
+  constexpr std::uint64_t kBudget = 2'500'000;
+  TexturedRig rig(with_textures(kBudget));
+  rig.client.jump_to(rig.tour.front(), rig.now);
+  Random random(1);
+  for (const Vec3& eye : rig.tour) {
+    while (!rig.client.move_to({eye, {1, 0, 0}}, rig.now) || !rig.client.is_settled()) {
+      ASSERT_TRUE(rig.step() || rig.workers.run_one());
+      ASSERT_LE(rig.memory_held(Dialect::kTextured), kBudget);
+    }
+    for (const auto& [id, metres_each_radian] : rig.rays.look_from(eye, 300, random))
+      EXPECT_TRUE(metres_each_radian > 50 ||
+                  rig.width_held(rig.world.scene().side(id).texture) > 0);
+  }
+  EXPECT_GT(rig.memory_held(Dialect::kTextured), kBudget / 2);
+  EXPECT_GT(rig.count<Release>(), 0);
+}
+
+TEST(TextureStreaming, NoneIsSentAgainAfterAReconnectionAndAnEditUncoversMore) {
+  TexturedRig rig;
+  rig.client.jump_to(rig.tour.front(), rig.now);
+  rig.settle();
+  const std::size_t before = rig.updates.size();
+  rig.reconnect();
+  rig.settle();
+  EXPECT_THAT(rig.levels(before), IsEmpty());
+  EXPECT_TRUE(rig.client.is_settled());
+
+  for (const ObjectId id : rig.town.scene().near({rig.client.eye(), rig.client.eye()}, 15)) {
+    if (rig.town.scene()[id].kind == ObjectKind::kBuilding) rig.remove(id);
+  }
+  rig.settle();
+  rig.rays = SideRays(rig.world.scene(), std::bind_front(&Town::skin, &rig.town),
+                      [&](ObjectId id) { return rig.town.mesh(id); });
+  Random random(1);
+  rig.expect_sharp(random);
+  EXPECT_THAT(rig.levels(before), Not(IsEmpty()));
+}
+
+TEST(TextureStreaming, AnOlderClientGetsOnlyPlainMaterials) {
+  for (const bool takes_pieces : {false, true}) {
+    ClientSettings settings = with_textures();
+    settings.takes_pieces = takes_pieces;
+    settings.takes_textures = false;
+    TexturedRig rig(settings);
+    rig.decoder = UpdateDecoder(Decoding::kEverything);
+    rig.client.jump_to({0, 0, 900}, rig.now, true);
+    rig.settle();
+    EXPECT_GT(rig.delivered().size(), 20);
+    EXPECT_EQ(rig.count<TextureLevels>(), 0);
+    for (const Update& update : rig.updates) {
+      for (const Delivery& delivery :
+           update.as<Deliveries>() != nullptr ? *update.as<Deliveries>() : Deliveries{}) {
+        EXPECT_NE(delivery.piece.rung, kSkinRung);
+        EXPECT_TRUE(std::ranges::none_of(delivery.mesh.vertices, &Paint::is_photo, &Vertex::paint));
+      }
+    }
+  }
+}
+
+}  // namespace
+}  // namespace sightline
