@@ -66,6 +66,7 @@ class CountedWalk {
     const Route route(visitor.await<Tour>().path);
     visitor.client.jump_to(route.point_at(0), Clock::now());
     halvings_.clear();
+    by_distance_.clear();
     for (int frame = 0; frame <= 100; ++frame) {
       const Position position{route.point_at(5.0 * frame),
                               route.direction_at(5.0 * frame) * kSpeed};
@@ -76,6 +77,7 @@ class CountedWalk {
           count(level);
       }
       look(visitor.client);
+      count_by_distance(visitor.client);
     }
     sent_ += visitor.client.texture_bytes();
     all_ += visitor.client.bytes_received();
@@ -90,6 +92,7 @@ class CountedWalk {
             {"texture_mb", ratio(sent_, 1e6)},
             {"of_whole_objects", ratio(sent_, whole_)},
             {"of_whole_objects_sent_once", ratio(sent_, whole_once_)},
+            {"of_whole_objects_by_distance", ratio(sent_, whole_by_distance_)},
             {"of_the_city", ratio(sent_, city)},
             {"sightings", sightings_},
             {"too_coarse", too_coarse_}};
@@ -116,6 +119,18 @@ class CountedWalk {
     whole_ += bytes_of(entry->first, halvings);
   }
 
+  /// What a server that knew nothing of sides would send for the objects of the eye's cell.
+  void count_by_distance(const Client& client) {
+    for (const ObjectId id : scene_.sides_of(client.holdings().cell_at(client.eye())->ids)) {
+      const Side& side = scene_.side(id);
+      const double distance = scene_[object_of_side(id)].bounds.distance_to(client.eye());
+      const Rung rung = side.rung_within(kPixelRadians * std::max(distance, 1.0));
+      if (rung <= by_distance_[id]) continue;
+      by_distance_[id] = rung;
+      whole_by_distance_ += sizes_[texture_index(side.texture)][rung - 1];
+    }
+  }
+
   /// Counts the rays that meet a side which is in the set, and lacks a level that would show.
   void look(const Client& client) {
     for (const auto& [id, metres_each_radian] : rays_.look_from(client.eye(), 5000, random_)) {
@@ -134,6 +149,8 @@ class CountedWalk {
   Random random_{1};
   std::unordered_map<ObjectId, ObjectId> sides_;
   std::map<ObjectId, int> halvings_;
+  std::map<ObjectId, Rung> by_distance_;
+  std::uint64_t whole_by_distance_ = 0;
   std::uint64_t all_ = 0;
   std::uint64_t sent_ = 0;
   std::uint64_t whole_ = 0;
@@ -218,7 +235,7 @@ void texture_drive(benchmark::State& state) {
                          "--seed", "101", "--size", "640x360"} +
                  link);
   std::this_thread::sleep_for(from_seconds(kSeconds + 1));
-  const nlohmann::json drive = viewer.stop(SIGINT).json();
+  const nlohmann::json drive = viewer.stop(SIGTERM).json();
   report(state, "the viewer",
          {{"lag_events", drive["lag_events"]},
           {"memory_mb_peak", drive["memory_mb_peak"]},

@@ -80,12 +80,12 @@ std::string city_json(const std::string& image) {
   const std::vector<Path> all = faces();
   for (int face = 0; face < std::ssize(all); ++face) {
     Json& places = geometry["texture"]["summer"]["values"][0][face][0];
-    places.push_back(face < kLetteredWalls ? Json(0) : Json());
+    places.push_back(face < kLetteredWalls ? Json(0.0) : Json());  // As some programs write it.
     for (int i = 0; i < 4; ++i) {
       geometry["boundaries"][0][face][0].push_back(4 * face + i);
       document["vertices"].push_back({all[face][i].x, all[face][i].y, all[face][i].z});
       document["appearance"]["vertices-texture"].push_back({uv_of(face, i).x, uv_of(face, i).y});
-      if (face < kLetteredWalls) places.push_back(4 * face + i);
+      if (face < kLetteredWalls) places.push_back(4.0 * face + i);
     }
   }
   geometry["texture"]["autumn"]["values"] = nullptr;

@@ -25,13 +25,13 @@ class CityJsonAppearance {
 
   /// `numbers` is a texture's, and then one of a place in it for each of the ring's `points`.
   std::vector<Mapping> mappings(const Json& numbers, std::size_t points, Paint paint) {
-    if (!element(numbers, 0).is_number_unsigned()) return {};
-    const FoundPicture& picture = picture_of(numbers[0]);
+    if (!element(numbers, 0).is_number()) return {};
+    const FoundPicture& picture = picture_of(whole_number(numbers[0]));
     std::vector<Mapping> mappings;
     for (std::size_t i = 1; i <= points; ++i) {
       const Json& number = element(numbers, i);
-      const Json& uv = number.is_number_unsigned()
-                           ? element(member(*description_, "vertices-texture"), number)
+      const Json& uv = number.is_number()
+                           ? element_at(member(*description_, "vertices-texture"), number)
                            : number;
       if (!element(uv, 0).is_number() || !element(uv, 1).is_number()) {
         source_->note(

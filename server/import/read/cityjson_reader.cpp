@@ -216,12 +216,9 @@ class Reader {
                    depth - 1, tables, target);
     }
     if (depth > 0) return;
-    const auto entry = [](const Json& table, const Json& index) -> const Json& {
-      return element(table, index.is_number_unsigned() ? index.get<std::size_t>() : table.size());
-    };
-    const Json& kind = member(entry(tables.semantics, labels), "type");
+    const Json& kind = member(element_at(tables.semantics, labels), "type");
     if (kind == "ClosureSurface") return;
-    const Json& material = entry(tables.appearance.materials(), materials);
+    const Json& material = element_at(tables.appearance.materials(), materials);
     const Paint paint =
         material.contains("diffuseColor")
             ? material_paint(vector_from(material["diffuseColor"]),

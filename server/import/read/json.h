@@ -22,6 +22,13 @@ inline const nlohmann::json& element(const nlohmann::json& list, std::size_t ind
   return list.is_array() && index < list.size() ? list[index] : absent;
 }
 
+/// Null also if `index` is none. Some programs write 3 as 3.0.
+inline const nlohmann::json& element_at(const nlohmann::json& list, const nlohmann::json& index) {
+  const double number = index.is_number() ? index.get<double>() : -1;
+  const bool is_index = number >= 0 && number < 1e12 && number == std::floor(number);
+  return element(list, is_index ? static_cast<std::size_t>(number) : list.size());
+}
+
 /// A count, an offset or an index. Throws Error if it is anything else.
 inline std::size_t whole_number(const nlohmann::json& value) {
   constexpr double kLargest = 1e12;
