@@ -1,3 +1,5 @@
 add_subdirectory(core)
+add_subdirectory(routes)
 add_subdirectory(load)
 add_subdirectory(viewer)
+add_subdirectory(web)

@@ -1,6 +1,7 @@
 # Every library comes from the Debian packages in scripts/packages.txt.
 find_package(Boost 1.74 REQUIRED)
 find_package(GDAL CONFIG REQUIRED)
+find_package(ICU REQUIRED COMPONENTS i18n uc)
 find_package(OpenSSL 3 REQUIRED)
 find_package(PkgConfig REQUIRED)
 find_package(Protobuf REQUIRED)
@@ -19,7 +20,7 @@ find_package(nlohmann_json REQUIRED)
 find_package(spdlog REQUIRED)
 find_package(CLI11 REQUIRED)
 
-foreach(module cairo draco epoxy geos hiredis imgui libwebp libzstd prometheus-cpp-core sdl2 stb)
+foreach(module cairo draco epoxy geos hiredis imgui libwebp libzstd proj prometheus-cpp-core sdl2 stb)
   pkg_check_modules(${module} REQUIRED IMPORTED_TARGET ${module})
 endforeach()
 

@@ -11,4 +11,4 @@ add_library(sightline_messages STATIC ${generated})
 target_include_directories(sightline_messages SYSTEM PUBLIC $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}>)
 target_link_libraries(sightline_messages PUBLIC protobuf::libprotobuf-lite)
 
-sightline_library(proto SOURCES wire.cpp PUBLIC sightline_messages sightline::common)
+sightline_library(proto SOURCES place_wire.cpp wire.cpp PUBLIC sightline_messages sightline::common)

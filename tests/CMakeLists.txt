@@ -4,12 +4,14 @@ find_package(rapidcheck REQUIRED)
 include(GoogleTest)
 
 sightline_library(test_support
-  SOURCES support/files.cpp support/images.cpp support/lettered_house.cpp support/process.cpp support/scan.cpp support/town.cpp
+  SOURCES support/files.cpp support/images.cpp support/lettered_house.cpp support/process.cpp
+          support/scan.cpp support/town.cpp
   PUBLIC sightline::readers sightline::verify GTest::gmock nlohmann_json::nlohmann_json)
 target_compile_definitions(sightline_test_support PRIVATE
   SIGHTLINE_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
   SIGHTLINE_PROGRAM_DIR="${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
 add_subdirectory(fuzz)
+add_subdirectory(web)
 
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 

@@ -14,9 +14,10 @@ Client::Client(const ClientSettings& settings, Send send, Time now)
 
 void Client::greet() {
   instant_.reset();
+  is_offered_places_.reset();
   send_(Hello{settings_.cell_size_m, settings_.memory_budget_bytes, settings_.speed_m_per_s,
               settings_.detail_tolerance_radians, holdings_.report(), settings_.takes_pieces,
-              settings_.takes_textures});
+              settings_.takes_textures, settings_.takes_places});
   if (awaited_tour_) send_(*awaited_tour_);
   if (reported_) report({wanted_, reported_->velocity, reported_->is_flying});
 }
@@ -24,6 +25,37 @@ void Client::greet() {
 void Client::ask_for_tour(const TourRequest& request) {
   awaited_tour_ = request;
   send_(request);
+}
+
+void Client::ask(Question question, OnAnswer on_answer) {
+  question.number = ++last_question_;
+  question.text.resize(std::min(question.text.size(), kMaxQuestionBytes));
+  if (is_offered_places_ == true) send_(question);
+  questions_[question.topic] = {question, std::move(on_answer)};
+}
+
+void Client::put_questions() {
+  for (const auto& [topic, awaited] : questions_) send_(awaited.first);
+}
+
+void Client::pass_on(const Answer& answer) {
+  const auto awaited = questions_.find(answer.topic);
+  if (awaited != questions_.end() && awaited->second.first.number == answer.number)
+    questions_.extract(awaited).mapped().second(answer);
+}
+
+void Client::follow_places(const Update& update) {
+  constexpr const char* kTooOld = "this server knows no places or routes; upgrade it";
+  if (const auto* welcome = update.as<Welcome>()) {
+    is_offered_places_ = welcome->offers_places;
+    if (!welcome->offers_places && awaited_tour_ && awaited_tour_->track)
+      throw Error("{}", kTooOld);
+    if (welcome->offers_places) put_questions();
+  }
+  if (const auto* answer = update.as<Answer>()) pass_on(*answer);
+  if (is_offered_places_ != false) return;
+  for (const auto& [topic, awaited] : std::exchange(questions_, {}))
+    awaited.second({.topic = topic, .error = kTooOld});
 }
 
 void Client::apply(const Update& update, Time now) {
@@ -49,6 +81,7 @@ void Client::apply(const Update& update, Time now) {
   }
   if (const auto* answer = update.as<InstantSet>(); answer != nullptr && instant_)
     instant_->on_answer(*answer, now);
+  follow_places(update);
   record_lag(now);
 }
 

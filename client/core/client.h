@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <map>
 #include <optional>
 
 #include "client/core/holdings.h"
@@ -39,6 +40,8 @@ struct ClientSettings {
   bool counts_positions = false;
   /// With pieces, or at full detail: skins, and the textures of their sides.
   bool takes_textures = false;
+  /// For ask(), tracks, and the graticule.
+  bool takes_places = false;
 };
 
 /// All of a client but its socket and its screen: where the eye is, what to draw from there, what
@@ -56,6 +59,11 @@ class Client {
 
   /// The answer is a Tour update.
   void ask_for_tour(const TourRequest& request);
+
+  /// Replaces any question on that topic, which is then never answered. `on_answer` is called from
+  /// apply(); with an error, if the server knows no places.
+  using OnAnswer = std::function<void(const Answer&)>;
+  void ask(Question question, OnAnswer on_answer);
 
   /// Puts the eye anywhere at once, whatever the policy. Nothing is streamed before the first call.
   void jump_to(const Vec3& eye, Time now, bool is_flying = false);
@@ -94,6 +102,9 @@ class Client {
 
  private:
   void greet();
+  void follow_places(const Update& update);
+  void put_questions();
+  void pass_on(const Answer& answer);
   void report(const Position& position);
   bool is_news(const Position& position) const;
   void record_lag(Time now);
@@ -106,6 +117,10 @@ class Client {
   OutageMeter outages_;
   std::string interruption_;
   std::optional<TourRequest> awaited_tour_;
+  std::map<Topic, std::pair<Question, OnAnswer>> questions_;
+  std::uint32_t last_question_ = 0;
+  /// Nothing until the connection is welcomed. An older server would end it at a question.
+  std::optional<bool> is_offered_places_;
   std::optional<Time> detail_pending_since_;
   Clock::duration detail_pending_time_{};
   std::uint64_t bytes_received_ = 0;

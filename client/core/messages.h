@@ -9,10 +9,12 @@
 #include <vector>
 
 #include "common/clock.h"
+#include "common/geometry/graticule.h"
 #include "common/geometry/mesh.h"
 #include "common/geometry/neighbourhood.h"
 #include "common/geometry/skin.h"
 #include "common/geometry/viewcell_grid.h"
+#include "common/place.h"
 #include "common/refinements.h"
 #include "common/texture/texture.h"
 
@@ -51,6 +53,7 @@ struct Hello {
   std::optional<Resume> resume;
   bool takes_pieces = false;
   bool takes_textures = false;
+  bool takes_places = false;
 };
 
 struct Position {
@@ -65,10 +68,11 @@ struct TourRequest {
   double length_m = 0;
   double altitude_m = 0;
   std::optional<Vec3> wanted_eye;
+  std::optional<Track> track;
 };
 
 /// What a client says.
-using Request = std::variant<Hello, Position, TourRequest, Neighbourhood>;
+using Request = std::variant<Hello, Position, TourRequest, Neighbourhood, Question>;
 
 struct Welcome {
   std::uint32_t object_count = 0;
@@ -86,6 +90,9 @@ struct Welcome {
   /// Zero unless pieces will be sent.
   std::uint64_t ladder = 0;
   KeptDictionary dictionary;
+  bool offers_places = false;
+  /// Nothing if the city has no place on Earth.
+  std::optional<Graticule> graticule;
 };
 
 struct SceneChanged {
@@ -177,6 +184,19 @@ struct Accuracy {
 struct Tour {
   Path path;
   std::optional<Vec3> open_eye;
+  bool is_flight = false;
+  /// Why a track cannot be followed. The path is then empty.
+  std::string error;
+};
+
+struct Answer {
+  Topic topic = Topic::kStreet;
+  std::uint32_t number = 0;
+  std::vector<Place> places;
+  std::string error;
+  /// Of a map, which is north up.
+  Rect map_area;
+  Image map;
 };
 
 /// The connection is lost, or the server has no room yet. It will be made again as soon as it is
@@ -196,7 +216,8 @@ struct Disconnected {
 /// What a client hears.
 struct Update {
   std::variant<std::monostate, Welcome, CellSet, InstantSet, Deliveries, Release, DetailStatus,
-               Accuracy, SceneChanged, Tour, Interrupted, Disconnected, NearSolids, TextureLevels>
+               Accuracy, SceneChanged, Tour, Interrupted, Disconnected, NearSolids, TextureLevels,
+               Answer>
       content;
   /// Its size on the wire.
   std::size_t bytes = 0;

@@ -6,7 +6,7 @@
 #include "common/codec/polygon_codec.h"
 #include "common/codec/texture_codec.h"
 #include "common/error.h"
-#include "proto/wire.h"
+#include "proto/place_wire.h"
 
 namespace sightline {
 namespace {
@@ -20,6 +20,7 @@ void fill(wire::ClientMessage& message, const Hello& hello) {
   message.mutable_hello()->set_wants_heartbeats(true);
   message.mutable_hello()->set_takes_pieces(hello.takes_pieces);
   message.mutable_hello()->set_takes_textures(hello.takes_textures);
+  message.mutable_hello()->set_takes_places(hello.takes_places);
   if (!hello.resume) return;
   wire::Resume& resume = *message.mutable_hello()->mutable_resume();
   resume.mutable_revision()->set_number(hello.resume->revision.number);
@@ -48,6 +49,11 @@ void fill(wire::ClientMessage& message, const TourRequest& request) {
   message.mutable_tour_request()->set_altitude_m(request.altitude_m);
   if (request.wanted_eye)
     *message.mutable_tour_request()->mutable_wanted_eye() = to_wire(*request.wanted_eye);
+  if (request.track) *message.mutable_tour_request()->mutable_track() = to_wire(*request.track);
+}
+
+void fill(wire::ClientMessage& message, const Question& question) {
+  *message.mutable_question() = to_wire(question);
 }
 
 void fill(wire::ClientMessage& message, const Neighbourhood& region) {
@@ -83,13 +89,18 @@ Welcome unpack(const wire::Welcome& welcome) {
           unpack(welcome.revision()),
           welcome.is_resumed(),
           std::chrono::milliseconds(welcome.heartbeat_ms()),
-          welcome.ladder()};
+          welcome.ladder(),
+          {},
+          welcome.offers_places(),
+          welcome.has_graticule() ? std::optional(from_wire(welcome.graticule())) : std::nullopt};
 }
 
 Tour unpack(const wire::Tour& tour) {
+  if (!tour.error().empty()) return {.error = printable(tour.error())};
   return {decode_path(tour.path()),
           tour.has_open_eye() ? std::optional(from_wire(tour.open_eye(), "the open place"))
-                              : std::nullopt};
+                              : std::nullopt,
+          tour.is_flight()};
 }
 
 /// Counts what one frame unpacks to.
@@ -243,6 +254,23 @@ TextureLevels UpdateDecoder::take_up(const wire::Textures& textures, const NodeC
   return levels;
 }
 
+std::optional<Answer> UpdateDecoder::take_up(const wire::Answer& answer) {
+  if (!wire::Question::Topic_IsValid(answer.topic())) return std::nullopt;
+  Answer result{static_cast<Topic>(answer.topic()), answer.number(), {}, printable(answer.error())};
+  for (const wire::Place& place : answer.places()) result.places.push_back(from_wire(place));
+  if (!answer.has_map()) return result;
+
+  const wire::MapPart& part = answer.map();
+  if (part.offset() == 0) unfinished_map_.clear();
+  if (part.offset() != unfinished_map_.size() || part.offset() > kMaxServerFrameBytes)
+    throw Error("a part of the map is out of turn");
+  unfinished_map_ += part.webp();
+  if (part.is_unfinished()) return std::nullopt;
+  result.map_area = plan(from_wire(part.area()));
+  result.map = decode_texture(std::string(kBlankTexture) + std::exchange(unfinished_map_, {}));
+  return result;
+}
+
 Welcome UpdateDecoder::take_up(const wire::Welcome& welcome) {
   Welcome result = unpack(welcome);
   if (welcome.dictionary_digest() != dictionary_.digest)
@@ -301,6 +329,8 @@ Update UpdateDecoder::decode(std::string_view payload, Time now) {
     update.content = Accuracy{message.accuracy().pixel_error()};
   } else if (message.has_tour()) {
     update.content = unpack(message.tour());
+  } else if (auto answer = message.has_answer() ? take_up(message.answer()) : std::nullopt) {
+    update.content = std::move(*answer);
   }
   return update;
 }

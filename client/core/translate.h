@@ -11,6 +11,7 @@ namespace sightline {
 struct NodeCounts;
 
 namespace wire {
+class Answer;
 class Textures;
 class Welcome;
 }  // namespace wire
@@ -39,6 +40,8 @@ class UpdateDecoder {
   Update decode(std::string_view payload, Time now);
 
  private:
+  /// Nothing while a map is arriving in parts.
+  std::optional<Answer> take_up(const wire::Answer& answer);
   Welcome take_up(const wire::Welcome& welcome);
   TextureLevels take_up(const wire::Textures& textures, const NodeCounts& counts);
 
@@ -49,6 +52,7 @@ class UpdateDecoder {
   bool takes_textures_ = false;
   /// Of a level that is arriving in parts.
   std::string unfinished_;
+  std::string unfinished_map_;
 };
 
 }  // namespace sightline

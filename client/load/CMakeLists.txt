@@ -1,7 +1,7 @@
 sightline_library(load
-  SOURCES fleet.cpp simulated_client.cpp sweep.cpp sweep_report.cpp tally.cpp
+  SOURCES fleet.cpp given_route.cpp simulated_client.cpp sweep.cpp sweep_report.cpp tally.cpp
   PUBLIC sightline::client sightline::report
-  PRIVATE Boost::headers)
+  PRIVATE sightline::routes Boost::headers)
 
 sightline_program(sightline-load
   SOURCES main.cpp

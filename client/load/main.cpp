@@ -21,6 +21,7 @@ struct Options {
   std::optional<double> ramp_s;
   std::uint64_t seed = 1;
   double cache_mb = 512;
+  std::filesystem::path route;
 
   // For `run`.
   std::size_t clients = 0;
@@ -54,6 +55,12 @@ void prepare(Options& options, std::size_t clients, double joins_per_s) {
   options.traveller.connection.decoding = Decoding::kIdsOnly;
   options.traveller.connection.handshake_timeout = std::chrono::seconds(30);
   options.traveller.client.memory_budget_bytes = std::llround(options.cache_mb * 1e6);
+  if (Traveller& traveller = options.traveller; !options.route.empty()) {
+    traveller.given_route = std::make_shared<const GivenRoute>(
+        fetch_route(options.route, traveller.connection, traveller.altitude_m));
+    spdlog::info("{}: {:.0f} m", printable(options.route.string()),
+                 traveller.given_route->route.length_m());
+  }
   FleetSettings& fleet = options.fleet;
   fleet.ramp_s = options.ramp_s.value_or(
       std::min(static_cast<double>(clients) / joins_per_s, fleet.duration_s));
@@ -239,7 +246,9 @@ void add_shared_flags(CLI::App& command, Options& options) {
   add_number(command, "--threads", options.fleet.threads, "N", 1, 256,
              "Threads to run the clients on");
   add_connection_flags(command, options.traveller.connection);
-  add_seed(command, options.seed, "Picks the routes");
+  add_seed(command, options.seed, "Picks the routes, or where on --route each client begins");
+  command.add_option("--route", options.route, "Spread the clients along a GPX or GeoJSON line")
+      ->type_name("FILE");
 }
 
 void add_run_command(CLI::App& app, Options& options) {

@@ -19,15 +19,27 @@ SimulatedClient::SimulatedClient(boost::asio::io_context& network, const Travell
       client_(
           traveller.client, [this](const Request& request) { connection_->send(request); }, now),
       next_seed_(traveller.route_seed),
+      is_flying_(traveller.given_route ? traveller.given_route->is_flight
+                                       : traveller.altitude_m > 0),
       joined_at_(now),
       last_step_(now) {
-  ask_for_route(now);
+  if (!traveller.given_route) ask_for_route(now);
 }
 
 void SimulatedClient::ask_for_route(Time now) {
-  client_.ask_for_tour({next_seed_, route_length_m_, traveller_.altitude_m});
+  if (const auto& given = traveller_.given_route) {
+    set_off_on({given, &given->route}, Random(next_seed_).between(0, given->route.length_m()), now);
+  } else {
+    client_.ask_for_tour({next_seed_, route_length_m_, traveller_.altitude_m});
+  }
   next_seed_ = Random(next_seed_).next();
   asked_for_route_at_ = now;
+}
+
+void SimulatedClient::set_off_on(std::shared_ptr<const Route> route, double start_m, Time now) {
+  route_ = std::move(route);
+  travelled_m_ = start_m;
+  client_.jump_to(route_->point_at(start_m), now, is_flying_);
 }
 
 void SimulatedClient::on_update(const Update& update) {
@@ -38,12 +50,9 @@ void SimulatedClient::on_update(const Update& update) {
     tally_.failures[error.what()] = 1;
     return connection_.reset();
   }
-  if (update.starts_afresh() && route_) ask_for_route(now);  // The streets may be others.
-  if (const auto* tour = update.as<Tour>()) {
-    route_.emplace(tour->path);
-    travelled_m_ = 0;
-    client_.jump_to(route_->point_at(0), now, traveller_.altitude_m > 0);
-  }
+  // In another city, the streets may be others.
+  if (update.starts_afresh() && (route_ || traveller_.given_route)) ask_for_route(now);
+  if (const auto* tour = update.as<Tour>()) set_off_on(std::make_shared<Route>(tour->path), 0, now);
   if (const auto* set = update.as<CellSet>()) {
     ++tally_.sets;
     tally_.set_objects += client_.holdings().cells().back().ids.size();
@@ -69,9 +78,8 @@ void SimulatedClient::step(Time now) {
   has_set_off_ = has_set_off_ || has_neighbourhood() || client_.lag().total_time() > kPatience;
   const double speed = has_set_off_ ? traveller_.client.speed_m_per_s : 0;
   const double next = travelled_m_ + speed * seconds(elapsed);
-  if (client_.move_to(
-          {route_->point_at(next), route_->direction_at(next) * speed, traveller_.altitude_m > 0},
-          now)) {
+  if (client_.move_to({route_->point_at(next), route_->direction_at(next) * speed, is_flying_},
+                      now)) {
     tally_.distance_m += next - std::exchange(travelled_m_, next);
   }
 

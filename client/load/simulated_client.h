@@ -4,7 +4,7 @@
 
 #include "client/core/client.h"
 #include "client/core/connection.h"
-#include "client/core/route.h"
+#include "client/load/given_route.h"
 #include "client/load/tally.h"
 
 namespace sightline {
@@ -18,6 +18,8 @@ struct Traveller {
   double teleport_every_s = 0;
   /// Above zero, it flies at this height.
   double altitude_m = 0;
+  /// If there is one it goes to and fro along that, and its seed says only where it begins.
+  std::shared_ptr<const GivenRoute> given_route;
 };
 
 /// The viewer's core on a real connection, following a route along the streets. It sets off once
@@ -38,6 +40,7 @@ class SimulatedClient {
  private:
   void on_update(const Update& update);
   void ask_for_route(Time now);
+  void set_off_on(std::shared_ptr<const Route> route, double start_m, Time now);
   bool has_neighbourhood() const;
 
   const Traveller& traveller_;
@@ -48,7 +51,8 @@ class SimulatedClient {
 
   std::uint64_t next_seed_;
   Time asked_for_route_at_;
-  std::optional<Route> route_;
+  std::shared_ptr<const Route> route_;
+  bool is_flying_;
   bool has_set_off_ = false;
   double travelled_m_ = 0;
   Time joined_at_;

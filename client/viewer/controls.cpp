@@ -3,6 +3,8 @@
 #include <SDL.h>
 #include <fmt/core.h>
 
+#include <memory>
+
 namespace sightline {
 namespace {
 
@@ -16,13 +18,45 @@ void on_key(SDL_Scancode key, Controls& controls) {
   controls.toggle_flight ^= key == SDL_SCANCODE_SPACE;
   controls.toggle_overlay ^= key == SDL_SCANCODE_H;
   controls.take_screenshot |= key == SDL_SCANCODE_P;
-  if (key == SDL_SCANCODE_ESCAPE) {
-    controls.quit |= !has_mouse();
-    SDL_SetRelativeMouseMode(SDL_FALSE);
-  }
+  controls.toggle_map ^= key == SDL_SCANCODE_M;
+  controls.toggle_recording ^= key == SDL_SCANCODE_R;
+  controls.begin_search |= key == SDL_SCANCODE_SLASH;
+  controls.escape |= key == SDL_SCANCODE_ESCAPE && !has_mouse();
+  if (key == SDL_SCANCODE_ESCAPE || key == SDL_SCANCODE_M) SDL_SetRelativeMouseMode(SDL_FALSE);
 }
 
-/// The overlay's font has only Latin-1. Keyboards of other scripts have the QWERTY letters too.
+void on_key_while_typing(const SDL_Keysym& key, Controls& controls) {
+  if (key.sym == SDLK_BACKSPACE) controls.typed += '\b';
+  if (key.sym == SDLK_v && (key.mod & KMOD_CTRL) != 0)
+    controls.typed +=
+        std::unique_ptr<char, void (*)(void*)>(SDL_GetClipboardText(), SDL_free).get();
+  controls.choose += static_cast<int>(key.sym == SDLK_DOWN) - static_cast<int>(key.sym == SDLK_UP);
+  controls.enter |= key.sym == SDLK_RETURN || key.sym == SDLK_KP_ENTER;
+  controls.escape |= key.sym == SDLK_ESCAPE;
+}
+
+/// A drag looks round, and so does any move once the right button has caught the pointer.
+void on_mouse(const SDL_Event& event, Controls& controls) {
+  constexpr double kRadiansPerPixel = 0.0025;
+  constexpr double kSlipPixels = 5;
+  static double dragged = 0;  // A drag lasts for many frames.
+  if (event.type == SDL_MOUSEMOTION &&
+      (has_mouse() || (event.motion.state & SDL_BUTTON_LMASK) != 0)) {
+    const Vec2 step{event.motion.xrel, event.motion.yrel};
+    controls.look -= kRadiansPerPixel * step;
+    dragged += glm::length(step);
+  }
+  if (event.type == SDL_MOUSEBUTTONDOWN) dragged = 0;
+  if (event.type != SDL_MOUSEBUTTONUP) return;
+  if (event.button.button == SDL_BUTTON_RIGHT)
+    SDL_SetRelativeMouseMode(has_mouse() ? SDL_FALSE : SDL_TRUE);
+  if (event.button.button != SDL_BUTTON_LEFT || dragged > kSlipPixels) return;
+  glm::ivec2 size{0};
+  SDL_GetWindowSize(SDL_GetWindowFromID(event.button.windowID), &size.x, &size.y);
+  controls.click = has_mouse() ? Vec2(size) / 2.0 : Vec2{event.button.x, event.button.y};
+}
+
+/// The overlay's font lacks many scripts. Their keyboards have the QWERTY letters too.
 std::string label(SDL_Scancode place) {
   const SDL_Keycode key = SDL_GetKeyFromScancode(place);
   return key > ' ' && key <= 0xff ? SDL_GetKeyName(key) : SDL_GetScancodeName(place);
@@ -32,27 +66,32 @@ std::string label(SDL_Scancode place) {
 
 std::string controls_help() {
   return fmt::format(
-      "{}{}{}{} walk, Shift run, click to look with the mouse\n"
+      "{}{}{}{} walk, Shift run, drag or right-click to look\n"
       "Space fly or land, {} and {} down and up\n"
-      "{} freeze the set and see it from above\n"
-      "{} tour, {} screenshot, {} hide this, Esc let go or quit",
+      "{} search, {} map, click a building to ask about it\n"
+      "{} freeze the set and see it from above, {} record\n"
+      "{} tour, {} screenshot, {} hide this, Esc close or quit",
       label(SDL_SCANCODE_W), label(SDL_SCANCODE_A), label(SDL_SCANCODE_S), label(SDL_SCANCODE_D),
-      label(SDL_SCANCODE_Q), label(SDL_SCANCODE_E), label(SDL_SCANCODE_F), label(SDL_SCANCODE_T),
+      label(SDL_SCANCODE_Q), label(SDL_SCANCODE_E), label(SDL_SCANCODE_SLASH),
+      label(SDL_SCANCODE_M), label(SDL_SCANCODE_F), label(SDL_SCANCODE_R), label(SDL_SCANCODE_T),
       label(SDL_SCANCODE_P), label(SDL_SCANCODE_H));
 }
 
-Controls read_controls() {
-  constexpr double kRadiansPerPixel = 0.0025;
+Controls read_controls(bool is_typing) {
   Controls controls;
+  bool takes_text = is_typing;  // The key that opens the search also types a character.
   for (SDL_Event event; SDL_PollEvent(&event) != 0;) {
     controls.quit |= event.type == SDL_QUIT;
-    if (event.type == SDL_KEYDOWN && event.key.repeat == 0)
+    if (event.type == SDL_TEXTINPUT && takes_text) controls.typed += event.text.text;
+    if (event.type == SDL_KEYDOWN && (is_typing || controls.begin_search)) {
+      takes_text = true;
+      on_key_while_typing(event.key.keysym, controls);
+    } else if (event.type == SDL_KEYDOWN && event.key.repeat == 0) {
       on_key(event.key.keysym.scancode, controls);
-    if (event.type == SDL_MOUSEBUTTONDOWN) SDL_SetRelativeMouseMode(SDL_TRUE);
-    if (event.type == SDL_MOUSEMOTION && has_mouse()) {
-      controls.look -= kRadiansPerPixel * Vec2{event.motion.xrel, event.motion.yrel};
     }
+    on_mouse(event, controls);
   }
+  if (is_typing || controls.begin_search) return controls;
 
   const Uint8* down = SDL_GetKeyboardState(nullptr);
   controls.move = {(down[SDL_SCANCODE_W] | down[SDL_SCANCODE_UP]) -

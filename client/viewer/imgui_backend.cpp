@@ -2,9 +2,26 @@
 
 #include <imgui.h>
 
+#include <array>
+#include <bit>
+#include <filesystem>
+
 #include "client/viewer/shaders.h"
 
 namespace sightline {
+namespace {
+
+/// ImGui's own has only Latin-1, and names come in many alphabets.
+void add_font(ImFontAtlas& atlas) {
+  constexpr const char* kPath = "/usr/share/fonts/truetype/dejavu/DejaVuSansMono.ttf";
+  // Latin, Greek, Cyrillic and Armenian; Georgian; Vietnamese; punctuation.
+  static constexpr std::array<ImWchar, 9> kRanges{0x20,   0x58f,  0x10a0, 0x10ff, 0x1e00,
+                                                  0x1eff, 0x2010, 0x2027, 0};
+  if (std::error_code absent; std::filesystem::exists(kPath, absent))
+    atlas.AddFontFromFileTTF(kPath, 14, nullptr, kRanges.data());
+}
+
+}  // namespace
 
 ImGuiBackend::ImGuiBackend()
     : context_(ImGui::CreateContext(), ImGui::DestroyContext),
@@ -13,6 +30,8 @@ ImGuiBackend::ImGuiBackend()
   io.IniFilename = nullptr;
   io.BackendFlags |= ImGuiBackendFlags_RendererHasVtxOffset;
 
+  add_font(*io.Fonts);
+  io.Fonts->SetTexID(std::bit_cast<ImTextureID>(std::uintptr_t{atlas_.get()}));
   unsigned char* pixels = nullptr;
   Pixels size;
   io.Fonts->GetTexDataAsRGBA32(&pixels, &size.x, &size.y);
@@ -47,7 +66,6 @@ void ImGuiBackend::end_frame() const {
   glBlendFunc(GL_SRC_ALPHA, GL_ONE_MINUS_SRC_ALPHA);
   program_.use();
   program_.set("screen_size", glm::vec2(frame.DisplaySize.x, frame.DisplaySize.y));
-  glBindTexture(GL_TEXTURE_2D, atlas_.get());
   glBindVertexArray(layout_.get());
   glBindBuffer(GL_ARRAY_BUFFER, vertices_.get());
 
@@ -60,6 +78,8 @@ void ImGuiBackend::end_frame() const {
     for (const ImDrawCmd& command : list.CmdBuffer) {
       const ImVec4& clip = command.ClipRect;
       const glm::ivec4 box{clip.x, frame.DisplaySize.y - clip.w, clip.z - clip.x, clip.w - clip.y};
+      glBindTexture(GL_TEXTURE_2D,
+                    static_cast<GLuint>(std::bit_cast<std::uintptr_t>(command.TextureId)));
       glScissor(box.x, box.y, box.z, box.w);
       glDrawElementsBaseVertex(GL_TRIANGLES, static_cast<GLsizei>(command.ElemCount),
                                sizeof(ImDrawIdx) == 2 ? GL_UNSIGNED_SHORT : GL_UNSIGNED_INT,

@@ -43,8 +43,10 @@ ViewerSettings to_settings(const Options& options) {
   settings.client.speed_m_per_s = options.speed_kmh / 3.6;
   settings.client.counts_positions =
       settings.headless && (settings.step_seconds > 0 || !settings.screenshot.empty());
+  settings.client.takes_places = true;
   settings.panels = options.overlay || !settings.headless;
-  if (settings.headless && settings.frames == 0 && !settings.screenshot.empty())
+  if (settings.headless && settings.frames == 0 && !settings.screenshot.empty() &&
+      settings.outset.route.empty())
     settings.frames = 1;
 
   const auto size = parse_numbers("--size", options.size, "WxH", 'x', 16, 8192);
@@ -52,12 +54,12 @@ ViewerSettings to_settings(const Options& options) {
   if (!options.eye.empty()) {
     const auto eye =
         parse_numbers("--eye", options.eye, "X,Y,Z", ',', -kMaxCoordinateM, kMaxCoordinateM);
-    settings.eye = {eye[0], eye[1], eye[2]};
+    settings.outset.eye = {eye[0], eye[1], eye[2]};
   }
   if (!options.look.empty()) {
     const auto look = parse_numbers("--look", options.look, "HEADING,PITCH", ',', -360, 360);
-    settings.heading = glm::radians(look[0]);
-    settings.pitch = glm::radians(std::clamp(look[1], -89.0, 89.0));
+    settings.outset.heading = glm::radians(look[0]);
+    settings.outset.pitch = glm::radians(std::clamp(look[1], -89.0, 89.0));
   }
   return settings;
 }
@@ -98,7 +100,10 @@ void print(const ViewerReport& report, bool json) {
       {"first_view_bytes", report.first_view_bytes},
       {"texture_bytes", report.texture_bytes},
       {"batches_mean", rounded(frames.mean_batches())},
-      {"eye", {report.eye.x, report.eye.y, report.eye.z}}};
+      {"eye", {report.eye.x, report.eye.y, report.eye.z}},
+      {"lat_lon",
+       report.lon_lat ? nlohmann::ordered_json{report.lon_lat->y, report.lon_lat->x} : nullptr},
+      {"street", report.street}};
   fmt::print("{}\n", result.dump());
 }
 
@@ -113,19 +118,29 @@ void add_streaming_flags(CLI::App& app, Options& options) {
 }
 
 void add_movement_flags(CLI::App& app, Options& options) {
-  auto* tour = app.add_flag("--tour", options.settings.tour, "Walk along the streets unaided");
-  add_seed(app, options.settings.tour_seed, "Which tour; 0 begins at the start point");
-  add_flight_flags(app, options.settings.altitude_m, "Start in flight; with --tour, fly the tour");
+  auto* tour =
+      app.add_flag("--tour", options.settings.outset.tour, "Walk along the streets unaided");
+  add_seed(app, options.settings.outset.tour_seed, "Which tour; 0 begins at the start point");
+  add_flight_flags(app, options.settings.outset.altitude_m,
+                   "Start in flight; with --tour, fly the tour");
   add_number(app, "--speed", options.speed_kmh, "KMH", 0, 5000,
              "Walking speed; Shift makes it four times as much");
-  app.add_option("--eye", options.eye, "Start here, in scene metres")
-      ->type_name("X,Y,Z")
-      ->excludes(tour);
-  app.add_option("--look", options.look,
-                 "Start facing this way, in degrees from east and from level")
-      ->type_name("HEADING,PITCH")
-      ->excludes(tour);
-  app.add_flag("--overview", options.settings.overview,
+  auto* eye = app.add_option("--eye", options.eye, "Start here, in scene metres")
+                  ->type_name("X,Y,Z")
+                  ->excludes(tour);
+  auto* at = app.add_option("--at", options.settings.outset.at,
+                            "Start at LAT,LON, or at a street, building or address")
+                 ->type_name("PLACE")
+                 ->excludes(tour, eye);
+  auto* look = app.add_option("--look", options.look,
+                              "Start facing this way, in degrees from east and from level")
+                   ->type_name("HEADING,PITCH")
+                   ->excludes(tour);
+  app.add_option("--route", options.settings.outset.route,
+                 "Follow a GPX or GeoJSON line; headless, exit at its end")
+      ->type_name("FILE")
+      ->excludes(eye, at, look);
+  app.add_flag("--overview", options.settings.outset.overview,
                "Start frozen and lifted, as after the F key");
 }
 
@@ -148,6 +163,8 @@ void add_output_flags(CLI::App& app, Options& options) {
              "Advance this many seconds a frame, so that runs are alike")
       ->default_str("");
   app.add_option("--screenshot", settings.screenshot, "Save the last frame")->type_name("OUT.png");
+  app.add_option("--record", settings.recording, "Save the walk, as GPX or GeoJSON")
+      ->type_name("OUT.gpx");
   app.add_option("--depth-dir", settings.depth_folder,
                  "Save the depth of each complete frame here, as PFM")
       ->type_name("DIR");
@@ -161,6 +178,7 @@ void define(CLI::App& app, Options& options) {
   app.footer(
       "Examples:\n"
       "  sightline-client\n"
+      "  sightline-client --at 'market street' --record walk.gpx\n"
       "  sightline-client city.example.org:7450 --tour --speed 30\n"
       "  sightline-client --headless --tour --frames 300 --screenshot street.png --json");
   app.callback([&options] { print(run_viewer(to_settings(options)), options.json); });

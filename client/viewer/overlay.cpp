@@ -1,33 +1,10 @@
 #include "client/viewer/overlay.h"
 
-#include <fmt/core.h>
-#include <imgui.h>
-
 #include "client/viewer/minimap.h"
+#include "client/viewer/panel.h"
 
 namespace sightline {
 namespace {
-
-/// A panel that fits its content. `anchor` is (0, 0) for the top left corner, and so on.
-template <typename Fill>
-void panel(const char* name, const ImVec2& anchor, const Fill& fill) {
-  constexpr float kMargin = 10;
-  const ImVec2 screen = ImGui::GetIO().DisplaySize;
-  ImGui::SetNextWindowPos({kMargin + anchor.x * (screen.x - 2 * kMargin),
-                           kMargin + anchor.y * (screen.y - 2 * kMargin)},
-                          ImGuiCond_Always, anchor);
-  ImGui::SetNextWindowBgAlpha(0.72F);
-  ImGui::Begin(name, nullptr,
-               ImGuiWindowFlags_NoDecoration | ImGuiWindowFlags_AlwaysAutoResize |
-                   ImGuiWindowFlags_NoInputs);
-  fill();
-  ImGui::End();
-}
-
-template <typename... Args>
-void line(fmt::format_string<Args...> format, Args&&... args) {
-  ImGui::TextUnformatted(fmt::format(format, std::forward<Args>(args)...).c_str());
-}
 
 void add_figures(const Situation& now) {
   const auto megabytes = [](std::uint64_t bytes) { return static_cast<double>(bytes) / 1e6; };
@@ -38,7 +15,7 @@ void add_figures(const Situation& now) {
     return &set == now.set ? " <- drawn" : set.is_complete() ? "" : ", loading";
   };
   if (const VisibleSet* cell = client.holdings().cell_at(client.eye())) {
-    line("cell      {} objects ({}, {:g} m){}", cell->ids.size(), now.welcome.culling,
+    line("cell      {} objects ({}, {:g} m){}", cell->ids.size(), now.wayfinder.welcome().culling,
          cell->region.size().x, mark(*cell));
   }
   if (const auto instant = client.holdings().instant_sets(); !instant.empty()) {
@@ -49,7 +26,7 @@ void add_figures(const Situation& now) {
   }
   line("held      {} objects and groups, {:.0f} MB", client.holdings().objects().size(),
        megabytes(now.memory_bytes));
-  line("city      {} objects", now.welcome.object_count);
+  line("city      {} objects", now.wayfinder.welcome().object_count);
   line("detail    {} objects{}", client.holdings().details().size(),
        client.holdings().awaits_detail() ? ", more coming" : "");
   line("received  {:.2f} MB", megabytes(client.bytes_received()));
@@ -59,6 +36,16 @@ void add_figures(const Situation& now) {
        now.pilot.is_touring()  ? ", on tour"
        : now.pilot.is_flying() ? ", flying"
                                : "");
+}
+
+void add_whereabouts(const Situation& now) {
+  if (!now.wayfinder.street().empty()) line("{}", now.wayfinder.street());
+  if (const std::optional<Vec2> p = now.wayfinder.lon_lat())
+    line("{:.5f}° {}, {:.5f}° {}", std::abs(p->y), p->y < 0 ? 'S' : 'N', std::abs(p->x),
+         p->x < 0 ? 'W' : 'E');
+  if (now.is_recording) line("Recording");
+  if (now.pixel_error)
+    line("Sampled: objects may be missing (about {:.0f} pixels in a million)", *now.pixel_error);
 }
 
 /// Marks where the frozen set was made for, as the lifted camera sees it.
@@ -85,12 +72,11 @@ void lay_out(const Situation& now, bool panels) {
           [&] { add_minimap(now.client, now.obstacles, now.ids, now.pilot.walker().heading); });
     panel("keys", {0, 1}, [] { line("{}", controls_help()); });
   }
-  if (!now.welcome.attribution.empty())
-    panel("credit", {1, 1}, [&] { line("{}", now.welcome.attribution); });
-  if (now.pixel_error)
-    panel("accuracy", {0.5F, 0}, [&] {
-      line("Sampled: objects may be missing (about {:.0f} pixels in a million)", *now.pixel_error);
-    });
+  if (!now.wayfinder.welcome().attribution.empty())
+    panel("credit", {1, 1}, [&] { line("{}", now.wayfinder.welcome().attribution); });
+  const bool knows_where = !now.wayfinder.street().empty() || now.wayfinder.lon_lat();
+  if ((panels && knows_where) || now.is_recording || now.pixel_error)
+    panel("whereabouts", {0.5F, 0}, [&] { add_whereabouts(now); });
   if (!now.notice.empty()) panel("notice", {0.5F, 0.4F}, [&] { line("{}", now.notice); });
 }
 
@@ -105,6 +91,7 @@ void Overlay::draw(const Situation& situation, const Pixels& size, bool panels) 
   }
   ImGuiBackend::begin_frame(size);
   lay_out(situation, panels);
+  explorer_panels_.add(situation.explorer, situation.pilot.walker());
   backend_.end_frame();
 }
 

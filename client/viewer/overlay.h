@@ -2,15 +2,16 @@
 
 #include <string>
 
+#include "client/viewer/explorer_panels.h"
 #include "client/viewer/imgui_backend.h"
-#include "client/viewer/pilot.h"
 #include "client/viewer/renderer.h"
 
 namespace sightline {
 
 /// All that the overlay tells of one frame.
 struct Situation {
-  const Welcome& welcome;
+  const Wayfinder& wayfinder;
+  const Explorer& explorer;
   const Client& client;
   const Obstacles& obstacles;
   const Pilot& pilot;
@@ -23,15 +24,18 @@ struct Situation {
   /// A line for the middle of the screen; may be empty.
   std::string notice;
   std::optional<double> pixel_error;
+  bool is_recording = false;
 };
 
 class Overlay {
  public:
-  /// Draws over the bound framebuffer. Without `panels`, only the notice and the scene's credit.
+  /// Draws over the bound framebuffer. Without `panels`, only the notice, the scene's credit and
+  /// what the user has opened.
   void draw(const Situation& situation, const Pixels& size, bool panels);
 
  private:
   ImGuiBackend backend_;
+  ExplorerPanels explorer_panels_;
   bool has_measured_ = false;
 };
 

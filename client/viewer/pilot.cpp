@@ -30,7 +30,14 @@ double pace(const Controls& controls) {
 
 void Pilot::place(const Camera& start, Time now) {
   walker_ = start;
+  is_touring_ = false;
+  lifted_.reset();
   client_.jump_to(start.eye, now, is_flying_);
+}
+
+void Pilot::set_tour(Route route, bool is_flight) {
+  tour_ = std::move(route);
+  tour_is_flight_ = is_flight;
 }
 
 void Pilot::resume_tour(Time now) {

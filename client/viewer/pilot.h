@@ -23,16 +23,17 @@ class Pilot {
         obstacles_(obstacles),
         floors_(floors),
         speed_(speed_m_per_s),
-        is_flying_(is_flying),
-        tour_is_flight_(is_flying) {}
+        is_flying_(is_flying) {}
 
   bool is_flying() const { return is_flying_; }
 
+  /// It ends a tour, and brings a lifted camera down.
   void place(const Camera& start, Time now);
 
   /// Jumps to where the tour was left, at first its start, and follows it until the user walks.
   void resume_tour(Time now);
-  void set_tour(Route route) { tour_ = std::move(route); }
+  void set_tour(Route route, bool is_flight);
+  bool has_toured_all() const { return tour_ && toured_m_ >= tour_->length_m(); }
   bool is_touring() const { return is_touring_; }
 
   /// Leaves the eye where it is, and lifts the camera to fly free of it.
@@ -57,7 +58,7 @@ class Pilot {
   const Floors& floors_;
   double speed_;
   bool is_flying_;
-  bool tour_is_flight_;
+  bool tour_is_flight_ = false;
   /// Until it stands on something again.
   bool is_falling_ = false;
   Camera walker_;

@@ -1,4 +1,4 @@
-// The text of the files in shaders/.
+// The text of the files in shaders/ and ../shaders/.
 #pragma once
 
 namespace sightline::shaders {

@@ -5,6 +5,7 @@
 #include "client/core/network_thread.h"
 #include "client/viewer/image_files.h"
 #include "client/viewer/overlay.h"
+#include "client/viewer/recorder.h"
 #include "client/viewer/window.h"
 #include "common/atomic_file.h"
 #include "common/error.h"
@@ -14,15 +15,6 @@ namespace sightline {
 namespace {
 
 using namespace std::chrono_literals;
-
-constexpr double kTourLengthM = 10'000;
-
-std::filesystem::path unused_screenshot_name() {
-  for (int number = 1;; ++number) {
-    std::filesystem::path path = fmt::format("sightline-{}.png", number);
-    if (!exists(path)) return path;
-  }
-}
 
 class Viewer {
  public:
@@ -34,75 +26,74 @@ class Viewer {
             settings.client, [this](const Request& request) { network_.send(request); },
             Clock::now()),
         pilot_(client_, obstacles_, floors_, settings.client.speed_m_per_s,
-               settings.altitude_m > 0),
+               settings.outset.altitude_m > 0),
+        wayfinder_(settings.outset, client_, pilot_, floors_,
+                   std::bind_front(&Viewer::announce, this)),
+        explorer_(client_, pilot_, wayfinder_),
+        recorder_(settings.recording, wayfinder_, std::bind_front(&Viewer::announce, this)),
         renderer_(client_.holdings(), meshes_, textures_,
                   settings.quality.value_or(gl::is_software() ? Quality::kLow : Quality::kHigh)),
         panels_(settings.panels) {}
 
   ViewerReport run() {
-    if (!join()) return report();
-    for (Time previous = Clock::now();
-         settings_.frames == 0 || stats_.frames() < settings_.frames;) {
-      const Controls controls = read_controls();
-      if (controls.quit) break;
-      panels_ ^= controls.toggle_overlay;
-      const Time start = Clock::now();
-      take_updates();
-
-      // A long hitch must not become a leap.
-      const double elapsed = std::min(seconds(start - std::exchange(previous, start)), 0.25);
-      pilot_.advance(controls, settings_.step_seconds > 0 ? next_step() : elapsed, Clock::now());
-      if (settings_.headless && !is_worth_drawing_unseen()) {
-        wait_for_update();
-        continue;
-      }
-      show_frame(start);
-      if (controls.take_screenshot) save_screenshot_for_user();
+    try {
+      if (join()) walk();
+    } catch (const Error&) {
+      recorder_.finish();
+      throw;
     }
-    if (!settings_.screenshot.empty()) save_screenshot(settings_.screenshot);
+    recorder_.finish();
+    if (wayfinder_.has_joined() && !settings_.screenshot.empty())
+      save_screenshot(settings_.screenshot);
     return report();
   }
 
  private:
   /// Waits until the eye has a place. False if the user quits first.
   bool join() {
-    ask_for_tour(settings_.eye);
-    while (!has_tour_) {
-      if (read_controls().quit) return false;
+    while (!wayfinder_.has_joined()) {
+      if (const Controls controls = read_controls(false); controls.quit || controls.escape)
+        return false;
       if (!settings_.headless) show_notice_alone();
       wait_for_update();
     }
-    const Camera start{open_eye_.value_or(settings_.eye.value_or(
-                           settings_.altitude_m > 0 ? tour_start_ : welcome_.start)),
-                       settings_.heading.value_or(welcome_.start_heading_radians), settings_.pitch};
-    settings_.tour ? pilot_.resume_tour(Clock::now()) : pilot_.place(start, Clock::now());
-    if (settings_.overview) pilot_.lift(true);
     return true;
   }
 
-  /// The answer also says where an eye that is wanted at `eye` can be.
-  void ask_for_tour(const std::optional<Vec3>& eye) {
-    wanted_eye_ = eye;
-    client_.ask_for_tour({settings_.tour_seed,
-                          settings_.altitude_m > 0 ? kMaxTourLengthM : kTourLengthM,
-                          settings_.altitude_m, eye});
+  void walk() {
+    for (Time previous = Clock::now(); !is_over();) {
+      const Controls controls = read_controls(explorer_.search().has_value());
+      if (controls.quit || (controls.escape && !explorer_.close())) break;
+      panels_ ^= controls.toggle_overlay;
+      if (controls.toggle_recording) recorder_.toggle();
+      explorer_.act(controls, window_.size());
+      const Time start = Clock::now();
+      take_updates();
+
+      // A long hitch must not become a leap.
+      const double elapsed = std::min(seconds(start - std::exchange(previous, start)), 0.25);
+      pilot_.advance(controls, settings_.step_seconds > 0 ? next_step() : elapsed, Clock::now());
+      recorder_.add(client_.eye());
+      constexpr double kStreetStepM = 8;
+      if (panels_) wayfinder_.look_around(kStreetStepM);
+      if (settings_.headless && !is_worth_drawing_unseen()) {
+        wait_for_update();
+        continue;
+      }
+      show_frame(start);
+      if (controls.take_screenshot) save_screenshot_for_user();
+      if (settings_.headless && settings_.frames == 0 && !settings_.outset.route.empty() &&
+          pilot_.has_toured_all())
+        break;
+    }
+    // For the summary and the screenshot.
+    wayfinder_.look_around(0);
+    for (const Time end = Clock::now() + 2s;
+         wayfinder_.awaits_street() && !client_.is_reconnecting() && Clock::now() < end;)
+      wait_for_update();
   }
 
-  void take_up(const Tour& tour) {
-    const bool has_joined = std::exchange(has_tour_, true);
-    pilot_.set_tour(Route(tour.path));
-    tour_start_ = tour.path.front();
-    const std::optional<Vec3> wanted = std::exchange(wanted_eye_, std::nullopt);
-    open_eye_ = wanted && tour.open_eye && glm::distance(*tour.open_eye, *wanted) > 0.01
-                    ? tour.open_eye
-                    : std::nullopt;
-    if (!open_eye_ || pilot_.is_touring()) return;
-    announce(fmt::format(
-        "The eye was under the ground or in a building; it is now at {:.1f},{:.1f},{:.1f}",
-        open_eye_->x, open_eye_->y, open_eye_->z));
-    if (has_joined)
-      pilot_.place({*open_eye_, pilot_.walker().heading, pilot_.walker().pitch}, Clock::now());
-  }
+  bool is_over() const { return settings_.frames > 0 && stats_.frames() >= settings_.frames; }
 
   /// Uploads are rationed, so that a burst of prefetch does not drop a frame.
   void take_updates() {
@@ -126,7 +117,6 @@ class Viewer {
       announce(update.starts_afresh()
                    ? "Connected again; the scene has changed, so it is loaded anew"
                    : "Connected again");
-      if (update.starts_afresh() && has_tour_) ask_for_tour(client_.eye());
     }
     client_.apply(update, Clock::now());
     meshes_.apply(update);
@@ -141,7 +131,6 @@ class Viewer {
           static_cast<double>(budget) / 1e6);
     }
     peak_memory_bytes_ = std::max(peak_memory_bytes_, memory_bytes());
-    if (const auto* welcome = update.as<Welcome>()) welcome_ = *welcome;
     if (const auto* accuracy = update.as<Accuracy>()) {
       if (!pixel_error_)
         spdlog::warn("this server samples, and can miss objects: about {:.0f} pixels in a million",
@@ -150,10 +139,7 @@ class Viewer {
     }
     if (const auto* set = update.as<CellSet>(); set != nullptr && !set->is_preview)
       note_tolerance(*set);
-    if (const auto* tour = update.as<Tour>()) take_up(*tour);
-    // An edit may put up a building round the walker.
-    if (!wanted_eye_ && !pilot_.is_touring() && encloses(update, client_.eye()))
-      ask_for_tour(client_.eye());
+    wayfinder_.apply(update);
   }
 
   void note_tolerance(const CellSet& set) {
@@ -219,19 +205,17 @@ class Viewer {
         view == nullptr ? client_.holdings().all_to_draw(client_.eye()) : IdSet{};
     const IdSet& ids = view == nullptr ? all_held : view->ids;
     const Camera& camera = pilot_.camera();
-    const double ground =
-        floors_.height_at(client_.eye(), kInfinity).value_or(welcome_.start.z - kEyeHeightM);
-    const double height = std::max(camera.eye.z - ground, kEyeHeightM);
     const DrawCount drawn =
         renderer.draw({camera,
-                       height,
+                       wayfinder_.eye_height_of(camera),
                        ids,
                        {settings_.client.detail_tolerance_radians, settings_.triangle_budget},
                        pilot_.is_lifted()},
                       window_.size());
-    overlay_.draw({welcome_, client_, obstacles_, pilot_, view, ids, drawn, stats_.recent_ms(),
-                   memory_bytes(), notice, pixel_error_},
-                  window_.size(), panels_);
+    overlay_.draw(
+        {wayfinder_, explorer_, client_, obstacles_, pilot_, view, ids, drawn, stats_.recent_ms(),
+         memory_bytes(), notice, pixel_error_, recorder_.is_recording()},
+        window_.size(), panels_);
     return drawn;
   }
 
@@ -252,7 +236,7 @@ class Viewer {
   /// A full disk is no reason to end a walk.
   void save_screenshot_for_user() {
     try {
-      const std::filesystem::path path = unused_screenshot_name();
+      const std::filesystem::path path = unused_name("png");
       save_screenshot(path);
       announce(fmt::format("Saved {}", path.string()));
     } catch (const Error& error) {
@@ -283,7 +267,9 @@ class Viewer {
             pixel_error_.value_or(0),
             client_.outages().count,
             client_.first_view_bytes(),
-            client_.texture_bytes()};
+            client_.texture_bytes(),
+            wayfinder_.lon_lat(),
+            wayfinder_.street()};
   }
 
   const ViewerSettings& settings_;
@@ -293,17 +279,14 @@ class Viewer {
   Obstacles obstacles_;
   Floors floors_;
   Pilot pilot_;
+  Wayfinder wayfinder_;
+  Explorer explorer_;
+  Recorder recorder_;
   MeshPool meshes_;
   TextureAtlas textures_;
   Renderer renderer_;
   Overlay overlay_;
   FrameStats stats_;
-  Welcome welcome_;
-  Vec3 tour_start_{0};
-  bool has_tour_ = false;
-  /// While the server is being asked about it; and then where it has to go, if anywhere.
-  std::optional<Vec3> wanted_eye_;
-  std::optional<Vec3> open_eye_;
   bool panels_;
   std::uint64_t peak_memory_bytes_ = 0;
   bool has_warned_of_budget_ = false;

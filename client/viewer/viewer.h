@@ -7,6 +7,7 @@
 #include "client/core/connection.h"
 #include "client/viewer/frame_stats.h"
 #include "client/viewer/renderer.h"
+#include "client/viewer/wayfinder.h"
 
 namespace sightline {
 
@@ -14,16 +15,7 @@ struct ViewerSettings {
   ConnectionSettings connection;
   ClientSettings client;
 
-  /// Each defaults to the server's start point.
-  std::optional<Vec3> eye;
-  std::optional<double> heading;
-  double pitch = 0;
-  bool tour = false;
-  std::uint64_t tour_seed = 0;
-  /// Above zero, start in flight at this height, and tour there.
-  double altitude_m = 0;
-  /// Start as if F had been pressed.
-  bool overview = false;
+  Outset outset;
 
   bool headless = false;
   Pixels size{1280, 720};
@@ -32,12 +24,13 @@ struct ViewerSettings {
   std::size_t triangle_budget = DetailPolicy{}.triangle_budget;
   bool panels = true;
 
-  /// Stop after this many complete frames; zero for no limit.
+  /// Stop after this many complete frames; zero for no limit, or headless, for the end of a route.
   std::size_t frames = 0;
   /// The time that passes between complete frames; zero for the real time.
   double step_seconds = 0;
   std::filesystem::path screenshot;
   std::filesystem::path depth_folder;
+  std::filesystem::path recording;
 };
 
 struct ViewerReport {
@@ -54,6 +47,8 @@ struct ViewerReport {
   std::size_t reconnects = 0;
   std::uint64_t first_view_bytes = 0;
   std::uint64_t texture_bytes = 0;
+  std::optional<Vec2> lon_lat;
+  std::string street;
 };
 
 /// Shows the city until the user quits or the frames are drawn. Throws Error if there is no

@@ -8,13 +8,11 @@
 #include <boost/endian/conversion.hpp>
 
 namespace sightline {
-namespace {
 
 namespace asio = boost::asio;
 using boost::system::error_code;
 
-/// Small frames leave at once, and a peer that vanishes without a word is noticed in half a minute.
-void tune(asio::ip::tcp::socket& socket) {
+void tune_for_frames(asio::ip::tcp::socket& socket) {
   const auto set = [&](int level, int option, int value) {
     setsockopt(socket.native_handle(), level, option, &value, sizeof value);
   };
@@ -24,8 +22,6 @@ void tune(asio::ip::tcp::socket& socket) {
   set(IPPROTO_TCP, TCP_KEEPINTVL, 5);
   set(IPPROTO_TCP, TCP_USER_TIMEOUT, 30'000);
 }
-
-}  // namespace
 
 struct FrameStream::Tls {
   Tls(asio::ip::tcp::socket& socket, const TlsContext& settings, const std::string& host)
@@ -55,11 +51,11 @@ struct FrameStream::Tls {
 
 FrameStream::FrameStream(asio::ip::tcp::socket socket, std::size_t max_incoming,
                          const std::optional<TlsContext>& tls, const std::string& host)
-    : max_incoming_bytes(max_incoming),
+    : FrameChannel(max_incoming),
       socket_(std::move(socket)),
       linger_(socket_.get_executor()),
       tls_(tls ? std::make_unique<Tls>(socket_, *tls, host) : nullptr) {
-  tune(socket_);
+  tune_for_frames(socket_);
 }
 
 FrameStream::~FrameStream() = default;

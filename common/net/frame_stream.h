@@ -14,47 +14,31 @@
 
 #include "common/net/access.h"
 #include "common/net/frame.h"
+#include "common/net/frame_channel.h"
 
 namespace sightline {
 
-/// Length-prefixed frames over a TCP socket, with or without TLS. Use it only from the thread that
-/// runs the socket's io_context. No handler is called after close() or after `on_closed`.
-class FrameStream : public std::enable_shared_from_this<FrameStream> {
- public:
-  struct Handlers {
-    std::function<void(std::string_view payload)> on_frame;
-    /// A header announced more than the limit. The owner must close().
-    std::function<void(std::size_t announced_bytes)> on_oversized;
-    /// Everything given to send() has been handed to the system.
-    std::function<void()> on_idle;
-    /// The peer closed the connection, or it broke.
-    std::function<void(const std::string& cause)> on_closed;
-  };
+/// Small frames leave at once, and a peer that vanishes without a word is noticed in half a minute.
+void tune_for_frames(boost::asio::ip::tcp::socket& socket);
 
+/// Length-prefixed frames over a TCP socket, with or without TLS.
+class FrameStream final : public FrameChannel, public std::enable_shared_from_this<FrameStream> {
+ public:
   /// A TLS client checks the server's certificate against `host`.
   FrameStream(boost::asio::ip::tcp::socket socket, std::size_t max_incoming,
               const std::optional<TlsContext>& tls = {}, const std::string& host = {});
-  ~FrameStream();
+  ~FrameStream() override;
 
-  std::size_t max_incoming_bytes;
-
-  /// Starts reading. The stream keeps the handlers, and so what they capture, until it has closed.
-  void start(Handlers handlers);
-
-  /// Queues a frame. To keep the queue at one frame, send only while idle().
-  void send(std::string_view payload);
-  bool idle() const { return writing_.empty() && !is_handshaking_; }
-
-  /// Called from `on_frame`, stops reading until resume().
-  void pause() { is_paused_ = true; }
-  void resume();
+  void start(Handlers handlers) override;
+  void send(std::string_view payload) override;
+  bool idle() const override { return writing_.empty() && !is_handshaking_; }
+  void pause() override { is_paused_ = true; }
+  void resume() override;
+  void close() override;
 
   /// Whether any byte has come since the last call, be it only part of a frame. A paused stream
   /// cannot tell, and says yes.
   bool has_heard() { return std::exchange(has_heard_, false) || is_paused_; }
-
-  /// Delivers what is queued, if the peer takes it within two seconds, then closes.
-  void close();
 
  private:
   struct Tls;

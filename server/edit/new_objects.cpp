@@ -4,6 +4,7 @@
 #include "common/codec/polygon_codec.h"
 #include "common/codec/texture_codec.h"
 #include "common/error.h"
+#include "common/text/nesting.h"
 #include "server/scene/damage.h"
 
 namespace sightline {
@@ -72,6 +73,7 @@ void add_coarse_form(const wire::NewObject& object, ObjectRecord& record) {
 wire::NewObject to_wire(const ObjectRecord& record, bool is_from_the_ground) {
   wire::NewObject object;
   object.set_name(record.name);
+  object.set_attributes(record.attributes);
   object.set_is_tree(record.object.kind == ObjectKind::kTree);
   object.set_mesh(record.encoded_mesh);
   object.set_coarse_mesh(record.encoded_coarse_mesh);
@@ -133,6 +135,10 @@ ObjectRecord from_wire(const wire::NewObject& object, const TextureRecords& text
                        prisms_within(bounds, object.occluders()),
                        prisms_within(bounds.grown(kEnvelopeReachM), object.envelope())},
                       object.mesh()};
+  if (object.attributes().size() > kMaxAttributeBytes)
+    throw Error("attributes may have up to {} bytes", kMaxAttributeBytes);
+  require_shallow_json(object.attributes());
+  record.attributes = object.attributes();
   add_coarse_form(object, record);
   add_skin(object, textures, record);
   return record;

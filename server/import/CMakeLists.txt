@@ -2,7 +2,7 @@ sightline_library(import
   SOURCES build_city.cpp city_plan.cpp envelope.cpp object_builder.cpp region.cpp
           seating.cpp
           generate/blocks.cpp generate/generator.cpp generate/hills.cpp generate/presets.cpp
-          generate/street_layout.cpp
+          generate/street_layout.cpp generate/street_names.cpp
           mesh/building_mesh.cpp mesh/facade.cpp mesh/ground_mesh.cpp mesh/mesh_builder.cpp
           mesh/roof_mesh.cpp mesh/surface_mesh.cpp mesh/terrain_mesh.cpp mesh/tree_mesh.cpp
           models/bases.cpp models/coarse_model.cpp models/cores.cpp models/cracks.cpp
@@ -27,8 +27,8 @@ sightline_library(readers
           read/gml_textures.cpp read/image_file.cpp read/imagery_reader.cpp read/pictures.cpp
           read/raster_file.cpp read/obj_materials.cpp
           read/implicit_tiling.cpp read/length.cpp read/mesh_guesses.cpp read/mesh_reader.cpp
-          read/obj_parser.cpp read/osm_buildings.cpp read/osm_reader.cpp read/osm_tags.cpp
-          read/osm_text.cpp read/placement.cpp read/ply_parser.cpp read/projection.cpp
+          read/obj_parser.cpp read/osm_buildings.cpp read/osm_names.cpp read/osm_reader.cpp
+          read/osm_tags.cpp read/osm_text.cpp read/placement.cpp read/ply_parser.cpp read/projection.cpp
           read/read_city.cpp read/source.cpp read/terrain_reader.cpp read/text.cpp
           read/tile_content.cpp read/tileset_reader.cpp read/xml_stream.cpp
   PUBLIC sightline::import
@@ -36,5 +36,5 @@ sightline_library(readers
           meshoptimizer::meshoptimizer nlohmann_json::nlohmann_json)
 target_include_directories(sightline_readers SYSTEM PRIVATE ${OSMIUM_INCLUDE_DIR})
 # GCC 12 misreads libosmium's strings, which follow their structs in memory.
-set_source_files_properties(read/osm_reader.cpp read/osm_text.cpp PROPERTIES
+set_source_files_properties(read/osm_names.cpp read/osm_reader.cpp read/osm_text.cpp PROPERTIES
   COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU>:-Wno-stringop-overread>)

@@ -126,6 +126,7 @@ CityTotals build_city(const CityPlan& plan, Detail detail, CityWriter& writer,
     for (Vec3& p : street) p.z += plan.info.ground().height_at(p);
     writer.add_street(street);
   }
+  writer.set_landmarks(plan.landmarks);
   writer.commit(plan.info,
                 [&](const std::filesystem::path& draft, const sqlite::Database& database) {
                   add_groups(draft, database, progress);

@@ -45,6 +45,18 @@ std::string fault_of(const Building& building) {
   return {};
 }
 
+std::vector<Path> stretches_in_district(const CityPlan& plan, const std::vector<Vec2>& line) {
+  std::vector<Path> stretches;
+  if (!in_range(Polygon{line})) return stretches;
+  bool was_inside = false;
+  for (const Vec2& p : line) {
+    const bool is_inside = plan.is_in_district(p);
+    if (!std::exchange(was_inside, is_inside) && is_inside) stretches.emplace_back();
+    if (is_inside) stretches.back().emplace_back(snap(p), 0);
+  }
+  return stretches;
+}
+
 }  // namespace
 
 bool CityPlan::is_in_district(const Vec2& p) const {
@@ -120,14 +132,16 @@ void CityPlan::add_strip(const std::vector<Vec2>& centre_line, double width, Sur
 }
 
 void CityPlan::add_street(const std::vector<Vec2>& centre_line) {
-  if (!in_range(Polygon{centre_line})) return;
-  Path street;
-  for (const Vec2& p : centre_line) {
-    if (is_in_district(p)) street.emplace_back(snap(p), 0);
-    if (is_in_district(p) && &p != &centre_line.back()) continue;
-    if (street.size() >= 2) streets.push_back(street);
-    street.clear();
+  for (Path& street : stretches_in_district(*this, centre_line)) {
+    if (street.size() >= 2) streets.push_back(std::move(street));
   }
+}
+
+void CityPlan::add_landmark(const char* kind, const std::vector<std::string>& names,
+                            const std::vector<Vec2>& shape) {
+  if (names.empty()) return;
+  for (Path& part : stretches_in_district(*this, shape))
+    landmarks.push_back({kind, names, std::move(part)});
 }
 
 Rect CityPlan::bounds() const {

@@ -12,6 +12,7 @@
 #include "common/geometry/mesh.h"
 #include "server/import/textures/imagery.h"
 #include "server/scene/city_format.h"
+#include "server/scene/landmark.h"
 #include "server/scene/object.h"
 
 namespace sightline {
@@ -60,6 +61,8 @@ struct Building {
   std::string style_name;
   /// How far its own ground lies above the plan's.
   double ground = 0;
+  /// As in ObjectRecord.
+  std::string attributes;
 };
 
 /// A stretch of upright wall that is opaque from the ground to `top`.
@@ -132,6 +135,7 @@ struct CityPlan {
   Surface bare_ground = Surface::kEarth;
   /// Centre lines for tours, with heights above the ground.
   std::vector<Path> streets;
+  std::vector<Landmark> landmarks;
   /// What was repaired, guessed or skipped, and how many times.
   std::map<std::string, std::size_t> notes;
   /// What the user must hear of, because the city is probably not as they meant it.
@@ -148,6 +152,9 @@ struct CityPlan {
   void add_patch(const Polygon& area, Surface surface);
   void add_strip(const std::vector<Vec2>& centre_line, double width, Surface surface);
   void add_street(const std::vector<Vec2>& centre_line);
+  /// Unless it has no name. `shape` is a line, or one point.
+  void add_landmark(const char* kind, const std::vector<std::string>& names,
+                    const std::vector<Vec2>& shape);
 
   /// With those of the pictures, which are complete only once the objects have been built.
   std::map<std::string, std::size_t> all_notes() const;

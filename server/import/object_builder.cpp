@@ -83,6 +83,7 @@ ObjectRecord ObjectBuilder::building(std::size_t index) const {
   Mesh mesh = with_facades ? mesh_of(true) : solid.plain;
   if (with_facades && has_skin) mesh = beginning_with(solid.plain, mesh);
   ObjectRecord record = to_record(building.name, ObjectKind::kBuilding, mesh);
+  record.attributes = building.attributes;
   record.object.envelope = envelope_of(mesh, building.footprints, with_facades ? kFacadeReachM : 0);
   if (mesh.triangle_count() > solid.plain.triangle_count())
     add_coarse_form(record, solid.plain, kFacadeErrorM, has_skin ? 1 : 0.5);

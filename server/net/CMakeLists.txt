@@ -1,7 +1,7 @@
 sightline_library(net
   SOURCES http_endpoint.cpp listener.cpp metrics.cpp peer.cpp roster.cpp served_city.cpp
           served_file.cpp server.cpp turns.cpp worker_pool.cpp
-  PUBLIC sightline::edit sightline::framing
+  PUBLIC sightline::edit sightline::framing sightline::web
   PRIVATE sightline::sampling PkgConfig::prometheus-cpp-core spdlog::spdlog)
 
-sightline_program(sightline-server SOURCES main.cpp LIBRARIES sightline::net sightline::program)
+sightline_program(sightline-server SOURCES main.cpp LIBRARIES sightline::net sightline::program sightline_page)

@@ -5,8 +5,10 @@
 #include <csignal>
 
 #include "common/cli/access_flags.h"
+#include "common/error.h"
 #include "server/net/server.h"
 #include "server/visibility/engine_flags.h"
+#include "server/web/origins.h"
 
 namespace sightline {
 namespace {
@@ -16,6 +18,7 @@ struct Options {
   std::string listen = kDefaultAddress;
   std::string culling = "pvs";
   std::string metrics;
+  std::string http;
   std::string certificates;
   std::string key;
   bool verbose = false;
@@ -43,6 +46,12 @@ void serve(Options& options) {
   ServerSettings& settings = options.settings;
   settings.listen = Address::parse(options.listen);
   if (!options.metrics.empty()) settings.metrics = Address::parse(options.metrics);
+  if (!options.http.empty()) settings.http = Address::parse(options.http);
+  for (std::string& origin : settings.http_origins) origin = Origins::parse(origin);
+  settings.page = page_files();
+  if (settings.http && settings.page.empty())
+    throw Error(
+        "--http: this program was built without its page; run scripts/setup, which brings Node.js");
   if (!options.key.empty())
     settings.access.tls = TlsContext::for_server(options.certificates, options.key);
   if (settings.redis && settings.redis->password.empty())
@@ -59,6 +68,7 @@ void serve(Options& options) {
   Server server(options.scene, settings);
   server.follow_signals();
   fmt::print("listening on {}\n", server.address().to_string());
+  if (const auto http = server.http_address()) fmt::print("http on {}\n", http->to_string());
   if (const auto metrics = server.metrics_address())
     fmt::print("metrics on {}\n", metrics->to_string());
   std::fflush(stdout);
@@ -99,6 +109,13 @@ void define(CLI::App& app, Options& options) {
   app.add_option("--listen", options.listen, "Where to listen; port 0 picks a free one")
       ->type_name("HOST:PORT")
       ->capture_default_str();
+  auto* http = app.add_option("--http", options.http, "Serve browsers here: the page, and the city")
+                   ->type_name("HOST:PORT");
+  app.add_option("--http-origin", options.settings.http_origins,
+                 "Let pages from this other site use it; repeat for more, or give *")
+      ->type_name("https://HOST")
+      ->allow_extra_args(false)
+      ->needs(http);
   app.add_option("--metrics", options.metrics,
                  "Serve Prometheus /metrics and /healthz over HTTP here")
       ->type_name("HOST:PORT");
@@ -128,7 +145,7 @@ void define(CLI::App& app, Options& options) {
   app.footer(
       "Prints `listening on HOST:PORT` when it is ready. SIGHUP loads the scene anew.\n\n"
       "Examples:\n"
-      "  sightline-server town.city\n"
+      "  sightline-server town.city --http 127.0.0.1:8080\n"
       "  sightline-server town.city --admin-token-file admin.token --metrics 127.0.0.1:9450\n"
       "  sightline-server town.city --listen 0.0.0.0:7450 --tls-cert cert.pem --tls-key key.pem");
   app.callback([&options] { serve(options); });

@@ -8,20 +8,23 @@
 namespace sightline {
 namespace {
 
-/// A long tour is much work and many bytes, so it counts as many messages.
+/// A long tour is much work and many bytes, so it counts as many messages. So does a search.
 double cost_of(const wire::ClientMessage& message) {
   constexpr double kMetresEach = 50;
+  if (message.question().topic() != wire::Question::STREET) return 20;
   return 1 + message.tour_request().length_m() / kMetresEach;
 }
 
+class WrongToken : public Error {
+ public:
+  using Error::Error;
+};
+
 }  // namespace
 
-Peer::Peer(boost::asio::ip::tcp::socket socket, Host& host, std::string name)
-    : host_(host),
-      name_(std::move(name)),
-      watchdog_(socket.get_executor()),
-      stream_(std::make_shared<FrameStream>(std::move(socket), kMaxClientFrameBytes,
-                                            host.settings.access.tls)) {}
+Peer::Peer(boost::asio::io_context& network, std::shared_ptr<FrameChannel> channel, Host& host,
+           std::string name)
+    : host_(host), name_(std::move(name)), watchdog_(network), stream_(std::move(channel)) {}
 
 void Peer::start(std::function<void()> on_greeted, std::function<void()> on_end) {
   on_greeted_ = std::move(on_greeted);
@@ -108,6 +111,8 @@ void Peer::handle(const wire::ClientMessage& message) {
       throw Error("messages came faster than the limit of {} a second", kMaxMessageRate);
   } catch (const Unavailable& error) {
     return dismiss(error.what(), Retry::kWelcome);
+  } catch (const WrongToken& error) {
+    return dismiss(error.what(), Retry::kWithToken);
   } catch (const std::exception& error) {
     return dismiss(error.what());
   }
@@ -118,8 +123,8 @@ void Peer::handle(const wire::ClientMessage& message) {
 void Peer::greet_walker(const wire::Hello& hello) {
   const std::string& token = host_.settings.access.token;
   if (!token.empty() && !is_same_token(hello.token(), token)) {
-    throw Error("the access token is {}; give it with --token-file or SIGHTLINE_TOKEN",
-                hello.token().empty() ? "missing" : "wrong");
+    throw WrongToken("the access token is {}; give it with --token-file or SIGHTLINE_TOKEN",
+                     hello.token().empty() ? "missing" : "wrong");
   }
   if (host_.traffic.walkers >= host_.settings.max_clients)
     throw Unavailable("the server is full, with {} clients; try again later",
@@ -206,6 +211,7 @@ void Peer::say_goodbye(const std::string& reason, Retry retry) {
   wire::ServerMessage message;
   message.mutable_goodbye()->set_reason(reason);
   message.mutable_goodbye()->set_may_retry(retry == Retry::kWelcome);
+  message.mutable_goodbye()->set_needs_token(retry == Retry::kWithToken);
   stream_->send(message.SerializeAsString());
   stream_->close();
   end();

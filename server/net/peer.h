@@ -26,7 +26,7 @@ struct Host {
   ServedCity* city = nullptr;
 };
 
-/// One connection: checks its token and its limits, and carries frames between its socket and its
+/// One connection: checks its token and its limits, and carries frames between its channel and its
 /// Session, or the editor. Whatever goes wrong ends this connection alone, with a Goodbye that says
 /// why. At most one frame waits to be sent.
 class Peer : public std::enable_shared_from_this<Peer> {
@@ -34,9 +34,10 @@ class Peer : public std::enable_shared_from_this<Peer> {
   /// Messages a second, beyond one for each frame sent. Twice as many may come in a burst.
   static constexpr double kMaxMessageRate = 2000;
 
-  enum class Retry { kNo, kWelcome };
+  enum class Retry { kNo, kWelcome, kWithToken };
 
-  Peer(boost::asio::ip::tcp::socket socket, Host& host, std::string name);
+  Peer(boost::asio::io_context& network, std::shared_ptr<FrameChannel> channel, Host& host,
+       std::string name);
 
   /// The peer keeps itself alive until its connection ends, and calls `on_end` once when it does.
   /// Before that it calls `on_greeted`, if its first message admits it.
@@ -82,7 +83,7 @@ class Peer : public std::enable_shared_from_this<Peer> {
   Time heard_at_;
   Time sent_at_;
   boost::asio::steady_timer watchdog_;
-  std::shared_ptr<FrameStream> stream_;
+  std::shared_ptr<FrameChannel> stream_;
   // Only for a walker, and until the connection ends.
   std::optional<Session> session_;
   std::optional<Turns::Member> turns_;

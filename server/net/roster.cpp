@@ -3,8 +3,6 @@
 #include <spdlog/spdlog.h>
 #include <boost/asio/post.hpp>
 
-#include "server/net/listener.h"
-
 namespace sightline {
 
 namespace asio = boost::asio;
@@ -29,13 +27,15 @@ Roster::Roster(asio::io_context& network, const ServerSettings& settings)
       door_(
           host_.turns,
           [this] {
-            std::exchange(open_door_, {})();
+            closed_doors_.front()();
+            closed_doors_.pop_front();
+            if (!closed_doors_.empty()) door_.ask();
             return std::size_t{0};
           },
           kCostOfANewcomer) {}
 
 void Roster::await_room(std::function<void()> open_door) {
-  open_door_ = std::move(open_door);
+  closed_doors_.push_back(std::move(open_door));
   door_.ask();
 }
 
@@ -53,15 +53,13 @@ void Roster::serve_turns_soon() {
   });
 }
 
-void Roster::admit(asio::ip::tcp::socket socket) {
+void Roster::admit(std::shared_ptr<FrameChannel> channel, const std::string& name) {
   if (strangers_.size() >= host_.settings.max_strangers) {
     std::shared_ptr(strangers_.front())
         ->dismiss("no Hello came, and others are waiting", Peer::Retry::kWelcome);
   }
-  error_code ignored;
-  const std::string name = to_address(socket.remote_endpoint(ignored)).to_string();
   spdlog::debug("{} joined", name);
-  const auto peer = std::make_shared<Peer>(std::move(socket), host_, name);
+  const auto peer = std::make_shared<Peer>(network_, std::move(channel), host_, name);
   const auto entry = strangers_.insert(strangers_.end(), peer);
   ++host_.traffic.strangers;
   peer->start(

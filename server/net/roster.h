@@ -15,7 +15,8 @@ class Roster {
   Host& host() { return host_; }
   std::size_t size() const { return strangers_.size() + greeted_.size(); }
 
-  void admit(boost::asio::ip::tcp::socket socket);
+  /// `name` is for the log.
+  void admit(std::shared_ptr<FrameChannel> channel, const std::string& name);
 
   /// Calls `open_door` when the next may be admitted. The door takes turns with the clients, so a
   /// server that is overloaded keeps newcomers waiting, and those who are in walk on.
@@ -41,7 +42,7 @@ class Roster {
   Host host_;
   bool is_serving_soon_ = false;
   boost::asio::steady_timer turn_timer_;
-  std::function<void()> open_door_;
+  std::list<std::function<void()>> closed_doors_;  // At most one for each listener.
   Turns::Member door_;
   Peers strangers_;  // The oldest first.
   Peers greeted_;

@@ -29,6 +29,7 @@ ServedCity::ServedCity(boost::asio::io_context& network, const std::filesystem::
       workers_(threads_of(worker_pool_, settings.worker_threads)),
       readers_(threads_of(reader_pool_, 1)),
       loaded_(file_->load(settings.culling.engine)),
+      places_(path, loaded_->info(), loaded_->scene().bounds()),
       pieces_(*loaded_, std::bind_front(&ServedFile::read, file_.get()), readers_,
               settings.mesh_cache_bytes),
       visibility_({}, workers_, is_sampling(settings.culling) ? 0 : settings.pvs_cache_bytes),
@@ -37,6 +38,7 @@ ServedCity::ServedCity(boost::asio::io_context& network, const std::filesystem::
              .workers = workers_,
              .visibility = visibility_,
              .pieces = pieces_,
+             .places = &places_,
              .offers_instant = settings.offers_instant && !is_sampling(settings.culling) &&
                                settings.culling.method == Culling::Method::kPvs,
              .heartbeat = settings.heartbeat},

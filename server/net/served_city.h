@@ -9,6 +9,7 @@
 #include "server/net/served_file.h"
 #include "server/net/server.h"
 #include "server/net/worker_pool.h"
+#include "server/places/directory.h"
 #include "server/streaming/world.h"
 
 namespace sightline {
@@ -63,6 +64,7 @@ class ServedCity {
   Scheduler readers_;
   /// Until the world takes it.
   std::shared_ptr<const Snapshot> loaded_;
+  Directory places_;
   PieceStore pieces_;
   PvsService visibility_;
   World world_;

@@ -14,6 +14,7 @@
 #include "server/net/listener.h"
 #include "server/net/metrics.h"
 #include "server/net/served_city.h"
+#include "server/web/web_endpoint.h"
 
 namespace sightline {
 namespace {
@@ -32,6 +33,11 @@ HttpEndpoint::Page health_of(ServedFile& file) {
   return {200, notes.empty() ? "ok\n" : "serving, but:\n" + notes};
 }
 
+std::string name_of(const tcp::socket& socket) {
+  error_code ignored;
+  return to_address(socket.remote_endpoint(ignored)).to_string();
+}
+
 }  // namespace
 
 class Server::Core {
@@ -40,28 +46,33 @@ class Server::Core {
       : path_(std::move(path)),
         settings_(std::move(settings)),
         city_(std::make_unique<ServedCity>(network_, path_, settings_)),
-        listener_(
-            network_, settings_.listen, "--listen",
-            [this](tcp::socket socket) { roster_.admit(std::move(socket)); },
-            std::bind_front(&Roster::await_room, &roster_)) {
+        listener_(network_, settings_.listen, "--listen", std::bind_front(&Core::admit, this),
+                  std::bind_front(&Roster::await_room, &roster_)) {
+    if (settings_.http) listen_for_browsers(*settings_.http);
     announce_city();
-    if (!listener_.is_loopback() && !settings_.access.tls) {
+    const bool is_exposed =
+        !listener_.is_loopback() || (web_listener_ && !web_listener_->is_loopback());
+    if (is_exposed && !settings_.access.tls) {
       spdlog::warn(
           "listening beyond this machine without TLS, so the city and any token can be read on the "
           "way; give --tls-cert and --tls-key");
     }
-    if (!listener_.is_loopback() && settings_.access.token.empty()) {
+    if (is_exposed && settings_.access.token.empty()) {
       spdlog::warn(
           "listening beyond this machine without a token, so anyone can connect; give "
           "--token-file");
     }
     if (settings_.metrics)
-      http_.emplace(network_, *settings_.metrics, std::bind_front(&Core::page, this));
+      metrics_endpoint_.emplace(network_, *settings_.metrics, std::bind_front(&Core::page, this));
   }
 
   Address address() const { return listener_.address(); }
   std::optional<Address> metrics_address() const {
-    return http_ ? std::optional(http_->address()) : std::nullopt;
+    return metrics_endpoint_ ? std::optional(metrics_endpoint_->address()) : std::nullopt;
+  }
+
+  std::optional<Address> http_address() const {
+    return web_listener_ ? std::optional(web_listener_->address()) : std::nullopt;
   }
 
   void run() {
@@ -83,12 +94,14 @@ class Server::Core {
     asio::post(network_, [this] {
       if (!listener_.is_open()) return;
       listener_.close();
+      if (web_listener_) web_listener_->close();
+      if (web_) web_->close();
       reload_signal_.cancel();
       stop_signals_.cancel();
       stop_signals_.clear();  // So that a second signal ends the process at once.
       if (roster_.size() > 0) spdlog::info("draining {} connections", roster_.size());
       roster_.send_away(nullptr, "the server is shutting down", [this] {
-        if (http_) http_->close();
+        if (metrics_endpoint_) metrics_endpoint_->close();
         city_->close();
       });
     });
@@ -103,6 +116,27 @@ class Server::Core {
   }
 
  private:
+  void admit(tcp::socket socket) {
+    const std::string name = name_of(socket);
+    roster_.admit(std::make_shared<FrameStream>(std::move(socket), kMaxClientFrameBytes,
+                                                settings_.access.tls),
+                  name);
+  }
+
+  void listen_for_browsers(const Address& address) {
+    const auto serve = [this](tcp::socket socket) {
+      std::string name = name_of(socket);
+      web_->serve(std::move(socket), std::move(name));
+    };
+    web_listener_.emplace(network_, address, "--http", serve,
+                          std::bind_front(&Roster::await_room, &roster_));
+    const Origins origins{settings_.http_origins,
+                          web_listener_->is_loopback() && !settings_.access.tls};
+    web_.emplace(WebEndpoint::Settings{settings_.page, origins, settings_.access.tls,
+                                       kMaxClientFrameBytes, settings_.max_strangers},
+                 std::bind_front(&Roster::admit, &roster_));
+  }
+
   void await_reload_signal() {
     reload_signal_.async_wait([this](const error_code& error, int) {
       if (error || !listener_.is_open()) return;
@@ -196,7 +230,9 @@ class Server::Core {
   bool is_reload_due_ = false;
   Roster roster_{network_, settings_};
   Listener listener_;
-  std::optional<HttpEndpoint> http_;
+  std::optional<WebEndpoint> web_;
+  std::optional<Listener> web_listener_;
+  std::optional<HttpEndpoint> metrics_endpoint_;
   asio::signal_set stop_signals_{network_};
   asio::signal_set reload_signal_{network_};
 };
@@ -212,6 +248,10 @@ Address Server::address() const {
 
 std::optional<Address> Server::metrics_address() const {
   return core_->metrics_address();
+}
+
+std::optional<Address> Server::http_address() const {
+  return core_->http_address();
 }
 
 void Server::follow_signals() {

@@ -10,12 +10,17 @@
 #include "common/parallel.h"
 #include "server/edit/redis.h"
 #include "server/streaming/culling.h"
+#include "server/web/page.h"
 
 namespace sightline {
 
 struct ServerSettings {
   Address listen{"127.0.0.1", 0};
   std::optional<Address> metrics;
+  /// For browsers: where, what to give them, and the other sites that may use it.
+  std::optional<Address> http;
+  std::span<const PageFile> page;
+  std::vector<std::string> http_origins;
   Culling culling;
   bool offers_instant = true;
   unsigned worker_threads = hardware_threads();
@@ -52,6 +57,7 @@ class Server {
   /// With the real port, if the settings gave 0.
   Address address() const;
   std::optional<Address> metrics_address() const;
+  std::optional<Address> http_address() const;
 
   /// Makes SIGINT and SIGTERM call stop(), and SIGHUP reload().
   void follow_signals();

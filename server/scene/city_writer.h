@@ -7,6 +7,7 @@
 #include "common/atomic_file.h"
 #include "common/digest.h"
 #include "server/scene/city_format.h"
+#include "server/scene/landmark.h"
 #include "server/scene/object_rows.h"
 
 namespace sightline {
@@ -23,6 +24,7 @@ class CityWriter {
   /// Objects get their ids in the order of these calls.
   void add_object(const ObjectRecord& record);
   void add_street(const Path& centre_line);
+  void set_landmarks(const std::vector<Landmark>& all) { insert_landmarks(database_, all); }
 
   /// `finish` gets the draft, which can be read as a city by then, and may add to it.
   using Finish = std::function<void(const std::filesystem::path&, const sqlite::Database&)>;

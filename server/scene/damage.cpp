@@ -1,6 +1,7 @@
 #include "server/scene/damage.h"
 
 #include "common/codec/mesh_codec.h"
+#include "server/scene/landmark.h"
 #include "server/scene/texture_rows.h"
 
 namespace sightline {
@@ -134,6 +135,13 @@ FileCheck check_file(
   for (const std::string& fault : structural_faults(file.database())) report(fault);
   const Scene scene = file.load_scene();
   file.load_streets();
+  try {
+    read_landmarks(file.database(), 0, INT32_MAX);
+  } catch (const sqlite::Locked&) {
+    throw;
+  } catch (const Error& error) {
+    report(fmt::format("the names of streets and places: {}", error.what()));
+  }
   const Digest written = file.load_history().front();
 
   // The writer's digest covers the objects that it wrote, and those come first.

@@ -94,8 +94,7 @@ void remove_group(const sqlite::Database& database, ObjectId id, std::uint64_t e
 }
 
 std::optional<std::uint64_t> grouped_at_in(const sqlite::Database& database) {
-  if (!sqlite::Statement(database, "SELECT 1 FROM sqlite_master WHERE name = 'grouping'").step())
-    return std::nullopt;
+  if (!database.has_table("grouping")) return std::nullopt;
   sqlite::Statement row(database, "SELECT revision FROM grouping");
   return row.step() ? std::optional<std::uint64_t>(row.integer(0)) : std::nullopt;
 }

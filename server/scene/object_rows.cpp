@@ -51,15 +51,18 @@ Object ObjectRows::insert(ObjectId id, const ObjectRecord& record) {
         std::make_shared<const SkinInfo>(textures_->insert(id, *object.skin, record.textures));
   }
   if (record.attributes.empty()) return object;
-  if (!insert_attributes_)
+  if (!insert_attributes_) {
+    database_.execute(
+        "CREATE TABLE IF NOT EXISTS attributes (object INTEGER PRIMARY KEY REFERENCES objects, "
+        "json TEXT NOT NULL)");
     insert_attributes_.emplace(database_, "INSERT INTO attributes VALUES (?, ?)");
+  }
   insert_attributes_->with(index_of(id), record.attributes).step();
   return object;
 }
 
 std::string attributes_in(const sqlite::Database& database, ObjectId id) {
-  if (!sqlite::Statement(database, "SELECT 1 FROM sqlite_master WHERE name = 'attributes'").step())
-    return {};
+  if (!database.has_table("attributes")) return {};
   return sqlite::Statement(database, "SELECT json FROM attributes WHERE object = ?")
       .with(index_of(id))
       .only_value()

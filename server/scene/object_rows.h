@@ -9,6 +9,8 @@
 
 namespace sightline {
 
+constexpr std::size_t kMaxAttributeBytes = 65'536;
+
 /// An object with all that a file holds about it.
 struct ObjectRecord {
   std::string name;
@@ -35,7 +37,10 @@ class ObjectRows {
   Object insert(ObjectId id, const ObjectRecord& record);
 
   /// After a rollback, which may have taken tables with it.
-  void forget_tables() { textures_.reset(); }
+  void forget_tables() {
+    insert_attributes_.reset();
+    textures_.reset();
+  }
 
  private:
   const sqlite::Database& database_;

@@ -27,6 +27,10 @@ void Database::execute(const std::string& sql) const {
   check(sqlite3_exec(handle_.get(), sql.c_str(), nullptr, nullptr, nullptr));
 }
 
+bool Database::has_table(std::string_view name) const {
+  return Statement(*this, "SELECT 1 FROM sqlite_master WHERE name = ?").with(name).step();
+}
+
 void Database::set_patience(std::chrono::milliseconds patience) const {
   sqlite3_busy_timeout(handle_.get(), static_cast<int>(patience.count()));
 }

@@ -30,6 +30,7 @@ class Database {
   Database(const std::filesystem::path& path, Access access, std::string name);
 
   void execute(const std::string& sql) const;
+  bool has_table(std::string_view name) const;
 
   /// How long a call waits for a lock before it throws Locked. At first, ten seconds.
   void set_patience(std::chrono::milliseconds patience) const;

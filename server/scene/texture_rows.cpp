@@ -41,7 +41,7 @@ const sqlite::Database& with_tables(const sqlite::Database& database) {
 }
 
 bool has_tables(const sqlite::Database& database) {
-  return sqlite::Statement(database, "SELECT 1 FROM sqlite_master WHERE name = 'sides'").step();
+  return database.has_table("sides");
 }
 
 std::int64_t digest_of(std::string_view bytes) {

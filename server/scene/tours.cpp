@@ -60,7 +60,11 @@ void Tours::find_streets(std::span<const Path> streets) {
 }
 
 Path Tours::walk(std::uint64_t seed, double length_m, const Checkpoint& checkpoint) const {
-  const Path route = walk_in_plan(seed, length_m, checkpoint);
+  return at_eye_height(walk_in_plan(seed, length_m, checkpoint));
+}
+
+Path Tours::at_eye_height(const Path& route) const {
+  if (route.empty()) return {};
   const auto on_ground = [&](const Vec2& p) {
     return Vec3(snap(p), ground_.height_at(p) + kEyeHeightM);
   };
@@ -77,7 +81,6 @@ Path Tours::walk(std::uint64_t seed, double length_m, const Checkpoint& checkpoi
 Path Tours::fly(std::uint64_t seed, double length_m, double altitude_m,
                 const Checkpoint& checkpoint) const {
   constexpr double kStepM = 50;
-  constexpr double kOverRoofsM = 5;
   const Rect area = plan(scene_.bounds());
   const Rect inner{glm::mix(area.min, area.max, 0.2), glm::mix(area.min, area.max, 0.8)};
   Random random(seed);
@@ -88,20 +91,25 @@ Path Tours::fly(std::uint64_t seed, double length_m, double altitude_m,
   for (int step = 0; step * kStepM < length_m + kStepM; ++step) {
     checkpoint();
     // High enough for all within a step of it, so the legs on either side are clear too.
-    const Rect around = Rect{here, here}.grown(kStepM + 1);
-    double z = std::max(ground_.height_at(here) + altitude_m,
-                        ground_.range_over(around).second + kEyeHeightM);
-    for (const ObjectId id : scene_.near(around, 0)) {
-      if (scene_[id].kind != ObjectKind::kGround)
-        z = std::max(z, scene_[id].bounds.max.z + kOverRoofsM);
-    }
-    path.emplace_back(snap(here), z);
+    path.emplace_back(snap(here), flight_height(here, altitude_m, kStepM + 1));
     turning = inner.contains(here)
                   ? 0.8 * turning + random.between(-0.03, 0.03)
                   : std::copysign(0.12, cross(direction_at(heading), area.centre() - here));
     here += kStepM * direction_at(heading += turning);
   }
   return path;
+}
+
+double Tours::flight_height(const Vec2& p, double altitude_m, double reach_m) const {
+  constexpr double kOverRoofsM = 5;
+  const Rect around = Rect{p, p}.grown(reach_m);
+  double z =
+      std::max(ground_.height_at(p) + altitude_m, ground_.range_over(around).second + kEyeHeightM);
+  for (const ObjectId id : scene_.near(around, 0)) {
+    if (scene_[id].kind != ObjectKind::kGround)
+      z = std::max(z, scene_[id].bounds.max.z + kOverRoofsM);
+  }
+  return z;
 }
 
 Path Tours::walk_in_plan(std::uint64_t seed, double length_m, const Checkpoint& checkpoint) const {

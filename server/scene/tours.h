@@ -33,6 +33,17 @@ class Tours {
   Path fly(std::uint64_t seed, double length_m, double altitude_m,
            const Checkpoint& checkpoint = {}) const;
 
+  /// `route`, which is in plan, as a walker's eye follows it over the hills.
+  Path at_eye_height(const Path& route) const;
+
+  /// Whether a walker of `radius` can go straight from one to the other.
+  bool is_clear(const Vec2& from, const Vec2& to, double radius) const;
+
+  /// `altitude_m` over the ground at `p`, or more where it must be to clear all within `reach_m`.
+  double flight_height(const Vec2& p, double altitude_m, double reach_m) const;
+
+  const Ground& ground() const { return ground_; }
+
  private:
   void find_streets(std::span<const Path> streets);
   Path walk_in_plan(std::uint64_t seed, double length_m, const Checkpoint& checkpoint) const;
@@ -41,7 +52,6 @@ class Tours {
   Path wander(const Vec2& sight, double length_m, Random& random,
               const Checkpoint& checkpoint) const;
   Vec2 open_point_near(const Vec2& target, const Checkpoint& checkpoint) const;
-  bool is_clear(const Vec2& from, const Vec2& to, double radius) const;
   double distance_to_town(const Vec2& p) const;
 
   const Scene& scene_;

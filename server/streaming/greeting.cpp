@@ -1,6 +1,8 @@
 #include "server/streaming/greeting.h"
 
 #include "common/error.h"
+#include "proto/place_wire.h"
+#include "server/places/directory.h"
 
 namespace sightline {
 namespace {
@@ -49,6 +51,13 @@ wire::Welcome welcome_to(const World& world, Dialect dialect) {
   welcome.set_dictionary_digest(world.pieces.dictionary_digest());
   welcome.set_group_count(city.node_counts().groups);
   return welcome;
+}
+
+void offer_places(const World& world, wire::Welcome& welcome) {
+  if (world.places == nullptr) return;
+  welcome.set_offers_places(true);
+  if (const auto& graticule = world.places->graticule())
+    *welcome.mutable_graticule() = to_wire(*graticule);
 }
 
 wire::SceneChanged scene_changed(const Snapshot& city, Dialect dialect) {

@@ -11,6 +11,8 @@ void check_hello(const wire::Hello& hello);
 /// With all that is of the world; the session adds what is its own.
 wire::Welcome welcome_to(const World& world, Dialect dialect);
 
+void offer_places(const World& world, wire::Welcome& welcome);
+
 wire::SceneChanged scene_changed(const Snapshot& city, Dialect dialect);
 
 }  // namespace sightline

@@ -19,7 +19,8 @@ Session::Session(const World& world, std::function<void()> wake)
     : world_(world),
       wake_(std::move(wake)),
       instant_(world.visibility, account_, wake_),
-      guide_(world, account_, wake_) {}
+      guide_(world, account_, wake_),
+      places_(world, account_, wake_) {}
 
 void Session::receive(const wire::ClientMessage& message, Time now) {
   if (message.kind_case() == wire::ClientMessage::KIND_NOT_SET)
@@ -44,6 +45,7 @@ void Session::receive(const wire::ClientMessage& message, Time now) {
     if (!cells_.planned().empty() && (adapt(now) || has_calmed)) replan(now);
   }
   if (message.has_tour_request()) guide_.ask(message.tour_request());
+  if (message.has_question()) places_.ask(message.question());
 }
 
 void Session::greet(const wire::Hello& hello) {
@@ -54,6 +56,7 @@ void Session::greet(const wire::Hello& hello) {
   if (has_pieces(sender_->dialect()) && !world_.scene().groups().empty())
     tolerance_ = wanted_tolerance_ = std::max(hello.detail_tolerance_radians(), 0.0);
   sends_heartbeats_ = hello.wants_heartbeats();
+  takes_places_ = hello.takes_places();
   owes_welcome_ = true;
   owes_accuracy_ = world_.pixel_error.has_value();
 
@@ -160,6 +163,7 @@ void Session::fit_cut_to_budget(Time now) {
 Outgoing Session::next_message(Time now) {
   Outgoing message = window_.has_room_for_reply() ? reply(now) : std::nullopt;
   if (!message && window_.is_open()) message = stream(now);
+  if (!message && window_.is_open()) message = places_.map_part();
   if (message) window_.on_sent(kFrameHeaderBytes + message->size(), now);
   return message;
 }
@@ -181,6 +185,7 @@ Outgoing Session::reply(Time now) {
     wire::Welcome& welcome = *message.mutable_welcome() = welcome_to(world_, sender_->dialect());
     welcome.set_cell_size_m(planner_->cell_size_m());
     welcome.set_is_resumed(is_resumed_);
+    if (takes_places_) offer_places(world_, welcome);
     if (has_dictionary_) welcome.clear_dictionary();
     if (sends_heartbeats_)
       welcome.set_heartbeat_ms(
@@ -196,6 +201,7 @@ Outgoing Session::reply(Time now) {
     return message.SerializeAsString();
   }
   if (Outgoing tour = guide_.answer()) return tour;
+  if (Outgoing answer = places_.answer()) return answer;
   return instant_.answer(std::bind_front(&CellTable::covering_sets, &cells_), now);
 }
 
@@ -210,6 +216,7 @@ Outgoing Session::stream(Time now) {
       message || sender_->awaits_disk() || !cells_.own().transfer().is_done())
     return message;
   cells_.end_preview();
+  if (Outgoing part = places_.map_part()) return part;
 
   for (Cell& cell : cells_.planned()) {
     if (Outgoing message = announce(cell, now)) return message;

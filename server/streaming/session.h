@@ -10,6 +10,7 @@
 #include "server/streaming/cell_table.h"
 #include "server/streaming/instant_tier.h"
 #include "server/streaming/piece_sender.h"
+#include "server/streaming/place_guide.h"
 #include "server/streaming/tour_guide.h"
 
 namespace sightline {
@@ -78,6 +79,8 @@ class Session {
   std::optional<PieceSender> sender_;
   InstantTier instant_;
   TourGuide guide_;
+  PlaceGuide places_;
+  bool takes_places_ = false;
   bool sends_heartbeats_ = false;
   bool owes_welcome_ = false;
   bool owes_accuracy_ = false;

@@ -2,6 +2,9 @@
 
 #include "common/codec/polygon_codec.h"
 #include "common/error.h"
+#include "proto/place_wire.h"
+#include "server/places/directory.h"
+#include "server/places/track.h"
 #include "server/scene/open_place.h"
 
 namespace sightline {
@@ -14,13 +17,27 @@ void TourGuide::ask(const wire::TourRequest& request) {
   if (!(altitude <= kMaxAltitudeM)) throw Error("a flight may be up to {} m high", kMaxAltitudeM);
   std::optional<Vec3> eye;
   if (request.has_wanted_eye()) eye = from_wire(request.wanted_eye(), "the wanted eye");
+  const auto track =
+      request.has_track() ? std::make_shared<const Track>(from_wire(request.track())) : nullptr;
+  std::optional<Graticule> graticule;
+  if (track && world_.places != nullptr) graticule = world_.places->graticule();
 
   const auto search = [=, seed = request.seed(),
                        city = world_.snapshot](const Checkpoint& checkpoint) {
     wire::ServerMessage message;
     wire::Tour& tour = *message.mutable_tour();
-    tour.set_path(encode_path(altitude > 0 ? city->tours().fly(seed, length, altitude, checkpoint)
-                                           : city->tours().walk(seed, length, checkpoint)));
+    const Tours& tours = city->tours();
+    try {
+      const Journey journey = track ? follow_track(*track, length, altitude, {city->scene(), tours},
+                                                   graticule, checkpoint)
+                              : altitude > 0
+                                  ? Journey{tours.fly(seed, length, altitude, checkpoint), true}
+                                  : Journey{tours.walk(seed, length, checkpoint)};
+      tour.set_path(encode_path(journey.path));
+      tour.set_is_flight(journey.is_flight);
+    } catch (const Error& error) {
+      tour.set_error(error.what());
+    }
     if (eye) {
       *tour.mutable_open_eye() =
           to_wire(open_place_near(city->scene(), city->info().ground(), *eye, checkpoint));

@@ -8,6 +8,8 @@
 
 namespace sightline {
 
+class Directory;
+
 /// What all sessions share.
 struct World {
   /// When it is replaced, every session must be refreshed before anything else.
@@ -17,6 +19,8 @@ struct World {
   Scheduler& workers;
   PvsService& visibility;
   PieceStore& pieces;
+  /// Null to offer no places.
+  Directory* places = nullptr;
   bool offers_instant = false;
   Clock::duration heartbeat = std::chrono::seconds(3);
   /// The memory for the sets that sessions hold, to be shared equally.

@@ -72,13 +72,13 @@ TEST_P(Levels, GiveTheWholeCitysDepthAtTheSameLevelsAndFullDetailWithinTheTolera
       GetParam().flags + Command{"--seed", "4", "--cell-size", "25", "--frames", "10"};
   const Command levels = tour + Command{"--detail", "auto", "--pixels", "6"};
 
-  const Recording culled = record_tour(scene, {}, levels);
-  const Recording whole = record_tour(scene, {"--culling", "none"}, levels);
+  const Film culled = record_tour(scene, {}, levels);
+  const Film whole = record_tour(scene, {"--culling", "none"}, levels);
   EXPECT_THAT(differing_frames(culled, whole), IsEmpty());
   EXPECT_THAT(differing_frames(record_tour(scene, {}, levels + Command{"--no-instant"}), whole),
               IsEmpty());
 
-  const Recording full = record_tour(scene, {}, tour);
+  const Film full = record_tour(scene, {}, tour);
   EXPECT_THAT(differing_frames(culled, full), Not(IsEmpty()));
   EXPECT_LT(2 * culled.summary["bytes_received"].get<double>(), full.summary["bytes_received"]);
   for (std::size_t i = 0; i < full.depths.size(); ++i) {

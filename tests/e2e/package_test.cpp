@@ -1,6 +1,7 @@
 #include "common/atomic_file.h"
 #include "tests/support/expect.h"
 #include "tests/support/process.h"
+#include "tests/support/raw_socket.h"
 #include "tests/support/town.h"
 
 namespace sightline {
@@ -28,6 +29,14 @@ TEST(Package, RunsTheDemoAndBuildsTheExampleAwayFromTheCheckout) {
        folder / "usr/bin/sightline-demo", "--cell-size", "25"})
       .require_success();
   EXPECT_GT(std::filesystem::file_size(folder / "sightline-demo.png"), 50'000);
+
+  Process demo({"env", "-C", folder.path(), folder / "usr/bin/sightline-demo", "--web"});
+  wait_until([&] { return demo.out().find("browser") != std::string::npos; });
+  const auto port =
+      static_cast<std::uint16_t>(std::stoi(demo.out().substr(demo.out().rfind(':') + 1)));
+  EXPECT_THAT(http_get(port, "/sightline.js"), HasSubstr("webgl2"));
+  EXPECT_EQ(demo.stop().status, 0);
+  EXPECT_THAT(depends, Not(HasSubstr("node")));
 
   run({"cmake", "-G", "Ninja", "-S", folder / "usr/share/doc/sightline/examples/visible", "-B",
        folder / "example", "-DCMAKE_PREFIX_PATH=" + folder / "usr"})

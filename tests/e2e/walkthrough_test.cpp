@@ -17,9 +17,8 @@ class Walkthrough : public testing::Test {
 
 TEST_F(Walkthrough, EveryDepthImageEqualsThatOfTheWholeCity) {
   const Command tour{"--frames", "40", "--step", "3", "--speed", "18"};
-  const Recording whole = record_tour(scene, {"--culling", "none"}, tour);
-  const Recording culled =
-      record_tour(scene, {}, tour + Command{"--cell-size", "25", "--no-instant"});
+  const Film whole = record_tour(scene, {"--culling", "none"}, tour);
+  const Film culled = record_tour(scene, {}, tour + Command{"--cell-size", "25", "--no-instant"});
   EXPECT_THAT(differing_frames(culled, whole), IsEmpty());
   EXPECT_LT(culled.summary["triangles_mean"].get<double>(),
             whole.summary["triangles_mean"].get<double>() / 2);
@@ -38,13 +37,13 @@ TEST_F(Walkthrough, EveryDepthImageEqualsThatOfTheWholeCity) {
 
 TEST_F(Walkthrough, DepthImagesAreEqualWithInstantVisibilityEvenWhenItsAnswersAreLate) {
   const Command tour{"--frames", "90", "--step", "0.1", "--speed", "18", "--cell-size", "25"};
-  const Recording whole = record_tour(scene, {"--culling", "none"}, tour);
+  const Film whole = record_tour(scene, {"--culling", "none"}, tour);
   for (const Command& client :
        {Command{"--epsilon", "3"}, Command{"--epsilon", "1.5", "--link", "20mbit,150ms,50ms"},
         Command{"--link", "20mbit,300ms"}}) {
-    const Recording recording = record_tour(scene, {}, tour + client);
-    EXPECT_THAT(differing_frames(recording, whole), IsEmpty());
-    EXPECT_GT(recording.summary["instant_fraction"], 0);
+    const Film film = record_tour(scene, {}, tour + client);
+    EXPECT_THAT(differing_frames(film, whole), IsEmpty());
+    EXPECT_GT(film.summary["instant_fraction"], 0);
   }
   EXPECT_THAT(differing_frames(record_tour(scene, {"--instant-budget-ms", "0"}, tour), whole),
               IsEmpty());

@@ -26,7 +26,7 @@ std::string skinned_square() {
 
 std::string conversation(bool has_pieces) {
   const std::string ids = encode_id_set({ObjectId{3}});
-  std::array<wire::ServerMessage, 8> says;
+  std::array<wire::ServerMessage, 9> says;
   says[0].mutable_welcome()->set_version(kProtocolVersion);
   says[0].mutable_welcome()->set_object_count(9);
   says[0].mutable_welcome()->set_offers_instant(true);
@@ -57,7 +57,10 @@ std::string conversation(bool has_pieces) {
     says[3].mutable_textures()->set_pieces(
         pack_pieces({{texture_id(5), 1, encode_texture(Image({9, 3}, Texel(255)), {})}}));
   }
-  says[7].mutable_goodbye()->set_reason("enough");
+  wire::Answer& answer = *says[7].mutable_answer();
+  answer.add_places()->add_attributes()->set_key("name");
+  answer.mutable_map()->set_webp(encode_texture(Image({2, 2}, Texel(255)), {}).substr(1));
+  says[8].mutable_goodbye()->set_reason("enough");
   std::string bytes;
   for (const wire::ServerMessage& message : says)
     bytes += std::string(3, '\0') + static_cast<char>(message.ByteSizeLong()) +

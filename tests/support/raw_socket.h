@@ -69,12 +69,14 @@ class RawSocket {
     return poll(&wanted, 1, 0) > 0;
   }
 
-  /// All that comes until the peer closes.
-  std::string read_to_end() const {
+  /// All that comes up to and with `last`, or until the peer closes.
+  std::string read_to(std::string_view last) const {
     std::string all;
-    for (char c = 0; recv(descriptor_, &c, 1, 0) == 1;) all += c;
+    for (char c = 0; (last.empty() || !all.ends_with(last)) && recv(descriptor_, &c, 1, 0) == 1;)
+      all += c;
     return all;
   }
+  std::string read_to_end() const { return read_to({}); }
 
  private:
   explicit RawSocket(int descriptor = socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0))
@@ -99,7 +101,7 @@ class RawSocket {
 /// The whole answer, with its status line.
 inline std::string http_get(std::uint16_t port, const std::string& target) {
   const RawSocket socket = RawSocket::connect_to(port);
-  socket.write("GET " + target + " HTTP/1.1\r\nHost: localhost\r\n\r\n");
+  socket.write("GET " + target + " HTTP/1.1\r\nHost: localhost\r\nConnection: close\r\n\r\n");
   return socket.read_to_end();
 }
 

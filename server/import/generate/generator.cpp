@@ -2,6 +2,7 @@
 
 #include "server/import/generate/blocks.h"
 #include "server/import/generate/street_layout.h"
+#include "server/import/generate/street_names.h"
 
 namespace sightline {
 namespace {
@@ -83,7 +84,10 @@ CityPlan generate_city(const Preset& preset, double area_km2, std::uint64_t seed
 
   CityPlan plan;
   plan.bare_ground = Surface::kPavement;
-  for (const Street& street : layout.streets) pave(plan, street);
+  for (std::size_t index = 0; const Street& street : layout.streets) {
+    pave(plan, street);
+    plan.add_landmark(Landmark::kStreet, {street_name(index++, street.rank)}, street.junctions);
+  }
   for (const Plot& plot : layout.plots) {
     constexpr double kSmallestBlockM2 = 40;
     const Ring block = block_of(plot, layout);

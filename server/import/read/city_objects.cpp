@@ -6,6 +6,7 @@
 
 #include "common/parse_number.h"
 #include "server/import/mesh/surface_mesh.h"
+#include "server/scene/object_rows.h"
 
 namespace sightline {
 namespace {
@@ -42,10 +43,9 @@ Model city_object(const Source& source, std::string name, std::string_view type,
 }
 
 std::string attributes_text(const Source& source, const nlohmann::json& attributes) {
-  constexpr std::size_t kMaxBytes = 65'536;
   if (!attributes.is_object() || attributes.empty()) return {};
   std::string text = attributes.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace);
-  if (text.size() <= kMaxBytes) return text;
+  if (text.size() <= kMaxAttributeBytes) return text;
   source.note("objects whose attributes were dropped: over 64 KiB");
   return {};
 }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "server/import/read/json.h"
+#include "common/text/json.h"
 #include "server/import/read/pictures.h"
 
 namespace sightline {

@@ -161,6 +161,13 @@ class Reader {
     Json attributes = Json::object();
     for (const Json* owner : {&member(objects, target.family), &object}) {
       if (member(*owner, "attributes").is_object()) attributes.update(owner->at("attributes"));
+      // A list of them from version 1.1 on.
+      const Json& addresses = member(*owner, "address");
+      if (Json address = addresses.is_array() ? element(addresses, 0) : addresses;
+          address.is_object()) {
+        address.erase("location");
+        attributes["address"] = std::move(address);
+      }
     }
     target.model.about = city_object(source_, name, target.type, target.family, attributes);
     // Of a face that is given twice the first is kept, and it had better be the one with a colour.

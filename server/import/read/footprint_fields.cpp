@@ -4,6 +4,8 @@
 #include <array>
 
 #include "common/error.h"
+#include "common/text/json.h"
+#include "server/import/read/city_objects.h"
 #include "server/import/read/length.h"
 #include "server/import/read/text.h"
 
@@ -28,6 +30,26 @@ std::string text_of(const OGRFeature& feature, int index) {
                              : feature.GetFieldAsString(index);
   text.erase(text.find_last_not_of(' ') + 1);
   return text.erase(0, text.find_first_not_of(' '));
+}
+
+/// All its fields, but for one that has its shape as text.
+nlohmann::json attributes_of(const OGRFeature& feature) {
+  nlohmann::json attributes = nlohmann::json::object();
+  for (int i = 0; i < feature.GetFieldCount(); ++i) {
+    const OGRFieldDefn& field = *feature.GetFieldDefnRef(i);
+    const std::string text = text_of(feature, i);
+    const bool is_shape =
+        text.ends_with("))") && simplified(text).find("polygon") != std::string::npos;
+    if (text.empty() || is_shape || field.GetType() == OFTBinary) continue;
+    nlohmann::json& value = attributes[field.GetNameRef()];
+    const bool is_number = field.GetType() == OFTReal || field.GetType() == OFTInteger ||
+                           field.GetType() == OFTInteger64;
+    if (field.GetSubType() == OFSTJSON) require_shallow_json(text);
+    if (is_number || field.GetSubType() == OFSTJSON)
+      value = nlohmann::json::parse(text, nullptr, false);
+    if (value.is_null() || value.is_discarded()) value = text;
+  }
+  return attributes;
 }
 
 }  // namespace
@@ -87,6 +109,7 @@ Building FootprintFields::describe(const OGRFeature& feature) const {
   };
   Building building{id_.empty() ? "" : text_of(feature, id_.front().index)};
   if (building.name.empty()) building.name = std::to_string(feature.GetFID());
+  building.attributes = attributes_text(source_, attributes_of(feature));
   building.bottom = first_length(bottoms_).first;
   const auto [top, field] = first_length(tops_);
   building.top = field != nullptr ? top : building.bottom + kDefaultBuildingHeightM;

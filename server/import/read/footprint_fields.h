@@ -14,7 +14,7 @@ class FootprintFields {
   /// Throws Error if the options name a field that the layer lacks.
   FootprintFields(const Source& source, OGRFeatureDefn& layer);
 
-  /// A building with its name and heights, and no footprint.
+  /// A building with its name, attributes and heights, and no footprint.
   Building describe(const OGRFeature& feature) const;
 
  private:

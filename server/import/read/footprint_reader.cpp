@@ -65,7 +65,8 @@ bool look_like_degrees(const std::vector<Building>& buildings, const Vec2& middl
     const double size = glm::length(bounds_of(building.footprints[0][0]).size());
     if (std::isfinite(size)) sizes.push_back(size);
   }
-  return std::abs(middle.x) <= 180 && std::abs(middle.y) <= 90 && percentile(sizes, 50) < 0.05;
+  return std::abs(middle.x) <= 180 && std::abs(middle.y) <= 90 &&
+         percentile(std::move(sizes), 50) < 0.05;
 }
 
 }  // namespace

@@ -6,8 +6,8 @@
 #include <optional>
 #include <vector>
 
+#include "common/text/json.h"
 #include "server/import/read/binary.h"
-#include "server/import/read/json.h"
 
 namespace sightline {
 

@@ -7,7 +7,7 @@
 #include <memory>
 #include <vector>
 
-#include "server/import/read/json.h"
+#include "common/text/json.h"
 
 namespace sightline {
 

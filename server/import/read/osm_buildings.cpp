@@ -1,9 +1,12 @@
 #include "server/import/read/osm_buildings.h"
 
+#include <nlohmann/json.hpp>
+
 #include <algorithm>
 #include <map>
 
 #include "server/import/region.h"
+#include "server/scene/object_rows.h"
 
 namespace sightline {
 namespace {
@@ -15,12 +18,21 @@ Region region_of(const Building& building) {
   return Region::union_of(std::move(parts));
 }
 
+/// The part's own, and whatever else is said of the whole.
+std::string merged(const std::string& whole, const std::string& part) {
+  if (whole.empty() || part.empty() || whole.size() + part.size() > kMaxAttributeBytes) return part;
+  nlohmann::json attributes = nlohmann::json::parse(whole);
+  attributes.update(nlohmann::json::parse(part));
+  return attributes.dump();
+}
+
 }  // namespace
 
-void OsmBuildings::add(std::string name, std::vector<Polygon> footprints, const Tags& tags) {
+void OsmBuildings::add(Building building, const Tags& tags) {
   double area_m2 = 0;
-  for (const Polygon& footprint : footprints) area_m2 += std::abs(signed_area(footprint.front()));
-  Entry entry{{std::move(name), std::move(footprints)}};
+  for (const Polygon& footprint : building.footprints)
+    area_m2 += std::abs(signed_area(footprint.front()));
+  Entry entry{std::move(building)};
   const BuildingHeights heights = building_heights(tags, area_m2, entry.building.name);
   entry.building.bottom = heights.bottom;
   entry.building.top = heights.top;
@@ -47,6 +59,7 @@ void OsmBuildings::absorb(Entry& outline, const std::vector<Entry*>& candidates)
     if (!piece.wall_paint) piece.wall_paint = whole.wall_paint;
     if (!piece.roof_paint) piece.roof_paint = whole.roof_paint;
     piece.style_name = whole.name;
+    piece.attributes = merged(whole.attributes, piece.attributes);
     covered.push_back(std::move(shape));
   }
   if (covered.empty()) return;

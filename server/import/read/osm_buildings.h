@@ -12,8 +12,8 @@ class OsmBuildings {
  public:
   explicit OsmBuildings(const Source& source) : source_(source) {}
 
-  /// `footprints` are in scene metres, in any state.
-  void add(std::string name, std::vector<Polygon> footprints, const Tags& tags);
+  /// It has its name, its attributes, and footprints in scene metres, in any state.
+  void add(Building building, const Tags& tags);
 
   /// A part takes what it leaves unsaid from the outline around it. An outline that its parts cover
   /// is dropped; one that they mostly cover keeps only the rest.

@@ -8,6 +8,7 @@
 
 #include "common/error.h"
 #include "server/import/read/osm_buildings.h"
+#include "server/import/read/osm_names.h"
 #include "server/import/read/osm_text.h"
 
 namespace sightline {
@@ -81,6 +82,10 @@ class Objects {
   std::vector<osmium::OSMObject*> sorted_;
 };
 
+bool may_be_landmark(const Tags& tags) {
+  return !tags("name").empty() || !tags("addr:housenumber").empty();
+}
+
 bool is_wanted_area(const Tags& tags) {
   return is_building(tags) || is_building_part(tags) || area_surface(tags);
 }
@@ -120,6 +125,8 @@ class Collector {
     if (!node.location().valid()) return;
     locations_[node.id() < 0 ? 1 : 0].set(node.positive_id(), node.location());
     if (node.tags().empty()) return;
+    if (may_be_landmark(tags_of(node)))
+      add_osm_landmarks(plan_, node.tags(), {projection_(degrees(node.location()))});
     std::string name = fmt::format("node/{}", node.id());
     const std::optional<double> height = tree_height(tags_of(node), name);
     if (!height) return;
@@ -135,16 +142,18 @@ class Collector {
     const Tags tags = tags_of(way);
     if (const std::optional<WayStyle> style = way_style(tags)) add_line(way, *style);
     if (is_building_underground(tags)) source_.note("buildings skipped: underground");
+    const bool is_structure = is_building(tags) || is_building_part(tags);
+    if (!is_structure && may_be_landmark(tags))
+      for_each_stretch(way, [&](const Ring& line) { add_osm_landmarks(plan_, way.tags(), line); });
     if (!is_wanted_area(tags) || way.nodes().empty()) return;
 
     const bool is_whole = std::ranges::all_of(
         way.nodes(), [](const osmium::NodeRef& node) { return node.location().valid(); });
-    const bool is_structure = is_building(tags) || is_building_part(tags);
     if (is_structure && !is_whole)
       return source_.note("buildings skipped: cut off by the edge of the extract");
     if (!way.is_closed() && !is_structure) return;
     if (!way.is_closed()) source_.note("open outlines closed");
-    add_area(fmt::format("way/{}", way.id()), {{points_of(way.nodes())}}, tags);
+    add_area(fmt::format("way/{}", way.id()), {{points_of(way.nodes())}}, way);
   }
 
   void add(const osmium::Relation& relation, const osmium::Area* area) {
@@ -157,29 +166,41 @@ class Collector {
       Polygon& polygon = polygons.emplace_back(1, points_of(outer));
       for (const auto& inner : area->inner_rings(outer)) polygon.push_back(points_of(inner));
     }
-    add_area(fmt::format("relation/{}", relation.id()), std::move(polygons), tags_of(relation));
+    if (!is_building(tags_of(relation)) && !is_building_part(tags_of(relation)))
+      add_osm_landmarks(plan_, relation.tags(), {bounds_of(polygons[0][0]).centre()});
+    add_area(fmt::format("relation/{}", relation.id()), std::move(polygons), relation);
   }
 
   void finish() { std::move(buildings_).add_to_plan(); }
 
  private:
-  void add_area(std::string name, std::vector<Polygon> polygons, const Tags& tags) {
-    if (is_building(tags) || is_building_part(tags))
-      return buildings_.add(std::move(name), std::move(polygons), tags);
+  void add_area(std::string name, std::vector<Polygon> polygons, const osmium::OSMObject& object) {
+    const Tags tags = tags_of(object);
+    if (is_building(tags) || is_building_part(tags)) {
+      return buildings_.add({.name = std::move(name),
+                             .footprints = std::move(polygons),
+                             .attributes = osm_attributes(source_, object.tags())},
+                            tags);
+    }
     for (const Polygon& polygon : polygons) plan_.add_patch(polygon, area_surface(tags).value());
   }
 
-  /// A way that leaves an extract and comes back is drawn in pieces.
   void add_line(const osmium::Way& way, const WayStyle& style) {
+    constexpr double kBothPavementsM = 5;
+    for_each_stretch(way, [&](const Ring& line) {
+      plan_.add_strip(line, style.width, style.surface);
+      if (style.has_pavements)
+        plan_.add_strip(line, style.width + kBothPavementsM, Surface::kPavement);
+      if (style.is_toured) plan_.add_street(line);
+    });
+  }
+
+  /// A way that leaves an extract and comes back is in pieces.
+  void for_each_stretch(const osmium::Way& way,
+                        const std::function<void(const Ring&)>& visit) const {
     std::vector<Vec2> line;
     const auto flush = [&] {
-      constexpr double kBothPavementsM = 5;
-      if (line.size() >= 2) {
-        plan_.add_strip(line, style.width, style.surface);
-        if (style.has_pavements)
-          plan_.add_strip(line, style.width + kBothPavementsM, Surface::kPavement);
-        if (style.is_toured) plan_.add_street(line);
-      }
+      if (line.size() >= 2) visit(line);
       line.clear();
     };
     for (const osmium::NodeRef& node : way.nodes())

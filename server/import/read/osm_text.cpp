@@ -8,7 +8,7 @@
 #include <map>
 
 #include "common/parse_number.h"
-#include "server/import/read/json.h"
+#include "common/text/json.h"
 #include "server/import/read/text.h"
 
 namespace sightline {

@@ -109,6 +109,11 @@ CityPlan read_city(std::span<const std::filesystem::path> inputs, const ImportOp
     });
   }
   drop_strays(plan);
+  // An extract may have the names of towns that are far outside it.
+  const Rect surroundings = plan.bounds().grown(100);
+  std::erase_if(plan.landmarks, [&](const Landmark& landmark) {
+    return !surroundings.overlaps(bounds_of({landmark.shape.begin(), landmark.shape.end()}));
+  });
   check_sizes(plan);
   if (cities > 0 && plan.buildings.empty() && plan.models.empty()) {
     std::string reasons;

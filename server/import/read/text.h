@@ -6,6 +6,8 @@
 #include <string_view>
 #include <vector>
 
+#include "common/text/encoding.h"
+
 namespace sightline {
 
 /// At most `limit` bytes from the start of a file. Throws Error, without the file's name, if it
@@ -14,13 +16,6 @@ std::string read_head(const std::filesystem::path& path, std::size_t limit);
 
 /// Throws Error if the file is larger than `limit_mb`.
 void require_size_within(const std::filesystem::path& path, std::size_t limit_mb);
-
-/// "UTF-16LE" or "UTF-16BE", by a byte-order mark or the zeros in ASCII text; otherwise null.
-const char* utf16_encoding_of(std::string_view bytes);
-
-/// UTF-8 with no byte-order mark and with "\n" line ends, from UTF-8, UTF-16 or, failing those,
-/// Windows-1252. Only names can differ if that last guess is wrong.
-std::string to_utf8(std::string bytes);
 
 /// A whole file, through to_utf8().
 std::string read_text(const std::filesystem::path& path, std::size_t limit_mb);

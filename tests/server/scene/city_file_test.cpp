@@ -1,5 +1,6 @@
 #include "server/scene/city_file.h"
 #include "server/scene/damage.h"
+#include "server/scene/landmark.h"
 
 #include "tests/support/expect.h"
 #include "tests/support/town.h"
@@ -90,6 +91,7 @@ TEST(CityFormat, EveryReleasedVersionOpensWhole) {
     EXPECT_EQ(scene.wall_count() > 0, version >= 3);
     EXPECT_EQ(!scene.groups().empty(), version >= 4);
     EXPECT_EQ(scene.has_skins(), version >= 5);
+    EXPECT_EQ(read_landmarks(file.database(), 0, 9).size(), version >= 5 ? 1 : 0);
     EXPECT_EQ(check_file(file, [](const std::string&, std::optional<ObjectId>) {}).faults, 0);
     EXPECT_EQ(std::ranges::any_of(scene.all_ids(),
                                   [&](ObjectId id) { return !file.attributes(id).empty(); }),

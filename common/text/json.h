@@ -6,6 +6,7 @@
 
 #include "common/error.h"
 #include "common/geometry/geometry.h"
+#include "common/text/nesting.h"
 
 namespace sightline {
 
@@ -46,22 +47,6 @@ inline std::size_t whole_number_or(const nlohmann::json& object, std::string_vie
 
 inline Vec3 vector_from(const nlohmann::json& numbers) {
   return {numbers.at(0).get<double>(), numbers.at(1).get<double>(), numbers.at(2).get<double>()};
-}
-
-/// Refuses, before any parser sees it, nesting that could exhaust the stack.
-inline void require_shallow_json(std::string_view text) {
-  constexpr int kMaxDepth = 64;
-  int depth = 0;
-  bool in_string = false;
-  for (std::size_t i = 0; i < text.size(); ++i) {
-    const char c = text[i];
-    if (c == '\\') ++i;
-    in_string ^= c == '"';
-    if (in_string) continue;
-    depth += static_cast<int>(c == '[' || c == '{') - static_cast<int>(c == ']' || c == '}');
-    if (depth > kMaxDepth)
-      throw Error("is nested more than {} deep; check that it is the right file", kMaxDepth);
-  }
 }
 
 /// Throws an Error that says where the text stops making sense.

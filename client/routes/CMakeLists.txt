@@ -1,0 +1,4 @@
+sightline_library(routes
+  SOURCES recording.cpp track_file.cpp
+  PUBLIC sightline::common
+  PRIVATE EXPAT::EXPAT nlohmann_json::nlohmann_json)

@@ -1,0 +1,79 @@
+#include "client/routes/recording.h"
+
+#include <fmt/chrono.h>
+
+#include "common/atomic_file.h"
+#include "common/error.h"
+
+namespace sightline {
+namespace {
+
+std::string extension_of(const std::filesystem::path& path) {
+  std::string extension = path.extension();
+  for (char& c : extension) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
+  return extension;
+}
+
+std::string iso_8601(Recording::Date date) {
+  const auto ms =
+      std::chrono::duration_cast<std::chrono::milliseconds>(date.time_since_epoch()).count();
+  return fmt::format("{:%FT%T}.{:03}Z", fmt::gmtime(static_cast<std::time_t>(ms / 1000)),
+                     ms % 1000);
+}
+
+}  // namespace
+
+void Recording::check_name(const std::filesystem::path& path) {
+  const std::string extension = extension_of(path);
+  if (extension != ".gpx" && extension != ".geojson" && extension != ".json")
+    throw UsageError("--record {}: end the name in .gpx or .geojson", path.string());
+}
+
+void Recording::add(const Vec3& eye, Date date) {
+  constexpr double kSpacingM = 1;
+  if (fixes_.size() >= 2 &&
+      glm::distance(fixes_.back().eye, fixes_[fixes_.size() - 2].eye) < kSpacingM)
+    fixes_.pop_back();
+  fixes_.push_back({eye, date});
+}
+
+void Recording::save(const std::filesystem::path& path,
+                     const std::optional<Graticule>& graticule) const {
+  write_file(path, extension_of(path) == ".gpx" ? to_gpx(graticule) : to_geojson(graticule));
+}
+
+std::string Recording::to_gpx(const std::optional<Graticule>& graticule) const {
+  std::string text = R"(<?xml version="1.0" encoding="UTF-8"?>
+<gpx version="1.1" creator="Sightline" xmlns="http://www.topografix.com/GPX/1/1">
+<trk><trkseg>
+)";
+  for (const auto& [eye, date] : fixes_) {
+    const Vec2 p =
+        graticule ? graticule->lon_lat_of(eye) : Vec2(eye) / Graticule::kLocalMetresEachDegree;
+    text += fmt::format(
+        "<trkpt lat=\"{:.8f}\" lon=\"{:.8f}\"><ele>{:.2f}</ele><time>{}</time></trkpt>\n", p.y, p.x,
+        eye.z, iso_8601(date));
+  }
+  return text + "</trkseg></trk>\n</gpx>\n";
+}
+
+std::string Recording::to_geojson(const std::optional<Graticule>& graticule) const {
+  std::vector<std::string> dates;
+  std::vector<std::string> positions;
+  for (const auto& [eye, date] : fixes_) {
+    const Vec2 p = graticule ? graticule->lon_lat_of(eye) : Vec2(eye);
+    dates.push_back('"' + iso_8601(date) + '"');
+    positions.push_back(fmt::format("[{:.8f},{:.8f},{:.2f}]", p.x, p.y, eye.z));
+  }
+  if (fixes_.size() == 1) {  // A line must have two points.
+    dates.resize(2, std::string(dates.front()));
+    positions.resize(2, std::string(positions.front()));
+  }
+  return fmt::format(
+      R"({{"type":"Feature","properties":{{"creator":"Sightline","coordTimes":[{}]}},)"
+      R"("geometry":{{"type":"LineString","coordinates":[{}]}}}})"
+      "\n",
+      fmt::join(dates, ","), fmt::join(positions, ","));
+}
+
+}  // namespace sightline

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <chrono>
+#include <filesystem>
+#include <string>
+
+#include "common/geometry/graticule.h"
+
+namespace sightline {
+
+/// A walk, to be saved as GPX or GeoJSON. docs/places.md says what the files hold.
+class Recording {
+ public:
+  using Date = std::chrono::system_clock::time_point;
+
+  /// Throws UsageError unless it ends in .gpx, .geojson or .json.
+  static void check_name(const std::filesystem::path& path);
+
+  /// It keeps a point for each metre, and the last.
+  void add(const Vec3& eye, Date date);
+
+  /// In the format that the name says. There is no graticule if the city has no place on Earth.
+  void save(const std::filesystem::path& path, const std::optional<Graticule>& graticule) const;
+
+ private:
+  struct Fix {
+    Vec3 eye;
+    Date date;
+  };
+
+  std::string to_gpx(const std::optional<Graticule>& graticule) const;
+  std::string to_geojson(const std::optional<Graticule>& graticule) const;
+
+  /// The last is replaced for as long as it is near the one before.
+  std::vector<Fix> fixes_;
+};
+
+}  // namespace sightline

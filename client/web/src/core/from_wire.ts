@@ -1,0 +1,85 @@
+// The messages that can be unpacked without knowing what came before them.
+import type * as wire from "../../generated/sightline_pb";
+import { decodeFootprint, decodePath } from "../codec/packed";
+import { boundsOf, isInRange, toMetres, type Box, type Vec3 } from "./geometry";
+import { GRATICULE_SIDE } from "./graticule";
+import type { Neighbourhood, Place, Revision, Solids, Tour, Welcome } from "./messages";
+import { PROTOCOL_VERSION } from "./requests";
+
+const utf8 = new TextDecoder();
+export const textOf = (bytes: Uint8Array): string => utf8.decode(bytes);
+
+function vectorOf(vector: wire.Vector | undefined): Vec3 {
+  const point: Vec3 = [vector?.x ?? 0, vector?.y ?? 0, vector?.z ?? 0];
+  if (!isInRange(point)) throw new Error("a point is out of range");
+  return point;
+}
+
+export function boxOf(box: wire.Box | undefined): Box {
+  if (!box) throw new Error("a box is missing");
+  return {
+    min: toMetres([Number(box.x0Mm), Number(box.y0Mm), Number(box.z0Mm)]),
+    max: toMetres([Number(box.x1Mm), Number(box.y1Mm), Number(box.z1Mm)]),
+  };
+}
+
+export function revisionOf(revision: wire.Revision | undefined): Revision {
+  return { number: revision?.number ?? 0n, digest: revision?.digest ?? 0n };
+}
+
+export function neighbourhoodOf(region: wire.Neighbourhood | undefined): Neighbourhood {
+  const { epsilonM = 0, climbM = 0 } = region ?? {};
+  return { centre: vectorOf(region?.centre), epsilonM, climbM };
+}
+
+export function welcomeOf(welcome: wire.Welcome): Welcome {
+  if (welcome.version !== PROTOCOL_VERSION)
+    throw new Error(`it speaks protocol ${welcome.version} and this page ${PROTOCOL_VERSION}`);
+  if (!Number.isFinite(welcome.startHeadingRadians)) throw new Error("a heading is not finite");
+  const { graticule } = welcome;
+  return {
+    kind: "welcome",
+    objectCount: welcome.objectCount,
+    start: vectorOf(welcome.start),
+    startHeading: welcome.startHeadingRadians,
+    culling: welcome.culling,
+    attribution: textOf(welcome.attribution),
+    offersInstant: welcome.offersInstant,
+    revision: revisionOf(welcome.revision),
+    isResumed: welcome.isResumed,
+    heartbeatMs: welcome.heartbeatMs,
+    ladder: welcome.ladder,
+    graticule:
+      graticule?.degrees.length === 2 * GRATICULE_SIDE ** 2 && graticule.spacingM > 0
+        ? { ...graticule, centre: vectorOf(graticule.centre) }
+        : undefined,
+  };
+}
+
+export function tourOf(tour: wire.Tour): Tour {
+  const error = textOf(tour.error);
+  const path = error ? [] : decodePath(tour.path);
+  const openEye = tour.openEye && vectorOf(tour.openEye);
+  return { kind: "tour", path, openEye, isFlight: tour.isFlight, error };
+}
+
+export function solidsOf(object: wire.Object$): Solids {
+  const solids = object.solids.map((solid) => {
+    const footprint = decodeFootprint(solid.footprint);
+    const [bottom, top] = [Number(solid.bottomMm) / 1000, Number(solid.topMm) / 1000];
+    return { footprint, bounds: boundsOf(footprint[0]), bottom, top };
+  });
+  return { id: object.id, solids };
+}
+
+export function placeOf(place: wire.Place): Place {
+  return {
+    name: textOf(place.name),
+    kind: textOf(place.kind),
+    point: vectorOf(place.point),
+    eye: vectorOf(place.eye),
+    heading: Number.isFinite(place.headingRadians) ? place.headingRadians : 0,
+    object: textOf(place.object),
+    attributes: place.attributes.map(({ key, value }) => [textOf(key), textOf(value)]),
+  };
+}

@@ -1,0 +1,62 @@
+// The triangles of a group, in order of the point of the compass that they face. From far away
+// nearly half face the other way, and those are then one run that need not be drawn at all.
+import {
+  centreOf,
+  cornersInPlan,
+  planDistanceToBox,
+  turn,
+  type Box,
+  type Vec3,
+} from "../core/geometry";
+import { areaVector, triangleCount, type Mesh } from "../core/mesh";
+
+const POINTS = 64;
+const POINTS_EACH_RADIAN = POINTS / (2 * Math.PI);
+/** The most that a sorted triangle's normal rises or falls, for each unit that it points sideways. */
+const STEEPEST_NORMAL = 2.5;
+
+/** The first triangle, and how many. */
+export type Run = readonly [number, number];
+
+/** Returns where each point's triangles begin. After the last come those that face up or down. */
+export function sortByFacing(mesh: Mesh, indices: Uint32Array): number[] {
+  const starts = new Array<number>(POINTS + 2).fill(0);
+  const points = Array.from({ length: triangleCount(mesh) }, (_, t) => {
+    const [x, y, z] = areaVector(mesh, t);
+    const isLevel = Math.abs(z) >= STEEPEST_NORMAL * Math.sqrt(x * x + y * y);
+    return isLevel ? POINTS : Math.floor(Math.atan2(y, x) * POINTS_EACH_RADIAN + POINTS) % POINTS;
+  });
+  for (const point of points) ++starts[point + 1];
+  for (let i = 1; i < starts.length; ++i) starts[i] += starts[i - 1];
+  const next = [...starts];
+  points.forEach((point, t) => {
+    const at = 3 * next[point]++;
+    for (let i = 0; i < 3; ++i) indices[at + i] = mesh.indices[3 * t + i];
+  });
+  return starts;
+}
+
+/** Together they have every triangle that faces `eye`. */
+export function runsFacing(starts: readonly number[], bounds: Box, eye: Vec3): Run[] {
+  const total = starts[POINTS + 1];
+  const nearest = planDistanceToBox(bounds, eye);
+  const climb = Math.max(eye[2] - bounds.min[2], bounds.max[2] - eye[2]);
+  if (STEEPEST_NORMAL * climb >= nearest) return [[0, total]];
+
+  // A triangle is hidden if it faces within this of `away`: a right angle, less what the eye's
+  // height can add to a roof, and less the width of the bounds.
+  const centre = centreOf(bounds);
+  const away = [centre[0] - eye[0], centre[1] - eye[1]];
+  const angles = cornersInPlan(bounds).map((corner) => {
+    const ahead = away[0] * (corner[0] - eye[0]) + away[1] * (corner[1] - eye[1]);
+    return Math.abs(Math.atan2(turn(eye, centre, corner), ahead));
+  });
+  const half = Math.acos((STEEPEST_NORMAL * climb) / nearest) - Math.max(...angles);
+  const middle = Math.atan2(away[1], away[0]) + 2 * Math.PI;
+  const first = Math.ceil((middle - half) * POINTS_EACH_RADIAN);
+  const stop = Math.floor((middle + half) * POINTS_EACH_RADIAN);
+  if (first >= stop) return [[0, total]];
+  const [from, to] = [starts[first % POINTS], starts[stop % POINTS]];
+  const rest = first % POINTS < stop % POINTS ? to : starts[POINTS];
+  return [first % POINTS < stop % POINTS ? [0, from] : [to, from - to], [rest, total - rest]];
+}

@@ -1,0 +1,149 @@
+import cityFragment from "../../../shaders/city.frag";
+import cityVertex from "../../../shaders/city.vert";
+import light from "../../../shaders/light.glsl";
+import skyFragment from "../../../shaders/sky.frag";
+import skyVertex from "../../../shaders/sky.vert";
+import texture from "../../../shaders/texture.glsl";
+import { add, directionAt, scale, type Vec3 } from "../core/geometry";
+import type { IdSet } from "../core/ids";
+import type { ReadyUpdate } from "../worker/post";
+import { NEAR_M, projectionOf, screenAxes, type Camera } from "./camera";
+import { Program, setUp, type Abilities, type Gl } from "./gl";
+import { MeshPool, type DetailPolicy, type DrawCount } from "./mesh_pool";
+import { RenderTarget } from "./render_target";
+import { ShadowMap } from "./shadow_map";
+import { TextureAtlas } from "./texture_atlas";
+
+/** In the south-west, high enough to reach into a street. */
+const TO_SUN: Vec3 = [-0.48, -0.53, 0.699];
+/** Where depth cannot be clamped, the shader writes it, and no eye comes this near to a wall. */
+const CLIPPED_NEAR_M = 0.001;
+
+/** What one picture is of. */
+export interface Shot {
+  camera: Camera;
+  eyeHeightM: number;
+  ids: IdSet;
+  /** What casts shadows. */
+  casters: () => IdSet;
+  detail: DetailPolicy;
+  /** Whether to show as dark what the set leaves out. */
+  showsVoid: boolean;
+}
+
+/** All that lives in one WebGL context. It draws with the shaders of the desktop viewer. */
+export class Renderer {
+  readonly abilities: Abilities;
+  readonly textures: TextureAtlas;
+  private readonly meshes: MeshPool;
+  private readonly sky: Program;
+  private readonly shadows: ShadowMap | undefined;
+  /** Each is made when it is first needed. */
+  private readonly programs = new Map<string, Program>();
+  private target: RenderTarget | undefined;
+
+  /** High quality has shadows and smooth edges. With `auto`, software renderers do without. */
+  constructor(
+    private readonly gl: Gl,
+    quality: "auto" | "low" | "high",
+  ) {
+    this.abilities = setUp(gl);
+    this.meshes = new MeshPool(gl, this.abilities);
+    this.textures = new TextureAtlas(gl);
+    this.sky = new Program(gl, skyVertex, light + skyFragment);
+    if (quality === "high" || (quality === "auto" && !this.abilities.isSoftware))
+      this.shadows = new ShadowMap(gl, this.abilities, this.meshes, TO_SUN);
+    this.cityProgram(false, false); // While the first view is on its way.
+  }
+
+  /** Whether the same shot would now look different, though no update has come. */
+  get isBehind(): boolean {
+    return this.shadows?.isBehind ?? false;
+  }
+
+  apply(update: ReadyUpdate): void {
+    this.meshes.apply(update);
+    this.textures.apply(update);
+  }
+
+  draw(shot: Shot): DrawCount {
+    const { gl } = this;
+    const { camera, eyeHeightM } = shot;
+    // Wider from higher up, in doublings so that a climb seldom redraws it.
+    const reach = 240 * 2 ** Math.floor(Math.log2(1 + eyeHeightM / 80));
+    const ahead = add(scale(directionAt(camera.heading), reach / 2), [0, 0, -eyeHeightM]);
+    this.shadows?.refresh(shot.casters, add(camera.eye, ahead), reach);
+
+    const target = this.fitTarget();
+    target.bind();
+    gl.clear(gl.DEPTH_BUFFER_BIT); // The sky fills in what the city leaves.
+    const aspect = target.width / target.height;
+    const nearM = this.abilities.hasTrueDepth ? NEAR_M : CLIPPED_NEAR_M;
+    const projection = projectionOf(camera, aspect, nearM);
+    const count = this.meshes.draw(shot.ids, projection, shot.detail, (hasSkins, hasSheets) => {
+      const program = this.useWithLight(this.cityProgram(hasSkins, hasSheets), shot);
+      this.textures.bind(program);
+      this.shadows?.bind(program, camera.eye);
+      return program;
+    });
+    this.drawSky(shot, aspect); // Last, so that only the pixels left over are shaded.
+    target.copyToCanvas();
+    return count;
+  }
+
+  /** Waits until the last picture is drawn, and not only queued. */
+  finish(): void {
+    const { gl } = this;
+    gl.bindFramebuffer(gl.FRAMEBUFFER, null);
+    gl.readPixels(0, 0, 1, 1, gl.RGBA, gl.UNSIGNED_BYTE, new Uint8Array(4));
+  }
+
+  /** Of the last picture. */
+  readDepth(): Float32Array {
+    return this.fitTarget().readDepth();
+  }
+
+  private fitTarget(): RenderTarget {
+    const { drawingBufferWidth: width, drawingBufferHeight: height } = this.gl;
+    if (this.target?.width === width && this.target.height === height) return this.target;
+    this.target?.delete();
+    return (this.target = new RenderTarget(this.gl, width, height, this.shadows ? 4 : 0));
+  }
+
+  private cityProgram(hasSkins: boolean, hasSheets: boolean): Program {
+    const options = [
+      this.shadows && "SHADOWS",
+      !this.abilities.hasTrueDepth && `NEAR_M ${NEAR_M}`,
+      hasSkins && "SKIN",
+      hasSheets && "SHEETS",
+      `MOST_TAPS ${this.shadows ? 4 : 1}`,
+    ];
+    const defines = options.map((option) => (option ? `#define ${option}\n` : "")).join("");
+    const fragment = defines + (hasSkins ? texture : "") + light + cityFragment;
+    const program =
+      this.programs.get(defines) ?? new Program(this.gl, defines + cityVertex, fragment);
+    this.programs.set(defines, program);
+    return program;
+  }
+
+  /** Sets the uniforms of light.glsl. */
+  private useWithLight(program: Program, shot: Shot): Program {
+    program.use();
+    this.gl.uniform3f(program.at("sun_direction"), ...TO_SUN);
+    this.gl.uniform1f(program.at("eye_height_m"), shot.eyeHeightM);
+    return program;
+  }
+
+  private drawSky(shot: Shot, aspect: number): void {
+    const { gl, sky } = this;
+    this.useWithLight(sky, shot);
+    gl.uniform1f(sky.at("shows_void"), Number(shot.showsVoid));
+    gl.uniformMatrix3fv(
+      sky.at("screen_to_direction"),
+      false,
+      screenAxes(shot.camera, aspect).flat(),
+    );
+    gl.bindVertexArray(null);
+    gl.drawArrays(gl.TRIANGLES, 0, 3);
+  }
+}

@@ -1,0 +1,64 @@
+import { cornersInPlan, planDistanceToBox, sizeOf, type Ring } from "../core/geometry";
+import type { VisibleSet } from "../core/holdings";
+import { hasId } from "../core/ids";
+import type { Walk } from "../walk";
+
+// Blue and orange stay apart for colour-blind users.
+const READY = "#4696ff";
+const LOADING = "#ff9628";
+const DRAWN = "#ffffff";
+const HELD = "#878c94";
+const EYE = "#ffe13c";
+
+/**
+ * A plan of the streets around the eye, north up: the cells, ready or loading, the ε-neighbourhood,
+ * and the held buildings, bright where they are in the set that is drawn.
+ */
+export function drawMinimap(
+  canvas: HTMLCanvasElement,
+  walk: Walk,
+  drawn: VisibleSet | undefined,
+): void {
+  const side = (canvas.width = canvas.height = Math.round(canvas.clientWidth * devicePixelRatio));
+  const pen = canvas.getContext("2d");
+  if (!pen || side === 0) return;
+  const { eye, holdings } = walk.client;
+  const reach = Math.max(100, ...holdings.cells.map(({ region }) => 2.5 * sizeOf(region)[0]));
+  const scale = side / (2 * reach);
+  pen.translate(side / 2, side / 2);
+  pen.lineWidth = devicePixelRatio;
+  const outline = (ring: Ring, colour: string, opacity: number): void => {
+    pen.beginPath();
+    for (const [x, y] of ring) pen.lineTo((x - eye[0]) * scale, (eye[1] - y) * scale);
+    pen.closePath();
+    pen.strokeStyle = colour;
+    pen.fillStyle = `${colour}${opacity.toString(16)}`;
+    pen.fill();
+    pen.stroke();
+  };
+
+  for (const { region, missing } of holdings.cells)
+    outline(cornersInPlan(region), missing > 0 ? LOADING : READY, 0x3c);
+  for (const isDrawn of [false, true]) {
+    for (const [id, solids] of walk.obstacles.byObject) {
+      if ((!drawn || hasId(drawn.ids, id)) !== isDrawn) continue;
+      for (const { bounds, footprint } of solids) {
+        if (planDistanceToBox(bounds, eye) < 1.5 * reach)
+          outline(footprint[0], isDrawn ? DRAWN : HELD, 0x20);
+      }
+    }
+  }
+  const around = holdings.instantSets.at(0)?.neighbourhood;
+  if (around) {
+    const [x, y] = [(around.centre[0] - eye[0]) * scale, (eye[1] - around.centre[1]) * scale];
+    pen.beginPath();
+    // A small ε would be lost under the arrow.
+    pen.arc(x, y, Math.max(around.epsilonM * scale, side / 24), 0, 2 * Math.PI);
+    pen.strokeStyle = drawn?.neighbourhood ? EYE : HELD;
+    pen.stroke();
+  }
+  pen.rotate(-walk.pilot.walker.heading);
+  pen.scale(side / 50, side / 50);
+  pen.fillStyle = EYE;
+  pen.fill(new Path2D("M2 0L-1 1V-1Z"));
+}

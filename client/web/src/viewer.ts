@@ -1,0 +1,229 @@
+import { EYE_HEIGHT_M, PIXEL_RADIANS } from "./core/geometry";
+import type { VisibleSet } from "./core/holdings";
+import type { Ending } from "./core/messages";
+import type { Gl } from "./draw/gl";
+import type { DrawCount } from "./draw/mesh_pool";
+import { Renderer } from "./draw/renderer";
+import type { Options } from "./options";
+import type { Controls } from "./pilot";
+import { FrameStats, type Stats } from "./stats";
+import { clientSettingsOf, seconds, Walk } from "./walk";
+import { Network } from "./worker/network";
+import type { ReadyUpdate } from "./worker/post";
+
+/** What the viewer needs of all that surrounds its picture. */
+export interface Surroundings {
+  controls(): Controls;
+  announce(text: string): void;
+  /** The viewer has stopped, until it is told to retry. */
+  onFailure(ending: Pick<Ending, "reason" | "needsToken">): void;
+  /** After each chance to draw. `drawn` is there if it did. */
+  onTick(drawn: DrawCount | undefined): void;
+}
+
+/** A long hitch must not become a leap. */
+const LONGEST_STEP_S = 0.25;
+
+/** Takes updates, moves the eye and draws, at the pace of the screen. */
+export class Viewer {
+  readonly walk: Walk;
+  readonly frames = new FrameStats();
+  /** Above zero from a server that can miss objects. */
+  pixelError = 0;
+  /** None while the context is lost. */
+  renderer: Renderer | undefined;
+
+  private readonly network: Network;
+  private animation = 0;
+  private tickedAt = seconds();
+  private steppedAfter = 0;
+  private coarsestRadians = 0;
+  private hasFailed = false;
+  /** What the last picture was of. An unchanged one is not drawn again, which spares a battery. */
+  private shown = "";
+
+  constructor(
+    private readonly gl: Gl,
+    private readonly options: Options,
+    url: string,
+    private readonly around: Surroundings,
+  ) {
+    const settings = { url, token: options.token ?? "", reconnectSeconds: options.reconnect };
+    this.network = new Network(settings, () => this.onArrival());
+    this.walk = new Walk(
+      options,
+      (request) => this.network.send(request),
+      (text) => around.announce(text),
+    );
+    gl.canvas.addEventListener("webglcontextlost", (event) => {
+      event.preventDefault(); // Or it would not be given back.
+      this.renderer = undefined;
+    });
+    gl.canvas.addEventListener("webglcontextrestored", () => this.retry());
+    // Later, since the worker cannot start while this task runs, and shaders take a while.
+    this.animation = requestAnimationFrame(() => {
+      this.guarded(() => (this.renderer = new Renderer(gl, options.quality)));
+      this.tick();
+    });
+  }
+
+  get isComplete(): boolean {
+    return !this.walk.client.lag.isLagging && !!this.walk.client.view;
+  }
+
+  /** The lifted camera is there to show what was sent, which is the cell's set. */
+  get shownSet(): VisibleSet | undefined {
+    const { client, pilot } = this.walk;
+    const cell = pilot.lifted && client.holdings.cellAt(client.eye);
+    return cell?.missing === 0 ? cell : client.view;
+  }
+
+  stats(): Stats {
+    return this.frames.report(this.walk, this.pixelError);
+  }
+
+  /** Connects anew. Meshes live only in graphics memory, so a new context starts from nothing. */
+  retry(token = this.network.settings.token): void {
+    const { client } = this.walk;
+    this.hasFailed = false;
+    this.network.settings = { ...this.network.settings, token };
+    if (!this.renderer && !this.gl.isContextLost()) {
+      client.holdings.forget();
+      this.guarded(() => (this.renderer = new Renderer(this.gl, this.options.quality)));
+    }
+    client.greet();
+  }
+
+  close(): void {
+    cancelAnimationFrame(this.animation);
+    this.network.close();
+    this.gl.getExtension("WEBGL_lose_context")?.loseContext();
+  }
+
+  /** Into the canvas, whose picture lasts until this task ends. */
+  draw(): DrawCount | undefined {
+    const { client, pilot, groundZ } = this.walk;
+    const casters = (): Uint32Array => client.holdings.allToDraw(client.eye);
+    const { toleranceRadians } = clientSettingsOf(this.options);
+    return this.renderer?.draw({
+      camera: pilot.camera,
+      eyeHeightM: Math.max(pilot.camera.eye[2] - groundZ, EYE_HEIGHT_M),
+      ids: this.shownSet?.ids ?? casters(),
+      casters,
+      detail: { toleranceRadians, triangleBudget: this.options.maxTriangles },
+      showsVoid: !!pilot.lifted,
+    });
+  }
+
+  private guarded(work: () => unknown): void {
+    try {
+      work();
+    } catch (error) {
+      this.fail({
+        reason: error instanceof Error ? error.message : String(error),
+        needsToken: false,
+      });
+    }
+  }
+
+  private fail(ending: Pick<Ending, "reason" | "needsToken">): void {
+    this.hasFailed = true;
+    this.around.onFailure(ending);
+  }
+
+  /** A hidden tab gets no ticks, and must keep up with the server all the same. */
+  private onArrival(): void {
+    const isIdle = seconds() - this.tickedAt > LONGEST_STEP_S;
+    if (isIdle || !this.isComplete || this.options.step > 0)
+      this.takeUpdates(isIdle ? Infinity : 0);
+  }
+
+  /** At least one, and more for as long as the ration lasts. */
+  private takeUpdates(rationS: number): void {
+    if (!this.renderer && !this.gl.isContextLost()) return;
+    const deadline = seconds() + rationS;
+    for (let update; !this.hasFailed && (update = this.network.take()); ) {
+      try {
+        this.apply(update);
+      } catch (error) {
+        this.walk.client.holdings.forget();
+        this.fail({
+          reason: `the server sent something wrong: ${(error as Error).message}`,
+          needsToken: false,
+        });
+      }
+      if (seconds() >= deadline) return;
+    }
+  }
+
+  private apply(update: ReadyUpdate): void {
+    const { around, renderer } = this;
+    const wasFull = renderer?.textures.isFull;
+    this.walk.apply(update);
+    renderer?.apply(update);
+    if (update.kind !== "nothing") this.shown = "";
+    if (update.kind === "ending" && !update.mayRetry) this.fail(update);
+    if (update.kind === "accuracy") this.pixelError = update.pixelError;
+    if (renderer?.textures.isFull && !wasFull)
+      around.announce(
+        "The graphics card has no room for more textures, so some surfaces stay plain.",
+      );
+    if (
+      update.kind === "cellSet" &&
+      !update.isPreview &&
+      update.coarserToleranceRadians > this.coarsestRadians
+    ) {
+      this.coarsestRadians = update.coarserToleranceRadians;
+      const pixels = (this.coarsestRadians / PIXEL_RADIANS).toPrecision(2);
+      around.announce(`To fit in memory, far things are drawn to within ${pixels} pixels.`);
+    }
+  }
+
+  private tick(): void {
+    this.animation = requestAnimationFrame(() => this.tick());
+    const { walk, options } = this;
+    const start = seconds();
+    const elapsed = Math.min(start - this.tickedAt, LONGEST_STEP_S);
+    this.tickedAt = start;
+    if (options.frames > 0 && this.frames.frames >= options.frames) return;
+    // Uploads are rationed, so that a burst of prefetch does not drop a frame.
+    this.takeUpdates(this.isComplete ? Math.max(0.003, elapsed / 4) : 0.03);
+    const controls = this.around.controls();
+    let drawn: DrawCount | undefined;
+    if (walk.hasJoined) {
+      walk.pilot.advance(controls, options.step > 0 ? this.nextStep() : elapsed, seconds());
+      walk.lookAround();
+      if (this.isWorthDrawing()) this.guarded(() => (drawn = this.showFrame(start)));
+    }
+    this.around.onTick(drawn);
+  }
+
+  /** Complete frame n shows time n × step, however long the network takes. */
+  private nextStep(): number {
+    const { frames } = this.frames;
+    const isDue = frames > 0 && (this.steppedAfter !== frames || this.walk.client.isStalled);
+    this.steppedAfter = frames;
+    return isDue ? this.options.step : 0;
+  }
+
+  private isWorthDrawing(): boolean {
+    const { client, pilot } = this.walk;
+    const { step, frames } = this.options;
+    if (step > 0 || this.frames.frames + 1 === frames)
+      return this.isComplete && client.isSettled && !(pilot.lifted && this.shownSet?.neighbourhood);
+    // Until the first view there would only be holes to show, and drawing would slow its coming.
+    if (client.lag.timeToFirstView === undefined) return false;
+    const before = this.shown;
+    this.shown = JSON.stringify([pilot.camera, this.gl.canvas.width, this.gl.canvas.height]);
+    return this.shown !== before || frames > 0 || (this.renderer?.isBehind ?? false);
+  }
+
+  private showFrame(start: number): DrawCount | undefined {
+    const drawn = this.draw();
+    if (!drawn || !this.isComplete) return drawn;
+    if (this.options.step > 0 || this.options.frames > 0) this.renderer?.finish();
+    if (this.frames.frames === 0) performance.mark("sightline-first-view");
+    this.frames.add(1000 * (seconds() - start), drawn, !!this.walk.client.view?.neighbourhood);
+    return drawn;
+  }
+}

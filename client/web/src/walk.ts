@@ -1,0 +1,185 @@
+import { Client, type ClientSettings } from "./core/client";
+import { Floors } from "./core/floors";
+import { distance, EYE_HEIGHT_M, MAX_COORDINATE_M, PIXEL_RADIANS } from "./core/geometry";
+import { withHeight, type Vec2, type Vec3 } from "./core/geometry";
+import { lonLatOf } from "./core/graticule";
+import type { Place, Request, Tour, Track, Welcome } from "./core/messages";
+import { encloses, Obstacles } from "./core/obstacles";
+import { Route } from "./core/route";
+import type { Options } from "./options";
+import { Pilot } from "./pilot";
+import type { ReadyUpdate } from "./worker/post";
+
+const RADIANS = Math.PI / 180;
+/** How far the eye goes before it asks again which street it is in. */
+const STREET_STEP_M = 8;
+
+export const seconds = (): number => performance.now() / 1000;
+
+/** Where the eye is to be put. */
+export type Spot = Partial<
+  Pick<Options, "at" | "z" | "eye" | "look" | "fly" | "tour" | "overview">
+>;
+
+export function clientSettingsOf(options: Options): ClientSettings {
+  const { detail, pixels } = options;
+  return {
+    cellSizeM: options.cellSize,
+    memoryBudgetBytes: options.cacheMb * 1e6,
+    speedMPerS: options.speed / 3.6,
+    toleranceRadians: { auto: pixels * PIXEL_RADIANS, full: 0, coarse: MAX_COORDINATE_M }[detail],
+    takesPieces: detail === "auto",
+    takesTextures: !options.noTextures,
+    stalls: options.lagPolicy === "stall",
+    usesInstant: !options.noInstant,
+    countsPositions: options.step > 0 || options.frames > 0,
+  };
+}
+
+/** Someone in a city, with no screen: gets the eye to where it is wanted, and knows where that is. */
+export class Walk {
+  readonly client: Client;
+  readonly obstacles = new Obstacles();
+  readonly floors = new Floors();
+  readonly pilot: Pilot;
+  welcome: Welcome | undefined;
+  /** Whether the eye has a place yet. */
+  hasJoined = false;
+  street = "";
+
+  private track: Track | undefined;
+  private onTour: ((tour: Tour) => void) | undefined;
+  private streetAskedAt: Vec3 | undefined;
+
+  constructor(
+    private readonly options: Options,
+    send: (request: Request) => void,
+    private readonly announce: (text: string) => void,
+  ) {
+    this.client = new Client(clientSettingsOf(options), send, seconds());
+    const speed = options.speed / 3.6;
+    this.pilot = new Pilot(this.client, this.obstacles, this.floors, speed, options.fly);
+    this.goTo(options);
+  }
+
+  /** Of the ground beneath the eye. */
+  get groundZ(): number {
+    return this.floors.heightAt(this.client.eye) ?? (this.welcome?.start[2] ?? 0) - EYE_HEIGHT_M;
+  }
+
+  /** None in a city that has no place on Earth. */
+  get lonLat(): Vec2 | undefined {
+    return this.welcome?.graticule && lonLatOf(this.welcome.graticule, this.client.eye);
+  }
+
+  /** What a link to this spot has after its #. */
+  get link(): string {
+    const { eye, heading, pitch } = this.pilot.walker;
+    const { lonLat } = this;
+    const list = (digits: number, ...values: number[]): string =>
+      values.map((x) => Number(x.toFixed(digits))).join(",");
+    const where = lonLat
+      ? `at=${list(7, lonLat[1], lonLat[0])}&z=${list(2, eye[2])}`
+      : `eye=${list(2, ...eye)}`;
+    const look = list(1, (heading / RADIANS) % 360, pitch / RADIANS);
+    return `${where}&look=${look}${this.pilot.isFlying ? "&fly" : ""}`;
+  }
+
+  /** Throws an Error if the server contradicts itself. */
+  apply(update: ReadyUpdate): void {
+    this.client.apply(update, seconds());
+    this.obstacles.apply(update);
+    this.floors.apply(update);
+    if (update.kind === "welcome") this.welcome = update;
+    if (update.kind === "tour") this.onTour?.(update);
+    if (!this.hasJoined || this.onTour) return;
+    const isAnew = update.kind === "welcome" && !update.isResumed;
+    if (isAnew) this.streetAskedAt = undefined;
+    // An edit may put up a building round the walker.
+    if (isAnew || (!this.pilot.isTouring && encloses(update, this.client.eye))) this.freeTheEye();
+  }
+
+  /** Call it when the eye may have moved. */
+  lookAround(): void {
+    const { eye } = this.client;
+    if (this.streetAskedAt && distance(eye, this.streetAskedAt) < STREET_STEP_M) return;
+    this.streetAskedAt = eye;
+    this.client.ask("street", {}, ({ places }) => (this.street = places.at(0)?.name ?? ""));
+  }
+
+  goTo(spot: Spot): void {
+    if (spot.at === undefined) return this.arrive(spot, spot.eye);
+    this.client.ask("search", { text: spot.at }, ({ places, error }) => {
+      const place = places.at(0);
+      if (!place) this.announce(`${spot.at ?? ""}: ${error || "no such place was found"}`);
+      if (!place && this.hasJoined) return;
+      const z = spot.z ?? (spot.fly && place ? place.eye[2] + this.options.altitude : undefined);
+      const eye = place && z !== undefined ? withHeight(place.point, z) : place?.eye;
+      this.arrive(spot, eye, place?.heading);
+    });
+  }
+
+  /** A flier keeps its height over the ground. */
+  visit({ eye, heading }: Place): void {
+    const { pilot } = this;
+    const lift = pilot.isFlying ? this.client.eye[2] - this.groundZ - EYE_HEIGHT_M : 0;
+    const pitch = pilot.isFlying ? pilot.walker.pitch : 0.1;
+    pilot.place({ eye: withHeight(eye, eye[2] + Math.max(lift, 0)), heading, pitch }, seconds());
+  }
+
+  follow(track: Track): void {
+    const before = this.track;
+    this.track = track;
+    this.askForTour(undefined, (tour) => {
+      if (!tour.error) return this.pilot.resumeTour(seconds());
+      this.track = before;
+      this.announce(`That route cannot be followed: ${tour.error}`);
+    });
+  }
+
+  private arrive(spot: Spot, wantedEye: Vec3 | undefined, facing?: number): void {
+    this.askForTour(wantedEye, ({ path, openEye }) => {
+      const { pilot, welcome } = this;
+      if (!welcome) return;
+      pilot.isFlying = spot.fly ?? false;
+      const eye = openEye ?? (pilot.isFlying ? path.at(0) : undefined) ?? welcome.start;
+      const [heading, pitch] = spot.look?.map((degrees) => degrees * RADIANS) ?? [
+        facing ?? welcome.startHeading,
+        0,
+      ];
+      if (spot.tour) pilot.resumeTour(seconds());
+      else pilot.place({ eye, heading, pitch }, seconds());
+      if (spot.overview) pilot.toggleLift(true);
+      this.hasJoined = true;
+    });
+  }
+
+  private freeTheEye(): void {
+    const wanted = this.client.eye;
+    const onAnswer = ({ openEye }: Tour): void => {
+      const { pilot } = this;
+      if (!openEye || distance(openEye, wanted) < 0.01 || pilot.isTouring) return;
+      this.announce("You were in a building or under the ground, and have been moved.");
+      pilot.place({ ...pilot.walker, eye: openEye }, seconds());
+    };
+    this.askForTour(wanted, onAnswer, true);
+  }
+
+  /** The answer also says where an eye that is wanted at `wantedEye` can be. */
+  private askForTour(
+    wantedEye: Vec3 | undefined,
+    then: (tour: Tour) => void,
+    keepsPlace = false,
+  ): void {
+    const { seed, fly, altitude } = this.options;
+    const { track } = this;
+    const altitudeM = fly && !track ? altitude : 0;
+    const lengthM = altitudeM > 0 || track ? 50_000 : 10_000;
+    this.client.askForTour({ kind: "tourRequest", seed, lengthM, altitudeM, wantedEye, track });
+    this.onTour = (tour) => {
+      this.onTour = undefined;
+      if (!tour.error) this.pilot.setTour(new Route(tour.path), tour.isFlight, keepsPlace);
+      then(tour);
+    };
+  }
+}

@@ -1,0 +1,165 @@
+// What a visitor does.
+import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import { after, test } from "node:test";
+
+import { apart, launch, Tab, type Figures } from "./support/browser";
+import { run, scratch, serve, until } from "./support/programs";
+import { BEFORE_THE_HALL, latLon, makeVillage, metresOf } from "./support/village";
+
+const server = await serve(makeVillage());
+const browser = await launch();
+after(() => Promise.all([browser.close(), server.stop()]));
+
+const PHONE = { viewport: { width: 390, height: 700 }, hasTouch: true, isMobile: true };
+const open = (link: string, options = {}) =>
+  Tab.open(browser, `http://${server.http}/#${link}`, options);
+const placeOf = ({ lat_lon }: Figures) => metresOf(lat_lon);
+
+test("the keys walk as far as a wall, and fly", async () => {
+  const tab = await open(`${BEFORE_THE_HALL}&speed=60`);
+  const { keyboard } = tab.page;
+  assert(Math.abs((await tab.distanceAhead()) - 20) < 0.1);
+  await keyboard.down("w");
+  await tab.until((now) => placeOf(now)[1] > 19.5);
+  await tab.page.waitForTimeout(500);
+  await keyboard.up("w");
+  assert(Math.abs(placeOf(await tab.stats())[1] - 19.6) < 0.1);
+
+  await keyboard.press("Space");
+  await keyboard.down("e");
+  await tab.until(({ eye }) => eye[2] > 30);
+  await keyboard.up("e");
+  await keyboard.press("Space");
+  await tab.until(({ eye }) => Math.abs(eye[2] - 1.7) < 0.1);
+  await tab.close();
+});
+
+test("one finger walks, another looks, and a tap asks", async () => {
+  const tab = await open(BEFORE_THE_HALL, PHONE);
+  await tab.page.touchscreen.tap(195, 330);
+  await tab.shows("1885");
+  await tab.page.getByRole("button", { name: "Close" }).tap();
+
+  const session = await tab.page.context().newCDPSession(tab.page);
+  const touch = (type: "touchStart" | "touchMove" | "touchEnd", ...points: number[][]) =>
+    session.send("Input.dispatchTouchEvent", {
+      type,
+      touchPoints: points.map(([x, y], id) => ({ x, y, id })),
+    });
+  const { x, y } = (await tab.page.locator(".knob").boundingBox()) ?? assert.fail("no stick");
+  await touch("touchStart", [x, y]);
+  await touch("touchMove", [x, y - 40]);
+  await tab.until((now) => placeOf(now)[1] > 2);
+  await touch("touchStart", [x, y - 40], [100, 300]);
+  await touch("touchMove", [x, y - 40], [380, 300]);
+  await tab.until((now) => placeOf(now)[0] < -2);
+  await touch("touchEnd");
+  await tab.close();
+});
+
+test("a search ignores case and accents, and the street's name follows", async () => {
+  const tab = await open(BEFORE_THE_HALL);
+  await tab.shows("Rue de l'Église");
+  await tab.shows("46.00000° N, 6.00000° E");
+  await tab.page.keyboard.press("/");
+  await tab.page.keyboard.type("no such road");
+  await tab.shows("Nothing found");
+  await tab.page.getByRole("searchbox").fill("GROSSE strasse");
+  await tab.page.keyboard.press("Enter");
+  const now = await tab.until(({ street }) => street === "Große Straße");
+  assert(Math.abs(placeOf(now)[1] - 120) < 1);
+  await tab.close();
+});
+
+test("a building named <script> stays text", async () => {
+  const tab = await open(BEFORE_THE_HALL);
+  await tab.page.getByRole("searchbox").fill("script");
+  await tab.page.getByRole("option", { name: "<script>alert(1)</script>" }).click();
+  await tab.until((now) => placeOf(now)[0] > 40);
+  await tab.page.mouse.click(320, 215);
+  await tab.page.getByRole("heading", { name: "<script>alert(1)</script>" }).waitFor();
+  await tab.shows("<img src=x onerror=alert(2)>");
+  await tab.shows("<b>note");
+  assert.equal(await tab.page.locator(".sightline :is(script, img, b)").count(), 0);
+  await tab.close();
+});
+
+test("a click on the map goes there", async () => {
+  const tab = await open(BEFORE_THE_HALL);
+  await tab.page.keyboard.press("m");
+  const map = tab.page.locator(".sheet canvas");
+  const { width, height } = (await map.boundingBox()) ?? assert.fail("no map");
+  await map.click({ position: { x: 0.3 * width, y: 0.3 * height } });
+  const now = await tab.until(({ street }) => street === "Große Straße");
+  assert(placeOf(now)[0] < -60);
+  await tab.close();
+});
+
+test("the address is a link to this spot", async () => {
+  const tab = await open(`at=cafe%20zurich&pixels=2`);
+  const start = await tab.stats();
+  assert(apart(placeOf(start), [-95, 120]) < 20);
+  await tab.page.mouse.move(300, 250);
+  await tab.page.mouse.down();
+  await tab.page.mouse.move(340, 230);
+  await tab.page.mouse.up();
+  await tab.page.keyboard.down("s");
+  await tab.until(({ eye }) => apart(eye, start.eye) > 3);
+  await tab.page.keyboard.up("s");
+  const isHere = async () => {
+    const at = /at=([\d.]+),([\d.]+)/.exec(tab.page.url())?.slice(1).map(Number);
+    return at && apart(metresOf(at), placeOf(await tab.stats())) < 0.02;
+  };
+  await until(isHere);
+  assert.match(tab.page.url(), /pixels=2/);
+  const other = await Tab.open(browser, tab.page.url());
+  assert(apart((await other.stats()).eye, (await tab.stats()).eye) < 0.05);
+  assert(Math.abs((await other.distanceAhead()) / (await tab.distanceAhead()) - 1) < 0.02);
+
+  await other.page.goto(`http://${server.http}/#${BEFORE_THE_HALL}&pixels=2`);
+  await other.until((now) => apart(placeOf(now), [0, 0]) < 0.05);
+  await Promise.all([tab.close(), other.close()]);
+});
+
+test("a link that makes no sense says so, and still opens the city", async () => {
+  for (const [link, words] of [
+    ["at=6,46", /km from the city/],
+    ["speed=fast", /speed is ignored/],
+  ] as const) {
+    const tab = await Tab.blank(browser);
+    await tab.page.goto(`http://${server.http}/#${link}`);
+    await tab.shows(words);
+    await tab.until(({ frames }) => frames > 0);
+    await tab.close();
+  }
+});
+
+test("a recorded walk can be followed by the SDL viewer, and a file by the page", async () => {
+  const tab = await open(`at=${latLon(-20, 0).join()}&look=0,0&speed=60`);
+  await tab.page.keyboard.press("r");
+  await tab.page.keyboard.down("w");
+  await tab.until((now) => placeOf(now)[0] > 10);
+  await tab.page.keyboard.up("w");
+  await tab.page.waitForTimeout(300);
+  await tab.page.keyboard.press("r");
+  for (const name of ["Save as GPX", "Save as GeoJSON"]) {
+    const [download] = await Promise.all([
+      tab.page.waitForEvent("download"),
+      tab.page.getByText(name).click(),
+    ]);
+    const file = scratch(download.suggestedFilename(), readFileSync(await download.path()));
+    const flags = ["--headless", "--size", "64x64", "--route", file, "--step", "0.1", "--json"];
+    const end = JSON.parse(run("sightline-client", server.address, ...flags)) as Figures;
+    assert(apart(end.eye, (await tab.stats()).eye) < 1, name);
+  }
+
+  const coordinates = [latLon(100, 120), latLon(-140, 120)].map((point) => point.reverse());
+  const line = scratch("line.json", JSON.stringify({ type: "LineString", coordinates }));
+  await tab.page.locator("input[type=file]").setInputFiles(line);
+  await tab.until((now) => placeOf(now)[0] < 90 && Math.abs(placeOf(now)[1] - 120) < 0.1);
+  await tab.page.getByRole("button", { name: "Route" }).click();
+  await tab.page.locator("input[type=file]").setInputFiles(scratch("bad.gpx", "<gpx><trk>"));
+  await tab.shows("bad.gpx: it is not well-formed GPX");
+  await tab.close();
+});

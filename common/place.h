@@ -1,0 +1,50 @@
+// What clients and servers say to each other of places. proto/sightline.proto has the details.
+#pragma once
+
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "common/geometry/geometry.h"
+
+namespace sightline {
+
+/// The values are the protocol's.
+enum class Topic { kStreet, kSearch, kVisit, kPick, kMap };
+constexpr std::size_t kTopicCount = 5;
+constexpr std::size_t kMaxQuestionBytes = 1024;
+
+struct Question {
+  Topic topic = Topic::kStreet;
+  Vec3 eye{0};
+  std::string text;
+  Vec3 direction{0};
+  std::uint32_t number = 0;
+};
+
+using Attributes = std::vector<std::pair<std::string, std::string>>;
+
+struct Place {
+  std::string name;
+  std::string kind;
+  Vec3 point{0};
+  /// Where to stand to see it, and which way to face.
+  Vec3 eye{0};
+  double heading = 0;
+  /// The name that edits know it by.
+  std::string object;
+  Attributes attributes;
+};
+
+/// A journey as a file has it.
+struct Track {
+  static constexpr std::size_t kMaxPoints = 2500;
+
+  /// Longitude, latitude and height.
+  Path points;
+  /// In a city that has no place on Earth, they are scene metres.
+  bool may_be_metres = false;
+  bool keeps_heights = false;
+};
+
+}  // namespace sightline

@@ -1,0 +1,88 @@
+#include "server/places/city_map.h"
+
+#include "common/codec/texture_codec.h"
+
+namespace sightline {
+namespace {
+
+constexpr double kLongerSidePixels = 1280;
+constexpr int kSamplesEachWay = 2;
+
+/// Keeps the highest surface over each sample.
+class Plan {
+ public:
+  Plan(const Rect& area, const glm::ivec2& size)
+      : area_(area), image_(size, {222, 226, 230, 255}), heights_(image_.texels.size(), -1e30F) {}
+
+  const Image& image() const { return image_; }
+
+  void draw(const Mesh& mesh, std::size_t triangle) {
+    std::array<Vec3, 3> corners{};
+    Rect bounds;
+    for (int i = 0; i < 3; ++i) {
+      const Vec3 p = to_metres(mesh.corner(triangle, i).position);
+      corners[i] = {
+          Vec2{p.x - area_.min.x, area_.max.y - p.y} / area_.size() * Vec2(image_.size) - 0.5, p.z};
+      bounds.add(Vec2(corners[i]));
+    }
+    const glm::ivec2 first = glm::max(glm::ceil(bounds.min), 0.0);
+    const glm::ivec2 last = glm::min(glm::floor(bounds.max), Vec2(image_.size - 1));
+    const Vec3 a = corners[1] - corners[0];
+    const Vec3 b = corners[2] - corners[0];
+    const double area = cross(Vec2(a), Vec2(b));
+    if (area == 0 || first.x > last.x || first.y > last.y) return;
+
+    const Texel colour = colour_of(mesh, triangle);
+    for (int y = first.y; y <= last.y; ++y) {
+      for (int x = first.x; x <= last.x; ++x) {
+        const Vec2 p = Vec2{x, y} - Vec2(corners[0]);
+        const Vec2 share = Vec2{cross(p, b), cross(a, p)} / area;
+        const auto z = static_cast<float>(corners[0].z + share.x * a.z + share.y * b.z);
+        float& highest = heights_[y * image_.size.x + x];
+        if (std::min({share.x, share.y, 1 - share.x - share.y}) < -1e-9 || z < highest) continue;
+        highest = z;
+        image_.at(x, y) = colour;
+      }
+    }
+  }
+
+ private:
+  /// Lit from the north-west, as maps are.
+  static Texel colour_of(const Mesh& mesh, std::size_t triangle) {
+    const Vec3 normal = glm::normalize(mesh.area_vector(triangle));
+    const double light = glm::dot(normal.z < 0 ? -normal : normal, Vec3{-0.5, 0.5, 0.7});
+    const Paint paint = mesh.corner(triangle, 0).paint.shaded(0.7 + 0.55 * std::max(light, 0.0));
+    return {paint.red, paint.green, paint.blue, 255};
+  }
+
+  Rect area_;
+  Image image_;
+  std::vector<float> heights_;
+};
+
+}  // namespace
+
+CityMap draw_map(const Scene& scene, const FindMesh& find_mesh, const Checkpoint& checkpoint) {
+  const Box box = scene.bounds().grown(1);
+  const Rect area = plan(box);
+  const double pixel_m = std::max(area.size().x, area.size().y) / kLongerSidePixels;
+  const glm::ivec2 size = glm::max(glm::round(area.size() / pixel_m), 1.0);
+  // From so high up, all of the city is equally far away.
+  constexpr double kHeightM = 1e7;
+  const Vec3 eye = box.centre() + Vec3{0, 0, kHeightM};
+  const Cut cut{pixel_m / kSamplesEachWay / kHeightM, {eye, eye}};
+
+  Plan picture(area, kSamplesEachWay * size);
+  for (const ObjectId id : scene.nodes_of(cut)) {
+    // The roads are in the full form of the ground.
+    const bool is_plain = scene[id].coarse && scene[id].kind != ObjectKind::kGround;
+    const Mesh mesh = find_mesh(id, is_plain ? Level::kCoarse : Level::kFull);
+    for (std::size_t t = 0; t < mesh.triangle_count(); ++t) picture.draw(mesh, t);
+  }
+  const Image image = shrunk(picture.image(), size);
+  checkpoint();
+  const std::string texture = encode_texture(image, {});
+  return {box, std::string(texture_header(texture).webp)};
+}
+
+}  // namespace sightline

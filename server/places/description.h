@@ -1,0 +1,20 @@
+#pragma once
+
+#include "common/place.h"
+
+namespace sightline {
+
+/// What people call an object, as far as its attributes tell, whichever format they came from.
+struct Description {
+  /// The one to show, and then any others. There may be none.
+  std::vector<std::string> names;
+  /// May be empty.
+  std::string address;
+  /// With a key such as "address.Country" for what is nested.
+  Attributes attributes;
+};
+
+/// `json` is as in ObjectRecord. What cannot be parsed says nothing.
+Description describe(std::string_view json);
+
+}  // namespace sightline

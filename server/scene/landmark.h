@@ -1,0 +1,30 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "common/geometry/geometry.h"
+#include "server/scene/sqlite.h"
+
+namespace sightline {
+
+/// Something on the map that has a name, and is no object: a street, a door, a park or a shop.
+struct Landmark {
+  static constexpr const char* kStreet = "street";
+  static constexpr const char* kAddress = "address";
+  static constexpr const char* kPlace = "place";
+
+  std::string kind;
+  /// The one to show, and then any others that it goes by. There is at least one.
+  std::vector<std::string> names;
+  /// A street's centre line, or one point. It has no heights.
+  Path shape;
+};
+
+void insert_landmarks(const sqlite::Database& database, const std::vector<Landmark>& landmarks);
+
+/// Up to `count` of them, from the one at `first`. Throws Error if any is damaged.
+std::vector<Landmark> read_landmarks(const sqlite::Database& database, std::size_t first,
+                                     std::size_t count);
+
+}  // namespace sightline

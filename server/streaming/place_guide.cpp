@@ -1,0 +1,76 @@
+#include "server/streaming/place_guide.h"
+
+#include "proto/place_wire.h"
+#include "server/places/directory.h"
+
+namespace sightline {
+namespace {
+
+constexpr std::size_t kMapPartBytes = 16'000;
+constexpr auto kMap = static_cast<std::size_t>(Topic::kMap);
+
+std::vector<std::string> answer_to(const Question& question, Directory& directory,
+                                   const CityView& city, const Checkpoint& checkpoint) {
+  wire::ServerMessage message;
+  wire::Answer& answer = *message.mutable_answer();
+  answer.set_topic(static_cast<wire::Question::Topic>(question.topic));
+  answer.set_number(question.number);
+  std::shared_ptr<const CityMap> map;
+  try {
+    if (question.topic == Topic::kMap) {
+      map = directory.map(city, checkpoint);
+    } else {
+      for (const Place& place : directory.answer(question, city, checkpoint))
+        *answer.add_places() = to_wire(place);
+    }
+  } catch (const Error& error) {
+    answer.set_error(error.what());
+  }
+  if (!map) return {message.SerializeAsString()};
+
+  std::vector<std::string> parts;
+  wire::MapPart& part = *answer.mutable_map();
+  *part.mutable_area() = to_wire(map->area);
+  for (std::uint32_t offset = 0; offset < map->webp.size(); offset += kMapPartBytes) {
+    part.set_webp(map->webp.substr(offset, kMapPartBytes));
+    part.set_offset(offset);
+    part.set_is_unfinished(offset + kMapPartBytes < map->webp.size());
+    parts.insert(parts.begin(), message.SerializeAsString());
+  }
+  return parts;
+}
+
+}  // namespace
+
+void PlaceGuide::ask(const wire::Question& packed) {
+  if (world_.places == nullptr) throw Error("this server does not offer places");
+  const Question question = from_wire(packed);
+  const auto work = [question, &directory = *world_.places,
+                     city = world_.snapshot](const Checkpoint& checkpoint) {
+    return answer_to(question, directory, {city->scene(), city->tours(), city->revision()},
+                     checkpoint);
+  };
+  // Nobody waits for the name of the street.
+  const Urgency urgency = question.topic == Topic::kStreet ? Urgency::kOptional : Urgency::kNow;
+  errands_[packed.topic()] =
+      std::make_unique<Errand<Messages>>(world_.workers, account_, urgency, work, wake_);
+}
+
+Outgoing PlaceGuide::answer() {
+  for (std::size_t topic = 0; topic < kTopicCount; ++topic) {
+    if (!errands_[topic] || !errands_[topic]->is_ready()) continue;
+    Messages messages = std::exchange(errands_[topic], nullptr)->take();
+    if (topic != kMap) return std::move(messages.back());
+    map_parts_ = std::move(messages);
+  }
+  return std::nullopt;
+}
+
+Outgoing PlaceGuide::map_part() {
+  if (map_parts_.empty()) return std::nullopt;
+  std::string part = std::move(map_parts_.back());
+  map_parts_.pop_back();
+  return part;
+}
+
+}  // namespace sightline

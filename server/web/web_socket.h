@@ -1,0 +1,18 @@
+#pragma once
+
+#include "server/web/web_stream.h"
+
+#include <boost/beast/http/empty_body.hpp>
+#include <boost/beast/http/message.hpp>
+
+#include "common/net/frame_channel.h"
+
+namespace sightline {
+
+using WebRequest = boost::beast::http::request<boost::beast::http::empty_body>;
+
+/// Frames as the binary messages of a WebSocket (RFC 6455). To start it answers `upgrade`.
+std::shared_ptr<FrameChannel> make_web_socket(WebStream stream, WebRequest upgrade,
+                                              std::size_t max_incoming);
+
+}  // namespace sightline

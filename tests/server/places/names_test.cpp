@@ -1,0 +1,67 @@
+#include "common/random.h"
+#include "server/import/read/projection.h"
+#include "server/places/description.h"
+#include "server/places/folding.h"
+#include "server/places/georeference.h"
+#include "tests/support/expect.h"
+
+namespace sightline {
+namespace {
+
+using testing::Pair;
+
+TEST(Folding, DropsCaseAccentsAndPunctuation) {
+  EXPECT_EQ(folded("Rue de l'Hôtel-de-Ville"), " rue de l hotel de ville ");
+  EXPECT_EQ(folded("RUE DE L’HO\u0302TEL\u00a0DE VILLE"), " rue de l hotel de ville ");
+  EXPECT_EQ(folded("Große Straße"), folded("GROSSE STRASSE"));
+  EXPECT_EQ(folded("Łódź Søndergade İstiklal Cœur"), " lodz sondergade istiklal coeur ");
+  EXPECT_EQ(folded("ΟΔΌΣ"), folded("οδος"));
+  EXPECT_EQ(folded("ТВЕРСКАЯ"), " тверская ");
+  EXPECT_EQ(folded("東京駅１２"), " 東京駅12 ");
+  EXPECT_EQ(folded(" -- "), " ");
+  EXPECT_THAT(folded("a\xff\xfe b"), testing::EndsWith(" b "));
+}
+
+TEST(Description, FindsTheNameAndTheAddressInEachFormat) {
+  const Description osm = describe(
+      R"({"name:en":"Hall","name":"Mairie","addr:street":"Rue A","addr:housenumber":"3"})");
+  EXPECT_THAT(osm.names, ElementsAre("Mairie", "Hall"));
+  EXPECT_EQ(osm.address, "Rue A 3");
+  const Description gml = describe(
+      R"({"address":{"xalAddress":{"Thoroughfare":{"ThoroughfareName":"Am Tor","ThoroughfareNumber":8}}},"part":{"name":"x"}})");
+  EXPECT_THAT(gml.names, IsEmpty());
+  EXPECT_EQ(gml.address, "Am Tor 8");
+  EXPECT_THAT(describe(R"({"names":{"primary":"Tower"}})").names, ElementsAre("Tower"));
+  EXPECT_THAT(describe(R"({"NAME":"Silo","use":["a",1.5],"none":null})").attributes,
+              ElementsAre(Pair("NAME", "Silo"), Pair("use", "a"), Pair("use", "1.5")));
+  for (const std::string& bad : {std::string("{"), std::string(100'000, '[')})
+    EXPECT_THAT(describe(bad).attributes, IsEmpty());
+}
+
+TEST(Georeference, ReadsLatitudeAndLongitudeAsPeopleWriteThem) {
+  for (const char* text :
+       {"46.2,-6.1", " 46.2, -6.1 ", "+46.2 -6.1", "46.2° N, 6.1° W", "46.2N;6.1w"})
+    EXPECT_EQ(parse_lat_lon(text), Vec2(-6.1, 46.2)) << text;
+  for (const char* text : {"", "12 14", "46.2", "1.2,3.4,5.6", "12, rue Haute", "St. Anne"})
+    EXPECT_EQ(parse_lat_lon(text), std::nullopt) << text;
+}
+
+TEST(Georeference, TheGraticuleAgreesWithProjInTheLargestCityAnywhere) {
+  Random random(1);
+  for (const Vec2 origin : {Vec2{6, 46}, {179.9, -17}, {-70, -55}, {15, 89.5}, {0, 0}}) {
+    const std::string crs =
+        fmt::format("+proj=tmerc +lon_0={} +lat_0={} +datum=WGS84 +units=m", origin.x, origin.y);
+    const Graticule graticule = graticule_of(crs, {3000, -2000}).value();
+    for (int i = 0; i < 8; ++i) {
+      const Vec2 p{random.between(-1e5, 1e5), random.between(-1e5, 1e5)};
+      const Vec2 truth = lon_lat_of(crs, p);
+      EXPECT_LT(metres_between(graticule.lon_lat_of(p), truth), 0.01) << crs;
+      EXPECT_LT(glm::distance(graticule.point_at(truth).value(), p), 0.01) << crs;
+    }
+    EXPECT_EQ(graticule.point_at({origin.x, origin.y - 30}), std::nullopt);
+  }
+  EXPECT_FALSE(graticule_of("local", Vec2(0)));
+}
+
+}  // namespace
+}  // namespace sightline
