@@ -6,6 +6,7 @@
 #include <fstream>
 #include <memory>
 
+#include "client/routes/simplify.h"
 #include "common/parse_number.h"
 #include "common/text/encoding.h"
 #include "common/text/json.h"
@@ -128,6 +129,21 @@ void add_lines(const nlohmann::json& node, Track& track) {
   add_lines(member(node, "geometry"), track);
 }
 
+Path thinned(const Path& all, bool keeps_heights) {
+  constexpr std::size_t kMostWeighed = 100'000;
+  Path points;
+  for (std::size_t i = 0; i + 1 < all.size(); i += all.size() / kMostWeighed + 1)
+    points.push_back(all[i]);
+  points.push_back(all.back());
+  const bool is_in_degrees = std::ranges::all_of(
+      points, [](const Vec3& p) { return std::abs(p.x) <= 180 && std::abs(p.y) <= 90; });
+  Path shape = points;
+  for (Vec3& p : shape) p *= Vec3(Vec2(is_in_degrees ? 1e5 : 1), keeps_heights ? 1 : 0);
+  Path kept;
+  for (const std::size_t i : corners_of(shape, Track::kMaxPoints)) kept.push_back(points[i]);
+  return kept;
+}
+
 Track track_in(const std::string& text) {
   Track track{.may_be_metres = true};
   if (text.starts_with('<')) {
@@ -137,16 +153,12 @@ Track track_in(const std::string& text) {
   } else {
     throw Error("is {}; give a GPX or GeoJSON file", text.empty() ? "empty" : "of another kind");
   }
-  const Path all = std::move(track.points);
+  const Path& all = track.points;
   if (all.size() < 2)
     throw Error("has no line of two points or more; export a GPX track, or a GeoJSON LineString");
   if (const auto faulty = std::ranges::find_if_not(all, in_range); faulty != all.end())
     throw Error("point {} has no valid coordinates; export it again", faulty - all.begin() + 1);
-
-  const std::size_t stride = (all.size() - 2) / (Track::kMaxPoints - 1) + 1;
-  track.points.clear();
-  for (std::size_t i = 0; i + 1 < all.size(); i += stride) track.points.push_back(all[i]);
-  track.points.push_back(all.back());
+  if (all.size() > Track::kMaxPoints) track.points = thinned(all, track.keeps_heights);
   return track;
 }
 

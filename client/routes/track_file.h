@@ -7,7 +7,7 @@
 namespace sightline {
 
 /// A GPX file's tracks, or else its routes, or else its waypoints; or all the lines of a GeoJSON
-/// file; joined in order. Its content says which it is. A long one is thinned out evenly. Throws an
+/// file; joined in order. Its content says which it is. A long one is simplified. Throws an
 /// Error that names the file.
 Track read_track(const std::filesystem::path& path);
 

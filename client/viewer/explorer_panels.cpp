@@ -27,7 +27,7 @@ void add_search(const Explorer::Search& search, const Vec3& eye) {
 /// It takes no input, so it cannot scroll.
 void add_card(const Place& place) {
   constexpr float kWidth = 420;
-  constexpr float kSpare = 300;
+  constexpr float kSpare = 380;
   ImGui::PushTextWrapPos(kWidth);
   line("{}", place.name);
   line("{} {}", place.kind, place.object == place.name ? "" : place.object);
@@ -47,7 +47,7 @@ void add_card(const Place& place) {
 void ExplorerPanels::add(const Explorer& explorer, const Camera& walker) {
   if (const auto& search = explorer.search())
     panel("search", {0.5F, 0.2F}, [&] { add_search(*search, walker.eye); });
-  if (const auto& card = explorer.card()) panel("card", {1, 0.9F}, [&] { add_card(*card); });
+  if (const auto& card = explorer.card()) panel("card", {0, 0.6F}, [&] { add_card(*card); });
   if (!explorer.shows_map()) return;
   const ImVec2 screen = ImGui::GetIO().DisplaySize;
   const std::optional<Answer>& map = explorer.map();

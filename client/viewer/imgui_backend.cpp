@@ -31,10 +31,10 @@ ImGuiBackend::ImGuiBackend()
   io.BackendFlags |= ImGuiBackendFlags_RendererHasVtxOffset;
 
   add_font(*io.Fonts);
-  io.Fonts->SetTexID(std::bit_cast<ImTextureID>(std::uintptr_t{atlas_.get()}));
   unsigned char* pixels = nullptr;
   Pixels size;
   io.Fonts->GetTexDataAsRGBA32(&pixels, &size.x, &size.y);
+  io.Fonts->SetTexID(std::bit_cast<ImTextureID>(std::uintptr_t{atlas_.get()}));
   glBindTexture(GL_TEXTURE_2D, atlas_.get());
   glTexImage2D(GL_TEXTURE_2D, 0, GL_RGBA8, size.x, size.y, 0, GL_RGBA, GL_UNSIGNED_BYTE, pixels);
   glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_MIN_FILTER, GL_LINEAR);

@@ -38,9 +38,9 @@ ServedCity::ServedCity(boost::asio::io_context& network, const std::filesystem::
              .workers = workers_,
              .visibility = visibility_,
              .pieces = pieces_,
-             .places = &places_,
              .offers_instant = settings.offers_instant && !is_sampling(settings.culling) &&
                                settings.culling.method == Culling::Method::kPvs,
+             .places = &places_,
              .heartbeat = settings.heartbeat},
       refresh_timer_(network),
       worker_pool_(settings.worker_threads) {

@@ -16,7 +16,7 @@ class Plan {
 
   const Image& image() const { return image_; }
 
-  void draw(const Mesh& mesh, std::size_t triangle) {
+  void draw(const Mesh& mesh, std::size_t triangle, bool is_ground) {
     std::array<Vec3, 3> corners{};
     Rect bounds;
     for (int i = 0; i < 3; ++i) {
@@ -32,7 +32,7 @@ class Plan {
     const double area = cross(Vec2(a), Vec2(b));
     if (area == 0 || first.x > last.x || first.y > last.y) return;
 
-    const Texel colour = colour_of(mesh, triangle);
+    const Texel colour = colour_of(mesh, triangle, is_ground);
     for (int y = first.y; y <= last.y; ++y) {
       for (int x = first.x; x <= last.x; ++x) {
         const Vec2 p = Vec2{x, y} - Vec2(corners[0]);
@@ -47,12 +47,15 @@ class Plan {
   }
 
  private:
-  /// Lit from the north-west, as maps are.
-  static Texel colour_of(const Mesh& mesh, std::size_t triangle) {
+  /// Lit from the north-west, as maps are. Roofs are reddened, or grey ones would pass for roads.
+  static Texel colour_of(const Mesh& mesh, std::size_t triangle, bool is_ground) {
     const Vec3 normal = glm::normalize(mesh.area_vector(triangle));
     const double light = glm::dot(normal.z < 0 ? -normal : normal, Vec3{-0.5, 0.5, 0.7});
     const Paint paint = mesh.corner(triangle, 0).paint.shaded(0.7 + 0.55 * std::max(light, 0.0));
-    return {paint.red, paint.green, paint.blue, 255};
+    const bool is_roof = !is_ground && paint.material != Material::kFoliage && !paint.is_photo();
+    return {
+        glm::mix(Vec3{paint.red, paint.green, paint.blue}, Vec3{190, 105, 80}, is_roof ? 0.5 : 0),
+        255};
   }
 
   Rect area_;
@@ -60,10 +63,21 @@ class Plan {
   std::vector<float> heights_;
 };
 
+/// Without the bare ground that is laid round a city, unless there is little else.
+Box frame_of(const Scene& scene) {
+  Box built;
+  for (const Object& object : scene.objects()) {
+    if (object.kind != ObjectKind::kGround && !object.is_removed) built.add(object.bounds);
+  }
+  const Box all = scene.bounds();
+  const bool is_town = !built.empty() && glm::length(all.size()) < glm::length(built.size()) + 1000;
+  return is_town ? built.grown(25) : all.grown(1);
+}
+
 }  // namespace
 
 CityMap draw_map(const Scene& scene, const FindMesh& find_mesh, const Checkpoint& checkpoint) {
-  const Box box = scene.bounds().grown(1);
+  const Box box = frame_of(scene);
   const Rect area = plan(box);
   const double pixel_m = std::max(area.size().x, area.size().y) / kLongerSidePixels;
   const glm::ivec2 size = glm::max(glm::round(area.size() / pixel_m), 1.0);
@@ -75,9 +89,11 @@ CityMap draw_map(const Scene& scene, const FindMesh& find_mesh, const Checkpoint
   Plan picture(area, kSamplesEachWay * size);
   for (const ObjectId id : scene.nodes_of(cut)) {
     // The roads are in the full form of the ground.
-    const bool is_plain = scene[id].coarse && scene[id].kind != ObjectKind::kGround;
+    const bool is_ground =
+        is_group(id) ? scene.group(id).square.is_land : scene[id].kind == ObjectKind::kGround;
+    const bool is_plain = scene[id].coarse && !is_ground;
     const Mesh mesh = find_mesh(id, is_plain ? Level::kCoarse : Level::kFull);
-    for (std::size_t t = 0; t < mesh.triangle_count(); ++t) picture.draw(mesh, t);
+    for (std::size_t t = 0; t < mesh.triangle_count(); ++t) picture.draw(mesh, t, is_ground);
   }
   const Image image = shrunk(picture.image(), size);
   checkpoint();

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "common/text/json.h"
+#include "server/scene/landmark.h"
 
 namespace sightline {
 namespace {
@@ -63,7 +64,7 @@ std::string address_in(const Attributes& attributes) {
   const std::string number = first({"addrhousenumber", "addrhouse", "thoroughfarenumber",
                                     "housenumber", "streetnumber", "hausnummer", "huisnummer"});
   if (!street.empty()) return number.empty() ? street : street + " " + number;
-  return first({"addrfull", "address", "adresse", "adres", "localityname", "住所"});
+  return first({"addrfull", "address", "adresse", "adres", "localityname", "locality", "住所"});
 }
 
 }  // namespace
@@ -76,11 +77,15 @@ Description describe(std::string_view json) {
   } catch (const Error&) {
     return description;
   }
-  description.names = values_of(description.attributes,
-                                {"name", "gmlname", "namesprimary", "buildingname", "bldgname",
-                                 "nom", "naam", "nombre", "nome", "名称", "title", "addrhousename",
-                                 "nameen", "intname", "altname", "shortname", "officialname"},
-                                false);
+  description.names = values_of(
+      description.attributes,
+      {"name", "gmlname", "namesprimary", "buildingname", "bldgname", "nom", "naam", "nombre",
+       "nome", "名称", "title", "addrhousename", "intname", "altname", "shortname", "officialname"},
+      false);
+  for (const auto& [key, value] : description.attributes) {
+    if (is_name_in_a_language(key) && std::ranges::count(description.names, value) == 0)
+      description.names.push_back(value);
+  }
   description.address = address_in(description.attributes);
   return description;
 }

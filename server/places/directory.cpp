@@ -77,7 +77,6 @@ Place Directory::visit(const Vec2& p, double reach_m, const CityView& city,
 
 std::vector<Place> Directory::search(const Question& question, const CityView& city,
                                      const Checkpoint& checkpoint) {
-  constexpr std::size_t kMostPlaces = 10;
   const Scene& scene = city.scene;
   if (const std::optional<Vec2> lon_lat = parse_lat_lon(question.text)) {
     Place place =
@@ -87,12 +86,7 @@ std::vector<Place> Directory::search(const Question& question, const CityView& c
   }
 
   index_objects(scene, checkpoint);
-  const std::string query = folded(question.text);
-  std::shared_lock lock(mutex_);
-  std::vector<Gazetteer::Entry> entries =
-      gazetteer_.search(query, question.eye, kMostPlaces,
-                        [&](ObjectId id) { return scene.has_node(id) && !scene[id].is_removed; });
-  lock.unlock();
+  std::vector<Gazetteer::Entry> entries = look_up(question.text, question.eye, scene);
   if (entries.empty() || !is_for_people(question.text)) {
     if (auto exact = object_named(question.text, scene, checkpoint)) entries = {std::move(*exact)};
   }
@@ -107,6 +101,32 @@ std::vector<Place> Directory::search(const Question& question, const CityView& c
                                        : stand_before(place, object, city, streets, checkpoint);
   }
   return places;
+}
+
+std::vector<Gazetteer::Entry> Directory::look_up(std::string_view text, Vec2 near,
+                                                 const Scene& scene) const {
+  constexpr std::size_t kMostPlaces = 10;
+  constexpr int kMostTries = 4;
+  const auto find = [&](const std::string& query) {
+    const std::shared_lock lock(mutex_);
+    return gazetteer_.search(query, near, kMostPlaces, [&](ObjectId id) {
+      return scene.has_node(id) && !scene[id].is_removed;
+    });
+  };
+  // People add the town, which no name has. It says which of several streets is meant.
+  for (int tries = 1;; ++tries) {
+    std::vector<Gazetteer::Entry> entries = find(folded(text));
+    const std::size_t comma = text.rfind(',');
+    const std::size_t end = comma != std::string_view::npos ? comma : text.rfind(' ');
+    if (!entries.empty() || end == std::string_view::npos || tries == kMostTries) return entries;
+    const std::string town = folded(text.substr(end));
+    entries = find(town);
+    const bool is_known =
+        !entries.empty() && folded(entries.front().landmark.names.front()) == town;
+    if (!is_known && comma == std::string_view::npos) return {};
+    if (is_known) near = middle_of_shape(entries.front().landmark.shape);
+    text = text.substr(0, end);
+  }
 }
 
 std::optional<Gazetteer::Entry> Directory::object_named(const std::string& name, const Scene& scene,
@@ -131,12 +151,12 @@ std::vector<Place> Directory::inspect(const Question& question, const CityView& 
   if (!hit) return {};
   Place place{.kind = kind_of(city.scene[hit->object]), .point = hit->point};
   std::string json;
-  const auto look_up = [&] {
+  const auto read_row = [&] {
     sqlite::Statement name(database_, "SELECT name FROM objects WHERE id = ?");
     place.object = name.with(index_of(hit->object)).only_value().value_or("");
     json = attributes_in(database_, hit->object);
   };
-  read(look_up, checkpoint);
+  read(read_row, checkpoint);
   Description description = describe(json);
   place.name = !description.names.empty()     ? description.names.front()
                : !description.address.empty() ? description.address

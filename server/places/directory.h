@@ -38,6 +38,7 @@ class Directory {
   std::vector<Place> inspect(const Question& question, const CityView& city,
                              const Checkpoint& checkpoint);
   std::vector<Gazetteer::Segment> streets_near(const Vec2& p, double reach_m) const;
+  std::vector<Gazetteer::Entry> look_up(std::string_view text, Vec2 near, const Scene& scene) const;
   std::optional<Gazetteer::Entry> object_named(const std::string& name, const Scene& scene,
                                                const Checkpoint& checkpoint);
 

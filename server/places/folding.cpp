@@ -45,6 +45,10 @@ std::string folded(std::string_view text) {
       words += ' ';
     }
   }
+  for (const std::string_view saint : {" saint ", " sainte ", " ste ", " sankt "}) {
+    if (const std::size_t at = words.find(saint); at != std::string::npos)
+      words.replace(at, saint.size(), " st ");
+  }
   return words;
 }
 

@@ -12,21 +12,35 @@ namespace sightline {
 namespace {
 
 /// Takes an angle from the front of `text`, with what follows it.
-std::optional<double> take_angle(std::string_view& text, std::string_view positive,
-                                 std::string_view negative) {
+std::optional<double> take_angle(std::string_view& text, std::string_view letters) {
   const auto skip = [&](std::string_view characters) {
     const std::size_t count = std::min(text.find_first_not_of(characters), text.size());
     const std::string_view skipped = text.substr(0, count);
     text.remove_prefix(count);
     return skipped;
   };
+  skip(" (");
+  std::string_view hemisphere = skip(letters);
   skip(" +");
-  const std::optional<double> degrees = parse_number<double>(skip("-.0123456789"));
-  skip(" °");
-  const double sign = skip(negative).empty() ? 1 : -1;
-  skip(positive);
-  skip(" ,;");
-  return degrees ? std::optional(sign * *degrees) : std::nullopt;
+  const bool is_negative = !skip("-").empty();
+  std::optional<double> degrees = parse_number<double>(skip(".0123456789"));
+  const bool has_unit = !skip("°").empty();
+  for (const auto& [marks, share] : {std::pair{"'′’", 60.0}, {"\"″”'", 3600.0}}) {
+    const std::string_view before = text;
+    skip(" ");
+    const std::optional<double> part = parse_number<double>(skip(".0123456789"));
+    if (degrees && has_unit && part && !skip(marks).empty()) {
+      *degrees += *part / share;
+    } else {
+      text = before;
+    }
+  }
+  skip(" ");
+  if (hemisphere.empty()) hemisphere = skip(letters);
+  skip(" ,;)");
+  if (!degrees) return std::nullopt;
+  return is_negative || hemisphere.find_first_of("SsWw") != std::string_view::npos ? -*degrees
+                                                                                   : *degrees;
 }
 
 }  // namespace
@@ -55,9 +69,9 @@ std::optional<Graticule> graticule_of(const std::string& crs, const Vec2& centre
 
 std::optional<Vec2> parse_lat_lon(std::string_view text) {
   // "12 14" is more likely to be a house.
-  if (text.find_first_of(".,") == std::string_view::npos) return std::nullopt;
-  const std::optional<double> latitude = take_angle(text, "Nn", "Ss");
-  const std::optional<double> longitude = take_angle(text, "Ee", "Ww");
+  if (text.find_first_of(".,°") == std::string_view::npos) return std::nullopt;
+  const std::optional<double> latitude = take_angle(text, "NnSs");
+  const std::optional<double> longitude = take_angle(text, "EeWw");
   if (!latitude || !longitude || !text.empty()) return std::nullopt;
   return Vec2{*longitude, *latitude};
 }

@@ -21,6 +21,11 @@ struct Landmark {
   Path shape;
 };
 
+/// Whether an attribute's key is such as "name:sv" or "name:zh-Hant", and not "name:etymology".
+inline bool is_name_in_a_language(std::string_view key) {
+  return key.starts_with("name:") && key.substr(5, key.find_first_of("-_") - 5).size() <= 3;
+}
+
 void insert_landmarks(const sqlite::Database& database, const std::vector<Landmark>& landmarks);
 
 /// Up to `count` of them, from the one at `first`. Throws Error if any is damaged.

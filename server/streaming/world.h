@@ -19,9 +19,9 @@ struct World {
   Scheduler& workers;
   PvsService& visibility;
   PieceStore& pieces;
+  bool offers_instant = false;
   /// Null to offer no places.
   Directory* places = nullptr;
-  bool offers_instant = false;
   Clock::duration heartbeat = std::chrono::seconds(3);
   /// The memory for the sets that sessions hold, to be shared equally.
   std::size_t set_bytes = 512'000'000;

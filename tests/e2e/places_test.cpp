@@ -1,6 +1,7 @@
 #include <nlohmann/json.hpp>
 
 #include "tests/support/expect.h"
+#include "tests/support/images.h"
 #include "tests/support/process.h"
 
 namespace sightline {
@@ -43,6 +44,14 @@ TEST_F(Places, TheViewerStartsAtANameOrALatitudeAndLongitude) {
     EXPECT_EQ(outcome.status, 1);
     EXPECT_THAT(outcome.err, HasSubstr(words));
   }
+}
+
+TEST_F(Places, TheOverlayCanBeRead) {
+  run({"sightline-client", server.address(), "--headless", "--size", "640x360", "--at", "46,6",
+       "--look", "0,-80", "--overlay", "--screenshot", folder / "a.png"})
+      .require_success();
+  const Image picture = read_image(folder / "a.png");
+  EXPECT_GT(std::ranges::count_if(picture.texels, [](Texel texel) { return texel.b > 220; }), 1000);
 }
 
 TEST_F(Places, ARouteIsFollowedRecordedAndFollowedAgain) {
@@ -102,7 +111,7 @@ TEST_F(Places, TheMapAndTheSearchWorkInARealWindow) {
     };
     let_frames_pass();
     for (const Command& action : actions) {
-      run(on_display + Command{"xdotool", "mousemove", "140", "60"} + action).require_success();
+      run(on_display + Command{"xdotool", "mousemove", "90", "30"} + action).require_success();
       let_frames_pass();
     }
     return client.stop().json()["street"];

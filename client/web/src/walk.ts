@@ -82,7 +82,7 @@ export class Walk {
       ? `at=${list(7, lonLat[1], lonLat[0])}&z=${list(2, eye[2])}`
       : `eye=${list(2, ...eye)}`;
     const look = list(1, (heading / RADIANS) % 360, pitch / RADIANS);
-    return `${where}&look=${look}${this.pilot.isFlying ? "&fly" : ""}`;
+    return `${where}&look=${look}${this.pilot.isFlying ? "&fly" : ""}${this.pilot.lifted ? "&overview" : ""}`;
   }
 
   /** Throws an Error if the server contradicts itself. */
@@ -108,6 +108,7 @@ export class Walk {
   }
 
   goTo(spot: Spot): void {
+    this.track = undefined;
     if (spot.at === undefined) return this.arrive(spot, spot.eye);
     this.client.ask("search", { text: spot.at }, ({ places, error }) => {
       const place = places.at(0);
@@ -125,6 +126,9 @@ export class Walk {
     const lift = pilot.isFlying ? this.client.eye[2] - this.groundZ - EYE_HEIGHT_M : 0;
     const pitch = pilot.isFlying ? pilot.walker.pitch : 0.1;
     pilot.place({ eye: withHeight(eye, eye[2] + Math.max(lift, 0)), heading, pitch }, seconds());
+    if (!this.track) return;
+    this.track = undefined; // It is left behind, and the next tour is the city's own.
+    this.askForTour(undefined, () => undefined);
   }
 
   follow(track: Track): void {

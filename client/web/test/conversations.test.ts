@@ -157,7 +157,7 @@ function converse(name: string, city: string[], options: Partial<Options>, ...ki
         wantedEye: undefined,
         track: undefined,
       });
-      const objects = run("sightline", "info", path, "--objects").trim().split("\n");
+      const objects = run("sightline", "info", path, "--objects", "--json").trim().split("\n");
       const { name: victim } = JSON.parse(
         objects.find((line) => line.includes('"building"')) ?? "",
       ) as { name: string };
@@ -180,7 +180,7 @@ function converse(name: string, city: string[], options: Partial<Options>, ...ki
   });
 }
 
-const town = ["generate", "--area", "0.25"];
+const town = ["generate", "--area-km2", "0.25"];
 converse("pieces, within a budget", town, { cacheMb: 4 }, "instantSet");
 converse("whole objects", town, { detail: "full" });
 converse(
@@ -189,7 +189,10 @@ converse(
   { cacheMb: 20 },
   "textures",
 );
-converse("groups over hills", ["generate", "--area", "1", "--hilly"], { fly: true, pixels: 16 });
+converse("groups over hills", ["generate", "--area-km2", "1", "--hilly"], {
+  fly: true,
+  pixels: 16,
+});
 converse("a surveyed model", ["import", source("tests/fixtures/models/eaves.city.json")], {});
 
 test("the frames of the released protocol", () => {

@@ -52,7 +52,7 @@ test("an edit shows at once, and can be found by name", () =>
   }));
 
 test("it walks on when the server comes back, and keeps what it had", async () => {
-  const city = makeCity("generate", "--area", "0.25");
+  const city = makeCity("generate", "--area-km2", "0.25");
   let server = await serve(city);
   try {
     const tab = await Tab.open(browser, `http://${server.http}/#tour`);
@@ -114,7 +114,7 @@ test("a hidden tab keeps up with the server", () =>
   }));
 
 test("it keeps to a small memory budget", () =>
-  withServer(makeCity("generate", "--area", "0.5"), [], async (server) => {
+  withServer(makeCity("generate", "--area-km2", "0.5"), [], async (server) => {
     const link = "tour&speed=100&step=1&frames=30&cache-mb=3";
     const tab = await Tab.open(browser, `http://${server.http}/#${link}`);
     const { memory_mb_peak: peak } = await tab.until(({ frames }) => frames === 30);

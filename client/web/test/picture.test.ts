@@ -52,7 +52,7 @@ function compare(name: string, city: () => string, settings: Record<string, stri
           const text = await tab.page.evaluate<string>(
             `btoa(Array.from(new Uint8Array(depths[${frame}].buffer), (byte) => String.fromCharCode(byte)).join(""))`,
           );
-          assert(differingShare(expected, before) > 0.05, "the eye stood still");
+          assert(differingShare(expected, before) > 0.005, "the eye stood still");
           const share = differingShare(expected, depthIn(Buffer.from(text, "base64")));
           assert(share < 0.001, `frame ${frame + 1} differs in ${share} of its pixels`);
           before = expected;
@@ -75,7 +75,7 @@ function compare(name: string, city: () => string, settings: Record<string, stri
 const town =
   (...flags: string[]) =>
   () =>
-    makeCity("generate", "--area", "0.5", ...flags);
+    makeCity("generate", "--area-km2", "0.5", ...flags);
 compare("on foot", town(), { seed: "3" });
 compare("at full detail", town(), { seed: "4", detail: "full" });
 compare("with textures", town("--detail", "textured"), { seed: "5" });

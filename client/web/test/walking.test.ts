@@ -90,9 +90,14 @@ test("a click on the map goes there", async () => {
   await tab.page.keyboard.press("m");
   const map = tab.page.locator(".sheet canvas");
   const { width, height } = (await map.boundingBox()) ?? assert.fail("no map");
-  await map.click({ position: { x: 0.3 * width, y: 0.3 * height } });
+  await map.click({ position: { x: 0.1 * width, y: 0.1 * height } });
   const now = await tab.until(({ street }) => street === "Große Straße");
   assert(placeOf(now)[0] < -60);
+
+  await tab.page.keyboard.press("m");
+  await tab.page.getByRole("button", { name: "Close" }).click();
+  await tab.page.keyboard.down("w");
+  await tab.until(({ eye }) => apart(eye, now.eye) > 1);
   await tab.close();
 });
 
@@ -154,7 +159,7 @@ test("a recorded walk can be followed by the SDL viewer, and a file by the page"
     assert(apart(end.eye, (await tab.stats()).eye) < 1, name);
   }
 
-  const coordinates = [latLon(100, 120), latLon(-140, 120)].map((point) => point.reverse());
+  const coordinates = Array.from({ length: 3000 }, (_, i) => latLon(100 - i / 15, 120).reverse());
   const line = scratch("line.json", JSON.stringify({ type: "LineString", coordinates }));
   await tab.page.locator("input[type=file]").setInputFiles(line);
   await tab.until((now) => placeOf(now)[0] < 90 && Math.abs(placeOf(now)[1] - 120) < 0.1);

@@ -11,10 +11,13 @@ namespace {
 std::vector<std::string> names_in(const osmium::TagList& tags) {
   std::vector<std::string> names;
   if (!tags.has_key("name")) return names;
-  for (const char* key :
-       {"name", "name:en", "int_name", "alt_name", "short_name", "official_name"}) {
+  for (const char* key : {"name", "int_name", "alt_name", "short_name", "official_name"}) {
     const std::string name = tags.get_value_by_key(key, "");
     if (!name.empty() && std::ranges::count(names, name) == 0) names.push_back(name);
+  }
+  for (const osmium::Tag& tag : tags) {
+    if (is_name_in_a_language(tag.key()) && std::ranges::count(names, tag.value()) == 0)
+      names.emplace_back(tag.value());
   }
   return names;
 }

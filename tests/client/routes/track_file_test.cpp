@@ -40,15 +40,17 @@ TEST(TrackFile, JoinsAllTheLinesOfGeoJson) {
               ElementsAre(Vec3(1, 2, 0), Vec3(3, 4, 5), Vec3(7, 8, 0)));
 }
 
-TEST(TrackFile, ThinsOutALongOneAndKeepsItsEnds) {
-  for (const int count : {2500, 2501, 4999, 5000, 20'000}) {
-    std::string json = R"({"type":"LineString","coordinates":[[0,0])";
-    for (int i = 1; i < count; ++i) json += fmt::format(",[{},0]", i);
-    const Path points = track_in(json + "]}").points;
-    EXPECT_LE(points.size(), Track::kMaxPoints);
-    EXPECT_GT(points.size(), Track::kMaxPoints / 2);
-    EXPECT_EQ(points.back().x - points.front().x, count - 1);
-  }
+TEST(TrackFile, ALongOneKeepsItsEndsAndItsCorners) {
+  Path line;
+  for (int i = 0; i < 20'000; ++i) line.emplace_back(10 * i, i % 2 == 0 ? 0.5 : 0, 0);
+  for (int i = 0; i < 20; ++i) line.emplace_back(200'000 + 50 * i, i % 2 == 0 ? 100 : -100, 0);
+  std::string json;
+  for (const Vec3& p : line) json += fmt::format(",[{},{}]", p.x, p.y);
+  const Path points =
+      track_in(R"({"type":"LineString","coordinates":[)" + json.substr(1) + "]}").points;
+  ASSERT_EQ(points.size(), Track::kMaxPoints);
+  EXPECT_EQ(points.front(), line.front());
+  EXPECT_EQ(Path(points.end() - 20, points.end()), Path(line.end() - 20, line.end()));
 }
 
 TEST(TrackFile, SaysWhatIsWrong) {

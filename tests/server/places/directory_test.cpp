@@ -48,6 +48,8 @@ TEST_F(Village, FindsStreetsBuildingsAddressesAndPlaces) {
   EXPECT_THAT(city.search("rue de l’EGLISE"),
               ElementsAre("street: Rue de l'Église", "address: Rue de l'Église 12"));
   EXPECT_THAT(city.search("12, rue egl"), ElementsAre("address: Rue de l'Église 12"));
+  EXPECT_THAT(city.search("12, rue egl, 1204 Genève, Suisse"),
+              ElementsAre("address: Rue de l'Église 12"));
   EXPECT_THAT(city.search("2 rue egl"), IsEmpty());
   EXPECT_THAT(city.search("hotel"), ElementsAre("building: Hôtel de Ville"));
   EXPECT_THAT(city.search("high street"), ElementsAre("street: Große Straße"));

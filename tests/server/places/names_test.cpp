@@ -18,6 +18,7 @@ TEST(Folding, DropsCaseAccentsAndPunctuation) {
   EXPECT_EQ(folded("ΟΔΌΣ"), folded("οδος"));
   EXPECT_EQ(folded("ТВЕРСКАЯ"), " тверская ");
   EXPECT_EQ(folded("東京駅１２"), " 東京駅12 ");
+  EXPECT_EQ(folded("Saint-Pierre"), folded("St. Pierre"));
   EXPECT_EQ(folded(" -- "), " ");
   EXPECT_THAT(folded("a\xff\xfe b"), testing::EndsWith(" b "));
 }
@@ -31,6 +32,9 @@ TEST(Description, FindsTheNameAndTheAddressInEachFormat) {
       R"({"address":{"xalAddress":{"Thoroughfare":{"ThoroughfareName":"Am Tor","ThoroughfareNumber":8}}},"part":{"name":"x"}})");
   EXPECT_THAT(gml.names, IsEmpty());
   EXPECT_EQ(gml.address, "Am Tor 8");
+  EXPECT_EQ(describe(R"({"address":{"xalAddress":{"Country":{"Locality":"羽田"}}}})").address,
+            "羽田");
+  EXPECT_THAT(describe(R"({"name:sv":"Torn","name:etymology":"x"})").names, ElementsAre("Torn"));
   EXPECT_THAT(describe(R"({"names":{"primary":"Tower"}})").names, ElementsAre("Tower"));
   EXPECT_THAT(describe(R"({"NAME":"Silo","use":["a",1.5],"none":null})").attributes,
               ElementsAre(Pair("NAME", "Silo"), Pair("use", "a"), Pair("use", "1.5")));
@@ -39,9 +43,9 @@ TEST(Description, FindsTheNameAndTheAddressInEachFormat) {
 }
 
 TEST(Georeference, ReadsLatitudeAndLongitudeAsPeopleWriteThem) {
-  for (const char* text :
-       {"46.2,-6.1", " 46.2, -6.1 ", "+46.2 -6.1", "46.2° N, 6.1° W", "46.2N;6.1w"})
-    EXPECT_EQ(parse_lat_lon(text), Vec2(-6.1, 46.2)) << text;
+  for (const char* text : {"46.2,-6.1", " 46.2, -6.1 ", "+46.2 -6.1", "46.2° N, 6.1° W",
+                           "46.2N;6.1w", "(46.2, -6.1)", "N46.2 W6.1", "46°12'N 6°5′60″W"})
+    EXPECT_LT(glm::distance(parse_lat_lon(text).value_or(Vec2(0)), Vec2(-6.1, 46.2)), 1e-9) << text;
   for (const char* text : {"", "12 14", "46.2", "1.2,3.4,5.6", "12, rue Haute", "St. Anne"})
     EXPECT_EQ(parse_lat_lon(text), std::nullopt) << text;
 }

@@ -7,6 +7,7 @@ import type { Vec3 } from "./geometry";
 import { TOPICS, type Hello, type Request, type Resume } from "./messages";
 
 export const PROTOCOL_VERSION = 1;
+const MAX_QUESTION_BYTES = 1024;
 const MAX_FRAME_BYTES = 64 << 10;
 
 type Content = NonNullable<MessageInitShape<typeof ClientMessageSchema>["kind"]>;
@@ -79,7 +80,7 @@ export function encodeRequest(request: Exclude<Request, Hello>): Uint8Array {
         topic: TOPICS.indexOf(request.topic),
         number: request.number,
         eye: vector(request.eye),
-        text: utf8.encode(request.text),
+        text: utf8.encode(request.text).subarray(0, MAX_QUESTION_BYTES),
         direction: request.direction && vector(request.direction),
       };
       return encode({ case: "question", value });

@@ -1,9 +1,11 @@
 // Reads a GPX or GeoJSON line, by the same rules as client/routes/track_file.h.
 import type { Vec3 } from "./geometry";
 import type { Track } from "./messages";
+import { cornersOf } from "./simplify";
 
 const MAX_FILE_MB = 50;
 const MAX_POINTS = 2500;
+const MOST_WEIGHED = 100_000;
 const MAX_DEPTH = 64;
 
 function textOf(bytes: Uint8Array): string {
@@ -54,6 +56,16 @@ function readGeoJson(text: string): Track {
   return track;
 }
 
+function thinned(track: Track): Track {
+  const stride = Math.ceil(track.points.length / MOST_WEIGHED);
+  const points = track.points.filter((_, i, all) => i % stride === 0 || i === all.length - 1);
+  const across = points.every(([x, y]) => Math.abs(x) <= 180 && Math.abs(y) <= 90) ? 1e5 : 1;
+  const shape = points.map(
+    ([x, y, z]): Vec3 => [across * x, across * y, track.keepsHeights ? z : 0],
+  );
+  return { ...track, points: cornersOf(shape, MAX_POINTS).map((i) => points[i]) };
+}
+
 /** Throws an Error that says what is wrong with it. */
 export async function readTrack(file: Blob): Promise<Track> {
   if (file.size > MAX_FILE_MB * 1e6) throw new Error(`it is over ${MAX_FILE_MB} MB`);
@@ -64,6 +76,5 @@ export async function readTrack(file: Blob): Promise<Track> {
   if (points.length < 2) throw new Error("it has no line of two points or more");
   const faulty = points.findIndex((point) => !point.every((x) => Math.abs(x) <= 1e8));
   if (faulty >= 0) throw new Error(`point ${faulty + 1} has no valid coordinates`);
-  const stride = Math.ceil((points.length - 1) / (MAX_POINTS - 1));
-  return { ...track, points: points.filter((_, i) => i % stride === 0 || i === points.length - 1) };
+  return points.length > MAX_POINTS ? thinned(track) : track;
 }

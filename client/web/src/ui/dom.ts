@@ -50,12 +50,20 @@ export class Card {
     const close = button("×", "Close", () => this.close());
     close.ariaLabel = "Close";
     const header = make("header", "", make("h2", "", title), close);
+    this.giveKeysBack();
     this.element.replaceChildren(header, make("div", "body", ...content));
     this.element.hidden = false;
   }
 
   close(): void {
+    this.giveKeysBack();
     this.element.hidden = true;
+  }
+
+  /** Or they would go with the button that was clicked. */
+  private giveKeysBack(): void {
+    if (this.element.matches(":focus-within"))
+      this.element.closest<HTMLElement>(".sightline")?.focus();
   }
 }
 

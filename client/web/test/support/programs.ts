@@ -93,8 +93,8 @@ export async function withServer(
 ) {
   const server = await serve(city, ...flags);
   try {
- await use(server);
- } finally {
- await server.stop();
- }
+    await use(server);
+  } finally {
+    await server.stop();
+  }
 }
