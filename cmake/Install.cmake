@@ -36,7 +36,8 @@ foreach(header
     common/geometry/graticule common/geometry/skin common/texture/image common/texture/texture
     server/scene/city_file server/scene/city_format server/scene/cut server/scene/group
     server/scene/kd_tree server/scene/object server/scene/side
-    server/scene/scene server/scene/sqlite server/visibility/engine server/visibility/instant
+    server/scene/scene server/scene/sqlite server/visibility/engine
+    server/visibility/wonka2001/instant
     client/core/client client/core/connection client/core/holdings client/core/instant_asker
     client/core/lag_meter client/core/link client/core/messages client/core/network_thread
     client/core/outage_meter client/core/translate)
@@ -44,13 +45,15 @@ foreach(header
   install(FILES ${header}.h DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/sightline/${folder})
 endforeach()
 
-# These were released as common/NAME.h, which forwards to each.
-foreach(header net/access net/address geometry/detail geometry/geometry geometry/mesh
-               geometry/neighbourhood geometry/terrain geometry/viewcell_grid)
-  cmake_path(GET header FILENAME name)
-  set(forwarder ${PROJECT_BINARY_DIR}/forwarders/${name}.h)
-  file(CONFIGURE OUTPUT ${forwarder} CONTENT "#pragma once\n#include \"common/${header}.h\"\n")
-  install(FILES ${forwarder} DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/sightline/common)
+# Each of these was released one folder further up, where a header forwards to it.
+foreach(header common/net/access common/net/address common/geometry/detail common/geometry/geometry
+               common/geometry/mesh common/geometry/neighbourhood common/geometry/terrain
+               common/geometry/viewcell_grid server/visibility/wonka2001/instant)
+  string(REGEX REPLACE "/[^/]+(/[^/]+)$" "\\1.h" released ${header})
+  cmake_path(GET released PARENT_PATH folder)
+  set(forwarder ${PROJECT_BINARY_DIR}/forwarders/${released})
+  file(CONFIGURE OUTPUT ${forwarder} CONTENT "#pragma once\n#include \"${header}.h\"\n")
+  install(FILES ${forwarder} DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/sightline/${folder})
 endforeach()
 
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/Sightline)

@@ -8,7 +8,7 @@
 #include "server/tool/commands.h"
 #include "server/tool/output.h"
 #include "server/tool/plan_map.h"
-#include "server/visibility/exact.h"
+#include "server/visibility/bittner2005/exact.h"
 
 namespace sightline {
 namespace {

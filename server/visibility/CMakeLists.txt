@@ -1,7 +1,12 @@
+# A folder for each paper, and beside them what they share.
 sightline_library(visibility
-  SOURCES cross_section.cpp dual_ray.cpp engine.cpp erosion.cpp exact.cpp exposure.cpp funnel.cpp
-          instant.cpp koltun.cpp line_space.cpp occluder_list.cpp octant.cpp planar.cpp
-          ray_bitmap.cpp ray_space.cpp shaft.cpp skyline.cpp stabbing.cpp sweep.cpp weld.cpp
+  SOURCES engine.cpp funnel.cpp octant.cpp ray_space.cpp sweep.cpp
+          bittner2005/exact.cpp bittner2005/exposure.cpp bittner2005/line_space.cpp
+          bittner2005/skyline.cpp bittner2005/stabbing.cpp
+          koltun2001/cross_section.cpp koltun2001/dual_ray.cpp koltun2001/koltun.cpp
+          koltun2001/occluder_list.cpp koltun2001/planar.cpp koltun2001/ray_bitmap.cpp
+          koltun2001/shaft.cpp koltun2001/weld.cpp
+          wonka2001/erosion.cpp wonka2001/instant.cpp
   PUBLIC sightline::scene
   PRIVATE Boost::headers hwy::hwy)
 target_compile_options(sightline_visibility PRIVATE $<$<CONFIG:Release>:-O3 -fno-math-errno>)

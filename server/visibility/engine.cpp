@@ -3,9 +3,9 @@
 #include <algorithm>
 
 #include "common/error.h"
-#include "server/visibility/dual_ray.h"
-#include "server/visibility/exact.h"
-#include "server/visibility/koltun.h"
+#include "server/visibility/bittner2005/exact.h"
+#include "server/visibility/koltun2001/dual_ray.h"
+#include "server/visibility/koltun2001/koltun.h"
 #include "server/visibility/ray_space.h"
 
 namespace sightline {

@@ -5,7 +5,7 @@
 #include <string>
 
 #include "common/geometry/viewcell_grid.h"
-#include "server/visibility/instant.h"
+#include "server/visibility/wonka2001/instant.h"
 
 namespace sightline {
 

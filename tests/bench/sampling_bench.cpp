@@ -1,6 +1,6 @@
 #include "common/parallel.h"
 #include "server/sampling/sampling_engine.h"
-#include "server/visibility/exact.h"
+#include "server/visibility/bittner2005/exact.h"
 #include "tests/bench/cities.h"
 #include "tests/support/benchmark_cells.h"
 #include "tests/support/measured_error.h"

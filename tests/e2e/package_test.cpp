@@ -63,6 +63,7 @@ TEST(Package, EveryHeaderThatWasReleasedIsStillThere) {
         "id_set", "lru_cache", "mesh", "neighbourhood", "random", "terrain", "viewcell_grid"})
     source += fmt::format("#include <common/{}.h>\n", name);
   source += "#include <client/core/client.h>\n#include <server/scene/city_file.h>\n";
+  source += "#include <server/visibility/instant.h>\n";
   source += "#include <server/visibility/engine.h>\nsightline::ViewcellGrid grid(10, 0.0);\n";
   write_file(folder / "old.cpp", source);
   const Outcome compiled = run({"c++", "-std=c++20", "-fsyntax-only", "-I",

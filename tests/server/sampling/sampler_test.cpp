@@ -1,6 +1,6 @@
 #include "server/import/mesh/mesh_builder.h"
 #include "server/sampling/sampling_engine.h"
-#include "server/visibility/exact.h"
+#include "server/visibility/bittner2005/exact.h"
 #include "tests/support/expect.h"
 #include "tests/support/measured_error.h"
 #include "tests/support/town.h"

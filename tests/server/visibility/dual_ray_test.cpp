@@ -1,7 +1,7 @@
 #include <hwy/targets.h>
 
 #include "server/visibility/engine.h"
-#include "server/visibility/ray_bitmap.h"
+#include "server/visibility/koltun2001/ray_bitmap.h"
 #include "tests/support/expect.h"
 #include "tests/support/town.h"
 

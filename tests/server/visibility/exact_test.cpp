@@ -1,4 +1,4 @@
-#include "server/visibility/exact.h"
+#include "server/visibility/bittner2005/exact.h"
 
 #include "server/verify/sightings.h"
 #include "server/visibility/engine.h"

@@ -1,6 +1,6 @@
 #include "server/verify/sightings.h"
 #include "server/visibility/engine.h"
-#include "server/visibility/erosion.h"
+#include "server/visibility/wonka2001/erosion.h"
 #include "tests/support/expect.h"
 #include "tests/support/property.h"
 #include "tests/support/town.h"

@@ -1,15 +1,15 @@
-#include "server/visibility/koltun.h"
+#include "server/visibility/koltun2001/koltun.h"
 
 #include <algorithm>
 #include <deque>
 #include <queue>
 
-#include "server/visibility/cross_section.h"
-#include "server/visibility/occluder_list.h"
-#include "server/visibility/planar.h"
-#include "server/visibility/ray_bitmap.h"
-#include "server/visibility/shaft.h"
-#include "server/visibility/weld.h"
+#include "server/visibility/koltun2001/cross_section.h"
+#include "server/visibility/koltun2001/occluder_list.h"
+#include "server/visibility/koltun2001/planar.h"
+#include "server/visibility/koltun2001/ray_bitmap.h"
+#include "server/visibility/koltun2001/shaft.h"
+#include "server/visibility/koltun2001/weld.h"
 
 namespace sightline {
 namespace {

@@ -1,11 +1,11 @@
-#include "server/visibility/ray_bitmap.h"
+#include "server/visibility/koltun2001/ray_bitmap.h"
 
 #include <algorithm>
 #include <bit>
 
 // Highway includes this file again for each instruction set, and picks one at run time.
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "server/visibility/ray_bitmap.cpp"
+#define HWY_TARGET_INCLUDE "server/visibility/koltun2001/ray_bitmap.cpp"
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 

@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "server/visibility/shaft.h"
+#include "server/visibility/koltun2001/shaft.h"
 
 namespace sightline {
 

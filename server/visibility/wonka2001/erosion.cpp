@@ -1,4 +1,4 @@
-#include "server/visibility/erosion.h"
+#include "server/visibility/wonka2001/erosion.h"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include "server/visibility/stabbing.h"
+#include "server/visibility/bittner2005/stabbing.h"
 
 #include <algorithm>
 

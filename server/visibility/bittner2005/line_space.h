@@ -6,7 +6,7 @@
 #include <functional>
 #include <vector>
 
-#include "server/visibility/stabbing.h"
+#include "server/visibility/bittner2005/stabbing.h"
 
 namespace sightline {
 

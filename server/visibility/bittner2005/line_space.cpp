@@ -1,4 +1,4 @@
-#include "server/visibility/line_space.h"
+#include "server/visibility/bittner2005/line_space.h"
 
 #include <algorithm>
 

@@ -1,8 +1,8 @@
-#include "server/visibility/instant.h"
+#include "server/visibility/wonka2001/instant.h"
 
-#include "server/visibility/dual_ray.h"
-#include "server/visibility/erosion.h"
+#include "server/visibility/koltun2001/dual_ray.h"
 #include "server/visibility/sweep.h"
+#include "server/visibility/wonka2001/erosion.h"
 
 namespace sightline {
 

@@ -1,4 +1,4 @@
-#include "server/visibility/planar.h"
+#include "server/visibility/koltun2001/planar.h"
 
 #include "server/visibility/funnel.h"
 

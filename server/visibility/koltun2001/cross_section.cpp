@@ -1,4 +1,4 @@
-#include "server/visibility/cross_section.h"
+#include "server/visibility/koltun2001/cross_section.h"
 
 #include <algorithm>
 

@@ -1,8 +1,8 @@
-#include "server/visibility/occluder_list.h"
+#include "server/visibility/koltun2001/occluder_list.h"
 
 // Highway includes this file again for each instruction set, and picks one at run time.
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "server/visibility/occluder_list.cpp"
+#define HWY_TARGET_INCLUDE "server/visibility/koltun2001/occluder_list.cpp"
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 

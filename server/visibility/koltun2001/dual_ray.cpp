@@ -1,9 +1,9 @@
-#include "server/visibility/dual_ray.h"
+#include "server/visibility/koltun2001/dual_ray.h"
 
 #include <algorithm>
 
+#include "server/visibility/koltun2001/weld.h"
 #include "server/visibility/sweep.h"
-#include "server/visibility/weld.h"
 
 namespace sightline {
 namespace {

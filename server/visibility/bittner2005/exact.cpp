@@ -2,15 +2,15 @@
 // edges. Its eye rises to the top of the cell. A rising ray's eye then slides back to the cell's
 // rim or a wall, and a falling ray's slides forward to the rim. Its target slides up to the top of
 // a wall, or across a roof to where that ends.
-#include "server/visibility/exact.h"
+#include "server/visibility/bittner2005/exact.h"
 
 #include <algorithm>
 #include <queue>
 #include <utility>
 
-#include "server/visibility/exposure.h"
-#include "server/visibility/line_space.h"
-#include "server/visibility/skyline.h"
+#include "server/visibility/bittner2005/exposure.h"
+#include "server/visibility/bittner2005/line_space.h"
+#include "server/visibility/bittner2005/skyline.h"
 
 namespace sightline {
 namespace {

@@ -1,7 +1,7 @@
 // The exact planar test (Koltun et al. 2001, section 5.1), which ray_bitmap.h approximates.
 #pragma once
 
-#include "server/visibility/cross_section.h"
+#include "server/visibility/koltun2001/cross_section.h"
 
 namespace sightline {
 

@@ -1,4 +1,4 @@
-#include "server/visibility/exposure.h"
+#include "server/visibility/bittner2005/exposure.h"
 
 #include <algorithm>
 

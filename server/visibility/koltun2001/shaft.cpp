@@ -1,4 +1,4 @@
-#include "server/visibility/shaft.h"
+#include "server/visibility/koltun2001/shaft.h"
 
 #include <algorithm>
 

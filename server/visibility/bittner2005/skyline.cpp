@@ -1,4 +1,4 @@
-#include "server/visibility/skyline.h"
+#include "server/visibility/bittner2005/skyline.h"
 
 namespace sightline {
 namespace {
