@@ -35,7 +35,8 @@ std::vector<std::string_view> words_in(std::string_view query) {
 }  // namespace
 
 Vec2 middle_of_shape(const Path& shape) {
-  return (shape[(shape.size() - 1) / 2] + shape[shape.size() / 2]) / 2.0;
+  // Between two of its points, as those are often crossings.
+  return (shape[shape.size() / 2 - (shape.size() > 1 ? 1 : 0)] + shape[shape.size() / 2]) / 2.0;
 }
 
 Gazetteer::Prepared::Prepared(Entry new_entry) : entry(std::move(new_entry)) {

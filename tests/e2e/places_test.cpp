@@ -86,7 +86,7 @@ TEST_F(Places, SimulatedClientsFollowARoute) {
   EXPECT_EQ(summary["failed"], 0);
   EXPECT_GT(summary["crossings"], 4);
   const Outcome sweep = run(Command{"sightline-load", "sweep", "-o", folder / "sweep",
-                                    "--cell-sizes", "10", "--speeds", "50", "--links", "lan"} +
+                                    "--cell-sizes", "10", "--speeds", "50", "--links", "lan", "--seed", "1"} +
                             flags + Command{route});
   EXPECT_THAT(sweep.require_success().err, HasSubstr("in.gpx: 13"));
 
