@@ -19,6 +19,9 @@ if(NODE AND packages)
     COMMAND ${NODE} ${here}/build.js page ${CMAKE_CURRENT_BINARY_DIR}
     DEPENDS build.js ${messages} ${sources}
     VERBATIM)
+  # So that clang-tidy knows how the stand-in is compiled.
+  add_library(sightline_no_page OBJECT EXCLUDE_FROM_ALL no_page.cpp)
+  target_include_directories(sightline_no_page PRIVATE ${PROJECT_SOURCE_DIR})
 else()
   message(WARNING "Without Node.js and client/web/node_modules, sightline-server has no --http. "
                   "scripts/setup installs both.")

@@ -85,10 +85,12 @@ TEST_F(Places, SimulatedClientsFollowARoute) {
                                      .json();
   EXPECT_EQ(summary["failed"], 0);
   EXPECT_GT(summary["crossings"], 4);
-  const Outcome sweep = run(Command{"sightline-load", "sweep", "-o", folder / "sweep",
-                                    "--cell-sizes", "10", "--speeds", "50", "--links", "lan", "--seed", "1"} +
-                            flags + Command{route});
-  EXPECT_THAT(sweep.require_success().err, HasSubstr("in.gpx: 13"));
+  const Outcome sweep =
+      run(Command{"sightline-load", "sweep", "-o", folder / "sweep", "--cell-sizes", "10",
+                  "--speeds", "50", "--links", "lan", "--seed", "1"} +
+          flags + Command{route});
+  // It is 120 m through the hall, which is 30 m wide, and 150 m along its walls.
+  EXPECT_THAT(sweep.require_success().err, testing::ContainsRegex("in.gpx: 15[0-4] m"));
 
   const std::string far =
       folder.write("far.json", R"({"type":"LineString","coordinates":[[0,0],[1,1]]})");
