@@ -1,5 +1,7 @@
 #include "server/places/description.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 
 #include "common/text/json.h"
@@ -22,7 +24,7 @@ void flatten(const nlohmann::json& value, const std::string& key, Attributes& at
     const bool is_nested = !key.empty() && key.size() + own_key.size() < kLongestKey;
     flatten(part,
             value.is_array() ? key
-            : is_nested      ? key + "." + own_key
+            : is_nested      ? fmt::format("{}.{}", key, own_key)
                              : own_key.substr(0, kLongestKey),
             attributes);
   }
