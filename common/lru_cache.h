@@ -68,6 +68,7 @@ class LruCache {
                                    std::map<Key, Place, Less>>;
 
   /// A list node and an index node.
+  // NOLINTNEXTLINE(bugprone-sizeof-expression): a key may be a pointer.
   static constexpr std::size_t kOverheadBytes = sizeof(Entry) + sizeof(Key) + 80;
 
   std::size_t capacity_bytes_;

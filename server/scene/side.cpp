@@ -70,7 +70,7 @@ void describe(Side& side, const Mesh& mesh, const Skin& skin,
 
 Ring Side::outline() const {
   constexpr double kMarginM = 0.02;
-  const Ring box = corners_of(plan(bounds).grown(kMarginM));
+  Ring box = corners_of(plan(bounds).grown(kMarginM));
   const Vec2 out = direction_in_plan(facing);
   if (out == Vec2(0)) return box;
   const Ring slab = keep_left(keep_left(box, {(depth.y + kMarginM) * out, left_of(out)}),
