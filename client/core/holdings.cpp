@@ -82,7 +82,12 @@ void Holdings::add(const InstantSet& set) {
   Box region = set.region.bounds().grown(1e-6);
   if (set.within)
     region = {glm::max(region.min, set.within->min), glm::min(region.max, set.within->max)};
-  sets_.insert(sets_.begin(), {0, region, std::move(ids), missing, set.timing, set.region});
+  IdSet walls = symmetric_difference(set.walls_difference,
+                                     instant_count_ == 0 ? IdSet() : sets_.front().walls);
+  constexpr std::size_t kMaxWalls = 1 << 24;
+  if (walls.size() > kMaxWalls) throw Error("the server named over {} walls", kMaxWalls);
+  sets_.insert(sets_.begin(), {0, region, std::move(ids), missing, set.timing, set.region, false,
+                               std::move(walls)});
   // The one before serves until the newest is complete.
   constexpr std::size_t kKept = 2;
   if (instant_count_ == kKept) sets_.erase(sets_.begin() + kKept);

@@ -20,6 +20,8 @@ struct VisibleSet {
   std::optional<Neighbourhood> neighbourhood;
   /// It is coarser than was asked for.
   bool is_preview = false;
+  /// As in common/geometry/wall_set.h. Only an ε-set has any.
+  IdSet walls;
 
   bool is_complete() const { return missing == 0; }
   bool holds_at(const Vec3& eye) const {

@@ -4,6 +4,14 @@
 #include <utility>
 
 namespace sightline {
+namespace {
+
+/// A unit vector, or zero.
+Vec3 course_of(const Position& position) {
+  return position.velocity / std::max(glm::length(position.velocity), 1e-9);
+}
+
+}  // namespace
 
 double InstantAsker::visibility_time() const {
   return step_s_ > 0 ? step_s_ * std::max(std::ceil(latency_s_ / step_s_), 1.0) : latency_s_;
@@ -20,17 +28,12 @@ std::optional<Neighbourhood> InstantAsker::on_step(const Position& position, Tim
   last_step_ = {position.eye, now};
   if (waiting_since_ || now < quiet_until_) return std::nullopt;
   if (!asked_) return ask(position, now);
-  if (position.eye == asked_->centre ||
-      (position.velocity == Vec3(0) && asked_->contains(position.eye)))
-    return std::nullopt;
-
+  if (position.eye == asked_from_) return std::nullopt;
   // The next set must be here before the eye, at full speed, can leave this one.
-  const double lead = visibility_time() + step_s_;
-  const bool is_due =
-      glm::distance(Vec2(position.eye), Vec2(asked_->centre)) + speed_ * lead >=
-          asked_->epsilon_m ||
-      std::abs(position.eye.z + position.velocity.z * lead - asked_->centre.z) > asked_->climb_m;
-  return is_due ? std::optional(ask(position, now)) : std::nullopt;
+  const Vec3 soon = position.eye + course_of(position) * speed_ * (visibility_time() + step_s_);
+  return asked_->contains(soon) && asked_->contains(position.eye)
+             ? std::nullopt
+             : std::optional(ask(position, now));
 }
 
 Neighbourhood InstantAsker::on_jump(const Vec3& eye, Time now) {
@@ -40,15 +43,20 @@ Neighbourhood InstantAsker::on_jump(const Vec3& eye, Time now) {
 }
 
 Neighbourhood InstantAsker::ask(const Position& position, Time now) {
-  // A set must last while it travels here, and then until the next has come.
-  const double valid_s = 2 * visibility_time() - step_s_;
-  const double lemma = std::clamp(speed_ * valid_s, kLeastEpsilonM, kMaxEpsilonM);
-  const double epsilon = fixed_epsilon_ > 0 ? fixed_epsilon_ : epsilon_step(lemma);
+  // A set must last while it travels here, and then until the next has come. It is centred ahead of
+  // the eye, which then crosses nearly all of it and not half.
+  constexpr double kAhead = 0.9;
+  const double usual_speed = std::max(speed_limit_, glm::length(position.velocity));
+  const double way_m =
+      std::max(speed_ * (2 * visibility_time() + step_s_), usual_speed * kLeastIntervalS);
+  const double lemma = std::clamp(way_m / (1 + kAhead), kLeastEpsilonM, kMaxEpsilonM);
+  const double epsilon = fixed_epsilon_ > 0 ? fixed_epsilon_ : lemma;
   // As much climb as the eye makes, on its present course, in going ε.
-  const double gradient =
-      std::abs(position.velocity.z) / std::max(glm::length(position.velocity), 1e-9);
   constexpr double kLeastClimbM = 0.05;
-  asked_ = {position.eye, epsilon, kLeastClimbM + epsilon * gradient};
+  const Vec3 course = course_of(position);
+  asked_ = {position.eye + kAhead * epsilon * course, epsilon,
+            kLeastClimbM + epsilon * std::abs(course.z)};
+  asked_from_ = position.eye;
   waiting_since_ = now;
   return *asked_;
 }

@@ -10,8 +10,9 @@ namespace sightline {
 /// It asks by distance travelled, so a client that stands costs nothing.
 class InstantAsker {
  public:
-  /// Below the paper's own 1.5 m a set is hardly tighter, and must be asked for more often.
-  static constexpr double kLeastEpsilonM = 1.5;
+  /// Below these a set is hardly tighter, and costs more to ask for than it saves.
+  static constexpr double kLeastEpsilonM = 0.5;
+  static constexpr double kLeastIntervalS = 0.25;
 
   /// A `fixed_epsilon_m` of 0 leaves ε to the lemma.
   InstantAsker(double speed_limit_m_per_s, double fixed_epsilon_m)
@@ -46,6 +47,7 @@ class InstantAsker {
   std::optional<std::pair<Vec3, Time>> last_step_;
 
   std::optional<Neighbourhood> asked_;
+  Vec3 asked_from_{0};
   std::optional<Time> waiting_since_;
   Time quiet_until_;
 };

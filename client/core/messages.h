@@ -116,6 +116,7 @@ struct InstantSet {
   bool is_declined = false;
   Timing timing;
   std::optional<Box> within;
+  IdSet walls_difference;
 };
 
 struct Solid {

@@ -6,6 +6,7 @@
 #include "common/codec/polygon_codec.h"
 #include "common/codec/texture_codec.h"
 #include "common/error.h"
+#include "common/geometry/wall_set.h"
 #include "proto/place_wire.h"
 
 namespace sightline {
@@ -196,9 +197,12 @@ CellSet unpack(const wire::CellSet& set, const NodeCounts& counts, Time now) {
 }
 
 InstantSet unpack(const wire::InstantSet& set, const NodeCounts& counts, Time now) {
-  return {from_wire(set.region()), decode_node_set(set.difference(), counts), set.declined(),
+  return {from_wire(set.region()),
+          decode_node_set(set.difference(), counts),
+          set.declined(),
           from_wire(set.timing(), now),
-          set.has_within() ? std::optional(from_wire(set.within())) : std::nullopt};
+          set.has_within() ? std::optional(from_wire(set.within())) : std::nullopt,
+          decode_id_set(set.walls_difference(), kWallIdLimit)};
 }
 
 Release unpack(const wire::Release& release, const NodeCounts& counts,

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "common/geometry/wall_set.h"
+
 namespace sightline {
 namespace {
 
@@ -165,7 +167,7 @@ std::vector<MeshPool::Choice> MeshPool::choose(const IdSet& ids,
     if (found == held_.end() || !frustum.may_show(found->second.bounds)) continue;
     const Box& bounds = found->second.bounds;
     const bool is_ground = bounds.size().z < bounds.size().x / 50;
-    choices.push_back({&found->second,
+    choices.push_back({id, &found->second,
                        (is_ground ? 1e9 : 0) + glm::distance(bounds.centre(), projection.origin)});
   }
   std::ranges::stable_sort(choices, {}, &Choice::distance);
@@ -193,7 +195,9 @@ void MeshPool::refine(std::vector<Choice>& choices, const Projection& projection
       gains[piece.rung] =
           std::min(gain.radians_from({projection.origin, projection.origin}), gains[piece.parent]);
       sizes[piece.rung] = slot.triangles;
-      if (gains[piece.rung] > policy.tolerance_radians)
+      if (gains[piece.rung] > policy.tolerance_radians &&
+          (policy.walls == nullptr ||
+           !is_on_hidden_walls(choice.id, piece, gain.facing, *policy.walls)))
         steps.push_back({gains[piece.rung], &choice, &refinement,
                          piece.replaces_parent ? sizes[piece.parent] : 0});
     }

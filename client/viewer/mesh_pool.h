@@ -27,6 +27,8 @@ struct DetailPolicy {
   double tolerance_radians = 0;
   /// The largest gains come first, while the frame is within this. Bases are always drawn.
   std::size_t triangle_budget = std::numeric_limits<std::size_t>::max();
+  /// Those of the set that is drawn, or null.
+  const IdSet* walls = nullptr;
 };
 
 /// The held meshes, in graphics memory. They share a few large buffers, so that a frame is one draw
@@ -91,6 +93,7 @@ class MeshPool {
 
   /// A node in the frustum, and which of its pieces are drawn.
   struct Choice {
+    ObjectId id{};
     const Node* node = nullptr;
     double distance = 0;
     Rungs chosen = bit_of(0);

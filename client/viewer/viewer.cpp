@@ -209,7 +209,8 @@ class Viewer {
         renderer.draw({camera,
                        wayfinder_.eye_height_of(camera),
                        ids,
-                       {settings_.client.detail_tolerance_radians, settings_.triangle_budget},
+                       {settings_.client.detail_tolerance_radians, settings_.triangle_budget,
+                        view != nullptr ? &view->walls : nullptr},
                        pilot_.is_lifted()},
                       window_.size());
     overlay_.draw(

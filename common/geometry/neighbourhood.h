@@ -29,7 +29,8 @@ struct Neighbourhood {
   }
 };
 
-/// The radii that occluders are shrunk by. There are few, so that all clients share the work.
+/// Usual radii. Any will do, but past the last a region is too wide for occluders to be shrunk by
+/// it.
 constexpr std::array kEpsilonStepsM{0.25, 0.5, 0.75, 1.0, 1.5, 2.2, 3.0};
 
 /// The most that a client may ask for.

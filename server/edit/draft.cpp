@@ -123,8 +123,10 @@ void Draft::place(ObjectRecord record, const GridPoint& shift, wire::EditResult&
   const auto floats = [&](const Occluder& occluder) {
     return occluder.bottom > ground_under(bounds_of(occluder.footprint.front())) + 1e-6;
   };
-  if (std::erase_if(record.object.occluders, floats) > 0)
+  if (std::erase_if(record.object.occluders, floats) > 0) {
     result.set_no_longer_occluding(result.no_longer_occluding() + 1);
+    if (record.object.coarse) record.object.coarse->lacks_only_facades = false;
+  }
   insert(record);
   result.set_added(result.added() + 1);
 }

@@ -79,7 +79,9 @@ wire::NewObject to_wire(const ObjectRecord& record, bool is_from_the_ground) {
   object.set_coarse_mesh(record.encoded_coarse_mesh);
   if (record.object.coarse)
     object.set_coarse_error_mm(static_cast<std::uint32_t>(to_grid(record.object.coarse->error_m)));
-  fill(*object.mutable_occluders(), record.object.occluders);
+  std::vector<Occluder> solids = record.object.occluders;
+  std::erase_if(solids, [](const Occluder& occluder) { return occluder.is_ridge; });
+  fill(*object.mutable_occluders(), solids);
   fill(*object.mutable_envelope(), record.object.envelope);
   object.set_is_from_the_ground(is_from_the_ground);
   return object;

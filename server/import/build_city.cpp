@@ -115,7 +115,7 @@ CityTotals build_city(const CityPlan& plan, Detail detail, CityWriter& writer,
   const auto write = [&](const ObjectRecord& record) {
     writer.add_object(record);
     ++totals.objects;
-    totals.occluders += record.object.occluders.size();
+    totals.occluders += std::ranges::count(record.object.occluders, false, &Prism::is_ridge);
     totals.textured += record.textures.empty() ? 0 : 1;
     totals.buildings += record.object.kind == ObjectKind::kBuilding ? 1 : 0;
     totals.occluding +=

@@ -87,11 +87,9 @@ ObjectRecord ObjectBuilder::building(std::size_t index) const {
   record.object.envelope = envelope_of(mesh, building.footprints, with_facades ? kFacadeReachM : 0);
   if (mesh.triangle_count() > solid.plain.triangle_count())
     add_coarse_form(record, solid.plain, kFacadeErrorM, has_skin ? 1 : 0.5);
-  for (const Polygon& footprint : building.footprints) {
-    if (is_grounded)
-      record.object.occluders.push_back(
-          {footprint, snap(ground + building.bottom), snap(ground + building.top)});
-  }
+  if (record.object.coarse) record.object.coarse->lacks_only_facades = true;
+  if (is_grounded)
+    record.object.occluders = building_occluders(building, covered_walls_[index], ground);
   solid.put_in(record);
   return record;
 }

@@ -9,6 +9,8 @@ constexpr double kFlushM = 0.08;
 constexpr double kSillM = 0.25;
 /// The cosine of 10°, so there are at most 36 sides.
 constexpr double kSameSide = 0.985;
+/// The cosine of 2°.
+constexpr double kParallel = 0.9994;
 
 struct Bin {
   /// Zero for what stands out.
@@ -23,22 +25,25 @@ class Walls {
     for (std::size_t t = 0; t < solid.triangle_count(); ++t) {
       if (solid.area_vector(t).z != 0) continue;
       const auto at = [&](int i) { return Vec2(to_metres(solid.corner(t, i).position)); };
-      spans_.push_back({at(0), at(0) == at(1) ? at(2) : at(1)});
+      spans_.push_back(
+          {at(0), at(0) == at(1) ? at(2) : at(1), glm::normalize(Vec2(solid.area_vector(t)))});
     }
   }
 
   /// Detail comes wall by wall, so the search begins where the last one ended.
-  bool is_flush(const Vec2& p) {
+  bool is_flush(const Vec2& p, const Vec2& normal) {
     for (std::size_t tried = 0; tried < spans_.size();
          ++tried, last_ = (last_ + 1) % spans_.size()) {
-      if (glm::distance(p, closest_on_segment(p, spans_[last_][0], spans_[last_][1])) <= kFlushM)
+      const auto& [from, to, outward] = spans_[last_];
+      if (glm::dot(normal, outward) > kParallel &&
+          glm::distance(p, closest_on_segment(p, from, to)) <= kFlushM)
         return true;
     }
     return false;
   }
 
  private:
-  std::vector<std::array<Vec2, 2>> spans_;
+  std::vector<std::array<Vec2, 3>> spans_;
   std::size_t last_ = 0;
 };
 
@@ -81,7 +86,7 @@ std::vector<MeshPiece> facade_pieces(const Mesh& solid, const Mesh& detail, doub
       width = std::max(width, width_of(detail, t));
     }
     auto bin = bins.begin() + (width > kSillM ? 0 : 1);
-    if (is_flat && walls.is_flush((at(0) + at(1) + at(2)) / 3.0)) {
+    if (is_flat && walls.is_flush((at(0) + at(1) + at(2)) / 3.0, normal)) {
       width = kFlushM;
       bin = std::ranges::find_if(
           bins, [&](const Bin& side) { return glm::dot(side.normal, normal) > kSameSide; });

@@ -169,6 +169,13 @@ std::vector<Object> CityFile::load_objects() const {
                              static_cast<std::uint32_t>(level.integer(2)),
                              static_cast<float>(to_metres(level.integer(3)))};
   }
+  if (database_.has_table("facades")) {
+    for (sqlite::Statement facade(database_, "SELECT object FROM facades"); facade.step();) {
+      const auto owner = static_cast<std::uint64_t>(facade.integer(0));
+      if (owner >= objects.size() || !objects[owner].coarse) fail("a facade is of no building");
+      objects[owner].coarse->lacks_only_facades = true;
+    }
+  }
   try {
     read_skins(database_, objects);
   } catch (const sqlite::Locked&) {
@@ -200,7 +207,9 @@ Scene CityFile::load_scene() const {
     if (!in_range({prism.rise, prism.top})) fail("a prism is out of range");
     if (objects[owner].is_removed) continue;
     prism.is_wall = row.integer(1) == static_cast<int>(PrismRole::kWall);
-    const bool occludes = prism.is_wall || row.integer(1) == static_cast<int>(PrismRole::kOccluder);
+    prism.is_ridge = row.integer(1) == static_cast<int>(PrismRole::kRidge);
+    const bool occludes =
+        prism.is_wall || prism.is_ridge || row.integer(1) == static_cast<int>(PrismRole::kOccluder);
     (occludes ? objects[owner].occluders : objects[owner].envelope).push_back(std::move(prism));
   }
   std::vector<Group> groups;

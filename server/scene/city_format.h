@@ -22,7 +22,7 @@ inline std::filesystem::path journal_of(const std::filesystem::path& city) {
   return city.string() + "-journal";
 }
 
-enum class PrismRole { kOccluder = 0, kEnvelope = 1, kWall = 2 };
+enum class PrismRole { kOccluder = 0, kEnvelope = 1, kWall = 2, kRidge = 3 };
 
 /// What a file says of the city as a whole.
 struct CityInfo {

@@ -21,6 +21,9 @@ struct Prism {
   /// Only its sides are opaque. Its one ring then runs along some walls and back, and encloses
   /// nothing.
   bool is_wall = false;
+  /// It stands within the footprint of another occluder of its object, and only hides more: the
+  /// ridge of a roof. Nobody can walk into it.
+  bool is_ridge = false;
 
   bool is_level() const { return rise == Vec2(0); }
   double top_at(const Vec2& p) const {
@@ -53,6 +56,8 @@ struct CoarseLevel {
   std::uint32_t triangles = 0;
   /// About the size of what it leaves out.
   float error_m = 0;
+  /// All that the full form adds is on the walls of the object's occluders, if it has any.
+  bool lacks_only_facades = false;
 };
 
 struct SkinInfo;

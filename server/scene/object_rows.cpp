@@ -30,6 +30,10 @@ Object ObjectRows::insert(ObjectId id, const ObjectRecord& record) {
     insert_level_
         .with(index_of(id), level, coarse->vertices, coarse->triangles, to_grid(coarse->error_m))
         .step();
+    if (coarse->lacks_only_facades) {
+      if (!insert_facades_) insert_facades_.emplace(database_, "INSERT INTO facades VALUES (?)");
+      insert_facades_->with(index_of(id)).step();
+    }
   }
   const auto add = [&](PrismRole role, const Prism& prism) {
     insert_prism_
@@ -39,7 +43,10 @@ Object ObjectRows::insert(ObjectId id, const ObjectRecord& record) {
         .step();
   };
   for (const Occluder& occluder : object.occluders)
-    add(occluder.is_wall ? PrismRole::kWall : PrismRole::kOccluder, occluder);
+    add(occluder.is_wall    ? PrismRole::kWall
+        : occluder.is_ridge ? PrismRole::kRidge
+                            : PrismRole::kOccluder,
+        occluder);
   for (const Prism& prism : object.envelope) add(PrismRole::kEnvelope, prism);
   for (const std::uint32_t shell : record.shells) insert_shell_.with(index_of(id), shell).step();
   if (object.skin) {

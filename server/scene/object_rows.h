@@ -52,6 +52,7 @@ class ObjectRows {
   /// Made when it is first needed, as a file of version 2 has no such table.
   std::optional<sqlite::Statement> insert_attributes_;
   /// Likewise.
+  std::optional<sqlite::Statement> insert_facades_;
   std::optional<TextureWriter> textures_;
 };
 

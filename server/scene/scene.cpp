@@ -18,6 +18,7 @@ Scene::Scene(std::vector<Object> objects, std::vector<Group> groups)
   std::vector<std::pair<ObjectId, const Occluder*>> owners;
   for (const ObjectId id : all_ids()) {
     for (const Occluder& occluder : (*this)[id].occluders) {
+      if (occluder.is_ridge) continue;
       ++(occluder.is_wall ? wall_count_ : solid_count_);
       if (occluder.is_wall) continue;
       footprints.push_back(&occluder.footprint);

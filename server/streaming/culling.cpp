@@ -31,7 +31,11 @@ IdSet Culling::select(const Scene& scene, const Visibility& visibility, const Qu
         urgency == Urgency::kOptional
             ? instant_budget
             : std::max<Clock::duration>(instant_budget, std::chrono::seconds(1));
-    return visibility.epsilon_pvs(*near, Clock::now() + budget, checkpoint, query.cut);
+    IdSet walls;
+    IdSet ids = visibility.epsilon_pvs(*near, Clock::now() + budget, checkpoint, query.cut,
+                                       query.is_for_sides ? &walls : nullptr);
+    for (const ObjectId wall : walls) ids.push_back(ObjectId{kFirstWallId + index_of(wall)});
+    return ids;
   }
   const auto& cell = std::get<Viewcell>(query.region);
   if (query.is_for_sides) {

@@ -161,6 +161,7 @@ Outgoing pieces_message(std::span<const ReadyPiece* const> pieces, Dialect diale
 void add_solids(const Object& object, wire::Object& message) {
   if (object.kind == ObjectKind::kGround) return;
   for (const Occluder& occluder : object.occluders) {
+    if (occluder.is_ridge) continue;
     wire::Solid& solid = *message.add_solids();
     solid.set_footprint(encode_polygon(occluder.footprint));
     solid.set_bottom_mm(to_grid(occluder.bottom));

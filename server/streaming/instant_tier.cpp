@@ -6,21 +6,25 @@
 
 namespace sightline {
 
-void InstantTier::ask(const Neighbourhood& region, const Cut& cut, Urgency urgency, Time now) {
+void InstantTier::ask(const Neighbourhood& region, const Cut& cut, Urgency urgency,
+                      double cell_size_m, Time now) {
   cut_ = cut;
   asked_ = region;
   urgency_ = urgency;
   ticket_.reset();
-  if (!is_urgent() && service_.sheds(account_, now)) return;
-  ticket_ =
-      std::make_unique<PvsService::Ticket>(service_, Query{region, cut}, urgency, wake_, account_);
+  // From a region as wide as the cell, as much can be seen.
+  if (!is_urgent() && (2 * region.epsilon_m >= cell_size_m || service_.sheds(account_, now)))
+    return;
+  ticket_ = std::make_unique<PvsService::Ticket>(service_, Query{region, cut, names_walls}, urgency,
+                                                 wake_, account_);
 }
 
 void InstantTier::forget() {
   transfer_ = {};
+  walls_.clear();
   if (ticket_ && !ticket_->is_waiting())
-    ticket_ = std::make_unique<PvsService::Ticket>(service_, Query{*asked_, cut_}, urgency_, wake_,
-                                                   account_);
+    ticket_ = std::make_unique<PvsService::Ticket>(service_, Query{*asked_, cut_, names_walls},
+                                                   urgency_, wake_, account_);
 }
 
 Outgoing InstantTier::answer(const CoveringSets& covering_sets, Time now) {
@@ -34,7 +38,11 @@ Outgoing InstantTier::answer(const CoveringSets& covering_sets, Time now) {
 
   // Both tiers are conservative, so what either leaves out is hidden. The ε-set then needs no
   // node that the cells do not bring anyway.
-  IdSet ids = *ticket_->pvs();
+  const IdSet& found = *ticket_->pvs();
+  const auto first_wall = std::ranges::lower_bound(found, ObjectId{kFirstWallId});
+  IdSet ids(found.begin(), first_wall);
+  IdSet walls(first_wall, found.end());
+  for (ObjectId& wall : walls) wall = ObjectId{index_of(wall) - kFirstWallId};
   const std::vector<const IdSet*> sets = covering_sets(region.bounds(), cut_);
   if (!sets.empty()) {
     std::erase_if(ids, [&](ObjectId id) {
@@ -42,8 +50,16 @@ Outgoing InstantTier::answer(const CoveringSets& covering_sets, Time now) {
           sets, [&](const IdSet* cell) { return std::ranges::binary_search(*cell, id); });
     });
   }
+  const auto is_no_larger = [&](const IdSet* cell) { return cell->size() <= ids.size(); };
+  if (!is_urgent() && walls.empty() && !sets.empty() && std::ranges::all_of(sets, is_no_larger)) {
+    ticket_.reset();
+    set.set_declined(true);
+    return message.SerializeAsString();
+  }
   set.set_difference(
       encode_id_set(transfer_.ids ? symmetric_difference(ids, *transfer_.ids) : ids));
+  set.set_walls_difference(encode_id_set(symmetric_difference(walls, walls_)));
+  walls_ = std::move(walls);
   if (!cut_.anchor.empty()) *set.mutable_within() = to_wire(cut_.anchor);
   if (is_urgent()) *set.mutable_timing() = to_wire(ticket_->timing(), now);
   ticket_.reset();

@@ -17,9 +17,14 @@ class InstantTier {
   InstantTier(PvsService& service, Account account, std::function<void()> wake)
       : service_(service), account_(std::move(account)), wake_(std::move(wake)) {}
 
-  /// Replaces any request that is still waiting. A busy server declines an optional one; any other
-  /// is for a client that has no complete set for the place.
-  void ask(const Neighbourhood& region, const Cut& cut, Urgency urgency, Time now);
+  /// For a client that takes facades in pieces.
+  bool names_walls = false;
+
+  /// Replaces any request that is still waiting. An optional one is declined if the server is busy,
+  /// or it would save nothing over the cell's set; any other is for a client that has no complete
+  /// set for the place.
+  void ask(const Neighbourhood& region, const Cut& cut, Urgency urgency, double cell_size_m,
+           Time now);
 
   /// After an edit: no answer so far holds, whether it has been sent or not.
   void forget();
@@ -47,6 +52,8 @@ class InstantTier {
   Urgency urgency_ = Urgency::kOptional;
   Neighbourhood answered_;
   Transfer transfer_;
+  /// Of the last answer.
+  IdSet walls_;
 };
 
 }  // namespace sightline

@@ -23,10 +23,13 @@ using Pvs = std::shared_ptr<const IdSet>;
 using ViewRegion = std::variant<Viewcell, Neighbourhood>;
 
 /// What a set is wanted for.
+constexpr std::uint32_t kFirstWallId = 1U << 31;
+
 struct Query {
   ViewRegion region;
   Cut cut;
-  /// The answer is then a set of sides, as in server/scene/side.h. The region is a cell.
+  /// For a cell, the answer is then a set of sides, as in server/scene/side.h. For a neighbourhood,
+  /// its walls follow its nodes, with kFirstWallId added.
   bool is_for_sides = false;
 };
 

@@ -55,6 +55,7 @@ void Session::greet(const wire::Hello& hello) {
                    sender_->dialect() != Dialect::kWhole);
   if (has_pieces(sender_->dialect()) && !world_.scene().groups().empty())
     tolerance_ = wanted_tolerance_ = std::max(hello.detail_tolerance_radians(), 0.0);
+  instant_.names_walls = has_pieces(sender_->dialect()) && hello.detail_tolerance_radians() > 0;
   sends_heartbeats_ = hello.wants_heartbeats();
   takes_places_ = hello.takes_places();
   owes_welcome_ = true;
@@ -68,8 +69,15 @@ void Session::greet(const wire::Hello& hello) {
 
 void Session::ask_instant(const Neighbourhood& region, Time now) {
   if (!world_.offers_instant) throw Error("this server does not offer instant sets");
-  instant_.ask(region, cut_for(tolerance_, planner_->cell_at(region.centre)),
-               cells_.serves(region.centre) ? Urgency::kOptional : urgency_of_jump(now), now);
+  // A region may be centred ahead of the eye, in another cell. It is the eye's that counts, unless
+  // the eye is jumping, and has yet to say so.
+  constexpr double kUnreportedM = 5;
+  const bool is_here =
+      !cells_.planned().empty() && region.bounds().distance_to(motion_.eye) <= kUnreportedM;
+  const Vec3 eye = is_here ? motion_.eye : region.centre;
+  const Viewcell cell = planner_->cell_at(eye);
+  instant_.ask(region, cut_for(tolerance_, cell),
+               cells_.serves(eye) ? Urgency::kOptional : urgency_of_jump(now), cell.size().x, now);
 }
 
 Urgency Session::urgency_of_jump(Time now) {

@@ -75,7 +75,7 @@ void summarise(const CityFile& file, const Scene& scene, bool json) {
   for (const ObjectId id : ids) {
     const Object& object = scene[id];
     triangles += object.triangles;
-    occluders += object.occluders.size();
+    occluders += std::ranges::count(object.occluders, false, &Prism::is_ridge);
     ++count[object.kind];
   }
   const auto groups = std::ranges::count(scene.groups(), false,

@@ -1,12 +1,13 @@
-# A folder for each paper, and beside them what they share.
+# A folder for each paper and one for our own engine, and beside them what they share.
 sightline_library(visibility
-  SOURCES engine.cpp funnel.cpp octant.cpp ray_space.cpp sweep.cpp
+  SOURCES engine.cpp funnel.cpp octant.cpp weld.cpp
           bittner2005/exact.cpp bittner2005/exposure.cpp bittner2005/line_space.cpp
           bittner2005/skyline.cpp bittner2005/stabbing.cpp
-          koltun2001/cross_section.cpp koltun2001/dual_ray.cpp koltun2001/koltun.cpp
-          koltun2001/occluder_list.cpp koltun2001/planar.cpp koltun2001/ray_bitmap.cpp
-          koltun2001/shaft.cpp koltun2001/weld.cpp
-          wonka2001/erosion.cpp wonka2001/instant.cpp
+          dual_ray/dual_ray.cpp dual_ray/ray_bands.cpp dual_ray/ray_space.cpp
+          dual_ray/second_look.cpp dual_ray/wall_list.cpp
+          koltun2001/cross_section.cpp koltun2001/koltun.cpp koltun2001/occluder_list.cpp
+          koltun2001/planar.cpp koltun2001/ray_bitmap.cpp koltun2001/shaft.cpp
+          wonka2001/horizon.cpp wonka2001/instant.cpp
   PUBLIC sightline::scene
   PRIVATE Boost::headers hwy::hwy)
 target_compile_options(sightline_visibility PRIVATE $<$<CONFIG:Release>:-O3 -fno-math-errno>)

@@ -4,9 +4,9 @@
 
 #include "common/error.h"
 #include "server/visibility/bittner2005/exact.h"
-#include "server/visibility/koltun2001/dual_ray.h"
+#include "server/visibility/dual_ray/dual_ray.h"
+#include "server/visibility/dual_ray/ray_space.h"
 #include "server/visibility/koltun2001/koltun.h"
-#include "server/visibility/ray_space.h"
 
 namespace sightline {
 namespace {
@@ -69,7 +69,7 @@ bool Visibility::is_beneath_the_scene(const Box& region) const {
 IdSet Visibility::pvs(const Viewcell& region, const Checkpoint& checkpoint, const Cut& cut) const {
   if (is_beneath_the_scene(region)) return scene_.nodes_of(cut);
   if (settings_.engine == Engine::kInstant)
-    return epsilon_pvs(Neighbourhood::around(region), Time::max(), checkpoint, cut);
+    return with_crawl_spaces(instant_.box_pvs(region, checkpoint, cut), scene_, region);
   const Viewcell cell = scene_.padded_for_walls(region);
   const bool is_dual_ray =
       settings_.engine == Engine::kDualRay || settings_.engine == Engine::kSampling;
@@ -101,10 +101,10 @@ IdSet Visibility::visible_sides(const Viewcell& region, const Checkpoint& checkp
 }
 
 IdSet Visibility::epsilon_pvs(const Neighbourhood& region, Time deadline,
-                              const Checkpoint& checkpoint, const Cut& cut) const {
+                              const Checkpoint& checkpoint, const Cut& cut, IdSet* walls) const {
   return is_beneath_the_scene({region.centre, region.centre})
              ? scene_.nodes_of(cut)
-             : with_crawl_spaces(instant_.pvs(region, deadline, checkpoint, cut), scene_,
+             : with_crawl_spaces(instant_.pvs(region, deadline, checkpoint, cut, walls), scene_,
                                  region.bounds());
 }
 

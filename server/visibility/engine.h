@@ -39,8 +39,8 @@ class Visibility {
   explicit Visibility(const Scene& scene, const EngineSettings& settings = {});
 
   /// For the scene that `change` has made of the one that `before` is for.
-  Visibility(const Scene& scene, const Visibility& before, const Change& change)
-      : scene_(scene), settings_(before.settings_), instant_(scene, before.instant_, change) {}
+  Visibility(const Scene& scene, const Visibility& before, const Change& /*change*/)
+      : Visibility(scene, before.settings_) {}
 
   /// Every object that can be seen from some point of `cell` outside the buildings, and a few more.
   /// With a cut, the same for its nodes, in a picture that is made of them.
@@ -55,9 +55,10 @@ class Visibility {
   IdSet visible_sides(const Viewcell& region, const Checkpoint& checkpoint = {},
                       const Cut& cut = {}) const;
 
-  /// The same as pvs() for an ε-neighbourhood, always by Instant Visibility.
+  /// The same as pvs() for an ε-neighbourhood, always by InstantVisibility::pvs().
   IdSet epsilon_pvs(const Neighbourhood& region, Time deadline = Time::max(),
-                    const Checkpoint& checkpoint = {}, const Cut& cut = {}) const;
+                    const Checkpoint& checkpoint = {}, const Cut& cut = {},
+                    IdSet* walls = nullptr) const;
 
   /// Whether `pvs`, which was the cell's before `change`, is sure to be good still. Far quicker
   /// than pvs().

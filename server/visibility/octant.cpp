@@ -7,14 +7,6 @@
 namespace sightline {
 namespace {
 
-constexpr Elevation kLevel = 1 << 14;
-
-/// Maps all slopes into the range of an Elevation, most finely near the horizon.
-double compress(double rise, double run) {
-  constexpr double kTypicalSlope = 0.15;
-  return kLevel + (kLevel - 4) * rise / (std::abs(rise) + kTypicalSlope * run + 1e-12);
-}
-
 Interval within(const Vec3& a, const Vec3& b, Slab slab) {
   const Interval after_start = Interval{}.where_positive(a.x - slab.from, b.x - slab.from);
   return slab.to == kInfinity ? after_start
@@ -46,20 +38,6 @@ bool Octant::runs_along(const Vec2& direction, double radians) const {
   return std::abs(cross(kMiddle, local)) <= (kHalfWidth + radians) * glm::length(local);
 }
 
-Elevation Octant::elevation_hidden_by(const Box& occluder) const {
-  if (occluder.min.z > 0) return static_cast<Elevation>(compress(occluder.min.z, occluder.max.x));
-  if (occluder.min.x <= size_.x) return RaySpace::kOpen;
-  return static_cast<Elevation>(compress(occluder.min.z, occluder.min.x - size_.x) - 1);
-}
-
-Elevation Octant::elevation_reached_by(const Box& target) const {
-  if (target.max.z > 0)
-    return static_cast<Elevation>(compress(target.max.z, std::max(target.min.x, 0.0)) + 2);
-  if (target.max.x <= size_.x) return kLevel;
-  return static_cast<Elevation>(
-      std::min<double>(compress(target.max.z, target.max.x - size_.x) + 2, kLevel));
-}
-
 void Octant::cut_occluder(std::span<const Vec3> crest, Slab slab, Pieces& runs) const {
   runs.points.clear();
   runs.pieces.clear();
@@ -80,7 +58,9 @@ void Octant::cut_occluder(std::span<const Vec3> crest, Slab slab, Pieces& runs) 
     };
     const Interval kept = within(a, b, slab);
     const Interval behind =
-        Interval{}.where_positive(size_.x - a.x, size_.x - b.x).where_positive(-a.y, -b.y);
+        slab.from >= size_.x
+            ? Interval{1, 0}
+            : Interval{}.where_positive(size_.x - a.x, size_.x - b.x).where_positive(-a.y, -b.y);
     const std::size_t before = runs.points.size();
     keep(behind.empty() ? kept : Interval{kept.from, std::min(kept.to, behind.from)});
     if (!behind.empty()) keep({std::max(kept.from, behind.to), kept.to});

@@ -4,7 +4,6 @@
 #include <vector>
 
 #include "common/geometry/geometry.h"
-#include "server/visibility/ray_space.h"
 
 namespace sightline {
 
@@ -50,14 +49,13 @@ class Octant {
     return {glm::min(a, b), glm::max(a, b)};
   }
 
+  /// Whether any line passes through `area`, going away from the region or within it.
+  bool reaches(const Rect& area) const {
+    return area.max.x > 0 && area.max.y >= -size_.y && area.min.y <= area.max.x;
+  }
+
   /// Whether some of the octant's rays run within `radians` of this direction or its opposite.
   bool runs_along(const Vec2& direction, double radians) const;
-
-  /// Rays are compared as if they came from the eye that is best placed to see over things: the
-  /// back of the region for what is above eye level, and its front for what is below. Both round
-  /// towards "visible".
-  Elevation elevation_hidden_by(const Box& occluder) const;
-  Elevation elevation_reached_by(const Box& target) const;
 
   /// The connected runs of `crest` that are within `slab` and outside the region. A line that meets
   /// one has left the region, so the run stands before every eye on it.

@@ -62,7 +62,8 @@ void print(const Holdings& holdings) {
              holdings.awaits_detail());
   for (const auto sets : {holdings.instant_sets(), holdings.cells()}) {
     for (const VisibleSet& set : sets)
-      fmt::print(" set {} {} lacks {}", set.handle, hash_of(set.ids), set.missing);
+      fmt::print(" set {} {} {} lacks {}", set.handle, hash_of(set.ids), hash_of(set.walls),
+                 set.missing);
   }
 }
 

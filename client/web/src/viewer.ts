@@ -110,7 +110,11 @@ export class Viewer {
       eyeHeightM: Math.max(pilot.camera.eye[2] - groundZ, EYE_HEIGHT_M),
       ids: this.shownSet?.ids ?? casters(),
       casters,
-      detail: { toleranceRadians, triangleBudget: this.options.maxTriangles },
+      detail: {
+        toleranceRadians,
+        triangleBudget: this.options.maxTriangles,
+        walls: this.shownSet?.walls,
+      },
       showsVoid: !!pilot.lifted,
     });
   }

@@ -51,7 +51,8 @@ function lineOf(update: Update<Mesh>, holdings: Holdings) {
     `content ${hashOf(numbersIn(update))} revision ${revision.number}`,
     `objects ${hashOf(objects)} details ${hashOf(details)} rungs ${hashOf(rungs)} awaits ${String(holdings.awaitsDetail)}`,
     ...[...holdings.instantSets, ...holdings.cells].map(
-      (set) => `set ${set.handle} ${hashOf(set.ids)} lacks ${set.missing}`,
+      (set) =>
+        `set ${set.handle} ${hashOf(set.ids)} ${hashOf(set.walls ?? [])} lacks ${set.missing}`,
     ),
   ].join(" ");
 }

@@ -13,14 +13,17 @@ namespace {
 
 /// The ridge of a pitched roof: the footprint with its free sides drawn in until they nearly meet.
 /// Party walls stay where they are and become gables.
-std::optional<Ring> ridge_of(std::span<const Wall> walls, const Ring& footprint) {
+std::optional<Ring> ridge_of(std::span<const Wall> walls, const Polygon& footprint,
+                             const Roof& roof) {
+  if (roof.rise <= 0 || roof.shape != RoofShape::kPitched || footprint.size() != 1)
+    return std::nullopt;
   constexpr double kLongestRunM = 6;
   for (int attempt = 0; attempt < 40; ++attempt) {
     std::vector<double> runs;
     for (const Wall& wall : walls) {
       runs.push_back(wall.is_free() ? kLongestRunM * std::pow(0.93, attempt) : 0);
     }
-    if (auto ridge = inset(footprint, runs)) return ridge;
+    if (auto ridge = inset(footprint.front(), runs)) return ridge;
   }
   return std::nullopt;
 }
@@ -40,10 +43,7 @@ void add_solid(MeshBuilder& mesh, const Polygon& footprint, std::span<const Wall
   const std::vector<Triangle> triangles = triangulate(footprint);
   for (const auto& [a, b, c] : triangles) mesh.face({{c, bottom}, {b, bottom}, {a, bottom}}, foot);
 
-  const std::optional<Ring> ridge =
-      roof.rise > 0 && roof.shape == RoofShape::kPitched && footprint.size() == 1
-          ? ridge_of(walls, footprint.front())
-          : std::nullopt;
+  const std::optional<Ring> ridge = ridge_of(walls, footprint, roof);
   if (!ridge) {
     for (const auto& [a, b, c] : triangles)
       mesh.face({{a, top}, {b, top}, {c, top}}, style.flat_roof);
@@ -59,6 +59,19 @@ void add_solid(MeshBuilder& mesh, const Polygon& footprint, std::span<const Wall
               walls[i].is_free() ? style.tiles : style.wall);
     if (i >= 2) mesh.face({peak(0), peak(i - 1), peak(i)}, style.tiles);
   }
+}
+
+std::vector<Wall> walls_of(const Building& building, const Polygon& footprint,
+                           std::span<const CoveredWall> covered, double ground_z) {
+  const double bottom = ground_z + building.bottom;
+  std::vector<Wall> walls;
+  for_each_edge(footprint, [&](const Vec2& from, const Vec2& to) {
+    const auto cover = std::ranges::find_if(
+        covered, [&](const CoveredWall& wall) { return wall.from == from && wall.to == to; });
+    walls.push_back({from, to, bottom, ground_z + building.top,
+                     cover == covered.end() ? bottom : ground_z + cover->up_to});
+  });
+  return walls;
 }
 
 }  // namespace
@@ -86,21 +99,39 @@ std::vector<std::vector<CoveredWall>> find_covered_walls(std::span<const Buildin
 Mesh building_mesh(const Building& building, std::span<const CoveredWall> covered, double ground_z,
                    bool with_facades) {
   const Style style = Style::of(building);
-  const double bottom = ground_z + building.bottom;
   MeshBuilder mesh;
   std::vector<Wall> walls;
   for (const Polygon& footprint : building.footprints) {
-    const std::size_t first = walls.size();
-    for_each_edge(footprint, [&](const Vec2& from, const Vec2& to) {
-      const auto cover = std::ranges::find_if(
-          covered, [&](const CoveredWall& wall) { return wall.from == from && wall.to == to; });
-      walls.push_back({from, to, bottom, ground_z + building.top,
-                       cover == covered.end() ? bottom : ground_z + cover->up_to});
-    });
-    add_solid(mesh, footprint, std::span(walls).subspan(first), building.roof, style);
+    const std::vector<Wall> own = walls_of(building, footprint, covered, ground_z);
+    add_solid(mesh, footprint, own, building.roof, style);
+    walls.insert(walls.end(), own.begin(), own.end());
   }
   if (with_facades) add_facades(mesh, walls, style);
   return std::move(mesh).finish();
+}
+
+std::vector<Occluder> building_occluders(const Building& building,
+                                         std::span<const CoveredWall> covered, double ground_z) {
+  const double bottom = snap(ground_z + building.bottom);
+  std::vector<Occluder> occluders;
+  for (const Polygon& footprint : building.footprints) {
+    occluders.push_back({footprint, bottom, snap(ground_z + building.top)});
+    std::optional<Ring> ridge =
+        ridge_of(walls_of(building, footprint, covered, ground_z), footprint, building.roof);
+    // Its corners and the mesh's are each rounded to the grid, so it keeps clear of the gables.
+    constexpr double kClearanceM = 0.002;
+    if (ridge) ridge = inset(*ridge, std::vector(ridge->size(), kClearanceM));
+    if (!ridge) continue;
+    for (Vec2& p : *ridge) p = snap(p);
+    ridge->erase(std::unique(ridge->begin(), ridge->end()), ridge->end());
+    if (ridge->size() < 3 || ridge->front() == ridge->back() || signed_area(*ridge) < 0.01)
+      continue;
+    occluders.push_back({.footprint = {*ridge},
+                         .bottom = bottom,
+                         .top = snap(ground_z + building.top + building.roof.rise),
+                         .is_ridge = true});
+  }
+  return occluders;
 }
 
 }  // namespace sightline

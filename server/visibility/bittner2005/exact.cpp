@@ -18,6 +18,8 @@ namespace {
 /// A target's walls stand this far out, so that one flush with another object's counts as seen.
 constexpr double kProudM = 1e-4;
 constexpr double kFirmM = 1e-3;
+/// Where the stabbing test gives up, its line may be blocked by a little.
+constexpr double kNearMissM = 0.05;
 
 /// An edge to aim at. Rays pass its start on their left.
 struct Aim {
@@ -218,7 +220,9 @@ class Query {
         const Skyline skyline = skyline_between(scene_, eye, top);
         if (skyline.shadow_z >= top.z && !inserted_.contains(skyline.object))
           overlooked = skyline.object;
-        if (!overlooked) record(id, witness(aim, eye, top, skyline));
+        // Rounding can open a funnel of no width along a party wall.
+        const bool is_blocked = skyline.shadow_z > top.z + kNearMissM;
+        if (!overlooked && !is_blocked) record(id, witness(aim, eye, top, skyline));
         return overlooked || is_settled(id);
       });
       if (!overlooked) return is_settled(id);

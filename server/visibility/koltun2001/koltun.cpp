@@ -9,7 +9,7 @@
 #include "server/visibility/koltun2001/planar.h"
 #include "server/visibility/koltun2001/ray_bitmap.h"
 #include "server/visibility/koltun2001/shaft.h"
-#include "server/visibility/koltun2001/weld.h"
+#include "server/visibility/weld.h"
 
 namespace sightline {
 namespace {

@@ -3,48 +3,42 @@
 //
 //   section 4.2       the ε-PVS                       instant.cpp
 //   section 4.5       giving up on a slow query       SweepSettings::deadline
-//   sections 5.3-5.4  shrinking by erosion            erosion.h
-//   section 5.1       point visibility, all round     sweep.h, with a region of one point
+//   section 5.1       point visibility, all round     ../sweep.h
+//   sections 5.3-5.4  shrinking                       horizon.h
 #pragma once
-
-#include <memory>
-#include <mutex>
 
 #include "common/checkpoint.h"
 #include "common/clock.h"
 #include "common/geometry/neighbourhood.h"
-#include "common/lru_cache.h"
 #include "server/scene/scene.h"
 
 namespace sightline {
 
-/// Shrinks an occluder when a query first needs it, and keeps the result in a bounded cache. Any
-/// number of threads may ask at once.
+/// Any number of threads may ask at once.
 class InstantVisibility {
  public:
-  static constexpr std::size_t kDefaultCacheBytes = 64'000'000;
-
   /// `scene` must outlive this.
-  explicit InstantVisibility(const Scene& scene, std::size_t cache_bytes = kDefaultCacheBytes)
-      : scene_(scene), shrunk_(cache_bytes) {}
+  explicit InstantVisibility(const Scene& scene) : scene_(scene) {}
 
-  /// For an edited scene. It keeps the shrunk occluders of `before` that the change cannot affect.
-  InstantVisibility(const Scene& scene, const InstantVisibility& before, const Change& change);
-
-  /// Conservative, whatever the deadline. ε is rounded up with epsilon_step().
+  /// Conservative, whatever the deadline. `walls` may get those that can be seen, as in
+  /// common/geometry/wall_set.h.
   IdSet pvs(const Neighbourhood& region, Time deadline = Time::max(),
-            const Checkpoint& checkpoint = {}, const Cut& cut = {}) const;
+            const Checkpoint& checkpoint = {}, const Cut& cut = {}, IdSet* walls = nullptr) const;
 
-  std::size_t cached_bytes() const;
+  /// The same for all of a box.
+  IdSet box_pvs(const Box& region, const Checkpoint& checkpoint = {}, const Cut& cut = {}) const;
+
+  // Occluders are shrunk as they are drawn, so there is no cache. These are for programs that were
+  // written for one.
+  static constexpr std::size_t kDefaultCacheBytes = 0;
+  InstantVisibility(const Scene& scene, std::size_t /*cache_bytes*/) : scene_(scene) {}
+  InstantVisibility(const Scene& scene, const InstantVisibility& /*before*/,
+                    const Change& /*change*/)
+      : scene_(scene) {}
+  static std::size_t cached_bytes() { return 0; }
 
  private:
-  using Crests = std::shared_ptr<const std::vector<Path>>;
-
-  Crests shrunk(ObjectId id, double epsilon) const;
-
   const Scene& scene_;
-  mutable std::mutex mutex_;
-  mutable LruCache<std::pair<ObjectId, double>, Crests> shrunk_;
 };
 
 }  // namespace sightline

@@ -39,8 +39,8 @@ Drive drive(double speed, Clock::duration latency) {
 }
 
 TEST(InstantAsker, EpsilonFollowsTheLemmaAndTheEyeNeverLeavesIt) {
-  const Drive fast = drive(30, 95ms);
-  EXPECT_NEAR(fast.epsilon_m, 30 * (2 * 0.1 - 0.02), 0.1);
+  const Drive fast = drive(30, 195ms);
+  EXPECT_NEAR(fast.epsilon_m, 30 * (2 * 0.2 + 0.02) / 1.9, 0.1);
   EXPECT_EQ(fast.frames_outside, 0);
 }
 
@@ -48,7 +48,16 @@ TEST(InstantAsker, AWalkerAsksByDistance) {
   const Drive slow = drive(1.5, 30ms);
   EXPECT_EQ(slow.epsilon_m, InstantAsker::kLeastEpsilonM);
   EXPECT_EQ(slow.frames_outside, 0);
-  EXPECT_NEAR(slow.requests, 11, 1);  // In 15 m.
+  EXPECT_NEAR(slow.requests, 18, 2);  // In 15 m.
+}
+
+TEST(InstantAsker, AStalledEyeDoesNotAskAgain) {
+  InstantAsker asker(30, 0.5);
+  const Position stalled{{0, 0, 1.7}, {30, 0, 0}};
+  const Time start;
+  asker.on_answer({.region = asker.on_step(stalled, start).value()}, start + 50ms);
+  EXPECT_FALSE(asker.on_step(stalled, start + 100ms));
+  EXPECT_TRUE(asker.on_step({{1, 0, 1.7}, {30, 0, 0}}, start + 150ms));
 }
 
 TEST(InstantAsker, WaitsAWhileAfterItIsDeclined) {

@@ -49,6 +49,19 @@ TEST(InstantTier, AWalkerDrawsItAllTheWayAndOneWhoStandsCostsNothing) {
   EXPECT_EQ(rig.client.bytes_received(), bytes);
 }
 
+TEST(InstantTier, ASetThatWouldSaveNothingIsDeclined) {
+  Rig rig({.cell_size_m = 10, .uses_instant = false});
+  const Vec3 eye = rig.first->tours().walk(1, 1).front();
+  rig.client.jump_to(eye, rig.now);
+  rig.settle();
+  for (const double epsilon : {0.5, 5.0}) {
+    rig.updates.clear();
+    rig.say(encode_request(Neighbourhood{eye, epsilon, 0.05}));
+    while (!rig.step()) rig.workers.run_one();
+    EXPECT_EQ(rig.updates.front().as<InstantSet>()->is_declined, epsilon > 1);
+  }
+}
+
 TEST(InstantTier, ABusyServerShedsItUnlessAClientHasNothingElse) {
   Rig rig(kLargeCells);
   const Vec3 eye{10, 10, kEyeHeightM};

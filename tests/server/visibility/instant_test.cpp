@@ -1,6 +1,7 @@
+#include "common/geometry/wall_set.h"
+#include "server/levels/ladder.h"
 #include "server/verify/sightings.h"
 #include "server/visibility/engine.h"
-#include "server/visibility/wonka2001/erosion.h"
 #include "tests/support/expect.h"
 #include "tests/support/property.h"
 #include "tests/support/town.h"
@@ -8,29 +9,6 @@
 
 namespace sightline {
 namespace {
-
-TEST(Erosion, EveryCrestHasItsWholeDiscIndoors) {
-  std::size_t checked = 0;
-  check_property(15, [&] {
-    Random random(any_seed());
-    const Town town(awkward_plan(random));
-    const RayCaster caster = town.ray_caster();
-    const double radius = random.pick(kEpsilonStepsM);
-    for (const ObjectId id : town.scene().all_ids()) {
-      for (const Path& crest : erode(town.scene(), id, radius)) {
-        for (std::size_t i = 1; i < crest.size(); ++i) {
-          for (int sample = 0; sample < 30; ++sample, ++checked) {
-            const Vec3 p =
-                glm::mix(crest[i - 1], crest[i], std::clamp(random.between(-0.5, 1.5), 0.0, 1.0));
-            RC_ASSERT(
-                caster.is_indoors(p + Vec3(radius * direction_at(random.between(0, 7)), -0.01)));
-          }
-        }
-      }
-    }
-  });
-  EXPECT_GT(checked, 10'000);
-}
 
 TEST(Instant, TheUnionOfATerraceHidesWhatItsHousesAloneWouldNot) {
   std::vector<Building> buildings{block("shed", {{60, -2}, {64, 2}}, 3)};
@@ -72,37 +50,71 @@ TEST(Instant, AQueryPastItsDeadlineOnlyGrows) {
   EXPECT_TRUE(std::ranges::includes(late, in_time));
 }
 
-TEST(Instant, ShrinksOnlyWhatAQueryNeedsAndOnlyOnce) {
-  const Town town(small_city());
-  const InstantVisibility instant(town.scene());
-  EXPECT_EQ(instant.cached_bytes(), 0);
-  const IdSet first = instant.pvs({{0, 0, 1.7}, 1.5, 0.1});
-  const std::size_t bytes = instant.cached_bytes();
-  EXPECT_GT(bytes, 0);
-  EXPECT_EQ(instant.pvs({{0, 0, 1.7}, 1.2, 0.1}), first);  // The same step.
-  EXPECT_EQ(instant.cached_bytes(), bytes);
+TEST(Instant, AThinWallHidesAsMuchAsAThickOne) {
+  const Town town(
+      plan_of({block("wall", {{20, -6}, {20.2, 6}}, 9), block("shed", {{24, -5}, {26, 5}}, 3),
+               block("peeping", {{40, 9}, {42, 11}}, 3)}));
+  const Names seen = town.names(Visibility(town.scene()).epsilon_pvs({{0, 0, 1.7}, 1.5, 0.1}));
+  EXPECT_THAT(seen, Not(Contains("shed")));
+  EXPECT_THAT(seen, Contains("peeping"));
 }
 
-// The first house's crests run on into the second, and so depend on the third, which is not near.
-TEST(Instant, AnEditDropsTheShrunkOccludersOfAllThatIsJoinedToIt) {
-  std::vector<Object> houses;
-  for (const Ring& ring :
-       {Ring{{-10, -10}, {0, -10}, {0, 0}, {-10, 0}},
-        Ring{{0, -10}, {30, -10}, {30, 6}, {6, 6}, {6, 30}, {1.9, 30}, {1.9, 0}, {0, 0}},
-        Ring{{6, 6}, {30, 6}, {30, 30}, {6, 30}}, Ring{{-90, 0}, {-80, 0}, {-80, 10}, {-90, 10}}}) {
-    const Rect area = bounds_of(ring);
-    houses.push_back({.bounds = {{area.min, 0}, {area.max, 9}}, .occluders = {{{ring}, 0, 9}}});
+/// To the ray that found it, and to many more that are aimed at it.
+bool shows_only_its_back(const RayCaster& caster, const EyeRegion& region, ObjectId id,
+                         Witness ray) {
+  Random random(1);
+  for (int i = 0; i < 2000; ++i) {
+    const auto hit = caster.cast(ray.eye, ray.direction);
+    if (hit && hit->object == id && !hit->is_from_inside) return false;
+    const Vec3 share{random.unit(), random.unit(), random.unit()};
+    ray.eye = region.clamp(region.box.min + share * region.box.size());
+    ray.direction = caster.point_on(id, random) - ray.eye;
   }
-  const Scene scene(houses);
-  const InstantVisibility first(scene);
-  first.pvs({{-40, -40, 50}, 3, 0});
+  return true;
+}
 
-  houses[2].mark_removed();
-  const Scene without_third(houses);
-  const InstantVisibility second(without_third, first, {{ObjectId{2}}});
-  EXPECT_GT(second.cached_bytes(), 0);
-  houses[3].mark_removed();
-  EXPECT_EQ(InstantVisibility(Scene(houses), second, {{ObjectId{3}}}).cached_bytes(), 0);
+/// The judge knows each piece of a facade as an object of its own.
+TEST(Instant, NoRayMeetsAPieceOnAWallThatItCallsHidden) {
+  std::size_t hidden = 0;
+  std::size_t seen = 0;
+  check_property(6, [&] {
+    Random random(any_seed());
+    const Town town(random.chance(0.5) ? awkward_plan(random) : small_city("old-town", 0.1),
+                    Detail::kFacades);
+    std::vector<std::pair<ObjectId, MeshPiece>> pieces;
+    for (const ObjectId id : town.scene().all_ids()) {
+      const Object& object = town.scene()[id];
+      const bool has_facades = object.coarse && object.coarse->lacks_only_facades;
+      pieces.push_back({id, {{}, town.mesh(id, has_facades ? Level::kCoarse : Level::kFull)}});
+      if (!has_facades) continue;
+      for (MeshPiece& piece : refinements_of(object, town.mesh(id, Level::kCoarse), town.mesh(id)))
+        pieces.emplace_back(id, std::move(piece));
+    }
+    const RayCaster caster(pieces.size(),
+                           [&](ObjectId i) { return pieces[index_of(i)].second.mesh; });
+    for (int i = 0; i < 6; ++i) {
+      const Neighbourhood region{{Vec2(any_region(random).centre()), random.chance(0.8) ? 1.7 : 30},
+                                 random.between(0.3, 3),
+                                 0.5};
+      if (!town.scene().is_walkable(region.centre, region.centre, region.epsilon_m)) continue;
+      IdSet walls;
+      Visibility(town.scene()).epsilon_pvs(region, Time::max(), {}, {}, &walls);
+      IdSet drawn;
+      for (std::uint32_t k = 0; k < pieces.size(); ++k) {
+        const auto& [id, piece] = pieces[k];
+        if (!is_on_hidden_walls(id, piece.piece, Facing::of(piece.mesh), walls))
+          drawn.push_back(ObjectId{k});
+      }
+      const Sightings sightings = look_around(caster, {region.bounds(), true}, drawn, 100'000, 1);
+      // A window stands off its wall, so a ray past a corner can meet its back, which is not drawn.
+      for (const ObjectId id : missed(sightings, drawn))
+        RC_ASSERT(shows_only_its_back(caster, {region.bounds(), true}, id, sightings.at(id)));
+      hidden += pieces.size() - drawn.size();
+      seen += sightings.size();
+    }
+  });
+  EXPECT_GT(hidden, 500);
+  EXPECT_GT(seen, 500);
 }
 
 }  // namespace

@@ -13,6 +13,8 @@ export interface VisibleSet {
   missing: number;
   /** Set for an ε-set, which holds only in this part of `region`. */
   readonly neighbourhood?: Neighbourhood;
+  /** Of an ε-set, as in walls.ts. */
+  readonly walls?: IdSet;
   /** It is coarser than was asked for. */
   readonly isPreview: boolean;
 }
@@ -154,12 +156,8 @@ export class Holdings {
       throw new Error("it sent too many sets and released none");
   }
 
-  private addInstantSet({
-    region: neighbourhood,
-    difference,
-    isDeclined,
-    within,
-  }: InstantSet): void {
+  private addInstantSet(set: InstantSet): void {
+    const { region: neighbourhood, difference, isDeclined, within, wallsDifference } = set;
     if (isDeclined) return;
     const last = this.instantSets.at(0);
     const ids = last ? symmetricDifference(difference, last.ids) : difference;
@@ -167,7 +165,17 @@ export class Holdings {
     const bounds = boxAbout(centre, [epsilonM + 1e-6, epsilonM + 1e-6, climbM + 1e-6]);
     const region = within ? intersection(bounds, within) : bounds;
     const missing = this.countMissing(ids);
-    this.instantSets.unshift({ handle: 0, region, ids, missing, neighbourhood, isPreview: false });
+    const walls = last?.walls ? symmetricDifference(wallsDifference, last.walls) : wallsDifference;
+    if (walls.length > MAX_IDS) throw new Error("it named too many walls");
+    this.instantSets.unshift({
+      handle: 0,
+      region,
+      ids,
+      missing,
+      neighbourhood,
+      walls,
+      isPreview: false,
+    });
     this.instantSets.splice(INSTANT_SETS_KEPT);
   }
 

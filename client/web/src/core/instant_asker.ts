@@ -1,11 +1,16 @@
-import { clamp, distance, isSame, length, planDistance, ZERO, type Vec3 } from "./geometry";
+import { add, clamp, distance, isSame, length, scale, ZERO, type Vec3 } from "./geometry";
 import { isInNeighbourhood } from "./holdings";
 import type { InstantSet, Neighbourhood, Position } from "./messages";
 
-/** The radii that the server shrinks occluders by, from the least that is worth asking for. */
-const EPSILON_STEPS_M = [1.5, 2.2, 3];
+/** Below these a set is hardly tighter, and costs more to ask for than it saves. */
+const LEAST_EPSILON_M = 0.5;
+const LEAST_INTERVAL_S = 0.25;
+/** A set is centred ahead of the eye, which then crosses nearly all of it and not half. */
+const AHEAD = 0.9;
 const MAX_EPSILON_M = 32;
 const LEAST_CLIMB_M = 0.05;
+
+const courseOf = (velocity: Vec3): Vec3 => scale(velocity, 1 / (length(velocity) || 1));
 
 /**
  * Decides when to ask for the next ε-set, and how wide it must be (Wonka et al. 2001, Lemma 4.1).
@@ -17,6 +22,7 @@ export class InstantAsker {
   private speed = 0;
   private lastStep: { eye: Vec3; time: number } | undefined;
   private asked: Neighbourhood | undefined;
+  private askedFrom = ZERO;
   private waitingSince: number | undefined;
   private quietUntil = 0;
 
@@ -35,14 +41,13 @@ export class InstantAsker {
     this.lastStep = { eye, time: now };
     if (this.waitingSince !== undefined || now < this.quietUntil) return undefined;
     if (!asked) return this.ask(eye, velocity, now);
-    if (isSame(eye, asked.centre) || (isSame(velocity, ZERO) && isInNeighbourhood(asked, eye)))
-      return undefined;
-
+    if (isSame(eye, this.askedFrom)) return undefined;
     // The next set must be here before the eye, at full speed, can leave this one.
-    const lead = this.visibilityTime + this.step;
-    const isDue =
-      planDistance(eye, asked.centre) + this.speed * lead >= asked.epsilonM ||
-      Math.abs(eye[2] + velocity[2] * lead - asked.centre[2]) > asked.climbM;
+    const soon = add(
+      eye,
+      scale(courseOf(velocity), this.speed * (this.visibilityTime + this.step)),
+    );
+    const isDue = !isInNeighbourhood(asked, soon) || !isInNeighbourhood(asked, eye);
     return isDue ? this.ask(eye, velocity, now) : undefined;
   }
 
@@ -76,12 +81,15 @@ export class InstantAsker {
     return step > 0 ? step * Math.max(Math.ceil(latency / step), 1) : latency;
   }
 
-  private ask(centre: Vec3, velocity: Vec3, now: number): Neighbourhood {
+  private ask(eye: Vec3, velocity: Vec3, now: number): Neighbourhood {
     // A set must last while it travels here, and then until the next has come.
-    const lemma = clamp(this.speed * (2 * this.visibilityTime - this.step), 0, MAX_EPSILON_M);
-    const epsilonM = EPSILON_STEPS_M.find((step) => step >= lemma) ?? lemma;
-    const gradient = Math.abs(velocity[2]) / (length(velocity) || 1);
+    const leastWay = Math.max(this.usualSpeed, length(velocity)) * LEAST_INTERVAL_S;
+    const way = Math.max(this.speed * (2 * this.visibilityTime + this.step), leastWay);
+    const epsilonM = clamp(way / (1 + AHEAD), LEAST_EPSILON_M, MAX_EPSILON_M);
+    const ahead = scale(courseOf(velocity), epsilonM);
+    const climbM = LEAST_CLIMB_M + Math.abs(ahead[2]);
+    this.askedFrom = eye;
     this.waitingSince = now;
-    return (this.asked = { centre, epsilonM, climbM: LEAST_CLIMB_M + epsilonM * gradient });
+    return (this.asked = { centre: add(eye, scale(ahead, AHEAD)), epsilonM, climbM });
   }
 }

@@ -119,6 +119,7 @@ export interface InstantSet {
   difference: IdSet;
   isDeclined: boolean;
   within: Box | undefined;
+  wallsDifference: IdSet;
 }
 
 export interface Solid {

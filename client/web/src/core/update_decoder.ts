@@ -10,6 +10,7 @@ import { textOf, tourOf, welcomeOf } from "./from_wire";
 import { FIRST_GROUP_ID, FIRST_TEXTURE_ID, isTexture } from "./ids";
 import { memoryCost, type Mesh } from "./mesh";
 import { TOPICS, type Delivery, type TextureLevel, type Update } from "./messages";
+import { isWallId } from "./walls";
 
 const MAX_FRAME_BYTES = 16 << 20;
 /** A hostile server must not be able to ask for any amount of memory in a few bytes. */
@@ -102,6 +103,7 @@ export class UpdateDecoder {
           kind: "instantSet",
           region: neighbourhoodOf(value.region),
           difference: decodeIdSet(value.difference, this.isNode),
+          wallsDifference: decodeIdSet(value.wallsDifference, isWallId),
           isDeclined: value.declined,
           within: value.within && boxOf(value.within),
         };

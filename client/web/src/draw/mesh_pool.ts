@@ -2,6 +2,7 @@ import { boundsOf, centreOf, distance, type Box } from "../core/geometry";
 import type { IdSet } from "../core/ids";
 import { startsAfresh, type Delivery, type Update } from "../core/messages";
 import { gainRadians, type Facing, type Piece } from "../core/piece";
+import { isOnHiddenWalls } from "../core/walls";
 import { frustumOf, isPerspective, type Projection } from "./camera";
 import { runsFacing, type Run } from "./facing_order";
 import type { Abilities, Gl, Program } from "./gl";
@@ -19,6 +20,8 @@ export interface DetailPolicy {
   toleranceRadians: number;
   /** The largest gains come first, while the frame is within this. Bases are always drawn. */
   triangleBudget: number;
+  /** Those of the set that is drawn. */
+  walls?: IdSet;
 }
 
 /** Puts a program in use, whose vertex stage is city.vert. */
@@ -39,6 +42,7 @@ interface Slot extends Extent {
 }
 
 interface Node {
+  id: number;
   /** The base is the first, and a parent comes before its children. */
   slots: Slot[];
   bounds: Box;
@@ -62,13 +66,14 @@ function runsOf({ facingStarts, bounds, triangles }: Slot, projection: Projectio
 function refine(nodes: readonly Node[], projection: Projection, policy: DetailPolicy): void {
   const steps: Slot[] = [];
   let triangles = 0;
-  for (const { slots } of nodes) {
+  for (const { id, slots } of nodes) {
     for (const slot of slots) {
       const { parent, piece, bounds, facing } = slot;
       slot.fate = parent ? "left out" : "drawn";
       if (parent) {
         slot.gain = Math.min(gainRadians(piece, bounds, facing, projection.origin), parent.gain);
-        if (slot.gain > policy.toleranceRadians) steps.push(slot);
+        if (slot.gain <= policy.toleranceRadians) continue;
+        if (!policy.walls || !isOnHiddenWalls(id, piece, facing, policy.walls)) steps.push(slot);
       } else if (policy.triangleBudget < Infinity) {
         for (const [, count] of runsOf(slot, projection)) triangles += count;
       }
@@ -139,7 +144,7 @@ export class MeshPool {
   private add({ id, piece, shape, errorM }: Delivery<PackedMesh>): void {
     const { bounds, facing, facingStarts, hasSheets } = shape;
     const page = [...this.pages].find((own) => own.takes(shape)) ?? new MeshPage(this.gl, shape);
-    const node = this.held.get(id) ?? { slots: [], bounds, errorM };
+    const node = this.held.get(id) ?? { id, slots: [], bounds, errorM };
     node.slots.push({
       ...page.store(shape),
       page,

@@ -1,4 +1,4 @@
-#include "server/visibility/koltun2001/weld.h"
+#include "server/visibility/weld.h"
 
 #include <algorithm>
 

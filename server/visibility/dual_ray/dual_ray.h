@@ -1,4 +1,9 @@
-// From-region visibility in one dual ray space that all tests share; sweep.h has the method.
+// From-region visibility in one dual ray space that all tests share. The space is that of Koltun et
+// al. (2001), and the rest is our own.
+//
+//   the traversal                             ../sweep.h
+//   the image, which follows distance         ray_space.h, ray_bands.h
+//   an exact test of what that leaves open    second_look.h, wall_list.h
 #pragma once
 
 #include "common/checkpoint.h"
@@ -8,8 +13,8 @@
 
 namespace sightline {
 
-/// Conservative at every resolution and deadline. Each eighth of the compass has four times
-/// `resolution` slopes, and up to `resolution` parallel lines cross each side of the cell.
+/// Conservative at every resolution and deadline. Up to two thirds of `resolution` parallel lines
+/// cross each side of the cell, and each eighth of the compass has up to 64 times as many slopes.
 IdSet dual_ray_pvs(const Scene& scene, const Viewcell& cell, int resolution,
                    Time deadline = Time::max(), const Checkpoint& checkpoint = {},
                    const Cut& cut = {});
