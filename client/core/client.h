@@ -81,8 +81,8 @@ class Client {
 
   /// Whether no more detail is to come for eye(), as far as it can tell.
   bool is_settled() const {
-    return !holdings_.awaits_detail() &&
-           (!holdings_.has_ladder() || settled_position_ == last_position_);
+    const bool will_hear = holdings_.has_ladder() || is_offered_places_ == true;
+    return !holdings_.awaits_detail() && (!will_hear || settled_position_ == last_position_);
   }
 
   std::uint64_t first_view_bytes() const { return first_view_bytes_; }

@@ -35,7 +35,10 @@ void Session::receive(const wire::ClientMessage& message, Time now) {
     const wire::Position& position = message.position();
     motion_ = {from_wire(position.eye(), "the position"),
                from_wire(position.velocity_m_per_s(), "the velocity"), position.is_flying()};
-    position_number_ = has_pieces(sender_->dialect()) ? position.number() : 0;
+    constexpr double kNearM = 8;
+    motion_.is_near_a_bridge =
+        world_.snapshot->tours().landscape().deck_at(motion_.eye, kNearM).has_value();
+    position_number_ = position.number();
     adapt(now);
     replan(now);
   }
@@ -243,8 +246,9 @@ Outgoing Session::stream(Time now) {
 }
 
 Outgoing Session::refine(Sets needed, bool is_settled) {
+  const std::uint32_t settled = is_settled ? position_number_ : 0;
   if (!has_pieces(sender_->dialect()))
-    return sender_->refine({motion_.eye, motion_.eye}, needed, needed, batch_bytes(), 0);
+    return sender_->refine({motion_.eye, motion_.eye}, needed, needed, batch_bytes(), settled);
   // Large cells mean a crowd or a fast eye. Pieces are then chosen for more eyes, and less often.
   const Box reach = reach_of(motion_.eye, motion_.velocity, motion_.is_flying);
   const double spare_m = std::clamp((planner_->cell_size_m() - 10) / 4, 0.0, 20.0);
@@ -255,7 +259,7 @@ Outgoing Session::refine(Sets needed, bool is_settled) {
   // What shows only from a cell that the eye is not about to reach can wait.
   const double lead_m = 10 + 3 * glm::length(motion_.velocity);
   return sender_->refine(eyes_, cells_.planned_sets(motion_.eye, lead_m), needed, batch_bytes(),
-                         is_settled ? position_number_ : 0);
+                         settled);
 }
 
 /// A texture that is late is only a blur, so they are sent for the way ahead, and not all round.

@@ -56,8 +56,7 @@ export class Client {
 
   /** Whether no more detail is to come for the eye, as far as it can tell. */
   get isSettled(): boolean {
-    const { awaitsDetail, hasLadder } = this.holdings;
-    return !awaitsDetail && (!hasLadder || this.settledPosition === this.lastPosition);
+    return !this.holdings.awaitsDetail && this.settledPosition === this.lastPosition;
   }
 
   /** Begins a connection, and tells it all that the server needs to carry on. */
