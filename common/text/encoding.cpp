@@ -27,6 +27,27 @@ std::string convert(std::string bytes, const char* from) {
   return text;
 }
 
+/// Western text seldom has two bytes in a row that could each begin a character of Japanese, and
+/// Chinese and Korean seldom begin one with a byte under 0xa0.
+bool looks_like_shift_jis(std::string_view bytes) {
+  std::size_t characters = 0;
+  std::size_t in_runs = 0;
+  std::size_t low = 0;
+  std::size_t last_end = std::string_view::npos;
+  for (std::size_t i = 0; i + 1 < bytes.size(); ++i) {
+    const unsigned char lead = bytes[i];
+    if (lead < 0x80 || (lead > 0xa0 && lead < 0xe0)) continue;
+    if (static_cast<unsigned char>(bytes[i + 1]) < 0x40) return false;
+    ++characters;
+    in_runs += i == last_end ? 1 : 0;
+    low += lead < 0xa0 ? 1 : 0;
+    last_end = ++i + 1;
+  }
+  return 3 * in_runs > characters && 3 * low > 2 * characters;
+}
+
+}  // namespace
+
 bool is_utf8(std::string_view bytes) {
   int owed = 0;
   for (const unsigned char byte : bytes) {
@@ -36,8 +57,6 @@ bool is_utf8(std::string_view bytes) {
   }
   return owed == 0;
 }
-
-}  // namespace
 
 const char* utf16_encoding_of(std::string_view bytes) {
   const auto zeros_at = [&](std::size_t first) {
@@ -51,7 +70,8 @@ std::string to_utf8(std::string bytes) {
   if (const char* encoding = utf16_encoding_of(bytes)) {
     bytes = convert(std::move(bytes), encoding);
   } else if (!is_utf8(bytes) && !bytes.starts_with("\xef\xbb\xbf")) {
-    bytes = convert(std::move(bytes), "CP1252");
+    const char* const guess = looks_like_shift_jis(bytes) ? "CP932" : "CP1252";
+    bytes = convert(std::move(bytes), guess);
   }
   while (bytes.starts_with("\xef\xbb\xbf")) bytes.erase(0, 3);
   if (bytes.find('\n') == std::string::npos) std::ranges::replace(bytes, '\r', '\n');

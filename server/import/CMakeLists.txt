@@ -3,7 +3,7 @@ sightline_library(import
           seating.cpp
           generate/blocks.cpp generate/generator.cpp generate/hills.cpp generate/presets.cpp
           generate/street_layout.cpp generate/street_names.cpp
-          mesh/building_mesh.cpp mesh/facade.cpp mesh/ground_mesh.cpp mesh/mesh_builder.cpp
+          mesh/bridge_mesh.cpp mesh/building_mesh.cpp mesh/facade.cpp mesh/ground_mesh.cpp mesh/mesh_builder.cpp
           mesh/roof_mesh.cpp mesh/surface_mesh.cpp mesh/terrain_mesh.cpp mesh/tree_mesh.cpp
           models/bases.cpp models/coarse_model.cpp models/cores.cpp models/cracks.cpp
           models/footing.cpp models/headroom.cpp models/height_field.cpp models/inner_prisms.cpp
@@ -19,22 +19,26 @@ sightline_library(import
 
 # Kept apart so that only what reads other people's files loads GDAL and Draco.
 sightline_library(readers
-  SOURCES read/binary.cpp read/city_objects.cpp read/citygml_reader.cpp read/cityjson_reader.cpp
+  SOURCES map/bridges.cpp map/building_parts.cpp map/building_tags.cpp map/deck_heights.cpp
+          map/deck_network.cpp map/ground_tags.cpp map/map_features.cpp map/names.cpp
+          map/passages.cpp map/shores.cpp map/water_levels.cpp
+          read/binary.cpp read/city_objects.cpp read/citygml_reader.cpp read/cityjson_reader.cpp
           read/colour.cpp read/crs_names.cpp read/feature_tables.cpp read/files.cpp
           read/folder_reader.cpp read/footprint_fields.cpp read/footprint_file.cpp
-          read/footprint_reader.cpp read/format.cpp read/gltf_compression.cpp read/gltf_file.cpp
-          read/gltf_material.cpp read/gltf_scene.cpp read/gml_attributes.cpp read/gml_geometry.cpp
-          read/gml_textures.cpp read/image_file.cpp read/imagery_reader.cpp read/pictures.cpp
-          read/raster_file.cpp read/obj_materials.cpp
+          read/footprint_reader.cpp read/foreign_format.cpp read/format.cpp
+          read/gltf_compression.cpp read/gltf_file.cpp read/gltf_material.cpp read/gltf_scene.cpp
+          read/gml_attributes.cpp read/gml_geometry.cpp read/gml_textures.cpp
+          read/height_raster.cpp read/image_file.cpp read/imagery_reader.cpp
           read/implicit_tiling.cpp read/length.cpp read/mesh_guesses.cpp read/mesh_reader.cpp
-          read/obj_parser.cpp read/osm_buildings.cpp read/osm_names.cpp read/osm_reader.cpp
-          read/osm_tags.cpp read/osm_text.cpp read/placement.cpp read/ply_parser.cpp read/projection.cpp
-          read/read_city.cpp read/source.cpp read/terrain_reader.cpp read/text.cpp
-          read/tile_content.cpp read/tileset_reader.cpp read/xml_stream.cpp
+          read/obj_materials.cpp read/obj_parser.cpp read/osm_reader.cpp read/osm_text.cpp
+          read/pictures.cpp read/placement.cpp read/ply_parser.cpp read/projection.cpp
+          read/raster_file.cpp read/read_city.cpp read/source.cpp read/terrain_reader.cpp
+          read/text.cpp read/tile_content.cpp read/tileset_reader.cpp read/unpacker.cpp
+          read/xml_stream.cpp
   PUBLIC sightline::import
   PRIVATE BZip2::BZip2 EXPAT::EXPAT GDAL::GDAL PkgConfig::draco ZLIB::ZLIB
           meshoptimizer::meshoptimizer nlohmann_json::nlohmann_json)
 target_include_directories(sightline_readers SYSTEM PRIVATE ${OSMIUM_INCLUDE_DIR})
 # GCC 12 misreads libosmium's strings, which follow their structs in memory.
-set_source_files_properties(read/osm_names.cpp read/osm_reader.cpp read/osm_text.cpp PROPERTIES
+set_source_files_properties(read/osm_reader.cpp read/osm_text.cpp PROPERTIES
   COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU>:-Wno-stringop-overread>)

@@ -31,7 +31,7 @@ std::uint32_t hilbert_index(const Vec2& p, const Rect& area) {
   return index;
 }
 
-enum class List { kBuildings, kTrees, kTiles, kModels };
+enum class List { kBuildings, kTrees, kBridges, kTiles, kModels };
 
 /// An object that is yet to be built.
 struct Entry {
@@ -50,6 +50,9 @@ std::vector<Entry> entries_in_order(const CityPlan& plan, const std::vector<Grou
   add(List::kBuildings, plan.buildings,
       [](const Building& building) { return bounds_of(building.footprints[0][0]).centre(); });
   add(List::kTrees, plan.trees, [](const Tree& tree) { return tree.position; });
+  add(List::kBridges, plan.bridges, [](const Bridge& bridge) {
+    return Vec2(bridge.stations[bridge.stations.size() / 2].centre);
+  });
   add(List::kModels, plan.models,
       [](const Model& model) { return Vec2(model.mesh.bounds().centre()); });
   add(List::kTiles, tiles, [](const GroundTile& tile) { return tile.area.centre(); });
@@ -58,6 +61,16 @@ std::vector<Entry> entries_in_order(const CityPlan& plan, const std::vector<Grou
 }
 
 }  // namespace
+
+std::vector<Deck> decks_of(const CityPlan& plan) {
+  std::vector<Deck> decks;
+  for (const Bridge& bridge : plan.bridges) {
+    Deck& deck = decks.emplace_back(Deck{.width = bridge.width});
+    for (const Bridge::Station& station : bridge.stations)
+      deck.centre_line.push_back(station.centre);
+  }
+  return decks;
+}
 
 ObjectRecord to_record(std::string name, ObjectKind kind, const Mesh& mesh) {
   return {std::move(name),
@@ -77,7 +90,6 @@ void build_objects(const CityPlan& plan, Detail detail,
         side / 1000, kMaxCitySideM / 1000);
   }
 
-  constexpr double kGroundMarginM = 100;
   const Rect area = bounds.grown(plan.info.terrain ? 0 : kGroundMarginM);
   const std::vector<GroundTile> tiles = tile_ground(plan, area);
   const std::vector<Entry> entries = entries_in_order(plan, tiles, area);
@@ -85,6 +97,7 @@ void build_objects(const CityPlan& plan, Detail detail,
   const auto build = [&](const Entry& entry) {
     if (entry.list == List::kBuildings) return builder.building(entry.index);
     if (entry.list == List::kTrees) return builder.tree(plan.trees[entry.index]);
+    if (entry.list == List::kBridges) return builder.bridge(plan.bridges[entry.index]);
     return entry.list == List::kTiles ? builder.tile(tiles[entry.index])
                                       : builder.model(plan.models[entry.index]);
   };
@@ -129,6 +142,7 @@ CityTotals build_city(const CityPlan& plan, Detail detail, CityWriter& writer,
   writer.set_landmarks(plan.landmarks);
   writer.commit(plan.info,
                 [&](const std::filesystem::path& draft, const sqlite::Database& database) {
+                  insert_landscape(database, plan.waters, decks_of(plan));
                   add_groups(draft, database, progress);
                 });
   return totals;

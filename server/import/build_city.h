@@ -5,6 +5,7 @@
 #include "common/geometry/mesh.h"
 #include "server/import/city_plan.h"
 #include "server/scene/city_writer.h"
+#include "server/scene/landscape.h"
 
 namespace sightline {
 
@@ -40,5 +41,7 @@ struct CityTotals {
 /// Writes the plan's objects and streets, and commits the file.
 CityTotals build_city(const CityPlan& plan, Detail detail, CityWriter& writer,
                       const Progress& progress = {});
+
+std::vector<Deck> decks_of(const CityPlan& plan);
 
 }  // namespace sightline

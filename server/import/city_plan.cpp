@@ -10,12 +10,6 @@
 namespace sightline {
 namespace {
 
-bool in_range(const Polygon& polygon) {
-  return std::ranges::all_of(polygon, [](const Ring& ring) {
-    return std::ranges::all_of(ring, [](const Vec2& p) { return sightline::in_range({p, 0}); });
-  });
-}
-
 /// Too wide, with too many triangles, to be taken for one building.
 bool is_sprawling(const Mesh& mesh) {
   const Vec3 size = mesh.bounds().size();
@@ -36,8 +30,9 @@ void keep_within(Model& model, const Rect& area) {
 std::string fault_of(const Building& building) {
   std::size_t corners = 0;
   for (const Polygon& footprint : building.footprints) {
-    if (!in_range(footprint)) return "a coordinate is out of range";
-    for (const Ring& ring : footprint) corners += ring.size();
+    if (!is_in_range(footprint)) return "a coordinate is out of range";
+    for (const Ring& ring : footprint)
+      corners += ring.size() - (ring.size() > 1 && ring.front() == ring.back() ? 1 : 0);
   }
   if (corners > kMaxFootprintCorners) return fmt::format("over {} corners", kMaxFootprintCorners);
   if (building.top > kMaxBuildingHeightM) return fmt::format("over {} m high", kMaxBuildingHeightM);
@@ -47,7 +42,7 @@ std::string fault_of(const Building& building) {
 
 std::vector<Path> stretches_in_district(const CityPlan& plan, const std::vector<Vec2>& line) {
   std::vector<Path> stretches;
-  if (!in_range(Polygon{line})) return stretches;
+  if (!is_in_range(Polygon{line})) return stretches;
   bool was_inside = false;
   for (const Vec2& p : line) {
     const bool is_inside = plan.is_in_district(p);
@@ -59,8 +54,30 @@ std::vector<Path> stretches_in_district(const CityPlan& plan, const std::vector<
 
 }  // namespace
 
+bool is_in_range(const Polygon& polygon) {
+  return std::ranges::all_of(polygon, [](const Ring& ring) {
+    return std::ranges::all_of(ring, [](const Vec2& p) { return in_range(Vec3(p, 0)); });
+  });
+}
+
+std::vector<Polygon> Building::all_footprints() const {
+  std::vector<Polygon> all = footprints;
+  for (const Block& annex : annexes) std::ranges::copy(annex.footprints, std::back_inserter(all));
+  std::ranges::copy(roof_outline, std::back_inserter(all));
+  return all;
+}
+
+Rect Building::bounds() const {
+  Rect rect;
+  for (const Polygon& footprint : footprints) rect.add(bounds_of(footprint.front()));
+  for (const Block& annex : annexes) {
+    for (const Polygon& footprint : annex.footprints) rect.add(bounds_of(footprint.front()));
+  }
+  return rect;
+}
+
 bool CityPlan::is_in_district(const Vec2& p) const {
-  return sightline::in_range({p, 0}) && (district.empty() || contains(district, p));
+  return in_range({p, 0}) && (district.empty() || contains(district, p));
 }
 
 bool CityPlan::repair(Building& building) {
@@ -120,14 +137,14 @@ void CityPlan::credit(const std::string& source) {
 }
 
 void CityPlan::add_patch(const Polygon& area, Surface surface) {
-  if (!in_range(area) ||
+  if (!is_in_range(area) ||
       (!district.empty() && !bounds_of(area[0]).overlaps(bounds_of(district[0]).grown(200))))
     return;
   for (Polygon& polygon : clean(area).polygons) ground.push_back({std::move(polygon), surface});
 }
 
 void CityPlan::add_strip(const std::vector<Vec2>& centre_line, double width, Surface surface) {
-  if (!in_range(Polygon{centre_line})) return;
+  if (!is_in_range(Polygon{centre_line})) return;
   for (const Polygon& area : widen(centre_line, width)) add_patch(area, surface);
 }
 
@@ -146,9 +163,7 @@ void CityPlan::add_landmark(const char* kind, const std::vector<std::string>& na
 
 Rect CityPlan::bounds() const {
   Rect rect;
-  for (const Building& building : buildings) {
-    for (const Polygon& footprint : building.footprints) rect.add(bounds_of(footprint.front()));
-  }
+  for (const Building& building : buildings) rect.add(building.bounds());
   for (const Model& model : models) rect.add(plan(model.mesh.bounds()));
   for (const Tree& tree : trees) rect.add(tree.position);
   for (const Path& street : streets) {

@@ -2,6 +2,7 @@
 // into meshes and occluders.
 #pragma once
 
+#include <array>
 #include <map>
 #include <optional>
 #include <set>
@@ -21,6 +22,11 @@ constexpr double kStoreyHeightM = 3;
 constexpr double kMaxBuildingHeightM = 2000;
 constexpr std::size_t kMaxFootprintCorners = 10'000;
 constexpr double kMaxCitySideM = 200'000;
+/// How far level ground goes on beyond the city, at least.
+constexpr double kGroundMarginM = 100;
+
+/// Whether all its coordinates are.
+bool is_in_range(const Polygon& polygon);
 
 enum class RoofShape {
   /// Drawn in from the free walls, with gables where a neighbour stands. Only on convex footprints.
@@ -46,6 +52,13 @@ struct Roof {
   std::optional<Vec2> downhill;
 };
 
+/// Footprints between two heights.
+struct Block {
+  std::vector<Polygon> footprints;
+  double bottom = 0;
+  double top = 0;
+};
+
 struct Building {
   std::string name;
   /// Valid, and on the grid.
@@ -63,6 +76,16 @@ struct Building {
   double ground = 0;
   /// As in ObjectRecord.
   std::string attributes;
+  /// What it has at other heights: the storeys under a raised part, or over a passage.
+  std::vector<Block> annexes;
+  /// What the roof spans, if passages have cut the footprints.
+  std::vector<Polygon> roof_outline;
+  /// It has no windows: a chimney, or a wall.
+  bool is_blank = false;
+
+  /// With those of the annexes and the roof. They may overlap.
+  std::vector<Polygon> all_footprints() const;
+  Rect bounds() const;
 };
 
 /// A stretch of upright wall that is opaque from the ground to `top`.
@@ -121,6 +144,29 @@ struct GroundPatch {
   Surface surface = Surface::kEarth;
 };
 
+/// The deck of a bridge, or a ramp up to one.
+struct Bridge {
+  /// A place along it. The flags are for the stretch from there to the next.
+  struct Station {
+    Vec3 centre;
+    /// To the left, for each metre of width. It is longer in a bend.
+    Vec2 across;
+    bool may_have_pier = false;
+    /// On the left and on the right: no other deck lies alongside.
+    std::array<bool, 2> has_parapet{};
+  };
+
+  std::string name;
+  std::string attributes;
+  Surface surface = Surface::kRoad;
+  double width = 0;
+  /// Of that, on each side.
+  double pavement_width = 0;
+  /// It is solid down to the ground.
+  bool is_ramp = false;
+  std::vector<Station> stations;
+};
+
 struct CityPlan {
   CityInfo info;
   std::vector<Building> buildings;
@@ -135,6 +181,9 @@ struct CityPlan {
   Surface bare_ground = Surface::kEarth;
   /// Centre lines for tours, with heights above the ground.
   std::vector<Path> streets;
+  std::vector<Bridge> bridges;
+  /// The patches that tours keep out of.
+  std::vector<Polygon> waters;
   std::vector<Landmark> landmarks;
   /// What was repaired, guessed or skipped, and how many times.
   std::map<std::string, std::size_t> notes;

@@ -6,6 +6,7 @@
 #include "common/error.h"
 #include "common/random.h"
 #include "server/import/envelope.h"
+#include "server/import/mesh/bridge_mesh.h"
 #include "server/import/mesh/facade.h"
 #include "server/import/mesh/terrain_mesh.h"
 #include "server/import/mesh/tree_mesh.h"
@@ -69,8 +70,9 @@ Dressed ObjectBuilder::dress_building(const Building& building,
 
 ObjectRecord ObjectBuilder::building(std::size_t index) const {
   Building building = plan_.buildings[index];
-  const bool is_grounded = to_grid(building.bottom) <= 0;
-  if (is_grounded) building.bottom -= plan_.ground_drop;
+  const auto sink = [&](double& bottom) { bottom -= to_grid(bottom) <= 0 ? plan_.ground_drop : 0; };
+  sink(building.bottom);
+  for (Block& annex : building.annexes) sink(annex.bottom);
   const double ground = plan_.info.ground_z + building.ground;
   const bool with_facades = detail_ == Detail::kFacades;
 
@@ -84,12 +86,14 @@ ObjectRecord ObjectBuilder::building(std::size_t index) const {
   if (with_facades && has_skin) mesh = beginning_with(solid.plain, mesh);
   ObjectRecord record = to_record(building.name, ObjectKind::kBuilding, mesh);
   record.attributes = building.attributes;
-  record.object.envelope = envelope_of(mesh, building.footprints, with_facades ? kFacadeReachM : 0);
+  record.object.envelope = envelope_of(mesh, building.all_footprints(),
+                                       with_facades && !building.is_blank ? kFacadeReachM : 0);
   if (mesh.triangle_count() > solid.plain.triangle_count())
     add_coarse_form(record, solid.plain, kFacadeErrorM, has_skin ? 1 : 0.5);
-  if (record.object.coarse) record.object.coarse->lacks_only_facades = true;
-  if (is_grounded)
-    record.object.occluders = building_occluders(building, covered_walls_[index], ground);
+  const auto is_raised = [](const Block& annex) { return to_grid(annex.bottom) > 0; };
+  if (record.object.coarse)
+    record.object.coarse->lacks_only_facades = std::ranges::none_of(building.annexes, is_raised);
+  record.object.occluders = building_occluders(building, covered_walls_[index], ground);
   solid.put_in(record);
   return record;
 }
@@ -99,6 +103,14 @@ ObjectRecord ObjectBuilder::tree(const Tree& tree) const {
   ObjectRecord record =
       to_record(tree.name, ObjectKind::kTree, tree_mesh(tree, ground, Level::kFull));
   add_coarse_form(record, tree_mesh(tree, ground, Level::kCoarse), kTreeErrorM);
+  return record;
+}
+
+ObjectRecord ObjectBuilder::bridge(const Bridge& bridge) const {
+  const Mesh mesh = bridge_mesh(bridge, plan_.drawn_ground());
+  ObjectRecord record = to_record(bridge.name, ObjectKind::kGround, mesh);
+  record.attributes = bridge.attributes;
+  record.object.envelope = envelope_of(mesh);
   return record;
 }
 
@@ -134,8 +146,9 @@ ObjectRecord ObjectBuilder::tile(const GroundTile& tile) const {
   const Terrain& terrain = *plan_.drawn_ground().terrain;
   const double floor_z = plan_.info.ground_z - kTerrainWallM;
   // Open country is a patchwork, or nothing on it would show distance or speed.
-  const Paint field = paint.shaded(
-      tile.patches.empty() && plan_.models.empty() ? Random(name).between(0.9, 1.12) : 1);
+  const bool is_field =
+      tile.patches.empty() && plan_.models.empty() && paint.material != Material::kWater;
+  const Paint field = paint.shaded(is_field ? Random(name).between(0.9, 1.12) : 1);
   const Dressed land = dress_land(terrain_mesh(terrain, tile.area, field, floor_z));
   Mesh mesh = land.plain;
   drape(mesh, flat, paint, terrain);

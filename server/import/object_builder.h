@@ -16,6 +16,7 @@ class ObjectBuilder {
 
   ObjectRecord building(std::size_t index) const;
   ObjectRecord tree(const Tree& tree) const;
+  ObjectRecord bridge(const Bridge& bridge) const;
   ObjectRecord tile(const GroundTile& tile) const;
   ObjectRecord model(const Model& model) const;
 

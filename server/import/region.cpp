@@ -167,6 +167,21 @@ Region Region::union_of(std::vector<Region> parts) {
   return Region(own(GEOSUnaryUnionPrec_r(geos(), all.get(), kGridSize)));
 }
 
+Region Region::covered_by(std::span<const Polygon> polygons) {
+  return union_of(std::vector<Region>(polygons.begin(), polygons.end()));
+}
+
+Region Region::odd_overlaps_of(std::vector<Region> parts) {
+  // In pairs, so that no large result is gone through again for each small part.
+  for (std::size_t next = 0; next + 1 < parts.size(); next += 2) {
+    const Region a = std::move(parts[next]);
+    const Region b = std::move(parts[next + 1]);
+    parts.push_back(Region(
+        own(GEOSSymDifferencePrec_r(geos(), a.geometry_.get(), b.geometry_.get(), kGridSize))));
+  }
+  return std::move(parts.back());
+}
+
 Region Region::rough_union_of(std::vector<Region> parts, const Rect& area) {
   const Geometry window = to_geometry({corners_of(area)});
   std::vector<GEOSGeometry*> members;
@@ -295,11 +310,14 @@ std::vector<Polygon> grow(const Polygon& polygon, double margin) {
   return grown;
 }
 
-std::vector<Polygon> widen(const std::vector<Vec2>& line, double width) {
+std::vector<Polygon> widen(const std::vector<Vec2>& line, double width, Ends ends) {
   constexpr int kSegmentsPerQuarterTurn = 2;
   const Geometry geometry = own(GEOSGeom_createLineString_r(geos(), to_sequence(line, false)));
-  return to_polygons(own(
-      GEOSBuffer_r(geos(), geometry.get(), width / 2 * kGridPerMetre, kSegmentsPerQuarterTurn)));
+  const bool is_round = ends == Ends::kRound;
+  return to_polygons(own(GEOSBufferWithStyle_r(
+      geos(), geometry.get(), width / 2 * kGridPerMetre, kSegmentsPerQuarterTurn,
+      is_round ? GEOSBUF_CAP_ROUND : GEOSBUF_CAP_FLAT,
+      is_round ? GEOSBUF_JOIN_ROUND : GEOSBUF_JOIN_MITRE, 2)));
 }
 
 std::vector<Triangle> triangulate(const Polygon& polygon) {

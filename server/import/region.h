@@ -34,6 +34,12 @@ class Region {
   /// Holds every point within `margin` of a convex ring, which may have no area.
   static Region around(const Ring& ring, double margin);
 
+  /// The points inside an odd number of the parts, of which there must be one at least.
+  static Region odd_overlaps_of(std::vector<Region> parts);
+
+  /// The union of polygons that are each valid and on the grid.
+  static Region covered_by(std::span<const Polygon> polygons);
+
   Region intersection(const Region& other) const;
   Region minus(const Region& other) const;
   Region shrunk(double margin) const;
@@ -69,8 +75,9 @@ Cleaned clean(const Polygon& rings);
 /// Holds every point within `margin` of a valid polygon. Its corners are sharp.
 std::vector<Polygon> grow(const Polygon& polygon, double margin);
 
-/// The area within half of `width` of a line, with round ends.
-std::vector<Polygon> widen(const std::vector<Vec2>& line, double width);
+/// The area within half of `width` of a line, with round ends or with square corners and flat ends.
+enum class Ends { kRound, kFlat };
+std::vector<Polygon> widen(const std::vector<Vec2>& line, double width, Ends ends = Ends::kRound);
 
 /// Anticlockwise triangles that cover a valid polygon.
 std::vector<Triangle> triangulate(const Polygon& polygon);

@@ -26,16 +26,17 @@ void seat_on(Terrain terrain, CityPlan& plan) {
   plan.ground_drop = 0;
   std::map<std::string, double> grounds;  // The parts of one building share theirs.
   for (Building& building : plan.buildings) {
-    Rect bounds;
-    for (const Polygon& footprint : building.footprints) bounds.add(bounds_of(footprint.front()));
-    const auto [lowest, highest] = terrain.range_over(bounds);
+    const auto [lowest, highest] = terrain.range_over(building.bounds());
     const double own = snap((lowest + highest) / 2);
     const double ground = building.style_name.empty()
                               ? own
                               : grounds.try_emplace(building.style_name, own).first->second;
     building.ground = ground - plan.info.ground_z;
-    if (to_grid(building.bottom) <= 0)
-      building.bottom = std::min(snap(lowest - 0.01) - ground, 0.0);
+    const double foot = std::min(snap(lowest - 0.01) - ground, 0.0);
+    if (to_grid(building.bottom) <= 0) building.bottom = foot;
+    for (Block& annex : building.annexes) {
+      if (to_grid(annex.bottom) <= 0) annex.bottom = foot;
+    }
   }
   plan.info.terrain = std::make_shared<const Terrain>(std::move(terrain));
 }

@@ -21,11 +21,13 @@ std::shared_ptr<const Snapshot> ServedFile::load(const EngineSettings& engine) {
   Scene scene = file_.load_scene();
   std::vector<Path> streets = file_.load_streets();
   std::vector<Digest> history = file_.load_history();
+  Landscape landscape = read_landscape(file_.database());
   one_view.reset();
   watch_.expect(history);
   file_.database().set_patience(100ms);  // So that a read can be given up.
   return std::make_shared<const Snapshot>(std::move(scene), file_.info(), std::move(streets),
-                                          engine, std::move(history), file_.grouped_at());
+                                          engine, std::move(history), file_.grouped_at(),
+                                          std::move(landscape));
 }
 
 std::vector<StoredMesh> ServedFile::read(const Snapshot& city, std::span<const MeshKey> keys,

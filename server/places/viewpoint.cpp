@@ -16,8 +16,9 @@ double heading_of(const Vec2& direction) {
 
 Vec3 eye_at(const CityView& city, const Vec2& p, const Checkpoint& checkpoint) {
   const Ground& ground = city.tours.ground();
-  return open_place_near(city.scene, ground, {snap(p), ground.height_at(p) + kEyeHeightM},
-                         checkpoint);
+  const double floor =
+      std::max(ground.height_at(p), city.tours.landscape().deck_at(p).value_or(-kInfinity));
+  return open_place_near(city.scene, ground, {snap(p), floor + kEyeHeightM}, checkpoint);
 }
 
 /// How far one can walk straight on, to within a factor of two.
@@ -101,6 +102,7 @@ void stand_before(Place& place, std::optional<ObjectId> building, const CityView
   const auto consider = [&](const Vec2& p, double penalty_m) {
     checkpoint();
     if (penalty_m >= least_cost || !city.tours.is_clear(p, p, 1)) return;
+    if (city.tours.landscape().is_water(p) && !city.tours.landscape().deck_at(p)) return;
     const std::optional<double> seen_m = distance_seen(city.scene, p, target, *building);
     // Of two walls, the one that is nearer to the point is its front.
     const double cost = penalty_m + (seen_m ? std::abs(*seen_m - wanted_m) : 1000) +
@@ -113,7 +115,7 @@ void stand_before(Place& place, std::optional<ObjectId> building, const CityView
     const double steps = std::ceil(glm::distance(from, to) / 6);
     for (int i = 0; i < steps; ++i) consider(glm::mix(from, to, i / steps), 0);
   }
-  // Off the streets there may be a yard, or a river.
+  // Off the streets there may be a yard.
   const double radius_m = glm::length(plan(bounds).size()) / 2;
   for (const double share : {0.3, 0.6, 1.0}) {
     for (int i = 0; i < 24; ++i)

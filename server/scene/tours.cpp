@@ -22,10 +22,29 @@ Vec2 middle_of_buildings(const Scene& scene) {
   return centres.empty() ? plan(scene.bounds()).centre() : median(std::move(centres));
 }
 
+/// Calls `visit(p, from, to)` for the corners of a route, and for points between them that are
+/// under `step_m` apart in plan, with the leg that leads there.
+template <typename Visit>
+void for_each_step(const Path& route, double step_m, const Visit& visit) {
+  visit(route.front(), route.front(), route.front());
+  for (std::size_t i = 1; i < route.size(); ++i) {
+    const Vec3& from = route[i - 1];
+    const Vec3& to = route[i];
+    const int parts = 1 + static_cast<int>(glm::distance(Vec2(from), Vec2(to)) / step_m);
+    for (int part = 1; part < parts; ++part)
+      visit(glm::mix(from, to, ratio(part, parts)), from, to);
+    visit(to, from, to);
+  }
+}
+
 }  // namespace
 
-Tours::Tours(const Scene& scene, std::span<const Path> streets, const Ground& ground)
-    : scene_(scene), ground_(ground), middle_(middle_of_buildings(scene)) {
+Tours::Tours(const Scene& scene, std::span<const Path> streets, const Ground& ground,
+             Landscape landscape)
+    : scene_(scene),
+      ground_(ground),
+      landscape_(std::make_shared<const Landscape>(std::move(landscape))),
+      middle_(middle_of_buildings(scene)) {
   find_streets(streets);
 }
 
@@ -33,6 +52,7 @@ Tours::Tours(const Scene& scene, std::span<const Path> streets, const Tours& bef
              const Change& change)
     : scene_(scene),
       ground_(before.ground_),
+      landscape_(before.landscape_),
       middle_(before.middle_),
       nodes_(before.nodes_),
       middle_node_(before.middle_node_) {
@@ -60,21 +80,43 @@ void Tours::find_streets(std::span<const Path> streets) {
 }
 
 Path Tours::walk(std::uint64_t seed, double length_m, const Checkpoint& checkpoint) const {
-  return at_eye_height(walk_in_plan(seed, length_m, checkpoint));
+  const auto is_on_a_deck = [&](const Vec3& p) { return p.z > ground_.height_at(p) + 0.02; };
+  const double step_m = ground_.terrain != nullptr ? ground_.terrain->spacing / 3 : kInfinity;
+  Path path;
+  for_each_step(footsteps(seed, length_m, checkpoint), step_m,
+                [&](const Vec3& p, const Vec3& from, const Vec3& to) {
+                  const double deck = is_on_a_deck(from) || is_on_a_deck(to) ? p.z : -kInfinity;
+                  path.emplace_back(snap(Vec2(p)),
+                                    std::max(ground_.height_at(p), deck) + kEyeHeightM);
+                });
+  return path;
 }
 
 Path Tours::at_eye_height(const Path& route) const {
   if (route.empty()) return {};
-  const auto on_ground = [&](const Vec2& p) {
-    return Vec3(snap(p), ground_.height_at(p) + kEyeHeightM);
-  };
-  Path path{on_ground(route.front())};
-  for (std::size_t i = 1; i < route.size(); ++i) {
-    const double step = ground_.terrain != nullptr ? ground_.terrain->spacing / 3 : kInfinity;
-    const int parts = 1 + static_cast<int>(glm::distance(route[i - 1], route[i]) / step);
-    for (int part = 1; part <= parts; ++part)
-      path.push_back(on_ground(glm::mix(route[i - 1], route[i], ratio(part, parts))));
-  }
+  constexpr double kStepM = 2;
+  constexpr double kStepUpM = 1.3;
+  // A recorded track strays, and must not fall off a bridge for that.
+  constexpr double kStrayM = 6;
+  const double hill_step_m = ground_.terrain != nullptr ? ground_.terrain->spacing / 3 : kInfinity;
+  Path path;
+  double floor = landscape_->is_water(route.front()) ? kInfinity : ground_.height_at(route.front());
+  bool was_on_a_deck = false;
+  Vec3 last = route.front();
+  for_each_step(route, kStepM, [&](const Vec3& p, const Vec3& /*from*/, const Vec3& to) {
+    const double ground = ground_.height_at(p);
+    const double margin = floor > ground + kStepUpM ? kStrayM : 1;
+    const std::optional<double> deck = landscape_->deck_at(p, margin, floor + kStepUpM);
+    const double next = std::max(ground, deck.value_or(ground));
+    if (!path.empty() && deck && !was_on_a_deck && Vec2(path.back()) != snap(Vec2(last)))
+      path.emplace_back(snap(Vec2(last)), floor + kEyeHeightM);
+    if (p == to || deck || was_on_a_deck ||
+        glm::distance(Vec2(p), Vec2(path.back())) + kStepM > hill_step_m)
+      path.emplace_back(snap(Vec2(p)), next + kEyeHeightM);
+    floor = next;
+    was_on_a_deck = deck.has_value();
+    last = p;
+  });
   return path;
 }
 
@@ -84,7 +126,7 @@ Path Tours::fly(std::uint64_t seed, double length_m, double altitude_m,
   const Rect area = plan(scene_.bounds());
   const Rect inner{glm::mix(area.min, area.max, 0.2), glm::mix(area.min, area.max, 0.8)};
   Random random(seed);
-  Vec2 here = walk_in_plan(seed, 1, checkpoint).front();
+  Vec2 here = footsteps(seed, 1, checkpoint).front();
   double heading = random.between(-kPi, kPi);
   double turning = 0;
   Path path;
@@ -109,10 +151,10 @@ double Tours::flight_height(const Vec2& p, double altitude_m, double reach_m) co
     if (scene_[id].kind != ObjectKind::kGround)
       z = std::max(z, scene_[id].bounds.max.z + kOverRoofsM);
   }
-  return z;
+  return std::max(z, landscape_->deck_at(p, reach_m).value_or(-kInfinity) + kOverRoofsM);
 }
 
-Path Tours::walk_in_plan(std::uint64_t seed, double length_m, const Checkpoint& checkpoint) const {
+Path Tours::footsteps(std::uint64_t seed, double length_m, const Checkpoint& checkpoint) const {
   Random random(seed);
   if (!nodes_.empty()) {
     const auto anywhere = static_cast<std::uint32_t>(random.below(nodes_.size()));
@@ -177,6 +219,15 @@ bool Tours::is_clear(const Vec2& from, const Vec2& to, double radius) const {
   return scene_.is_walkable(from, to, radius);
 }
 
+bool Tours::is_on_open_land(const Vec2& from, const Vec2& to, double radius) const {
+  const int steps = 1 + static_cast<int>(glm::distance(from, to));
+  for (int i = 0; i <= steps; ++i) {
+    const Vec2 p = glm::mix(from, to, ratio(i, steps));
+    if (landscape_->is_water(p) || landscape_->deck_at(p, kTourClearanceM)) return false;
+  }
+  return is_clear(from, to, radius);
+}
+
 double Tours::distance_to_town(const Vec2& p) const {
   constexpr double kFarM = 60;
   double nearest = kFarM;
@@ -194,7 +245,7 @@ Path Tours::wander(const Vec2& sight, double length_m, Random& random,
   constexpr double kOutskirtsM = 20;
   const Rect area = plan(scene_.bounds());
   const Vec2 start = open_point_near(sight, checkpoint);
-  Path path{{start, 0}};
+  Path path{{start, ground_.height_at(start)}};
   double heading =
       start == sight ? random.between(-kPi, kPi) : std::atan2(sight.y - start.y, sight.x - start.x);
 
@@ -209,9 +260,9 @@ Path Tours::wander(const Vec2& sight, double length_m, Random& random,
       const Vec2 next = snap(here + kStepM * direction_at(turned));
       const bool stays_in_town =
           distance_to_town(next) <= std::max(kOutskirtsM, distance_to_town(here));
-      if (stays_in_town && area.contains(next) && is_clear(here, next, kTourClearanceM)) {
+      if (stays_in_town && area.contains(next) && is_on_open_land(here, next, kTourClearanceM)) {
         heading = turned;
-        path.emplace_back(next, path.back().z);
+        path.emplace_back(next, ground_.height_at(next));
         return true;
       }
     }
@@ -219,7 +270,7 @@ Path Tours::wander(const Vec2& sight, double length_m, Random& random,
     return path.size() > 1;
   };
   for (double walked = 0; walked < length_m && step();) {
-    walked += glm::distance(path.back(), path[path.size() - 2]);
+    walked += glm::distance(Vec2(path.back()), Vec2(path[path.size() - 2]));
   }
   return path;
 }
@@ -233,8 +284,15 @@ Vec2 Tours::open_point_near(const Vec2& target, const Checkpoint& checkpoint) co
     checkpoint();
     const Vec2 p = snap(target + 5 * std::sqrt(i) * direction_at(i * kGoldenAngle));
     for (int eighth = 0; eighth < 8; ++eighth) {
-      if (is_clear(p, p + kSightM * direction_at(eighth * kPi / 4), i < 40 ? 12 : 2)) return p;
+      if (is_on_open_land(p, p + kSightM * direction_at(eighth * kPi / 4), i < 40 ? 12 : 2))
+        return p;
     }
+  }
+  // An island may have no such line.
+  for (int i = 0; i < 2000; ++i) {
+    checkpoint();
+    const Vec2 p = snap(target + 2 * std::sqrt(i) * direction_at(i * kGoldenAngle));
+    if (is_on_open_land(p, p, 2)) return p;
   }
   return Vec2(scene_.bounds().min) - 2.0;
 }

@@ -74,7 +74,7 @@ std::vector<Viewcell> CellPlanner::plan(const Motion& motion) const {
   const Viewcell own = cells.front();
   for (const double z : {own.max.z + 1e-3, own.min.z - 1e-3}) {
     const Vec3 beyond{Vec2(eye), z};
-    if (!motion.is_flying || z < ground_.height_at(eye)) continue;
+    if (!(motion.is_flying || motion.is_near_a_bridge) || z < ground_.height_at(eye)) continue;
     add(grid_.cell_at(beyond));
     if (velocity.z * (z - eye.z) > 0) std::ranges::for_each(grid_.neighbours(beyond), add);
   }

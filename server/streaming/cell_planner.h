@@ -12,6 +12,8 @@ struct Motion {
   Vec3 eye{0};
   Vec3 velocity{0};
   bool is_flying = false;
+  /// A walker then climbs and descends from cell to cell, as a flier does.
+  bool is_near_a_bridge = false;
 };
 
 /// Chooses the cells that a client should hold and, unless the client has fixed it, their size.

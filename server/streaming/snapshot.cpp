@@ -7,14 +7,14 @@ namespace sightline {
 
 Snapshot::Snapshot(Scene scene, CityInfo info, std::vector<Path> streets,
                    const EngineSettings& engine, std::vector<Digest> history,
-                   std::optional<std::uint64_t> grouped_at)
+                   std::optional<std::uint64_t> grouped_at, Landscape landscape)
     : scene_(std::move(scene)),
       info_(std::move(info)),
       lowest_ground_(sightline::lowest_ground(scene_.objects(), info_)),
       ladder_((grouped_at ? *grouped_at + 1 : 0) << 16 | kLadderRules),
       streets_(std::make_shared<const std::vector<Path>>(std::move(streets))),
       engines_(scene_, engine),
-      tours_(scene_, *streets_, info_.ground()),
+      tours_(scene_, *streets_, info_.ground(), std::move(landscape)),
       history_(std::move(history)) {}
 
 Snapshot::Snapshot(const Snapshot& before, Scene scene, Change change, std::vector<Digest> history)

@@ -18,7 +18,7 @@ class Snapshot {
   /// `history` has a digest for each revision so far, from 0. `grouped_at` is as in CityFile.
   Snapshot(Scene scene, CityInfo info, std::vector<Path> streets, const EngineSettings& engine,
            std::vector<Digest> history = {Digest::kOfNothing},
-           std::optional<std::uint64_t> grouped_at = {});
+           std::optional<std::uint64_t> grouped_at = {}, Landscape landscape = {});
 
   /// The next one. It takes over what `before` had worked out, away from the change.
   Snapshot(const Snapshot& before, Scene scene, Change change, std::vector<Digest> history);

@@ -106,6 +106,13 @@ std::string check_unit(std::string& text) {
   return {};
 }
 
+void add_unit(CLI::App& command, const char* flag, double& metres, const std::string& of_what) {
+  command.add_option(flag, metres, of_what + ": m, cm, mm, ft, in, or so many metres")
+      ->transform(CLI::Validator(check_unit, ""))
+      ->type_name("UNIT")
+      ->default_str("auto");
+}
+
 }  // namespace
 
 void add_detail_flag(CLI::App& command, Detail& detail) {
@@ -127,8 +134,8 @@ void add_reading_flags(CLI::App& command, ImportOptions& import) {
       .add_option("--height-field", import.height_field,
                   "The field that has their heights, or floors")
       ->type_name("NAME");
-  add_choice(command, "--height-unit", import.metres_per_height_unit,
-             {{"auto", 0.0}, {"m", 1.0}, {"ft", kFootM}}, "Of heights that are bare numbers");
+  add_unit(command, "--height-unit", import.metres_per_height_unit,
+           "Of heights that are bare numbers, in fields and rasters");
   command
       .add_option("--lod", import.lod,
                   "For CityJSON and CityGML: the highest level of detail to take, like 1 or 2.2")
@@ -136,12 +143,7 @@ void add_reading_flags(CLI::App& command, ImportOptions& import) {
       ->type_name("LOD");
   add_choice(command, "--up", import.up,
              {{"auto", UpAxis::kGuess}, {"y", UpAxis::kY}, {"z", UpAxis::kZ}}, "For meshes");
-  command
-      .add_option("--unit", import.metres_per_mesh_unit,
-                  "Of a mesh's coordinates: m, cm, mm, ft, in, or so many metres")
-      ->transform(CLI::Validator(check_unit, ""))
-      ->type_name("UNIT")
-      ->default_str("auto");
+  add_unit(command, "--unit", import.metres_per_mesh_unit, "Of a mesh's coordinates");
   command
       .add_option("--imagery", import.imagery,
                   "An aerial photograph, for the ground and for roofs that have no texture")
@@ -209,14 +211,15 @@ void add_import_command(CLI::App& app) {
   command
       .add_option("--terrain", import.terrain, "An elevation raster, alone or to go under the city")
       ->type_name("DEM");
+  add_unit(command, "--terrain-unit", import.metres_per_terrain_unit, "Of that raster alone");
   command.add_flag_callback(
       "--no-occluders", [&import] { import.finds_occluders = false; },
       "Do not look for occluders in meshes: for scenes that are walked indoors");
   command.footer(
-      "The format is recognised from the content: .osm, .pbf, .gz, .bz2, Overpass JSON; GeoJSON,\n"
+      "The format is recognised from the content: .osm, .pbf, Overpass JSON; GeoJSON,\n"
       "Shapefile, GeoPackage, FlatGeobuf, CSV with WKT; CityGML, CityJSON and CityJSONSeq; 3D "
       "Tiles;\n"
-      "glTF, GLB, OBJ, PLY.\n\n"
+      "glTF, GLB, OBJ, PLY. Any text format may be gzipped or bzipped.\n\n"
       "Examples:\n"
       "  sightline import geneva.osm.pbf -o geneva.city --bbox 6.13,46.19,6.16,46.21\n"
       "  sightline import lorient.shp --crs EPSG:2154 -o lorient.city\n"

@@ -29,7 +29,7 @@ std::optional<Ring> ridge_of(std::span<const Wall> walls, const Polygon& footpri
 }
 
 void add_solid(MeshBuilder& mesh, const Polygon& footprint, std::span<const Wall> walls,
-               const Roof& roof, const Style& style) {
+               const Roof& roof, const Style& style, bool is_under_a_roof) {
   const double bottom = walls.front().bottom;
   const double top = walls.front().top;
   // Less of the sky reaches the foot of a wall; a darker paint there stands in for that.
@@ -45,10 +45,10 @@ void add_solid(MeshBuilder& mesh, const Polygon& footprint, std::span<const Wall
 
   const std::optional<Ring> ridge = ridge_of(walls, footprint, roof);
   if (!ridge) {
+    // Under open air, a floor between the two would make that air seem to be indoors.
+    if (is_under_a_roof && !style.on_ground) return;
     for (const auto& [a, b, c] : triangles)
       mesh.face({{a, top}, {b, top}, {c, top}}, style.flat_roof);
-    if (roof.rise > 0 && roof.shape != RoofShape::kPitched)
-      add_roof(mesh, footprint, top, roof, style.tiles, style.wall);
     return;
   }
   const auto peak = [&](std::size_t i) {
@@ -61,15 +61,37 @@ void add_solid(MeshBuilder& mesh, const Polygon& footprint, std::span<const Wall
   }
 }
 
-std::vector<Wall> walls_of(const Building& building, const Polygon& footprint,
+/// Calls `visit(footprint, bottom, top)` for the building itself, and then for its annexes.
+template <typename Visit>
+void for_each_solid(const Building& building, const Visit& visit) {
+  for (const Polygon& footprint : building.footprints)
+    visit(footprint, building.bottom, building.top);
+  for (const auto& [footprints, bottom, top] : building.annexes) {
+    for (const Polygon& footprint : footprints) visit(footprint, bottom, top);
+  }
+}
+
+/// How high the building's own solids stand before one of its walls.
+double own_cover_of(const Building& building, const Wall& wall) {
+  double highest = -kInfinity;
+  if (building.annexes.empty()) return highest;
+  const Vec2 before = (wall.from + wall.to) / 2.0 + 0.05 * wall.outward();
+  for_each_solid(building, [&](const Polygon& footprint, double /*bottom*/, double top) {
+    if (top > highest && contains(footprint, before)) highest = top;
+  });
+  return highest;
+}
+
+std::vector<Wall> walls_of(const Building& building, const Block& heights, const Polygon& footprint,
                            std::span<const CoveredWall> covered, double ground_z) {
-  const double bottom = ground_z + building.bottom;
   std::vector<Wall> walls;
   for_each_edge(footprint, [&](const Vec2& from, const Vec2& to) {
     const auto cover = std::ranges::find_if(
         covered, [&](const CoveredWall& wall) { return wall.from == from && wall.to == to; });
-    walls.push_back({from, to, bottom, ground_z + building.top,
-                     cover == covered.end() ? bottom : ground_z + cover->up_to});
+    Wall wall{from, to, ground_z + heights.bottom, ground_z + heights.top};
+    wall.hidden_to = ground_z + std::max(cover == covered.end() ? heights.bottom : cover->up_to,
+                                         own_cover_of(building, wall));
+    walls.push_back(wall);
   });
   return walls;
 }
@@ -79,19 +101,20 @@ std::vector<Wall> walls_of(const Building& building, const Polygon& footprint,
 std::vector<std::vector<CoveredWall>> find_covered_walls(std::span<const Building> buildings) {
   std::vector<const Polygon*> footprints;
   std::vector<std::size_t> owners;
+  std::vector<double> tops;
   for (std::size_t i = 0; i < buildings.size(); ++i) {
-    if (buildings[i].bottom > 0) continue;
-    for (const Polygon& footprint : buildings[i].footprints) {
+    const Building& building = buildings[i];
+    for_each_solid(building, [&](const Polygon& footprint, double bottom, double top) {
+      if (bottom > 0) return;
       footprints.push_back(&footprint);
       owners.push_back(i);
-    }
+      tops.push_back(top + (top == building.top ? building.roof.rise : 0) + building.ground);
+    });
   }
   std::vector<std::vector<CoveredWall>> covered(buildings.size());
   for (const SharedEdge& edge : find_party_walls(footprints)) {
-    const Building& neighbour = buildings[owners[edge.right]];
-    covered[owners[edge.left]].push_back({edge.from, edge.to,
-                                          neighbour.top + neighbour.roof.rise + neighbour.ground -
-                                              buildings[owners[edge.left]].ground});
+    const std::size_t owner = owners[edge.left];
+    covered[owner].push_back({edge.from, edge.to, tops[edge.right] - buildings[owner].ground});
   }
   return covered;
 }
@@ -99,38 +122,49 @@ std::vector<std::vector<CoveredWall>> find_covered_walls(std::span<const Buildin
 Mesh building_mesh(const Building& building, std::span<const CoveredWall> covered, double ground_z,
                    bool with_facades) {
   const Style style = Style::of(building);
+  const Roof& roof = building.roof;
+  const bool has_shaped_roof = roof.rise > 0 && roof.shape != RoofShape::kPitched;
   MeshBuilder mesh;
   std::vector<Wall> walls;
-  for (const Polygon& footprint : building.footprints) {
-    const std::vector<Wall> own = walls_of(building, footprint, covered, ground_z);
-    add_solid(mesh, footprint, own, building.roof, style);
+  for_each_solid(building, [&](const Polygon& footprint, double bottom, double top) {
+    std::vector<Wall> own = walls_of(building, {{}, bottom, top}, footprint, covered, ground_z);
+    Style of_solid = style;
+    of_solid.on_ground = bottom <= 0;
+    add_solid(mesh, footprint, own, roof, of_solid, has_shaped_roof && top == building.top);
+    // The storeys over a passage are in line with the others.
+    for (Wall& wall : own) wall.bottom = ground_z + std::min(bottom, building.bottom);
     walls.insert(walls.end(), own.begin(), own.end());
+  });
+  if (has_shaped_roof) {
+    for (const Polygon& outline :
+         building.roof_outline.empty() ? building.footprints : building.roof_outline)
+      add_roof(mesh, outline, ground_z + building.top, roof, style.tiles, style.wall);
   }
-  if (with_facades) add_facades(mesh, walls, style);
+  if (with_facades && !building.is_blank) add_facades(mesh, walls, style);
   return std::move(mesh).finish();
 }
 
 std::vector<Occluder> building_occluders(const Building& building,
                                          std::span<const CoveredWall> covered, double ground_z) {
-  const double bottom = snap(ground_z + building.bottom);
   std::vector<Occluder> occluders;
-  for (const Polygon& footprint : building.footprints) {
-    occluders.push_back({footprint, bottom, snap(ground_z + building.top)});
+  for_each_solid(building, [&](const Polygon& footprint, double bottom, double top) {
+    if (to_grid(bottom) > 0) return;
+    occluders.push_back({footprint, snap(ground_z + bottom), snap(ground_z + top)});
     std::optional<Ring> ridge =
-        ridge_of(walls_of(building, footprint, covered, ground_z), footprint, building.roof);
+        ridge_of(walls_of(building, {{}, bottom, top}, footprint, covered, ground_z), footprint,
+                 building.roof);
     // Its corners and the mesh's are each rounded to the grid, so it keeps clear of the gables.
     constexpr double kClearanceM = 0.002;
     if (ridge) ridge = inset(*ridge, std::vector(ridge->size(), kClearanceM));
-    if (!ridge) continue;
+    if (!ridge) return;
     for (Vec2& p : *ridge) p = snap(p);
     ridge->erase(std::unique(ridge->begin(), ridge->end()), ridge->end());
-    if (ridge->size() < 3 || ridge->front() == ridge->back() || signed_area(*ridge) < 0.01)
-      continue;
+    if (ridge->size() < 3 || ridge->front() == ridge->back() || signed_area(*ridge) < 0.01) return;
     occluders.push_back({.footprint = {*ridge},
-                         .bottom = bottom,
-                         .top = snap(ground_z + building.top + building.roof.rise),
+                         .bottom = snap(ground_z + bottom),
+                         .top = snap(ground_z + top + building.roof.rise),
                          .is_ridge = true});
-  }
+  });
   return occluders;
 }
 

@@ -22,7 +22,8 @@ std::vector<std::vector<CoveredWall>> find_covered_walls(std::span<const Buildin
 Mesh building_mesh(const Building& building, std::span<const CoveredWall> covered, double ground_z,
                    bool with_facades);
 
-/// For one that stands on the ground: its bare prism, and one under the ridge of a pitched roof.
+/// For each solid that stands on the ground: its bare prism, and one under the ridge of a pitched
+/// roof.
 std::vector<Occluder> building_occluders(const Building& building,
                                          std::span<const CoveredWall> covered, double ground_z);
 

@@ -173,6 +173,7 @@ Style Style::of(const Building& building) {
   style.on_ground = building.bottom <= 0;
   style.is_office = height > 34 && building.roof.rise == 0;
   style.wall = Paint::hex(style.is_office ? random.pick(kConcretes) : random.pick(kPlasters));
+  if (building.is_blank) style.wall = Paint::hex(0xb3ac9e);
   style.wall = building.wall_paint.value_or(style.wall);
   style.trim = Paint::hex(0xefeadf);
   style.base = random.chance(0.5) ? Paint::hex(0xaaa397) : style.wall.shaded(0.8);

@@ -10,32 +10,6 @@
 namespace sightline {
 namespace {
 
-Paint paint_of(Surface surface) {
-  switch (surface) {
-    case Surface::kMarking:
-      return Paint::hex(0xdedcd2);
-    case Surface::kRoad:
-      return Paint::hex(0x5f6063);
-    case Surface::kPath:
-      return Paint::hex(0xbdb096);
-    case Surface::kPavement:
-      return Paint::hex(0xa9a59d);
-    case Surface::kRail:
-      return Paint::hex(0x756c64);
-    case Surface::kWater:
-      return Paint::hex(0x35687a, Material::kWater);
-    case Surface::kGrass:
-      return Paint::hex(0x748f4f);
-    case Surface::kWood:
-      return Paint::hex(0x586f42);
-    case Surface::kPlaza:
-      return Paint::hex(0xbcb09c);
-    case Surface::kEarth:
-      break;
-  }
-  return Paint::hex(0x9d9a8c);
-}
-
 bool outline_crosses(const Polygon& polygon, const Rect& rect) {
   const Vec2 half = rect.size() / 2.0;
   bool crosses = false;
@@ -79,6 +53,32 @@ void subdivide(GroundTile tile, double largest_m, const std::optional<Imagery>& 
 }
 
 }  // namespace
+
+Paint paint_of(Surface surface) {
+  switch (surface) {
+    case Surface::kMarking:
+      return Paint::hex(0xdedcd2);
+    case Surface::kRoad:
+      return Paint::hex(0x5f6063);
+    case Surface::kPath:
+      return Paint::hex(0xbdb096);
+    case Surface::kPavement:
+      return Paint::hex(0xa9a59d);
+    case Surface::kRail:
+      return Paint::hex(0x756c64);
+    case Surface::kWater:
+      return Paint::hex(0x35687a, Material::kWater);
+    case Surface::kGrass:
+      return Paint::hex(0x748f4f);
+    case Surface::kWood:
+      return Paint::hex(0x586f42);
+    case Surface::kPlaza:
+      return Paint::hex(0xbcb09c);
+    case Surface::kEarth:
+      break;
+  }
+  return Paint::hex(0x9d9a8c);
+}
 
 std::vector<GroundTile> tile_ground(const CityPlan& plan, const Rect& area) {
   GroundTile all{{glm::floor(area.min / kTileSizeM) * kTileSizeM,

@@ -17,6 +17,8 @@ struct GroundTile {
   std::vector<const GroundPatch*> patches;
 };
 
+Paint paint_of(Surface surface);
+
 /// Tiles of 100 m that cover `area`. Where the ground is all one surface they merge: on hills, up
 /// to 16 samples a side.
 std::vector<GroundTile> tile_ground(const CityPlan& plan, const Rect& area);

@@ -52,6 +52,7 @@ Mesh terrain_mesh(const Terrain& terrain, const Rect& area, Paint paint, double 
   const auto corner = [&](const glm::ivec2& at) {
     // Hollows are darker than brows, which shows the lie of the land under any light.
     const Vec3 p = terrain.sample(at.x, at.y);
+    if (paint.material == Material::kWater) return MeshBuilder::Corner{p, paint};
     double around = 0;
     for (const Vec2& q : corners_of(Rect{p, p}.grown(std::max(60.0, 2 * terrain.spacing))))
       around += terrain.height_at(q) / 4;

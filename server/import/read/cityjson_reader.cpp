@@ -262,8 +262,9 @@ void read_cityjson(const Source& source) {
     for (std::string_view& line : documents)
       line.remove_prefix(std::min(line.find_first_not_of(" \t\x1e"), line.size()));
     std::erase(documents, "");
-  } else {
-    require_size_within(source.path, kMaxDocumentMb);
+  } else if (text.size() > kMaxDocumentMb * 1'000'000) {
+    throw Error("is over the limit of {} MB for its format; split it, or make it CityJSONSeq",
+                kMaxDocumentMb);
   }
 
   std::optional<Reader> reader;

@@ -3,12 +3,12 @@
 #include <cpl_error.h>
 #include <cpl_string.h>
 #include <cpl_vsi.h>
-#include <zlib.h>
 
 #include <algorithm>
 #include <charconv>
 
-#include "common/error.h"
+#include "server/import/read/expansion.h"
+#include "server/import/read/unpacker.h"
 
 namespace sightline {
 namespace {
@@ -30,12 +30,15 @@ std::vector<fs::path> files_in_zip(const fs::path& zip) {
   const CPLStringList names(VSIReadDirRecursive(root.c_str()));
   if (names.empty()) throw Error("is an empty or damaged zip archive; download it again");
   std::vector<fs::path> files;
+  std::uintmax_t unpacked = 0;
   for (int i = 0; i < names.size(); ++i) {
     const std::string name = root + "/" + names[i];
     const bool is_hidden = name.find("/.", root.size()) != std::string::npos ||
                            name.find("/__MACOSX/", root.size()) != std::string::npos;
     if (!is_hidden && !name.ends_with('/')) files.emplace_back(name);
+    if (VSIStatBufL entry{}; VSIStatL(name.c_str(), &entry) == 0) unpacked += entry.st_size;
   }
+  require_sane_expansion(file_size(zip), unpacked);
   return files;
 }
 
@@ -69,30 +72,6 @@ std::string percent_decoded(std::string_view text) {
   return plain;
 }
 
-[[noreturn]] void fail_as_too_large(std::size_t limit_mb) {
-  throw Error("is over the limit of {} MB for its format; split it", limit_mb);
-}
-
-std::string gunzipped(std::string packed, std::size_t limit_mb) {
-  z_stream stream{.next_in = reinterpret_cast<Bytef*>(packed.data()),
-                  .avail_in = static_cast<uInt>(packed.size())};
-  constexpr int kGzipHeader = 16;
-  int status = inflateInit2(&stream, MAX_WBITS + kGzipHeader);
-  const std::unique_ptr<z_stream, int (*)(z_stream*)> ender(&stream, inflateEnd);
-  std::string plain;
-  while (status == Z_OK) {
-    if (plain.size() > limit_mb * 1'000'000) fail_as_too_large(limit_mb);
-    stream.avail_out = 1 << 18;
-    plain.resize(stream.total_out + stream.avail_out);
-    stream.next_out = reinterpret_cast<Bytef*>(&plain[stream.total_out]);
-    status = inflate(&stream, Z_NO_FLUSH);
-  }
-  if (status != Z_STREAM_END)
-    throw Error("is gzipped, and damaged or cut short; download it again");
-  plain.resize(stream.total_out);
-  return plain;
-}
-
 }  // namespace
 
 InputFile::InputFile(const fs::path& path)
@@ -109,9 +88,33 @@ InputFile::InputFile(const fs::path& path)
     throw Error("cannot read: {}; check the name", error ? error.message() : last_system_error());
   if (size_ == 0) throw Error("is empty; export it again");
   left_ = size_;
+
+  std::string head = read_up_to(10);
+  if (Unpacker::is_for(head)) {
+    unpacker_ =
+        std::make_unique<Unpacker>(std::move(head), std::bind_front(&InputFile::read_stored, this));
+  } else if (VSIFSeekL(static_cast<VSILFILE*>(handle_.get()), 0, SEEK_SET) == 0) {
+    left_ = size_;
+  }
 }
 
+InputFile::~InputFile() = default;
+
 std::size_t InputFile::read(std::span<char> buffer) {
+  return unpacker_ ? unpacker_->read(buffer) : read_stored(buffer);
+}
+
+std::string InputFile::read_up_to(std::size_t count) {
+  std::string bytes;
+  for (std::size_t step = unpacker_ ? 1 << 20 : left_ + 1, filled = 0; filled < count;) {
+    bytes.resize(std::min(filled + step, count));
+    filled += read(std::span(bytes).subspan(filled));
+    if (filled < bytes.size()) count = bytes.erase(filled).size();
+  }
+  return bytes;
+}
+
+std::size_t InputFile::read_stored(std::span<char> buffer) {
   const CPLErrorHandlerPusher quiet(CPLQuietErrorHandler);
   const std::size_t wanted = std::min<std::uintmax_t>(buffer.size(), left_);
   if (VSIFReadL(buffer.data(), 1, wanted, static_cast<VSILFILE*>(handle_.get())) != wanted)
@@ -161,10 +164,13 @@ std::optional<fs::path> resolve_uri(const fs::path& referrer, std::string_view u
 
 std::string read_bytes(const fs::path& path, std::size_t limit_mb) {
   InputFile file(path);
-  if (file.size() > limit_mb * 1'000'000) fail_as_too_large(limit_mb);
-  std::string bytes(file.size(), '\0');
-  file.read(bytes);
-  return bytes.starts_with("\x1f\x8b") ? gunzipped(std::move(bytes), limit_mb) : bytes;
+  const std::size_t limit = limit_mb * 1'000'000;
+  std::string bytes = file.size() > limit ? "" : file.read_up_to(limit + 1);
+  if (std::max<std::uintmax_t>(file.size(), bytes.size()) > limit)
+    throw Error(
+        "is over the limit of {} MB for its format; split it, and import the parts together",
+        limit_mb);
+  return bytes;
 }
 
 }  // namespace sightline

@@ -10,21 +10,33 @@
 
 namespace sightline {
 
-/// Read from start to end. Its errors do not name the file.
+class Unpacker;
+
+/// Read from start to end, and unpacked on the way if it is gzipped or bzipped, whatever its name.
+/// Its errors do not name the file.
 class InputFile {
  public:
   /// Throws Error if it cannot be read, or is empty.
   explicit InputFile(const std::filesystem::path& path);
+  ~InputFile();
 
+  /// As it is stored.
   std::uintmax_t size() const { return size_; }
+  bool is_packed() const { return unpacker_ != nullptr; }
 
   /// Fills `buffer`, unless the file ends first. Returns how many bytes that took.
   std::size_t read(std::span<char> buffer);
 
+  /// The same, of up to `count` bytes.
+  std::string read_up_to(std::size_t count);
+
  private:
+  std::size_t read_stored(std::span<char> buffer);
+
   std::unique_ptr<void, void (*)(void*)> handle_;
   std::uintmax_t size_ = 0;
   std::uintmax_t left_ = 0;
+  std::unique_ptr<Unpacker> unpacker_;
 };
 
 bool is_file(const std::filesystem::path& path);
@@ -45,7 +57,7 @@ std::optional<std::filesystem::path> file_beside(const std::filesystem::path& re
 std::optional<std::filesystem::path> resolve_uri(const std::filesystem::path& referrer,
                                                  std::string_view uri);
 
-/// All of a file, unpacked if it is gzipped, as tiles often are on a web server's disk.
+/// All of a file. Throws Error if it is larger than `limit_mb`, once unpacked.
 std::string read_bytes(const std::filesystem::path& path, std::size_t limit_mb);
 
 }  // namespace sightline

@@ -24,14 +24,16 @@ std::string extension_of(const fs::path& path) {
 /// Nothing for what lies beside the tiles: textures, schemas, code lists and notes. A file with the
 /// extension of a model must be one.
 std::optional<Format> format_as_tile(const fs::path& path) {
-  static const std::set<std::string> models{"gml", "citygml", "cityjson", "obj",  "ply", "gltf",
-                                            "glb", "b3dm",    "i3dm",     "cmpt", "shp", "gpkg",
-                                            "fgb", "geojson", "osm",      "pbf",  "zip", "3tz"};
+  static const std::set<std::string> models{
+      "gml",  "citygml", "cityjson", "obj", "ply",      "gltf",     "glb",
+      "b3dm", "i3dm",    "cmpt",     "shp", "gpkg",     "fgb",      "geojson",
+      "osm",  "pbf",     "zip",      "3tz", "geojsonl", "geojsons", "geojsonseq"};
   const std::string extension = extension_of(path);
   if (models.contains(extension) ||
-      (extension == "gz" && models.contains(extension_of(path.stem()))))
+      ((extension == "gz" || extension == "bz2") && models.contains(extension_of(path.stem()))))
     return recognise(path);
-  if (extension != "xml" && extension != "json" && extension != "jsonl") return std::nullopt;
+  const std::string inner = extension == "gz" ? extension_of(path.stem()) : extension;
+  if (inner != "xml" && inner != "json" && inner != "jsonl") return std::nullopt;
   try {
     const Format format = recognise(path);
     const bool is_sure = format == Format::kCityGml || format == Format::kTiles ||
@@ -80,19 +82,44 @@ bool is_zipped_shapefile(const fs::path& zip) {
          });
 }
 
-}  // namespace
+/// JSON in an encoding of two bytes may seem to have backslashes where it has none.
+bool has_unknown_encoding(const fs::path& path) {
+  InputFile file(path);
+  const std::string bytes = file.read_up_to(1 << 26);
+  const std::size_t last = bytes.find_last_not_of(" \t\r\n");
+  const bool seems_whole =
+      bytes.size() == 1 << 26 || (last != std::string::npos && bytes[last] == '}');
+  return bytes.starts_with('{') && seems_whole && utf16_encoding_of(bytes) == nullptr &&
+         !is_utf8(std::string_view(bytes).substr(0, bytes.rfind('"')));
+}
 
-void read_file_as(const Source& source, Format format) {
-  if (format == Format::kZippedShapefile && !is_zipped_shapefile(source.path))
-    return read_folder(source);
-  if (format <= Format::kOverpassJson) return read_osm(source, format);
-  if (format <= Format::kCsv) return read_footprints(source, format);
+void read_with_its_reader(const Source& source, Format format, MapFeatures& map) {
+  map.begin_input();
+  if (format <= Format::kOverpassJson) return read_osm(source, format, map);
+  if (format <= Format::kCsv) return read_footprints(source, format, map);
   if (format == Format::kCityJson) return read_cityjson(source);
   if (format == Format::kCityGml) return read_citygml(source);
   format == Format::kTiles ? read_tileset(source) : read_meshes(source, format);
 }
 
-void read_folder(const Source& source) {
+}  // namespace
+
+void read_file_as(const Source& source, Format format, MapFeatures& map) {
+  if (format == Format::kZippedShapefile && !is_zipped_shapefile(source.path))
+    return read_folder(source, map);
+  try {
+    read_with_its_reader(source, format, map);
+  } catch (const Error& error) {
+    if (std::string_view(error.what()).find("cut short") == std::string_view::npos ||
+        !has_unknown_encoding(source.path))
+      throw;
+    throw Error(
+        "is in an encoding that is not recognised; convert it to UTF-8, for example: iconv -f BIG5 "
+        "-t UTF-8");
+  }
+}
+
+void read_folder(const Source& source, MapFeatures& map) {
   const std::vector<fs::path> files = files_in(source.path);
   std::vector<fs::path> tilesets;
   std::ranges::copy_if(files, std::back_inserter(tilesets), [](const fs::path& file) {
@@ -108,10 +135,12 @@ void read_folder(const Source& source) {
       if (!format) return;
       if (*format == Format::kTiff || (is_file(source.path) && *format < Format::kCityJson))
         throw Error("cannot be read from where it is; unpack it, and name it by itself");
-      read_file_as({file, source.options, source.plan, source.guesses}, *format);
+      read_file_as({file, source.options, source.plan, source.guesses}, *format, map);
       ++taken;
     });
   }
+  if (taken == 0 && std::ranges::count(files, "gdbtable", extension_of) > 0)
+    throw Error("is a file geodatabase; convert it first: ogr2ogr city.gpkg FOLDER.gdb");
   if (taken == 0)
     throw Error("holds no tileset, city model, mesh or map; name the folder or the file that does");
   source.note("files read from folders and archives", taken);

@@ -32,7 +32,9 @@ std::string csv_table(std::string text) {
   const std::vector<std::string_view> lines = split(text, '\n');
   const auto has_geometry = [](std::string_view line) {
     return line.find("((") != std::string_view::npos &&
-           simplified(line).find("polygon") != std::string::npos;
+           (simplified(line).find("polygon") != std::string::npos ||
+            simplified(line).find("polyhedralsurface") != std::string::npos ||
+            line.find("TIN") != std::string_view::npos);
   };
   const auto first_row = std::ranges::find_if(lines, has_geometry);
   if (first_row == lines.end())
@@ -78,7 +80,8 @@ OGRLayer* choose_layer(GDALDataset& dataset, const std::string& wanted) {
     if (!wanted.empty() && simplified(layer->GetName()) == simplified(wanted)) return layer;
     names += (names.empty() ? "" : ", ") + std::string(layer->GetName());
     const OGRwkbGeometryType type = wkbFlatten(OGR_GT_GetLinear(layer->GetGeomType()));
-    if (type == wkbPolygon || type == wkbMultiPolygon || type == wkbUnknown)
+    if (type == wkbPolygon || type == wkbMultiPolygon || type == wkbUnknown || type == wkbTIN ||
+        type == wkbPolyhedralSurface || type == wkbGeometryCollection)
       candidates.push_back(layer);
   }
   if (dataset.GetLayerCount() == 1 &&
@@ -105,6 +108,8 @@ QuietGdal::QuietGdal() {
   static const bool is_ready = (GDALAllRegister(), true);
   CPLHTTPSetFetchCallback(refuse_to_fetch, nullptr);
   CPLSetConfigOption("CPL_VSIL_CURL_ALLOWED_FILENAME", "none");
+  CPLSetConfigOption("CPL_VSIL_GZIP_WRITE_PROPERTIES",
+                     "NO");  // It would leave files beside the input.
   if (is_ready) CPLErrorReset();
 }
 
@@ -149,7 +154,14 @@ FootprintFile::FootprintFile(const Source& source, Format format) {
     throw Error("is a ZIP archive with no shapefile at its top; unpack it first");
   if (!dataset_ && format == Format::kShapefile)
     throw Error("cannot be opened without its .shx and .dbf files; put them beside it");
-  if (!dataset_ || dataset_->GetLayerCount() == 0) fail_as_damaged();
+  if (!dataset_ && format == Format::kGeoJson && nlohmann::json::accept(memory_.text))
+    throw Error(
+        "is valid JSON, but no GeoJSON features can be read from it; check that it is the right "
+        "file");
+  const bool has_layers = dataset_ && dataset_->GetLayerCount() > 0;
+  if (!has_layers && format == Format::kGeoPackage && CPLGetLastErrorType() != CE_Failure)
+    throw Error("has no features; if it is a raster, give it with --terrain or --imagery");
+  if (!has_layers) fail_as_damaged();
   layer_ = choose_layer(*dataset_, source.options.layer);
 }
 

@@ -1,11 +1,12 @@
 #pragma once
 
+#include "server/import/map/map_features.h"
 #include "server/import/read/format.h"
-#include "server/import/read/source.h"
 
 namespace sightline {
 
-/// Adds a building for each polygon feature of a GIS file.
-void read_footprints(const Source& source, Format format);
+/// Adds the features of a GIS file. Each polygon is a building, unless its tags say otherwise; one
+/// that has walls of its own is a model.
+void read_footprints(const Source& source, Format format, MapFeatures& map);
 
 }  // namespace sightline

@@ -5,6 +5,8 @@
 
 #include "common/error.h"
 #include "common/parse_number.h"
+#include "server/import/read/files.h"
+#include "server/import/read/foreign_format.h"
 #include "server/import/read/text.h"
 
 namespace sightline {
@@ -16,22 +18,10 @@ bool has(std::string_view text, std::string_view words) {
   return text.find(words) != std::string_view::npos;
 }
 
-std::optional<Format> by_signature(std::string_view head, const std::filesystem::path& path) {
-  const std::string extension = simplified(path.extension().string());
-  if (extension == "dbf" || extension == "shx" || extension == "prj")
+std::optional<Format> by_signature(std::string_view head, const std::string& extension) {
+  if (extension == "dbf" || extension == "shx" || extension == "prj" || extension == "cpg")
     throw Error("is only a part of a shapefile; name its .shp file");
   if (has(head.substr(0, 20), "OSMHeader")) return Format::kOsmPbf;
-  if (head.starts_with("\x1f\x8b")) {
-    const std::string inner = simplified(path.stem().extension().string());
-    if (extension == "gz" && (inner.ends_with("gml") || inner.find("json") != std::string::npos ||
-                              inner == "obj" || inner == "ply"))
-      throw Error("is gzipped; unpack it with gunzip, or put it in a zip archive");
-    if (extension == "glb") return Format::kGlb;
-    const bool is_tile =
-        extension == "b3dm" || extension == "i3dm" || extension == "cmpt" || extension == "json";
-    return is_tile ? Format::kTiles : Format::kOsmGzip;
-  }
-  if (head.starts_with("BZh")) return Format::kOsmBzip2;
   if (head.starts_with("\0\0\x27\x0a"sv)) return Format::kShapefile;
   if (head.starts_with("PK\x03\x04")) return Format::kZippedShapefile;
   if (head.starts_with("fgb")) return Format::kFlatGeobuf;
@@ -39,11 +29,22 @@ std::optional<Format> by_signature(std::string_view head, const std::filesystem:
   if (head.starts_with("b3dm") || head.starts_with("i3dm") || head.starts_with("cmpt"))
     return Format::kTiles;
   if (head.starts_with("ply")) return Format::kPly;
-  if (head.starts_with("II*\0"sv) || head.starts_with("MM\0*"sv)) return Format::kTiff;
+  for (const std::string_view mark : {"II*\0"sv, "MM\0*"sv, "II+\0"sv, "MM\0+"sv}) {
+    if (head.starts_with(mark)) return Format::kTiff;
+  }
   if (!head.starts_with("SQLite format 3")) return std::nullopt;
   if (has(head.substr(0, 100), "SLCY"))
     throw Error("is a .city file already; serve it with sightline-server");
+  if (!has(head.substr(0, 100), "GP") && !has(head, "gpkg_"))
+    throw Error(
+        "is an SQLite database, but no GeoPackage; convert it first: ogr2ogr city.gpkg FILE");
   return Format::kGeoPackage;
+}
+
+/// Whether its reader opens the file itself, and not through InputFile.
+bool must_be_unpacked(Format format) {
+  return format == Format::kOsmPbf ||
+         (format >= Format::kShapefile && format <= Format::kFlatGeobuf);
 }
 
 Format kind_of_json(std::string_view text, const std::string& extension) {
@@ -64,19 +65,36 @@ Format kind_of_json(std::string_view text, const std::string& extension) {
 }  // namespace
 
 Format recognise(const std::filesystem::path& path) {
-  const std::string head = read_head(path, 1 << 18);
-  const std::string extension = simplified(path.extension().string());
-  if (const std::optional<Format> format = by_signature(head, path)) return *format;
+  InputFile file(path);
+  const std::string head = file.read_up_to(1 << 18);
+  std::string extension = simplified(path.extension().string());
+  if (extension == "gz" || extension == "bz2")
+    extension = simplified(path.stem().extension().string());
+  refuse_foreign_format(head, extension);
+  if (const std::optional<Format> format = by_signature(head, extension)) {
+    if (file.is_packed() && must_be_unpacked(*format))
+      throw Error(
+          "is a binary format that has been compressed; unpack it first, with gunzip or bunzip2");
+    return *format;
+  }
 
   const std::string text = to_utf8(head);
   const std::size_t start = text.find_first_not_of(" \t\n\x1e");
-  if (start == std::string::npos) throw Error("is empty; export it again");
+  if (start == std::string::npos)
+    throw Error("is empty, or begins with {} kB of nothing but spaces; export it again",
+                (1 << 18) / 1000);
   if (text[start] == '{') return kind_of_json(text, extension);
   if (text.starts_with("ply\n")) return Format::kPly;
   if (text[start] == '<' && has(text, "<osm")) return Format::kOsmXml;
   if (text[start] == '<' &&
       (has(text, "<CityModel") || has(text, ":CityModel") || has(text, "opengis.net/citygml/")))
     return Format::kCityGml;
+  if (text[start] == '<' && has(text, "opengis.net/gml"))
+    throw Error("is GML, but not CityGML; convert it first: ogr2ogr city.gpkg FILE");
+  if (text[start] == '[' && has(text, "\"coordinates\""))
+    throw Error(
+        "is a bare list of features; wrap it: {{\"type\": \"FeatureCollection\", \"features\": "
+        "[...]}}");
   if (text.starts_with("```") || (text[start] == '/' && has(text, "\n{")))
     throw Error("has other text before its JSON; delete the lines above the first {{");
   if (!has(text, "\0"sv) && text[start] != '<') {
@@ -84,7 +102,8 @@ Format recognise(const std::filesystem::path& path) {
       return line.starts_with("v ") || line.starts_with("v\t");
     };
     if (std::ranges::any_of(split(text, '\n'), is_vertex)) return Format::kObj;
-    if (has(simplified(text), "polygon") || extension == "csv" || extension == "tsv")
+    if (has(simplified(text), "polygon") || has(simplified(text), "polyhedralsurface") ||
+        extension == "csv" || extension == "tsv")
       return Format::kCsv;
   }
   throw Error(

@@ -7,8 +7,6 @@ namespace sightline {
 enum class Format {
   kOsmPbf,
   kOsmXml,
-  kOsmGzip,
-  kOsmBzip2,
   kOverpassJson,
   kGeoJson,
   kGeoJsonSeq,

@@ -7,8 +7,8 @@
 #include <osmium/relations/relations_manager.hpp>
 
 #include "common/error.h"
-#include "server/import/read/osm_buildings.h"
-#include "server/import/read/osm_names.h"
+#include "server/import/map/building_tags.h"
+#include "server/import/read/expansion.h"
 #include "server/import/read/osm_text.h"
 
 namespace sightline {
@@ -18,7 +18,9 @@ using osmium::memory::Buffer;
 using Visit = std::function<void(osmium::OSMObject&)>;
 
 Tags tags_of(const osmium::OSMObject& object) {
-  return [&object](const char* key) { return std::string_view(object.get_value_by_key(key, "")); };
+  Tags tags;
+  for (const osmium::Tag& tag : object.tags()) tags.pairs.emplace_back(tag.key(), tag.value());
+  return tags;
 }
 
 Vec2 degrees(const osmium::Location& location) {
@@ -30,14 +32,13 @@ Vec2 degrees(const osmium::Location& location) {
 /// here.
 class Objects {
  public:
-  Objects(const std::filesystem::path& path, Format format)
-      : file_(absolute(path).string(), "osm.pbf") {
+  Objects(const Source& source, Format format) : file_(absolute(source.path).string(), "osm.pbf") {
     if (format == Format::kOsmPbf) {
       if (is_sorted()) return;
       buffer_ = Buffer(1 << 20);
       stream([&](const osmium::OSMObject& object) { buffer_.push_back(object); });
     } else {
-      buffer_ = read_osm_text(path, format);
+      buffer_ = read_osm_text(source, format);
     }
     for (osmium::OSMObject& object : buffer_.select<osmium::OSMObject>())
       sorted_.push_back(&object);
@@ -60,7 +61,8 @@ class Objects {
  private:
   void stream(const Visit& visit) const {
     osmium::io::Reader reader(file_, osmium::io::read_meta::no);
-    while (Buffer buffer = reader.read()) {
+    for (std::uintmax_t unpacked = 0; Buffer buffer = reader.read();) {
+      require_sane_expansion(reader.file_size(), unpacked += buffer.committed());
       for (osmium::OSMObject& object : buffer.select<osmium::OSMObject>()) visit(object);
     }
     reader.close();
@@ -82,56 +84,47 @@ class Objects {
   std::vector<osmium::OSMObject*> sorted_;
 };
 
-bool may_be_landmark(const Tags& tags) {
-  return !tags("name").empty() || !tags("addr:housenumber").empty();
-}
-
-bool is_wanted_area(const Tags& tags) {
-  return is_building(tags) || is_building_part(tags) || area_surface(tags);
-}
-
 /// Gathers each multipolygon's ways, and hands on its rings.
 struct Multipolygons
     : osmium::relations::RelationsManager<Multipolygons, false, true, false, false> {
   std::function<void(const osmium::Relation&, const osmium::Area*)> on_area;
 
   static bool new_relation(const osmium::Relation& relation) {
-    return tags_of(relation)("type") == "multipolygon" && is_wanted_area(tags_of(relation));
+    return relation.tags().has_tag("type", "multipolygon") && is_drawn_area(tags_of(relation));
+  }
+
+  /// Those that the file has.
+  std::vector<const osmium::Way*> ways_of(const osmium::Relation& relation) const {
+    std::vector<const osmium::Way*> ways;
+    for (const osmium::RelationMember& member : relation.members()) {
+      if (const osmium::Way* way = get_member_way(member.ref())) ways.push_back(way);
+    }
+    return ways;
   }
 
   void complete_relation(const osmium::Relation& relation) {
-    std::vector<const osmium::Way*> ways;
-    for (const osmium::RelationMember& member : relation.members()) {
-      if (member.ref() != 0) ways.push_back(get_member_way(member.ref()));
-    }
     const osmium::area::AssemblerConfig config;
     Buffer areas(1 << 12);
     osmium::area::Assembler assemble(config);
-    const bool has_rings = assemble(relation, ways, areas) && areas.committed() > 0 &&
+    const bool has_rings = assemble(relation, ways_of(relation), areas) && areas.committed() > 0 &&
                            areas.get<osmium::Area>(0).num_rings().first > 0;
     on_area(relation, has_rings ? &areas.get<osmium::Area>(0) : nullptr);
   }
 };
 
+/// Gives objects their shapes in the scene, and hands them on as features.
 class Collector {
  public:
-  Collector(const Source& source, Projection projection)
-      : source_(source),
-        plan_(source.plan),
-        projection_(std::move(projection)),
-        buildings_(source) {}
+  Collector(const Source& source, Projection projection, MapFeatures& map)
+      : source_(source), projection_(std::move(projection)), map_(map) {}
 
   void add(const osmium::Node& node) {
     if (!node.location().valid()) return;
     locations_[node.id() < 0 ? 1 : 0].set(node.positive_id(), node.location());
     if (node.tags().empty()) return;
-    if (may_be_landmark(tags_of(node)))
-      add_osm_landmarks(plan_, node.tags(), {projection_(degrees(node.location()))});
-    std::string name = fmt::format("node/{}", node.id());
-    const std::optional<double> height = tree_height(tags_of(node), name);
-    if (!height) return;
-    const Vec2 position = projection_(degrees(node.location()));
-    if (plan_.is_in_district(position)) plan_.trees.push_back({std::move(name), position, *height});
+    map_.add(source_, {.name = fmt::format("node/{}", node.id()),
+                       .tags = tags_of(node),
+                       .point = projection_(degrees(node.location()))});
   }
 
   void add(osmium::Way& way) {
@@ -139,73 +132,51 @@ class Collector {
       if (!node.location().valid())
         node.set_location(locations_[node.ref() < 0 ? 1 : 0].get_noexcept(node.positive_ref()));
     }
-    const Tags tags = tags_of(way);
-    if (const std::optional<WayStyle> style = way_style(tags)) add_line(way, *style);
-    if (is_building_underground(tags)) source_.note("buildings skipped: underground");
-    const bool is_structure = is_building(tags) || is_building_part(tags);
-    if (!is_structure && may_be_landmark(tags))
-      for_each_stretch(way, [&](const Ring& line) { add_osm_landmarks(plan_, way.tags(), line); });
-    if (!is_wanted_area(tags) || way.nodes().empty()) return;
-
-    const bool is_whole = std::ranges::all_of(
-        way.nodes(), [](const osmium::NodeRef& node) { return node.location().valid(); });
-    if (is_structure && !is_whole)
-      return source_.note("buildings skipped: cut off by the edge of the extract");
-    if (!way.is_closed() && !is_structure) return;
-    if (!way.is_closed()) source_.note("open outlines closed");
-    add_area(fmt::format("way/{}", way.id()), {{points_of(way.nodes())}}, way);
+    if (way.tags().empty() || way.nodes().empty()) return;
+    Feature feature{fmt::format("way/{}", way.id()), tags_of(way)};
+    add_stretches(way, feature.lines);
+    const bool is_whole =
+        feature.lines.size() == 1 && feature.lines[0].size() == way.nodes().size();
+    if (is_structure(feature.tags)) {
+      if (is_whole) feature.areas = {feature.lines};
+      if (is_whole && !way.is_closed()) source_.note("open outlines closed");
+    } else if (area_surface(feature.tags) == Surface::kWater && !(is_whole && way.is_closed())) {
+      // Some tools drop the nodes outside an extract from the way itself.
+      feature.is_cut = way.is_closed() || !way_style(feature.tags);
+    } else if (way.is_closed() && !feature.lines.empty() && is_drawn_area(feature.tags)) {
+      feature.areas = {{points_of(way.nodes())}};
+    }
+    map_.add(source_, std::move(feature));
   }
 
-  void add(const osmium::Relation& relation, const osmium::Area* area) {
-    if (area == nullptr)
+  /// It has no `area` if its `ways` do not make one.
+  void add(const osmium::Relation& relation, const osmium::Area* area,
+           const std::vector<const osmium::Way*>& ways) {
+    Feature feature{fmt::format("relation/{}", relation.id()), tags_of(relation)};
+    if (area != nullptr) {
+      for (const auto& outer : area->outer_rings()) {
+        Polygon& polygon = feature.areas.emplace_back(1, points_of(outer));
+        for (const auto& inner : area->inner_rings(outer)) polygon.push_back(points_of(inner));
+      }
+    } else if (area_surface(feature.tags) == Surface::kWater) {
+      feature.is_cut = true;
+      for (const osmium::Way* way : ways) add_stretches(*way, feature.lines);
+    } else {
       return source_.note(
           "multipolygons skipped: their rings are open, cross, or are cut off by the edge of the "
           "extract");
-    std::vector<Polygon> polygons;
-    for (const auto& outer : area->outer_rings()) {
-      Polygon& polygon = polygons.emplace_back(1, points_of(outer));
-      for (const auto& inner : area->inner_rings(outer)) polygon.push_back(points_of(inner));
     }
-    if (!is_building(tags_of(relation)) && !is_building_part(tags_of(relation)))
-      add_osm_landmarks(plan_, relation.tags(), {bounds_of(polygons[0][0]).centre()});
-    add_area(fmt::format("relation/{}", relation.id()), std::move(polygons), relation);
+    map_.add(source_, std::move(feature));
   }
-
-  void finish() { std::move(buildings_).add_to_plan(); }
 
  private:
-  void add_area(std::string name, std::vector<Polygon> polygons, const osmium::OSMObject& object) {
-    const Tags tags = tags_of(object);
-    if (is_building(tags) || is_building_part(tags)) {
-      return buildings_.add({.name = std::move(name),
-                             .footprints = std::move(polygons),
-                             .attributes = osm_attributes(source_, object.tags())},
-                            tags);
-    }
-    for (const Polygon& polygon : polygons) plan_.add_patch(polygon, area_surface(tags).value());
-  }
-
-  void add_line(const osmium::Way& way, const WayStyle& style) {
-    constexpr double kBothPavementsM = 5;
-    for_each_stretch(way, [&](const Ring& line) {
-      plan_.add_strip(line, style.width, style.surface);
-      if (style.has_pavements)
-        plan_.add_strip(line, style.width + kBothPavementsM, Surface::kPavement);
-      if (style.is_toured) plan_.add_street(line);
-    });
-  }
-
   /// A way that leaves an extract and comes back is in pieces.
-  void for_each_stretch(const osmium::Way& way,
-                        const std::function<void(const Ring&)>& visit) const {
-    std::vector<Vec2> line;
-    const auto flush = [&] {
-      if (line.size() >= 2) visit(line);
-      line.clear();
-    };
-    for (const osmium::NodeRef& node : way.nodes())
-      node.location().valid() ? line.push_back(projection_(degrees(node.location()))) : flush();
-    flush();
+  void add_stretches(const osmium::Way& way, std::vector<Ring>& lines) const {
+    bool is_inside = false;
+    for (const osmium::NodeRef& node : way.nodes()) {
+      if (!std::exchange(is_inside, node.location().valid()) && is_inside) lines.emplace_back();
+      if (is_inside) lines.back().push_back(projection_(degrees(node.location())));
+    }
   }
 
   Ring points_of(const osmium::NodeRefList& nodes) const {
@@ -217,15 +188,14 @@ class Collector {
   }
 
   const Source& source_;
-  CityPlan& plan_;
   Projection projection_;
-  OsmBuildings buildings_;
+  MapFeatures& map_;
   /// For positive ids and for negative ones. Each is filled in order, so it needs no sorting.
   std::array<osmium::index::map::FlexMem<osmium::unsigned_object_id_type, osmium::Location>, 2>
       locations_;
 };
 
-void read_objects(const Source& source, const Objects& objects) {
+void read_objects(const Source& source, const Objects& objects, MapFeatures& map) {
   Multipolygons multipolygons;
   std::vector<Vec2> sample;
   const auto survey = [&, count = std::size_t{0}](const osmium::Location& location) mutable {
@@ -245,9 +215,9 @@ void read_objects(const Source& source, const Objects& objects) {
     throw Error("has no nodes with valid coordinates; export the area again, with its nodes");
   multipolygons.prepare_for_lookup();
 
-  Collector collector(source, source.place(kWgs84, median_of(sample)));
+  Collector collector(source, source.place(kWgs84, median_of(sample)), map);
   multipolygons.on_area = [&](const osmium::Relation& relation, const osmium::Area* area) {
-    collector.add(relation, area);
+    collector.add(relation, area, multipolygons.ways_of(relation));
   };
   objects.for_each([&](osmium::OSMObject& object) {
     if (object.type() == osmium::item_type::node)
@@ -258,23 +228,27 @@ void read_objects(const Source& source, const Objects& objects) {
   });
   multipolygons.for_each_incomplete_relation(
       [&](const osmium::relations::RelationHandle& relation) {
-        collector.add(*relation, nullptr);
+        collector.add(*relation, nullptr, multipolygons.ways_of(*relation));
       });
-  collector.finish();
 }
 
 }  // namespace
 
-void read_osm(const Source& source, Format format) {
+void read_osm(const Source& source, Format format, MapFeatures& map) {
   if (source.options.crs == kLocalCrs)
     throw Error("OpenStreetMap data is in degrees; leave out --crs local");
   try {
-    read_objects(source, Objects(source.path, format));
+    read_objects(source, Objects(source, format), map);
   } catch (const Error&) {
     throw;
   } catch (const std::bad_alloc&) {
     throw;
   } catch (const std::exception& error) {
+    if (const std::string_view cause = error.what();
+        cause.find("not supported") != std::string_view::npos ||
+        cause.find("not implemented") != std::string_view::npos)
+      throw Error("is a kind of PBF that cannot be read ({}); write it again with osmium cat",
+                  cause);
     throw Error("is not valid OpenStreetMap data, or is cut short ({}); download it again",
                 error.what());
   }

@@ -1,11 +1,11 @@
 #pragma once
 
+#include "server/import/map/map_features.h"
 #include "server/import/read/format.h"
-#include "server/import/read/source.h"
 
 namespace sightline {
 
-/// Adds the buildings, trees, streets, parks and water of an OpenStreetMap file, in any order.
-void read_osm(const Source& source, Format format);
+/// Adds the features of an OpenStreetMap file, in any order.
+void read_osm(const Source& source, Format format, MapFeatures& map);
 
 }  // namespace sightline

@@ -2,13 +2,12 @@
 
 #include <expat.h>
 #include <osmium/builder/attr.hpp>
-#include <osmium/io/bzip2_compression.hpp>
-#include <osmium/io/gzip_compression.hpp>
 
 #include <map>
 
 #include "common/parse_number.h"
 #include "common/text/json.h"
+#include "server/import/read/files.h"
 #include "server/import/read/text.h"
 
 namespace sightline {
@@ -19,6 +18,8 @@ using osmium::memory::Buffer;
 
 constexpr std::size_t kMaxXmlMb = 4000;
 constexpr std::size_t kMaxJsonMb = 500;
+constexpr std::size_t kMaxElementMb = 32;
+constexpr std::size_t kLongestRemark = 300;
 
 /// One node, way or relation, as it is gathered.
 struct Element {
@@ -73,6 +74,9 @@ class XmlReader {
           static_cast<XmlReader*>(self)->open(name, attributes);
         },
         [](void* self, const char* name) { static_cast<XmlReader*>(self)->close(name); });
+    XML_SetCharacterDataHandler(parser_.get(), [](void* self, const char* text, int size) {
+      static_cast<XmlReader*>(self)->add_text({text, static_cast<std::size_t>(size)});
+    });
     XML_SetStartDoctypeDeclHandler(parser_.get(),
                                    [](void* self, const char*, const char*, const char*, int) {
                                      static_cast<XmlReader*>(self)->stop("it has a DOCTYPE");
@@ -81,6 +85,11 @@ class XmlReader {
 
   /// An empty chunk ends the text. False if the text has a byte that its encoding forbids.
   bool feed(std::string_view chunk, bool may_retry) {
+    if ((bytes_in_element_ += chunk.size()) > kMaxElementMb * 1'000'000)
+      throw Error(
+          "has one element or gap of over {} MB, which is the limit; check that it is the right "
+          "file",
+          kMaxElementMb);
     if (XML_Parse(parser_.get(), chunk.data(), static_cast<int>(chunk.size()),
                   chunk.empty() ? 1 : 0) == XML_STATUS_OK)
       return true;
@@ -94,6 +103,7 @@ class XmlReader {
   }
 
   Buffer buffer{1 << 20};
+  std::string remark;
 
  private:
   void stop(const char* fault) {
@@ -118,6 +128,8 @@ class XmlReader {
         location_at(parse_number<double>(text("lon")), parse_number<double>(text("lat")));
 
     if (depth_ == 2) {
+      bytes_in_element_ = 0;
+      is_in_remark_ = name == "remark";
       const bool is_deleted = text("action") == "delete" || text("visible") == "false";
       element_ = {is_deleted ? osmium::item_type::undefined : type_named(name), id("id"), location};
     } else if (name == "tag") {
@@ -133,7 +145,12 @@ class XmlReader {
     }
   }
 
+  void add_text(std::string_view text) {
+    if (is_in_remark_) remark += text.substr(0, kLongestRemark - remark.size());
+  }
+
   void close(std::string_view name) {
+    is_in_remark_ = false;
     if (name == "member" && !member_.nodes.empty()) std::exchange(member_, {}).add_to(buffer);
     if (depth_-- == 2) element_.add_to(buffer);
   }
@@ -141,29 +158,42 @@ class XmlReader {
   std::unique_ptr<XML_ParserStruct, void (*)(XML_Parser)> parser_;
   const char* fault_ = nullptr;
   int depth_ = 0;
+  std::size_t bytes_in_element_ = 0;
+  bool is_in_remark_ = false;
   Element element_;
   Element member_;
 };
 
-std::optional<Buffer> read_xml(const std::filesystem::path& path, Format format,
-                               const char* encoding) {
-  using osmium::io::file_compression;
-  const auto compression = format == Format::kOsmGzip    ? file_compression::gzip
-                           : format == Format::kOsmBzip2 ? file_compression::bzip2
-                                                         : file_compression::none;
-  const auto input = osmium::io::CompressionFactory::instance().create_decompressor(
-      compression, osmium::io::detail::open_for_reading(absolute(path)));
-  std::string chunk = input->read();
+/// When Overpass runs out of time or memory, it still sends what it has, with a remark.
+void heed(std::string_view remark, const Buffer& objects, const Source& source) {
+  std::string said;
+  for (const std::string_view word : words_of(remark.substr(0, kLongestRemark)))
+    said += fmt::format("{}{}", said.empty() ? "" : " ", word);
+  if (said.find("error") == std::string::npos && said.find("timed out") == std::string::npos)
+    return;
+  const std::string message = fmt::format(
+      "is an incomplete answer from Overpass ({}); ask for a smaller area, or a longer timeout",
+      said);
+  if (objects.committed() == 0) throw Error("{}", message);
+  source.plan.warnings.insert(fmt::format("{} {}", display_name(source.path), message));
+}
+
+std::optional<Buffer> read_xml(const Source& source, const char* encoding) {
+  InputFile file(source.path);
+  std::string buffer(1 << 20, '\0');
+  std::string_view chunk(buffer.data(), file.read(buffer));
   const char* const utf16 = utf16_encoding_of(chunk);
-  if (utf16 == nullptr)
-    chunk.erase(0, std::min(chunk.find('<'), std::size_t{16}));  // A mark, or blank lines.
+  // A mark, or blank lines.
+  if (utf16 == nullptr) chunk.remove_prefix(std::min(chunk.find('<'), chunk.size()));
   XmlReader reader(utf16 != nullptr ? utf16 : encoding);
-  for (std::size_t total = 0;; chunk = input->read()) {
+  for (std::size_t total = 0;; chunk = {buffer.data(), file.read(buffer)}) {
     if ((total += chunk.size()) > kMaxXmlMb * 1'000'000)
       throw Error("holds over {} MB of XML; convert it to .osm.pbf", kMaxXmlMb);
     if (!reader.feed(chunk, encoding == nullptr)) return std::nullopt;
-    if (chunk.empty()) return std::move(reader.buffer);
+    if (chunk.empty()) break;
   }
+  heed(reader.remark, reader.buffer, source);
+  return std::move(reader.buffer);
 }
 
 void add_json_element(const nlohmann::json& json, Buffer& buffer) {
@@ -201,16 +231,18 @@ void add_json_element(const nlohmann::json& json, Buffer& buffer) {
 
 }  // namespace
 
-Buffer read_osm_text(const std::filesystem::path& path, Format format) {
+Buffer read_osm_text(const Source& source, Format format) {
   if (format == Format::kOverpassJson) {
     Buffer buffer(1 << 20);
-    const nlohmann::json document = parse_json(read_text(path, kMaxJsonMb));
+    const nlohmann::json document = parse_json(read_text(source.path, kMaxJsonMb));
     for (const auto& element : document.at("elements")) add_json_element(element, buffer);
+    if (const nlohmann::json& remark = member(document, "remark"); remark.is_string())
+      heed(remark.get<std::string>(), buffer, source);
     return buffer;
   }
   // No tag that matters here leaves ASCII, so any single-byte encoding will do for a second try.
-  std::optional<Buffer> buffer = read_xml(path, format, nullptr);
-  if (!buffer) buffer = read_xml(path, format, "ISO-8859-1");
+  std::optional<Buffer> buffer = read_xml(source, nullptr);
+  if (!buffer) buffer = read_xml(source, "ISO-8859-1");
   return std::move(buffer.value());
 }
 

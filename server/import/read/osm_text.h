@@ -4,13 +4,13 @@
 
 #include <osmium/memory/buffer.hpp>
 
-#include <filesystem>
-
 #include "server/import/read/format.h"
+#include "server/import/read/source.h"
 
 namespace sightline {
 
-/// The objects in the order of the file. Throws Error.
-osmium::memory::Buffer read_osm_text(const std::filesystem::path& path, Format format);
+/// The objects in the order of the file. Warns if Overpass says that they are not all. Throws
+/// Error.
+osmium::memory::Buffer read_osm_text(const Source& source, Format format);
 
 }  // namespace sightline

@@ -20,6 +20,12 @@ class Placement {
   /// of the points, with z up.
   Placement(const Source& source, const std::string& crs, std::vector<Vec3> sample, Axes axes);
 
+  /// For a source that has been placed already.
+  Placement(const Source& source, Projection projection, double metres_per_height_unit)
+      : source_(source),
+        traits_{.metres_per_height_unit = metres_per_height_unit},
+        projection_(std::move(projection)) {}
+
   /// The point that lies `offset` from `anchor`, in the source's coordinates. Where those are
   /// degrees, the offset is in metres east, north and up.
   Vec3 shifted(const Vec3& anchor, const Vec3& offset) const;

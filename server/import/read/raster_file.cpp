@@ -6,7 +6,7 @@
 #include <array>
 
 #include "common/error.h"
-#include "server/import/read/text.h"
+#include "server/import/read/files.h"
 
 namespace sightline {
 namespace {
@@ -21,17 +21,31 @@ Ring corners_of(GDALDataset& raster) {
   return ring;
 }
 
+/// What GDAL is to open. A gzipped file is read through first, which holds it to the limit.
+std::string name_for_gdal(const std::filesystem::path& path) {
+  InputFile file(path);
+  const std::string head = file.read_up_to(4);
+  if (head.starts_with("PK\x03\x04")) files_in(path);
+  if (!file.is_packed()) return absolute(path);
+  for (std::string buffer(1 << 20, '\0'); file.read(buffer) > 0;) {
+  }
+  // An SRTM tile is known by its name, which GDAL takes with the suffix.
+  return (path.stem().extension() == ".hgt" ? "" : "/vsigzip/") + absolute(path).string();
+}
+
 }  // namespace
 
 RasterFile::RasterFile(const Source& source, const char* wanted) {
-  read_head(source.path, 1);  // For its errors.
+  const std::string name = name_for_gdal(source.path);
   const QuietGdal quiet;
-  dataset.reset(GDALDataset::Open(absolute(source.path).c_str(), GDAL_OF_RASTER));
+  dataset.reset(GDALDataset::Open(name.c_str(), GDAL_OF_RASTER));
   if (!dataset || dataset->GetRasterCount() == 0)
     throw Error("is not a raster that GDAL can read, or is cut short; give {}, such as a GeoTIFF",
                 wanted);
 
   crs = dataset->GetProjectionRef();
+  // With a city, --crs is the city's.
+  if (source.plan.info.crs.empty() && !source.options.crs.empty()) crs.clear();
   if (crs.empty() || source.plan.info.crs == kLocalCrs || source.options.crs == kLocalCrs)
     crs = source.plan.info.crs == kLocalCrs ? kLocalCrs : source.options.crs;
   if (crs.empty())

@@ -81,14 +81,23 @@ void drop_strays(CityPlan& plan) {
   });
 }
 
-}  // namespace
+/// Tiles of a survey often each have the buildings that cross their edge.
+void drop_repeated_models(CityPlan& plan) {
+  std::set<std::tuple<std::string, std::size_t, std::array<double, 6>>> seen;
+  const std::size_t count = std::erase_if(plan.models, [&](const Model& model) {
+    const auto [min, max] = model.mesh.bounds();
+    return !seen.emplace(model.name, model.mesh.triangle_count(),
+                         std::array{min.x, min.y, min.z, max.x, max.y, max.z})
+                .second;
+  });
+  if (count > 0) plan.notes["models taken once, though several files have them"] += count;
+}
 
-CityPlan read_city(std::span<const std::filesystem::path> inputs, const ImportOptions& options,
-                   const Progress& progress) {
-  CityPlan plan;
-  plan.info.crs = options.scene_crs;
+/// Returns the elevation raster, if there is one among them or in the options.
+std::filesystem::path read_inputs(std::span<const std::filesystem::path> inputs,
+                                  const ImportOptions& options, const Progress& progress,
+                                  CityPlan& plan, MapFeatures& map) {
   std::filesystem::path raster = options.terrain;
-  std::size_t cities = 0;
   for (std::size_t i = 0; i < inputs.size(); ++i) {
     if (progress) progress("reading files", i, inputs.size());
     about(inputs[i], [&] {
@@ -96,18 +105,28 @@ CityPlan read_city(std::span<const std::filesystem::path> inputs, const ImportOp
       if (!exists(inputs[i], absent))
         throw Error("cannot read: {}; check the name",
                     absent ? absent.message() : "No such file or directory");
-      if (is_directory(inputs[i])) {
-        ++cities;
-        return read_folder({inputs[i], options, plan});
-      }
+      if (is_directory(inputs[i])) return read_folder({inputs[i], options, plan}, map);
       const Format format = recognise(inputs[i]);
       if (format == Format::kTiff && !raster.empty())
         throw Error("is a second raster; join them first, for example with gdalbuildvrt");
       format == Format::kTiff ? void(raster = inputs[i])
-                              : read_file_as({inputs[i], options, plan}, format);
-      cities += format == Format::kTiff ? 0 : 1;
+                              : read_file_as({inputs[i], options, plan}, format, map);
     });
   }
+  return raster;
+}
+
+}  // namespace
+
+CityPlan read_city(std::span<const std::filesystem::path> inputs, const ImportOptions& options,
+                   const Progress& progress) {
+  CityPlan plan;
+  plan.info.crs = options.scene_crs;
+  MapFeatures map(plan);
+  const std::filesystem::path raster = read_inputs(inputs, options, progress, plan, map);
+  const bool has_city = inputs.size() > (raster != options.terrain ? 1 : 0);
+  map.add_buildings(!raster.empty());
+  drop_repeated_models(plan);
   drop_strays(plan);
   // An extract may have the names of towns that are far outside it.
   const Rect surroundings = plan.bounds().grown(100);
@@ -115,9 +134,10 @@ CityPlan read_city(std::span<const std::filesystem::path> inputs, const ImportOp
     return !surroundings.overlaps(bounds_of({landmark.shape.begin(), landmark.shape.end()}));
   });
   check_sizes(plan);
-  if (cities > 0 && plan.buildings.empty() && plan.models.empty()) {
+  if (has_city && plan.buildings.empty() && plan.models.empty()) {
     std::string reasons;
     for (const auto& [note, count] : plan.notes) reasons += fmt::format("{} {}; ", count, note);
+    for (const std::string& warning : plan.warnings) reasons += warning + "; ";
     throw Error("{}: has no usable building; {}check the file, --crs, --unit and --bbox",
                 inputs.front().string(), reasons);
   }
@@ -128,10 +148,14 @@ CityPlan read_city(std::span<const std::filesystem::path> inputs, const ImportOp
         "district with --bbox",
         inputs.front().string(), std::max(size.x, size.y) / 1000, kMaxCitySideM / 1000);
   }
-  if (!raster.empty()) {
+  if (raster.empty()) {
+    map.add_waters(nullptr);
+  } else {
     if (progress) progress("reading the terrain", 0, 1);
-    if (cities == 0) plan.bare_ground = Surface::kGrass;
-    seat_on(about(raster, [&] { return read_terrain({raster, options, plan}); }), plan);
+    if (!has_city) plan.bare_ground = Surface::kGrass;
+    Terrain terrain = about(raster, [&] { return read_terrain({raster, options, plan}); });
+    map.add_waters(&terrain);
+    seat_on(std::move(terrain), plan);
   }
   if (!options.imagery.empty())
     plan.imagery = about(options.imagery, [&] {
@@ -139,6 +163,8 @@ CityPlan read_city(std::span<const std::filesystem::path> inputs, const ImportOp
     });
   // What joins a scene has that scene's ground.
   if (options.scene_crs.empty()) settle_models(plan, options.finds_occluders, progress);
+  map.add_passages();
+  if (options.scene_crs.empty()) map.add_bridges();
   return plan;
 }
 

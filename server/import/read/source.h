@@ -36,7 +36,14 @@ struct ImportOptions {
   bool swaps_axes = false;
   /// An aerial photograph.
   std::filesystem::path imagery;
+  /// For the elevation raster alone; 0 for what it says, or else `metres_per_height_unit`.
+  double metres_per_terrain_unit = 0;
 };
+
+/// A note.
+constexpr const char* kMayBeInFeet =
+    "files whose coordinates are not in metres; if their heights are in feet, give --height-unit "
+    "ft";
 
 /// What was guessed of the first mesh in a folder. Its other tiles must be taken the same way.
 struct MeshGuesses {

@@ -5,18 +5,11 @@
 #include <algorithm>
 
 #include "common/error.h"
-#include "server/import/read/length.h"
-#include "server/import/read/raster_file.h"
-#include "server/import/read/text.h"
+#include "server/import/read/height_raster.h"
 #include "server/import/seating.h"
 
 namespace sightline {
 namespace {
-
-constexpr float kNoData = -1e30F;
-
-/// No place on Earth is further from sea level; such values are no-data marks that nobody declared.
-constexpr double kHighestM = 9000;
 
 Rect choose_area(const CityPlan& plan, const RasterFile& file) {
   const Rect& raster = file.extent;
@@ -37,30 +30,18 @@ GDALDatasetUniquePtr resample(GDALDataset& raster, const std::string& from, cons
   const Rect edges = terrain.extent().grown(terrain.spacing / 2);
   std::vector<std::string> words{"-of",       "MEM",        "-ot",
                                  "Float32",   "-r",         "bilinear",
-                                 "-novshift", "-dstnodata", fmt::format("{}", kNoData),
+                                 "-novshift", "-dstnodata", fmt::format("{}", kNoHeight),
                                  "-te"};
   for (const double edge : {edges.min.x, edges.min.y, edges.max.x, edges.max.y})
     words.push_back(fmt::format("{}", edge));
   words.insert(words.end(),
                {"-ts", std::to_string(terrain.count.x), std::to_string(terrain.count.y)});
   if (from != kLocalCrs) words.insert(words.end(), {"-s_srs", from, "-t_srs", to});
-  int has_no_data = 0;
-  raster.GetRasterBand(1)->GetNoDataValue(&has_no_data);
-  if (has_no_data == 0)
-    words.insert(words.end(),
-                 {"-srcnodata",
-                  raster.GetRasterBand(1)->GetRasterDataType() == GDT_Int16 ? "-32768" : "-9999"});
   return warped(raster, words);
 }
 
-void fill_heights(const Source& source, GDALRasterBand& original, GDALRasterBand& band,
-                  Terrain& terrain) {
-  const std::string unit = simplified(original.GetUnitType());
-  const double metres = unit == "ft" || unit.ends_with("foot") || unit == "feet" ? kFootM : 1;
-  const auto to_metres = [&](float value) {
-    return (value * original.GetScale() + original.GetOffset()) * metres;
-  };
-  const auto is_void = [&](float value) { return !(std::abs(to_metres(value)) < kHighestM); };
+void fill_heights(const Source& source, GDALRasterBand& band, Terrain& terrain) {
+  const auto is_void = [](float value) { return !(value > kNoHeight / 2); };
   std::vector<float> values(terrain.heights_mm.size());
   const auto transfer = [&](GDALRWFlag way) {
     if (band.RasterIO(way, 0, 0, terrain.count.x, terrain.count.y, values.data(), terrain.count.x,
@@ -75,7 +56,7 @@ void fill_heights(const Source& source, GDALRasterBand& original, GDALRasterBand
 
   // Each pass reaches what lies in line with known heights, so a corner may take a second.
   for (int pass = 0; pass < 3 && std::ranges::any_of(values, is_void); ++pass) {
-    std::ranges::replace_if(values, is_void, kNoData);
+    std::ranges::replace_if(values, is_void, kNoHeight);
     transfer(GF_Write);
     CPLStringList options;
     options.SetNameValue("TEMP_FILE_DRIVER", "MEM");
@@ -87,7 +68,7 @@ void fill_heights(const Source& source, GDALRasterBand& original, GDALRasterBand
     for (int x = 0; x < terrain.count.x; ++x) {
       const float value = values[(terrain.count.y - 1 - y) * terrain.count.x + x];
       terrain.heights_mm[y * terrain.count.x + x] =
-          static_cast<std::int32_t>(to_grid(to_metres(is_void(value) ? any_height : value)));
+          static_cast<std::int32_t>(to_grid(is_void(value) ? any_height : value));
     }
   }
 }
@@ -103,8 +84,10 @@ Terrain read_terrain(const Source& source) {
     throw Error("has over {:g} pixels, which is the limit; cut it with gdal_translate", kMaxPixels);
 
   Terrain terrain = lattice_over(choose_area(source.plan, file), file.pixel_m);
-  const GDALDatasetUniquePtr resampled = resample(*raster, file.crs, source.plan.info.crs, terrain);
-  fill_heights(source, *raster->GetRasterBand(1), *resampled->GetRasterBand(1), terrain);
+  const GDALDatasetUniquePtr heights = heights_of(source, file);
+  const GDALDatasetUniquePtr resampled =
+      resample(*heights, file.crs, source.plan.info.crs, terrain);
+  fill_heights(source, *resampled->GetRasterBand(1), terrain);
   return terrain;
 }
 

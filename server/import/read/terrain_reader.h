@@ -5,7 +5,7 @@
 
 namespace sightline {
 
-/// Resamples the first band of any raster that GDAL reads, filling what has no data from around it.
+/// Resamples any elevation raster that GDAL reads, filling what has no data from around it.
 /// It covers the plan's city and its surroundings; with no city, the whole raster or its district.
 Terrain read_terrain(const Source& source);
 

@@ -11,23 +11,11 @@
 namespace sightline {
 
 std::string read_head(const std::filesystem::path& path, std::size_t limit) {
-  InputFile file(path);
-  std::string head(std::min<std::uintmax_t>(file.size(), limit), '\0');
-  file.read(head);
-  return head;
-}
-
-void require_size_within(const std::filesystem::path& path, std::size_t limit_mb) {
-  if (const std::uintmax_t size = InputFile(path).size(); size > limit_mb * 1'000'000) {
-    throw Error(
-        "is {} MB and the limit for its format is {} MB; split it, and import the parts together",
-        size / 1'000'000, limit_mb);
-  }
+  return InputFile(path).read_up_to(limit);
 }
 
 std::string read_text(const std::filesystem::path& path, std::size_t limit_mb) {
-  require_size_within(path, limit_mb);
-  return to_utf8(read_head(path, limit_mb * 1'000'000));
+  return to_utf8(read_bytes(path, limit_mb));
 }
 
 std::vector<std::string_view> words_of(std::string_view text) {

@@ -14,9 +14,6 @@ namespace sightline {
 /// cannot be read or is empty.
 std::string read_head(const std::filesystem::path& path, std::size_t limit);
 
-/// Throws Error if the file is larger than `limit_mb`.
-void require_size_within(const std::filesystem::path& path, std::size_t limit_mb);
-
 /// A whole file, through to_utf8().
 std::string read_text(const std::filesystem::path& path, std::size_t limit_mb);
 

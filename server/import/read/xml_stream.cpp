@@ -17,6 +17,8 @@ namespace {
 
 constexpr std::size_t kMaxDepth = 128;
 constexpr std::int64_t kMaxTreeMb = 2000;
+/// Expat reads an unfinished tag again from its start each time that it is fed.
+constexpr std::int64_t kMaxTagMb = 32;
 constexpr const char* kSpaces = " \t\r\n";
 
 std::string_view without_prefix(std::string_view name) {
@@ -75,6 +77,9 @@ class Parser {
   }
 
   void feed(std::string_view bytes, bool is_last) {
+    if ((bytes_in_tag_ += std::ssize(bytes)) > kMaxTagMb * 1'000'000)
+      throw Error("has one tag of over {} MB, which is the limit; check that it is the right file",
+                  kMaxTagMb);
     if (XML_Parse(expat_.get(), bytes.data(), static_cast<int>(bytes.size()), is_last ? 1 : 0) ==
         XML_STATUS_ERROR) {
       if (failure_) std::rethrow_exception(failure_);
@@ -91,6 +96,7 @@ class Parser {
   template <auto kHandler, typename... Arguments>
   static void guarded(void* self, Arguments... arguments) {
     Parser& parser = *static_cast<Parser*>(self);
+    parser.bytes_in_tag_ = 0;
     try {
       if (!parser.failure_) (parser.*kHandler)(arguments...);
     } catch (...) {
@@ -142,6 +148,7 @@ class Parser {
   std::size_t containers_ = 0;
   std::vector<XmlElement> open_;
   std::int64_t bytes_in_tree_ = 0;
+  std::int64_t bytes_in_tag_ = 0;
   std::exception_ptr failure_;
 };
 

@@ -175,9 +175,8 @@ void invent_pictures(const Building& building, std::span<const CoveredWall> cove
       const auto cover = std::ranges::find_if(covered, [&](const CoveredWall& wall) {
         return glm::distance(middle, closest_on_segment(middle, wall.from, wall.to)) < 0.3;
       });
-      paint_wall(canvas, face, span,
-                 cover != covered.end() ? ground_z + cover->up_to - face.origin.z : 0, style,
-                 random);
+      const double hidden_to = cover != covered.end() ? ground_z + cover->up_to - face.origin.z : 0;
+      paint_wall(canvas, face, span, building.is_blank ? kInfinity : hidden_to, style, random);
     }
     if (!face.is_wall()) paint_roof(canvas, face, random);
     const auto uv_at = [&](const Vec3& p) { return uv_in(area, face.place_of(p)); };

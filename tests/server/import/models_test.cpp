@@ -197,7 +197,9 @@ TEST(Meshes, AFolderOrAZipOfTilesIsOneInput) {
     EXPECT_EQ(plan.models[1].name, "b");
   }
   std::filesystem::copy_file(folder / "tiles.zip", folder / "tiles/more.zip");
-  EXPECT_EQ(read_one(folder / "tiles").models.size(), 4);
+  const CityPlan with_zip = read_one(folder / "tiles");
+  EXPECT_EQ(with_zip.models.size(), 2);
+  EXPECT_EQ(with_zip.notes.at("models taken once, though several files have them"), 2);
   folder.write("tiles/east/c.glb", "glTF");
   EXPECT_ERROR(read_one(folder / "tiles"), "east/c.glb: is damaged");
   std::filesystem::create_directory(folder / "nothing");

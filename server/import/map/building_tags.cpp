@@ -1,4 +1,4 @@
-#include "server/import/read/osm_tags.h"
+#include "server/import/map/building_tags.h"
 
 #include <algorithm>
 #include <map>
@@ -6,6 +6,7 @@
 
 #include "common/parse_number.h"
 #include "common/random.h"
+#include "server/import/map/ground_tags.h"
 #include "server/import/mesh/roof_mesh.h"
 #include "server/import/read/colour.h"
 #include "server/import/read/length.h"
@@ -14,21 +15,47 @@
 namespace sightline {
 namespace {
 
-bool one_of(std::string_view value, std::initializer_list<std::string_view> options) {
-  return std::ranges::count(options, value) > 0;
-}
-
-bool is_set(std::string_view value) {
-  return !value.empty() && value != "no";
-}
-
-bool is_underground(const Tags& tags) {
-  return tags("location") == "underground" || tags("parking") == "underground" ||
-         (is_set(tags("tunnel")) && tags("tunnel") != "building_passage");
-}
-
 std::optional<double> positive(std::optional<double> value) {
   return value > 0 ? value : std::nullopt;
+}
+
+/// The size that one usually has.
+struct Tower {
+  double diameter;
+  double height;
+};
+
+std::optional<Tower> tower_of(const Tags& tags) {
+  static const std::map<std::string_view, Tower> towers{
+      {"tower", {6, 25}},          {"communications_tower", {12, 100}},
+      {"campanile", {6, 35}},      {"water_tower", {9, 30}},
+      {"cooling_tower", {40, 80}}, {"chimney", {3, 35}},
+      {"lighthouse", {5, 18}},     {"windmill", {7, 14}},
+      {"silo", {6, 18}},           {"storage_tank", {8, 9}},
+      {"gasometer", {30, 30}},     {"obelisk", {1.5, 10}}};
+  const auto found = towers.find(tags("historic") == "tower" ? "tower" : tags("man_made"));
+  return found == towers.end() ? std::nullopt : std::optional(found->second);
+}
+
+bool is_city_wall(const Tags& tags) {
+  return tags("barrier") == "city_wall" || tags("wall") == "castle_wall" ||
+         tags.is("historic", {"citywalls", "city_wall", "castle_wall"});
+}
+
+bool is_roof_alone(const Tags& tags) {
+  return tags.is("building", {"roof", "carport", "canopy"}) || tags("building:part") == "roof" ||
+         tags("man_made") == "canopy" || tags("wall") == "no";
+}
+
+std::optional<double> tagged_height(const Tags& tags, const char* length_key,
+                                    const char* levels_key) {
+  if (const auto metres = positive(parse_length(tags(length_key)))) return metres;
+  const auto levels = positive(parse_count(tags(levels_key)));
+  return levels ? std::optional(*levels * kStoreyHeightM) : std::nullopt;
+}
+
+std::optional<double> tagged_bottom(const Tags& tags) {
+  return tagged_height(tags, "min_height", "building:min_level");
 }
 
 std::optional<RoofShape> roof_shape(std::string_view value) {
@@ -67,14 +94,16 @@ std::optional<Vec2> compass_direction(std::string_view value) {
                  : std::nullopt;
 }
 
-double guess_height(std::string_view type, double area_m2, Random random) {
-  if (area_m2 < 40 || one_of(type, {"shed", "garage", "garages", "hut", "kiosk", "service",
-                                    "toilets", "greenhouse", "allotment_house"})) {
+double guess_height(const Tags& tags, double area_m2, Random random) {
+  if (const std::optional<Tower> tower = tower_of(tags)) return tower->height;
+  if (is_city_wall(tags)) return 6;
+  if (area_m2 < 40 || tags.is("building", {"shed", "garage", "garages", "hut", "kiosk", "service",
+                                           "toilets", "greenhouse", "allotment_house"})) {
     return random.between(2.7, 3.5);
   }
-  if (one_of(type, {"house", "detached", "semidetached_house", "terrace", "bungalow", "retail",
-                    "industrial", "warehouse"}) ||
-      (type == "yes" && area_m2 < 130)) {
+  if (tags.is("building", {"house", "detached", "semidetached_house", "terrace", "bungalow",
+                           "retail", "industrial", "warehouse"}) ||
+      (tags("building") == "yes" && area_m2 < 130)) {
     return random.between(6, 9.5);
   }
   return random.between(13, 22);
@@ -82,23 +111,39 @@ double guess_height(std::string_view type, double area_m2, Random random) {
 
 }  // namespace
 
+bool is_building_part(const Tags& tags) {
+  return tags.has("building:part");
+}
+
+bool is_structure(const Tags& tags) {
+  return tags.has("building") || is_building_part(tags) || tower_of(tags) ||
+         tags("man_made") == "canopy" ||
+         (is_city_wall(tags) && (tags("area") == "yes" || tags("type") == "multipolygon"));
+}
+
 bool is_building_underground(const Tags& tags) {
-  if (!is_set(tags("building")) && !is_set(tags("building:part"))) return false;
   // A layer below zero may only mean under a bridge, so it counts where no height says otherwise.
-  const bool has_height =
-      positive(parse_length(tags("height"))) || positive(parse_count(tags("building:levels")));
   const bool is_sunken =
       tags("layer").starts_with('-') ||
       (tags("building:levels") == "0" && !tags("building:levels:underground").empty());
-  return is_underground(tags) || (is_sunken && !has_height);
+  return is_underground(tags) || (is_sunken && !tagged_height(tags, "height", "building:levels"));
 }
 
-bool is_building(const Tags& tags) {
-  return is_set(tags("building")) && !is_building_underground(tags);
+std::optional<double> tower_diameter(const Tags& tags) {
+  const std::optional<Tower> tower = tower_of(tags);
+  if (!tower) return std::nullopt;
+  const auto tagged = positive(parse_length(tags(tags.has("diameter") ? "diameter" : "width")));
+  const bool is_mast = tags.is("tower:type", {"lighting", "communication", "siren"});
+  // One that stands on a roof says nothing of how high that is.
+  const bool is_on_a_roof = tags.is("location", {"roof", "rooftop"}) && !tagged_bottom(tags);
+  if (is_on_a_roof) return std::nullopt;
+  return std::clamp(tagged.value_or(is_mast ? 1 : tower->diameter), 0.3, 150.0);
 }
 
-bool is_building_part(const Tags& tags) {
-  return is_set(tags("building:part")) && !is_building_underground(tags);
+std::optional<double> wall_thickness(const Tags& tags) {
+  if (!is_city_wall(tags) || is_structure(tags)) return std::nullopt;
+  const auto tagged = positive(parse_length(tags(tags.has("thickness") ? "thickness" : "width")));
+  return std::clamp(tagged.value_or(2), 0.3, 30.0);
 }
 
 void apply_appearance(const Tags& tags, Building& building) {
@@ -107,6 +152,8 @@ void apply_appearance(const Tags& tags, Building& building) {
   };
   building.wall_paint = colour("building:colour", "building:color");
   building.roof_paint = colour("roof:colour", "roof:color");
+  building.is_blank = tower_of(tags) || is_city_wall(tags);
+  if (building.is_blank && !building.wall_paint) building.wall_paint = colour("colour", "color");
 
   const std::optional<RoofShape> shape = roof_shape(tags("roof:shape"));
   if (!shape) return;
@@ -125,8 +172,15 @@ void apply_appearance(const Tags& tags, Building& building) {
 
   if (positive(parse_length(tags("height")))) {
     constexpr double kLeastWallM = 0.05;
+    constexpr double kHeadroomM = 2.5;
+    if (is_roof_alone(tags) && !tagged_bottom(tags)) {
+      const double eaves = std::max(building.top - rise, tagged ? 0 : kHeadroomM);
+      building.bottom = snap(std::min(building.bottom, eaves));
+    }
     const double height = building.top - building.bottom;
-    rise = std::max(std::min(rise, tagged || is_round ? height - kLeastWallM : height / 2), 0.0);
+    rise = std::max(std::min(rise, tagged || is_round || is_roof_alone(tags) ? height - kLeastWallM
+                                                                             : height / 2),
+                    0.0);
     building.top = snap(building.top) - snap(rise);
   }
   building.roof = {snap(rise), *shape, tags("roof:orientation") == "across",
@@ -134,72 +188,19 @@ void apply_appearance(const Tags& tags, Building& building) {
 }
 
 BuildingHeights building_heights(const Tags& tags, double area_m2, std::string_view name) {
-  const auto tagged = [&](const char* length_key, const char* levels_key) -> std::optional<double> {
-    if (const auto metres = positive(parse_length(tags(length_key)))) return metres;
-    if (const auto levels = positive(parse_count(tags(levels_key))))
-      return *levels * kStoreyHeightM;
-    return std::nullopt;
-  };
-  std::optional<double> top = tagged("height", "building:levels");
-  if (!top) top = tagged("building:height", "levels");
+  std::optional<double> top = tagged_height(tags, "height", "building:levels");
+  if (!top) top = tagged_height(tags, "building:height", "levels");
   if (!top) top = positive(parse_length(tags("est_height")));
-  const std::optional<double> bottom = tagged("min_height", "building:min_level");
+  const std::optional<double> bottom = tagged_bottom(tags);
 
-  if (one_of(tags("building"), {"roof", "carport", "canopy"}) || tags("building:part") == "roof" ||
-      tags("wall") == "no") {
+  if (is_roof_alone(tags)) {
     constexpr double kCanopyHeightM = 4;
     constexpr double kSlabM = 0.3;
     const double height = top.value_or(bottom ? *bottom + kSlabM : kCanopyHeightM);
     return {bottom.value_or(std::max(height - kSlabM, height / 2)), height, !top};
   }
   if (top) return {bottom.value_or(0), *top, false};
-  return {bottom.value_or(0),
-          bottom.value_or(0) + guess_height(tags("building"), area_m2, Random(name)), true};
-}
-
-std::optional<Surface> area_surface(const Tags& tags) {
-  if (is_underground(tags)) return std::nullopt;
-  const std::string_view natural = tags("natural");
-  const std::string_view landuse = tags("landuse");
-  const std::string_view leisure = tags("leisure");
-  if (natural == "water" || tags("waterway") == "riverbank" ||
-      one_of(landuse, {"basin", "reservoir"})) {
-    return Surface::kWater;
-  }
-  if (one_of(leisure, {"park", "garden", "pitch", "golf_course"}) || natural == "grassland" ||
-      one_of(landuse, {"grass", "meadow", "cemetery", "allotments", "village_green",
-                       "recreation_ground", "farmland"})) {
-    return Surface::kGrass;
-  }
-  if (one_of(natural, {"wood", "scrub"}) || landuse == "forest") return Surface::kWood;
-  if (tags("place") == "square" || (tags("highway") == "pedestrian" &&
-                                    (tags("area") == "yes" || tags("type") == "multipolygon"))) {
-    return Surface::kPlaza;
-  }
-  return std::nullopt;
-}
-
-std::optional<WayStyle> way_style(const Tags& tags) {
-  if (is_underground(tags) || tags("area") == "yes" || is_set(tags("indoor"))) return std::nullopt;
-  const std::string_view highway = tags("highway");
-  const auto street = [](double width) { return WayStyle{Surface::kRoad, width, true, true}; };
-  if (one_of(highway, {"motorway", "trunk"})) return WayStyle{Surface::kRoad, 11};
-  if (highway == "primary") return street(10);
-  if (highway == "secondary") return street(8.5);
-  if (highway == "tertiary") return street(7.5);
-  if (one_of(highway, {"residential", "unclassified", "living_street", "busway"})) return street(6);
-  if (highway.ends_with("_link")) return WayStyle{Surface::kRoad, 6};
-  if (highway == "service") return WayStyle{Surface::kRoad, 3.5};
-  if (highway == "pedestrian") return WayStyle{Surface::kPavement, 6, false, true};
-  // Pavements and crossings that are mapped as ways of their own are drawn with their street.
-  if (one_of(highway, {"footway", "path", "cycleway", "track"}) &&
-      !one_of(tags("footway"), {"sidewalk", "crossing"})) {
-    return WayStyle{Surface::kPath, 2.2};
-  }
-  if (tags("railway") == "rail") return WayStyle{Surface::kRail, 3.5};
-  if (one_of(tags("waterway"), {"river", "canal"})) return WayStyle{Surface::kWater, 10};
-  if (tags("waterway") == "stream") return WayStyle{Surface::kWater, 2.5};
-  return std::nullopt;
+  return {bottom.value_or(0), bottom.value_or(0) + guess_height(tags, area_m2, Random(name)), true};
 }
 
 std::optional<double> tree_height(const Tags& tags, std::string_view name) {

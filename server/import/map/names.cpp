@@ -1,0 +1,46 @@
+#include "server/import/map/names.h"
+
+#include <nlohmann/json.hpp>
+
+#include "server/import/read/city_objects.h"
+
+namespace sightline {
+namespace {
+
+std::vector<std::string> names_in(const Tags& tags) {
+  std::vector<std::string> names;
+  if (tags("name").empty()) return names;
+  const auto add = [&](std::string_view name) {
+    if (!name.empty() && std::ranges::count(names, name) == 0) names.emplace_back(name);
+  };
+  for (const char* key : {"name", "int_name", "alt_name", "short_name", "official_name"})
+    add(tags(key));
+  for (const auto& [key, value] : tags.pairs) {
+    if (is_name_in_a_language(key)) add(value);
+  }
+  return names;
+}
+
+}  // namespace
+
+std::string attributes_of(const Source& source, const Tags& tags) {
+  nlohmann::json attributes = nlohmann::json::object();
+  for (const auto& [key, value] : tags.pairs) attributes[key] = value;
+  return attributes_text(source, attributes);
+}
+
+void add_landmarks(CityPlan& plan, const Tags& tags, const std::vector<Vec2>& shape) {
+  if (shape.empty()) return;
+  const bool is_line = shape.size() > 1 && shape.front() != shape.back();
+  if (shape.size() > 1 && (tags.has("highway") || tags("place") == "square"))
+    return plan.add_landmark(Landmark::kStreet, names_in(tags), shape);
+  // Lines that nobody walks to.
+  if (tags.has("boundary") || (is_line && (tags.has("railway") || tags.has("power")))) return;
+  const Vec2 middle = is_line ? shape[shape.size() / 2] : bounds_of(shape).centre();
+  plan.add_landmark(Landmark::kPlace, names_in(tags), {middle});
+  const std::string street(tags(tags.has("addr:street") ? "addr:street" : "addr:place"));
+  if (const std::string number(tags("addr:housenumber")); !street.empty() && !number.empty())
+    plan.add_landmark(Landmark::kAddress, {street + " " + number}, {middle});
+}
+
+}  // namespace sightline
