@@ -36,7 +36,7 @@ foreach(header
     common/geometry/graticule common/geometry/skin common/geometry/wall_set
     common/texture/image common/texture/texture
     server/scene/city_file server/scene/city_format server/scene/cut server/scene/group
-    server/scene/kd_tree server/scene/object server/scene/side
+    server/scene/kd_tree server/scene/object server/scene/paged_vector server/scene/side
     server/scene/scene server/scene/sqlite server/visibility/engine
     server/visibility/wonka2001/instant
     client/core/client client/core/connection client/core/holdings client/core/instant_asker

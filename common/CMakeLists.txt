@@ -15,7 +15,7 @@ sightline_library(report SOURCES report/chart.cpp report/html.cpp PUBLIC sightli
 
 # Kept apart so that only their users compile Asio and CLI11.
 sightline_library(framing
-  SOURCES net/access.cpp net/frame_stream.cpp
+  SOURCES net/access.cpp net/frame_stream.cpp net/tls_stream.cpp net/web_socket.cpp
   PUBLIC sightline::common Boost::headers
   PRIVATE OpenSSL::SSL)
 sightline_library(program

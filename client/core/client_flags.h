@@ -94,12 +94,14 @@ inline void add_flight_flags(CLI::App& app, double& altitude_m, const std::strin
 inline void add_link_flag(CLI::App& app, Link& link) {
   app.add_option_function<std::string>(
          "--link", [&link](const std::string& text) { link = Link::parse(text); },
-         "Simulate a network: 56k, dsl, 4g, lan, or RATE,ROUND_TRIP[,JITTER]")
+         "Simulate a network: 56k, dsl, 4g, lan, or RATE,ROUND_TRIP[,JITTER][,LOSS%]")
       ->type_name("10mbit,50ms");
 }
 
 inline void add_connection_flags(CLI::App& app, ConnectionSettings& connection) {
   add_access_flags(app, connection.access);
+  app.add_flag("--websocket", connection.uses_web_socket,
+               "Connect as a browser does, to the server's --http address");
   connection.reconnect_for = std::chrono::seconds(15);
   app.add_option_function<double>(
          "--reconnect",

@@ -6,6 +6,7 @@
 
 #include "client/core/delay_line.h"
 #include "common/error.h"
+#include "common/net/web_socket.h"
 #include "proto/wire.h"
 
 namespace sightline {
@@ -114,12 +115,21 @@ class Connection::Line : public std::enable_shared_from_this<Line> {
                         });
   }
 
+  std::shared_ptr<FrameChannel> make_channel() {
+    const auto& tls = settings_.access.tls;
+    const Address& server = settings_.server;
+    if (settings_.uses_web_socket)
+      return make_web_socket({std::move(socket_), tls, server.host}, server, kMaxServerFrameBytes);
+    return std::make_shared<FrameStream>(std::move(socket_), kMaxServerFrameBytes, tls,
+                                         server.host);
+  }
+
   void start_stream() {
     if (is_closed_) return;
     const auto self = shared_from_this();
-    connected_at_ = Clock::now() + settings_.link.round_trip;  // TCP's own handshake.
-    stream_ = std::make_shared<FrameStream>(std::move(socket_), kMaxServerFrameBytes,
-                                            settings_.access.tls, settings_.server.host);
+    // TCP's own handshake, and then HTTP's.
+    connected_at_ = Clock::now() + (settings_.uses_web_socket ? 2 : 1) * settings_.link.round_trip;
+    stream_ = make_channel();
     stream_->start({
         .on_frame = [self](std::string_view payload) { self->on_frame(payload); },
         .on_oversized =
@@ -164,7 +174,7 @@ class Connection::Line : public std::enable_shared_from_this<Line> {
     }
     if (const auto* goodbye = update.as<Disconnected>()) {
       return end(fmt::format("the server closed the connection: {}", goodbye->reason),
-                 goodbye->may_retry, true);
+                 goodbye->may_retry, true, goodbye->retry_after);
     }
     if (const auto* welcome = update.as<Welcome>()) {
       beat();
@@ -192,11 +202,12 @@ class Connection::Line : public std::enable_shared_from_this<Line> {
         false);
   }
 
-  void end(const std::string& reason, bool may_retry, bool is_goodbye = false) {
+  void end(const std::string& reason, bool may_retry, bool is_goodbye = false,
+           Clock::duration retry_after = {}) {
     if (is_closed_) return;
     close();
     on_update_({Disconnected{fmt::format("{}: {}", settings_.server.to_string(), reason), may_retry,
-                             is_goodbye}});
+                             is_goodbye, retry_after}});
   }
 
   ConnectionSettings settings_;
@@ -214,7 +225,7 @@ class Connection::Line : public std::enable_shared_from_this<Line> {
   DelayLine incoming_;
   DelayLine resuming_;
   Time connected_at_;
-  std::shared_ptr<FrameStream> stream_;
+  std::shared_ptr<FrameChannel> stream_;
   std::vector<std::string> unsent_;
   std::uint64_t received_ = 0;
   std::uint64_t acknowledged_ = 0;
@@ -264,19 +275,22 @@ Update Connection::with_second_chance(Update update) {
   }
   welcomed_at_.reset();
   if (now - *lost_at_ >= settings_.reconnect_for) {
-    return {Disconnected{fmt::format(
-        "{} in {:g} s: {}",
-        was_ever_welcomed_ ? "lost the server, and could not get it back" : "could not get in",
-        seconds(settings_.reconnect_for), end->reason)}};
+    return {
+        Disconnected{fmt::format("{} in {:g} s: {}",
+                                 was_ever_welcomed_ ? "lost the server, and could not get it back"
+                                                    : "could not get in",
+                                 seconds(settings_.reconnect_for), end->reason),
+                     false, false, end->retry_after}};
   }
   backoff_ = std::clamp<Clock::duration>(2 * backoff_, 100ms, 2s);
+  stay_away_ = std::min(end->retry_after, settings_.reconnect_for);
   line_.reset();
-  return {Interrupted{end->reason}};
+  return {Interrupted{end->reason, end->retry_after}};
 }
 
 void Connection::send(const Request& request) {
   if (!line_ && std::holds_alternative<Hello>(request))
-    open(from_seconds(jitter_.between(0.25, 1) * seconds(backoff_)));
+    open(stay_away_ + from_seconds(jitter_.between(0.25, 1) * seconds(backoff_)));
   if (line_) line_->send(request);
 }
 

@@ -29,6 +29,8 @@ struct ConnectionSettings {
   Clock::duration reconnect_for{};
   /// How often to show the server that the client is still there.
   Clock::duration heartbeat = std::chrono::seconds(15);
+  /// As a browser does. `server` must then be an address for HTTP.
+  bool uses_web_socket = false;
 };
 
 /// A client's end of the protocol: connects, decodes and acknowledges. It belongs to the thread
@@ -64,6 +66,8 @@ class Connection {
   bool was_ever_welcomed_ = false;
   std::optional<Time> lost_at_;
   Clock::duration backoff_{};
+  /// What the server has asked for, before that.
+  Clock::duration stay_away_{};
 };
 
 }  // namespace sightline

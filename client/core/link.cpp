@@ -33,27 +33,58 @@ Link Link::parse(std::string_view text) {
   const Units rates{{"bit", 1}, {"kbit", 1e3}, {"mbit", 1e6}, {"gbit", 1e9}};
   const Units times{{"ms", 1e-3}, {"s", 1}};
   constexpr double kLongestSeconds = 10;
+  constexpr double kMostLoss = 0.5;
 
-  const auto parts = split(named.contains(text) ? named.at(text) : text, ',');
+  std::vector<std::string_view> parts = split(text, ',');
+  const bool is_lossy = parts.size() > 1 && parts.back().ends_with('%');
+  const double loss = is_lossy ? quantity(parts.back(), {{"%", 0.01}}) : 0;
+  if (is_lossy) parts.pop_back();
+  if (parts.size() == 1 && named.contains(parts[0])) parts = split(named.at(parts[0]), ',');
   const double rate = quantity(parts[0], rates);
   const double round_trip = parts.size() > 1 ? quantity(parts[1], times) : -1;
   const double jitter = parts.size() > 2 ? quantity(parts[2], times) : 0;
-  if (parts.size() > 3 || rate < 1000 || std::min(round_trip, jitter) < 0 ||
-      std::max(round_trip, jitter) > kLongestSeconds) {
+  if (parts.size() > 3 || rate < 1000 || std::min({round_trip, jitter, loss}) < 0 ||
+      loss > kMostLoss || std::max(round_trip, jitter) > kLongestSeconds) {
     throw UsageError(
         "'{}' is not a link; give 56k, dsl, 4g, lan, or RATE,ROUND_TRIP[,JITTER] like 10mbit,50ms, "
-        "from 1kbit and up to 10s",
+        "from 1kbit and up to 10s; either may end in a loss of up to 50%, like 4g,1%",
         text);
   }
-  return {rate, from_seconds(round_trip), from_seconds(jitter)};
+  return {rate, from_seconds(round_trip), from_seconds(jitter), loss};
+}
+
+Clock::duration Pipe::time_for(std::size_t bytes) const {
+  return from_seconds(link_.bits_per_s > 0 ? 8 * static_cast<double>(bytes) / link_.bits_per_s : 0);
+}
+
+/// The packets that follow a loss show it to the sender in one round trip (RFC 5681). With none, or
+/// if it is lost again, the sender waits for a timer, which doubles each time (RFC 6298).
+Clock::duration Pipe::wait_for_resend(bool is_in_a_stream) {
+  constexpr auto kLeastTimeout = std::chrono::milliseconds(200);  // Linux's.
+  constexpr Clock::duration kMostTimeout = std::chrono::seconds(60);
+  Clock::duration timeout = link_.round_trip + kLeastTimeout;
+  Clock::duration wait = is_in_a_stream ? link_.round_trip : timeout;
+  if (!is_in_a_stream) timeout *= 2;
+  for (; random_.unit() < link_.loss; timeout = std::min(2 * timeout, kMostTimeout))
+    wait += timeout;
+  return wait;
 }
 
 Time Pipe::carry(std::size_t bytes, Time now) {
+  constexpr std::size_t kPacketBytes = 1448;
+  const bool is_busy = free_at_ > now;
   free_at_ = std::max(free_at_, now);
-  if (link_.bits_per_s > 0)
-    free_at_ += from_seconds(8 * static_cast<double>(bytes) / link_.bits_per_s);
-  const Time arrival =
-      free_at_ + link_.round_trip / 2 + from_seconds(random_.unit() * seconds(link_.jitter));
+  Time left_at = free_at_;
+  for (std::size_t rest = bytes; rest > 0;) {
+    const std::size_t packet = link_.loss > 0 ? std::min(rest, kPacketBytes) : rest;
+    rest -= packet;
+    free_at_ += time_for(packet);
+    if (link_.loss == 0 || random_.unit() >= link_.loss) continue;
+    free_at_ += time_for(packet);
+    left_at = std::max(left_at, free_at_ + wait_for_resend(is_busy || rest >= 3 * kPacketBytes));
+  }
+  const Time arrival = std::max(left_at, free_at_) + link_.round_trip / 2 +
+                       from_seconds(random_.unit() * seconds(link_.jitter));
   return last_arrival_ = std::max(last_arrival_, arrival);
 }
 

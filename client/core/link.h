@@ -15,15 +15,20 @@ struct Link {
   Clock::duration round_trip{};
   /// The most that is added, at random, to the delay in each direction.
   Clock::duration jitter{};
+  /// The share of packets that are lost, in each direction.
+  double loss = 0;
 
-  /// From a name (56k, dsl, 4g, lan) or RATE,ROUND_TRIP[,JITTER], like "10mbit,50ms". Throws
-  /// UsageError.
+  /// From a name (56k, dsl, 4g, lan) or RATE,ROUND_TRIP[,JITTER][,LOSS], like "10mbit,50ms,1%".
+  /// Throws UsageError.
   static Link parse(std::string_view text);
 
-  bool is_shaped() const { return bits_per_s > 0 || round_trip + jitter > Clock::duration{}; }
+  bool is_shaped() const {
+    return bits_per_s > 0 || loss > 0 || round_trip + jitter > Clock::duration{};
+  }
 };
 
-/// One direction of a link. Frames take turns on it, and arrive in order.
+/// One direction of a link. Frames take turns on it, and arrive in order, so a packet that is lost
+/// holds up all that follows until it has been sent again.
 class Pipe {
  public:
   Pipe(const Link& link, std::uint64_t seed) : link_(link), random_(seed) {}
@@ -35,6 +40,9 @@ class Pipe {
   Time free_at() const { return free_at_; }
 
  private:
+  Clock::duration time_for(std::size_t bytes) const;
+  Clock::duration wait_for_resend(bool is_in_a_stream);
+
   Link link_;
   Random random_;
   Time free_at_;

@@ -204,6 +204,8 @@ struct Answer {
 /// given a new Hello.
 struct Interrupted {
   std::string reason;
+  /// As in Disconnected.
+  Clock::duration retry_after{};
 };
 
 /// The last update of a connection, whatever ended it.
@@ -212,6 +214,8 @@ struct Disconnected {
   bool may_retry = false;
   /// Whether the server itself said so.
   bool is_goodbye = false;
+  /// How long it has asked the client to stay away.
+  Clock::duration retry_after{};
 };
 
 /// What a client hears.

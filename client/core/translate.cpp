@@ -300,7 +300,8 @@ Update UpdateDecoder::decode(std::string_view payload, Time now) {
   const bool wants_geometry = decoding_ == Decoding::kEverything;
   if (message.has_goodbye()) {
     update.content =
-        Disconnected{printable(message.goodbye().reason()), message.goodbye().may_retry(), true};
+        Disconnected{printable(message.goodbye().reason()), message.goodbye().may_retry(), true,
+                     std::chrono::milliseconds(message.goodbye().retry_after_ms())};
   } else if (message.has_welcome() == is_welcomed()) {
     throw Error("Welcome must come first, and only once");
   } else if (message.has_welcome()) {

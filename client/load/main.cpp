@@ -117,6 +117,9 @@ void print_json(const Tally& all, const FleetResult& fleet) {
       {"bytes_per_km", rounded(all.bytes_per_km())},
       {"cell_size_m_mean", rounded(ratio(all.set_cell_size_m, all.sets))},
       {"instant_fraction", rounded(all.share_of_time(all.instant_time))},
+      {"turned_away", all.turned_away},
+      {"answer_ms_max", rounded(milliseconds(all.longest_for_an_answer))},
+      {"lag_fraction_inside", all.lag_fraction_inside()},
       {"reconnects", all.outages.count},
       {"resume_ms_max", rounded(milliseconds(all.outages.longest))},
       {"resent_fraction", ratio(all.outages.resent_bytes, all.bytes)},
@@ -148,6 +151,11 @@ void print_text(const Tally& all, const FleetResult& fleet) {
              all.texture_bytes == 0 ? ""
                                     : fmt::format(", {:.0f}% of it textures",
                                                   100 * ratio(all.texture_bytes, all.bytes)));
+  if (all.turned_away > 0) {
+    fmt::print(
+        "turned away {} at least once, within {:.0f} ms; those inside lagged {:.3f}% of the time\n",
+        all.turned_away, milliseconds(all.longest_for_an_answer), 100 * all.lag_fraction_inside());
+  }
   if (all.outages.count > 0) {
     fmt::print("reconnected {} times, within {:.0f} ms; {:.2f}% of the bytes were sent again\n",
                all.outages.count, milliseconds(all.outages.longest),

@@ -44,6 +44,12 @@ void SimulatedClient::set_off_on(std::shared_ptr<const Route> route, double star
 
 void SimulatedClient::on_update(const Update& update) {
   const Time now = Clock::now();
+  if (!std::exchange(is_answered_, true)) tally_.longest_for_an_answer = now - joined_at_;
+  const auto* refusal = update.as<Interrupted>();
+  const auto* end = update.as<Disconnected>();
+  if ((refusal != nullptr && refusal->retry_after.count() > 0) ||
+      (end != nullptr && end->retry_after.count() > 0))
+    tally_.turned_away = 1;
   try {
     client_.apply(update, now);
   } catch (const Error& error) {
@@ -104,6 +110,7 @@ Tally SimulatedClient::tally() const {
   } else if (!client_.interruption().empty() && !has_failed()) {
     tally.failures[client_.interruption()] = 1;
   }
+  if (!is_answered_) tally.longest_for_an_answer = last_step_ - joined_at_;
   tally.lag_events = lag.events();
   tally.lag = lag.times();
   tally.time = lag.total_time();
@@ -115,7 +122,7 @@ Tally SimulatedClient::tally() const {
     return tally;
   }
   // It had nothing to draw from start to end, which must not pass for no lag.
-  tally.time = tally.lag.queueing = last_step_ - joined_at_;
+  tally.time = tally.time_outside = tally.lag.queueing = last_step_ - joined_at_;
   tally.lag_events = 1;
   if (tally.failures.empty()) {
     tally.without_view = 1;

@@ -53,6 +53,7 @@ class SimulatedClient {
   Time asked_for_route_at_;
   std::shared_ptr<const Route> route_;
   bool is_flying_;
+  bool is_answered_ = false;
   bool has_set_off_ = false;
   double travelled_m_ = 0;
   Time joined_at_;

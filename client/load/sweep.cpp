@@ -11,8 +11,8 @@ std::vector<std::string> split_links(const std::vector<std::string>& words) {
   for (std::string word : words) {
     std::ranges::replace(word, ';', ',');
     for (const std::string_view part : split(word, ',')) {
-      const bool is_time = part.ends_with('s') && !links.empty();
-      is_time ? links.back().append(",").append(part) : links.emplace_back(part);
+      const bool goes_on = (part.ends_with('s') || part.ends_with('%')) && !links.empty();
+      goes_on ? links.back().append(",").append(part) : links.emplace_back(part);
     }
   }
   for (const std::string& link : links) Link::parse(link);

@@ -50,7 +50,8 @@ inline std::uint64_t route_seed(std::uint64_t run_seed, std::size_t client) {
   return Random(run_seed).next() + client;
 }
 
-/// A link has commas of its own, so a time goes with the rate before it: "dsl,1mbit,100ms" is two.
+/// A link has commas of its own, so a time or a loss goes with what is before it: "dsl,1mbit,100ms"
+/// is two.
 std::vector<std::string> split_links(const std::vector<std::string>& words);
 
 /// All combinations run at once, so that each has the whole duration to cross its cells.

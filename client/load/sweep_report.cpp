@@ -133,7 +133,7 @@ Table all_rows(const SweepResult& result) {
 std::string to_csv(const SweepResult& result) {
   std::string csv;
   for (const std::vector<std::string>& row : all_rows(result)) {
-    // A link that parsed has only letters, digits, points and commas.
+    // A link that parsed has only letters, digits, points, commas and per cent signs.
     for (const std::string& cell : row)
       csv += (cell.find(',') == std::string::npos ? cell : '"' + cell + '"') + ',';
     csv.back() = '\n';
@@ -173,6 +173,13 @@ std::string to_html(const SweepPlan& plan, const SweepResult& result, double dur
       "one.",
       charts_by_speed(plan, result, {"% of the time", Scale::kRoot},
                       if_viewed([](const Tally& tally) { return 100 * tally.lag_fraction(); })));
+  page.section(
+      "Blur",
+      "The share of the time, after the first view, in which nothing was missing but finer "
+      "levels or textures were still to come.",
+      charts_by_speed(plan, result, {"% of the time"}, if_viewed([](const Tally& tally) {
+                        return 100 * tally.share_of_time(tally.detail_pending);
+                      })));
   page.section(
       "The best size",
       "The fewest bytes among the sizes whose waiting is within 0.1% of the time of the least. "

@@ -27,6 +27,9 @@ Tally Tally::sum(std::span<const Tally> parts) {
     all.time += part.time;
     all.instant_time += part.instant_time;
     all.detail_pending += part.detail_pending;
+    all.turned_away += part.turned_away;
+    all.longest_for_an_answer = std::max(all.longest_for_an_answer, part.longest_for_an_answer);
+    all.time_outside += part.time_outside;
     all.sets += part.sets;
     all.set_objects += part.set_objects;
     all.set_compute_ms += part.set_compute_ms;
@@ -39,6 +42,10 @@ std::size_t Tally::failed() const {
   std::size_t total = 0;
   for (const auto& [reason, count] : failures) total += count;
   return total;
+}
+
+double Tally::lag_fraction_inside() const {
+  return ratio(seconds(lag.total() - time_outside), seconds(time - time_outside));
 }
 
 double Tally::wait_fraction() const {

@@ -37,6 +37,13 @@ struct Tally {
   /// The part in which nothing was missing, but some detail was still to come.
   Clock::duration detail_pending{};
 
+  /// How many were told at least once that the server was full.
+  std::size_t turned_away = 0;
+  /// The longest from connecting until the server let one in or turned it away, or until the end.
+  Clock::duration longest_for_an_answer{};
+  /// The part of `time`, and of the lag, that is of those who never had a view.
+  Clock::duration time_outside{};
+
   /// Sums over the cell sets received.
   std::size_t sets = 0;
   std::size_t set_objects = 0;
@@ -47,6 +54,8 @@ struct Tally {
 
   std::size_t failed() const;
   double lag_fraction() const { return share_of_time(lag.total()); }
+  /// Of those who had a view.
+  double lag_fraction_inside() const;
   /// Lag and the wait for a first view together, as a share of all the time since joining.
   double wait_fraction() const;
   double share_of_time(Clock::duration part) const;

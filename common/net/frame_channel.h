@@ -38,6 +38,10 @@ class FrameChannel {
   virtual void pause() = 0;
   virtual void resume() = 0;
 
+  /// Whether any byte has come since the last call, be it only part of a frame. A paused channel
+  /// cannot tell, and says yes.
+  virtual bool has_heard() = 0;
+
   /// Delivers what is queued, if the peer takes it within two seconds, then closes.
   virtual void close() = 0;
 };

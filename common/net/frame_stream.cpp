@@ -3,9 +3,10 @@
 #include <netinet/tcp.h>
 #include <boost/asio/post.hpp>
 #include <boost/asio/read.hpp>
-#include <boost/asio/ssl.hpp>
 #include <boost/asio/write.hpp>
 #include <boost/endian/conversion.hpp>
+
+#include "common/net/tls_stream.h"
 
 namespace sightline {
 
@@ -23,38 +24,12 @@ void tune_for_frames(asio::ip::tcp::socket& socket) {
   set(IPPROTO_TCP, TCP_USER_TIMEOUT, 30'000);
 }
 
-struct FrameStream::Tls {
-  Tls(asio::ip::tcp::socket& socket, const TlsContext& settings, const std::string& host)
-      : context((SSL_CTX_up_ref(settings.native_handle()), settings.native_handle())),
-        stream(socket, context),
-        is_client(settings.is_client()) {
-    SSL* ssl = stream.native_handle();
-    if (!is_client || X509_VERIFY_PARAM_set1_ip_asc(SSL_get0_param(ssl), host.c_str()) == 1) return;
-    // If the name could not be set, any certificate would pass.
-    if (host.empty() || SSL_set1_host(ssl, host.c_str()) != 1)
-      throw std::invalid_argument("TLS needs a host name");
-    SSL_set_tlsext_host_name(ssl, host.c_str());
-  }
-
-  std::string explain(const error_code& error) {
-    const long verdict = SSL_get_verify_result(stream.native_handle());
-    if (verdict == X509_V_OK)
-      return "the TLS handshake failed (" + error.message() + "); check that both sides use TLS";
-    return std::string("its certificate is not to be trusted (") +
-           X509_verify_cert_error_string(verdict) + "); check the host name, and --tls-ca";
-  }
-
-  asio::ssl::context context;
-  asio::ssl::stream<asio::ip::tcp::socket&> stream;
-  bool is_client;
-};
-
 FrameStream::FrameStream(asio::ip::tcp::socket socket, std::size_t max_incoming,
                          const std::optional<TlsContext>& tls, const std::string& host)
     : FrameChannel(max_incoming),
       socket_(std::move(socket)),
       linger_(socket_.get_executor()),
-      tls_(tls ? std::make_unique<Tls>(socket_, *tls, host) : nullptr) {
+      tls_(tls ? std::make_unique<TlsStream>(socket_, *tls, host) : nullptr) {
   tune_for_frames(socket_);
 }
 
@@ -72,14 +47,12 @@ void FrameStream::start(Handlers handlers) {
 
 void FrameStream::shake_hands() {
   is_handshaking_ = true;
-  tls_->stream.async_handshake(
-      tls_->is_client ? asio::ssl::stream_base::client : asio::ssl::stream_base::server,
-      [this, self = shared_from_this()](const error_code& error) {
-        if (error) return shut(error);
-        is_handshaking_ = false;
-        read_header();
-        on_drained();
-      });
+  tls_->shake_hands([this, self = shared_from_this()](const error_code& error) {
+    if (error) return shut(error);
+    is_handshaking_ = false;
+    read_header();
+    on_drained();
+  });
 }
 
 void FrameStream::read_header() {

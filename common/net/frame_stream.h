@@ -18,6 +18,8 @@
 
 namespace sightline {
 
+struct TlsStream;
+
 /// Small frames leave at once, and a peer that vanishes without a word is noticed in half a minute.
 void tune_for_frames(boost::asio::ip::tcp::socket& socket);
 
@@ -35,14 +37,9 @@ class FrameStream final : public FrameChannel, public std::enable_shared_from_th
   void pause() override { is_paused_ = true; }
   void resume() override;
   void close() override;
-
-  /// Whether any byte has come since the last call, be it only part of a frame. A paused stream
-  /// cannot tell, and says yes.
-  bool has_heard() { return std::exchange(has_heard_, false) || is_paused_; }
+  bool has_heard() override { return std::exchange(has_heard_, false) || is_paused_; }
 
  private:
-  struct Tls;
-
   /// Calls `use` with whichever stream carries the frames.
   template <typename Use>
   void with_stream(const Use& use);
@@ -56,7 +53,7 @@ class FrameStream final : public FrameChannel, public std::enable_shared_from_th
 
   boost::asio::ip::tcp::socket socket_;
   boost::asio::steady_timer linger_;
-  std::unique_ptr<Tls> tls_;
+  std::unique_ptr<TlsStream> tls_;
   Handlers handlers_;
   std::array<unsigned char, kFrameHeaderBytes> header_{};
   std::string payload_;

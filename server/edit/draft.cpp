@@ -17,13 +17,10 @@ Draft::Draft(CityEditor& file, const Snapshot& before)
     : file_(file),
       before_(before),
       transaction_(file.begin()),
-      objects_(before.scene().objects().begin(), before.scene().objects().end()),
-      groups_(before.scene().groups().begin(), before.scene().groups().end()),
-      history_(before.history()) {
-  for (const Object& object : objects_) {
-    if (object.kind == ObjectKind::kGround) land_.add(object.bounds);
-  }
-}
+      objects_(before.scene().object_list()),
+      groups_(before.scene().groups()),
+      history_(before.history()),
+      land_(before.land()) {}
 
 wire::EditResult Draft::apply(const std::string& request) {
   wire::Edit edit;
@@ -142,7 +139,7 @@ void Draft::insert(const ObjectRecord& record) {
 ObjectRecord Draft::erase(ObjectId id) {
   ObjectRecord record = file_.record(id, objects_[index_of(id)]);
   file_.remove(id);
-  objects_[index_of(id)].mark_removed();
+  objects_.change(index_of(id)).mark_removed();
   change_.removed.push_back(id);
   return record;
 }
@@ -175,9 +172,9 @@ double Draft::ground_under(const Rect& area) const {
 
 std::shared_ptr<const Snapshot> Draft::commit() && {
   // Built first, so that once the file has changed nothing can fail.
-  auto next =
-      std::make_shared<const Snapshot>(before_, Scene(std::move(objects_), std::move(groups_)),
-                                       std::move(change_), std::move(history_));
+  Scene scene(before_.scene(), std::move(objects_), std::move(groups_), change_);
+  auto next = std::make_shared<const Snapshot>(before_, std::move(scene), std::move(change_),
+                                               std::move(history_));
   file_.commit(std::move(transaction_));
   return next;
 }

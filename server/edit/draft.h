@@ -38,11 +38,10 @@ class Draft {
   CityEditor& file_;
   const Snapshot& before_;
   sqlite::Transaction transaction_;
-  std::vector<Object> objects_;
-  std::vector<Group> groups_;
+  PagedVector<Object> objects_;
+  PagedVector<Group> groups_;
   std::vector<Digest> history_;
   Change change_;
-  /// Of the ground, which no edit changes.
   Box land_;
 };
 

@@ -1,7 +1,7 @@
 #include "server/edit/editor.h"
 
-#include <malloc.h>
 #include <spdlog/spdlog.h>
+#include <unistd.h>
 
 #include "common/error.h"
 
@@ -25,11 +25,18 @@ using namespace std::chrono_literals;
       number);
 }
 
+/// One file is one replica, whichever process serves it.
+std::string replica_name(const std::filesystem::path& path) {
+  std::array<char, 256> host{};
+  gethostname(host.data(), host.size() - 1);
+  return fmt::format("{}:{}", host.data(), absolute(path).lexically_normal().string());
+}
+
 }  // namespace
 
 Editor::Editor(const std::filesystem::path& path, FileWatch& watch,
                std::shared_ptr<const Snapshot> snapshot, const std::optional<RedisUrl>& redis)
-    : file_(path), watch_(watch), snapshot_(std::move(snapshot)) {
+    : file_(path), watch_(watch), snapshot_(std::move(snapshot)), name_(replica_name(path)) {
   if (!file_.request(snapshot_->revision() + 1).empty())
     throw Error("{}: another server edited it while this one started; start again", path.string());
   if (redis) {
@@ -51,9 +58,8 @@ void Editor::submit(std::string request, Answer answer) {
 
 void Editor::work(const std::stop_token& stop) {
   while (!stop.stop_requested()) {
-    free_old_snapshots();
     // To poll costs little, and needs no second connection or thread.
-    const auto pause = !log_ && old_snapshots_.empty() ? 1h : trouble_.empty() ? 20ms : 500ms;
+    const auto pause = !log_ ? 1h : trouble_.empty() ? 20ms : 500ms;
     std::unique_lock lock(mutex_);
     if (!arrived_.wait_for(lock, stop, pause, [this] { return !waiting_.empty(); })) {
       lock.unlock();
@@ -76,12 +82,6 @@ void Editor::work(const std::stop_token& stop) {
   refusal.set_error("the server is stopping, or loading its file anew; the edit was not made");
   const std::scoped_lock lock(mutex_);
   for (const auto& [request, answer] : waiting_) answer(refusal);
-}
-
-void Editor::free_old_snapshots() {
-  const auto is_unused = [](const auto& snapshot) { return snapshot.use_count() == 1; };
-  // They leave holes in the heap, which would stay resident.
-  if (std::erase_if(old_snapshots_, is_unused) > 0) malloc_trim(0);
 }
 
 void Editor::require_sound_file() {
@@ -116,8 +116,7 @@ wire::EditResult Editor::carry_out(const std::string& request) {
 }
 
 void Editor::commit(Draft draft) {
-  std::shared_ptr<const Snapshot> next = std::move(draft).commit();
-  old_snapshots_.push_back(std::exchange(snapshot_, std::move(next)));
+  snapshot_ = std::move(draft).commit();
   watch_.expect(snapshot_->history());
   spdlog::info("the scene is at revision {}", snapshot_->revision());
   if (publish_) publish_(snapshot_);
@@ -130,6 +129,7 @@ void Editor::follow() {
     require_sound_file();
     if (Clock::now() - restored_at_ > 5s || !trouble_.empty()) restore_log();
     catch_up();
+    if (reported_ != snapshot_->revision()) report();
   } catch (const std::exception& error) {
     trouble = printable(error.what());
   }
@@ -150,22 +150,30 @@ void Editor::catch_up() {
       draft.apply(entry.request);
     }
     commit(std::move(draft));
-    free_old_snapshots();
   }
 }
 
-/// Each file has every edit, so a Redis that has lost its data is filled again from here.
+void Editor::report() {
+  log_->report(name_, snapshot_->revision());
+  reported_ = snapshot_->revision();
+}
+
+/// A Redis that has lost its data is filled again from the file, which has every edit or, if it has
+/// been compacted, the latest.
 void Editor::restore_log() {
   const std::vector<Digest>& history = snapshot_->history();
   const std::optional<SharedLog::Entry> last = log_->last();
   if (last && last->number < history.size() &&
       extended(last->parent, last->request) != history[last->number])
     diverged(last->number);
-  const std::uint64_t newest = log_->newest_number();
+  report();
+  std::uint64_t newest = log_->newest_number();
   if (newest > snapshot_->revision() && log_->after(snapshot_->revision()).empty())
     trimmed(snapshot_->revision() + 1);
   for (std::uint64_t number = newest + 1; number < history.size(); ++number) {
-    log_->append({number, history[number - 1], file_.request(number)});
+    const std::string request = file_.request(number);
+    if (!request.empty())
+      log_->append({number, history[number - 1], request}, std::exchange(newest, number));
   }
   restored_at_ = Clock::now();
 }

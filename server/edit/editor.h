@@ -39,17 +39,18 @@ class Editor {
   void work(const std::stop_token& stop);
   wire::EditResult carry_out(const std::string& request);
   void commit(Draft draft);
-  void free_old_snapshots();
   void require_sound_file();
   void follow();
   void catch_up();
+  void report();
   void restore_log();
 
   CityEditor file_;
   FileWatch& watch_;
   std::shared_ptr<const Snapshot> snapshot_;
-  /// Kept until nothing else uses them, so that no busier thread is left to free a whole city.
-  std::vector<std::shared_ptr<const Snapshot>> old_snapshots_;
+  /// As the log knows this replica, and the revision that it was last told of.
+  std::string name_;
+  std::optional<std::uint64_t> reported_;
   Publish publish_;
   std::optional<SharedLog> log_;
   /// Why the log could not be followed last time; empty if it could.

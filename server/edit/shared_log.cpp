@@ -21,15 +21,16 @@ const std::string kFindNewest = R"(
 
 SharedLog::SharedLog(RedisUrl url, Digest city)
     : redis_(std::move(url)),
-      key_(fmt::format("sightline:edits:{:016x}", static_cast<std::uint64_t>(city))) {}
+      key_(fmt::format("sightline:edits:{:016x}", static_cast<std::uint64_t>(city))),
+      replicas_key_(fmt::format("sightline:replicas:{:016x}", static_cast<std::uint64_t>(city))) {}
 
-bool SharedLog::append(const Entry& entry) {
+bool SharedLog::append(const Entry& entry, std::uint64_t newest) {
   // XADD alone would take any rising id, and so leave a gap in a log that had just been emptied.
   const std::string append_if_next = kFindNewest + R"(
     if newest ~= ARGV[1] then return '' end
     return redis.call('XADD', KEYS[1], ARGV[2], 'parent', ARGV[3], 'edit', ARGV[4]))";
   const Redis::Reply id =
-      redis_.call({"EVAL", append_if_next, "1", key_, fmt::format("{}-0", entry.number - 1),
+      redis_.call({"EVAL", append_if_next, "1", key_, fmt::format("{}-0", newest),
                    fmt::format("{}-0", entry.number),
                    std::to_string(static_cast<std::uint64_t>(entry.parent)), entry.request});
   return !id.text.empty();
@@ -48,6 +49,35 @@ std::optional<SharedLog::Entry> SharedLog::last() {
 std::uint64_t SharedLog::newest_number() {
   const Redis::Reply id = redis_.call({"EVAL", kFindNewest + "return newest", "1", key_});
   return parse_number<std::uint64_t>(split(id.text, '-').front()).value_or(0);
+}
+
+void SharedLog::report(const std::string& replica, std::uint64_t revision) {
+  redis_.call({"HSET", replicas_key_, replica, std::to_string(revision)});
+}
+
+std::map<std::string, std::uint64_t> SharedLog::replicas() {
+  const std::vector<Redis::Reply> words = redis_.call({"HGETALL", replicas_key_}).elements;
+  std::map<std::string, std::uint64_t> revisions;
+  for (std::size_t i = 0; i + 1 < words.size(); i += 2)
+    revisions[words[i].text] = parse_number<std::uint64_t>(words[i + 1].text).value_or(0);
+  return revisions;
+}
+
+bool SharedLog::forget(const std::string& replica) {
+  const char* const remove = "return tostring(redis.call('HDEL', KEYS[1], ARGV[1]))";
+  return redis_.call({"EVAL", remove, "1", replicas_key_, replica}).text == "1";
+}
+
+std::uint64_t SharedLog::trim() {
+  // In one step, so that no replica can report between the two halves.
+  const char* const trim_to_the_least = R"(
+    local least
+    for _, revision in ipairs(redis.call('HVALS', KEYS[2])) do
+      least = math.min(least or math.huge, tonumber(revision) or 0)
+    end
+    return tostring(redis.call('XTRIM', KEYS[1], 'MINID', string.format('%d-0', least or 0))))";
+  const Redis::Reply count = redis_.call({"EVAL", trim_to_the_least, "2", key_, replicas_key_});
+  return parse_number<std::uint64_t>(count.text).value_or(0);
 }
 
 std::vector<SharedLog::Entry> SharedLog::entries_in(const Redis::Reply& reply) {

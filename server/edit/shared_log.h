@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <optional>
 
 #include "common/digest.h"
@@ -24,7 +25,9 @@ class SharedLog {
   SharedLog(RedisUrl url, Digest city);
 
   /// False unless it is the next in the log.
-  bool append(const Entry& entry);
+  bool append(const Entry& entry) { return append(entry, entry.number - 1); }
+  /// The same, unless `newest` is the last that was appended. Those between count as trimmed.
+  bool append(const Entry& entry, std::uint64_t newest);
 
   /// The next few.
   std::vector<Entry> after(std::uint64_t number);
@@ -33,11 +36,23 @@ class SharedLog {
   /// Of the last that was appended, even if it has been trimmed away; 0 if there has been none.
   std::uint64_t newest_number();
 
+  /// A replica has this many edits on its disk.
+  void report(const std::string& replica, std::uint64_t revision);
+  /// The last report of each.
+  std::map<std::string, std::uint64_t> replicas();
+  /// False if it is not one of them.
+  bool forget(const std::string& replica);
+
+  /// Drops the entries that every replica has, but for the last of them, against which each checks
+  /// its own file. Returns how many.
+  std::uint64_t trim();
+
  private:
   std::vector<Entry> entries_in(const Redis::Reply& reply);
 
   Redis redis_;
   std::string key_;
+  std::string replicas_key_;
 };
 
 }  // namespace sightline

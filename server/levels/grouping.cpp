@@ -221,7 +221,7 @@ bool is_land_tile(const Object& object, std::string_view name) {
 void build_groups(const GroupStore& store, const IdSet& land_tiles) {
   if (!land_tiles.empty()) build_land(store, land_tiles);
   Box all;
-  for (const Object& object : store.objects) all.add(object.bounds);
+  for (std::size_t i = 0; i < store.objects.size(); ++i) all.add(store.objects[i].bounds);
   const int top_level = std::max(level_to_hold(all) - 1, 0);
   Agenda agenda;
   for (std::uint32_t i = 0; i < store.objects.size(); ++i) {
@@ -236,8 +236,9 @@ void build_groups(const GroupStore& store, const IdSet& land_tiles) {
 void regroup(const GroupStore& store, std::span<const ObjectId> removed,
              std::span<const ObjectId> added, Change& change) {
   int top_level = -1;
-  for (const Group& group : store.groups) {
-    if (!group.square.is_land) top_level = std::max(top_level, group.square.level);
+  for (std::size_t i = 0; i < store.groups.size(); ++i) {
+    if (const Square& square = store.groups[i].square; !square.is_land)
+      top_level = std::max(top_level, square.level);
   }
   constexpr int kLevelsOfATown = 5;
   if (top_level < 0) top_level = kLevelsOfATown;
@@ -253,12 +254,12 @@ void regroup(const GroupStore& store, std::span<const ObjectId> removed,
     if (home != agenda.end()) home->second.push_back(id);
   }
   for (std::size_t i = 0; i < store.groups.size(); ++i) {
-    Group& group = store.groups[i];
+    const Group& group = store.groups[i];
     const auto entry =
         group.square.is_land || group.node.is_removed ? agenda.end() : agenda.find(group.square);
     if (entry == agenda.end()) continue;
     entry->second.insert(entry->second.end(), group.members.begin(), group.members.end());
-    group.mark_removed();
+    store.groups.change(i).mark_removed();
     change.removed_groups.push_back(group_id(i));
   }
   for (auto& [square, members] : agenda) {

@@ -13,8 +13,8 @@ namespace sightline {
 
 /// A city, and the way to its store. The functions are called from one thread at a time.
 struct GroupStore {
-  std::span<const Object> objects;
-  std::vector<Group>& groups;
+  const PagedVector<Object>& objects;
+  PagedVector<Group>& groups;
   /// The lowest_ground().
   Ground ground;
   /// Of an object, or of a group at Level::kFull.

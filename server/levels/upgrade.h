@@ -23,4 +23,9 @@ std::optional<std::size_t> upgrade_city(const std::filesystem::path& from,
                                         const std::filesystem::path& to,
                                         const GroupingProgress& progress = {});
 
+/// Writes it in the same way, as forget_the_past() leaves it. Throws Error, and changes nothing, if
+/// it is damaged or has no groups.
+void compact_city(const std::filesystem::path& from, const std::filesystem::path& to,
+                  const GroupingProgress& progress = {});
+
 }  // namespace sightline

@@ -1,6 +1,7 @@
 #include "server/net/http_endpoint.h"
 
 #include <boost/asio/post.hpp>
+#include <boost/asio/write.hpp>
 #include <boost/beast/core/flat_buffer.hpp>
 #include <boost/beast/core/tcp_stream.hpp>
 #include <boost/beast/http/empty_body.hpp>
@@ -59,10 +60,14 @@ void HttpEndpoint::serve(tcp::socket socket) {
 
 void HttpEndpoint::answer(const std::shared_ptr<Exchange>& exchange, const Page& page) {
   auto& response = exchange->response;
+  response.body() = page.text;
+  if (page.is_bare) {
+    return boost::asio::async_write(exchange->stream, boost::asio::buffer(response.body()),
+                                    [exchange](const error_code&, std::size_t) {});
+  }
   response.result(page.status);
   response.set(http::field::content_type, "text/plain; version=0.0.4; charset=utf-8");
   response.keep_alive(false);
-  response.body() = page.text;
   response.prepare_payload();
   if (exchange->request.method() == http::verb::head) response.body().clear();
   http::async_write(exchange->stream, response, [exchange](const error_code&, std::size_t) {});

@@ -17,10 +17,12 @@ class HttpEndpoint {
   struct Page {
     unsigned status = 200;
     std::string text;
+    /// The text alone, with no status line or header.
+    bool is_bare = false;
   };
   /// Runs on the endpoint's own thread, where it may wait for a lock or the disk.
   using MakePage = std::function<Page()>;
-  /// Runs on the network's.
+  /// Runs on the thread of `network`.
   using Pages = std::function<MakePage(std::string_view path)>;
 
   HttpEndpoint(boost::asio::io_context& network, const Address& address, Pages pages);

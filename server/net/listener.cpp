@@ -30,12 +30,11 @@ Address to_address(const tcp::endpoint& endpoint) {
 }
 
 Listener::Listener(asio::io_context& network, const Address& address, const char* flag,
-                   Accept on_accept, Pace pace)
+                   Accept on_accept)
     : acceptor_(listen_on(network, address, flag)),
       endpoint_(acceptor_.local_endpoint()),
       pause_(network),
-      on_accept_(std::move(on_accept)),
-      pace_(std::move(pace)) {
+      on_accept_(std::move(on_accept)) {
   accept_next();
 }
 
@@ -44,7 +43,7 @@ void Listener::accept_next() {
     if (!acceptor_.is_open()) return;
     if (!error) {
       on_accept_(std::move(socket));
-      return pace_ ? pace_([this] { accept_next(); }) : accept_next();
+      return accept_next();
     }
     // Out of file descriptors, most likely: to try again at once would only spin.
     spdlog::warn("cannot accept a connection: {}", error.message());

@@ -17,12 +17,10 @@ Address to_address(const boost::asio::ip::tcp::endpoint& endpoint);
 class Listener {
  public:
   using Accept = std::function<void(boost::asio::ip::tcp::socket)>;
-  /// After each connection, is given what to call when the next may come.
-  using Pace = std::function<void(std::function<void()>)>;
 
   /// Throws an Error that names `flag` if it cannot listen there.
   Listener(boost::asio::io_context& network, const Address& address, const char* flag,
-           Accept on_accept, Pace pace = {});
+           Accept on_accept);
 
   /// With the real port.
   Address address() const { return to_address(endpoint_); }
@@ -38,7 +36,6 @@ class Listener {
   boost::asio::ip::tcp::endpoint endpoint_;
   boost::asio::steady_timer pause_;
   Accept on_accept_;
-  Pace pace_;
 };
 
 }  // namespace sightline

@@ -23,6 +23,7 @@ struct Options {
   std::string key;
   bool verbose = false;
   double link_mbit = 0;
+  unsigned network_threads = 0;
   EngineSettings engine;
   double instant_budget_ms = milliseconds(Culling{}.instant_budget);
   ServerSettings settings;
@@ -62,7 +63,13 @@ void serve(Options& options) {
   settings.pvs_cache_bytes = options.pvs_cache_mb * 1'000'000;
   settings.mesh_cache_bytes = options.mesh_cache_mb * 1'000'000;
   settings.link_bytes_per_s = options.link_mbit * 1e6 / 8;
-  settings.max_strangers = std::min(settings.max_strangers, allow_many_open_files() / 4);
+  if (options.link_mbit > 0) settings.network_threads = 1;  // Only one can share it fairly.
+  if (options.network_threads > 0) settings.network_threads = options.network_threads;
+  // Some files must be left to say "full" with.
+  const std::size_t files = allow_many_open_files();
+  settings.max_strangers = std::min(settings.max_strangers, files / 4);
+  settings.max_clients =
+      std::min(settings.max_clients, files - std::min<std::size_t>(files / 4, 500));
   std::signal(SIGPIPE, SIG_IGN);  // A log whose reader has gone must not end the service.
 
   Server server(options.scene, settings);
@@ -132,6 +139,9 @@ void define(CLI::App& app, Options& options) {
              "After this, an instant query adds no more occluders");
   add_number(app, "--threads", options.settings.worker_threads, "N", 1, 1024,
              "Workers for visibility");
+  add_number(app, "--network-threads", options.network_threads, "N", 1, 256,
+             "Threads for the connections: one for each core up to 16, or one with --link-mbit")
+      ->default_str("");
   add_number(app, "--max-clients", options.settings.max_clients, "N", 1, 1e6,
              "Refuse any more than this");
   add_number(app, "--link-mbit", options.link_mbit, "N", 0.01, 1e6,

@@ -7,6 +7,8 @@
 #include <ctime>
 #include <fstream>
 
+#include "server/net/city_shard.h"
+
 namespace sightline {
 namespace {
 
@@ -54,38 +56,50 @@ void Metrics::record(const ViewRegion& region, const Timing& timing) {
   wait_seconds_->Observe(seconds(timing.started - timing.queued));
 }
 
-std::string Metrics::to_text(ServedCity& city, const Traffic& traffic) const {
+ShardFigures ShardFigures::of(CityShard& city, const Traffic& traffic, const Strain& strain) {
   const World& world = city.world();
   const PvsService& visibility = world.visibility;
-  Families add{registry_.Collect()};
-  add("sightline_clients", "Clients connected", traffic.walkers);
-  add("sightline_strangers", "Connections that have yet to say Hello", traffic.strangers);
-  add("sightline_scene_revision", "Edits that the scene has had", world.snapshot->revision());
-  add("sightline_clients_dismissed_total", "Connections ended for a fault or a limit",
-      traffic.dismissed);
-  add("sightline_pvs_queue_depth", "Requests that wait for a worker",
-      world.workers.queue_length() + world.workers.backlog_length());
-  add("sightline_pvs_backlog_depth", "Those of them whose clients have had more than their share",
-      world.workers.backlog_length());
-  add("sightline_pvs_cancelled_total", "Requests ended while they ran, as nobody waited any more",
-      world.workers.cancelled_count());
-  add("sightline_read_queue_depth", "Clients that wait for the disk",
-      city.readers().queue_length() + city.readers().backlog_length());
-  add("sightline_damaged_objects", "Objects for which a stand-in has been sent",
-      city.file()->damaged_count());
-  add("sightline_pvs_cache_hits_total", "Cells served from the cache", visibility.cache_hits());
-  add("sightline_pvs_kept_total", "Cached sets that an edit proved not to affect",
-      visibility.sets_kept());
-  add("sightline_pvs_cache_bytes", "Memory in cached sets", visibility.cache_bytes());
-  add("sightline_instant_declined_total", "Instant requests shed under load",
-      visibility.shed_count());
-  add("sightline_sent_bytes_total", "Bytes sent to clients", traffic.bytes_sent);
-  add("sightline_received_bytes_total", "Bytes received from clients", traffic.bytes_received);
-  return add.to_text();
+  return {
+      {{"sightline_clients", "Clients connected", traffic.walkers},
+       {"sightline_strangers", "Connections that have yet to say Hello", traffic.strangers},
+       {"sightline_clients_dismissed_total", "Connections ended for a fault or a limit",
+        traffic.dismissed + traffic.turned_away},
+       {"sightline_clients_turned_away_total", "Those of them that found the server full",
+        traffic.turned_away},
+       {"sightline_pvs_queue_depth", "Requests that wait for a worker",
+        world.workers.queue_length() + world.workers.backlog_length()},
+       {"sightline_pvs_backlog_depth", "Those of them whose clients have had more than their share",
+        world.workers.backlog_length()},
+       {"sightline_pvs_cancelled_total", "Requests ended while they ran, as nobody waited any more",
+        world.workers.cancelled_count()},
+       {"sightline_read_queue_depth", "Clients that wait for the disk",
+        city.readers().queue_length() + city.readers().backlog_length()},
+       {"sightline_pvs_cache_hits_total", "Cells served from the cache", visibility.cache_hits()},
+       {"sightline_pvs_kept_total", "Cached sets that an edit proved not to affect",
+        visibility.sets_kept()},
+       {"sightline_pvs_cache_bytes", "Memory in cached sets", visibility.cache_bytes()},
+       {"sightline_instant_declined_total", "Instant requests shed under load",
+        visibility.shed_count()},
+       {"sightline_sent_bytes_total", "Bytes sent to clients", traffic.bytes_sent},
+       {"sightline_received_bytes_total", "Bytes received from clients", traffic.bytes_received}},
+      world.snapshot->revision(),
+      strain.fullness()};
 }
 
-std::string Metrics::of_the_process() {
-  Families add;
+std::string Metrics::to_text(std::span<const ShardFigures> shards, double fullness,
+                             std::size_t damaged_objects) const {
+  Families add{registry_.Collect()};
+  for (std::size_t i = 0; const ShardFigures::Count& count : shards.front().counts) {
+    std::uint64_t sum = 0;
+    for (const ShardFigures& shard : shards) sum += shard.counts[i].value;
+    add(count.name, count.help, sum);
+    ++i;
+  }
+  add("sightline_fullness", "How near the server is to turning newcomers away, which it does at 1",
+      fullness);
+  add("sightline_scene_revision", "Edits that the scene has had",
+      std::ranges::min(shards, {}, &ShardFigures::revision).revision);
+  add("sightline_damaged_objects", "Objects for which a stand-in has been sent", damaged_objects);
   const struct mallinfo2 heap = mallinfo2();
   add("sightline_heap_bytes", "Memory that is allocated and in use", heap.uordblks + heap.hblkhd);
   add("process_resident_memory_bytes", "Resident memory", resident_bytes());

@@ -3,22 +3,39 @@
 #include <prometheus/histogram.h>
 #include <prometheus/registry.h>
 
-#include "server/net/served_city.h"
+#include "server/net/capacity.h"
 #include "server/net/traffic.h"
+#include "server/streaming/pvs_service.h"
 
 namespace sightline {
+
+class CityShard;
+
+/// What one network thread has to say.
+struct ShardFigures {
+  struct Count {
+    const char* name;
+    const char* help;
+    std::uint64_t value;
+  };
+
+  static ShardFigures of(CityShard& city, const Traffic& traffic, const Strain& strain);
+
+  /// They add up over the threads.
+  std::vector<Count> counts;
+  std::uint64_t revision = 0;
+  double fullness = 0;
+};
 
 /// The server's figures for Prometheus. docs/service.md lists them.
 class Metrics {
  public:
   Metrics();
 
+  /// Any thread may call either. The second reads a file and takes the allocator's locks.
   void record(const ViewRegion& region, const Timing& timing);
-
-  std::string to_text(ServedCity& city, const Traffic& traffic) const;
-
-  /// The rest of the page. It reads a file and takes the allocator's locks.
-  static std::string of_the_process();
+  std::string to_text(std::span<const ShardFigures> shards, double fullness,
+                      std::size_t damaged_objects) const;
 
  private:
   prometheus::Registry registry_;

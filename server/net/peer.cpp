@@ -3,7 +3,8 @@
 #include <spdlog/spdlog.h>
 
 #include "common/error.h"
-#include "server/net/served_city.h"
+#include "server/net/city_shard.h"
+#include "server/net/served_file.h"
 
 namespace sightline {
 namespace {
@@ -100,8 +101,11 @@ void Peer::handle(const wire::ClientMessage& message) {
   const bool is_first = role_ == Role::kStranger;
   try {
     if (is_first) {
-      message.has_editor_hello() ? greet_editor(message.editor_hello())
-                                 : greet_walker(message.hello());
+      if (message.has_editor_hello()) {
+        greet_editor(message.editor_hello());
+      } else if (!greet_walker(message.hello())) {
+        return turn_away();
+      }
       on_greeted_();
     } else if (role_ != Role::kWalker) {
       edit(message);
@@ -120,21 +124,30 @@ void Peer::handle(const wire::ClientMessage& message) {
   if (is_first) on_watch();
 }
 
-void Peer::greet_walker(const wire::Hello& hello) {
+/// False if there is no room.
+bool Peer::greet_walker(const wire::Hello& hello) {
   const std::string& token = host_.settings.access.token;
   if (!token.empty() && !is_same_token(hello.token(), token)) {
     throw WrongToken("the access token is {}; give it with --token-file or SIGHTLINE_TOKEN",
                      hello.token().empty() ? "missing" : "wrong");
   }
-  if (host_.traffic.walkers >= host_.settings.max_clients)
-    throw Unavailable("the server is full, with {} clients; try again later",
-                      host_.traffic.walkers);
+  if (host_.strain.fullness() >= 1 || !host_.seats.take()) return false;
   role_ = Role::kWalker;
   city_ = host_.city;
   ++host_.traffic.walkers;
   ++city_->world().clients;
   session_.emplace(city_->world(), [this] { ask_for_turn(); });
   turns_.emplace(host_.turns, [this] { return take_turn(); });
+  return true;
+}
+
+/// A crowd at the door would fill the log, so they are only counted.
+void Peer::turn_away() {
+  const std::chrono::seconds pause(std::lround(std::clamp(2 * host_.strain.fullness(), 1.0, 10.0)));
+  spdlog::debug("{} turned away", name_);
+  ++host_.traffic.turned_away;
+  say_goodbye(fmt::format("the server is full; try again in {} s", pause.count()), Retry::kWelcome,
+              pause);
 }
 
 void Peer::greet_editor(const wire::EditorHello& hello) {
@@ -168,7 +181,7 @@ void Peer::edit(const wire::ClientMessage& message) {
               });
 }
 
-void Peer::refresh(const ServedCity& city, const IdSet& removed) {
+void Peer::refresh(const CityShard& city, const IdSet& removed) {
   if (on_end_ && early_hello_ && !is_ahead(*early_hello_)) return take_early_hello();
   if (!session_ || city_ != &city) return;
   session_->refresh(removed, Clock::now());
@@ -207,10 +220,11 @@ void Peer::dismiss(const std::string& reason, Retry retry) {
   say_goodbye(reason, retry);
 }
 
-void Peer::say_goodbye(const std::string& reason, Retry retry) {
+void Peer::say_goodbye(const std::string& reason, Retry retry, Clock::duration pause) {
   wire::ServerMessage message;
   message.mutable_goodbye()->set_reason(reason);
   message.mutable_goodbye()->set_may_retry(retry == Retry::kWelcome);
+  message.mutable_goodbye()->set_retry_after_ms(static_cast<std::uint32_t>(milliseconds(pause)));
   message.mutable_goodbye()->set_needs_token(retry == Retry::kWithToken);
   stream_->send(message.SerializeAsString());
   stream_->close();
@@ -219,6 +233,7 @@ void Peer::say_goodbye(const std::string& reason, Retry retry) {
 
 void Peer::end() {
   if (session_) {
+    host_.seats.give_back();
     --host_.traffic.walkers;
     --city_->world().clients;
   }

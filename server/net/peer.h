@@ -8,6 +8,7 @@
 #include <string>
 
 #include "common/net/token_bucket.h"
+#include "server/net/capacity.h"
 #include "server/net/server.h"
 #include "server/net/traffic.h"
 #include "server/net/turns.h"
@@ -15,15 +16,17 @@
 
 namespace sightline {
 
-class ServedCity;
+class CityShard;
 
-/// What all connections share.
+/// What the connections of one network thread share.
 struct Host {
   const ServerSettings& settings;
+  Seats& seats;
   Turns turns;
   Traffic traffic;
+  Strain strain;
   /// The one that newcomers get.
-  ServedCity* city = nullptr;
+  CityShard* city = nullptr;
 };
 
 /// One connection: checks its token and its limits, and carries frames between its channel and its
@@ -43,16 +46,16 @@ class Peer : public std::enable_shared_from_this<Peer> {
   /// Before that it calls `on_greeted`, if its first message admits it.
   void start(std::function<void()> on_greeted, std::function<void()> on_end);
 
-  void say_goodbye(const std::string& reason, Retry retry);
+  void say_goodbye(const std::string& reason, Retry retry, Clock::duration pause = {});
 
   /// The same, for a fault or a limit: it is logged and counted.
   void dismiss(const std::string& reason, Retry retry = Retry::kNo);
 
   /// As Session::refresh(), if it is in that city or is waiting for it.
-  void refresh(const ServedCity& city, const IdSet& removed);
+  void refresh(const CityShard& city, const IdSet& removed);
 
   /// Null until it has been admitted.
-  const ServedCity* city() const { return city_; }
+  const CityShard* city() const { return city_; }
   bool awaits_edit() const { return role_ == Role::kWaitingEditor; }
 
  private:
@@ -64,7 +67,8 @@ class Peer : public std::enable_shared_from_this<Peer> {
   bool is_ahead(const wire::ClientMessage& message) const;
   void take_early_hello();
   void handle(const wire::ClientMessage& message);
-  void greet_walker(const wire::Hello& hello);
+  bool greet_walker(const wire::Hello& hello);
+  void turn_away();
   void greet_editor(const wire::EditorHello& hello);
   void edit(const wire::ClientMessage& message);
   std::size_t send(const std::string& payload);
@@ -73,7 +77,7 @@ class Peer : public std::enable_shared_from_this<Peer> {
   void end();
 
   Host& host_;
-  ServedCity* city_ = nullptr;
+  CityShard* city_ = nullptr;
   std::string name_;
   Role role_ = Role::kStranger;
   /// From a client that knows of more edits than this server yet does. To start it afresh would

@@ -9,35 +9,20 @@ namespace asio = boost::asio;
 using boost::system::error_code;
 using namespace std::chrono_literals;
 
-/// A little of what it will cost the network thread to send one its first view.
-constexpr auto kCostOfANewcomer = 200us;
-
 struct Roster::Departure {
-  const ServedCity* city;
+  const CityShard* city;
   std::string reason;
   std::function<void()> on_done;
   asio::steady_timer timer;
   Time deadline = Clock::now() + 10s;
 };
 
-Roster::Roster(asio::io_context& network, const ServerSettings& settings)
+Roster::Roster(asio::io_context& network, const ServerSettings& settings, Seats& seats)
     : network_(network),
-      host_{settings, {settings.link_bytes_per_s, [this] { serve_turns_soon(); }}},
-      turn_timer_(network),
-      door_(
-          host_.turns,
-          [this] {
-            closed_doors_.front()();
-            closed_doors_.pop_front();
-            if (!closed_doors_.empty()) door_.ask();
-            return std::size_t{0};
-          },
-          kCostOfANewcomer) {}
-
-void Roster::await_room(std::function<void()> open_door) {
-  closed_doors_.push_back(std::move(open_door));
-  door_.ask();
-}
+      host_{settings,
+            seats,
+            {settings.link_bytes_per_s / settings.network_threads, [this] { serve_turns_soon(); }}},
+      turn_timer_(network) {}
 
 void Roster::serve_turns_soon() {
   if (std::exchange(is_serving_soon_, true)) return;
@@ -54,7 +39,7 @@ void Roster::serve_turns_soon() {
 }
 
 void Roster::admit(std::shared_ptr<FrameChannel> channel, const std::string& name) {
-  if (strangers_.size() >= host_.settings.max_strangers) {
+  if (strangers_.size() * host_.settings.network_threads >= host_.settings.max_strangers) {
     std::shared_ptr(strangers_.front())
         ->dismiss("no Hello came, and others are waiting", Peer::Retry::kWelcome);
   }
@@ -70,7 +55,7 @@ void Roster::admit(std::shared_ptr<FrameChannel> channel, const std::string& nam
       [this, entry] {
         ((*entry)->city() == nullptr ? strangers_ : greeted_).erase(entry);
         host_.traffic.strangers = strangers_.size();
-        if (greeted_.empty() && turn_timer_.cancel() > 0) serve_turns_soon();  // For the door.
+        if (greeted_.empty()) turn_timer_.cancel();
       });
 }
 
@@ -81,23 +66,23 @@ std::vector<std::shared_ptr<Peer>> Roster::all() const {
   return peers;
 }
 
-void Roster::refresh(const ServedCity& city, const IdSet& removed) {
+void Roster::refresh(const CityShard& city, const IdSet& removed) {
   for (const auto& peer : all()) peer->refresh(city, removed);
 }
 
-void Roster::send_away(const ServedCity* city, std::string reason, std::function<void()> on_done) {
+void Roster::send_away(const CityShard* city, std::string reason, std::function<void()> on_done) {
   send_some_away(std::make_shared<Departure>(
       Departure{city, std::move(reason), std::move(on_done), asio::steady_timer(network_)}));
 }
 
 void Roster::send_some_away(const std::shared_ptr<Departure>& departure) {
-  constexpr std::size_t kEachTime = 20;
+  const std::size_t each_time = std::max(20 / host_.settings.network_threads, 1U);
   const bool is_late = Clock::now() > departure->deadline;
   std::size_t sent = 0;
   bool is_done = true;
   for (const auto& peer : all()) {
     if (departure->city != nullptr && peer->city() != departure->city) continue;
-    if (is_late || (!peer->awaits_edit() && sent++ < kEachTime)) {
+    if (is_late || (!peer->awaits_edit() && sent++ < each_time)) {
       peer->say_goodbye(departure->reason, Peer::Retry::kWelcome);
     } else {
       is_done = false;

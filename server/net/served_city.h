@@ -1,45 +1,44 @@
 #pragma once
 
-#include <utility>  // Before Asio.
+#include "server/net/city_shard.h"
 
-#include <boost/asio/io_context.hpp>
 #include <boost/asio/steady_timer.hpp>
+
+#include <deque>
 
 #include "proto/wire.h"
 #include "server/net/served_file.h"
 #include "server/net/server.h"
-#include "server/net/worker_pool.h"
 #include "server/places/directory.h"
-#include "server/streaming/world.h"
 
 namespace sightline {
 
 class BackgroundSampler;
 class Editor;
 
-/// The world that sessions share, and the threads that work for it: the workers, the reader, the
-/// editor, and the sampler if there is one.
+/// What the network threads share of a city, and the threads that work for it: the workers, the
+/// reader, the editor, and the sampler if there is one.
 ///
-/// From open() to close() it belongs to the thread that runs `network`. Making and destroying it
+/// From open() to close() it belongs to the thread that runs `control`. Making and destroying it
 /// take seconds, and may be done on any other.
 class ServedCity {
  public:
-  ServedCity(boost::asio::io_context& network, const std::filesystem::path& path,
-             const ServerSettings& settings);
+  /// It has a shard for each of the `networks`.
+  ServedCity(boost::asio::io_context& control, std::deque<boost::asio::io_context>& networks,
+             const std::filesystem::path& path, const ServerSettings& settings);
   ~ServedCity();
 
-  /// `on_change` is called when sessions should ask for their sets again, with what has been
-  /// removed.
-  void open(std::function<void(const IdSet&)> on_change);
-
-  /// When no session is left. It then gives `network` no more work.
+  /// Once each shard's thread has been told to open that, and to close it.
+  void open();
   void close();
 
-  World& world() { return world_; }
+  CityShard& shard(std::size_t index) { return shards_[index]; }
   const std::shared_ptr<ServedFile>& file() const { return file_; }
-  const Scheduler& readers() const { return readers_; }
+  /// When it was loaded.
+  std::size_t object_count() const { return object_count_; }
 
-  /// Only if the settings have an admin token. `answer` is called later, after the change is out.
+  /// From any thread, if the settings have an admin token. `answer` is called on the control
+  /// thread, once every shard has been told of the change.
   void edit(std::string request, std::function<void(const wire::EditResult&)> answer);
 
   /// Edits are refused from now on. To destroy the result, on any thread, finishes the one under
@@ -47,27 +46,39 @@ class ServedCity {
   std::shared_ptr<Editor> give_up_editor() { return std::move(editor_); }
 
  private:
-  void post_home(Scheduler::Task task);
-  Scheduler::Threads threads_of(WorkerPool& pool, unsigned count);
+  friend class CityShard;
+
+  /// The memory for a cache. Several shards have half of it between them, and divide the rest.
+  struct Budget {
+    Budget(std::size_t bytes, std::size_t shards)
+        : shared(shards > 1 ? bytes / 2 : 0), each((bytes - shared) / shards) {}
+
+    std::size_t shared;
+    std::size_t each;
+  };
+
+  bool offers_instant() const;
   PvsService::Compute compute_in(const std::shared_ptr<const Snapshot>& snapshot) const;
-  void swap_in(const std::shared_ptr<const Snapshot>& snapshot);
+  PvsService::StillHolds check_in(const std::shared_ptr<const Snapshot>& snapshot) const;
+  void publish(const std::shared_ptr<const Snapshot>& snapshot);
   void refresh_samples(Clock::duration interval);
 
-  boost::asio::io_context& network_;
+  boost::asio::io_context& control_;
   const ServerSettings& settings_;
-  std::function<void(const IdSet&)> on_change_;
-  /// Shared with the tasks that are on their way home, which may arrive after this has gone.
+  /// Shared with the tasks that are on their way to `control_`, which may arrive after this has
+  /// gone.
   const std::shared_ptr<bool> is_open_ = std::make_shared<bool>(false);
   std::shared_ptr<ServedFile> file_;
   std::unique_ptr<BackgroundSampler> sampler_;
-  Scheduler workers_;
-  Scheduler readers_;
-  /// Until the world takes it.
+  /// Until the shards take it.
   std::shared_ptr<const Snapshot> loaded_;
+  std::size_t object_count_ = loaded_->scene().all_ids().size();
   Directory places_;
-  PieceStore pieces_;
-  PvsService visibility_;
-  World world_;
+  Budget piece_budget_;
+  Budget set_budget_;
+  PieceMaker piece_maker_;
+  PvsService::Shared shared_sets_{set_budget_.shared};
+  std::deque<CityShard> shards_;
   boost::asio::steady_timer refresh_timer_;
   // Last, so that their threads end before the rest.
   std::shared_ptr<Editor> editor_;

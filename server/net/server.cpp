@@ -1,6 +1,6 @@
 #include "server/net/server.h"
 
-#include "server/net/roster.h"
+#include "server/net/shard.h"
 
 #include <malloc.h>
 #include <spdlog/spdlog.h>
@@ -12,9 +12,7 @@
 #include "common/error.h"
 #include "server/net/http_endpoint.h"
 #include "server/net/listener.h"
-#include "server/net/metrics.h"
 #include "server/net/served_city.h"
-#include "server/web/web_endpoint.h"
 
 namespace sightline {
 namespace {
@@ -33,9 +31,10 @@ HttpEndpoint::Page health_of(ServedFile& file) {
   return {200, notes.empty() ? "ok\n" : "serving, but:\n" + notes};
 }
 
-std::string name_of(const tcp::socket& socket) {
-  error_code ignored;
-  return to_address(socket.remote_endpoint(ignored)).to_string();
+std::deque<asio::io_context> make_networks(unsigned count) {
+  std::deque<asio::io_context> networks;
+  for (unsigned i = 0; i < count; ++i) networks.emplace_back(1);
+  return networks;
 }
 
 }  // namespace
@@ -45,9 +44,15 @@ class Server::Core {
   Core(std::filesystem::path path, ServerSettings settings)
       : path_(std::move(path)),
         settings_(std::move(settings)),
-        city_(std::make_unique<ServedCity>(network_, path_, settings_)),
-        listener_(network_, settings_.listen, "--listen", std::bind_front(&Core::admit, this),
-                  std::bind_front(&Roster::await_room, &roster_)) {
+        city_(load_city()),
+        listener_(control_, settings_.listen, "--listen",
+                  std::bind_front(&Core::admit, this, false)) {
+    for (asio::io_context& network : networks_) {
+      shards_.emplace_back(network, settings_, seats_, metrics_,
+                           [this](const std::exception_ptr& failure) {
+                             asio::post(control_, [failure] { std::rethrow_exception(failure); });
+                           });
+    }
     if (settings_.http) listen_for_browsers(*settings_.http);
     announce_city();
     const bool is_exposed =
@@ -63,7 +68,7 @@ class Server::Core {
           "--token-file");
     }
     if (settings_.metrics)
-      metrics_endpoint_.emplace(network_, *settings_.metrics, std::bind_front(&Core::page, this));
+      metrics_endpoint_.emplace(control_, *settings_.metrics, std::bind_front(&Core::page, this));
   }
 
   Address address() const { return listener_.address(); }
@@ -77,7 +82,8 @@ class Server::Core {
 
   void run() {
     open_city();
-    network_.run();
+    control_.run();
+    for (Shard& shard : shards_) shard.join();
   }
 
   void follow_signals() {
@@ -91,16 +97,17 @@ class Server::Core {
   }
 
   void stop() {
-    asio::post(network_, [this] {
+    asio::post(control_, [this] {
       if (!listener_.is_open()) return;
       listener_.close();
       if (web_listener_) web_listener_->close();
-      if (web_) web_->close();
       reload_signal_.cancel();
       stop_signals_.cancel();
       stop_signals_.clear();  // So that a second signal ends the process at once.
-      if (roster_.size() > 0) spdlog::info("draining {} connections", roster_.size());
-      roster_.send_away(nullptr, "the server is shutting down", [this] {
+      std::size_t connections = 0;
+      for (const Shard& shard : shards_) connections += shard.connections();
+      if (connections > 0) spdlog::info("draining {} connections", connections);
+      close_shards(nullptr, "the server is shutting down", [this] {
         if (metrics_endpoint_) metrics_endpoint_->close();
         city_->close();
       });
@@ -108,7 +115,7 @@ class Server::Core {
   }
 
   void reload() {
-    asio::post(network_, [this] {
+    asio::post(control_, [this] {
       if (!listener_.is_open()) return;
       is_reload_due_ = true;
       if (!is_reloading_) load_next_city();
@@ -116,25 +123,41 @@ class Server::Core {
   }
 
  private:
-  void admit(tcp::socket socket) {
-    const std::string name = name_of(socket);
-    roster_.admit(std::make_shared<FrameStream>(std::move(socket), kMaxClientFrameBytes,
-                                                settings_.access.tls),
-                  name);
+  std::unique_ptr<ServedCity> load_city() {
+    return std::make_unique<ServedCity>(control_, networks_, path_, settings_);
+  }
+
+  void admit(bool is_browser, tcp::socket socket) {
+    const auto load_of = [](const Shard& shard) {
+      return std::pair(shard.is_full(), shard.connections());
+    };
+    std::ranges::min_element(shards_, {}, load_of)->admit(std::move(socket), is_browser);
   }
 
   void listen_for_browsers(const Address& address) {
-    const auto serve = [this](tcp::socket socket) {
-      std::string name = name_of(socket);
-      web_->serve(std::move(socket), std::move(name));
-    };
-    web_listener_.emplace(network_, address, "--http", serve,
-                          std::bind_front(&Roster::await_room, &roster_));
+    web_listener_.emplace(control_, address, "--http", std::bind_front(&Core::admit, this, true));
     const Origins origins{settings_.http_origins,
                           web_listener_->is_loopback() && !settings_.access.tls};
-    web_.emplace(WebEndpoint::Settings{settings_.page, origins, settings_.access.tls,
-                                       kMaxClientFrameBytes, settings_.max_strangers},
-                 std::bind_front(&Roster::admit, &roster_));
+    const std::size_t most_waiting =
+        (settings_.max_strangers + shards_.size() - 1) / shards_.size();
+    for (Shard& shard : shards_)
+      shard.serve_browsers(
+          {settings_.page, origins, settings_.access.tls, kMaxClientFrameBytes, most_waiting});
+  }
+
+  /// As Shard::close(). `then` is called here, when they all have.
+  void close_shards(ServedCity* city, const std::string& reason,
+                    const std::function<void()>& then) {
+    const auto open = std::make_shared<std::size_t>(shards_.size());
+    for (std::size_t i = 0; i < shards_.size(); ++i) {
+      shards_[i].close(city != nullptr ? &city->shard(i) : nullptr, reason, [this, open, then] {
+        asio::post(control_, [this, open, then] {
+          if (--*open == 0) then();
+          control_.get_executor().on_work_finished();
+        });
+      });
+      control_.get_executor().on_work_started();
+    }
   }
 
   void await_reload_signal() {
@@ -146,23 +169,21 @@ class Server::Core {
   }
 
   void announce_city() const {
-    const World& world = city_->world();
-    spdlog::info("{}: {} objects, culling {}, {} workers on {}", printable(path_.string()),
-                 world.scene().all_ids().size(), world.culling, settings_.worker_threads,
-                 simd_target_name());
+    spdlog::info("{}: {} objects, culling {}, {} workers on {}, {} network threads",
+                 printable(path_.string()), city_->object_count(), settings_.culling.to_string(),
+                 settings_.worker_threads, simd_target_name(), shards_.size());
   }
 
   void open_city() {
-    roster_.host().city = city_.get();
-    city_->world().visibility.on_computed = std::bind_front(&Metrics::record, &metrics_);
-    city_->open([this, &city = *city_](const IdSet& removed) { roster_.refresh(city, removed); });
+    for (std::size_t i = 0; i < shards_.size(); ++i) shards_[i].open(city_->shard(i));
+    city_->open();
   }
 
   /// For the slow steps of a reload. `work` has `other_city_` to itself.
   void in_background(std::function<void()> work, void (Core::*then)()) {
     background_ = std::async(std::launch::async, [this, work = std::move(work), then] {
       work();
-      asio::post(network_, [this, then] {
+      asio::post(control_, [this, then] {
         if (listener_.is_open()) (this->*then)();
       });
     });
@@ -176,7 +197,7 @@ class Server::Core {
     auto load = [this, editor = city_->give_up_editor()]() mutable {
       editor.reset();
       try {
-        other_city_ = std::make_unique<ServedCity>(network_, path_, settings_);
+        other_city_ = load_city();
       } catch (const std::exception& error) {
         spdlog::error("{}; the city that was loaded before is still served, but cannot be edited",
                       printable(error.what()));
@@ -191,7 +212,7 @@ class Server::Core {
     std::swap(city_, other_city_);
     announce_city();
     open_city();
-    roster_.send_away(other_city_.get(), "the server has loaded its city anew", [this] {
+    close_shards(other_city_.get(), "the server has loaded its city anew", [this] {
       other_city_->close();
       const auto free_old_city = [this] {
         other_city_.reset();
@@ -201,40 +222,51 @@ class Server::Core {
     });
   }
 
-  /// The network thread takes the request and sends the answer, so one also shows that it is not
-  /// stuck.
   HttpEndpoint::MakePage page(std::string_view path) {
     const auto fixed = [](const HttpEndpoint::Page& page) { return [page] { return page; }; };
-    if (path == "/metrics") {
-      return [text = metrics_.to_text(*city_, roster_.host().traffic)] {
-        return HttpEndpoint::Page{200, text + Metrics::of_the_process()};
-      };
-    }
-    if (path != "/healthz" && path != "/health")
-      return fixed({404, "There are /metrics and /healthz.\n"});
+    const bool is_health = path == "/healthz" || path == "/health";
+    if (!is_health && path != "/metrics" && path != "/weight")
+      return fixed({404, "There are /metrics, /healthz and /weight.\n"});
     // To HAProxy, 404 means "send no more" and any other failure "cut off those it has".
-    if (!listener_.is_open()) return fixed({404, "draining\n"});
-    return [file = city_->file()] { return health_of(*file); };
+    if (is_health && !listener_.is_open()) return fixed({404, "draining\n"});
+    return [this, is_health, is_weight = path == "/weight",
+            file = city_->file()]() -> HttpEndpoint::Page {
+      std::vector<ShardFigures> all;
+      double fullness = 0;
+      for (Shard& shard : shards_) {
+        std::optional<ShardFigures> figures = shard.figures();
+        if (!figures) return {503, "a network thread is stuck\n"};
+        fullness += std::min(figures->fullness, 1.0) / static_cast<double>(shards_.size());
+        all.push_back(std::move(*figures));
+      }
+      fullness = std::clamp(seats_.fullness(), fullness, std::max(fullness, 1.0));
+      if (is_health) return health_of(*file);
+      // Never none: if all are full, a newcomer must still reach one that can say so.
+      if (is_weight)
+        return {200, fmt::format("{:.0f}%\n", std::max(100 - 100 * fullness, 1.0)), true};
+      return {200, metrics_.to_text(all, fullness, file->damaged_count())};
+    };
   }
 
-  // In order of need: the cities' threads post to the network, and peers use the cities.
+  // In order of need: the cities' threads post to the networks, and the shards use the cities.
   std::filesystem::path path_;
   ServerSettings settings_;
   Metrics metrics_;
-  asio::io_context network_{1};
+  Seats seats_{settings_.max_clients};
+  asio::io_context control_{1};
+  std::deque<asio::io_context> networks_ = make_networks(settings_.network_threads);
   std::unique_ptr<ServedCity> city_;
   /// During a reload, the next city and then the last.
   std::unique_ptr<ServedCity> other_city_;
   std::future<void> background_;
   bool is_reloading_ = false;
   bool is_reload_due_ = false;
-  Roster roster_{network_, settings_};
+  std::deque<Shard> shards_;
   Listener listener_;
-  std::optional<WebEndpoint> web_;
   std::optional<Listener> web_listener_;
   std::optional<HttpEndpoint> metrics_endpoint_;
-  asio::signal_set stop_signals_{network_};
-  asio::signal_set reload_signal_{network_};
+  asio::signal_set stop_signals_{control_};
+  asio::signal_set reload_signal_{control_};
 };
 
 Server::Server(const std::filesystem::path& scene, const ServerSettings& settings)

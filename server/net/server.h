@@ -24,7 +24,9 @@ struct ServerSettings {
   Culling culling;
   bool offers_instant = true;
   unsigned worker_threads = hardware_threads();
-  std::size_t max_clients = 10'000;
+  /// Each has an equal share of the link, if that is limited.
+  unsigned network_threads = std::min(hardware_threads(), 16U);
+  std::size_t max_clients = 100'000;
   /// Connections that have yet to say Hello.
   std::size_t max_strangers = 1000;
   /// What all clients may be sent together; 0 for no limit.
@@ -44,8 +46,9 @@ struct ServerSettings {
   std::optional<RedisUrl> redis;
 };
 
-/// Serves one scene to many clients: one thread for the network, which never waits, a pool for
-/// visibility, and a thread for the disk.
+/// Serves one scene to many clients: threads for the network, which never wait, a pool for
+/// visibility, and a thread for the disk. The thread that runs it is the control thread: it only
+/// hands out connections, and keeps the others in step.
 class Server {
  public:
   /// Loads the scene and starts to listen. Throws Error if it cannot do either.

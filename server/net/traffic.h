@@ -4,7 +4,7 @@
 
 namespace sightline {
 
-/// Over all connections.
+/// Over the connections of one network thread.
 struct Traffic {
   /// Those that are open now: walkers, and those that have yet to say what they are.
   std::size_t walkers = 0;
@@ -13,6 +13,7 @@ struct Traffic {
   std::uint64_t bytes_sent = 0;
   std::uint64_t bytes_received = 0;
   std::uint64_t dismissed = 0;
+  std::uint64_t turned_away = 0;
 };
 
 }  // namespace sightline

@@ -15,6 +15,7 @@ void Turns::Member::ask() {
   if (place_) return;
   start_ = std::max(start_, turns_.latest_start_);  // Idle time earns no credit.
   place_ = {start_, turns_.arrivals_++};
+  asked_at_ = turns_.now_();
   turns_.line_.emplace(*place_, this);
   turns_.on_asked_();
 }
@@ -32,11 +33,19 @@ std::optional<Time> Turns::serve() {
   return std::nullopt;
 }
 
+Clock::duration Turns::take_mean_wait() {
+  return std::exchange(waited_, {}) / std::max(std::exchange(waits_, 0), 1);
+}
+
 void Turns::give_turn(Member& member) {
   line_.erase(*std::exchange(member.place_, std::nullopt));
   latest_start_ = std::max(latest_start_, member.start_);
   served_ = &member;
   const Time began = now_();
+  if (!member.account_.is_overdrawn(began)) {
+    waited_ += began - member.asked_at_;
+    ++waits_;
+  }
   const auto bytes = static_cast<double>(std::function(member.take_turn_)());
   const Time ended = now_();
 
@@ -47,7 +56,7 @@ void Turns::give_turn(Member& member) {
   link_free_at_ = std::max(link_free_at_, ended - kLinkBurst) + on_link;
   if (std::exchange(served_, nullptr) == nullptr) return;
   member.account_.charge(on_thread, ended);
-  member.start_ += on_thread + on_link + member.surcharge_;
+  member.start_ += on_thread + on_link;
   if (member.place_) {  // It asked again before it had paid for this turn.
     line_.erase(*std::exchange(member.place_, std::nullopt));
     member.ask();

@@ -23,9 +23,8 @@ class Turns {
   class Member {
    public:
     /// `take_turn` sends at most one message, and returns its size. It may destroy this.
-    /// Each turn costs `surcharge` more than it takes.
-    Member(Turns& turns, std::function<std::size_t()> take_turn, Clock::duration surcharge = {})
-        : turns_(turns), take_turn_(std::move(take_turn)), surcharge_(surcharge) {}
+    Member(Turns& turns, std::function<std::size_t()> take_turn)
+        : turns_(turns), take_turn_(std::move(take_turn)) {}
     ~Member();
     Member(const Member&) = delete;
     Member& operator=(const Member&) = delete;
@@ -38,10 +37,10 @@ class Turns {
 
     Turns& turns_;
     std::function<std::size_t()> take_turn_;
-    Clock::duration surcharge_;
     Account account_;
     /// Where its next turn may begin, on the line's own clock.
     Clock::duration start_{};
+    Time asked_at_;
     std::optional<Place> place_;
   };
 
@@ -52,6 +51,10 @@ class Turns {
 
   /// Gives turns for about a millisecond. Returns when to call it again, unless nobody waits.
   std::optional<Time> serve();
+
+  /// How long a turn was waited for, on average since the last call. The waits of the overdrawn are
+  /// their own doing, and do not count.
+  Clock::duration take_mean_wait();
 
  private:
   void give_turn(Member& member);
@@ -66,6 +69,8 @@ class Turns {
   std::uint64_t arrivals_ = 0;
   Time link_free_at_;
   Time rest_until_;
+  Clock::duration waited_{};
+  int waits_ = 0;
 };
 
 }  // namespace sightline

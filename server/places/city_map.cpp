@@ -66,8 +66,8 @@ class Plan {
 /// Without the bare ground that is laid round a city, unless there is little else.
 Box frame_of(const Scene& scene) {
   Box built;
-  for (const Object& object : scene.objects()) {
-    if (object.kind != ObjectKind::kGround && !object.is_removed) built.add(object.bounds);
+  for (const ObjectId id : scene.all_ids()) {
+    if (scene[id].kind != ObjectKind::kGround) built.add(scene[id].bounds);
   }
   const Box all = scene.bounds();
   const bool is_town = !built.empty() && glm::length(all.size()) < glm::length(built.size()) + 1000;

@@ -186,8 +186,8 @@ void Directory::index_landmarks(const Checkpoint& checkpoint) {
 }
 
 void Directory::index_objects(const Scene& scene, const Checkpoint& checkpoint) {
-  for (std::size_t first = 0; (first = progress(object_count_)) < scene.objects().size();) {
-    const std::size_t end = std::min(first + kBatch, scene.objects().size());
+  for (std::size_t first = 0; (first = progress(object_count_)) < scene.object_count();) {
+    const std::size_t end = std::min(first + kBatch, scene.object_count());
     std::vector<std::tuple<ObjectId, std::string, std::string>> rows;
     const auto read_rows = [&] {
       rows.clear();

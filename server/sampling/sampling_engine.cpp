@@ -6,14 +6,14 @@ namespace sightline {
 namespace {
 
 bool has_occluders(const Scene& scene) {
-  return std::ranges::any_of(scene.objects(),
-                             [](const Object& object) { return !object.occluders.empty(); });
+  return std::ranges::any_of(scene.all_ids(),
+                             [&](ObjectId id) { return !scene[id].occluders.empty(); });
 }
 
 Box built_bounds(const Scene& scene) {
   Box built;
-  for (const Object& object : scene.objects()) {
-    if (object.kind == ObjectKind::kBuilding && !object.is_removed) built.add(object.bounds);
+  for (const ObjectId id : scene.all_ids()) {
+    if (scene[id].kind == ObjectKind::kBuilding) built.add(scene[id].bounds);
   }
   return built.empty() ? scene.bounds() : built;
 }
@@ -34,7 +34,7 @@ RayCaster load_ray_caster(CityFile& file, const Scene& scene) {
         "district of it",
         triangles, RayCaster::kMaxTriangles);
   }
-  return {scene.objects().size(),
+  return {scene.object_count(),
           [&](ObjectId id) { return scene[id].is_removed ? Mesh{} : file.mesh(id); }};
 }
 

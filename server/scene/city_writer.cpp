@@ -86,6 +86,7 @@ CREATE TABLE IF NOT EXISTS object_groups (
   members BLOB NOT NULL,
   crests BLOB NOT NULL,
   removed_by INTEGER NOT NULL);
+CREATE INDEX IF NOT EXISTS replaced_groups ON object_groups (removed_by) WHERE removed_by > 0;
 CREATE TABLE IF NOT EXISTS group_meshes (
   id INTEGER PRIMARY KEY REFERENCES object_groups,
   mesh BLOB NOT NULL);

@@ -1,6 +1,7 @@
 #include "server/scene/damage.h"
 
 #include "common/codec/mesh_codec.h"
+#include "server/scene/compaction.h"
 #include "server/scene/landmark.h"
 #include "server/scene/texture_rows.h"
 
@@ -26,7 +27,8 @@ std::vector<std::string> structural_faults(const sqlite::Database& database) {
 std::optional<std::int64_t> first_altered_edit(const sqlite::Database& database, Digest digest) {
   sqlite::Statement row(database, "SELECT number, digest, request FROM edits ORDER BY number");
   while (row.step()) {
-    digest = extended(digest, row.bytes(2));
+    const bool is_forgotten = row.bytes(2).empty() && has_forgotten(database);
+    digest = is_forgotten ? static_cast<Digest>(row.integer(1)) : extended(digest, row.bytes(2));
     if (digest != static_cast<Digest>(row.integer(1))) return row.integer(0);
   }
   return std::nullopt;
@@ -148,7 +150,7 @@ FileCheck check_file(
   Digest digest = Digest::kOfNothing;
   IdBitmap textures;
   bool is_as_written = file.is_of_version_1();
-  for (std::uint32_t i = 0; i < scene.objects().size(); ++i) {
+  for (std::uint32_t i = 0; i < scene.object_count(); ++i) {
     const ObjectId id{i};
     const Object& object = scene[id];
     check.objects += object.is_removed ? 0 : 1;

@@ -88,7 +88,7 @@ void remove_group(const sqlite::Database& database, ObjectId id, std::uint64_t e
   if (number <= kEditsKept) return;
   sqlite::Statement(database,
                     "DELETE FROM group_meshes WHERE id IN "
-                    "(SELECT id FROM object_groups WHERE removed_by = ?)")
+                    "(SELECT id FROM object_groups WHERE removed_by > 0 AND removed_by = ?)")
       .with(number - kEditsKept)
       .step();
 }

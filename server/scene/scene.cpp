@@ -1,6 +1,7 @@
 #include "server/scene/scene.h"
 
 #include <algorithm>
+#include <mutex>
 #include <numeric>
 
 #include "server/scene/party_walls.h"
@@ -8,45 +9,152 @@
 
 namespace sightline {
 
-Scene::Scene(std::vector<Object> objects, std::vector<Group> groups)
-    : objects_(std::move(objects)),
-      groups_(std::move(groups)),
-      tree_(objects_),
-      first_party_wall_(objects_.size() + 1) {
-  if (!groups_.empty()) find_roots();
+namespace {
+
+/// In order of their owners, which are given too.
+std::vector<std::pair<ObjectId, PartyWall>> party_walls_among(const Scene& scene,
+                                                              const IdSet& ids) {
   std::vector<const Polygon*> footprints;
   std::vector<std::pair<ObjectId, const Occluder*>> owners;
-  for (const ObjectId id : all_ids()) {
-    for (const Occluder& occluder : (*this)[id].occluders) {
-      if (occluder.is_ridge) continue;
-      ++(occluder.is_wall ? wall_count_ : solid_count_);
-      if (occluder.is_wall) continue;
+  for (const ObjectId id : ids) {
+    for (const Occluder& occluder : scene[id].occluders) {
+      if (occluder.is_ridge || occluder.is_wall) continue;
       footprints.push_back(&occluder.footprint);
       owners.emplace_back(id, &occluder);
     }
   }
+  std::vector<std::pair<ObjectId, PartyWall>> walls;
   for (const SharedEdge& edge : find_party_walls(footprints)) {
     const auto [own_object, own] = owners[edge.left];
     const auto [other_object, other] = owners[edge.right];
-    party_walls_.push_back({edge.from, edge.to, own, other, other_object});
-    ++first_party_wall_[index_of(own_object) + 1];
+    walls.emplace_back(own_object, PartyWall{edge.from, edge.to, own, other, other_object});
   }
-  std::partial_sum(first_party_wall_.begin(), first_party_wall_.end(), first_party_wall_.begin());
+  return walls;
 }
 
-void Scene::find_roots() {
-  std::vector<bool> is_member(objects_.size() + groups_.size());
-  for (const Group& group : groups_) {
+}  // namespace
+
+/// They point into the objects that the first scene was made with, which every later one keeps.
+struct Scene::PartyWalls {
+  std::vector<PartyWall> all;
+  /// For each of those objects, and one past the last.
+  std::vector<std::uint32_t> firsts;
+};
+
+/// With their own copies of the occluders, as a later change may move an object.
+struct Scene::MendedWalls {
+  std::vector<PartyWall> all;
+  std::vector<Occluder> occluders;
+};
+
+struct Scene::ObjectCopy {
+  std::once_flag once;
+  std::vector<Object> objects;
+};
+
+Scene::Scene(std::vector<Object> objects, std::vector<Group> groups)
+    : objects_(std::move(objects)), groups_(std::move(groups)), tree_(objects_.first_items()) {
+  for (const Object& object : objects_.first_items()) count_in(object, 1);
+  if (!groups_.empty()) find_roots(all_ids(), 0);
+  find_all_party_walls();
+}
+
+Scene::Scene(const Scene& before, PagedVector<Object> objects, PagedVector<Group> groups,
+             const Change& change)
+    : objects_(std::move(objects)),
+      groups_(std::move(groups)),
+      least_group_error_m_(before.least_group_error_m_),
+      tree_(before.tree_),
+      party_walls_(before.party_walls_),
+      mended_walls_(before.mended_walls_),
+      wall_count_(before.wall_count_),
+      solid_count_(before.solid_count_),
+      has_skins_(before.has_skins_),
+      object_copy_(std::make_shared<ObjectCopy>()) {
+  IdSet added = change.added;
+  for (const ObjectId id : added) count_in((*this)[id], 1);
+  std::erase_if(added, [&](ObjectId id) { return (*this)[id].is_removed; });
+  tree_.add(added, objects_);
+
+  IdBitmap neighbours;
+  for (const ObjectId id : change.removed) {
+    if (!before.has_node(id)) continue;
+    count_in(before[id], -1);
+    tree_.remove(id, objects_);
+    neighbours.insert(id);
+    for (const PartyWall& wall : before.party_walls(id)) neighbours.insert(wall.other_object);
+  }
+  for (const ObjectId id : added) {
+    mend_party_walls(id);
+    for (const PartyWall& wall : party_walls(id)) neighbours.insert(wall.other_object);
+  }
+  for (const ObjectId id : neighbours.sorted()) {
+    if (before.has_node(id)) mend_party_walls(id);
+  }
+
+  if (groups_.empty()) return;
+  added.insert(added.end(), before.roots_.begin(), before.roots_.end());
+  find_roots(before.groups_.empty() ? all_ids() : std::move(added), before.groups_.size());
+}
+
+void Scene::count_in(const Object& object, int times) {
+  has_skins_ = has_skins_ || object.skin != nullptr;
+  if (object.is_removed) return;
+  for (const Occluder& occluder : object.occluders) {
+    if (!occluder.is_ridge) (occluder.is_wall ? wall_count_ : solid_count_) += times;
+  }
+}
+
+/// The new groups are candidates too. The members of a group that is removed all get another.
+void Scene::find_roots(IdSet candidates, std::size_t first_new_group) {
+  IdBitmap members;
+  for (std::size_t i = first_new_group; i < groups_.size(); ++i) {
+    const Group& group = groups_[i];
     if (!group.square.is_land && !group.node.is_removed)
       least_group_error_m_ = std::min(least_group_error_m_, group.deviation.shape_m);
-    for (const ObjectId id : group.members)
-      is_member[is_group(id) ? objects_.size() + group_index(id) : index_of(id)] = true;
+    for (const ObjectId id : group.members) members.insert(id);
+    candidates.push_back(group_id(i));
   }
-  for (std::size_t i = 0; i < is_member.size(); ++i) {
-    const ObjectId id =
-        i < objects_.size() ? static_cast<ObjectId>(i) : group_id(i - objects_.size());
-    if (!is_member[i] && !(*this)[id].is_removed) roots_.push_back(id);
+  std::ranges::copy_if(candidates, std::back_inserter(roots_), [&](ObjectId id) {
+    return !members.contains(id) && !(*this)[id].is_removed;
+  });
+  std::ranges::sort(roots_);
+}
+
+void Scene::find_all_party_walls() {
+  PartyWalls walls{{}, std::vector<std::uint32_t>(objects_.size() + 1)};
+  const auto found = party_walls_among(*this, all_ids());
+  walls.all.reserve(found.size());
+  for (const auto& [owner, wall] : found) {
+    walls.all.push_back(wall);
+    ++walls.firsts[index_of(owner) + 1];
   }
+  std::partial_sum(walls.firsts.begin(), walls.firsts.end(), walls.firsts.begin());
+  party_walls_ = std::make_shared<const PartyWalls>(std::move(walls));
+}
+
+void Scene::mend_party_walls(ObjectId id) {
+  constexpr double kSlackM = 0.1;
+  auto found = party_walls_among(
+      *this, (*this)[id].has_solid() ? near(plan((*this)[id].bounds), kSlackM) : IdSet{});
+  std::erase_if(found, [&](const auto& entry) { return entry.first != id; });
+  mended_walls_.erase(id);
+  if (found.empty() && party_walls(id).empty()) return;
+
+  const auto walls = std::make_shared<MendedWalls>();
+  walls->occluders.reserve(2 * found.size());
+  for (auto& [owner, wall] : found) {
+    wall.own = &walls->occluders.emplace_back(*wall.own);
+    wall.other = &walls->occluders.emplace_back(*wall.other);
+    walls->all.push_back(wall);
+  }
+  mended_walls_[id] = walls;
+}
+
+std::span<const Object> Scene::objects() const {
+  if (!object_copy_) return objects_.first_items();
+  std::call_once(object_copy_->once, [&] { object_copy_->objects = objects_.to_vector(); });
+  return object_copy_->objects;
 }
 
 IdSet Scene::nodes_of(const Cut& cut) const {
@@ -89,8 +197,12 @@ IdSet Scene::all_ids() const {
 }
 
 std::span<const PartyWall> Scene::party_walls(ObjectId id) const {
-  const std::uint32_t first = first_party_wall_[index_of(id)];
-  return std::span(party_walls_).subspan(first, first_party_wall_[index_of(id) + 1] - first);
+  if (const auto mended = mended_walls_.find(id); mended != mended_walls_.end())
+    return mended->second->all;
+  const auto& [all, firsts] = *party_walls_;
+  const std::size_t i = index_of(id);
+  if (i + 1 >= firsts.size()) return {};
+  return std::span(all).subspan(firsts[i], firsts[i + 1] - firsts[i]);
 }
 
 IdSet Scene::near(const Rect& area, double distance) const {

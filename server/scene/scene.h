@@ -1,5 +1,7 @@
 #pragma once
 
+#include <map>
+#include <memory>
 #include <span>
 #include <vector>
 
@@ -37,12 +39,19 @@ class Scene {
   /// There must be at least one object. Its position in the list is its id. Nothing may be a member
   /// of two groups.
   explicit Scene(std::vector<Object> objects, std::vector<Group> groups = {});
+  /// What `change` has made of `before`, from copies of its lists that have been changed so. It
+  /// shares with `before` all that the change has not touched.
+  Scene(const Scene& before, PagedVector<Object> objects, PagedVector<Group> groups,
+        const Change& change);
   Scene(const Scene&) = delete;
   Scene& operator=(const Scene&) = delete;
   Scene(Scene&&) = default;
 
   /// Those that have been removed too. No other query gives them.
-  std::span<const Object> objects() const { return objects_; }
+  const PagedVector<Object>& object_list() const { return objects_; }
+  std::size_t object_count() const { return objects_.size(); }
+  /// The same side by side. A scene that a change has made has to copy them all for that.
+  std::span<const Object> objects() const;
   /// An object, or the node of a group.
   const Object& operator[](ObjectId id) const {
     return is_group(id) ? group(id).node : objects_[index_of(id)];
@@ -51,7 +60,7 @@ class Scene {
   IdSet all_ids() const;
 
   /// Removed ones too.
-  std::span<const Group> groups() const { return groups_; }
+  const PagedVector<Group>& groups() const { return groups_; }
   const Group& group(ObjectId id) const { return groups_[group_index(id)]; }
   bool has_node(ObjectId id) const {
     return is_group(id) ? group_index(id) < groups_.size() : index_of(id) < objects_.size();
@@ -105,21 +114,30 @@ class Scene {
   bool is_walkable(const Vec2& from, const Vec2& to, double radius) const;
 
  private:
-  void find_roots();
+  struct PartyWalls;
+  struct MendedWalls;
+  struct ObjectCopy;
+
+  void count_in(const Object& object, int times);
+  void find_roots(IdSet candidates, std::size_t first_new_group);
+  void find_all_party_walls();
+  void mend_party_walls(ObjectId id);
   void collect_near(const KdTree::Node& node, const Rect& area, double distance, IdSet& ids) const;
 
-  std::vector<Object> objects_;
-  std::vector<Group> groups_;
+  PagedVector<Object> objects_;
+  PagedVector<Group> groups_;
   IdSet roots_;
-  /// Of the shape of any group that is not land.
+  /// Of the shape of any group that is not land, or less.
   double least_group_error_m_ = kInfinity;
   KdTree tree_;
-  std::vector<PartyWall> party_walls_;
-  std::vector<std::uint32_t> first_party_wall_;  // For each object, and one past the last.
+  /// As they were before any change, and then for each object whose neighbours have changed.
+  std::shared_ptr<const PartyWalls> party_walls_;
+  std::map<ObjectId, std::shared_ptr<const MendedWalls>> mended_walls_;
   std::size_t wall_count_ = 0;
   std::size_t solid_count_ = 0;
-  bool has_skins_ =
-      std::ranges::any_of(objects_, [](const Object& o) { return o.skin != nullptr; });
+  bool has_skins_ = false;
+  /// Null unless a change has made it.
+  std::shared_ptr<ObjectCopy> object_copy_;
 };
 
 }  // namespace sightline

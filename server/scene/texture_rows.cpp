@@ -80,6 +80,7 @@ TextureRecord::TextureRecord(std::vector<std::string> encoded_levels)
 
 TextureWriter::TextureWriter(const sqlite::Database& database)
     : find_(with_tables(database), "SELECT id FROM textures WHERE digest = ?"),
+      has_levels_(database, "SELECT 1 FROM texture_levels WHERE texture = ?"),
       next_id_(database, "SELECT coalesce(max(id) + 1, 0) FROM textures"),
       insert_texture_(database, "INSERT INTO textures VALUES (?, ?, ?, ?)"),
       insert_level_(database, "INSERT INTO texture_levels VALUES (?, ?, ?, ?)"),
@@ -88,10 +89,12 @@ TextureWriter::TextureWriter(const sqlite::Database& database)
 
 ObjectId TextureWriter::store(const TextureRecord& texture) {
   const auto digest = static_cast<std::int64_t>(texture.digest);
-  if (const auto known = find_.with(digest).only_value()) return texture_id(std::stoul(*known));
-  const std::int64_t id = std::stol(next_id_.with().only_value().value_or("0"));
+  const auto known = find_.with(digest).only_value();
+  const std::int64_t id = std::stol(known ? *known : next_id_.with().only_value().value_or("0"));
   if (id >= kMaxTextureCount) throw Error("the city has over {} textures", kMaxTextureCount);
-  insert_texture_.with(id, texture.size.x, texture.size.y, digest).step();
+  if (!known) insert_texture_.with(id, texture.size.x, texture.size.y, digest).step();
+  // A file that was compacted may know it, and no longer have it.
+  if (known && has_levels_.with(id).only_value()) return texture_id(id);
   for (std::int64_t rung = 0; const std::string& level : texture.levels)
     insert_level_.with(id, ++rung, digest_of(level), sqlite::Blob{level}).step();
   return texture_id(id);

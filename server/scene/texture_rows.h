@@ -33,6 +33,7 @@ class TextureWriter {
   ObjectId store(const TextureRecord& texture);
 
   sqlite::Statement find_;
+  sqlite::Statement has_levels_;
   sqlite::Statement next_id_;
   sqlite::Statement insert_texture_;
   sqlite::Statement insert_level_;

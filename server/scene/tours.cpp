@@ -44,8 +44,9 @@ Tours::Tours(const Scene& scene, std::span<const Path> streets, const Ground& gr
     : scene_(scene),
       ground_(ground),
       landscape_(std::make_shared<const Landscape>(std::move(landscape))),
-      middle_(middle_of_buildings(scene)) {
-  find_streets(streets);
+      middle_(middle_of_buildings(scene)),
+      streets_(scene, streets) {
+  find_middle_node();
 }
 
 Tours::Tours(const Scene& scene, std::span<const Path> streets, const Tours& before,
@@ -54,29 +55,21 @@ Tours::Tours(const Scene& scene, std::span<const Path> streets, const Tours& bef
       ground_(before.ground_),
       landscape_(before.landscape_),
       middle_(before.middle_),
-      nodes_(before.nodes_),
+      streets_(before.streets_),
       middle_node_(before.middle_node_) {
   Rect changed;
   for (const auto* ids : {&change.removed, &change.added}) {
-    for (const ObjectId id : *ids) changed.add(plan(scene[id].bounds).grown(kTourClearanceM));
+    for (const ObjectId id : *ids) changed.add(plan(scene[id].bounds));
   }
-  const auto differs = [&](const Vec2& a, const Vec2& b) {
-    return changed.overlaps({glm::min(a, b), glm::max(a, b)}) &&
-           scene.is_walkable(a, b, kTourClearanceM) !=
-               before.scene_.is_walkable(a, b, kTourClearanceM);
-  };
-  const auto is_affected = [&](const Path& street) {
-    return std::ranges::adjacent_find(street, differs) != street.end();
-  };
-  if (std::ranges::any_of(streets, is_affected)) find_streets(streets);
+  streets_.mend(scene, streets, changed);
+  if (&nodes() != &before.nodes()) find_middle_node();
 }
 
-void Tours::find_streets(std::span<const Path> streets) {
-  nodes_ = walkable_streets(scene_, streets);
-  const auto nearest = std::ranges::min_element(nodes_, {}, [&](const StreetNode& node) {
+void Tours::find_middle_node() {
+  const auto nearest = std::ranges::min_element(nodes(), {}, [&](const StreetNode& node) {
     return glm::distance(Vec2(node.ground), middle_);
   });
-  middle_node_ = static_cast<std::uint32_t>(nearest - nodes_.begin());
+  middle_node_ = static_cast<std::uint32_t>(nearest - nodes().begin());
 }
 
 Path Tours::walk(std::uint64_t seed, double length_m, const Checkpoint& checkpoint) const {
@@ -156,14 +149,14 @@ double Tours::flight_height(const Vec2& p, double altitude_m, double reach_m) co
 
 Path Tours::footsteps(std::uint64_t seed, double length_m, const Checkpoint& checkpoint) const {
   Random random(seed);
-  if (!nodes_.empty()) {
-    const auto anywhere = static_cast<std::uint32_t>(random.below(nodes_.size()));
+  if (!nodes().empty()) {
+    const auto anywhere = static_cast<std::uint32_t>(random.below(nodes().size()));
     return follow_streets(seed == 0 ? middle_node_ : anywhere, length_m, random, checkpoint);
   }
   // By a building, if there is one to be found.
-  const Object* sight = &random.pick(scene_.objects());
+  const Object* sight = &random.pick(scene_.object_list());
   for (int tries = 0; tries < 1000 && seed != 0 && sight->kind != ObjectKind::kBuilding; ++tries)
-    sight = &random.pick(scene_.objects());
+    sight = &random.pick(scene_.object_list());
   return wander(seed == 0 ? middle_ : plan(sight->bounds).centre(), length_m, random, checkpoint);
 }
 
@@ -172,7 +165,7 @@ Path Tours::follow_streets(std::uint32_t start, double length_m, Random& random,
   // Bounds the work and the message where a street has a point every few centimetres.
   constexpr std::size_t kMaxPoints = 100'000;
   std::unordered_map<std::uint32_t, int> visits;
-  Path path{nodes_[start].ground};
+  Path path{nodes()[start].ground};
   Vec2 heading{0};
   double walked = 0;
   for (std::uint32_t here = start, previous = start;
@@ -180,12 +173,12 @@ Path Tours::follow_streets(std::uint32_t start, double length_m, Random& random,
     checkpoint();
     ++visits[here];
     const auto step_to = [&](std::uint32_t node) {
-      return Vec2(nodes_[node].ground - nodes_[here].ground);
+      return Vec2(nodes()[node].ground - nodes()[here].ground);
     };
     // Like a visitor: mostly straight on, rather somewhere new, and back only from a dead end.
     std::uint32_t best = previous;
     double best_score = -kInfinity;
-    for (const std::uint32_t next : nodes_[here].links) {
+    for (const std::uint32_t next : nodes()[here].links) {
       const double score =
           glm::dot(heading, glm::normalize(step_to(next))) + random.between(0, 1.8) - visits[next];
       if (next != previous && score > best_score) {
@@ -195,7 +188,7 @@ Path Tours::follow_streets(std::uint32_t start, double length_m, Random& random,
     }
     heading = glm::normalize(step_to(best));
     walked += glm::length(step_to(best));
-    path.push_back(nodes_[best].ground);
+    path.push_back(nodes()[best].ground);
     previous = std::exchange(here, best);
   }
   return path;

@@ -22,8 +22,7 @@ class Tours {
   Tours(const Scene& scene, std::span<const Path> streets, const Ground& ground,
         Landscape landscape = {});
 
-  /// For the scene that `change` has made of the one that `before` is for. It is quick, unless the
-  /// change has blocked or cleared a street.
+  /// For the scene that `change` has made of the one that `before` is for.
   Tours(const Scene& scene, std::span<const Path> streets, const Tours& before,
         const Change& change);
 
@@ -50,7 +49,8 @@ class Tours {
   const Landscape& landscape() const { return *landscape_; }
 
  private:
-  void find_streets(std::span<const Path> streets);
+  const std::vector<StreetNode>& nodes() const { return streets_.nodes(); }
+  void find_middle_node();
   /// Its corners, at the height of the feet.
   Path footsteps(std::uint64_t seed, double length_m, const Checkpoint& checkpoint) const;
   Path follow_streets(std::uint32_t start, double length_m, Random& random,
@@ -65,7 +65,7 @@ class Tours {
   Ground ground_;
   std::shared_ptr<const Landscape> landscape_;
   Vec2 middle_;
-  std::vector<StreetNode> nodes_;
+  StreetGraph streets_;
   std::uint32_t middle_node_ = 0;
 };
 

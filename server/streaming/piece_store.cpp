@@ -2,32 +2,6 @@
 
 namespace sightline {
 
-PieceStore::PieceStore(const Snapshot& city, ReadMeshes read_meshes, Scheduler& readers,
-                       std::size_t cache_bytes)
-    : read_meshes_(std::move(read_meshes)),
-      dictionary_(dictionary_for(city, read_meshes_)),
-      readers_(readers),
-      cache_(cache_bytes) {}
-
-PieceStore::Made PieceStore::read(const Snapshot& city, std::span<const LadderPart> parts,
-                                  const Checkpoint& checkpoint) const {
-  if (parts.empty()) return {};
-  std::vector<MeshKey> keys;
-  for (const LadderPart& part : parts)
-    std::ranges::copy(meshes_for(part, city.scene()), std::back_inserter(keys));
-  std::vector<StoredMesh> meshes = read_meshes_(city, keys, checkpoint);
-
-  Made made;
-  std::span<StoredMesh> rest = meshes;
-  for (const LadderPart& part : parts) {
-    checkpoint();
-    const std::size_t count = meshes_for(part, city.scene()).size();
-    made.push_back(make_pieces(part, rest.first(count), city, dictionary_));
-    rest = rest.subspan(count);
-  }
-  return made;
-}
-
 ReadyPieces PieceStore::Reader::find(const LadderPart& wanted) {
   if (failure_) std::rethrow_exception(failure_);
   if (ReadyPart* shared = store_.cache_.find(wanted, cache_use_)) return shared;
@@ -53,10 +27,10 @@ Scheduler::Work PieceStore::Reader::prepare() {
       return last_read_.insert(std::move(entry)).inserted;
     return store_.cache_.find(part, cache_use_) != nullptr;
   });
-  return [this, &store = store_, snapshot = snapshot_,
+  return [this, &maker = store_.maker_, snapshot = snapshot_, use = cache_use_,
           parts = std::move(parts)](const Checkpoint& checkpoint) -> Scheduler::Task {
     try {
-      return [this, parts, made = store.read(*snapshot, parts, checkpoint)]() mutable {
+      return [this, parts, made = maker.make(*snapshot, parts, use, checkpoint)]() mutable {
         take_in(parts, std::move(made));
       };
     } catch (const std::exception&) {

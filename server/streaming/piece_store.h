@@ -3,7 +3,7 @@
 #include <unordered_map>
 
 #include "server/streaming/piece_cache.h"
-#include "server/streaming/scene_dictionary.h"
+#include "server/streaming/piece_maker.h"
 #include "server/streaming/scheduler.h"
 
 namespace sightline {
@@ -12,18 +12,16 @@ namespace sightline {
 /// read and made by a Scheduler's worker. The store belongs to that scheduler's home thread, which
 /// so never waits for the disk.
 class PieceStore {
-  /// For each of some parts.
-  using Made = std::vector<std::vector<ReadyPiece>>;
+  using Made = PieceMaker::Made;
 
  public:
-  /// `read_meshes` is called here, for the dictionary, and then on a worker. What it throws there
-  /// ends the client's connection.
-  PieceStore(const Snapshot& city, ReadMeshes read_meshes, Scheduler& readers,
-             std::size_t cache_bytes);
+  /// What `maker` throws ends the client's connection.
+  PieceStore(PieceMaker& maker, Scheduler& readers, std::size_t cache_bytes)
+      : maker_(maker), readers_(readers), cache_(cache_bytes) {}
 
   /// For Welcome.
-  const std::string& encoded_dictionary() const { return encoded_dictionary_; }
-  std::uint64_t dictionary_digest() const { return static_cast<std::uint64_t>(dictionary_digest_); }
+  const std::string& encoded_dictionary() const { return maker_.encoded_dictionary(); }
+  std::uint64_t dictionary_digest() const { return maker_.dictionary_digest(); }
 
   /// One client's way in. It keeps what was last read for that client, so that nothing depends on
   /// the cache having room.
@@ -60,13 +58,7 @@ class PieceStore {
   };
 
  private:
-  Made read(const Snapshot& city, std::span<const LadderPart> parts,
-            const Checkpoint& checkpoint) const;
-
-  ReadMeshes read_meshes_;
-  Dictionary dictionary_;
-  std::string encoded_dictionary_ = dictionary_.encode();
-  Digest dictionary_digest_ = extended(Digest::kOfNothing, encoded_dictionary_);
+  PieceMaker& maker_;
   Scheduler& readers_;
   PieceCache cache_;
 };

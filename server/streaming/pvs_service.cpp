@@ -73,10 +73,12 @@ void PvsService::Ticket::hurry(Urgency urgency) {
   if (request.job) request.job->hurry(urgency);
 }
 
-PvsService::PvsService(Compute compute, Scheduler& scheduler, std::size_t cache_bytes)
+PvsService::PvsService(Compute compute, Scheduler& scheduler, std::size_t cache_bytes,
+                       Shared* shared)
     : method_(std::make_shared<const Method>(Method{std::move(compute)})),
       scheduler_(scheduler),
-      cache_(cache_bytes) {}
+      cache_(cache_bytes),
+      shared_(shared) {}
 
 void PvsService::revise(Compute compute, StillHolds still_holds) {
   method_ = std::make_shared<const Method>(
@@ -100,11 +102,19 @@ bool PvsService::sheds(const Account& account, Time now) {
 
 Scheduler::Work PvsService::prepare(const Query& query) {
   const Cached* stale = cache_.find(query, CacheUse::kGuest);
-  return [this, method = method_, query, urgency = requests_.at(query).urgency,
+  const Request& request = requests_.at(query);
+  Shared* const shared = std::holds_alternative<Viewcell>(query.region) ? shared_ : nullptr;
+  // A job may start as it is made, so it is the first in line who says how the cache is used.
+  const CacheUse use = request.waiting.front()->account_.cache_use(scheduler_.now());
+  return [this, method = method_, query, urgency = request.urgency, shared, use,
           stale = stale != nullptr ? *stale : Cached{}](const Checkpoint& checkpoint) {
-    return [this, query, result = work(*method, query, urgency, stale, checkpoint)] {
-      finish(query, result);
-    };
+    const auto known = shared != nullptr ? shared->find(query, use) : std::nullopt;
+    const bool is_known = known && known->revision == method->revision;
+    const Result result = is_known ? Result{*known, Result::Source::kShared, {}, Clock::now()}
+                                   : work(*method, query, urgency, stale, checkpoint);
+    if (shared != nullptr && !is_known && result.pvs)
+      shared->insert(query, result, result.pvs->capacity() * sizeof(ObjectId), use);
+    return [this, query, result] { finish(query, result); };
   };
 }
 
@@ -113,12 +123,15 @@ PvsService::Result PvsService::work(const Method& method, const Query& query, Ur
   Result result{stale};
   result.revision = method.revision;
   try {
-    result.is_kept = stale.pvs && method.still_holds(query, *stale.pvs,
-                                                     method.revision - stale.revision, checkpoint);
-    if (!result.is_kept) {
+    if (stale.pvs &&
+        method.still_holds(query, *stale.pvs, method.revision - stale.revision, checkpoint)) {
+      result.source = Result::Source::kKept;
+    } else {
+      const Time start = Clock::now();
       IdSet ids = method.compute(query, urgency, checkpoint);
       ids.shrink_to_fit();
       result.pvs = std::make_shared<const IdSet>(std::move(ids));
+      result.compute_time = Clock::now() - start;
     }
   } catch (const std::exception& error) {
     result.pvs.reset();
@@ -134,13 +147,15 @@ void PvsService::finish(const Query& query, Result result) {
   const Timing timing{request.queued, result.finished - worked, result.finished};
   const CacheUse use = request.job->payer().cache_use(scheduler_.now());
   const bool is_cell = std::holds_alternative<Viewcell>(query.region);
-  if (!result.is_kept) result.compute_time = worked;
+  const bool is_computed = result.source == Result::Source::kComputed;
+  if (is_computed) result.compute_time = worked;  // Without its pauses.
   if (result.pvs && is_cell)
     cache_.insert(query, result, result.pvs->capacity() * sizeof(ObjectId), use);
   LoadGauge& tier_load = is_cell ? cell_load_ : instant_load_;
   (use == CacheUse::kGuest ? overdrawn_load_ : tier_load).add(worked, result.finished);
-  sets_kept_ += result.is_kept ? 1 : 0;
-  if (on_computed && !result.is_kept) on_computed(query.region, timing);
+  sets_kept_ += result.source == Result::Source::kKept ? 1 : 0;
+  cache_hits_ += result.source == Result::Source::kShared ? 1 : 0;
+  if (on_computed && is_computed) on_computed(query.region, timing);
 
   constexpr int kMostRetries = 2;
   const bool is_overtaken = result.revision != method_->revision;

@@ -15,6 +15,7 @@
 #include "common/lru_cache.h"
 #include "server/scene/cut.h"
 #include "server/streaming/scheduler.h"
+#include "server/streaming/shared_cache.h"
 
 namespace sightline {
 
@@ -37,7 +38,18 @@ struct Query {
 /// for one cell share a computation, the sets of cells are kept in a bounded cache, and work that
 /// nobody waits for any more is ended.
 class PvsService {
+  struct QueryOrder {
+    bool operator()(const Query& a, const Query& b) const;
+  };
+  struct Cached {
+    Pvs pvs;
+    Clock::duration compute_time{};
+    std::size_t revision = 0;
+  };
+
  public:
+  /// For services that are all revised in the same way.
+  using Shared = SharedCache<Query, Cached, QueryOrder>;
   using Compute = std::function<IdSet(const Query&, Urgency, const Checkpoint&)>;
   /// Whether a set that was computed so many revisions ago is good still.
   using StillHolds =
@@ -84,7 +96,8 @@ class PvsService {
   };
 
   /// `compute` runs on the workers. The service must outlive its tickets.
-  PvsService(Compute compute, Scheduler& scheduler, std::size_t cache_bytes);
+  PvsService(Compute compute, Scheduler& scheduler, std::size_t cache_bytes,
+             Shared* shared = nullptr);
 
   /// The scene has changed. Nothing is thrown away: a cached set is put to `still_holds`, on a
   /// worker, when it is next asked for.
@@ -108,21 +121,13 @@ class PvsService {
   std::function<void(const ViewRegion&, const Timing&)> on_computed;
 
  private:
-  struct QueryOrder {
-    bool operator()(const Query& a, const Query& b) const;
-  };
   struct Method {
     Compute compute;
     StillHolds still_holds;
     std::size_t revision = 0;
   };
-  struct Cached {
-    Pvs pvs;
-    Clock::duration compute_time{};
-    std::size_t revision = 0;
-  };
   struct Result : Cached {
-    bool is_kept = false;
+    enum class Source { kComputed, kKept, kShared } source = Source::kComputed;
     std::string failure;
     Time finished;
   };
@@ -143,6 +148,7 @@ class PvsService {
   std::shared_ptr<const Method> method_;
   Scheduler& scheduler_;
   LruCache<Query, Cached, QueryOrder> cache_;
+  Shared* shared_;
   std::map<Query, Request, QueryOrder> requests_;
   LoadGauge cell_load_;
   LoadGauge instant_load_;

@@ -57,6 +57,16 @@ void Scheduler::Job::repeat() {
   scheduler_.dispatch();
 }
 
+Clock::duration Scheduler::longest_wait() const {
+  Clock::duration longest{};
+  for (const Urgency urgency : {Urgency::kNow, Urgency::kPrefetch}) {
+    const auto first = queue_.lower_bound({0, urgency, 0});
+    if (first != queue_.end() && first->second->urgency_ == urgency)
+      longest = std::max(longest, now() - first->second->queued_at_);
+  }
+  return longest;
+}
+
 bool Scheduler::belongs_in_backlog(const Job& job) const {
   return job.urgency_ == Urgency::kRestless || job.payer_.is_overdrawn(now());
 }
@@ -65,6 +75,7 @@ void Scheduler::enqueue(Job& job) {
   const bool is_behind = belongs_in_backlog(job);
   job.line_ = is_behind ? &backlog_ : &queue_;
   job.place_ = {is_behind ? job.payer_.rank() : 0, job.urgency_, job.arrival_};
+  job.queued_at_ = now();
   job.line_->emplace(job.place_, &job);
 }
 

@@ -93,6 +93,7 @@ class Scheduler {
     Urgency urgency_;
     std::function<Work()> prepare_;
     std::uint64_t arrival_ = 0;
+    Time queued_at_;
     Clock::duration time_worked_{};
     /// Null unless it is queued or paused.
     std::map<Place, Job*>* line_ = nullptr;
@@ -110,6 +111,9 @@ class Scheduler {
   /// The jobs that wait, outside the backlog and in it.
   std::size_t queue_length() const { return queue_.size(); }
   std::size_t backlog_length() const { return backlog_.size(); }
+
+  /// For how long the oldest in the queue has waited, of those that are not optional.
+  Clock::duration longest_wait() const;
 
   /// How many were ended while they ran.
   std::uint64_t cancelled_count() const { return cancelled_count_; }

@@ -1,15 +1,38 @@
 #include "server/streaming/send_window.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "common/error.h"
 
 namespace sightline {
+namespace {
+
+constexpr auto kQueueAllowed = std::chrono::milliseconds(60);
+
+}  // namespace
 
 std::optional<LinkEstimate> SendWindow::link() const {
   // A window that is still opening says more about itself than about the link.
-  if (bytes_per_s_ == 0 || acknowledged_ < 3 * kMinBytes) return std::nullopt;
-  return LinkEstimate{bytes_per_s_, seconds(best_round_trip_)};
+  if (bytes_per_s_ > 0 && acknowledged_ >= 3 * kMinBytes)
+    return LinkEstimate{bytes_per_s_, seconds(best_round_trip_)};
+  constexpr auto kMoreThanJitter = std::chrono::milliseconds(300);
+  if (queued_time_ < kMoreThanJitter) return std::nullopt;
+  return LinkEstimate{static_cast<double>(queued_bytes_) / seconds(queued_time_),
+                      seconds(best_round_trip_)};
+}
+
+/// Two frames that leave together land as far apart as the link takes to carry the second (Keshav
+/// 1991).
+void SendWindow::time_the_gap(const Flight& landed, Time now) {
+  const std::optional<Flight> before = std::exchange(last_landed_, landed);
+  const Time before_at = std::exchange(last_landed_at_, now);
+  const Clock::duration gap = now - before_at;
+  if (!before || landed.sent_at > before_at ||
+      gap < landed.sent_at - before->sent_at + kQueueAllowed)
+    return;
+  queued_bytes_ += landed.end - before->end;
+  queued_time_ += gap;
 }
 
 void SendWindow::on_sent(std::size_t bytes, Time now) {
@@ -30,7 +53,7 @@ void SendWindow::on_acknowledged(std::uint64_t total, Time now) {
   if (!landed) return;
   const Clock::duration round_trip = now - landed->sent_at;
   best_round_trip_ = std::min(best_round_trip_, round_trip);
-  constexpr auto kQueueAllowed = std::chrono::milliseconds(60);
+  time_the_gap(*landed, now);
   const bool is_queueing = round_trip - best_round_trip_ > kQueueAllowed;
 
   // Any delivery rate is a lower bound. One that came with a queue is the link's own.

@@ -27,7 +27,7 @@ class SendWindow {
   /// A short answer may go a little beyond the window, and so need not wait behind prefetch.
   bool has_room_for_reply() const { return sent_ - acknowledged_ < size_ + kMinBytes; }
 
-  /// Nothing until enough has been sent to tell.
+  /// Nothing until enough has been sent to tell. A thin link tells after two or three frames.
   std::optional<LinkEstimate> link() const;
 
   void on_sent(std::size_t bytes, Time now);
@@ -45,12 +45,19 @@ class SendWindow {
     std::uint64_t acknowledged_then;
   };
 
+  void time_the_gap(const Flight& landed, Time now);
+
   std::size_t size_ = 2 * kMinBytes;
   std::uint64_t sent_ = 0;
   std::uint64_t acknowledged_ = 0;
   std::deque<Flight> flights_;
   Clock::duration best_round_trip_ = Clock::duration::max();
   double bytes_per_s_ = 0;
+  std::optional<Flight> last_landed_;
+  Time last_landed_at_;
+  /// Of the flights that waited for the link behind another.
+  std::uint64_t queued_bytes_ = 0;
+  Clock::duration queued_time_{};
 };
 
 }  // namespace sightline

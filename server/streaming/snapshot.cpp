@@ -4,6 +4,17 @@
 #include "server/levels/ladder.h"
 
 namespace sightline {
+namespace {
+
+Box land_of(const Scene& scene) {
+  Box land;
+  for (const Object& object : scene.objects()) {
+    if (object.kind == ObjectKind::kGround) land.add(object.bounds);
+  }
+  return land;
+}
+
+}  // namespace
 
 Snapshot::Snapshot(Scene scene, CityInfo info, std::vector<Path> streets,
                    const EngineSettings& engine, std::vector<Digest> history,
@@ -11,6 +22,7 @@ Snapshot::Snapshot(Scene scene, CityInfo info, std::vector<Path> streets,
     : scene_(std::move(scene)),
       info_(std::move(info)),
       lowest_ground_(sightline::lowest_ground(scene_.objects(), info_)),
+      land_(land_of(scene_)),
       ladder_((grouped_at ? *grouped_at + 1 : 0) << 16 | kLadderRules),
       streets_(std::make_shared<const std::vector<Path>>(std::move(streets))),
       engines_(scene_, engine),
@@ -21,6 +33,7 @@ Snapshot::Snapshot(const Snapshot& before, Scene scene, Change change, std::vect
     : scene_(std::move(scene)),
       info_(before.info_),
       lowest_ground_(before.lowest_ground_),
+      land_(before.land_),
       ladder_(before.ladder_),
       streets_(before.streets_),
       engines_(scene_, before.engines_, change),

@@ -30,6 +30,8 @@ class Snapshot {
   const CityInfo& info() const { return info_; }
   /// As in server/levels/grouping.h.
   const Ground& lowest_ground() const { return lowest_ground_; }
+  /// The bounds of the ground, which no edit changes.
+  const Box& land() const { return land_; }
   const Visibility& engines() const { return engines_; }
   const Tours& tours() const { return tours_; }
 
@@ -41,7 +43,7 @@ class Snapshot {
   const std::vector<Digest>& history() const { return history_; }
 
   NodeCounts node_counts() const {
-    return {static_cast<std::uint32_t>(scene_.objects().size()),
+    return {static_cast<std::uint32_t>(scene_.object_count()),
             static_cast<std::uint32_t>(scene_.groups().size())};
   }
   /// As in Welcome.
@@ -54,6 +56,7 @@ class Snapshot {
   Scene scene_;
   CityInfo info_;
   Ground lowest_ground_;
+  Box land_;
   std::uint64_t ladder_;
   std::shared_ptr<const std::vector<Path>> streets_;
   Visibility engines_;

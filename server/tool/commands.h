@@ -15,6 +15,8 @@ void add_pvs_command(CLI::App& app);
 void add_verify_command(CLI::App& app);
 void add_analyze_command(CLI::App& app);
 void add_edit_command(CLI::App& app);
+void add_compact_command(CLI::App& app);
+void add_trim_log_command(CLI::App& app);
 
 // The flags that `import` and `edit` share.
 enum class Detail;

@@ -78,7 +78,7 @@ void summarise(const CityFile& file, const Scene& scene, bool json) {
     occluders += std::ranges::count(object.occluders, false, &Prism::is_ridge);
     ++count[object.kind];
   }
-  const auto groups = std::ranges::count(scene.groups(), false,
+  const auto groups = std::ranges::count(scene.groups().first_items(), false,
                                          [](const Group& group) { return group.node.is_removed; });
   const TextureTotals textures = textures_of(file, scene, ids);
   const Box& box = scene.bounds();

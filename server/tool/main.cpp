@@ -16,6 +16,8 @@ int main(int argc, char** argv) {
                        add_verify_command(app);
                        add_analyze_command(app);
                        add_edit_command(app);
+                       add_compact_command(app);
+                       add_trim_log_command(app);
                        require_a_command(app, "generate");
                        app.footer(
                            "Examples:\n"

@@ -54,7 +54,7 @@ class Sweep {
         region_(region.grown(kPaddingM)),
         settings_(settings),
         rays_(rays),
-        marks_(scene.objects().size() + scene.groups().size()),
+        marks_(scene.object_count() + scene.groups().size()),
         octant_(region_, 0) {}
 
   IdSet run() {
@@ -329,7 +329,7 @@ class Sweep {
   }
 
   Marks& marks_of(ObjectId id) {
-    return marks_[is_group(id) ? scene_.objects().size() + group_index(id) : index_of(id)];
+    return marks_[is_group(id) ? scene_.object_count() + group_index(id) : index_of(id)];
   }
   bool is_accepted(ObjectId id) { return (marks_of(id).accepted & octant_bit_) != 0; }
   bool is_occluding(ObjectId id) { return (marks_of(id).occluding & octant_bit_) != 0; }

@@ -1,6 +1,6 @@
 #include "server/web/web_endpoint.h"
 
-#include "server/web/web_socket.h"
+#include "common/net/web_socket.h"
 
 #include <spdlog/spdlog.h>
 #include <boost/beast/core/flat_buffer.hpp>

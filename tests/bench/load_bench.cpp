@@ -14,14 +14,15 @@ namespace sightline {
 namespace {
 
 void run_load(benchmark::State& state, const std::string& name, const Command& flags) {
-  ServerProcess server(geneva_file(), {"--max-clients", "20000"});
+  ServerProcess server(geneva_file());
   const auto result = nlohmann::json::parse(
       run(Command{"sightline-load", "run", server.address(), "--json"} + flags).out);
   Figures figures;
   for (const char* key :
        {"failed", "without_view", "crossings", "lag_events", "lag_fraction", "lag_queueing",
         "first_view_ms_p50", "first_view_ms_p99", "detail_pending_fraction", "cell_size_m_mean",
-        "instant_fraction", "generator_cpu"}) {
+        "instant_fraction", "generator_cpu", "turned_away", "answer_ms_max", "lag_fraction_inside",
+        "bytes_per_client"}) {
     figures.emplace_back(key, result[key]);
   }
   figures.emplace_back("server_mb", server.stop().require_success().peak_memory_mb);

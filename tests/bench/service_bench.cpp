@@ -71,6 +71,43 @@ void edit_latency(benchmark::State& state) {
 }
 TABLE(edit_latency);
 
+/// The same kinds of edit in a town of 16 km² and in one of 160, until each is answered.
+void edit_scale(benchmark::State& state) {
+  const TempFolder folder;
+  const std::string path = folder / "town.city";
+  const Command flags{"--admin-token-file", folder.write("token", "secret"), "--metrics",
+                      "127.0.0.1:0"};
+  double small_ms = 0;
+  for (const char* area : {"16", "160"}) {
+    run({"sightline", "generate", "-o", path, "--area-km2", area}).require_success();
+    CityFile file(path);
+    const std::vector<Object> objects = file.load_objects();
+    const ServerProcess server(path, flags);
+    const double before = metric_of(server.out(), "process_resident_memory_bytes");
+    double most = before;
+    Random random(1);
+    std::vector<double> times;
+    while (times.size() < 60) {
+      const std::size_t i = random.below(objects.size());
+      if (objects[i].kind != ObjectKind::kBuilding) continue;
+      const std::string name = file.name(static_cast<ObjectId>(i));
+      // Most moves put a house in a street, which changes the tours.
+      for (const wire::Edit& edit : {moving(name, {9, 9, 0}), removing(name)}) {
+        times.push_back(best_ms(
+            [&] { send_edit(Address::parse(server.address()), {.token = "secret"}, edit); }, 1));
+        most = std::max(most, metric_of(server.out(), "process_resident_memory_bytes"));
+      }
+    }
+    if (small_ms == 0) small_ms = mean(times);
+    report(state, fmt::format("{} km2", area),
+           {{"ms_mean", mean(times)},
+            {"ms_max", percentile(times, 100)},
+            {"times_the_smaller", mean(times) / small_ms},
+            {"percent_more_memory", 100 * most / before - 100}});
+  }
+}
+TABLE(edit_scale);
+
 void failover(benchmark::State& state) {
   if (!has_data(state)) return;
   for (const auto& [name, signal] :

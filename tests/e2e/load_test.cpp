@@ -1,5 +1,6 @@
 #include <nlohmann/json.hpp>
 
+#include "common/parse_number.h"
 #include "tests/support/expect.h"
 #include "tests/support/process.h"
 #include "tests/support/raw_socket.h"
@@ -49,6 +50,20 @@ TEST_F(Load, RunsWalkersDriversAndTeleportersTogether) {
   for (const char* key :
        {"crossings", "first_view_ms_p50", "first_view_ms_p99", "bytes_per_client"})
     EXPECT_GT(result[key], 0) << key;
+}
+
+TEST_F(Load, SpeaksWebSocketOverALossyLink) {
+  const ServerProcess web(folder / "town.city", {"--http", "127.0.0.1:0"});
+  const std::string out = web.out();
+  const std::string http(
+      split(std::string_view(out).substr(out.find("http on ") + 8), '\n').front());
+  const Command flags{"--websocket", "--clients", "8",      "--duration",
+                      "5",           "--link",    "dsl,2%", "--json"};
+  const auto result = run(Command{"sightline-load", "run", http} + flags).json();
+  EXPECT_EQ(result["failed"], 0);
+  EXPECT_GT(result["bytes_per_client"], 10'000);
+  EXPECT_THAT(run(Command{"sightline-load", "run", web.address()} + flags).err,
+              HasSubstr("the server's --http"));
 }
 
 TEST_F(Load, PastItsLimitTheServerRefusesAndServesTheRest) {

@@ -155,7 +155,7 @@ TEST_F(Replicated, ATrimmedLogStopsOnlyAReplicaThatNeedsWhatIsGone) {
   const Command late = editable + Command{"--redis", "redis://127.0.0.1:" + replicas.redis_port};
   const Command redis{"redis-cli", "-h", "127.0.0.1", "-p", replicas.redis_port};
   const std::string stream(
-      split(run(redis + Command{"KEYS", "*"}).require_success().out, '\n').front());
+      split(run(redis + Command{"KEYS", "*:edits:*"}).require_success().out, '\n').front());
   int revision = 3;
   for (const char* kept : {"1", "0"}) {
     for (const int n : {1, 2})
@@ -167,6 +167,64 @@ TEST_F(Replicated, ATrimmedLogStopsOnlyAReplicaThatNeedsWhatIsGone) {
               revision + 1);
     ++revision;
   }
+}
+
+TEST_F(Replicated, TheLogIsTrimmedOnlyAsFarAsEveryReplicaHasCome) {
+  const Replicas replicas(scene);
+  const std::string url = "redis://127.0.0.1:" + replicas.redis_port;
+  const Command trim{"sightline", "trim-log", scene, "--redis", url, "--json"};
+  const auto remove = [&](int first, int end) {
+    for (int i = first; i < end; ++i)
+      replicas.edit({"remove", plan.buildings[i].name}).require_success();
+    wait_until([&] {
+      const std::string all =
+          run({"redis-cli", "-h", "127.0.0.1", "-p", replicas.redis_port, "EVAL",
+               "return redis.call('HVALS', redis.call('KEYS', '*:replicas:*')[1])", "0"})
+              .out;
+      return std::ranges::count(split(all, '\n'), std::to_string(end)) >= 2;
+    });
+  };
+  remove(0, 3);
+  ServerProcess(scene, editable + Command{"--redis", url}).stop();
+  remove(3, 6);
+  EXPECT_EQ(run(trim).json()["trimmed"], 2);
+
+  // The one that was down finds all that it needs.
+  ServerProcess back(scene, editable + Command{"--redis", url, "--metrics", "127.0.0.1:0"});
+  EXPECT_EQ(metric_of(back.out(), "sightline_scene_revision"), 6);
+  back.stop();
+  remove(6, 8);
+  const nlohmann::json held_up = run(trim).json();
+  EXPECT_EQ(held_up["trimmed"], 3);
+  ASSERT_EQ(held_up["replicas"].size(), 3);
+  const auto gone = std::min_element(held_up["replicas"].begin(), held_up["replicas"].end());
+  EXPECT_THAT(gone.key(), testing::EndsWith(scene));
+  EXPECT_THAT(run(trim + Command{"--forget", "other"}).err, HasSubstr("no such replica"));
+  EXPECT_EQ(run(trim + Command{"--forget", gone.key()}).json()["trimmed"], 2);
+  remove(8, 9);
+}
+
+TEST_F(Replicated, ACompactedFileStaysInStepAndRefillsALostLog) {
+  constexpr int kEdits = 20;
+  {
+    const ServerProcess server(scene, editable);
+    for (int i = 0; i < kEdits; ++i)
+      edit(server.address(), {"move", plan.buildings[i].name, "0,0.5,0"}).require_success();
+    EXPECT_THAT(run({"sightline", "compact", scene}).err, HasSubstr("server is editing it"));
+  }
+  const std::string small = folder / "small.city";
+  const nlohmann::json result = run({"sightline", "compact", scene, "-o", small, "--json"}).json();
+  EXPECT_EQ(result["revision"], kEdits);
+  EXPECT_LT(result["bytes"], result["bytes_before"]);
+  run({"sightline", "check", small}).require_success();
+
+  const Replicas replicas(small);
+  replicas.edit({"remove", plan.buildings[0].name}).require_success();
+  const ServerProcess whole(
+      scene, editable + Command{"--redis", "redis://127.0.0.1:" + replicas.redis_port});
+  EXPECT_EQ(edit(whole.address(), {"remove", plan.buildings[1].name, "--json"}).json()["revision"],
+            kEdits + 2);
+  wait_until([&] { return replicas.metric(2, "sightline_scene_revision") == kEdits + 2; });
 }
 
 }  // namespace

@@ -10,21 +10,19 @@ class GroupedTown {
  public:
   /// `town` must outlive this.
   GroupedTown(const Town& town, CityInfo info)
-      : town_(town),
-        info_(std::move(info)),
-        objects_(town.scene().objects().begin(), town.scene().objects().end()) {
+      : town_(town), info_(std::move(info)), objects_(town.scene().object_list()) {
     IdSet tiles = town.scene().all_ids();
     std::erase_if(
         tiles, [&](ObjectId id) { return !is_land_tile(town.scene()[id], town.record(id).name); });
     build_groups(store(), tiles);
   }
 
-  Scene scene() const { return Scene(objects_, groups_); }
+  Scene scene() const { return Scene(objects_.to_vector(), groups_.to_vector()); }
 
   /// As an edit does.
   Change remove(ObjectId id) {
     Change change{{id}};
-    objects_[index_of(id)].mark_removed();
+    objects_.change(index_of(id)).mark_removed();
     regroup(store(), change.removed, {}, change);
     return change;
   }
@@ -39,15 +37,15 @@ class GroupedTown {
  private:
   GroupStore store() {
     return {
-        objects_, groups_, lowest_ground(objects_, info_),
+        objects_, groups_, lowest_ground(objects_.first_items(), info_),
         std::bind_front(&GroupedTown::encoded_mesh, this),
         [this](ObjectId, const GroupRecord& record) { meshes_.push_back(record.encoded_mesh); }};
   }
 
   const Town& town_;
   CityInfo info_;
-  std::vector<Object> objects_;
-  std::vector<Group> groups_;
+  PagedVector<Object> objects_;
+  PagedVector<Group> groups_;
   std::vector<std::string> meshes_;
 };
 

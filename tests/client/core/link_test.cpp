@@ -13,9 +13,13 @@ TEST(Link, ParsesNamesAndFigures) {
   EXPECT_EQ(link.bits_per_s, 2.5e6);
   EXPECT_EQ(link.round_trip, 50ms);
   EXPECT_EQ(link.jitter, 10ms);
+  EXPECT_EQ(link.loss, 0);
+  EXPECT_EQ(Link::parse("1mbit,5ms,2%").loss, 0.02);
+  EXPECT_EQ(Link::parse("4g,0.5%").jitter, Link::parse("4g").jitter);
   for (const char* name : {"56k", "dsl", "4g", "lan"}) EXPECT_TRUE(Link::parse(name).is_shaped());
-  for (const char* text : {"", "fast", "10mbit", "10,50", "0mbit,5ms", "1mbit,-5ms", "1mbit,99s",
-                           "1mbit,1ms,1ms,1ms"}) {
+  for (const char* text :
+       {"", "fast", "10mbit", "10,50", "0mbit,5ms", "1mbit,-5ms", "1mbit,99s", "1mbit,1ms,1ms,1ms",
+        "1%", "4g,51%", "4g,-1%", "1mbit,1%", "1mbit,1%,5ms", "4g,1%,1%"}) {
     EXPECT_ERROR(Link::parse(text), "is not a link");
   }
 }
@@ -43,6 +47,29 @@ TEST(Pipe, JitterVariesTheDelayButNotTheOrder) {
   EXPECT_GE(*delays.begin(), 50);
   EXPECT_LE(*delays.rbegin(), 90);
   EXPECT_GT(delays.size(), 20);
+}
+
+TEST(Pipe, ALonePacketThatIsLostWaitsForATimerThatDoubles) {
+  Pipe pipe(Link::parse("1gbit,100ms,10%"), 1);
+  std::map<long, int> delays;
+  for (int i = 0; i < 10'000; ++i)
+    ++delays[(pipe.carry(100, Time(i * 1min)) - Time(i * 1min)) / 1ms];
+  EXPECT_NEAR(delays[50], 9000, 100);
+  EXPECT_NEAR(delays[50 + 300], 900, 100);
+  EXPECT_NEAR(delays[50 + 300 + 600], 90, 30);
+}
+
+TEST(Pipe, ALossInAStreamHoldsUpWhatFollowsForARoundTrip) {
+  Pipe pipe(Link::parse("8mbit,100ms,0.1%"), 1);
+  Time last = pipe.carry(1000, Time());
+  std::vector<long> stalls;
+  for (int i = 0; i < 20'000; ++i) {
+    const Time arrival = pipe.carry(1000, Time());
+    if (arrival - last > 90ms) stalls.push_back((arrival - last) / 1ms);
+    ASSERT_GE(arrival, std::exchange(last, arrival));
+  }
+  EXPECT_NEAR(static_cast<double>(stalls.size()), 20, 10);
+  EXPECT_THAT(stalls, testing::Each(testing::Le(103)));
 }
 
 TEST(Link, ATransferOfKnownSizeIsHeldBackAllTheWayToTheSender) {

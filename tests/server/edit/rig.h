@@ -37,7 +37,7 @@ class EditedCity {
   const Object& operator[](const std::string& name) { return scene()[editor_.named(name).at(0)]; }
 
   RayCaster ray_caster() {
-    return {scene().objects().size(),
+    return {scene().object_count(),
             [this](ObjectId id) { return scene()[id].is_removed ? Mesh{} : file.mesh(id); }};
   }
 

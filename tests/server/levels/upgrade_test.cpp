@@ -56,6 +56,38 @@ TEST(Upgrade, LeavesAloneAFileThatIsDamagedOrBeingEdited) {
   EXPECT_EQ(folder.file_count(), 2);
 }
 
+TEST(Compaction, DropsWhatWasRemovedAndKeepsTheCity) {
+  const CityPlan plan = small_city("old-town", 0.02);
+  EditedCity city(plan, Detail::kTextured);
+  const Town town(plan, Detail::kTextured);
+  const std::string& name = plan.buildings[0].name;
+  wire::Edit bringing_back;
+  append(*bringing_back.mutable_add(), town.record(town.id_of(name)), true);
+  for (std::size_t i = 0; i < 20; ++i) city.apply(removing(plan.buildings[i].name));
+  const std::string path = city.folder / "small.city";
+  compact_city(city.path, path);
+  EXPECT_LT(std::filesystem::file_size(path),
+            0.9 * static_cast<double>(read_file(city.path).size()));
+
+  CityFile file(path);
+  const Snapshot snapshot(file.load_scene(), file.info(), {}, {}, file.load_history());
+  EXPECT_EQ(snapshot.history(), city.snapshot->history());
+  ASSERT_EQ(snapshot.scene().all_ids(), city.scene().all_ids());
+  for (const ObjectId id : snapshot.scene().all_ids())
+    ASSERT_EQ(file.encoded_mesh(id), city.file.encoded_mesh(id));
+
+  // The same edit gives the same ids in both, though one has lost that house's textures.
+  city.apply(bringing_back);
+  CityEditor editor(path);
+  Draft draft(editor, snapshot);
+  draft.apply(bringing_back.SerializeAsString());
+  const auto next = std::move(draft).commit();
+  EXPECT_EQ(next->scene()[editor.named(name).at(0)].skin->sides.at(0).texture,
+            city[name].skin->sides.at(0).texture);
+  check_file(file,
+             [](const std::string& fault, std::optional<ObjectId>) { ADD_FAILURE() << fault; });
+}
+
 TEST(Regrouping, AnEditRebuildsOnePathAndGivesWhatAFreshBuildWould) {
   const CityPlan plan = small_city("old-town", 0.6);
   EditedCity city(plan);
@@ -77,9 +109,9 @@ TEST(Regrouping, AnEditRebuildsOnePathAndGivesWhatAFreshBuildWould) {
   CityFile fresh(copy);
   const Scene rebuilt = fresh.load_scene();
   for (const ObjectId id : change.added_groups) {
-    const auto same =
-        std::ranges::find(rebuilt.groups(), reloaded.group(id).square, &Group::square);
-    ASSERT_NE(same, rebuilt.groups().end());
+    const auto same = std::ranges::find(rebuilt.groups().first_items(), reloaded.group(id).square,
+                                        &Group::square);
+    ASSERT_NE(same, rebuilt.groups().first_items().end());
     EXPECT_EQ(same->node.bounds, reloaded[id].bounds);
     EXPECT_NEAR(same->node.triangles, reloaded[id].triangles, 0.02 * reloaded[id].triangles);
   }
@@ -138,7 +170,7 @@ TEST(GroupRows, ATreeThatDoesNotFitItsObjectsIsDamageThatAnUpgradeMends) {
     sqlite::Database(path, sqlite::Database::Access::kWrite, path).execute(change);
     EXPECT_ERROR(CityFile(path).load_scene(), "sightline upgrade");
     EXPECT_GT(upgrade_city(path, path), 0);
-    EXPECT_THAT(CityFile(path).load_scene().groups(), Not(IsEmpty()));
+    EXPECT_FALSE(CityFile(path).load_scene().groups().empty());
   }
 }
 

@@ -1,6 +1,7 @@
 // What others do to the file of a running server.
 #include <fstream>
 #include <future>
+#include <list>
 
 #include "server/edit/edit_client.h"
 #include "server/scene/damage.h"
@@ -65,6 +66,25 @@ TEST_F(FileFaults, TheNetworkThreadAnswersWhileNoMeshCanBeRead) {
   other.execute("COMMIT");
   EXPECT_THAT(waiting.look_from(kEye).ids, Not(IsEmpty()));
   EXPECT_THAT(health(), HasSubstr("200 OK"));
+}
+
+TEST_F(FileFaults, WhileThoseInsideWaitLongNewcomersAreToldWhenToComeBack) {
+  const sqlite::Database other(path, sqlite::Database::Access::kWrite, path);
+  other.execute("BEGIN EXCLUSIVE");
+  std::list<Visitor> visitors;
+  std::optional<Interrupted> refusal;
+  while (!refusal) {
+    ASSERT_LT(visitors.size(), 200);
+    Visitor& visitor = visitors.emplace_back(persistent());
+    visitor.client.jump_to(kEye, Clock::now());
+    if (const Update answer = visitor.next(); answer.as<Welcome>() == nullptr)
+      refusal = *answer.as<Interrupted>();
+    std::this_thread::sleep_for(100ms);
+  }
+  EXPECT_THAT(refusal->reason, HasSubstr("the server is full"));
+  EXPECT_GE(refusal->retry_after, 2s);
+  other.execute("COMMIT");
+  for (Visitor& visitor : visitors) EXPECT_THAT(visitor.look_from(kEye).ids, Not(IsEmpty()));
 }
 
 TEST_F(FileFaults, ATruncatedFileIsUnhealthyUntilItIsWholeAgain) {

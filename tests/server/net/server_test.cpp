@@ -94,8 +94,12 @@ TEST_F(ServerTest, AClientThatFindsItFullWaitsForAPlace) {
           .await<Welcome>(),
       "could not get in");
   Visitor second({.server = server.address(), .reconnect_for = std::chrono::minutes(1)});
-  EXPECT_THAT(second.await<Interrupted>().reason, HasSubstr("the server is full"));
+  const Time start = Clock::now();
+  const auto refusal = second.await<Interrupted>();
+  EXPECT_THAT(refusal.reason, HasSubstr("the server is full; try again in 1 s"));
   first.reset();
+  second.await<Welcome>();
+  EXPECT_GT(Clock::now() - start, refusal.retry_after / 2);
   EXPECT_THAT(second.look_from({5, 5, kEyeHeightM}).ids, Not(IsEmpty()));
   EXPECT_EQ(second.client.outages().count, 0);
 }
@@ -117,7 +121,8 @@ TEST_F(ServerTest, SaysGoodbyeWhenItStops) {
 }
 
 TEST_F(ServerTest, ExportsMetricsAndAHealthCheck) {
-  const RunningServer server(path, {.metrics = Address{"127.0.0.1", 0}});
+  const RunningServer server(
+      path, {.metrics = Address{"127.0.0.1", 0}, .network_threads = 3, .max_clients = 2});
   const auto get = [&](const std::string& target) {
     return http_get(server.metrics_address()->port, target);
   };
@@ -132,8 +137,24 @@ TEST_F(ServerTest, ExportsMetricsAndAHealthCheck) {
        {"cache_hits_total", "sent_bytes_total", R"(pvs_seconds_count\{tier="cell"\})"}) {
     EXPECT_THAT(metrics, testing::ContainsRegex(std::string(name) + " [1-9]"));
   }
+  EXPECT_THAT(metrics, HasSubstr("\nsightline_fullness 1\n"));
+  EXPECT_EQ(get("/weight"), "1%\n");
   EXPECT_THAT(get("/healthz"), HasSubstr("200 OK"));
   EXPECT_THAT(get("/other"), HasSubstr("404"));
+}
+
+TEST_F(ServerTest, ACellIsComputedOnceForAllNetworkThreads) {
+  const RunningServer server(path, {.metrics = Address{"127.0.0.1", 0}, .network_threads = 3});
+  std::list<Visitor> visitors;
+  for (int i = 0; i < 3; ++i) {
+    Visitor& visitor =
+        visitors.emplace_back(ConnectionSettings{server.address()},
+                              ClientSettings{.cell_size_m = 20, .uses_instant = false});
+    visitor.look_from({5, 5, kEyeHeightM});
+    while (visitor.client.holdings().cells().size() < 9) visitor.next();
+  }
+  EXPECT_THAT(http_get(server.metrics_address()->port, "/metrics"),
+              HasSubstr("pvs_seconds_count{tier=\"cell\"} 9\n"));
 }
 
 TEST_F(ServerTest, NamesAPortThatIsTaken) {

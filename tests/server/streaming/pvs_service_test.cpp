@@ -77,6 +77,18 @@ TEST_F(PvsServiceTest, AFailureReachesOnlyThoseWhoAsked) {
   EXPECT_NE(good->pvs(), nullptr);
 }
 
+TEST(SendWindow, KnowsAThinLinkFromItsFirstFramesAndDoesNotTakeAFarOneForThin) {
+  const auto after_two_frames = [](double bytes_per_s, Clock::duration round_trip) {
+    SendWindow window;
+    for (int i = 0; i < 4; ++i) window.on_sent(4000, Time());
+    for (const int total : {4000, 8000})
+      window.on_acknowledged(total, Time() + round_trip + from_seconds(total / bytes_per_s));
+    return window.link();
+  };
+  EXPECT_NEAR(after_two_frames(7000, 150ms).value().bytes_per_s, 7000, 1);
+  EXPECT_FALSE(after_two_frames(1e6, 900ms));
+}
+
 TEST(SendWindow, GrowsOnAClearLinkAndShrinksWhenBytesQueue) {
   SendWindow window;
   Time now;

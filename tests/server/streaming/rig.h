@@ -149,13 +149,13 @@ class Rig {
   Scheduler scheduler{workers.threads()};
   Scheduler readers{disk.threads()};
   PvsService visibility{compute_in(first), scheduler, 1'000'000};
-  PieceStore pieces{*first,
-                    [this](const Snapshot&, std::span<const MeshKey> keys, const Checkpoint&) {
-                      std::vector<StoredMesh> meshes;
-                      for (const MeshKey& key : keys) meshes.push_back(stored(key));
-                      return meshes;
-                    },
-                    readers, 100'000};
+  PieceMaker maker{*first,
+                   [this](const Snapshot&, std::span<const MeshKey> keys, const Checkpoint&) {
+                     std::vector<StoredMesh> meshes;
+                     for (const MeshKey& key : keys) meshes.push_back(stored(key));
+                     return meshes;
+                   }};
+  PieceStore pieces{maker, readers, 100'000};
   World world{first, culling.to_string(), scheduler, visibility, pieces, true};
   Time now;
   std::optional<Session> session{std::in_place, world, [] {}};

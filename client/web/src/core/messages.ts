@@ -197,6 +197,7 @@ export interface Ending {
   kind: "ending";
   reason: string;
   mayRetry: boolean;
+  retryAfterMs?: number;
   needsToken: boolean;
 }
 

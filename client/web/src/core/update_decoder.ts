@@ -80,8 +80,8 @@ export class UpdateDecoder {
   private contentOf({ case: name, value }: wire.ServerMessage["kind"]): Content {
     switch (name) {
       case "goodbye": {
-        const { mayRetry, needsToken } = value;
-        return { kind: "ending", reason: textOf(value.reason), mayRetry, needsToken };
+        const { mayRetry, needsToken, retryAfterMs } = value;
+        return { kind: "ending", reason: textOf(value.reason), mayRetry, needsToken, retryAfterMs };
       }
       case "welcome":
         if (value.dictionaryDigest !== this.dictionaryDigest) this.dictionary = undefined;

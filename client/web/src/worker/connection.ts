@@ -42,6 +42,8 @@ export class Connection {
   private hasBeenAnswered = false;
   private lostAt: number | undefined;
   private backoffMs = 0;
+  /** What the server has asked for, before that. */
+  private stayAwayMs = 0;
 
   /** `deliver` is told whether its update is still wanted, once it has it ready. */
   constructor(
@@ -65,7 +67,10 @@ export class Connection {
     this.decoder.beginConnection();
     this.write(encodeHello(request, this.settings.token, this.decoder.dictionaryDigest));
     // At random, so that clients that were cut off together do not all come back together.
-    setTimeout(() => this.open(line), this.backoffMs * (0.25 + 0.75 * Math.random()));
+    setTimeout(
+      () => this.open(line),
+      this.stayAwayMs + this.backoffMs * (0.25 + 0.75 * Math.random()),
+    );
   }
 
   private open(line: Line): void {
@@ -146,6 +151,9 @@ export class Connection {
     }
     const mayRetry = ending.mayRetry && now - this.lostAt < 1000 * this.settings.reconnectSeconds;
     this.backoffMs = mayRetry ? Math.min(Math.max(2 * this.backoffMs, 100), 2000) : 0;
+    this.stayAwayMs = mayRetry
+      ? Math.min(ending.retryAfterMs ?? 0, 1000 * this.settings.reconnectSeconds)
+      : 0;
     if (!mayRetry) this.lostAt = undefined;
     this.line?.socket?.close();
     this.line = undefined;

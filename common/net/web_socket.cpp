@@ -1,4 +1,4 @@
-#include "server/web/web_socket.h"
+#include "common/net/web_socket.h"
 
 #include <boost/asio/post.hpp>
 #include <boost/asio/steady_timer.hpp>
@@ -6,7 +6,9 @@
 #include <boost/beast/websocket/stream.hpp>
 
 #include <list>
+#include <variant>
 
+#include "common/net/frame_stream.h"
 #include "common/net/token_bucket.h"
 
 namespace sightline {
@@ -18,10 +20,13 @@ using boost::system::error_code;
 
 class WebSocket final : public FrameChannel, public std::enable_shared_from_this<WebSocket> {
  public:
-  WebSocket(WebStream stream, WebRequest upgrade, std::size_t max_incoming)
+  /// A server has a request to answer, and a client a server to ask.
+  using Opening = std::variant<WebRequest, Address>;
+
+  WebSocket(WebStream stream, Opening opening, std::size_t max_incoming)
       : FrameChannel(max_incoming),
         socket_(std::move(stream)),
-        upgrade_(std::move(upgrade)),
+        opening_(std::move(opening)),
         linger_(socket_.get_executor()) {
     socket_.binary(true);
     socket_.auto_fragment(false);
@@ -36,11 +41,15 @@ class WebSocket final : public FrameChannel, public std::enable_shared_from_this
 
   void start(Handlers handlers) override {
     handlers_ = std::move(handlers);
-    socket_.async_accept(upgrade_, [this, self = shared_from_this()](const error_code& error) {
-      if (error) return shut(error);
-      upgrade_ = {};
-      read();
-      write_next();
+    const auto self = shared_from_this();
+    if (const auto* upgrade = std::get_if<WebRequest>(&opening_)) {
+      return socket_.async_accept(*upgrade, [self](const error_code& error) {
+        error ? self->shut(error) : self->on_open();
+      });
+    }
+    tune_for_frames(socket_.next_layer().next_layer());
+    socket_.next_layer().shake_hands([self](const error_code& error) {
+      error ? self->shut(self->socket_.next_layer().explain(error)) : self->ask_to_open();
     });
   }
 
@@ -51,6 +60,7 @@ class WebSocket final : public FrameChannel, public std::enable_shared_from_this
   }
 
   bool idle() const override { return !is_busy_; }
+  bool has_heard() override { return std::exchange(has_heard_, false) || is_paused_; }
   void pause() override { is_paused_ = true; }
 
   void resume() override {
@@ -68,6 +78,21 @@ class WebSocket final : public FrameChannel, public std::enable_shared_from_this
   }
 
  private:
+  void ask_to_open() {
+    socket_.async_handshake(std::get<Address>(opening_).to_string(), "/ws",
+                            [self = shared_from_this()](const error_code& error) {
+                              if (!error) return self->on_open();
+                              self->shut("it opens no WebSocket (" + error.message() +
+                                         "); give the address of the server's --http");
+                            });
+  }
+
+  void on_open() {
+    opening_ = {};
+    read();
+    write_next();
+  }
+
   /// It reads on while it closes, to hear the peer close too.
   void read() {
     constexpr std::size_t kMostAtOnce = 64 << 10;
@@ -79,7 +104,7 @@ class WebSocket final : public FrameChannel, public std::enable_shared_from_this
   }
 
   void on_read() {
-    is_delivering_ = true;
+    is_delivering_ = has_heard_ = true;
     if (!is_closing_ && message_.size() > max_incoming_bytes)
       handlers_.on_oversized(message_.size());
     if (!is_closing_ && socket_.is_message_done())
@@ -102,16 +127,17 @@ class WebSocket final : public FrameChannel, public std::enable_shared_from_this
     });
   }
 
-  void shut(const error_code& cause) {
+  void shut(const error_code& cause) { shut(cause.message()); }
+  void shut(const std::string& cause) {
     socket_.next_layer().close();
     linger_.cancel();
     is_busy_ = true;
     const Handlers handlers = std::exchange(handlers_, {});
-    if (!std::exchange(is_closing_, true)) handlers.on_closed(cause.message());
+    if (!std::exchange(is_closing_, true)) handlers.on_closed(cause);
   }
 
   websocket::stream<WebStream, false> socket_;  // Without compression: the frames have their own.
-  WebRequest upgrade_;
+  Opening opening_;
   asio::steady_timer linger_;
   Handlers handlers_;
   /// Beast answers them itself, so the owner's limits would never see them.
@@ -123,6 +149,7 @@ class WebSocket final : public FrameChannel, public std::enable_shared_from_this
   bool is_closing_ = false;
   bool is_paused_ = false;
   bool is_delivering_ = false;
+  bool has_heard_ = false;
 };
 
 }  // namespace
@@ -130,6 +157,11 @@ class WebSocket final : public FrameChannel, public std::enable_shared_from_this
 std::shared_ptr<FrameChannel> make_web_socket(WebStream stream, WebRequest upgrade,
                                               std::size_t max_incoming) {
   return std::make_shared<WebSocket>(std::move(stream), std::move(upgrade), max_incoming);
+}
+
+std::shared_ptr<FrameChannel> make_web_socket(WebStream stream, Address server,
+                                              std::size_t max_incoming) {
+  return std::make_shared<WebSocket>(std::move(stream), std::move(server), max_incoming);
 }
 
 }  // namespace sightline

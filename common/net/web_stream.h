@@ -1,24 +1,20 @@
 #pragma once
 
-#include <utility>  // Before Asio.
+#include "common/net/tls_stream.h"
 
-#include <boost/asio/ip/tcp.hpp>
-#include <boost/asio/ssl.hpp>
 #include <boost/beast/websocket/teardown.hpp>
-
-#include "common/net/access.h"
 
 namespace sightline {
 
-/// A server's socket, with or without TLS. As one type, it has Beast compiled once and not twice.
+/// A socket, with or without TLS. As one type, it has Beast compiled once and not twice.
 class WebStream {
  public:
   using Socket = boost::asio::ip::tcp::socket;
   using executor_type = Socket::executor_type;
 
-  WebStream(Socket socket, const std::optional<TlsContext>& tls)
+  WebStream(Socket socket, const std::optional<TlsContext>& tls, const std::string& host = {})
       : socket_(std::make_unique<Socket>(std::move(socket))),
-        tls_(tls ? std::make_unique<Tls>(*socket_, tls->native_handle()) : nullptr) {}
+        tls_(tls ? std::make_unique<TlsStream>(*socket_, *tls, host) : nullptr) {}
 
   executor_type get_executor() { return socket_->get_executor(); }
   Socket& next_layer() { return *socket_; }
@@ -29,8 +25,10 @@ class WebStream {
   }
 
   void shake_hands(const std::function<void(const boost::system::error_code&)>& then) {
-    tls_ ? tls_->stream.async_handshake(boost::asio::ssl::stream_base::server, then) : then({});
+    tls_ ? tls_->shake_hands(then) : then({});
   }
+  /// Why that failed.
+  std::string explain(const boost::system::error_code& error) { return tls_->explain(error); }
 
   template <typename Buffers, typename Handler>
   void async_read_some(const Buffers& buffers, Handler&& handler) {
@@ -51,16 +49,8 @@ class WebStream {
   }
 
  private:
-  struct Tls {
-    Tls(Socket& socket, SSL_CTX* shared)
-        : context((SSL_CTX_up_ref(shared), shared)), stream(socket, context) {}
-
-    boost::asio::ssl::context context;
-    boost::asio::ssl::stream<Socket&> stream;
-  };
-
   std::unique_ptr<Socket> socket_;
-  std::unique_ptr<Tls> tls_;
+  std::unique_ptr<TlsStream> tls_;
 };
 
 }  // namespace sightline

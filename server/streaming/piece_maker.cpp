@@ -1,0 +1,39 @@
+#include "server/streaming/piece_maker.h"
+
+namespace sightline {
+
+PieceMaker::PieceMaker(const Snapshot& city, ReadMeshes read_meshes, std::size_t cache_bytes)
+    : read_meshes_(std::move(read_meshes)),
+      dictionary_(dictionary_for(city, read_meshes_)),
+      cache_(cache_bytes) {}
+
+PieceMaker::Made PieceMaker::make(const Snapshot& city, std::span<const LadderPart> parts,
+                                  CacheUse use, const Checkpoint& checkpoint) {
+  Made made(parts.size());
+  std::vector<std::size_t> lacking;
+  std::vector<MeshKey> keys;
+  for (std::size_t i = 0; i < parts.size(); ++i) {
+    if (auto known = cache_.find(parts[i].key(), use)) {
+      made[i] = std::move(*known);
+      continue;
+    }
+    lacking.push_back(i);
+    std::ranges::copy(meshes_for(parts[i], city.scene()), std::back_inserter(keys));
+  }
+  if (lacking.empty()) return made;
+
+  std::vector<StoredMesh> meshes = read_meshes_(city, keys, checkpoint);
+  std::span<StoredMesh> rest = meshes;
+  for (const std::size_t i : lacking) {
+    checkpoint();
+    const std::size_t count = meshes_for(parts[i], city.scene()).size();
+    made[i] = make_pieces(parts[i], rest.first(count), city, dictionary_);
+    rest = rest.subspan(count);
+    std::size_t bytes = 0;
+    for (const ReadyPiece& piece : made[i]) bytes += sizeof piece + piece.bytes.size();
+    cache_.insert(parts[i].key(), made[i], bytes, use);
+  }
+  return made;
+}
+
+}  // namespace sightline
