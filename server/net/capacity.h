@@ -15,17 +15,20 @@ struct Strain {
   double busy_share = 0;
   /// How long a message waited to be read and then for its turn, on average.
   Clock::duration network_wait{};
-  /// Of the oldest request that a view depends on, for a worker or for the disk.
-  Clock::duration work_wait{};
+  /// Of the oldest requests for a worker or for the disk: one that a client's view depends on, and
+  /// one for a cell that it may walk into.
+  Clock::duration view_wait{};
+  Clock::duration prefetch_wait{};
+  /// Of the client that has waited longest for the thread's spare time, to be sent finer pieces.
+  Clock::duration detail_wait{};
 
   /// From 0, and full at 1. A join takes a few dozen turns and a few requests, so at these limits
   /// it takes a few seconds, while those inside still have their next cells in time.
   double fullness() const {
-    constexpr double kMostNetworkWaitS = 0.15;
-    constexpr double kMostWorkWaitS = 1.5;
     constexpr double kWhenNeverIdle = 0.9;
-    return std::max({kWhenNeverIdle * busy_share, seconds(network_wait) / kMostNetworkWaitS,
-                     seconds(work_wait) / kMostWorkWaitS});
+    return std::max({kWhenNeverIdle * busy_share, seconds(network_wait) / 0.15,
+                     seconds(view_wait) / 1.5, seconds(prefetch_wait) / 10,
+                     seconds(detail_wait) / 45});
   }
 };
 

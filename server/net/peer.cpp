@@ -204,8 +204,11 @@ void Peer::ask_for_turn() {
 std::size_t Peer::take_turn() {
   const auto self = shared_from_this();
   try {
-    const Outgoing message = stream_->idle() ? session_->next_message(Clock::now()) : std::nullopt;
-    if (message) return send(*message);
+    if (!stream_->idle()) return 0;
+    const bool may_refine = !host_.is_pressed || host_.turns.is_spare_turn();
+    if (const Outgoing message = session_->next_message(Clock::now(), may_refine))
+      return send(*message);
+    if (session_->has_put_off_detail()) turns_->ask_for_spare_time();
   } catch (const Unavailable& error) {
     dismiss(error.what(), Retry::kWelcome);
   } catch (const std::exception& error) {

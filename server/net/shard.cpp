@@ -64,9 +64,8 @@ void Shard::take_pulse(Time due) {
   strain.busy_share = std::lerp(strain.busy_share, busy_share, weight);
   strain.network_wait =
       from_seconds(std::lerp(seconds(strain.network_wait), seconds(wait), weight));
-  if (host.city != nullptr)
-    strain.work_wait =
-        std::max(host.city->world().workers.longest_wait(), host.city->readers().longest_wait());
+  strain.detail_wait = host.turns.longest_spare_wait();
+  if (host.city != nullptr) heed_workers(now);
   connections_ = roster_.size();
   const bool is_full = strain.fullness() >= 1;
   if (is_full_.exchange(is_full) != is_full && is_full && now > warned_at_ + 1min) {
@@ -79,6 +78,25 @@ void Shard::take_pulse(Time due) {
   pulse_.async_wait([this, next = now + kInterval](const error_code&) {
     if (!is_closed_) take_pulse(next);
   });
+}
+
+void Shard::heed_workers(Time now) {
+  // Fewer keep a thread busy only by taking more than their share.
+  constexpr std::size_t kCrowd = 100;
+  Host& host = roster_.host();
+  World& world = host.city->world();
+  const auto longest_wait = [&](Urgency urgency) {
+    return std::max(world.workers.longest_wait(urgency),
+                    host.city->readers().longest_wait(urgency));
+  };
+  host.strain.view_wait = longest_wait(Urgency::kNow);
+  host.strain.prefetch_wait = longest_wait(Urgency::kPrefetch);
+  host.is_pressed = host.traffic.walkers > kCrowd &&
+                    (host.strain.busy_share > 0.5 || world.visibility.is_swamped(now));
+  world.visibility.is_home_busy = host.is_pressed;
+  host.turns.spare_share = host.strain.view_wait > 50ms        ? 0.001
+                           : host.strain.prefetch_wait > 100ms ? 0.1
+                                                               : 1;
 }
 
 void Shard::open(CityShard& city) {

@@ -46,6 +46,7 @@ class Shard {
  private:
   void run();
   void take_pulse(Time due);
+  void heed_workers(Time now);
 
   boost::asio::io_context& network_;
   const ServerSettings& settings_;

@@ -8,6 +8,7 @@ using namespace std::chrono_literals;
 
 Turns::Member::~Member() {
   if (place_) turns_.line_.erase(*place_);
+  if (spare_place_) turns_.spare_line_.erase(*spare_place_);
   if (turns_.served_ == this) turns_.served_ = nullptr;
 }
 
@@ -20,10 +21,20 @@ void Turns::Member::ask() {
   turns_.on_asked_();
 }
 
+void Turns::Member::ask_for_spare_time() {
+  if (!spare_place_) spare_place_ = {turns_.now_(), turns_.arrivals_++};
+  if (turns_.spare_line_.emplace(*spare_place_, this).second) turns_.on_asked_();
+}
+
 std::optional<Time> Turns::serve() {
-  for (const Time end = now_() + 1ms; !line_.empty();) {
+  for (const Time end = now_() + 1ms; !line_.empty() || !spare_line_.empty();) {
     const Time now = now_();
     if (now >= end || now < link_free_at_) return std::max(now, link_free_at_);
+    if (line_.empty()) {
+      if (const Time rested = std::max(rest_until_, spare_rest_until_); now < rested) return rested;
+      give_spare_turn();
+      continue;
+    }
     const auto next = std::ranges::find_if(line_, [&](const auto& entry) {
       return now >= rest_until_ || !entry.second->account_.is_overdrawn(now);
     });
@@ -33,6 +44,10 @@ std::optional<Time> Turns::serve() {
   return std::nullopt;
 }
 
+Clock::duration Turns::longest_spare_wait() const {
+  return spare_line_.empty() ? Clock::duration{} : now_() - spare_line_.begin()->first.first;
+}
+
 Clock::duration Turns::take_mean_wait() {
   return std::exchange(waited_, {}) / std::max(std::exchange(waits_, 0), 1);
 }
@@ -40,28 +55,53 @@ Clock::duration Turns::take_mean_wait() {
 void Turns::give_turn(Member& member) {
   line_.erase(*std::exchange(member.place_, std::nullopt));
   latest_start_ = std::max(latest_start_, member.start_);
-  served_ = &member;
   const Time began = now_();
   if (!member.account_.is_overdrawn(began)) {
     waited_ += began - member.asked_at_;
     ++waits_;
   }
-  const auto bytes = static_cast<double>(std::function(member.take_turn_)());
+  run(member, began);
+}
+
+void Turns::give_spare_turn() {
+  Member& member = *spare_line_.extract(spare_line_.begin()).mapped();
+  const Time began = now_();
+  is_spare_turn_ = true;
+  const std::optional<std::size_t> bytes = run(member, began);
+  is_spare_turn_ = false;
+  const Time ended = now_();
+  // Timers are too coarse for a rest after each turn, so a few may come together.
+  if (spare_share < 1)
+    spare_rest_until_ = std::max(spare_rest_until_, ended - 5ms) +
+                        from_seconds(std::min(seconds(ended - began) / spare_share, 0.2));
+  if (bytes && (*bytes == 0 || member.account_.is_overdrawn(ended))) {
+    const bool has_asked = spare_line_.erase(*std::exchange(member.spare_place_, std::nullopt)) > 0;
+    if (has_asked) member.ask_for_spare_time();
+  }
+}
+
+/// Returns the bytes that it sent; nothing if it has been destroyed.
+std::optional<std::size_t> Turns::run(Member& member, Time began) {
+  served_ = &member;
+  const std::size_t bytes = std::function(member.take_turn_)();
   const Time ended = now_();
 
   constexpr auto kLongTurn = 5ms;
   constexpr auto kLinkBurst = 5ms;  // Timers are late by about this much.
   const Clock::duration on_thread = ended - began;
-  const auto on_link = from_seconds(link_bytes_per_s_ > 0 ? bytes / link_bytes_per_s_ : 0);
+  const auto on_link =
+      from_seconds(link_bytes_per_s_ > 0 ? static_cast<double>(bytes) / link_bytes_per_s_ : 0);
   link_free_at_ = std::max(link_free_at_, ended - kLinkBurst) + on_link;
-  if (std::exchange(served_, nullptr) == nullptr) return;
+  if (std::exchange(served_, nullptr) == nullptr) return std::nullopt;
   member.account_.charge(on_thread, ended);
-  member.start_ += on_thread + on_link;
+  // What nobody else wanted is no reason to wait longer for a view.
+  if (!is_spare_turn_) member.start_ += on_thread + on_link;
   if (member.place_) {  // It asked again before it had paid for this turn.
     line_.erase(*std::exchange(member.place_, std::nullopt));
     member.ask();
   }
   if (on_thread > kLongTurn && member.account_.is_overdrawn(ended)) rest_until_ = ended + on_thread;
+  return bytes;
 }
 
 }  // namespace sightline

@@ -16,8 +16,13 @@ namespace sightline {
 ///
 /// A turn cannot be cut short. After a long one, overdrawn connections therefore rest for as long
 /// again, and the others have the thread to themselves.
+///
+/// Work that can wait has a second line, which gets the time that is left. There, the first to come
+/// is served until it is done: a thousand jobs that took turns would all end late, and would each
+/// find the processor's caches cold.
 class Turns {
   using Place = std::pair<Clock::duration, std::uint64_t>;
+  using SparePlace = std::pair<Time, std::uint64_t>;
 
  public:
   class Member {
@@ -31,6 +36,9 @@ class Turns {
 
     /// Joins the line, unless it is in it.
     void ask();
+    /// The same for the second line. It keeps its place from turn to turn, until it has had one in
+    /// which it sent nothing, or is overdrawn.
+    void ask_for_spare_time();
 
    private:
     friend class Turns;
@@ -42,6 +50,7 @@ class Turns {
     Clock::duration start_{};
     Time asked_at_;
     std::optional<Place> place_;
+    std::optional<SparePlace> spare_place_;
   };
 
   /// With a `link_bytes_per_s` of 0, bytes cost nothing. `on_asked` says that serve() has work.
@@ -55,14 +64,26 @@ class Turns {
   /// How long a turn was waited for, on average since the last call. The waits of the overdrawn are
   /// their own doing, and do not count.
   Clock::duration take_mean_wait();
+  /// For how long the first in the second line has been there.
+  Clock::duration longest_spare_wait() const;
+
+  /// Whether the turn that is under way is from the second line.
+  bool is_spare_turn() const { return is_spare_turn_; }
+  /// While other threads need the cores, the second line may be given less than all that is left.
+  double spare_share = 1;
 
  private:
   void give_turn(Member& member);
+  void give_spare_turn();
+  std::optional<std::size_t> run(Member& member, Time began);
 
   double link_bytes_per_s_;
   std::function<void()> on_asked_;
   std::function<Time()> now_;
   std::map<Place, Member*> line_;
+  std::map<SparePlace, Member*> spare_line_;
+  bool is_spare_turn_ = false;
+  Time spare_rest_until_;
   /// Null between turns, and once that member has been destroyed.
   Member* served_ = nullptr;
   Clock::duration latest_start_{};

@@ -22,7 +22,7 @@ double size_for(double speed, double height, double burst_bytes,
   const double for_latency = speed * (kServerSeconds + link.round_trip_s);
   const double for_link = for_latency + speed * burst_bytes / link.bytes_per_s;
   const double for_crowd =
-      conditions.server_load > 0.75 ? kInfinity : conditions.clients_per_worker / kClientsPerMetre;
+      conditions.is_swamped ? kInfinity : conditions.clients_per_worker / kClientsPerMetre;
   // High up, a small cell sees nearly all that a large one does.
   const double needed =
       std::max({for_latency, height / 2, std::min(std::max(for_link, for_crowd), kLargestUsefulM)});
@@ -51,9 +51,11 @@ CellPlanner::CellPlanner(double cell_size_m, double speed_m_per_s, const Ground&
 bool CellPlanner::adapt(const Motion& motion, const Conditions& conditions, Time now) {
   if (!is_automatic_) return false;
   constexpr auto kPatience = std::chrono::seconds(20);
-  const double size =
-      size_for(std::max(glm::length(motion.velocity), expected_speed_),
-               motion.eye.z - ground_.height_at(motion.eye), burst_bytes_, conditions);
+  const double speed = std::max(glm::length(motion.velocity), expected_speed_);
+  const double height = motion.eye.z - ground_.height_at(motion.eye);
+  const double size = size_for(speed, height, burst_bytes_, conditions);
+  const double own_size = size_for(speed, height, burst_bytes_, {conditions.link});
+  if (own_size < size || size >= cell_size_m()) own_size_m_ = own_size;
   if (size >= cell_size_m() || !last_justified_) last_justified_ = now;
   if (size == cell_size_m() || (size < cell_size_m() && now - *last_justified_ < kPatience))
     return false;
@@ -62,21 +64,46 @@ bool CellPlanner::adapt(const Motion& motion, const Conditions& conditions, Time
   return true;
 }
 
+/// From the top of a cube above the street one would see over all the roofs. A walker on a bridge
+/// gets only the slice of it that is at height `z`.
+Viewcell CellPlanner::fitted(Viewcell cell, double z, const Motion& motion) const {
+  constexpr double kSliceM = 6;
+  if (motion.is_flying || !motion.is_near_a_bridge ||
+      cell.min.z <= ground_.height_at(cell.centre()))
+    return cell;
+  while (snap(cell.min.z + kSliceM) < z) cell.min.z = snap(cell.min.z + kSliceM);
+  cell.max.z = std::min(cell.max.z, snap(cell.min.z + kSliceM));
+  return cell;
+}
+
+Viewcell CellPlanner::cell_at(const Motion& motion) const {
+  return fitted(grid_.cell_at(motion.eye), motion.eye.z, motion);
+}
+
 std::vector<Viewcell> CellPlanner::plan(const Motion& motion) const {
   const Vec3& eye = motion.eye;
   const Vec3& velocity = motion.velocity;
-  std::vector<Viewcell> cells{grid_.cell_at(eye)};
-  const auto add = [&](const Viewcell& cell) {
+  std::vector<Viewcell> cells{cell_at(motion)};
+  const auto add = [&](const Viewcell& whole, double z) {
+    const Viewcell cell = fitted(whole, z, motion);
     if (std::ranges::count(cells, cell) == 0) cells.push_back(cell);
   };
-  std::ranges::for_each(grid_.neighbours(eye), add);
+  const auto add_neighbours = [&](const Vec3& p) {
+    for (const Viewcell& cell : grid_.neighbours(p)) add(cell, p.z);
+  };
+  add_neighbours(eye);
   // A climb or a descent may cross a side as it crosses the top or the bottom.
   const Viewcell own = cells.front();
   for (const double z : {own.max.z + 1e-3, own.min.z - 1e-3}) {
     const Vec3 beyond{Vec2(eye), z};
     if (!(motion.is_flying || motion.is_near_a_bridge) || z < ground_.height_at(eye)) continue;
-    add(grid_.cell_at(beyond));
-    if (velocity.z * (z - eye.z) > 0) std::ranges::for_each(grid_.neighbours(beyond), add);
+    add(grid_.cell_at(beyond), z);
+    if (velocity.z * (z - eye.z) > 0) add_neighbours(beyond);
+  }
+
+  if (is_crowded()) {
+    std::erase_if(cells,
+                  [&](const Viewcell& cell) { return cell.distance_to(eye) > 2 * own_size_m_; });
   }
 
   constexpr double kSecondsAhead = 2;
@@ -88,7 +115,7 @@ std::vector<Viewcell> CellPlanner::plan(const Motion& motion) const {
     const bool is_on_foot =
         eye.z <= ground_.height_at(eye) + ViewcellGrid::kHeadroomM && !motion.is_flying;
     ahead.z = is_on_foot ? lowest : std::max(ahead.z, lowest);
-    add(grid_.cell_at(ahead));
+    add(grid_.cell_at(ahead), ahead.z);
   }
   std::ranges::stable_sort(cells.begin() + 1, cells.end(), {}, [&](const Viewcell& cell) {
     return seconds_to_reach(cell, eye, velocity);

@@ -29,29 +29,37 @@ class CellPlanner {
 
   double cell_size_m() const { return grid_.cell_size_m(); }
 
-  Viewcell cell_at(const Vec3& eye) const { return grid_.cell_at(eye); }
+  Viewcell cell_at(const Motion& motion) const;
 
   struct Conditions {
     std::optional<LinkEstimate> link;
     /// A set costs about the same for each metre walked, whatever its size. But larger cells are
     /// shared by more clients, so a crowded or busy server needs them.
     double clients_per_worker = 0;
-    double server_load = 0;
+    bool is_swamped = false;
   };
 
   /// Returns whether the size changed. It grows at once, and shrinks only after a while.
   bool adapt(const Motion& motion, const Conditions& conditions, Time now);
 
+  /// Whether the cells are larger than this client needs, for the server's sake.
+  bool is_crowded() const { return own_size_m_ < cell_size_m(); }
+
   /// The eye's cell; then, by the time it would take to reach them, its neighbours (above and below
-  /// too, in flight) and the cells that lie in the next few seconds of travel.
+  /// too, in flight) and the cells that lie in the next few seconds of travel. In a crowd,
+  /// neighbours are left out while they are far off.
   std::vector<Viewcell> plan(const Motion& motion) const;
 
  private:
+  Viewcell fitted(Viewcell cell, double z, const Motion& motion) const;
+
   bool is_automatic_;
   double expected_speed_;
   double burst_bytes_;
   Ground ground_;
   ViewcellGrid grid_;
+  /// What the size would be without the crowd.
+  double own_size_m_ = kInfinity;
   std::optional<Time> last_justified_;
 };
 

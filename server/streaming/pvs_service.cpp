@@ -6,8 +6,20 @@
 #include "common/error.h"
 
 namespace sightline {
+namespace {
+
+constexpr std::size_t kLongQueueEach = 32;
+
+}  // namespace
 
 bool PvsService::QueryOrder::operator()(const Query& a, const Query& b) const {
+  // Nearly all differ here already.
+  const auto place = [](const Query& query) {
+    const auto* near = std::get_if<Neighbourhood>(&query.region);
+    const Vec3& point = near != nullptr ? near->centre : std::get<Viewcell>(query.region).min;
+    return std::pair(point.x, point.y);
+  };
+  if (place(a) != place(b)) return place(a) < place(b);
   const auto corners = [](const Box& box) {
     return std::array{box.min.x, box.min.y, box.min.z, box.max.x, box.max.y, box.max.z};
   };
@@ -85,8 +97,16 @@ void PvsService::revise(Compute compute, StillHolds still_holds) {
       Method{std::move(compute), std::move(still_holds), method_->revision + 1});
 }
 
+/// It is remembered for a while, or each lull would have newcomers ask for small cells again.
+bool PvsService::is_swamped(Time now) {
+  using namespace std::chrono_literals;
+  const bool is_behind = scheduler_.queue_length() > kLongQueueEach * scheduler_.workers() &&
+                         scheduler_.longest_wait(Urgency::kPrefetch) > 150ms;
+  if (is_behind || cell_load_.share(now) > 0.75 * scheduler_.workers()) swamped_until_ = now + 20s;
+  return now < swamped_until_;
+}
+
 bool PvsService::sheds(const Account& account, Time now) {
-  constexpr std::size_t kLongQueueEach = 32;
   constexpr double kSpareShare = 0.35;
   std::size_t ahead = scheduler_.queue_length();
   double load = cell_load_.share(now) + instant_load_.share(now);
@@ -94,8 +114,8 @@ bool PvsService::sheds(const Account& account, Time now) {
     ahead += scheduler_.backlog_length();
     load += overdrawn_load_.share(now);
   }
-  const bool is_busy =
-      ahead > kLongQueueEach * scheduler_.workers() || load > kSpareShare * scheduler_.workers();
+  const bool is_busy = is_home_busy || ahead > kLongQueueEach * scheduler_.workers() ||
+                       load > kSpareShare * scheduler_.workers();
   shed_count_ += is_busy ? 1 : 0;
   return is_busy;
 }

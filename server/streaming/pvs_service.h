@@ -108,14 +108,16 @@ class PvsService {
   std::uint64_t sets_kept() const { return sets_kept_; }
   std::size_t cache_bytes() const { return cache_.size_bytes(); }
 
-  /// The share of the workers' time that went on cells in the last few seconds. The work of
-  /// overdrawn clients gives way to the rest, and so does not count.
-  double load(Time now) const { return cell_load_.share(now) / scheduler_.workers(); }
+  /// Whether cells have lately been asked for faster than the workers could compute them. The work
+  /// of overdrawn clients gives way to the rest, and so does not count.
+  bool is_swamped(Time now);
 
   /// Whether a piece of optional work for this client is refused, because it would wait long, or
   /// crowd out the rest.
   bool sheds(const Account& account, Time now);
   std::uint64_t shed_count() const { return shed_count_; }
+  /// While the home thread has little time to spare, all of it is.
+  bool is_home_busy = false;
 
   /// Called on the home thread after each computation.
   std::function<void(const ViewRegion&, const Timing&)> on_computed;
@@ -153,6 +155,7 @@ class PvsService {
   LoadGauge cell_load_;
   LoadGauge instant_load_;
   LoadGauge overdrawn_load_;
+  Time swamped_until_ = Time::min();
   std::uint64_t cache_hits_ = 0;
   std::uint64_t sets_kept_ = 0;
   std::uint64_t shed_count_ = 0;

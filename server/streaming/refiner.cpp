@@ -1,11 +1,14 @@
 #include "server/streaming/refiner.h"
 
+#include <boost/container/static_vector.hpp>
+
 namespace sightline {
 namespace {
 
 constexpr float kNever = std::numeric_limits<float>::infinity();
 /// In place of a distance: it may be due, but is in none of the sets.
 constexpr float kUnwanted = -1;
+constexpr std::size_t kMostDue = 2048;
 
 }  // namespace
 
@@ -82,7 +85,6 @@ void Refiner::examine(std::uint32_t place, const ReadyPieces& ladder) {
       worths[piece.rung] =
           std::min(gain / static_cast<double>(piece.bytes.size() + 2), 0.99 * worths[piece.parent]);
       due_.push_back({worths[piece.rung], ladder, &piece, place});
-      std::push_heap(due_.begin(), due_.end());
       continue;
     }
     const Deviation& deviation = piece.gain.deviation;
@@ -109,8 +111,34 @@ void Refiner::fetch() {
   reader_.fetch(std::move(parts), world_.snapshot, Urgency::kOptional);
 }
 
+/// The time goes on waiting for memory, so ladders are looked up a few at a time, ahead of their
+/// use.
+void Refiner::examine_more() {
+  const auto sorted = std::ssize(due_);
+  while (!is_stalled_ && !unread_.empty() && due_.size() < kMostDue) {
+    boost::container::static_vector<ReadyPieces, 8> ladders;
+    for (auto i = unread_.rbegin(); i != unread_.rend() && ladders.size() < ladders.capacity();
+         ++i) {
+      ReadyPieces ladder = reader_.find({watched_[*i].node, dialect_, false});
+      is_stalled_ = !ladder;
+      if (is_stalled_) break;
+      for (const ReadyPiece& piece : ladder->pieces) {
+        __builtin_prefetch(&piece);
+        __builtin_prefetch(&piece.gain.facing);
+      }
+      ladders.push_back(std::move(ladder));
+    }
+    for (const ReadyPieces& ladder : ladders) {
+      examine(unread_.back(), ladder);
+      unread_.pop_back();
+    }
+    if (is_stalled_) fetch();
+  }
+  std::sort(due_.begin() + sorted, due_.end());
+  std::inplace_merge(due_.begin(), due_.begin() + sorted, due_.end());
+}
+
 const ReadyPiece* Refiner::best(const Box& eyes, Sets wanted) {
-  constexpr std::size_t kMostDue = 2048;
   if (!std::ranges::equal(wanted, wanted_)) {
     wanted_.assign(wanted.begin(), wanted.end());
     reconsider();
@@ -120,25 +148,23 @@ const ReadyPiece* Refiner::best(const Box& eyes, Sets wanted) {
   if (is_new || plan_ != Plan::kWhole) extend_plan(wanted);
   // Once one is being read, the rest wait until those that are due have gone.
   is_stalled_ = is_stalled_ && !is_new && !due_.empty();
-  for (; !is_stalled_ && !unread_.empty() && due_.size() < kMostDue; unread_.pop_back()) {
-    const ReadyPieces ladder = reader_.find({watched_[unread_.back()].node, dialect_, false});
-    if (!ladder) {
-      fetch();
-      is_stalled_ = true;
-      break;
-    }
-    examine(unread_.back(), ladder);
-  }
+  if (!is_stalled_ && !unread_.empty() && due_.size() < kMostDue / 2) examine_more();
   if (pending() == 0) {
     unread_.shrink_to_fit();
     due_.shrink_to_fit();
     reader_.let_go();
   }
-  return due_.empty() ? nullptr : due_.front().piece;
+  return due_.empty() ? nullptr : due_.back().piece;
 }
 
 ReadyPieces Refiner::pop(bool is_sent) {
-  std::pop_heap(due_.begin(), due_.end());
+  if (constexpr std::size_t kAhead = 4; due_.size() > 2 * kAhead) {
+    const Due& later = due_[due_.size() - 2 * kAhead];
+    __builtin_prefetch(later.ladder.get());
+    __builtin_prefetch(later.piece);
+    __builtin_prefetch(&later.piece->bytes);
+    __builtin_prefetch(due_[due_.size() - kAhead].piece->bytes.data());
+  }
   if (!is_sent) watched_[due_.back().place].due_at_m = 0;
   ReadyPieces ladder = std::move(due_.back().ladder);
   due_.pop_back();

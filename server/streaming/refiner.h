@@ -58,6 +58,7 @@ class Refiner {
 
   void begin_plan(const Box& eyes);
   void extend_plan(Sets wanted);
+  void examine_more();
   void examine(std::uint32_t place, const ReadyPieces& ladder);
   void put_off(Watched& watched, double metres) const;
   void fetch();
@@ -80,7 +81,7 @@ class Refiner {
   double travelled_m_ = 0;
   /// Places in `watched_`, of nodes whose ladders have yet to be looked at; the worst last.
   std::vector<std::uint32_t> unread_;
-  /// A heap.
+  /// The best last.
   std::vector<Due> due_;
 };
 

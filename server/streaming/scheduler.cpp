@@ -57,14 +57,10 @@ void Scheduler::Job::repeat() {
   scheduler_.dispatch();
 }
 
-Clock::duration Scheduler::longest_wait() const {
-  Clock::duration longest{};
-  for (const Urgency urgency : {Urgency::kNow, Urgency::kPrefetch}) {
-    const auto first = queue_.lower_bound({0, urgency, 0});
-    if (first != queue_.end() && first->second->urgency_ == urgency)
-      longest = std::max(longest, now() - first->second->queued_at_);
-  }
-  return longest;
+Clock::duration Scheduler::longest_wait(Urgency urgency) const {
+  const auto first = queue_.lower_bound({0, urgency, 0});
+  if (first == queue_.end() || first->second->urgency_ != urgency) return {};
+  return now() - first->second->queued_at_;
 }
 
 bool Scheduler::belongs_in_backlog(const Job& job) const {

@@ -112,8 +112,8 @@ class Scheduler {
   std::size_t queue_length() const { return queue_.size(); }
   std::size_t backlog_length() const { return backlog_.size(); }
 
-  /// For how long the oldest in the queue has waited, of those that are not optional.
-  Clock::duration longest_wait() const;
+  /// For how long the oldest of that urgency has waited in the queue.
+  Clock::duration longest_wait(Urgency urgency) const;
 
   /// How many were ended while they ran.
   std::uint64_t cancelled_count() const { return cancelled_count_; }

@@ -13,6 +13,11 @@ namespace {
 /// Coarser than this, a city is hardly to be recognised.
 constexpr double kCoarsestRadians = 64 * kPixelRadians;
 
+bool is_near_a_bridge(const Snapshot& city, const Vec3& eye) {
+  constexpr double kNearM = 8;
+  return city.tours().landscape().deck_at(eye, kNearM).value_or(-kInfinity) + kNearM > eye.z;
+}
+
 }  // namespace
 
 Session::Session(const World& world, std::function<void()> wake)
@@ -35,9 +40,7 @@ void Session::receive(const wire::ClientMessage& message, Time now) {
     const wire::Position& position = message.position();
     motion_ = {from_wire(position.eye(), "the position"),
                from_wire(position.velocity_m_per_s(), "the velocity"), position.is_flying()};
-    constexpr double kNearM = 8;
-    motion_.is_near_a_bridge =
-        world_.snapshot->tours().landscape().deck_at(motion_.eye, kNearM).has_value();
+    motion_.is_near_a_bridge = is_near_a_bridge(*world_.snapshot, motion_.eye);
     position_number_ = position.number();
     adapt(now);
     replan(now);
@@ -78,9 +81,12 @@ void Session::ask_instant(const Neighbourhood& region, Time now) {
   const bool is_here =
       !cells_.planned().empty() && region.bounds().distance_to(motion_.eye) <= kUnreportedM;
   const Vec3 eye = is_here ? motion_.eye : region.centre;
-  const Viewcell cell = planner_->cell_at(eye);
+  const Viewcell cell =
+      planner_->cell_at({eye, {}, motion_.is_flying, is_near_a_bridge(*world_.snapshot, eye)});
+  // In a crowd, someone has most likely been in that cell already.
+  const bool is_optional = cells_.serves(eye) || world_.visibility.is_home_busy;
   instant_.ask(region, cut_for(tolerance_, cell),
-               cells_.serves(eye) ? Urgency::kOptional : urgency_of_jump(now), cell.size().x, now);
+               is_optional ? Urgency::kOptional : urgency_of_jump(now), cell.size().x, now);
 }
 
 Urgency Session::urgency_of_jump(Time now) {
@@ -100,7 +106,7 @@ void Session::refresh(const IdSet& removed, Time now) {
 bool Session::adapt(Time now) {
   return planner_->adapt(motion_,
                          {window_.link(), ratio(world_.clients, world_.workers.workers()),
-                          world_.visibility.load(now)},
+                          world_.visibility.is_swamped(now)},
                          now);
 }
 
@@ -171,9 +177,10 @@ void Session::fit_cut_to_budget(Time now) {
   }
 }
 
-Outgoing Session::next_message(Time now) {
+Outgoing Session::next_message(Time now, bool may_refine) {
+  has_put_off_detail_ = false;
   Outgoing message = window_.has_room_for_reply() ? reply(now) : std::nullopt;
-  if (!message && window_.is_open()) message = stream(now);
+  if (!message && window_.is_open()) message = stream(now, may_refine);
   if (!message && window_.is_open()) message = places_.map_part();
   if (message) window_.on_sent(kFrameHeaderBytes + message->size(), now);
   return message;
@@ -216,7 +223,7 @@ Outgoing Session::reply(Time now) {
   return instant_.answer(std::bind_front(&CellTable::covering_sets, &cells_), now);
 }
 
-Outgoing Session::stream(Time now) {
+Outgoing Session::stream(Time now, bool may_refine) {
   // Nothing may take the link from the eye's own view, even while that is still being computed.
   if (cells_.planned().empty() || instant_.is_awaited()) return std::nullopt;
   if (const IdSet* ids = cells_.own().computed_ids()) set_bytes_ = ids->size() * sizeof(ObjectId);
@@ -242,7 +249,8 @@ Outgoing Session::stream(Time now) {
     if (Outgoing message = cells_.release_retired()) return message;
     if (Outgoing message = sender_->release_removed(needed)) return message;
   }
-  return refine(needed, is_settled);
+  has_put_off_detail_ = !may_refine;
+  return may_refine ? refine(needed, is_settled) : std::nullopt;
 }
 
 Outgoing Session::refine(Sets needed, bool is_settled) {
@@ -251,7 +259,7 @@ Outgoing Session::refine(Sets needed, bool is_settled) {
     return sender_->refine({motion_.eye, motion_.eye}, needed, needed, batch_bytes(), settled);
   // Large cells mean a crowd or a fast eye. Pieces are then chosen for more eyes, and less often.
   const Box reach = reach_of(motion_.eye, motion_.velocity, motion_.is_flying);
-  const double spare_m = std::clamp((planner_->cell_size_m() - 10) / 4, 0.0, 20.0);
+  const double spare_m = std::clamp((planner_->cell_size_m() - 10) / 8, 0.0, 20.0);
   const Vec3 spare{spare_m, spare_m, motion_.is_flying ? spare_m : spare_m / 10};
   if (!eyes_.contains(reach.min) || !eyes_.contains(reach.max))
     eyes_ = {reach.min - spare, reach.max + spare};

@@ -31,7 +31,11 @@ class Session {
 
   /// Both throw an Error, whose text is for the client, if the connection has to end.
   void receive(const wire::ClientMessage& message, Time now);
-  Outgoing next_message(Time now);
+  Outgoing next_message(Time now, bool may_refine = true);
+
+  /// Whether the last next_message() had only refinements and textures left to look at, and was not
+  /// allowed to.
+  bool has_put_off_detail() const { return has_put_off_detail_; }
 
   /// For when nothing has been sent for World::heartbeat. Nothing unless the client was promised
   /// them.
@@ -57,7 +61,7 @@ class Session {
   void fit_cut_to_budget(Time now);
 
   Outgoing reply(Time now);
-  Outgoing stream(Time now);
+  Outgoing stream(Time now, bool may_refine);
   Outgoing stream_own_view(Time now);
   Outgoing refine(Sets needed, bool is_settled);
   Outlook outlook() const;
@@ -105,6 +109,7 @@ class Session {
   Viewcell weighed_box_;
   /// Of the newest set for the eye's cell. Its neighbours' are much the same.
   std::size_t set_bytes_ = 0;
+  bool has_put_off_detail_ = false;
   bool is_prefetch_postponed_ = false;
   /// The budget has no room for more prefetch until the eye changes cell.
   bool is_full_ = false;

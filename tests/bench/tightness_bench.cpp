@@ -3,6 +3,7 @@
 
 #include "server/scene/city_file.h"
 #include "server/scene/tours.h"
+#include "server/streaming/cell_planner.h"
 #include "server/verify/sightings.h"
 #include "tests/bench/cities.h"
 
@@ -17,7 +18,7 @@ std::vector<std::pair<std::string, Command>> recipes() {
           {"hilly", {"generate", "--hilly"}}};
 }
 
-/// At the starts of twelve tours: cells of the server's grid, or small boxes round the eye.
+/// At the starts of twelve tours: the cells that a walker gets, or small boxes round the eye.
 std::vector<Box> regions_of(const CityFile& file, const Scene& scene, double side) {
   const Tours tours(scene, file.load_streets(), file.info().ground());
   std::vector<Box> regions;
@@ -25,7 +26,8 @@ std::vector<Box> regions_of(const CityFile& file, const Scene& scene, double sid
     const Vec3 eye = tours.walk(seed, 1).front();
     const Vec3 half{side / 2, side / 2, 0.05};
     regions.push_back(side < kMinCellSizeM ? Box{eye - half, eye + half}
-                                           : ViewcellGrid(side, file.info().ground()).cell_at(eye));
+                                           : CellPlanner(side, 0, file.info().ground())
+                                                 .cell_at({.eye = eye, .is_near_a_bridge = true}));
   }
   return regions;
 }

@@ -64,11 +64,10 @@ double exit_of(const Vec2& line, const Vec2& size) {
 
 void SecondLook::reset(const Vec2& size) {
   size_ = size;
-  walls_.clear();
+  walls_.reset(size);
 }
 
 void SecondLook::add_crest(std::span<const Vec3> crest) {
-  walls_.begin_batch();
   for (std::size_t i = 1; i < crest.size(); ++i) {
     const Vec3& a = crest[i - 1];
     const Vec3& b = crest[i];
@@ -85,6 +84,7 @@ void SecondLook::add_crest(std::span<const Vec3> crest) {
     // Below eye level, the eye in front sees more than those behind.
     if (std::max(in.z, out.z) > 0) walls_.add({in, out});
   }
+  walls_.end_batch();
 }
 
 void SecondLook::aim_at(std::span<const Vec3> outline, const Box& bounds) {

@@ -1,6 +1,7 @@
 #include "server/visibility/dual_ray/wall_list.h"
 
 #include <bit>
+#include <utility>
 
 // Highway includes this file again for each instruction set, and picks one at run time.
 #undef HWY_TARGET_INCLUDE
@@ -41,7 +42,7 @@ HWY_INLINE auto Rank(const WallList::Batch& batch, int first, int index, const P
   return hn::IfThenElseZero(hn::RebindMask(kInts, stops), rank);
 }
 
-std::int32_t BestRank(const std::vector<WallList::Boxes>& all_boxes, const WallList::Batch* batches,
+HWY_INLINE auto Ranks(const WallList::Fan& fan, const WallList::Batch* batches,
                       const Probe& probe) {
   const hn::CappedTag<float, WallList::kBoxes> floats;
   const auto a = hn::Set(floats, probe.a);
@@ -49,8 +50,8 @@ std::int32_t BestRank(const std::vector<WallList::Boxes>& all_boxes, const WallL
   const auto slope = hn::Set(floats, probe.slope);
   const auto eye_x = hn::Set(floats, probe.eye_x);
   auto best = hn::Zero(kInts);
-  for (std::size_t i = 0; i < all_boxes.size() * WallList::kBoxes; i += hn::Lanes(floats)) {
-    const WallList::Boxes& boxes = all_boxes[i / WallList::kBoxes];
+  for (std::size_t i = 0; i < fan.count; i += hn::Lanes(floats)) {
+    const WallList::Boxes& boxes = fan.boxes[i / WallList::kBoxes];
     const auto load = [&](const auto& numbers)
                           HWY_ATTR { return hn::Load(floats, &numbers[i % WallList::kBoxes]); };
     const auto is_crossed = hn::And(hn::Lt(s * load(boxes.min_x) - a, load(boxes.max_y)),
@@ -60,11 +61,17 @@ std::int32_t BestRank(const std::vector<WallList::Boxes>& all_boxes, const WallL
     std::uint64_t bits = 0;
     hn::StoreMaskBits(floats, hn::And(is_crossed, is_tall), reinterpret_cast<std::uint8_t*>(&bits));
     for (; bits != 0; bits &= bits - 1) {
-      const int batch = static_cast<int>(i) + std::countr_zero(bits);
+      const int batch = boxes.batch[i % WallList::kBoxes + std::countr_zero(bits)];
       for (int first = 0; first < WallList::kBatch; first += static_cast<int>(hn::Lanes(kFloats)))
         best = hn::Max(best, Rank(batches[batch], first, batch * WallList::kBatch, probe));
     }
   }
+  return best;
+}
+
+std::int32_t BestRank(const WallList::Fan& near, const WallList::Fan& far,
+                      const WallList::Batch* batches, const Probe& probe) {
+  const auto best = hn::Max(Ranks(near, batches, probe), Ranks(far, batches, probe));
   return hn::GetLane(hn::MaxOfLanes(kInts, best));
 }
 
@@ -77,16 +84,18 @@ namespace sightline {
 constexpr std::size_t kMostWalls = 1 << HWY_NAMESPACE::kIndexBits;
 HWY_EXPORT(BestRank);
 
-void WallList::clear() {
+void WallList::reset(const Vec2& size) {
+  size_ = size;
   walls_.clear();
   batches_.clear();
-  boxes_.clear();
+  bounds_ = {};
+  near_.count = 0;
+  for (Fan& fan : fans_) fan.count = 0;
 }
 
 void WallList::add(const WallEdge& wall) {
   if (walls_.size() == kMostWalls) return;
   const std::size_t i = walls_.size() % kBatch;
-  if (i == 0 && batches_.size() % kBoxes == 0) boxes_.emplace_back();
   if (i == 0) batches_.emplace_back();
   walls_.push_back(wall);
   const glm::vec3 from = wall.from;
@@ -99,20 +108,45 @@ void WallList::add(const WallEdge& wall) {
   batch.dy[i] = way.y;
   batch.dz[i] = way.z;
   batch.is_outside[i] = wall.is_outside ? 1 : 0;
+  bounds_.add(wall.from);
+  bounds_.add(wall.to);
+  if (i + 1 == kBatch) end_batch();
+}
 
-  Boxes& boxes = boxes_.back();
-  const std::size_t box = (batches_.size() - 1) % kBoxes;
-  const glm::vec3 low = glm::min(wall.from, wall.to);
-  const glm::vec3 high = glm::max(wall.from, wall.to);
-  boxes.min_x[box] = i == 0 ? low.x : std::min(boxes.min_x[box], low.x);
-  boxes.min_y[box] = i == 0 ? low.y : std::min(boxes.min_y[box], low.y);
-  boxes.max_x[box] = i == 0 ? high.x : std::max(boxes.max_x[box], high.x);
-  boxes.max_y[box] = i == 0 ? high.y : std::max(boxes.max_y[box], high.y);
-  boxes.max_z[box] = i == 0 ? high.z : std::max(boxes.max_z[box], high.z);
+void WallList::end_batch() {
+  if (bounds_.empty()) return;
+  walls_.resize(batches_.size() * kBatch);
+  const Box bounds = std::exchange(bounds_, {});
+  // As in RaySpace::choose_bands().
+  const double run = bounds.min.x - size_.x;
+  const int first = run > 0 ? fan_of(bounds.min.y / bounds.max.x) : 0;
+  const int last = run > 0 ? fan_of((bounds.max.y + size_.y) / run) : kFans;
+  if (last - first > kFans / 2) return near_.add(bounds, batches_.size() - 1);
+  for (int fan = first; fan <= last; ++fan) fans_[fan].add(bounds, batches_.size() - 1);
+}
+
+void WallList::Fan::add(const Box& bounds, std::size_t batch) {
+  if (count / kBoxes == boxes.size()) boxes.emplace_back();
+  Boxes& last = boxes[count / kBoxes];
+  const std::size_t i = count++ % kBoxes;
+  if (i == 0) last.max_z.fill(std::numeric_limits<float>::lowest());
+  const glm::vec3 low = bounds.min;
+  const glm::vec3 high = bounds.max;
+  last.min_x[i] = low.x;
+  last.min_y[i] = low.y;
+  last.max_x[i] = high.x;
+  last.max_y[i] = high.y;
+  last.max_z[i] = high.z;
+  last.batch[i] = static_cast<std::int32_t>(batch);
+}
+
+int WallList::fan_of(double slope) {
+  return static_cast<int>(slope > 0 ? std::min(slope * kFans, kFans - 1.0) : 0);
 }
 
 const WallEdge* WallList::best_blocker(const Probe& probe) const {
-  const std::int32_t best = HWY_DYNAMIC_DISPATCH(BestRank)(boxes_, batches_.data(), probe);
+  const std::int32_t best =
+      HWY_DYNAMIC_DISPATCH(BestRank)(near_, fans_[fan_of(probe.s)], batches_.data(), probe);
   return best > 0 ? &walls_[best % kMostWalls] : nullptr;
 }
 

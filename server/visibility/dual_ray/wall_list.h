@@ -32,11 +32,12 @@ class WallList {
   static constexpr int kBatch = 8;
   static constexpr int kBoxes = 16;
 
-  void clear();
+  /// Forgets all walls. The region is as in RaySpace.
+  void reset(const Vec2& size);
 
-  /// Walls that are added between two calls of this should be near each other.
-  void begin_batch() { walls_.resize(batches_.size() * kBatch); }
+  /// Walls that are added together should be near each other. They count once the batch is ended.
   void add(const WallEdge& wall);
+  void end_batch();
 
   /// Of the walls that stop the ray, the one outside the region that stands highest over it; or
   /// else the last one inside.
@@ -49,12 +50,29 @@ class WallList {
   /// The bounds of some batches.
   struct alignas(64) Boxes {
     std::array<float, kBoxes> min_x, min_y, max_x, max_y, max_z;
+    std::array<std::int32_t, kBoxes> batch;
+  };
+  /// The batches that lines of some slopes may cross.
+  struct Fan {
+    std::vector<Boxes> boxes;
+    std::size_t count = 0;
+
+    void add(const Box& bounds, std::size_t batch);
   };
 
  private:
+  static constexpr int kFans = 24;
+
+  static int fan_of(double slope);
+
+  Vec2 size_{0};
   std::vector<WallEdge> walls_;
   std::vector<Batch> batches_;
-  std::vector<Boxes> boxes_;
+  /// Of the batch that has not been ended.
+  Box bounds_;
+  /// A batch that is near the region would be in most fans, and is here instead.
+  Fan near_;
+  std::array<Fan, kFans> fans_;
 };
 
 }  // namespace sightline
