@@ -37,7 +37,7 @@ struct Options {
   std::filesystem::path folder;
   std::vector<double> cell_sizes_m{10, 25, 50, 100, 200, 300, 0};
   std::vector<double> speeds_kmh{6, 30, 108};
-  std::vector<std::string> links{"56k", "1mbit,100ms", "dsl", "4g"};
+  std::vector<std::string> links{"56k", "128kbit,300ms", "256kbit,150ms", "1mbit,100ms"};
   std::size_t clients_each = 6;
   double sweep_duration_s = 240;
   bool sweep_uses_instant = false;
@@ -310,7 +310,7 @@ void add_sweep_command(CLI::App& app, Options& options) {
       ->default_str("6,30,108");
   command.add_option("--links", options.links, "Names, or rates each with its round trip")
       ->type_name("LIST")
-      ->default_str("56k,1mbit,100ms,dsl,4g");
+      ->default_str("56k,128kbit,300ms,256kbit,150ms,1mbit,100ms");
   add_number(command, "--clients", options.clients_each, "N", 1, 10'000, "For each combination");
   add_number(command, "--duration", options.sweep_duration_s, "S", 0.1, 1e6,
              "Seconds to run; all combinations run at once");

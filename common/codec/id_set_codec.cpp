@@ -8,11 +8,12 @@ namespace sightline {
 
 std::string encode_id_set(const IdSet& ids) {
   std::string bytes;
-  std::size_t bit_count = 0;
-  const auto put = [&](bool bit) {
-    if (bit_count % 8 == 0) bytes.push_back(0);
-    if (bit) bytes.back() = static_cast<char>(bytes.back() | (0x80 >> (bit_count % 8)));
-    ++bit_count;
+  std::uint64_t pending = 0;
+  int pending_bits = 0;
+  const auto put = [&](std::uint64_t bits, int count) {
+    pending = pending << count | bits;
+    for (pending_bits += count; pending_bits >= 8; pending_bits -= 8)
+      bytes.push_back(static_cast<char>(pending >> (pending_bits - 8)));
   };
 
   std::uint64_t after_previous = 0;
@@ -20,9 +21,10 @@ std::string encode_id_set(const IdSet& ids) {
     const std::uint64_t gap = std::uint64_t{index_of(id)} + 1 - after_previous;
     after_previous += gap;
     const auto width = static_cast<int>(std::bit_width(gap));
-    for (int i = 1; i < width; ++i) put(false);
-    for (int i = width - 1; i >= 0; --i) put(((gap >> i) & 1) != 0);
+    put(0, width - 1);
+    put(gap, width);
   }
+  put(0, 7);
   return bytes;
 }
 

@@ -6,6 +6,13 @@ namespace sightline {
 
 using namespace std::chrono_literals;
 
+namespace {
+
+/// In place of the time at which a member joined the second line, once it has had a turn there.
+constexpr Time kBegun = Time::min();
+
+}  // namespace
+
 Turns::Member::~Member() {
   if (place_) turns_.line_.erase(*place_);
   if (spare_place_) turns_.spare_line_.erase(*spare_place_);
@@ -45,7 +52,8 @@ std::optional<Time> Turns::serve() {
 }
 
 Clock::duration Turns::longest_spare_wait() const {
-  return spare_line_.empty() ? Clock::duration{} : now_() - spare_line_.begin()->first.first;
+  const auto first = spare_line_.upper_bound({kBegun, arrivals_});
+  return first != spare_line_.end() ? now_() - first->first.first : Clock::duration{};
 }
 
 Clock::duration Turns::take_mean_wait() {
@@ -74,10 +82,11 @@ void Turns::give_spare_turn() {
   if (spare_share < 1)
     spare_rest_until_ = std::max(spare_rest_until_, ended - 5ms) +
                         from_seconds(std::min(seconds(ended - began) / spare_share, 0.2));
-  if (bytes && (*bytes == 0 || member.account_.is_overdrawn(ended))) {
-    const bool has_asked = spare_line_.erase(*std::exchange(member.spare_place_, std::nullopt)) > 0;
-    if (has_asked) member.ask_for_spare_time();
-  }
+  if (!bytes) return;
+  const bool has_asked = spare_line_.erase(*member.spare_place_) > 0;
+  member.spare_place_->first = kBegun;
+  if (*bytes == 0 || member.account_.is_overdrawn(ended)) member.spare_place_.reset();
+  if (has_asked) member.ask_for_spare_time();
 }
 
 /// Returns the bytes that it sent; nothing if it has been destroyed.

@@ -55,7 +55,8 @@ bool CellPlanner::adapt(const Motion& motion, const Conditions& conditions, Time
   const double height = motion.eye.z - ground_.height_at(motion.eye);
   const double size = size_for(speed, height, burst_bytes_, conditions);
   const double own_size = size_for(speed, height, burst_bytes_, {conditions.link});
-  if (own_size < size || size >= cell_size_m()) own_size_m_ = own_size;
+  // A cell that is only waiting to shrink, as the eye has slowed down, keeps its neighbours.
+  if (is_crowded() || own_size < size || size >= cell_size_m()) own_size_m_ = own_size;
   if (size >= cell_size_m() || !last_justified_) last_justified_ = now;
   if (size == cell_size_m() || (size < cell_size_m() && now - *last_justified_ < kPatience))
     return false;

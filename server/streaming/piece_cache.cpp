@@ -28,6 +28,12 @@ ReadyPart* PieceCache::find(const LadderPart& part, CacheUse use) {
   return found;
 }
 
+void PieceCache::prefetch(const LadderPart& part) {
+  const auto* bytes = reinterpret_cast<const char*>(slot_of(part).get());
+  if (bytes == nullptr) return;
+  for (std::size_t i = 0; i < sizeof(ReadyPart); i += 64) __builtin_prefetch(bytes + i);
+}
+
 void PieceCache::insert(const LadderPart& part, const ReadyPieces& pieces, CacheUse use) {
   if (slot_of(part)) return;
   slot_of(part) = pieces;

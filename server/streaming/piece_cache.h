@@ -29,6 +29,8 @@ class PieceCache {
 
   /// Null if it is absent.
   ReadyPart* find(const LadderPart& part, CacheUse use);
+  /// Not for a texture.
+  void prefetch(const LadderPart& part);
   void insert(const LadderPart& part, const ReadyPieces& pieces, CacheUse use);
 
  private:

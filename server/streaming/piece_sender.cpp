@@ -1,5 +1,6 @@
 #include "server/streaming/piece_sender.h"
 
+#include <bit>
 #include <numeric>
 
 #include "common/codec/id_set_codec.h"
@@ -20,6 +21,7 @@ class Batch {
   void add(const ReadyPiece& piece, ReadyPieces owner) {
     bytes_ += piece.bytes.size() + 2;
     cost_ += piece.cost;
+    __builtin_prefetch(piece.bytes.data());
     pieces_.push_back(&piece);
     owners_.push_back(std::move(owner));
   }
@@ -160,18 +162,26 @@ Outgoing PieceSender::send(Transfer& transfer, const Vec3& eye, std::size_t batc
   awaits_disk_ = false;
   if (!transfer.ids || transfer.is_done()) return std::nullopt;
   if (!transfer.unsent) {
-    std::vector<std::pair<double, ObjectId>> lacking;
+    // A distance and an id in one number, which sorts fast. Positive floats are ordered as their
+    // bits.
+    std::vector<std::uint64_t> lacking;
     for (const ObjectId id : *transfer.ids) {
-      if (!memory_.holds(id)) lacking.emplace_back(-world_.scene()[id].bounds.distance_to(eye), id);
+      if (memory_.holds(id)) continue;
+      const auto distance = static_cast<float>(world_.scene()[id].bounds.distance_to(eye));
+      lacking.push_back(std::uint64_t{~std::bit_cast<std::uint32_t>(distance)} << 32 |
+                        index_of(id));
     }
     std::ranges::sort(lacking);
     transfer.unsent.emplace().reserve(lacking.size());
-    for (const auto& [nearness, id] : lacking) transfer.unsent->push_back(id);
+    for (const std::uint64_t key : lacking)
+      transfer.unsent->push_back(ObjectId{static_cast<std::uint32_t>(key)});
   }
 
   Batch batch(batch_bytes);
   std::vector<ObjectId>& unsent = *transfer.unsent;
   for (; batch.has_room() && !unsent.empty(); unsent.pop_back()) {
+    if (constexpr std::size_t kAhead = 8; unsent.size() > kAhead)
+      reader_.prefetch({unsent[unsent.size() - kAhead], dialect_});
     const ObjectId id = unsent.back();
     if (memory_.holds(id)) continue;
     const ReadyPieces base = reader_.find({id, dialect_});

@@ -33,6 +33,9 @@ class PieceStore {
     /// Null unless it is at hand. Throws if a read has failed.
     ReadyPieces find(const LadderPart& wanted);
 
+    /// Has the processor load what a find() will soon need.
+    void prefetch(const LadderPart& wanted) { store_.cache_.prefetch(wanted); }
+
     /// Reads those of `wanted` that are still not at hand when its turn comes, as in a crowd others
     /// will have had many of them made by then. It replaces a request that is waiting; one that has
     /// begun is seen through, and the caller then asks again.

@@ -22,8 +22,6 @@ struct SweepSettings {
   Time deadline = Time::max();
   Checkpoint checkpoint;
   Cut cut;
-  /// Below 1, the front moves in shorter steps.
-  double step_scale = 1;
   /// Gives the sides that may be seen, as in server/scene/side.h, in place of the nodes.
   bool finds_sides = false;
   /// If not null, it gets the walls that may be seen, as in common/geometry/wall_set.h.
@@ -109,12 +107,10 @@ class Sweep {
 
   /// The front moves in steps that are a small share of its distance, as an error in depth is then
   /// a small error in elevation.
-  double step_at(double x, double least_m) const {
-    return settings_.step_scale * (0.05 * std::abs(x) + least_m);
-  }
+  static double step_at(double x, double least_m) { return 0.05 * std::abs(x) + least_m; }
 
   /// A house is drawn a few times; a long wall, as often as it takes.
-  double occluder_step(const Box& bounds, double x) const {
+  static double occluder_step(const Box& bounds, double x) {
     const double least = step_at(x, 4);
     return std::clamp(bounds.size().x / 4, least, 2 * least);
   }

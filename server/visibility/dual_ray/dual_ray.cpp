@@ -31,14 +31,11 @@ class CheckedRays : public RaySpace {
   SecondLook second_look_;
 };
 
-IdSet sweep_cell(const Scene& scene, const Viewcell& cell, int resolution, SweepSettings settings) {
-  // Columns are cheap in a small cell, so there they may be narrower. And so little is seen from
-  // one that the front's steps account for much of the excess; they are shorter too, unless speed
-  // was asked for.
+IdSet sweep_cell(const Scene& scene, const Viewcell& cell, int resolution,
+                 const SweepSettings& settings) {
+  // Columns are cheap in a small cell, so there they may be narrower.
   constexpr double kLeastSpanM = 64;
-  const double side = (cell.size().x + cell.size().y) / 2;
-  settings.step_scale = resolution < 128 ? 1 : std::clamp(side / 25, 0.4, 1.0);
-  const double span = std::max(side, settings.step_scale * kLeastSpanM);
+  const double span = std::max((cell.size().x + cell.size().y) / 2, kLeastSpanM);
   CheckedRays rays(1.5 * span / resolution, 64 * resolution);
   return Sweep(scene, cell, settings, rays).run();
 }

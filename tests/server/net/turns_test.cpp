@@ -39,6 +39,40 @@ class TurnsTest : public testing::Test {
   Turns turns{1e6, [] {}, [this] { return now; }};
 };
 
+TEST_F(TurnsTest, SpareTimeGoesToWhatCanWaitOneJobAfterAnother) {
+  std::string order;
+  std::list<Turns::Member> members;
+  std::array<int, 3> left{3, 3, 2};
+  for (const int i : {0, 1, 2}) {
+    const auto member = std::make_shared<Turns::Member*>();
+    *member = &members.emplace_back(turns, [&, i, member]() -> std::size_t {
+      order += static_cast<char>((turns.is_spare_turn() ? 'a' : 'A') + i);
+      if (--left[i] > 0) i < 2 ? (*member)->ask_for_spare_time() : (*member)->ask();
+      return 1;
+    });
+    i < 2 ? (*member)->ask_for_spare_time() : (*member)->ask();
+  }
+  now += 1s;
+  EXPECT_EQ(turns.longest_spare_wait(), 1s);
+  serve_for(1s);
+  EXPECT_EQ(order, "CCaaabbb");
+  EXPECT_EQ(turns.longest_spare_wait(), 0s);
+}
+
+TEST_F(TurnsTest, SpareTimeIsKeptToItsShare) {
+  int count = 0;
+  Turns::Member member(turns, [&]() -> std::size_t {
+    now += 100us;
+    ++count;
+    member.ask_for_spare_time();
+    return 1;
+  });
+  turns.spare_share = 0.1;
+  member.ask_for_spare_time();
+  serve_for(1s);
+  EXPECT_NEAR(count, 1000, 20);
+}
+
 TEST_F(TurnsTest, TheLinkIsSharedByBytesAndNeverExceeded) {
   const Sender large(*this, 1'000'000, 60'000, 10us);
   const Sender small(*this, 1'000'000, 1000, 10us);

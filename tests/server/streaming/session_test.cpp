@@ -120,20 +120,6 @@ TEST(Session, ChangesTheCellSizeOnTheWayWithoutAHole) {
   EXPECT_EQ(rig.client.holdings().cells().size(), 9);
 }
 
-TEST(CellPlanner, ChoosesLargerCellsForSpeedAThinLinkOrABusyServer) {
-  const auto size = [](double speed, double bytes_per_s, double load, bool takes_levels = false) {
-    CellPlanner planner(0, 0, 0, takes_levels);
-    planner.adapt({.velocity = {speed, 0, 0}}, {LinkEstimate{bytes_per_s, 0.05}, 0, load}, {});
-    return planner.cell_size_m();
-  };
-  EXPECT_GT(size(30, 1e5, 0), size(2, 1e5, 0));
-  EXPECT_GT(size(2, 7e3, 0), size(2, 1e5, 0));
-  EXPECT_GT(size(2, 1e5, 0.9), size(2, 1e5, 0));
-  EXPECT_LT(size(2, 7e3, 0, true), size(2, 7e3, 0));
-  EXPECT_EQ(size(30, 1e2, 0), 100);
-  EXPECT_FALSE(CellPlanner(25, 0, 0).adapt({.velocity = {300, 0, 0}}, {}, {}));
-}
-
 TEST(Session, TheRadiusBaselineSendsByDistance) {
   Rig rig(kCellsOnly, "radius:80");
   rig.client.jump_to(kStart, rig.now);

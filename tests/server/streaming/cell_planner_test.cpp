@@ -1,0 +1,61 @@
+#include "server/streaming/cell_planner.h"
+
+#include "tests/support/expect.h"
+
+namespace sightline {
+namespace {
+
+using namespace std::chrono_literals;
+
+TEST(CellPlanner, ChoosesLargerCellsForSpeedAThinLinkOrABusyServer) {
+  const auto size = [](double speed, double bytes_per_s, bool is_swamped,
+                       bool takes_levels = false) {
+    CellPlanner planner(0, 0, 0, takes_levels);
+    planner.adapt({.velocity = {speed, 0, 0}}, {LinkEstimate{bytes_per_s, 0.05}, 0, is_swamped},
+                  {});
+    return planner.cell_size_m();
+  };
+  EXPECT_GT(size(30, 1e5, false), size(2, 1e5, false));
+  EXPECT_GT(size(2, 7e3, false), size(2, 1e5, false));
+  EXPECT_GT(size(2, 1e5, true), size(2, 1e5, false));
+  EXPECT_LT(size(2, 7e3, false, true), size(2, 7e3, false));
+  EXPECT_EQ(size(30, 1e2, false), 100);
+  EXPECT_FALSE(CellPlanner(25, 0, 0).adapt({.velocity = {300, 0, 0}}, {}, {}));
+}
+
+TEST(CellPlanner, InACrowdOnlyTheNeighboursThatAreNearArePlanned) {
+  CellPlanner planner(0, 0, 0);
+  planner.adapt({}, {.is_swamped = true}, Time{});
+  const auto count_at = [&](double x, double y) {
+    return planner.plan({{x, y, kEyeHeightM}}).size();
+  };
+  EXPECT_EQ(planner.cell_size_m(), 100);
+  EXPECT_EQ(count_at(50, 50), 1);
+  EXPECT_EQ(count_at(85, 50), 2);
+  EXPECT_EQ(count_at(90, 10), 4);
+
+  planner.adapt({}, {}, Time{} + 21s);
+  EXPECT_EQ(planner.cell_size_m(), 10);
+  EXPECT_EQ(count_at(55, 55), 9);
+  EXPECT_EQ(CellPlanner(100, 0, 0).plan({{50, 50, kEyeHeightM}}).size(), 9);
+}
+
+TEST(CellPlanner, AWalkerOnABridgeGetsLowCellsThatHoldEveryStepUpAndDown) {
+  const CellPlanner planner(100, 0, 0);
+  for (int half_metres = 1; half_metres < 240; ++half_metres) {
+    const Vec3 eye{50, 50, half_metres / 2.0};
+    const std::vector<Viewcell> cells = planner.plan({.eye = eye, .is_near_a_bridge = true});
+    EXPECT_TRUE(cells.front().contains(eye)) << eye.z;
+    for (const double step : {-0.4, 0.4}) {
+      const auto holds = [&](const Viewcell& cell) {
+        return cell.contains(eye + Vec3{0, 0, step});
+      };
+      EXPECT_TRUE(std::ranges::any_of(cells, holds)) << eye.z;
+    }
+    for (const Viewcell& cell : cells) EXPECT_LE(cell.size().z, 6);
+  }
+  EXPECT_EQ(planner.cell_at({{50, 50, 7}, {}, true, true}).size().z, 100);
+}
+
+}  // namespace
+}  // namespace sightline
