@@ -31,7 +31,8 @@ ServedCity::ServedCity(boost::asio::io_context& control,
       places_(path, loaded_->info(), loaded_->scene().bounds()),
       piece_budget_(settings.mesh_cache_bytes, networks.size()),
       set_budget_(is_sampling(settings.culling) ? 0 : settings.pvs_cache_bytes, networks.size()),
-      piece_maker_(*loaded_, std::bind_front(&ServedFile::read, file_.get()), piece_budget_.shared),
+      piece_maker_(*loaded_, std::bind_front(&ServedFile::read, file_.get()), piece_budget_.shared,
+                   networks.size()),
       refresh_timer_(control),
       worker_pool_(settings.worker_threads) {
   std::shared_ptr<const Snapshot> snapshot = std::move(loaded_);

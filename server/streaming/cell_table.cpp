@@ -46,6 +46,7 @@ bool CellTable::plan(std::span<const Viewcell> boxes,
                      const std::function<Cut(const Viewcell&)>& cut_for) {
   const bool has_crossed = planned_.empty() || own().box() != boxes.front();
   std::vector<Cell> before = std::exchange(planned_, {});
+  planned_.reserve(boxes.size());
   for (const Viewcell& box : boxes) {
     const Cut cut = cut_for(box);
     if (std::optional<Cell> kept = extract(before, box, cut)) {

@@ -35,6 +35,7 @@ class ClientMemory {
   void take_note_of(const ReadyPiece& base);
 
   std::size_t node_count() const { return held_.size(); }
+  IdSet nodes() const { return held_.sorted(); }
   bool holds(ObjectId id) const { return held_.contains(id); }
   Rungs rungs_of(ObjectId id) const { return refinements_.of(id).rungs | (holds(id) ? 1 : 0); }
   void add(ObjectId id);

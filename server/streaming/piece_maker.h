@@ -12,7 +12,8 @@ class PieceMaker {
   using Made = std::vector<std::vector<ReadyPiece>>;
 
   /// `read_meshes` is called here too, for the dictionary. A cache pays only for several stores.
-  PieceMaker(const Snapshot& city, ReadMeshes read_meshes, std::size_t cache_bytes = 0);
+  PieceMaker(const Snapshot& city, ReadMeshes read_meshes, std::size_t cache_bytes = 0,
+             std::size_t stores = 1);
 
   /// For Welcome.
   const std::string& encoded_dictionary() const { return encoded_dictionary_; }
@@ -23,11 +24,21 @@ class PieceMaker {
             const Checkpoint& checkpoint);
 
  private:
+  struct Kept {
+    std::vector<ReadyPiece> pieces;
+    /// How many stores may yet want them.
+    std::size_t takers = 0;
+  };
+
+  void keep(const LadderPart& part, const std::vector<ReadyPiece>& pieces, std::size_t takers,
+            CacheUse use);
+
+  std::size_t stores_;
   ReadMeshes read_meshes_;
   Dictionary dictionary_;
   std::string encoded_dictionary_ = dictionary_.encode();
   Digest dictionary_digest_ = extended(Digest::kOfNothing, encoded_dictionary_);
-  SharedCache<std::uint64_t, std::vector<ReadyPiece>> cache_;
+  SharedCache<std::uint64_t, Kept> cache_;
 };
 
 }  // namespace sightline

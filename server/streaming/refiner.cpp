@@ -14,6 +14,7 @@ constexpr std::size_t kMostDue = 2048;
 
 void Refiner::watch(ObjectId node) {
   if (base_error_m(world_.scene()[node], dialect_) == 0) return;
+  if (watched_.size() == watched_.capacity()) watched_.reserve(64 + watched_.size() * 5 / 4);
   watched_.push_back({node});
   reconsider();
 }
@@ -29,10 +30,8 @@ void Refiner::begin_plan(const Box& eyes) {
   travelled_m_ +=
       glm::length(glm::max(glm::abs(eyes.min - eyes_.min), glm::abs(eyes.max - eyes_.max)));
   eyes_ = eyes;
-  if (travelled_m_ > 1e5) {  // Floats are growing coarse.
-    travelled_m_ = 0;
-    for (Watched& watched : watched_) watched.due_at_m = 0;
-  }
+  constexpr double kCoarseFloatsM = 1e5;
+  if (travelled_m_ >= std::min(watch_all_at_m_, kCoarseFloatsM)) watch_all();
   if (plan_ == Plan::kVoid) {
     // A node that was dropped, and has come back, is there twice.
     std::ranges::sort(watched_, {}, [](const Watched& w) { return std::pair(w.node, w.due_at_m); });
@@ -41,7 +40,29 @@ void Refiner::begin_plan(const Box& eyes) {
     std::erase_if(watched_, [&](const Watched& watched) { return !memory_.holds(watched.node); });
   }
   std::erase_if(watched_, [](const Watched& watched) { return watched.due_at_m == kNever; });
+  forget_the_distant();
   is_planned_.clear();
+}
+
+void Refiner::watch_all() {
+  travelled_m_ = 0;
+  watch_all_at_m_ = kInfinity;
+  watched_.clear();
+  for (const ObjectId node : memory_.nodes()) watch(node);
+}
+
+/// The list is most of the memory that a walker costs, and most of it is far from due. It is
+/// quickly made again, unless the client holds a great deal.
+void Refiner::forget_the_distant() {
+  constexpr double kFarM = 120;
+  constexpr std::size_t kManyNodes = 20'000;
+  if (memory_.node_count() > kManyNodes) return;
+  std::erase_if(watched_, [&](const Watched& watched) {
+    if (watched.due_at_m < travelled_m_ + kFarM) return false;
+    watch_all_at_m_ = std::min<double>(watch_all_at_m_, watched.due_at_m);
+    return true;
+  });
+  if (watched_.capacity() > 64 + watched_.size() * 5 / 4) watched_.shrink_to_fit();
 }
 
 void Refiner::extend_plan(Sets wanted) {
@@ -50,13 +71,13 @@ void Refiner::extend_plan(Sets wanted) {
   for (std::uint32_t i = 0; i < watched_.size(); ++i) {
     if (watched_[i].due_at_m > travelled_m_ || is_planned_[i]) continue;
     if (watched_[i].due_at_m == kUnwanted && plan_ == Plan::kWhole) continue;
-    if (!is_in_any(wanted, watched_[i].node)) {
-      watched_[i].due_at_m = kUnwanted;
-      continue;
-    }
     const Object& node = world_.scene()[watched_[i].node];
     const double distance = std::max(node.bounds.distance_to(eyes_), 1.0);
     const double reach = base_error_m(node, dialect_) / tolerance_;
+    if (distance < reach && !is_in_any(wanted, watched_[i].node)) {
+      watched_[i].due_at_m = kUnwanted;
+      continue;
+    }
     put_off(watched_[i], std::max(distance - reach, 0.0));
     is_planned_[i] = distance < reach;
     if (is_planned_[i]) needy.emplace_back(reach / distance, i);

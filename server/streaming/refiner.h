@@ -57,6 +57,8 @@ class Refiner {
   };
 
   void begin_plan(const Box& eyes);
+  void watch_all();
+  void forget_the_distant();
   void extend_plan(Sets wanted);
   void examine_more();
   void examine(std::uint32_t place, const ReadyPieces& ladder);
@@ -79,6 +81,8 @@ class Refiner {
   Box eyes_{Vec3(0), Vec3(0)};
   /// The most that any side of the eyes has moved, summed over the plans.
   double travelled_m_ = 0;
+  /// When the first of the nodes that are no longer watched may be due.
+  double watch_all_at_m_ = kInfinity;
   /// Places in `watched_`, of nodes whose ladders have yet to be looked at; the worst last.
   std::vector<std::uint32_t> unread_;
   /// The best last.

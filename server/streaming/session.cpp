@@ -297,7 +297,8 @@ Outgoing Session::stream_own_view(Time now) {
       return message;
   }
   // The eye may be moving by now, and must not pass through walls. The reach is the minimap's.
-  const double reach_m = std::clamp(2.5 * planner_->cell_size_m(), 100.0, 250.0);
+  const double reach_m =
+      planner_->is_crowded() ? 100 : std::clamp(2.5 * planner_->cell_size_m(), 100.0, 250.0);
   if (Outgoing message = sender_->send_solids(motion_.eye, reach_m, batch_bytes())) return message;
   if (Outgoing message = announce(cells_.own(), now)) return message;
   return complete(cells_.own());

@@ -1,4 +1,7 @@
 // What joins cost a server that has the cores to itself. The clients only replay requests.
+#include <sched.h>
+#include <boost/endian/conversion.hpp>
+
 #include <atomic>
 #include <thread>
 
@@ -20,27 +23,39 @@ void join(std::uint16_t port, const Vec3& eye, double cell_size_m) {
   socket.write_frame(
       encode_request(Hello{cell_size_m, 512'000'000, 6 / 3.6, kPixelRadians, {}, true, true}));
   socket.write_frame(encode_request(Position{.eye = eye, .number = 1}));
-  wire::ServerMessage message;
-  for (std::uint64_t received = 0, acknowledged = 0;
-       message.detail_status().settled_position() == 0;) {
-    const std::string frame = socket.read_frame().value();
-    received += kFrameHeaderBytes + frame.size();
+  std::string unread;
+  for (std::uint64_t received = 0, acknowledged = 0; socket.read_more(unread);) {
+    std::string_view rest = unread;
+    while (rest.size() >= kFrameHeaderBytes) {
+      const std::size_t size =
+          boost::endian::load_big_u32(reinterpret_cast<const unsigned char*>(rest.data()));
+      if (rest.size() < kFrameHeaderBytes + size) break;
+      wire::ServerMessage message;
+      if (size < 16) message.ParseFromArray(&rest[kFrameHeaderBytes], static_cast<int>(size));
+      if (message.detail_status().settled_position() != 0) return;
+      received += kFrameHeaderBytes + size;
+      rest.remove_prefix(kFrameHeaderBytes + size);
+    }
+    unread.erase(0, unread.size() - rest.size());
     if (received - acknowledged >= 2 * kAckEveryBytes)
       socket.write_frame(encode_ack(acknowledged = received));
-    if (frame.size() < 16) message.ParseFromString(frame);
   }
+  throw Error("the server closed the connection");
 }
 
 /// Joins a second, until there have been `count`.
 double join_rate(const ServerProcess& server, std::span<const Vec3> eyes, double cell_size_m,
                  std::size_t count) {
-  constexpr int kAtOnce = 24;
+  constexpr int kAtOnce = 48;
   const std::uint16_t port = Address::parse(server.address()).port;
   std::atomic<std::size_t> next = 0;
   const Time start = Clock::now();
   std::vector<std::jthread> clients(kAtOnce);
   for (std::jthread& client : clients) {
     client = std::jthread([&] {
+      // So that it does not take the core from the server for every frame.
+      const sched_param none{};
+      sched_setscheduler(0, SCHED_BATCH, &none);
       for (std::size_t i = next++; i < count; i = next++)
         join(port, eyes[i % eyes.size()], cell_size_m);
     });
@@ -57,10 +72,10 @@ void joins(benchmark::State& state) {
   const Tours tours(scene, file.load_streets(), file.info().ground());
   std::vector<Vec3> eyes;
   for (int seed = 1; seed <= 200; ++seed) eyes.push_back(tours.walk(seed, 1).front());
-  for (const double cell_size_m : {10, 25, 100}) {
+  for (const double cell_size_m : {10, 25}) {
     double one_thread = 0;
     for (const char* threads : {"1", "2"}) {
-      constexpr std::size_t kCount = 3000;
+      constexpr std::size_t kCount = 5000;
       const ServerProcess server(geneva_file(),
                                  {"--network-threads", threads, "--metrics", "127.0.0.1:0"});
       const auto used = [&] {

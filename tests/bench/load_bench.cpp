@@ -37,10 +37,18 @@ void walkers(benchmark::State& state) {
 }
 TABLE(walkers)
     ->Args({2000, 100})
-    ->Args({10'000, 100})
     ->Args({19'000, 100})
     ->Args({10'000, 250})
     ->ArgNames({"clients", "joins_per_s"});
+
+/// Drivers who insist on small cells cost so much that these few are more than it can serve.
+void overload(benchmark::State& state) {
+  if (!has_data(state)) return;
+  run_load(state, "at 30 km/h in cells of 10 m",
+           {"--clients", "2000", "--duration", "30", "--ramp", "40", "--speed", "30", "--cell-size",
+            "10"});
+}
+TABLE(overload);
 
 void thin_links(benchmark::State& state) {
   if (!has_data(state)) return;

@@ -5,6 +5,7 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
+#include <array>
 #include <optional>
 #include <string>
 #include <utility>
@@ -52,6 +53,15 @@ class RawSocket {
   void write_frame(const std::string& payload) const {
     const std::uint32_t size = htonl(static_cast<std::uint32_t>(payload.size()));
     write(std::string(reinterpret_cast<const char*>(&size), sizeof size) + payload);
+  }
+
+  /// Waits for some bytes, and appends all that have come. False once the peer has closed.
+  bool read_more(std::string& bytes) const {
+    std::array<char, 1 << 16> buffer;
+    const ssize_t size = recv(descriptor_, buffer.data(), buffer.size(), 0);
+    check(size);
+    bytes.append(buffer.data(), size);
+    return size > 0;
   }
 
   /// Nothing once the peer has closed.
