@@ -15,10 +15,11 @@ struct Strain {
   double busy_share = 0;
   /// How long a message waited to be read and then for its turn, on average.
   Clock::duration network_wait{};
-  /// Of the oldest requests for a worker or for the disk: one that a client's view depends on, and
-  /// one for a cell that it may walk into.
+  /// Of the oldest requests for a worker or for the disk: one that a client's view depends on, one
+  /// for a cell that it is about to enter, and one that has more time.
   Clock::duration view_wait{};
   Clock::duration prefetch_wait{};
+  Clock::duration other_wait{};
   /// Of the client that has waited longest for the thread's spare time, to be sent finer pieces.
   Clock::duration detail_wait{};
 
@@ -27,8 +28,8 @@ struct Strain {
   double fullness() const {
     constexpr double kWhenNeverIdle = 0.9;
     return std::max({kWhenNeverIdle * busy_share, seconds(network_wait) / 0.15,
-                     seconds(view_wait) / 1.5, seconds(prefetch_wait) / 10,
-                     seconds(detail_wait) / 45});
+                     seconds(view_wait) / 1.5, seconds(prefetch_wait) / 0.5,
+                     seconds(other_wait) / 12, seconds(detail_wait) / 45});
   }
 };
 

@@ -85,18 +85,19 @@ void Shard::heed_workers(Time now) {
   constexpr std::size_t kCrowd = 100;
   Host& host = roster_.host();
   World& world = host.city->world();
-  const auto longest_wait = [&](Urgency urgency) {
-    return std::max(world.workers.longest_wait(urgency),
-                    host.city->readers().longest_wait(urgency));
-  };
-  host.strain.view_wait = longest_wait(Urgency::kNow);
-  host.strain.prefetch_wait = longest_wait(Urgency::kPrefetch);
+  const Scheduler& readers = host.city->readers();
+  Strain& strain = host.strain;
+  strain.view_wait =
+      std::max(world.workers.longest_wait(Urgency::kNow), readers.longest_wait(Urgency::kNow));
+  strain.prefetch_wait =
+      host.traffic.walkers > kCrowd ? world.workers.longest_wait(Urgency::kPrefetch) : 0s;
+  strain.other_wait = std::max(world.workers.longest_wait(Urgency::kOptional),
+                               readers.longest_wait(Urgency::kPrefetch));
   host.is_pressed = host.traffic.walkers > kCrowd &&
-                    (host.strain.busy_share > 0.5 || world.visibility.is_swamped(now));
+                    (strain.busy_share > 0.5 || world.visibility.is_swamped(now));
   world.visibility.is_home_busy = host.is_pressed;
-  host.turns.spare_share = host.strain.view_wait > 50ms        ? 0.001
-                           : host.strain.prefetch_wait > 100ms ? 0.1
-                                                               : 1;
+  const bool are_workers_behind = std::max(strain.prefetch_wait, strain.other_wait) > 100ms;
+  host.turns.spare_share = strain.view_wait > 50ms ? 0.001 : are_workers_behind ? 0.1 : 1;
 }
 
 void Shard::open(CityShard& city) {

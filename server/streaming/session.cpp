@@ -145,11 +145,13 @@ void Session::replan(Time now) {
   is_prefetch_postponed_ = lacks_much();
   boxes.resize(is_prefetch_postponed_ ? 1 : std::min(boxes.size(), affordable_cells()));
   const bool has_crossed = cells_.plan(boxes, std::bind_front(&Session::cut_for, this, tolerance_));
+  // A crowd's cells are so large that few are about to be left.
+  const Urgency prefetch = planner_->is_crowded() ? Urgency::kOptional : Urgency::kPrefetch;
   for (Cell& cell : cells_.planned()) {
     if (!cell.ticket) ask_for(cell, Urgency::kRestless);
     const bool is_own = &cell == &cells_.own();
     if (is_own && has_crossed && cell.ticket->is_waiting()) urgency_of_jump(now);
-    if (!is_restless_) cell.ticket->hurry(is_own ? Urgency::kNow : Urgency::kPrefetch);
+    if (!is_restless_) cell.ticket->hurry(is_own ? Urgency::kNow : prefetch);
   }
   is_full_ = is_full_ && !has_crossed;
 }

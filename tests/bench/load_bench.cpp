@@ -41,12 +41,13 @@ TABLE(walkers)
     ->Args({10'000, 250})
     ->ArgNames({"clients", "joins_per_s"});
 
-/// Drivers who insist on small cells cost so much that these few are more than it can serve.
+/// Cyclists who insist on small cells cost so much that these are more than the server can take,
+/// and still few enough for the load generator.
 void overload(benchmark::State& state) {
   if (!has_data(state)) return;
   run_load(state, "at 30 km/h in cells of 10 m",
-           {"--clients", "2000", "--duration", "30", "--ramp", "40", "--speed", "30", "--cell-size",
-            "10"});
+           {"--clients", "2000", "--duration", "20", "--ramp", "25", "--speed", "30", "--cell-size",
+            "10", "--reconnect", "0"});
 }
 TABLE(overload);
 
