@@ -216,7 +216,7 @@ void sweep(Options& options) {
   options.fleet.duration_s = options.sweep_duration_s;
   options.traveller.client.uses_instant = options.sweep_uses_instant;
   constexpr double kJoinsPerSecond = 20;  // Slowly, so that no first view waits for another's.
-  prepare(options, clients, kJoinsPerSecond / 8);  // A rush would make `auto` a crowd's size.
+  prepare(options, clients, kJoinsPerSecond);
   plan.traveller = options.traveller;
 
   make_folder(options.folder);
