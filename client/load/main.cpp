@@ -215,7 +215,8 @@ void sweep(Options& options) {
       plan.cell_sizes_m.size() * plan.speeds_kmh.size() * plan.links.size() * plan.clients_each;
   options.fleet.duration_s = options.sweep_duration_s;
   options.traveller.client.uses_instant = options.sweep_uses_instant;
-  constexpr double kJoinsPerSecond = 20;  // Slowly, so that no first view waits for another's.
+  // Slowly, so that no first view waits for another, and the server does not take them for a crowd.
+  constexpr double kJoinsPerSecond = 8;
   prepare(options, clients, kJoinsPerSecond);
   plan.traveller = options.traveller;
 

@@ -102,7 +102,7 @@ struct Multipolygons
     return ways;
   }
 
-  void complete_relation(const osmium::Relation& relation) {
+  void complete_relation(const osmium::Relation& relation) const {
     const osmium::area::AssemblerConfig config;
     Buffer areas(1 << 12);
     osmium::area::Assembler assemble(config);

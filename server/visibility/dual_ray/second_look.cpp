@@ -121,9 +121,10 @@ bool SecondLook::may_show(const Rect& lines) {
 
 bool SecondLook::may_reach(const WallEdge& front) {
   const double top = target_.max.z;
-  // The oldest first: what is large is more likely to have a way through.
-  for (std::size_t next = 0; next < tasks_.size(); ++next) {
-    const Task task = std::move(tasks_[next]);
+  // The list grows as it is read. The oldest go first: what is large is more likely to have a way
+  // through.
+  for (std::size_t next = 0; next < tasks_.size();) {
+    const Task task = std::move(tasks_[next++]);
     if (task.lines.empty()) continue;
 
     if (--probes_left_ < 0) return true;

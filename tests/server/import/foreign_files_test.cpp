@@ -155,8 +155,10 @@ TEST(Compression, WhatExpandsWithoutBoundIsRefused) {
        {std::pair<std::string, std::string>{"<osm>", nodes},
         {"<osm>", std::string(1'000'000, ' ')},
         {"<osm><node id='1'><tag k='a' v='", std::string(1'000'000, 'a')},
-        {R"({"type": "FeatureCollection", "features": [)", std::string(1'000'000, ' ')}})
-    EXPECT_ERROR(read_one(write_gzip(folder / "a.gz", head, body, 150)), "which is the limit");
+        {R"({"type": "FeatureCollection", "features": [)", std::string(1'000'000, ' ')}}) {
+    const auto path = write_gzip(folder / "a.gz", head, body, 150);
+    EXPECT_ERROR(read_one(path), "which is the limit");
+  }
 
   std::filesystem::resize_file(folder.write("a.shp", ""), 150'000'000);
   run({"cmake", "-E", "chdir", folder.path(), "cmake", "-E", "tar", "cf", "a.zip", "--format=zip",
@@ -176,8 +178,10 @@ TEST(Import, SaysWhatAGoodFileOfAnotherKindIs) {
         {"<osmChange version='0.6'/>", "apply-changes"},
         {"<osm><remark> runtime error: Query timed out </remark></osm>", "incomplete"},
         {"ncols 2\nnrows 2\n", "--terrain"},
-        {"PAR1", "Parquet"}})
-    EXPECT_ERROR(read_one(folder.write("download", text)), words);
+        {"PAR1", "Parquet"}}) {
+    const auto path = folder.write("download", text);
+    EXPECT_ERROR(read_one(path), words);
+  }
 }
 
 }  // namespace
