@@ -8,8 +8,12 @@ if(SIGHTLINE_SANITIZE)
   add_compile_options($<$<CXX_COMPILER_ID:GNU>:-Wno-tsan>)
 endif()
 
-# Warnings, and includes written from the root of the repository.
+# Warnings, includes written from the root of the repository, and batches. The files of a batch are
+# one translation unit, so names that are local to a file must still differ within its target.
 function(sightline_configure target)
+  set_target_properties(${target} PROPERTIES
+    UNITY_BUILD ${SIGHTLINE_BATCHES} UNITY_BUILD_BATCH_SIZE 12
+    UNITY_BUILD_CODE_BEFORE_INCLUDE "// NOLINTNEXTLINE(bugprone-suspicious-include)")
   target_include_directories(${target} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
   target_compile_options(${target} PRIVATE
     -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion

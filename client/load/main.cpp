@@ -1,3 +1,4 @@
+#include <fmt/format.h>
 #include <spdlog/spdlog.h>
 #include <unistd.h>
 #include <nlohmann/json.hpp>
@@ -311,7 +312,7 @@ void add_sweep_command(CLI::App& app, Options& options) {
       ->default_str("6,30,108");
   command.add_option("--links", options.links, "Names, or rates each with its round trip")
       ->type_name("LIST")
-      ->default_str("56k,128kbit,300ms,256kbit,150ms,1mbit,100ms");
+      ->default_str(fmt::format("{}", fmt::join(options.links, ",")));
   add_number(command, "--clients", options.clients_each, "N", 1, 10'000, "For each combination");
   add_number(command, "--duration", options.sweep_duration_s, "S", 0.1, 1e6,
              "Seconds to run; all combinations run at once");

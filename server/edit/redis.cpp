@@ -5,6 +5,7 @@
 #include <charconv>
 
 #include "common/error.h"
+#include "common/net/access.h"
 #include "common/parse_number.h"
 
 namespace sightline {
@@ -63,6 +64,7 @@ RedisUrl RedisUrl::parse(std::string_view text) {
   } catch (const UsageError&) {
     refuse_url();
   }
+  if (url.password.empty()) url.password = token_from_environment("SIGHTLINE_REDIS_PASSWORD");
   return url;
 }
 

@@ -18,8 +18,8 @@ struct RedisUrl {
   std::string password;
   unsigned database = 0;
 
-  /// From redis://[[USER]:PASSWORD@]HOST[:PORT][/DATABASE]. Throws a UsageError that does not quote
-  /// it.
+  /// From redis://[[USER]:PASSWORD@]HOST[:PORT][/DATABASE], and $SIGHTLINE_REDIS_PASSWORD if it has
+  /// no password. Throws a UsageError that does not quote it.
   static RedisUrl parse(std::string_view text);
 };
 

@@ -40,5 +40,4 @@ sightline_library(readers
           meshoptimizer::meshoptimizer nlohmann_json::nlohmann_json)
 target_include_directories(sightline_readers SYSTEM PRIVATE ${OSMIUM_INCLUDE_DIR})
 # GCC 12 misreads libosmium's strings, which follow their structs in memory.
-set_source_files_properties(read/osm_reader.cpp read/osm_text.cpp PROPERTIES
-  COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU>:-Wno-stringop-overread>)
+target_compile_options(sightline_readers PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-stringop-overread>)

@@ -6,6 +6,7 @@
 #include "server/levels/facade_pieces.h"
 #include "server/levels/rough_drape.h"
 #include "server/levels/rough_ground.h"
+#include "server/scene/side.h"
 
 namespace sightline {
 namespace {
@@ -82,6 +83,22 @@ std::vector<MeshPiece> refinements_of(const Object& object, const Mesh& coarse, 
   std::iota(added.begin(), added.end(), coarse.triangle_count());
   if (object.kind != ObjectKind::kGround) return facade_pieces(coarse, full.subset(added), error);
   return drape_rungs(object, coarse, full.subset(added));
+}
+
+MeshPiece skin_piece(const Object& object, Mesh mesh, Skin skin) {
+  const bool is_simplified = object.coarse && mesh.triangle_count() != object.coarse->triangles;
+  skin.vertices.resize(mesh.vertices.size());  // A stand-in has none.
+  for (std::size_t i = 0; i < mesh.vertices.size(); ++i) {
+    if (mesh.vertices[i].paint.is_photo()) skin.vertices[i].normal = {0, 0, 0};
+  }
+  return {{kSkinRung, 0, true, {is_simplified ? object.coarse->error_m : 0, object.skin->error_m}},
+          std::move(mesh),
+          std::move(skin)};
+}
+
+bool skin_lacks_refinements(const Object& object, const Mesh& skinned) {
+  return object.coarse && object.kind != ObjectKind::kGround &&
+         skinned.triangle_count() < object.triangles;
 }
 
 double base_error_m(const Object& node) {

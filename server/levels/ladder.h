@@ -28,6 +28,13 @@ MeshPiece base_piece(const Scene& scene, ObjectId id, Mesh coarsest, const Groun
 /// Rungs 1 and up, in order, for an object that has a coarse mesh. With them all it is exact.
 std::vector<MeshPiece> refinements_of(const Object& object, const Mesh& coarse, const Mesh& full);
 
+/// The piece on kSkinRung, from an object's stored skin.
+MeshPiece skin_piece(const Object& object, Mesh mesh, Skin skin);
+
+/// Whether the refinements are drawn with it. A skin on the bare solid lacks the facades. One on
+/// the full mesh needs nothing else, and one on the land takes the place of its roads.
+bool skin_lacks_refinements(const Object& object, const Mesh& skinned);
+
 /// No refinement has a larger deviation. Zero if there are none.
 double base_error_m(const Object& node);
 

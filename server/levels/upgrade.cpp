@@ -29,10 +29,7 @@ bool is_up_to_date(const std::filesystem::path& path) {
 
 }  // namespace
 
-std::size_t add_groups(const std::filesystem::path& draft, const sqlite::Database& database,
-                       const GroupingProgress& progress) {
-  CityFile file(draft);
-  std::optional one_view = file.hold();
+std::vector<GroupRecord> make_groups(CityFile& file, const GroupingProgress& progress) {
   const PagedVector<Object> objects(file.load_objects());
   IdSet tiles;
   for (std::uint32_t i = 0; i < objects.size(); ++i) {
@@ -40,23 +37,31 @@ std::size_t add_groups(const std::filesystem::path& draft, const sqlite::Databas
       tiles.push_back(ObjectId{i});
   }
   PagedVector<Group> groups;
-  std::vector<std::string> meshes;
+  std::vector<GroupRecord> records;
   build_groups({objects, groups, lowest_ground(objects.first_items(), file.info()),
                 [&](ObjectId id, Level level) {
-                  return is_group(id) ? meshes[group_index(id)] : file.encoded_mesh(id, level);
+                  return is_group(id) ? records[group_index(id)].encoded_mesh
+                                      : file.encoded_mesh(id, level);
                 },
-                [&](ObjectId, const GroupRecord& record) { meshes.push_back(record.encoded_mesh); },
+                [&](ObjectId, const GroupRecord& record) { records.push_back(record); },
                 [&](std::size_t done, std::size_t total) {
                   if (progress) progress("merging distant levels", done, total);
                 },
                 std::bind_front(find_texture_level, std::cref(file.database()))},
                tiles);
+  return records;
+}
+
+std::size_t add_groups(const std::filesystem::path& draft, const sqlite::Database& database,
+                       const GroupingProgress& progress) {
+  CityFile file(draft);
+  std::optional one_view = file.hold();
+  const std::vector<GroupRecord> groups = make_groups(file, progress);
   const auto revision = static_cast<std::int64_t>(file.load_history().size() - 1);
   one_view.reset();
 
   sqlite::Transaction transaction(database);
-  for (std::size_t i = 0; i < groups.size(); ++i)
-    insert_group(database, group_id(i), {groups[i], std::move(meshes[i])});
+  for (std::size_t i = 0; i < groups.size(); ++i) insert_group(database, group_id(i), groups[i]);
   sqlite::Statement(database, "INSERT INTO grouping VALUES (?)").with(revision).step();
   transaction.commit();
   return groups.size();

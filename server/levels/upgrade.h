@@ -3,12 +3,16 @@
 #include <filesystem>
 #include <functional>
 
-#include "server/scene/sqlite.h"
+#include "server/scene/city_file.h"
+#include "server/scene/group_rows.h"
 
 namespace sightline {
 
 using GroupingProgress =
     std::function<void(const char* stage, std::size_t done, std::size_t total)>;
+
+/// For the objects of `file`, in the order of their ids.
+std::vector<GroupRecord> make_groups(CityFile& file, const GroupingProgress& progress = {});
 
 /// Makes the groups of the city at `draft`, and writes them to `database`, which is open on it.
 /// Returns how many there are.

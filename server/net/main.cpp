@@ -55,8 +55,6 @@ void serve(Options& options) {
         "--http: this program was built without its page; run scripts/setup, which brings Node.js");
   if (!options.key.empty())
     settings.access.tls = TlsContext::for_server(options.certificates, options.key);
-  if (settings.redis && settings.redis->password.empty())
-    settings.redis->password = token_from_environment("SIGHTLINE_REDIS_PASSWORD");
   if (options.verbose) spdlog::set_level(spdlog::level::debug);
   settings.culling = Culling::parse(options.culling, options.engine);
   settings.culling.instant_budget = from_seconds(options.instant_budget_ms / 1000);

@@ -205,7 +205,7 @@ std::size_t Peer::take_turn() {
   const auto self = shared_from_this();
   try {
     if (!stream_->idle()) return 0;
-    const bool may_refine = !host_.is_pressed || host_.turns.is_spare_turn();
+    const bool may_refine = !city_->world().visibility.is_pressed || host_.turns.is_spare_turn();
     if (const Outgoing message = session_->next_message(Clock::now(), may_refine))
       return send(*message);
     if (session_->has_put_off_detail()) turns_->ask_for_spare_time();

@@ -25,8 +25,6 @@ struct Host {
   Turns turns;
   Traffic traffic;
   Strain strain;
-  /// By a crowd. Detail then waits until everyone has a view.
-  bool is_pressed = false;
   /// The one that newcomers get.
   CityShard* city = nullptr;
 };

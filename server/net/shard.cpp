@@ -93,9 +93,8 @@ void Shard::heed_workers(Time now) {
       host.traffic.walkers > kCrowd ? world.workers.longest_wait(Urgency::kPrefetch) : 0s;
   strain.other_wait = std::max(world.workers.longest_wait(Urgency::kOptional),
                                readers.longest_wait(Urgency::kPrefetch));
-  host.is_pressed = host.traffic.walkers > kCrowd &&
-                    (strain.busy_share > 0.5 || world.visibility.is_swamped(now));
-  world.visibility.is_home_busy = host.is_pressed;
+  world.visibility.is_pressed = host.traffic.walkers > kCrowd &&
+                                (strain.busy_share > 0.5 || world.visibility.is_swamped(now));
   const bool are_workers_behind = std::max(strain.prefetch_wait, strain.other_wait) > 100ms;
   host.turns.spare_share = strain.view_wait > 50ms ? 0.001 : are_workers_behind ? 0.1 : 1;
 }

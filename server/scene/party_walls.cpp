@@ -7,7 +7,7 @@ namespace sightline {
 namespace {
 
 /// An edge with its ends in a fixed order, so that both of its sides sort together.
-struct Side {
+struct Edge {
   Vec2 low;
   Vec2 high;
   bool reversed;
@@ -19,19 +19,19 @@ struct Side {
 }  // namespace
 
 std::vector<SharedEdge> find_party_walls(std::span<const Polygon* const> footprints) {
-  std::vector<Side> sides;
+  std::vector<Edge> edges;
   for (std::uint32_t owner = 0; owner < footprints.size(); ++owner) {
     for_each_edge(*footprints[owner], [&](const Vec2& a, const Vec2& b) {
       const bool reversed = std::tie(b.x, b.y) < std::tie(a.x, a.y);
-      if (a != b) sides.push_back({reversed ? b : a, reversed ? a : b, reversed, owner});
+      if (a != b) edges.push_back({reversed ? b : a, reversed ? a : b, reversed, owner});
     });
   }
-  std::ranges::sort(sides, [](const Side& a, const Side& b) { return a.key() < b.key(); });
+  std::ranges::sort(edges, [](const Edge& a, const Edge& b) { return a.key() < b.key(); });
 
   std::vector<SharedEdge> walls;
-  for (std::size_t i = 1; i < sides.size(); ++i) {
-    const Side& a = sides[i - 1];
-    const Side& b = sides[i];
+  for (std::size_t i = 1; i < edges.size(); ++i) {
+    const Edge& a = edges[i - 1];
+    const Edge& b = edges[i];
     if (a.low == b.low && a.high == b.high && a.reversed != b.reversed) {
       walls.push_back({a.low, a.high, a.owner, b.owner});
       walls.push_back({a.high, a.low, b.owner, a.owner});

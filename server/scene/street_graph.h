@@ -4,6 +4,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <mutex>
 #include <span>
 #include <vector>
 
@@ -24,22 +25,39 @@ struct StreetNode {
 /// Copies share all that they can.
 class StreetGraph {
  public:
-  StreetGraph(const Scene& scene, std::span<const Path> streets);
+  StreetGraph(const Scene& scene, std::span<const Path> streets, const Vec2& middle);
 
-  /// For the same streets, in a scene that differs only within `area`.
-  void mend(const Scene& scene, std::span<const Path> streets, const Rect& area);
+  /// For a scene that differs only within `area`. It looks at the streets there, and leaves the
+  /// linking of them all to the next who asks for nodes.
+  void mend(const Scene& scene, const Rect& area);
 
-  /// Every node has a link; there are no nodes if no street can be walked.
-  const std::vector<StreetNode>& nodes() const { return *nodes_; }
+  /// Every node has a link; there are no nodes if no street can be walked. From any thread.
+  const std::vector<StreetNode>& nodes() const { return linked().nodes; }
+  /// The nearest to `middle`.
+  std::uint32_t middle_node() const { return linked().middle_node; }
 
  private:
-  void link(std::span<const Path> streets);
+  struct Point {
+    Vec3 ground;
+    /// The same for all points that are the same in plan.
+    std::uint32_t place = 0;
+    bool is_first_of_street = false;
+  };
+  struct Linked {
+    std::once_flag once;
+    std::vector<StreetNode> nodes;
+    std::uint32_t middle_node = 0;
+  };
 
-  /// For each point of each street: a number that it shares with those in the same place, and
-  /// whether it can be reached from the point before.
-  std::shared_ptr<const std::vector<std::uint32_t>> places_;
+  static std::vector<Point> points_of(std::span<const Path> streets);
+  std::vector<StreetNode> all_links() const;
+  const Linked& linked() const;
+
+  Vec2 middle_;
+  std::shared_ptr<const std::vector<Point>> points_;
+  /// For each point, whether it can be reached from the one before.
   std::vector<bool> is_reached_;
-  std::shared_ptr<const std::vector<StreetNode>> nodes_;
+  std::shared_ptr<Linked> linked_ = std::make_shared<Linked>();
 };
 
 }  // namespace sightline

@@ -5,7 +5,7 @@
 namespace sightline {
 namespace {
 
-constexpr const char* kSchema = R"(
+constexpr const char* kTextureSchema = R"(
 CREATE TABLE IF NOT EXISTS textures (
   id INTEGER PRIMARY KEY,
   width INTEGER NOT NULL,
@@ -36,7 +36,7 @@ CREATE TABLE IF NOT EXISTS sides (
 )";
 
 const sqlite::Database& with_tables(const sqlite::Database& database) {
-  database.execute(kSchema);
+  database.execute(kTextureSchema);
   return database;
 }
 

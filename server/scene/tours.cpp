@@ -22,6 +22,12 @@ Vec2 middle_of_buildings(const Scene& scene) {
   return centres.empty() ? plan(scene.bounds()).centre() : median(std::move(centres));
 }
 
+/// The points of a sunflower, which cover a disc evenly from its centre outwards.
+Vec2 on_spiral(const Vec2& centre, double spacing_m, int i) {
+  constexpr double kGoldenAngle = 2.399963;
+  return snap(centre + spacing_m * std::sqrt(i) * direction_at(i * kGoldenAngle));
+}
+
 /// Calls `visit(p, from, to)` for the corners of a route, and for points between them that are
 /// under `step_m` apart in plan, with the leg that leads there.
 template <typename Visit>
@@ -45,31 +51,19 @@ Tours::Tours(const Scene& scene, std::span<const Path> streets, const Ground& gr
       ground_(ground),
       landscape_(std::make_shared<const Landscape>(std::move(landscape))),
       middle_(middle_of_buildings(scene)),
-      streets_(scene, streets) {
-  find_middle_node();
-}
+      streets_(scene, streets, middle_) {}
 
-Tours::Tours(const Scene& scene, std::span<const Path> streets, const Tours& before,
-             const Change& change)
+Tours::Tours(const Scene& scene, const Tours& before, const Change& change)
     : scene_(scene),
       ground_(before.ground_),
       landscape_(before.landscape_),
       middle_(before.middle_),
-      streets_(before.streets_),
-      middle_node_(before.middle_node_) {
+      streets_(before.streets_) {
   Rect changed;
   for (const auto* ids : {&change.removed, &change.added}) {
     for (const ObjectId id : *ids) changed.add(plan(scene[id].bounds));
   }
-  streets_.mend(scene, streets, changed);
-  if (&nodes() != &before.nodes()) find_middle_node();
-}
-
-void Tours::find_middle_node() {
-  const auto nearest = std::ranges::min_element(nodes(), {}, [&](const StreetNode& node) {
-    return glm::distance(Vec2(node.ground), middle_);
-  });
-  middle_node_ = static_cast<std::uint32_t>(nearest - nodes().begin());
+  streets_.mend(scene, changed);
 }
 
 Path Tours::walk(std::uint64_t seed, double length_m, const Checkpoint& checkpoint) const {
@@ -149,9 +143,10 @@ double Tours::flight_height(const Vec2& p, double altitude_m, double reach_m) co
 
 Path Tours::footsteps(std::uint64_t seed, double length_m, const Checkpoint& checkpoint) const {
   Random random(seed);
-  if (!nodes().empty()) {
-    const auto anywhere = static_cast<std::uint32_t>(random.below(nodes().size()));
-    return follow_streets(seed == 0 ? middle_node_ : anywhere, length_m, random, checkpoint);
+  if (const std::size_t count = streets_.nodes().size(); count > 0) {
+    const auto anywhere = static_cast<std::uint32_t>(random.below(count));
+    return follow_streets(seed == 0 ? streets_.middle_node() : anywhere, length_m, random,
+                          checkpoint);
   }
   // By a building, if there is one to be found.
   const Object* sight = &random.pick(scene_.object_list());
@@ -165,7 +160,8 @@ Path Tours::follow_streets(std::uint32_t start, double length_m, Random& random,
   // Bounds the work and the message where a street has a point every few centimetres.
   constexpr std::size_t kMaxPoints = 100'000;
   std::unordered_map<std::uint32_t, int> visits;
-  Path path{nodes()[start].ground};
+  const std::vector<StreetNode>& nodes = streets_.nodes();
+  Path path{nodes[start].ground};
   Vec2 heading{0};
   double walked = 0;
   for (std::uint32_t here = start, previous = start;
@@ -173,12 +169,12 @@ Path Tours::follow_streets(std::uint32_t start, double length_m, Random& random,
     checkpoint();
     ++visits[here];
     const auto step_to = [&](std::uint32_t node) {
-      return Vec2(nodes()[node].ground - nodes()[here].ground);
+      return Vec2(nodes[node].ground - nodes[here].ground);
     };
     // Like a visitor: mostly straight on, rather somewhere new, and back only from a dead end.
     std::uint32_t best = previous;
     double best_score = -kInfinity;
-    for (const std::uint32_t next : nodes()[here].links) {
+    for (const std::uint32_t next : nodes[here].links) {
       const double score =
           glm::dot(heading, glm::normalize(step_to(next))) + random.between(0, 1.8) - visits[next];
       if (next != previous && score > best_score) {
@@ -188,7 +184,7 @@ Path Tours::follow_streets(std::uint32_t start, double length_m, Random& random,
     }
     heading = glm::normalize(step_to(best));
     walked += glm::length(step_to(best));
-    path.push_back(nodes()[best].ground);
+    path.push_back(nodes[best].ground);
     previous = std::exchange(here, best);
   }
   return path;
@@ -272,20 +268,19 @@ Vec2 Tours::open_point_near(const Vec2& target, const Checkpoint& checkpoint) co
   // A long clear line leads out of any but the largest courtyards. Close by, only a wide one will
   // do, so that the first view is not of a wall.
   constexpr double kSightM = 80;
-  constexpr double kGoldenAngle = 2.399963;
-  for (int i = 0; i < 2000; ++i) {
+  constexpr int kTries = 2000;
+  for (int i = 0; i < kTries; ++i) {
     checkpoint();
-    const Vec2 p = snap(target + 5 * std::sqrt(i) * direction_at(i * kGoldenAngle));
+    const Vec2 p = on_spiral(target, 5, i);
     for (int eighth = 0; eighth < 8; ++eighth) {
       if (is_on_open_land(p, p + kSightM * direction_at(eighth * kPi / 4), i < 40 ? 12 : 2))
         return p;
     }
   }
   // An island may have no such line.
-  for (int i = 0; i < 2000; ++i) {
+  for (int i = 0; i < kTries; ++i) {
     checkpoint();
-    const Vec2 p = snap(target + 2 * std::sqrt(i) * direction_at(i * kGoldenAngle));
-    if (is_on_open_land(p, p, 2)) return p;
+    if (const Vec2 p = on_spiral(target, 2, i); is_on_open_land(p, p, 2)) return p;
   }
   return Vec2(scene_.bounds().min) - 2.0;
 }

@@ -23,8 +23,7 @@ class Tours {
         Landscape landscape = {});
 
   /// For the scene that `change` has made of the one that `before` is for.
-  Tours(const Scene& scene, std::span<const Path> streets, const Tours& before,
-        const Change& change);
+  Tours(const Scene& scene, const Tours& before, const Change& change);
 
   /// At least one point, and at least `length_m` long unless the start is walled in. Seed 0 begins
   /// near the middle of the buildings, and other seeds anywhere.
@@ -49,8 +48,6 @@ class Tours {
   const Landscape& landscape() const { return *landscape_; }
 
  private:
-  const std::vector<StreetNode>& nodes() const { return streets_.nodes(); }
-  void find_middle_node();
   /// Its corners, at the height of the feet.
   Path footsteps(std::uint64_t seed, double length_m, const Checkpoint& checkpoint) const;
   Path follow_streets(std::uint32_t start, double length_m, Random& random,
@@ -66,7 +63,6 @@ class Tours {
   std::shared_ptr<const Landscape> landscape_;
   Vec2 middle_;
   StreetGraph streets_;
-  std::uint32_t middle_node_ = 0;
 };
 
 }  // namespace sightline

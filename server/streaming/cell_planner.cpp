@@ -21,8 +21,11 @@ double size_for(double speed, double height, double burst_bytes,
   const LinkEstimate link = conditions.link.value_or(LinkEstimate{kInfinity, 0});
   const double for_latency = speed * (kServerSeconds + link.round_trip_s);
   const double for_link = for_latency + speed * burst_bytes / link.bytes_per_s;
-  const double for_crowd =
-      conditions.is_swamped ? kInfinity : conditions.clients_per_worker / kClientsPerMetre;
+  // To spare the server for a moment, a thin link would have to take a burst that lasts far longer.
+  const bool can_help = link.bytes_per_s > kCoarseBurstBytes;
+  const double for_crowd = conditions.is_swamped && can_help
+                               ? kInfinity
+                               : conditions.clients_per_worker / kClientsPerMetre;
   // High up, a small cell sees nearly all that a large one does.
   const double needed =
       std::max({for_latency, height / 2, std::min(std::max(for_link, for_crowd), kLargestUsefulM)});

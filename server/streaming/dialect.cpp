@@ -98,17 +98,6 @@ std::vector<MeshKey> meshes_for(const LadderPart& part, const Scene& scene) {
   return has_pieces(part.dialect) ? std::vector{coarse, full} : std::vector{full};
 }
 
-MeshPiece skin_piece(const Object& node, StoredMesh stored) {
-  const bool is_simplified = node.coarse && stored.mesh.triangle_count() != node.coarse->triangles;
-  stored.skin.vertices.resize(stored.mesh.vertices.size());  // A stand-in has none.
-  for (std::size_t i = 0; i < stored.mesh.vertices.size(); ++i) {
-    if (stored.mesh.vertices[i].paint.is_photo()) stored.skin.vertices[i].normal = {0, 0, 0};
-  }
-  return {{kSkinRung, 0, true, {is_simplified ? node.coarse->error_m : 0, node.skin->error_m}},
-          std::move(stored.mesh),
-          std::move(stored.skin)};
-}
-
 std::vector<ReadyPiece> make_pieces(const LadderPart& part, std::span<StoredMesh> meshes,
                                     const Snapshot& city, const Dictionary& dictionary) {
   if (is_texture(part.node)) {
@@ -126,14 +115,15 @@ std::vector<ReadyPiece> make_pieces(const LadderPart& part, std::span<StoredMesh
     return {as_piece(part.node, base, dictionary)};
   }
   std::vector<ReadyPiece> pieces;
-  // A skin on the full mesh needs nothing else. One on the bare solid lacks the facades.
   const bool has_skin = wears_skin(node, part.dialect);
-  if (!has_skin || (meshes.size() > 1 && meshes.back().mesh.triangle_count() < node.triangles)) {
+  if (!has_skin || skin_lacks_refinements(node, meshes.back().mesh)) {
     for (const MeshPiece& piece : refinements_of(node, meshes[0].mesh, meshes[1].mesh))
       pieces.push_back(as_piece(part.node, piece, dictionary));
   }
   if (has_skin)
-    pieces.push_back(as_piece(part.node, skin_piece(node, std::move(meshes.back())), dictionary));
+    pieces.push_back(as_piece(
+        part.node, skin_piece(node, std::move(meshes.back().mesh), std::move(meshes.back().skin)),
+        dictionary));
   return pieces;
 }
 

@@ -83,9 +83,6 @@ double base_error_m(const Object& node, Dialect dialect);
 
 std::vector<MeshKey> meshes_for(const LadderPart& part, const Scene& scene);
 
-/// The ladder of a client that takes textures ends in this, if the object has a skin.
-MeshPiece skin_piece(const Object& node, StoredMesh stored);
-
 /// From the meshes_for() it, in order of rung.
 std::vector<ReadyPiece> make_pieces(const LadderPart& part, std::span<StoredMesh> meshes,
                                     const Snapshot& city, const Dictionary& dictionary);

@@ -114,7 +114,7 @@ bool PvsService::sheds(const Account& account, Time now) {
     ahead += scheduler_.backlog_length();
     load += overdrawn_load_.share(now);
   }
-  const bool is_busy = is_home_busy || ahead > kLongQueueEach * scheduler_.workers() ||
+  const bool is_busy = is_pressed || ahead > kLongQueueEach * scheduler_.workers() ||
                        load > kSpareShare * scheduler_.workers();
   shed_count_ += is_busy ? 1 : 0;
   return is_busy;

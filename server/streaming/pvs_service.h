@@ -116,8 +116,9 @@ class PvsService {
   /// crowd out the rest.
   bool sheds(const Account& account, Time now);
   std::uint64_t shed_count() const { return shed_count_; }
-  /// While the home thread has little time to spare, all of it is.
-  bool is_home_busy = false;
+  /// Whether a crowd leaves the home thread or the workers little time to spare. All optional work
+  /// is then refused, and detail waits until everyone has a view.
+  bool is_pressed = false;
 
   /// Called on the home thread after each computation.
   std::function<void(const ViewRegion&, const Timing&)> on_computed;

@@ -39,7 +39,8 @@ Dictionary dictionary_for(const Snapshot& city, const ReadMeshes& read_meshes) {
     samples.push_back(base_piece(scene, id, meshes[0].mesh, city.lowest_ground()));
     if (node.skin) {
       const MeshKey key{id, Level::kSkin};
-      samples.push_back(skin_piece(node, std::move(read_meshes(city, {&key, 1}, {}).front())));
+      StoredMesh stored = std::move(read_meshes(city, {&key, 1}, {}).front());
+      samples.push_back(skin_piece(node, std::move(stored.mesh), std::move(stored.skin)));
     } else if (node.coarse) {
       std::ranges::move(refinements_of(node, meshes[0].mesh, meshes[1].mesh),
                         std::back_inserter(samples));

@@ -84,7 +84,7 @@ void Session::ask_instant(const Neighbourhood& region, Time now) {
   const Viewcell cell =
       planner_->cell_at({eye, {}, motion_.is_flying, is_near_a_bridge(*world_.snapshot, eye)});
   // In a crowd, someone has most likely been in that cell already.
-  const bool is_optional = cells_.serves(eye) || world_.visibility.is_home_busy;
+  const bool is_optional = cells_.serves(eye) || world_.visibility.is_pressed;
   instant_.ask(region, cut_for(tolerance_, cell),
                is_optional ? Urgency::kOptional : urgency_of_jump(now), cell.size().x, now);
 }

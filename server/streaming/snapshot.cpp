@@ -37,7 +37,7 @@ Snapshot::Snapshot(const Snapshot& before, Scene scene, Change change, std::vect
       ladder_(before.ladder_),
       streets_(before.streets_),
       engines_(scene_, before.engines_, change),
-      tours_(scene_, *streets_, before.tours_, change),
+      tours_(scene_, before.tours_, change),
       history_(std::move(history)),
       changes_(before.changes_) {
   constexpr std::size_t kRemembered = 64;

@@ -12,7 +12,7 @@
 namespace sightline {
 namespace {
 
-struct Options {
+struct AnalyzeOptions {
   std::string scene;
   std::string output;
   double cell_size_m = 50;
@@ -23,7 +23,7 @@ struct Options {
   bool json = false;
 };
 
-void refine(Sampler& sampler, const Options& options, Analysis& analysis) {
+void refine(Sampler& sampler, const AnalyzeOptions& options, Analysis& analysis) {
   const Time start = Clock::now();
   StoppingRule rule = options.engine.stop;
   rule.most_samples = std::numeric_limits<std::size_t>::max();
@@ -83,7 +83,7 @@ void find_hot_spots(CityFile& file, const Scene& scene,
   }
 }
 
-void print(const Analysis& analysis, const Options& options) {
+void print(const Analysis& analysis, const AnalyzeOptions& options) {
   std::vector<double> objects;
   std::vector<double> triangles;
   std::vector<double> texture_bytes;
@@ -117,7 +117,7 @@ void print(const Analysis& analysis, const Options& options) {
   print_json(result);
 }
 
-void run(const Options& options) {
+void run(const AnalyzeOptions& options) {
   refuse_to_overwrite(options.scene, options.output);
   AtomicFile out(options.output);
   CityFile file(options.scene);
@@ -173,7 +173,7 @@ void run(const Options& options) {
 }  // namespace
 
 void add_analyze_command(CLI::App& app) {
-  const auto options = std::make_shared<Options>();
+  const auto options = std::make_shared<AnalyzeOptions>();
   CLI::App& command = *app.add_subcommand("analyze", "Map where a walkthrough will be expensive");
   command.add_option("SCENE", options->scene, "A .city file")->required()->type_name("");
   command.add_option("-o,--output", options->output, "The report to write")

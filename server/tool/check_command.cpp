@@ -5,12 +5,12 @@
 namespace sightline {
 namespace {
 
-struct Options {
+struct CheckOptions {
   std::string scene;
   bool json = false;
 };
 
-void run(const Options& options) {
+void run(const CheckOptions& options) {
   CityFile file(options.scene);
   Json faults = Json::array();
   const FileCheck check =
@@ -37,7 +37,7 @@ void run(const Options& options) {
 }  // namespace
 
 void add_check_command(CLI::App& app) {
-  const auto options = std::make_shared<Options>();
+  const auto options = std::make_shared<CheckOptions>();
   CLI::App& command = *app.add_subcommand("check", "Read a whole scene, and name what is damaged");
   command.add_option("SCENE", options->scene, "A .city file")->required()->type_name("");
   command.add_flag("--json", options->json, "Print JSON");

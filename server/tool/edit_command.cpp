@@ -10,7 +10,7 @@
 namespace sightline {
 namespace {
 
-struct Options {
+struct EditOptions {
   std::string server;
   std::string action;
   std::string subject;
@@ -21,7 +21,7 @@ struct Options {
   bool json = false;
 };
 
-wire::Addition read_addition(const Options& options, const wire::EditorWelcome& server) {
+wire::Addition read_addition(const EditOptions& options, const wire::EditorWelcome& server) {
   const std::string& scene_crs = server.crs();
   ImportOptions import = options.import;
   import.scene_crs = scene_crs;
@@ -59,7 +59,7 @@ Vec3 parse_shift(const std::string& text) {
   return {n[0], n[1], n[2]};
 }
 
-void run(const Options& options) {
+void run(const EditOptions& options) {
   const Address server = Address::parse(options.server);
   if (options.action != "move" && !options.shift.empty())
     throw UsageError("{} takes one argument; quote a name that has spaces", options.action);
@@ -91,7 +91,7 @@ void run(const Options& options) {
 }  // namespace
 
 void add_edit_command(CLI::App& app) {
-  const auto options = std::make_shared<Options>();
+  const auto options = std::make_shared<EditOptions>();
   CLI::App& command =
       *app.add_subcommand("edit", "Add, remove or move objects on a running server");
   command.add_option("HOST:PORT", options->server, "A server that has --admin-token-file")

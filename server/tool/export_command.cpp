@@ -9,7 +9,7 @@
 namespace sightline {
 namespace {
 
-struct Options {
+struct ExportOptions {
   std::string scene;
   std::string output;
   std::string cell;
@@ -19,7 +19,7 @@ struct Options {
 }  // namespace
 
 void add_export_command(CLI::App& app) {
-  const auto options = std::make_shared<Options>();
+  const auto options = std::make_shared<ExportOptions>();
   CLI::App& command = *app.add_subcommand("export", "Write a scene's meshes as OBJ or GLB");
   command.add_option("SCENE", options->scene, "A .city file")->required()->type_name("");
   command.add_option("-o,--output", options->output, "The file to write")

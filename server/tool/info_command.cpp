@@ -8,7 +8,7 @@
 namespace sightline {
 namespace {
 
-struct Options {
+struct InfoOptions {
   std::string scene;
   bool objects = false;
   bool json = false;
@@ -117,7 +117,7 @@ void summarise(const CityFile& file, const Scene& scene, bool json) {
 }  // namespace
 
 void add_info_command(CLI::App& app) {
-  const auto options = std::make_shared<Options>();
+  const auto options = std::make_shared<InfoOptions>();
   CLI::App& command = *app.add_subcommand("info", "Describe a scene");
   command.add_option("SCENE", options->scene, "A .city file")->required()->type_name("");
   command.add_flag("--objects", options->objects, "List the objects, one to a line");

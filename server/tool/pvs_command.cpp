@@ -13,7 +13,7 @@
 namespace sightline {
 namespace {
 
-struct Options {
+struct PvsOptions {
   std::string scene;
   std::string cell;
   std::string cells_file;
@@ -53,7 +53,7 @@ void print(const Scene& scene, const Viewcell& cell, const Answer& answer, bool 
                *answer.pixel_error);
 }
 
-void run(const Options& options) {
+void run(const PvsOptions& options) {
   if (options.cell.empty() && options.cells_file.empty()) {
     throw UsageError("pvs needs --cell X0,Y0,Z0,X1,Y1,Z1 or --cells FILE.jsonl");
   }
@@ -101,7 +101,7 @@ void run(const Options& options) {
 }  // namespace
 
 void add_pvs_command(CLI::App& app) {
-  const auto options = std::make_shared<Options>();
+  const auto options = std::make_shared<PvsOptions>();
   CLI::App& command = *app.add_subcommand("pvs", "Compute what can be seen from viewcells");
   command.add_option("SCENE", options->scene, "A .city file")->required()->type_name("");
   auto* cell = command.add_option("--cell", options->cell, "One viewcell, in scene metres")

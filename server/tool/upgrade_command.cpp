@@ -6,12 +6,12 @@
 namespace sightline {
 namespace {
 
-struct Options {
+struct UpgradeOptions {
   std::string scene;
   std::string output;
 };
 
-void run(const Options& options) {
+void run(const UpgradeOptions& options) {
   const Time start = Clock::now();
   const std::string& output = options.output.empty() ? options.scene : options.output;
   std::optional<ProgressLine> line(std::in_place);
@@ -29,7 +29,7 @@ void run(const Options& options) {
 }  // namespace
 
 void add_upgrade_command(CLI::App& app) {
-  const auto options = std::make_shared<Options>();
+  const auto options = std::make_shared<UpgradeOptions>();
   CLI::App& command =
       *app.add_subcommand("upgrade", "Bring an older scene up to date, without its sources");
   command.add_option("SCENE", options->scene, "A .city file")->required()->type_name("");

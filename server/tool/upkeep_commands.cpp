@@ -10,7 +10,7 @@
 namespace sightline {
 namespace {
 
-struct Options {
+struct UpkeepOptions {
   std::string scene;
   std::string output;
   std::string redis;
@@ -18,7 +18,7 @@ struct Options {
   bool json = false;
 };
 
-void compact(const Options& options) {
+void compact(const UpkeepOptions& options) {
   const std::string& output = options.output.empty() ? options.scene : options.output;
   std::error_code unknown;
   const std::uintmax_t before = std::filesystem::file_size(options.scene, unknown);
@@ -33,10 +33,8 @@ void compact(const Options& options) {
              static_cast<double>(after) / 1e6, static_cast<double>(before) / 1e6, revision);
 }
 
-void trim_log(const Options& options) {
-  RedisUrl url = RedisUrl::parse(options.redis);
-  if (url.password.empty()) url.password = token_from_environment("SIGHTLINE_REDIS_PASSWORD");
-  SharedLog log(std::move(url), CityFile(options.scene).load_history().front());
+void trim_log(const UpkeepOptions& options) {
+  SharedLog log(RedisUrl::parse(options.redis), CityFile(options.scene).load_history().front());
   for (const std::string& replica : options.forgotten) {
     if (!log.forget(replica))
       throw Error("--forget {}: there is no such replica; without the flag, they are listed",
@@ -60,7 +58,7 @@ void trim_log(const Options& options) {
 }  // namespace
 
 void add_compact_command(CLI::App& app) {
-  const auto options = std::make_shared<Options>();
+  const auto options = std::make_shared<UpkeepOptions>();
   CLI::App& command =
       *app.add_subcommand("compact", "Free the space that edits have left in a scene");
   command.add_option("SCENE", options->scene, "A .city file")->required()->type_name("");
@@ -74,7 +72,7 @@ void add_compact_command(CLI::App& app) {
 }
 
 void add_trim_log_command(CLI::App& app) {
-  const auto options = std::make_shared<Options>();
+  const auto options = std::make_shared<UpkeepOptions>();
   CLI::App& command =
       *app.add_subcommand("trim-log", "Drop from Redis the edits that every replica has");
   command.add_option("SCENE", options->scene, "Any replica's .city file")

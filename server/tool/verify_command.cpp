@@ -11,7 +11,7 @@
 namespace sightline {
 namespace {
 
-struct Options {
+struct VerifyOptions {
   std::string scene;
   double cell_size_m = kDefaultCellSizeM;
   /// Zero to check cells, not ε-neighbourhoods.
@@ -36,7 +36,7 @@ struct Verdict {
 /// Different cells, each next to a random building and not wholly indoors. There are
 /// fewer than asked only if the scene is too small.
 std::vector<Viewcell> pick_cells(const Scene& scene, const RayCaster& caster, const Ground& ground,
-                                 const Options& options) {
+                                 const VerifyOptions& options) {
   const ViewcellGrid grid(options.cell_size_m, ground);
   IdSet sights = scene.all_ids();
   const auto is_building = [&](ObjectId id) { return scene[id].kind == ObjectKind::kBuilding; };
@@ -80,7 +80,7 @@ void report_miss(const std::string& name, const Viewcell& cell, const Witness& r
                 ray.direction.x, ray.direction.y, ray.direction.z);
 }
 
-void run(const Options& options) {
+void run(const VerifyOptions& options) {
   CityFile file(options.scene);
   const Scene scene = file.load_scene();
   const RayCaster caster = load_ray_caster(file, scene);
@@ -146,7 +146,7 @@ void run(const Options& options) {
 }  // namespace
 
 void add_verify_command(CLI::App& app) {
-  const auto options = std::make_shared<Options>();
+  const auto options = std::make_shared<VerifyOptions>();
   CLI::App& command =
       *app.add_subcommand("verify", "Cast rays at the meshes to find objects that a PVS misses");
   command.add_option("SCENE", options->scene, "A .city file")->required()->type_name("");

@@ -10,6 +10,11 @@ sightline_library(visibility
           wonka2001/horizon.cpp wonka2001/instant.cpp
   PUBLIC sightline::scene
   PRIVATE Boost::headers hwy::hwy)
+# Highway includes each of these once for every instruction set.
+set_source_files_properties(
+  dual_ray/ray_bands.cpp dual_ray/wall_list.cpp koltun2001/occluder_list.cpp
+  koltun2001/ray_bitmap.cpp wonka2001/horizon.cpp
+  PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_compile_options(sightline_visibility PRIVATE $<$<CONFIG:Release>:-O3 -fno-math-errno>)
 # GCC 12 cannot see that Boost's small_vector copies only what it holds.
 target_compile_options(sightline_visibility PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-stringop-overread>)

@@ -7,7 +7,7 @@ namespace {
 
 using Json = nlohmann::json;
 
-void check(const Json& expected, const std::string& scene) {
+void check_map(const Json& expected, const std::string& scene) {
   const Json info = run({"sightline", "info", scene, "--json"}).json();
   std::map<std::string, std::vector<double>> bounds;
   double tallest = 0;
@@ -49,7 +49,7 @@ TEST(MapCases, AreAllImportedRightly) {
     if (expected.contains("says")) {
       EXPECT_THAT(outcome.err, HasSubstr("timed out"));
     }
-    check(expected, folder / "a.city");
+    check_map(expected, folder / "a.city");
   }
 }
 

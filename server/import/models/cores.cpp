@@ -12,7 +12,7 @@ namespace sightline {
 namespace {
 
 constexpr double kVoxelM = 0.25;
-constexpr double kLeastAreaM2 = 4;
+constexpr double kLeastCoreM2 = 4;
 /// In a scan the ground curves up into the walls, and is a part of what encloses them.
 constexpr double kApronM = 5;
 
@@ -128,7 +128,7 @@ class Volume {
     std::vector<Occluder> all;
     for (const double z : levels) {
       for (Polygon& footprint : footprints_at(z)) {
-        if (signed_area(footprint.front()) >= kLeastAreaM2)
+        if (signed_area(footprint.front()) >= kLeastCoreM2)
           all.push_back({std::move(footprint), 0, snap(z - 0.01)});
       }
     }
@@ -175,7 +175,7 @@ std::vector<Volume> volumes_in(const Raster& raster, const std::vector<float>& h
     };
     take(start);
     for (std::size_t done = 0; done < cells.size();) raster.for_each_neighbour(cells[done++], take);
-    if (static_cast<double>(cells.size()) * raster.step * raster.step >= kLeastAreaM2)
+    if (static_cast<double>(cells.size()) * raster.step * raster.step >= kLeastCoreM2)
       volumes.emplace_back(raster, headroom, std::move(cells));
   }
   return volumes;

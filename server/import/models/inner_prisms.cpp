@@ -10,8 +10,8 @@ namespace {
 
 /// Outweighs the rounding of a polygon operation.
 constexpr double kSafetyM = 0.003;
-constexpr double kLeastAreaM2 = 1;
-constexpr std::size_t kMostLevels = 8;
+constexpr double kLeastPrismM2 = 1;
+constexpr std::size_t kMostPrismLevels = 8;
 
 /// A facet that is not vertical: over it, inside turns to outside.
 struct Lid {
@@ -66,7 +66,7 @@ std::vector<double> levels_of(const std::vector<Lid>& lids, double base_z) {
   std::ranges::sort(levels, std::greater{});
   std::vector<double> heights;
   for (const auto& [area, z] : levels) {
-    if (area >= kLeastAreaM2 && heights.size() < kMostLevels) heights.push_back(z);
+    if (area >= kLeastPrismM2 && heights.size() < kMostPrismLevels) heights.push_back(z);
   }
   if (const std::optional<double> attic = attic_level_of(lids); attic && !heights.empty())
     heights.push_back(*attic);
@@ -111,7 +111,7 @@ std::vector<Occluder> inner_prisms(const Shell& shell) {
             ? footprint->polygons()
             : footprint->minus(Region::union_of(std::move(lower))).shrunk(kSafetyM).polygons();
     for (const Polygon& polygon : polygons) {
-      if (signed_area(polygon.front()) >= kLeastAreaM2)
+      if (signed_area(polygon.front()) >= kLeastPrismM2)
         prisms.push_back({polygon, 0, std::floor(z * kGridPerMetre + 1e-6) / kGridPerMetre});
     }
   }

@@ -14,7 +14,7 @@ namespace {
 
 constexpr double kOverlapM = 6;
 constexpr double kAlikeM = 0.7;
-constexpr std::size_t kMostLevels = 6;
+constexpr std::size_t kMostWallLevels = 6;
 
 double length_of(const WallSpan& span) {
   return glm::distance(span.from, span.to);
@@ -113,7 +113,7 @@ std::vector<double> levels_of(std::vector<WallGraph::Wall> walls) {
   std::ranges::sort(levels, std::greater{});
   std::vector<double> heights;
   for (const auto& [length, top] : levels) {
-    if (length >= 1 && heights.size() < kMostLevels) heights.push_back(top);
+    if (length >= 1 && heights.size() < kMostWallLevels) heights.push_back(top);
   }
   return heights;
 }

@@ -121,7 +121,7 @@ struct Survey {
 };
 
 /// A city object, or a part or an installation of one.
-struct Feature {
+struct GmlFeature {
   struct Geometry {
     const XmlElement* property;
     double lod;
@@ -131,15 +131,16 @@ struct Feature {
 
   const XmlElement* element = nullptr;
   std::vector<Geometry> geometries;
-  std::vector<Feature> installations;
-  std::vector<Feature> parts;
+  std::vector<GmlFeature> installations;
+  std::vector<GmlFeature> parts;
   std::optional<double> lod;
   bool has_finer_parts = false;
 };
 
-class Reader {
+class CityGmlReader {
  public:
-  Reader(const Source& source, Survey survey) : source_(source), survey_(std::move(survey)) {}
+  CityGmlReader(const Source& source, Survey survey)
+      : source_(source), survey_(std::move(survey)) {}
 
   void take(XmlElement member) {
     keep_shared(member);
@@ -185,7 +186,7 @@ class Reader {
     }
     own_ = {};
     index_ids(member, own_);
-    Feature feature{&member};
+    GmlFeature feature{&member};
     followed_ = {};
     gather(member, {}, feature, 0);
     if (feature.geometries.empty() && feature.parts.empty() && feature.installations.empty()) {
@@ -214,7 +215,7 @@ class Reader {
         .first->second;
   }
 
-  void gather(const XmlElement& element, std::string_view surface, Feature& feature, int depth) {
+  void gather(const XmlElement& element, std::string_view surface, GmlFeature& feature, int depth) {
     constexpr int kMaxDepth = 256;
     if (depth > kMaxDepth)
       throw Error("has links nested more than {} deep; export it again", kMaxDepth);
@@ -231,7 +232,7 @@ class Reader {
                  is_part || (is_installation(name) &&
                              std::isupper(static_cast<unsigned char>(name[0])) != 0)) {
         gather(child, {},
-               (is_part ? feature.parts : feature.installations).emplace_back(Feature{&child}),
+               (is_part ? feature.parts : feature.installations).emplace_back(GmlFeature{&child}),
                depth + 1);
       } else if (is_boundary(child) && !linked_id(child).empty()) {
         const XmlElement* target = look_up(linked_id(child));
@@ -243,13 +244,13 @@ class Reader {
     }
   }
 
-  void choose_levels(Feature& feature) const {
+  void choose_levels(GmlFeature& feature) const {
     std::vector<double> levels(feature.geometries.size());
-    std::ranges::transform(feature.geometries, levels.begin(), &Feature::Geometry::lod);
+    std::ranges::transform(feature.geometries, levels.begin(), &GmlFeature::Geometry::lod);
     feature.lod = choose_lod(source_, std::move(levels), feature.element->name);
-    for (Feature& installation : feature.installations) choose_levels(installation);
+    for (GmlFeature& installation : feature.installations) choose_levels(installation);
     const std::optional<double> own = feature.lod;
-    for (Feature& part : feature.parts) {
+    for (GmlFeature& part : feature.parts) {
       choose_levels(part);
       const Kept kept = own && part.lod ? whole_or_part(source_, *own, *part.lod) : Kept::kBoth;
       if (kept == Kept::kWhole) part.lod.reset();
@@ -258,15 +259,15 @@ class Reader {
   }
 
   /// Returns where it lies, with its parts.
-  Rect add(const Feature& feature, const std::string& family, const Placement& placement,
+  Rect add(const GmlFeature& feature, const std::string& family, const Placement& placement,
            nlohmann::json attributes) {
     const XmlElement& element = *feature.element;
     attributes.update(gml_attributes(element));
     RawModel model{city_object(source_, element.name.ends_with("Part") ? name_of(element) : family,
                                element.name, family, attributes)};
-    const GmlSurfaces::Lookup lookup = std::bind_front(&Reader::look_up, this);
+    const GmlSurfaces::Lookup lookup = std::bind_front(&CityGmlReader::look_up, this);
     GmlSurfaces surfaces(lookup, survey_.materials, survey_.textures, placement, model);
-    const std::function<void(const Feature&)> add_surfaces = [&](const Feature& from) {
+    const std::function<void(const GmlFeature&)> add_surfaces = [&](const GmlFeature& from) {
       // Boundary surfaces first, for they know what each polygon is and a solid does not.
       for (const bool is_labelled : {true, false}) {
         for (const auto& [property, lod, surface] : from.geometries) {
@@ -282,7 +283,7 @@ class Reader {
     add_surfaces(feature);
     note_lod_taken(source_, feature.lod.value_or(0));
     Rect area;
-    for (const Feature& part : feature.parts) area.add(add(part, family, placement, attributes));
+    for (const GmlFeature& part : feature.parts) area.add(add(part, family, placement, attributes));
     if (feature.lod || !model.loops.empty())
       area.add(placement.add(std::move(model), feature.has_finer_parts ? area : Rect{}));
     return area;
@@ -307,8 +308,8 @@ void read_citygml(const Source& source) {
   Survey survey(source);
   stream_members(source, [&](const XmlElement& member) { survey.add(member); });
   if (survey.samples.empty()) return source.note("files with no geometry");
-  Reader reader(source, std::move(survey));
-  stream_members(source, std::bind_front(&Reader::take, &reader));
+  CityGmlReader reader(source, std::move(survey));
+  stream_members(source, std::bind_front(&CityGmlReader::take, &reader));
   reader.finish();
 }
 

@@ -27,9 +27,9 @@ double lod_of(const Json& geometry) {
              : parse_number<double>(lod.is_string() ? lod.get<std::string>() : "").value_or(0);
 }
 
-class Reader {
+class CityJsonReader {
  public:
-  Reader(const Source& source, const Json& header)
+  CityJsonReader(const Source& source, const Json& header)
       : source_(source),
         templates_(member(header, "geometry-templates")),
         header_appearance_(templates_.is_null() ? Json() : member(header, "appearance")) {
@@ -267,7 +267,7 @@ void read_cityjson(const Source& source) {
                 kMaxDocumentMb);
   }
 
-  std::optional<Reader> reader;
+  std::optional<CityJsonReader> reader;
   for (std::size_t i = 0; i < documents.size(); ++i) {
     // One bad line need not fail a sequence, unless it is the last: then the file was cut short.
     const bool may_skip = i > 0 && i + 1 < documents.size();

@@ -17,7 +17,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-std::string extension_of(const fs::path& path) {
+std::string file_extension(const fs::path& path) {
   return simplified(path.extension().string());
 }
 
@@ -28,11 +28,11 @@ std::optional<Format> format_as_tile(const fs::path& path) {
       "gml",  "citygml", "cityjson", "obj", "ply",      "gltf",     "glb",
       "b3dm", "i3dm",    "cmpt",     "shp", "gpkg",     "fgb",      "geojson",
       "osm",  "pbf",     "zip",      "3tz", "geojsonl", "geojsons", "geojsonseq"};
-  const std::string extension = extension_of(path);
+  const std::string extension = file_extension(path);
   if (models.contains(extension) ||
-      ((extension == "gz" || extension == "bz2") && models.contains(extension_of(path.stem()))))
+      ((extension == "gz" || extension == "bz2") && models.contains(file_extension(path.stem()))))
     return recognise(path);
-  const std::string inner = extension == "gz" ? extension_of(path.stem()) : extension;
+  const std::string inner = extension == "gz" ? file_extension(path.stem()) : extension;
   if (inner != "xml" && inner != "json" && inner != "jsonl") return std::nullopt;
   try {
     const Format format = recognise(path);
@@ -76,9 +76,9 @@ void read_tilesets(const std::vector<fs::path>& paths, const Source& folder) {
 
 bool is_zipped_shapefile(const fs::path& zip) {
   const std::vector<fs::path> files = files_in(zip);
-  return std::ranges::count(files, "shp", extension_of) > 0 &&
+  return std::ranges::count(files, "shp", file_extension) > 0 &&
          std::ranges::none_of(files, [](const fs::path& file) {
-           return extension_of(file) != "shp" && format_as_tile(file) >= Format::kCityJson;
+           return file_extension(file) != "shp" && format_as_tile(file) >= Format::kCityJson;
          });
 }
 
@@ -123,7 +123,7 @@ void read_folder(const Source& source, MapFeatures& map) {
   const std::vector<fs::path> files = files_in(source.path);
   std::vector<fs::path> tilesets;
   std::ranges::copy_if(files, std::back_inserter(tilesets), [](const fs::path& file) {
-    return extension_of(file) == "json" &&
+    return file_extension(file) == "json" &&
            (file.filename() == "tileset.json" || format_as_tile(file) == Format::kTiles);
   });
   if (!tilesets.empty()) return read_tilesets(tilesets, source);
@@ -139,7 +139,7 @@ void read_folder(const Source& source, MapFeatures& map) {
       ++taken;
     });
   }
-  if (taken == 0 && std::ranges::count(files, "gdbtable", extension_of) > 0)
+  if (taken == 0 && std::ranges::count(files, "gdbtable", file_extension) > 0)
     throw Error("is a file geodatabase; convert it first: ogr2ogr city.gpkg FOLDER.gdb");
   if (taken == 0)
     throw Error("holds no tileset, city model, mesh or map; name the folder or the file that does");

@@ -2,6 +2,7 @@
 
 #include <cpl_http.h>
 #include <ogrsf_frmts.h>
+#include <boost/algorithm/string/predicate.hpp>
 #include <boost/algorithm/string/replace.hpp>
 
 #include <algorithm>
@@ -61,6 +62,21 @@ std::string csv_table(std::string text) {
   text.erase(0, header->data() - text.data());
   if (has_one_column) text.insert(text.find('\n'), ",");  // GDAL wants two.
   if (has_bars) std::ranges::replace(text, '|', '\t');
+  return text;
+}
+
+/// GDAL takes an object whose type is "FEATURE" or "feature" for a bare geometry, and drops its
+/// properties.
+std::string with_feature_types(std::string text) {
+  constexpr std::string_view kKey = "\"type\"";
+  constexpr std::string_view kFeature = "\"Feature\"";
+  if (text.find(kFeature) != std::string::npos) return text;
+  for (std::size_t at = text.find(kKey); at != std::string::npos; at = text.find(kKey, at + 1)) {
+    const std::size_t value = text.find_first_not_of(": \t\n", at + kKey.size());
+    if (value != std::string::npos &&
+        boost::algorithm::istarts_with(std::string_view(text).substr(value), kFeature))
+      text.replace(value, kFeature.size(), kFeature);
+  }
   return text;
 }
 
@@ -134,7 +150,7 @@ FootprintFile::FootprintFile(const Source& source, Format format) {
   CPLStringList open_options;
   if (format == Format::kGeoJson || format == Format::kGeoJsonSeq) {
     driver = format == Format::kGeoJson ? "GeoJSON" : "GeoJSONSeq";
-    name = driver + (":" + hold(read_text(source.path, kMaxTextMb), "json"));
+    name = driver + (":" + hold(with_feature_types(read_text(source.path, kMaxTextMb)), "json"));
     require_shallow_json(memory_.text);
   } else if (format == Format::kCsv) {
     driver = "CSV";

@@ -147,12 +147,12 @@ std::string guess_crs(const Source& source, Format format, const std::vector<Rec
   return kWgs84;
 }
 
-using Row = std::pair<Feature, Shape>;
+using FootprintRow = std::pair<Feature, Shape>;
 
-std::vector<Row> read_rows(const Source& source, Format format, OGRLayer& layer,
-                           const FootprintFields& fields, std::string& crs) {
+std::vector<FootprintRow> read_rows(const Source& source, Format format, OGRLayer& layer,
+                                    const FootprintFields& fields, std::string& crs) {
   const GIntBig promised = format == Format::kCsv ? 0 : layer.GetFeatureCount(FALSE);
-  std::vector<Row> rows;
+  std::vector<FootprintRow> rows;
   GIntBig count = 0;
   for (const OGRFeatureUniquePtr& feature : layer) {
     ++count;
@@ -178,7 +178,7 @@ void read_footprints(const Source& source, Format format, MapFeatures& map) {
   const FootprintFile file(source, format);
   const FootprintFields fields(source, *file.layer().GetLayerDefn());
   std::string crs = crs_of(file.layer());
-  std::vector<Row> rows = read_rows(source, format, file.layer(), fields, crs);
+  std::vector<FootprintRow> rows = read_rows(source, format, file.layer(), fields, crs);
 
   std::vector<Rect> places;
   for (const auto& [feature, shape] : rows) {
@@ -198,7 +198,7 @@ void read_footprints(const Source& source, Format format, MapFeatures& map) {
                             unit > 0 ? unit : traits_of(crs).metres_per_height_unit);
 
   bool has_footprints = false;
-  for (Row& row : rows) {
+  for (FootprintRow& row : rows) {
     auto [feature, shape] = std::move(row);
     if (is_structure(feature.tags) && stands_up(shape)) {
       placement.add(model_of(source, std::move(feature), shape));

@@ -53,9 +53,9 @@ FeatureIds feature_ids_of(const Json& attributes, const Json& extension) {
   return {attributes.contains("BATCHID") ? "BATCHID" : "_BATCHID"};
 }
 
-class Reader {
+class GltfSceneReader {
  public:
-  Reader(const Source& source, GltfFile& file, const BatchTable& batch_table)
+  GltfSceneReader(const Source& source, GltfFile& file, const BatchTable& batch_table)
       : source_(source), file_(file), batch_table_(batch_table) {}
 
   std::vector<RawModel> run() {
@@ -254,7 +254,7 @@ GltfScene read_gltf(const Source& source, std::string bytes, const std::filesyst
   try {
     GltfFile file(std::move(bytes), path);
     const Json& centre = member(extension_of(file.document(), "CESIUM_RTC"), "center");
-    return {Reader(source, file, batch_table).run(),
+    return {GltfSceneReader(source, file, batch_table).run(),
             centre.is_null() ? Vec3(0) : vector_from(centre)};
   } catch (const Json::exception& error) {
     fail_as_damaged(error.what());

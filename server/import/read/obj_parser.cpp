@@ -15,9 +15,9 @@ Vec2 place_from(Words words) {
           words.size() > 1 ? lenient_number(words[1]) : 0};
 }
 
-class Parser {
+class ObjParser {
  public:
-  explicit Parser(const Source& source) : source_(source) {}
+  explicit ObjParser(const Source& source) : source_(source) {}
 
   std::vector<RawModel> run() {
     std::string text = read_text(source_.path, kMaxMeshFileMb);
@@ -130,7 +130,7 @@ class Parser {
 }  // namespace
 
 std::vector<RawModel> parse_obj(const Source& source) {
-  return Parser(source).run();
+  return ObjParser(source).run();
 }
 
 }  // namespace sightline

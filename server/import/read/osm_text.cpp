@@ -22,7 +22,7 @@ constexpr std::size_t kMaxElementMb = 32;
 constexpr std::size_t kLongestRemark = 300;
 
 /// One node, way or relation, as it is gathered.
-struct Element {
+struct OsmElement {
   osmium::item_type type = osmium::item_type::undefined;
   osmium::object_id_type id = 0;
   osmium::Location location{};
@@ -160,8 +160,8 @@ class XmlReader {
   int depth_ = 0;
   std::size_t bytes_in_element_ = 0;
   bool is_in_remark_ = false;
-  Element element_;
-  Element member_;
+  OsmElement element_;
+  OsmElement member_;
 };
 
 /// When Overpass runs out of time or memory, it still sends what it has, with a remark.
@@ -206,8 +206,8 @@ void add_json_element(const nlohmann::json& json, Buffer& buffer) {
     return owner.value(key, nlohmann::json::array());
   };
   const auto gather = [&](const nlohmann::json& from, const char* id_key) {
-    Element element{type_named(from.at("type").get<std::string>()), from.at(id_key),
-                    location_of(from)};
+    OsmElement element{type_named(from.at("type").get<std::string>()), from.at(id_key),
+                       location_of(from)};
     for (const auto& point : list(from, "geometry"))
       element.nodes.push_back(anonymous(location_of(point)));
     if (element.nodes.empty()) {
@@ -215,13 +215,13 @@ void add_json_element(const nlohmann::json& json, Buffer& buffer) {
     }
     return element;
   };
-  Element element = gather(json, "id");
+  OsmElement element = gather(json, "id");
   const nlohmann::json tags = json.value("tags", nlohmann::json::object());
   for (const auto& tag : tags.items())
     element.add_tag(tag.key(),
                     tag.value().is_string() ? tag.value().get<std::string>() : tag.value().dump());
   for (const auto& entry : list(json, "members")) {
-    const Element member = gather(entry, "ref");
+    const OsmElement member = gather(entry, "ref");
     if (member.type != osmium::item_type::way) continue;
     member.add_to(buffer);
     element.members.emplace_back(member.type, member.id, entry.value("role", "").substr(0, 255));

@@ -61,7 +61,7 @@ Image load(const ImageSource& source, const PictureUse& use) {
                                          : mirrored(std::move(image), copies_of(use));
 }
 
-std::string key_of(const std::string& bytes) {
+std::string content_key(const std::string& bytes) {
   return fmt::format("{} {}", bytes.size(), std::hash<std::string>{}(bytes));
 }
 
@@ -115,11 +115,11 @@ FoundPicture find_picture(const Source& source, const ImageSource& image, const 
   const std::string manner = fmt::format(
       " {} {} {} {} {} {}", static_cast<int>(use.wrap_u), static_cast<int>(use.wrap_v),
       use.ignores_alpha, use.alpha_cutoff, use.is_unlit, use.mask ? use.mask->path.string() : "");
-  const std::string name = image.bytes ? key_of(*image.bytes) : image.path.string();
+  const std::string name = image.bytes ? content_key(*image.bytes) : image.path.string();
   Picture* picture = library.find("name " + name + manner, [&]() -> Picture* {
     try {
       const std::shared_ptr<const std::string> bytes = bytes_of(image);
-      return library.find("content " + key_of(*bytes) + manner, [&] {
+      return library.find("content " + content_key(*bytes) + manner, [&] {
         const bool has_alpha = inspect_image(*bytes).has_alpha || use.mask;
         return library.add([image, use] { return load(image, use); },
                            {{use.wrap_u != Wrap::kClamp, use.wrap_v != Wrap::kClamp, use.is_unlit},

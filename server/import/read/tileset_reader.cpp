@@ -12,7 +12,7 @@ namespace {
 using Json = nlohmann::json;
 namespace fs = std::filesystem;
 
-constexpr int kMaxDepth = 128;
+constexpr int kMaxTileDepth = 128;
 constexpr std::size_t kMaxTriangles = 200'000'000;
 constexpr std::size_t kMaxTiles = 5'000'000;
 
@@ -49,9 +49,9 @@ void require_known_extensions(const Json& tileset) {
 
 /// Each of its functions that adds something says whether it found any content on the disk. A tile
 /// that is to be replaced is taken only if nothing below it is.
-class Reader {
+class TilesetReader {
  public:
-  explicit Reader(const Source& source) : source_(source) {}
+  explicit TilesetReader(const Source& source) : source_(source) {}
 
   bool add_file(const fs::path& path, const Context& context) {
     const std::string bytes = read_bytes(path, kMaxMeshFileMb);
@@ -103,10 +103,10 @@ class Reader {
   }
 
   void count_tile(Context& context) {
-    if (++context.depth > kMaxDepth || ++tiles_ > kMaxTiles)
+    if (++context.depth > kMaxTileDepth || ++tiles_ > kMaxTiles)
       throw Error(
           "has over {} tiles, or tiles over {} deep, which are the limits; import a part of it",
-          kMaxTiles, kMaxDepth);
+          kMaxTiles, kMaxTileDepth);
   }
 
   bool add_tile(const Json& tile, Context context) {
@@ -171,7 +171,7 @@ class Reader {
 }  // namespace
 
 void read_tileset(const Source& source) {
-  Reader reader(source);
+  TilesetReader reader(source);
   Context context;
   if (source.options.up == UpAxis::kZ) context.frame.gltf_to_z_up = glm::dmat4(1);
   reader.add_file(source.path.lexically_normal(), context);

@@ -63,17 +63,18 @@ int teach_encoding(void* /*unused*/, const char* name, XML_Encoding* encoding) {
   return XML_STATUS_OK;
 }
 
-class Parser {
+class XmlParser {
  public:
-  Parser(const char* encoding, const XmlCuts& cuts, const std::function<void(XmlElement)>& take)
+  XmlParser(const char* encoding, const XmlCuts& cuts, const std::function<void(XmlElement)>& take)
       : cuts_(cuts), take_(take), expat_(XML_ParserCreate(encoding), XML_ParserFree) {
     XML_SetUserData(expat_.get(), this);
     XML_SetUnknownEncodingHandler(expat_.get(), teach_encoding, nullptr);
-    XML_SetElementHandler(expat_.get(), guarded<&Parser::open, const char*, const char**>,
-                          guarded<&Parser::close, const char*>);
-    XML_SetCharacterDataHandler(expat_.get(), guarded<&Parser::add_text, const char*, int>);
+    XML_SetElementHandler(expat_.get(), guarded<&XmlParser::open, const char*, const char**>,
+                          guarded<&XmlParser::close, const char*>);
+    XML_SetCharacterDataHandler(expat_.get(), guarded<&XmlParser::add_text, const char*, int>);
     XML_SetStartDoctypeDeclHandler(
-        expat_.get(), guarded<&Parser::check_doctype, const char*, const char*, const char*, int>);
+        expat_.get(),
+        guarded<&XmlParser::check_doctype, const char*, const char*, const char*, int>);
   }
 
   void feed(std::string_view bytes, bool is_last) {
@@ -95,7 +96,7 @@ class Parser {
   /// An exception must not pass through Expat, which is C.
   template <auto kHandler, typename... Arguments>
   static void guarded(void* self, Arguments... arguments) {
-    Parser& parser = *static_cast<Parser*>(self);
+    XmlParser& parser = *static_cast<XmlParser*>(self);
     parser.bytes_in_tag_ = 0;
     try {
       if (!parser.failure_) (parser.*kHandler)(arguments...);
@@ -170,7 +171,7 @@ void stream_xml(const std::filesystem::path& path, const XmlCuts& cuts,
   InputFile file(path);
   std::string buffer(1 << 20, '\0');
   std::string_view bytes(buffer.data(), file.read(buffer));
-  Parser parser(evident_encoding(bytes), cuts, take);
+  XmlParser parser(evident_encoding(bytes), cuts, take);
   // XML allows nothing before its declaration, but people paste blank lines there.
   if (utf16_encoding_of(bytes) == nullptr)
     bytes.remove_prefix(std::min(bytes.find('<'), bytes.size() - 1));

@@ -35,9 +35,9 @@ std::vector<Prism> envelope_or_bounds(const Object& object) {
       {{corners_of(plan(object.bounds).grown(kProudM))}, object.bounds.min.z, object.bounds.max.z}};
 }
 
-class Query {
+class ExactQuery {
  public:
-  Query(const Scene& scene, const Viewcell& cell, const Checkpoint& checkpoint)
+  ExactQuery(const Scene& scene, const Viewcell& cell, const Checkpoint& checkpoint)
       : scene_(scene), cell_(cell.grown(kProudM / 2)), checkpoint_(checkpoint) {}
 
   std::map<ObjectId, SightRay> run() {
@@ -272,7 +272,7 @@ class Query {
 
 std::map<ObjectId, SightRay> exact_visibility(const Scene& scene, const Viewcell& cell,
                                               const Checkpoint& checkpoint) {
-  return Query(scene, cell, checkpoint).run();
+  return ExactQuery(scene, cell, checkpoint).run();
 }
 
 IdSet exact_pvs(const Scene& scene, const Viewcell& cell, const Checkpoint& checkpoint) {

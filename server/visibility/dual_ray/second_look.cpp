@@ -11,7 +11,7 @@ namespace {
 constexpr double kGapM = 1e-3;
 
 /// The exact engine aims a little outside a target, and so must this.
-constexpr double kProudM = 3e-4;
+constexpr double kSideProudM = 3e-4;
 
 /// For one target. More would make large cells slower, and their sets only 1 or 2% smaller.
 constexpr int kMostProbes = 80;
@@ -107,7 +107,7 @@ bool SecondLook::may_show(const Rect& lines) {
     WallEdge front{outline_[i - 1], outline_[i]};
     if (Vec2(front.from) == Vec2(front.to)) continue;
     if (!is_anticlockwise_) std::swap(front.from, front.to);
-    const Vec3 along = kProudM * glm::normalize(Vec3(Vec2(front.to - front.from), 0));
+    const Vec3 along = kSideProudM * glm::normalize(Vec3(Vec2(front.to - front.from), 0));
     const Vec3 outward{along.y, -along.x, 0};
     front = {front.from + outward - along, front.to + outward + along};
     if (from_region.side_of(-over(front.from)) == Funnel::Side::kOutside ||

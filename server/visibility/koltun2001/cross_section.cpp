@@ -5,9 +5,9 @@
 namespace sightline {
 namespace {
 
-enum Side { kBefore = 0, kBeyond = 1, kWithin };
+enum Flank { kBefore = 0, kBeyond = 1, kWithin };
 
-Side side_of(const Vec2& local, Shaft::Stretch stretch) {
+Flank side_of(const Vec2& local, Shaft::Stretch stretch) {
   if (local.x < stretch.from) return kBefore;
   return local.x > stretch.to ? kBeyond : kWithin;
 }
@@ -53,13 +53,13 @@ void CrossSection::add(const Shaft& shaft, const Occluder& occluder) {
 void CrossSection::trace_chains(Shaft::Stretch stretch, std::size_t outside) {
   std::rotate(ring_.begin(), ring_.begin() + static_cast<std::ptrdiff_t>(outside), ring_.end());
   for_each_edge(ring_, [&](const Vec2& a, const Vec2& b) {
-    const Side from = side_of(a, stretch);
-    const Side to = side_of(b, stretch);
+    const Flank from = side_of(a, stretch);
+    const Flank to = side_of(b, stretch);
     if (from == to && from != kWithin) return;
     if (from != kWithin) joined_to_.push_back(static_cast<std::uint32_t>(joined_to_.size()));
 
     const auto chain = static_cast<std::uint32_t>(joined_to_.size() - 1);
-    const auto cross_cut = [&](Side side) {
+    const auto cross_cut = [&](Flank side) {
       const double t = side == kBefore ? stretch.from : stretch.to;
       corners_.push_back({{t, a.y + (b.y - a.y) * ((t - a.x) / (b.x - a.x))}, chain});
       crossings_[side].push_back(corners_.back());

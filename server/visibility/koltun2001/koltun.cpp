@@ -17,11 +17,11 @@ namespace {
 /// One query. The tree is walked from near to far, and only objects already found visible serve as
 /// occluders: whatever a hidden object would block is blocked before it gets there. So the work
 /// follows what is visible, not what is in the shaft.
-class Query {
+class KoltunQuery {
  public:
   /// Without a resolution, the planar test is exact.
-  Query(const Scene& scene, const Viewcell& cell, std::optional<int> resolution,
-        const Checkpoint& checkpoint)
+  KoltunQuery(const Scene& scene, const Viewcell& cell, std::optional<int> resolution,
+              const Checkpoint& checkpoint)
       : scene_(scene), cell_(cell), checkpoint_(checkpoint), occluders_(plan(cell).centre()) {
     if (!resolution) return;
     constexpr int kCoarsest = 32;
@@ -126,17 +126,18 @@ class Query {
 
 IdSet koltun_pvs(const Scene& scene, const Viewcell& cell, int resolution,
                  const Checkpoint& checkpoint) {
-  return Query(scene, cell, resolution, checkpoint).run();
+  return KoltunQuery(scene, cell, resolution, checkpoint).run();
 }
 
 IdSet planar_pvs(const Scene& scene, const Viewcell& cell, const Checkpoint& checkpoint) {
-  return Query(scene, cell, std::nullopt, checkpoint).run();
+  return KoltunQuery(scene, cell, std::nullopt, checkpoint).run();
 }
 
 bool hides_all(const Scene& scene, const Viewcell& cell, const IdSet& seen,
                std::span<const Box> targets, const Checkpoint& checkpoint) {
   constexpr int kResolution = 128;
-  return targets.empty() || Query(scene, cell, kResolution, checkpoint).hides_all(seen, targets);
+  return targets.empty() ||
+         KoltunQuery(scene, cell, kResolution, checkpoint).hides_all(seen, targets);
 }
 
 }  // namespace sightline

@@ -44,6 +44,20 @@ TEST(GeoJson, KeepsLocalMetresAndNotesWhatItCouldNotUse) {
             1);
 }
 
+TEST(GeoJson, FeaturesKeepTheirPropertiesWhateverTheCaseOfTheirType) {
+  const TempFolder folder;
+  for (const std::string type : {"FEATURE", "feature"}) {
+    const std::string feature =
+        R"({"type" : ")" + type + R"(", "properties": {"id": "a", "height": 8},
+      "geometry": {"type": "Polygon", "coordinates": [[[0, 0], [9, 0], [9, 9], [0, 0]]]}})";
+    for (const std::string& text :
+         {feature, R"({"type": "FeatureCollection", "features": [)" + feature + "]}"}) {
+      const Town town(read_one(folder.write("a.geojson", text), {"local"}));
+      EXPECT_EQ(town.scene()[town.id_of("a")].bounds.max.z, 8) << text;
+    }
+  }
+}
+
 TEST(GeoJson, DegreesBecomeTrueMetres) {
   const TempFolder folder;
   const CityPlan plan = read_one(

@@ -18,6 +18,7 @@ TEST(CellPlanner, ChoosesLargerCellsForSpeedAThinLinkOrABusyServer) {
   EXPECT_GT(size(30, 1e5, false), size(2, 1e5, false));
   EXPECT_GT(size(2, 7e3, false), size(2, 1e5, false));
   EXPECT_GT(size(2, 1e5, true), size(2, 1e5, false));
+  EXPECT_EQ(size(2, 16e3, true, true), size(2, 16e3, false, true));
   EXPECT_LT(size(2, 7e3, false, true), size(2, 7e3, false));
   EXPECT_EQ(size(30, 1e2, false), 100);
   EXPECT_FALSE(CellPlanner(25, 0, 0).adapt({.velocity = {300, 0, 0}}, {}, {}));

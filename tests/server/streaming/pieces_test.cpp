@@ -5,7 +5,7 @@
 namespace sightline {
 namespace {
 
-constexpr Vec3 kAloft{-300, -300, 100};
+constexpr Vec3 kOverCorner{-300, -300, 100};
 
 ClientSettings with_pieces(double pixels, std::uint64_t budget = 0) {
   return {.cell_size_m = 50,
@@ -56,7 +56,7 @@ TEST(Pieces, TakeAFractionOfTheBytesOfTwoLevels) {
   older.takes_pieces = false;
   Rig two_levels(older);
   for (Rig* rig : {&pieces, &two_levels}) {
-    rig->client.jump_to(kAloft, rig->now, true);
+    rig->client.jump_to(kOverCorner, rig->now, true);
     rig->settle();
   }
   EXPECT_LT(2 * pieces.client.bytes_received(), two_levels.client.bytes_received());
@@ -66,7 +66,7 @@ TEST(Pieces, TakeAFractionOfTheBytesOfTwoLevels) {
 
 TEST(Pieces, ALargeViewBeginsWithAPreviewThatIsKeptUntilTheRealSetIsWhole) {
   Rig rig(with_pieces(1), "pvs", 3);
-  rig.client.jump_to(kAloft, rig.now, true);
+  rig.client.jump_to(kOverCorner, rig.now, true);
   while (rig.client.view() == nullptr) ASSERT_TRUE(rig.step() || rig.workers.run_one());
   EXPECT_TRUE(rig.client.view()->is_preview);
   EXPECT_FALSE(rig.client.is_settled());
@@ -120,7 +120,8 @@ TEST(Pieces, NothingIsMissingAtAnyMomentOfRefining) {
 TEST(Pieces, AViewThatDoesNotFitTheBudgetIsMadeCoarser) {
   constexpr std::uint64_t kBudget = 1'500'000;
   Rig rig(with_pieces(1, kBudget));
-  for (const Vec3& eye : {kAloft, -kAloft + Vec3{0, 0, 200}, rig.first->first_step().front()}) {
+  for (const Vec3& eye :
+       {kOverCorner, -kAloft + Vec3{0, 0, 200}, rig.first->first_step().front()}) {
     rig.client.jump_to(eye, rig.now, eye.z > 10);
     for (int steps = 0; rig.step() || rig.workers.run_one(); ++steps) {
       ASSERT_LE(rig.memory_held(Dialect::kPieces), kBudget);
@@ -162,7 +163,7 @@ TEST(Pieces, SolidsComeForWhatIsNearAndForNothingElse) {
 
 TEST(Pieces, NoneIsSentAgainAfterAResume) {
   Rig rig(with_pieces(8));
-  rig.client.jump_to(kAloft, rig.now, true);
+  rig.client.jump_to(kOverCorner, rig.now, true);
   rig.settle();
   const std::size_t before = rig.delivered().size();
   ASSERT_TRUE(is_group(rig.client.view()->ids.back()));
@@ -179,7 +180,7 @@ TEST(Pieces, NoneIsSentAgainAfterAResume) {
 
 TEST(Pieces, AnEditFarAwayReplacesItsGroupWithNoHole) {
   Rig rig(with_pieces(8));
-  rig.client.jump_to(kAloft, rig.now, true);
+  rig.client.jump_to(kOverCorner, rig.now, true);
   rig.settle();
   const ObjectId group = *std::ranges::find_if(rig.client.view()->ids, [&](ObjectId id) {
     return is_group(id) && !rig.world.scene().group(id).square.is_land &&
