@@ -20,7 +20,8 @@ find_package(nlohmann_json REQUIRED)
 find_package(spdlog REQUIRED)
 find_package(CLI11 REQUIRED)
 
-foreach(module cairo draco epoxy geos hiredis imgui libwebp libzstd proj prometheus-cpp-core sdl2 stb)
+foreach(module cairo draco epoxy geos hiredis imgui jemalloc libwebp libzstd proj prometheus-cpp-core
+               sdl2 stb)
   pkg_check_modules(${module} REQUIRED IMPORTED_TARGET ${module})
 endforeach()
 

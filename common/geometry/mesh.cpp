@@ -65,9 +65,14 @@ Mesh Mesh::subset(std::span<const std::uint32_t> triangles) const {
 }
 
 Box Mesh::bounds() const {
-  Box box;
-  for (const Vertex& vertex : vertices) box.add(to_metres(vertex.position));
-  return box;
+  if (vertices.empty()) return {};
+  GridPoint low = vertices.front().position;
+  GridPoint high = low;
+  for (const Vertex& vertex : vertices) {
+    low = glm::min(low, vertex.position);
+    high = glm::max(high, vertex.position);
+  }
+  return {to_metres(low), to_metres(high)};
 }
 
 }  // namespace sightline

@@ -1,5 +1,6 @@
 #include "server/levels/block_group.h"
 
+#include "common/parallel.h"
 #include "server/levels/hidden_faces.h"
 #include "server/levels/massing.h"
 #include "server/levels/vertex_clustering.h"
@@ -8,10 +9,14 @@
 namespace sightline {
 namespace {
 
+template <typename First, typename Second>
+void parallel_invoke(unsigned threads, const First& first, const Second& second) {
+  parallel_for(2, threads, [&](std::size_t i) { i == 0 ? first() : second(); });
+}
+
 /// With the error that clustering has at `step_mm`.
-Mesh massed(std::vector<Mesh> objects, std::int64_t step_mm, const Ground& ground) {
-  Massing massing =
-      massing_of(std::move(objects), kClusteringError * to_metres(step_mm), step_mm / 4, ground);
+Mesh massed(std::span<const Mesh> objects, std::int64_t step_mm, const Ground& ground) {
+  Massing massing = massing_of(objects, kClusteringError * to_metres(step_mm), step_mm / 4, ground);
   massing.mesh.append(clustered(massing.rest, step_mm, ground));
   return std::move(massing.mesh);
 }
@@ -24,7 +29,8 @@ bool is_made_from_objects(const Square& square) {
   return square.level == 2 || square.level == 3;
 }
 
-GroupRecord block_group(const Square& square, std::vector<Member> members, const Ground& ground) {
+GroupRecord block_group(const Square& square, std::vector<Member> members, const Ground& ground,
+                        unsigned threads) {
   constexpr double kStepsEachSide = 100;
   constexpr std::size_t kMostTriangles = 150'000;
   std::int64_t step = to_grid(square.side_m() / kStepsEachSide);
@@ -35,23 +41,36 @@ GroupRecord block_group(const Square& square, std::vector<Member> members, const
     step = std::max(step, member.step_mm);
     meshes.push_back(std::move(member.mesh));
   }
-  Mesh mesh = clustered(meshes, step, ground);
-  while (mesh.triangle_count() > kMostTriangles) mesh = clustered({&mesh, 1}, step *= 2, ground);
+  Mesh mesh;
+  Mesh rival;
+  const auto cluster = [&] { mesh = clustered(meshes, step, ground); };
+  if (is_made_from_objects(square)) {
+    parallel_invoke(
+        threads, [&] { rival = massed(meshes, step, ground); }, cluster);
+  } else {
+    cluster();
+  }
+  if (mesh.triangle_count() > kMostTriangles) {
+    while (mesh.triangle_count() > kMostTriangles) mesh = clustered({&mesh, 1}, step *= 2, ground);
+    if (is_made_from_objects(square)) rival = massed(meshes, step, ground);
+  }
   Group group{
       .square = square, .deviation = {error + kClusteringError * to_metres(step)}, .step_mm = step};
 
-  if (is_made_from_objects(square) && !mesh.indices.empty()) {
-    // Its lattice is finer, so each triangle costs more.
-    Mesh rival = massed(std::move(meshes), step, ground);
-    if (5 * rival.triangle_count() < 4 * mesh.triangle_count()) {
-      mesh = std::move(rival);
-      group.step_mm = 0;
-      step /= 4;
-    }
+  // Its lattice is finer, so each triangle costs more.
+  if (is_made_from_objects(square) && 5 * rival.triangle_count() < 4 * mesh.triangle_count()) {
+    mesh = std::move(rival);
+    group.step_mm = 0;
+    step /= 4;
   }
   mesh = without_hidden_walls(mesh, step);
-  group.crests = wall_crests(mesh, ground);
-  return record_of(std::move(group), mesh);
+  GroupRecord record;
+  std::vector<Path> crests;
+  parallel_invoke(
+      threads, [&] { record = record_of(std::move(group), mesh); },
+      [&] { crests = wall_crests(mesh, ground); });
+  record.group.crests = std::move(crests);
+  return record;
 }
 
 double unclustered_error_m(const Group& block) {

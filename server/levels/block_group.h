@@ -10,7 +10,8 @@ bool is_made_from_objects(const Square& square);
 
 /// The group of the buildings, trees and models in a square, which stand on `ground`. The caller
 /// names its members.
-GroupRecord block_group(const Square& square, std::vector<Member> members, const Ground& ground);
+GroupRecord block_group(const Square& square, std::vector<Member> members, const Ground& ground,
+                        unsigned threads = 1);
 
 /// What a block group passes on to the one above it.
 double unclustered_error_m(const Group& block);

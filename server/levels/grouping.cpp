@@ -50,6 +50,34 @@ double error_of_coarsest(const Object& object) {
   return std::max<double>(object.coarse ? object.coarse->error_m : 0, is_textured ? kWindowM : 0);
 }
 
+/// A group whose mesh will do after an edit.
+struct Outdated {
+  ObjectId id;
+  Group group;
+};
+
+/// How much of a picture some objects can take up.
+struct Patch {
+  double area_m2 = 0;
+  double longest_m = 0;
+
+  void add(const Box& bounds) {
+    const Vec3 size = bounds.size();
+    area_m2 += std::max({size.x * size.y, size.y * size.z, size.z * size.x});
+    longest_m = std::max({longest_m, size.x, size.y, size.z});
+  }
+};
+
+/// From where a group is drawn, what is smaller than its error does not show. So it keeps its mesh
+/// until all the edits that this lacks are larger together, and counts them as wrong paint. The
+/// highest levels, which cost most, are thus seldom made again.
+std::optional<Group> outdated_by(Group group, const Patch& edit) {
+  Deviation& deviation = group.deviation;
+  deviation.paint_m = std::ceil(std::hypot(deviation.paint_m, std::sqrt(edit.area_m2)) * 8) / 8;
+  if (std::max(deviation.paint_m, edit.longest_m) > deviation.shape_m) return std::nullopt;
+  return group;
+}
+
 class Builder {
  public:
   explicit Builder(const GroupStore& store) : store_(store) {}
@@ -65,6 +93,8 @@ class Builder {
       if (!agenda.begin()->second.empty()) due.emplace_back(std::move(*agenda.begin()));
     }
     std::vector<std::optional<GroupRecord>> records(due.size());
+    // An edit has one square on each level.
+    threads_each_ = due.size() == 1 ? hardware_threads() : 1;
     parallel_for(due.size(), hardware_threads(),
                  [&](std::size_t i) { records[i] = make(due[i].first, due[i].second); });
     for (std::size_t i = 0; i < due.size(); ++i) {
@@ -81,10 +111,18 @@ class Builder {
   /// What is damaged is made up for: a group by its members, and an object by its stand-in.
   GroupRecord block(const Square& square, const IdSet& ids) {
     std::vector<Member> members;
+    double outdated_m = 0;
     IdSet pending = is_made_from_objects(square) ? objects_under(ids) : ids;
+    const auto read_coarsest = [&](ObjectId id) {
+      return read(id, node(id).coarse ? Level::kCoarse : Level::kFull);
+    };
+    std::vector<std::optional<Mesh>> meshes(pending.size());
+    parallel_for(pending.size(), std::min(threads_each_, 4U),
+                 [&](std::size_t i) { meshes[i] = read_coarsest(pending[i]); });
     for (std::size_t i = 0; i < pending.size(); ++i) {
       const Object& own = node(pending[i]);
-      std::optional<Mesh> mesh = read(pending[i], own.coarse ? Level::kCoarse : Level::kFull);
+      std::optional<Mesh> mesh =
+          i < meshes.size() ? std::move(meshes[i]) : read_coarsest(pending[i]);
       if (!is_group(pending[i])) {
         if (!mesh && own.coarse) mesh = read(pending[i], Level::kFull);
         members.push_back({own.bounds,
@@ -93,11 +131,22 @@ class Builder {
       } else if (const Group& group = store_.groups[group_index(pending[i])]; mesh) {
         members.push_back(
             {own.bounds, std::move(*mesh), unclustered_error_m(group), group.step_mm});
+        outdated_m = std::max(outdated_m, group.deviation.paint_m);
       } else {
         pending.insert(pending.end(), group.members.begin(), group.members.end());
       }
     }
-    return block_group(square, std::move(members), store_.ground);
+    GroupRecord record = block_group(square, std::move(members), store_.ground, threads_each_);
+    record.group.deviation.paint_m = outdated_m;
+    return record;
+  }
+
+  /// Nothing if its mesh is damaged.
+  std::optional<GroupRecord> copy(const Outdated& old) {
+    if (!read(old.id, Level::kFull)) return std::nullopt;
+    const std::scoped_lock lock(mutex_);
+    return GroupRecord{
+        old.group, old.group.node.triangles > 0 ? store_.encoded_mesh(old.id, Level::kFull) : ""};
   }
 
   /// Nothing if a tile that is too large for the square covers some of it.
@@ -165,6 +214,7 @@ class Builder {
   }
 
   const GroupStore& store_;
+  unsigned threads_each_ = 1;
   std::mutex mutex_;
 };
 
@@ -190,11 +240,15 @@ void build_land(const GroupStore& store, const IdSet& tiles) {
   }
 }
 
-void build_blocks(const GroupStore& store, Agenda agenda, int top_level) {
+void build_blocks(const GroupStore& store, Agenda agenda, int top_level,
+                  const std::map<Square, Outdated>& outdated = {}) {
   Builder builder(store);
   while (!agenda.empty()) {
     builder.do_level(agenda, top_level, [&](const Square& square, const IdSet& ids) {
-      return builder.block(square, ids);
+      const auto old = outdated.find(square);
+      std::optional<GroupRecord> kept =
+          old != outdated.end() ? builder.copy(old->second) : std::nullopt;
+      return kept ? std::move(*kept) : builder.block(square, ids);
     });
   }
 }
@@ -243,10 +297,15 @@ void regroup(const GroupStore& store, std::span<const ObjectId> removed,
   constexpr int kLevelsOfATown = 5;
   if (top_level < 0) top_level = kLevelsOfATown;
   Agenda agenda;
+  std::map<Square, Patch> patches;
+  std::map<Square, Outdated> outdated;
   for (const std::span<const ObjectId> ids : {removed, added}) {
     for (const ObjectId id : ids) {
-      for (Square s = home_of(store.objects[index_of(id)]); s.level <= top_level; s = s.parent())
+      const Object& object = store.objects[index_of(id)];
+      for (Square s = home_of(object); s.level <= top_level; s = s.parent()) {
         agenda[s];
+        patches[s].add(object.bounds);
+      }
     }
   }
   for (const ObjectId id : added) {
@@ -259,6 +318,8 @@ void regroup(const GroupStore& store, std::span<const ObjectId> removed,
         group.square.is_land || group.node.is_removed ? agenda.end() : agenda.find(group.square);
     if (entry == agenda.end()) continue;
     entry->second.insert(entry->second.end(), group.members.begin(), group.members.end());
+    if (std::optional<Group> kept = outdated_by(group, patches[group.square]))
+      outdated[group.square] = {group_id(i), std::move(*kept)};
     store.groups.change(i).mark_removed();
     change.removed_groups.push_back(group_id(i));
   }
@@ -269,7 +330,7 @@ void regroup(const GroupStore& store, std::span<const ObjectId> removed,
     });
   }
   const std::size_t before = store.groups.size();
-  build_blocks(store, std::move(agenda), top_level);
+  build_blocks(store, std::move(agenda), top_level, outdated);
   for (std::size_t i = before; i < store.groups.size(); ++i)
     change.added_groups.push_back(group_id(i));
 }

@@ -58,11 +58,12 @@ Mesh without_hidden_walls(const Mesh& mesh, std::int64_t step_mm) {
     const Vec3 normal = mesh.area_vector(t);
     if (normal.z != 0 || normal == Vec3(0) || mesh.corner(t, 0).paint.is_two_sided()) return false;
     const Vec2 outward = glm::normalize(Vec2(normal));
-    const auto at = [&](int i) { return to_metres(mesh.corner(t, i).position); };
-    const auto [from, to] = std::minmax({at(0), at(1), at(2)}, [&](const Vec3& p, const Vec3& q) {
-      return cross(outward, q - p) > 0;
-    });
-    const double top = std::max({at(0).z, at(1).z, at(2).z});
+    const std::array corners{to_metres(mesh.corner(t, 0).position),
+                             to_metres(mesh.corner(t, 1).position),
+                             to_metres(mesh.corner(t, 2).position)};
+    const auto [from, to] = std::ranges::minmax(
+        corners, [&](const Vec3& p, const Vec3& q) { return cross(outward, q - p) > 0; });
+    const double top = std::max({corners[0].z, corners[1].z, corners[2].z});
     const int samples = static_cast<int>(std::ceil(glm::distance(Vec2(from), Vec2(to)) / step));
     for (int i = 0; i < samples; ++i) {
       if (solid.in_front_of(glm::mix(from, to, (i + 0.5) / samples), outward) < top - 1e-6)

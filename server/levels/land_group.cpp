@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "server/levels/paint_map.h"
-#include "server/levels/vertex_clustering.h"
+#include "server/levels/welder.h"
 
 namespace sightline {
 namespace {

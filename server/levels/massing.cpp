@@ -10,6 +10,7 @@
 #include "server/levels/buried.h"
 #include "server/levels/plan_raster.h"
 #include "server/levels/vertex_clustering.h"
+#include "server/levels/welder.h"
 
 namespace sightline {
 namespace {
@@ -227,18 +228,19 @@ class Masses {
 
 }  // namespace
 
-Massing massing_of(std::vector<Mesh> objects, double error_m, std::int64_t step_mm,
+Massing massing_of(std::span<const Mesh> objects, double error_m, std::int64_t step_mm,
                    const Ground& ground) {
   const double step = to_metres(step_mm);
   Rect area;
   for (const Mesh& object : objects) {
     area.add(plan(object.bounds()));
   }
+  if (area.empty()) return {};
   area = {(glm::floor(area.min / step) - 2.0) * step, (glm::ceil(area.max / step) + 2.0) * step};
   Masses masses(objects, area, error_m, step, ground);
   Massing massing;
-  for (Mesh& object : objects) {
-    if (!masses.add(object)) massing.rest.push_back(std::move(object));
+  for (const Mesh& object : objects) {
+    if (!masses.add(object)) massing.rest.push_back(object);
   }
   masses.merge();
   massing.mesh = masses.mesh();

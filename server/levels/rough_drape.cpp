@@ -1,7 +1,7 @@
 #include "server/levels/rough_drape.h"
 
 #include "server/levels/plan_raster.h"
-#include "server/levels/vertex_clustering.h"
+#include "server/levels/welder.h"
 
 namespace sightline {
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "server/levels/vertex_clustering.h"
+#include "server/levels/welder.h"
 
 namespace sightline {
 namespace {

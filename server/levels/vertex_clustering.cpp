@@ -1,16 +1,20 @@
 #include "server/levels/vertex_clustering.h"
 
 #include <algorithm>
+#include <numeric>
 #include <tuple>
+#include <unordered_map>
 #include <utility>
 
 #include "server/levels/buried.h"
+#include "server/levels/welder.h"
 
 namespace sightline {
 namespace {
 
 std::int64_t floor_to(std::int64_t value, std::int64_t step) {
-  return value - (value % step + step) % step;
+  const std::int64_t rest = value % step;
+  return value - (rest < 0 ? rest + step : rest);
 }
 
 /// Halfway between the paint at its top and at its foot, so both halves of a wall get the same.
@@ -24,58 +28,61 @@ Paint paint_of(const Mesh& mesh, std::size_t t) {
 
 /// A triangle that has become a line.
 struct Stick {
-  GridPoint from;
-  GridPoint to;
-  Paint paint;
+  Welder::Place from;
+  Welder::Place to;
+  const Mesh* mesh;
+  std::size_t triangle;
 };
 
 /// Those that make something long together, where no triangle is left: a mast is often many
 /// storeys.
-std::vector<Stick> long_chains(const Mesh& kept, std::span<const Stick> sticks, std::int64_t step) {
+std::vector<Stick> long_chains(const Welder& kept, std::vector<Stick> sticks, std::int64_t step) {
   constexpr double kLongSteps = 3;
-  Mesh ends{kept.vertices};
-  for (const Stick& stick : sticks)
-    ends.vertices.insert(ends.vertices.end(), {{stick.from}, {stick.to}});
-  std::vector<std::uint32_t> links =
-      ends.places();  // Then each place's way to the head of its chain.
-  const auto head_of = [&](std::size_t i) {
+  std::erase_if(sticks, [&](const Stick& stick) {
+    return kept.is_used(stick.from) && kept.is_used(stick.to);
+  });
+  std::vector<Welder::Place> links(
+      kept.place_count());  // Each place's way to the head of its chain.
+  std::iota(links.begin(), links.end(), 0);
+  const auto head_of = [&](Welder::Place i) {
     while (links[i] != i) i = links[i] = links[links[i]];
     return i;
   };
-  const std::size_t first = kept.vertices.size();
-  for (std::size_t i = first; i < links.size(); i += 2) {
-    const std::size_t a = head_of(i);
-    const std::size_t b = head_of(i + 1);
-    if (std::min(a, b) >= first) links[std::max(a, b)] = static_cast<std::uint32_t>(std::min(a, b));
+  for (const Stick& stick : sticks) {
+    if (!kept.is_used(stick.from) && !kept.is_used(stick.to))
+      links[head_of(stick.from)] = head_of(stick.to);
   }
-  const auto chain_of = [&](std::size_t stick) {
-    return std::max(head_of(first + 2 * stick), head_of(first + 2 * stick + 1));
+  const auto chain_of = [&](const Stick& stick) {
+    return head_of(kept.is_used(stick.from) ? stick.to : stick.from);
   };
-  std::vector<Box> extents(2 * sticks.size());
-  for (std::size_t i = 0; i < sticks.size(); ++i) {
-    if (chain_of(i) < first) continue;
-    for (const GridPoint& end : {sticks[i].from, sticks[i].to})
-      extents[chain_of(i) - first].add(Vec3(end));
+  std::unordered_map<Welder::Place, Box> extents;
+  for (const Stick& stick : sticks) {
+    Box& extent = extents[chain_of(stick)];
+    for (const Welder::Place end : {stick.from, stick.to}) extent.add(Vec3(kept.position_of(end)));
   }
-  std::vector<Stick> chosen;
-  for (std::size_t i = 0; i < sticks.size(); ++i) {
-    if (chain_of(i) >= first &&
-        glm::length(extents[chain_of(i) - first].size()) >= kLongSteps * static_cast<double>(step))
-      chosen.push_back(sticks[i]);
-  }
-  return chosen;
+  std::erase_if(sticks, [&](const Stick& stick) {
+    return glm::length(extents[chain_of(stick)].size()) < kLongSteps * static_cast<double>(step);
+  });
+  return sticks;
 }
 
 /// Two that cross, each with both its faces. They narrow to a point at the upper end.
-void add_fins(Mesh& soup, const Stick& stick, std::int64_t step) {
-  const auto& [from, to, paint] = stick;
-  const GridPoint size = glm::abs(to - from);
+void add_fins(Welder& welder, Stick stick, std::int64_t step) {
+  const auto height_first = [&](Welder::Place place) {
+    const GridPoint& p = welder.position_of(place);
+    return std::tuple(p.z, p.x, p.y);
+  };
+  if (height_first(stick.from) > height_first(stick.to)) std::swap(stick.from, stick.to);
+  const GridPoint foot = welder.position_of(stick.from);
+  const GridPoint size = glm::abs(welder.position_of(stick.to) - foot);
   const int longest = size.z >= std::max(size.x, size.y) ? 2 : size.x >= size.y ? 0 : 1;
+  const Paint paint = paint_of(*stick.mesh, stick.triangle);
   for (const int axis : {(longest + 1) % 3, (longest + 2) % 3}) {
-    GridPoint aside = from;
-    aside[axis] -= step;
-    for (const GridPoint& p : {from, aside, to, aside, from, to})
-      soup.vertices.push_back({p, paint});
+    GridPoint beside = foot;
+    beside[axis] -= step;
+    const Welder::Place aside = welder.place_of(beside);
+    welder.add({stick.from, aside, stick.to}, {paint, paint, paint});
+    welder.add({aside, stick.from, stick.to}, {paint, paint, paint});
   }
 }
 
@@ -86,71 +93,44 @@ Paint rounded_paint(const Vec3& colour, Material material) {
   return {rounded.x, rounded.y, rounded.z, material};
 }
 
-Mesh welded(const Mesh& soup) {
-  const std::vector<std::uint32_t> places = soup.places();
-  std::vector<std::array<std::uint32_t, 4>> keys;
-  for (std::uint32_t i = 0; i < places.size(); i += 3) {
-    std::array key{places[i], places[i + 1], places[i + 2], i};
-    std::rotate(key.begin(), std::min_element(key.begin(), key.end() - 1), key.end() - 1);
-    keys.push_back(key);
-  }
-  std::ranges::sort(keys);
-  std::vector<bool> is_kept(places.size());
-  for (std::size_t i = 0; i < keys.size(); ++i)
-    is_kept[keys[i][3]] =
-        i == 0 || !std::equal(keys[i].begin(), keys[i].end() - 1, keys[i - 1].begin());
-
-  constexpr std::uint32_t kNone = ~0U;
-  Mesh mesh;
-  std::vector<std::uint32_t> newest(places.size(), kNone);  // Lists of the vertices at each place.
-  std::vector<std::uint32_t> older;
-  for (std::uint32_t i = 0; i < places.size(); ++i) {
-    if (!is_kept[i - i % 3]) continue;
-    std::uint32_t vertex = newest[places[i]];
-    while (vertex != kNone && mesh.vertices[vertex] != soup.vertices[i]) vertex = older[vertex];
-    if (vertex == kNone) {
-      vertex = static_cast<std::uint32_t>(mesh.vertices.size());
-      older.push_back(std::exchange(newest[places[i]], vertex));
-      mesh.vertices.push_back(soup.vertices[i]);
-    }
-    mesh.indices.push_back(vertex);
-  }
-  return mesh;
-}
-
 Mesh clustered(std::span<const Mesh> meshes, std::int64_t step_mm, const Ground& ground) {
+  const std::int64_t level_mm = to_grid(ground.level);
   const auto is_underfoot = [&](const GridPoint& p) {
     constexpr std::int64_t kFootMm = 20;
-    return p.z <= to_grid(buried_up_to(ground, Vec2(to_metres(p)))) + kFootMm;
+    return p.z - kFootMm <= (ground.terrain == nullptr
+                                 ? level_mm
+                                 : to_grid(buried_up_to(ground, Vec2(to_metres(p)))));
   };
-  Mesh soup;
+  Welder welder;
   std::vector<Stick> sticks;
-  std::vector<GridPoint> moved;
+  std::vector<Welder::Place> moved;
   for (const Mesh& mesh : meshes) {
     moved.clear();
     for (const auto& [p, paint] : mesh.vertices) {
-      GridPoint& to = moved.emplace_back(
+      GridPoint to =
           GridPoint{floor_to(p.x, step_mm), floor_to(p.y, step_mm), floor_to(p.z, step_mm)} +
-          step_mm / 2);
+          step_mm / 2;
       if (is_underfoot(p) && !is_underfoot(to)) to.z -= step_mm;
+      moved.push_back(welder.place_of(to));
     }
     for (std::size_t t = 0; t < mesh.triangle_count(); ++t) {
-      std::array corners{moved[mesh.indices[3 * t]], moved[mesh.indices[3 * t + 1]],
-                         moved[mesh.indices[3 * t + 2]]};
-      if (std::ranges::all_of(corners, is_underfoot)) continue;
+      const std::array corners{moved[mesh.indices[3 * t]], moved[mesh.indices[3 * t + 1]],
+                               moved[mesh.indices[3 * t + 2]]};
+      if (std::ranges::all_of(corners,
+                              [&](auto place) { return is_underfoot(welder.position_of(place)); }))
+        continue;
       if (corners[0] != corners[1] && corners[1] != corners[2] && corners[2] != corners[0]) {
         const Paint paint = paint_of(mesh, t);
-        for (const GridPoint& p : corners) soup.vertices.push_back({p, paint});
-        continue;
+        welder.add(corners, {paint, paint, paint});
+      } else if (const Welder::Place to = corners[corners[0] == corners[1] ? 2 : 1];
+                 to != corners[0]) {
+        sticks.push_back({corners[0], to, &mesh, t});
       }
-      GridPoint from = corners[0];
-      GridPoint to = corners[corners[0] == corners[1] ? 2 : 1];
-      if (std::tie(from.z, from.x, from.y) > std::tie(to.z, to.x, to.y)) std::swap(from, to);
-      if (from != to) sticks.push_back({from, to, paint_of(mesh, t)});
     }
   }
-  for (const Stick& stick : long_chains(soup, sticks, step_mm)) add_fins(soup, stick, step_mm);
-  return welded(soup);
+  for (const Stick& stick : long_chains(welder, std::move(sticks), step_mm))
+    add_fins(welder, stick, step_mm);
+  return std::move(welder).finish();
 }
 
 }  // namespace sightline

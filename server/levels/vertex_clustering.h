@@ -16,10 +16,6 @@ constexpr double kClusteringError = 0.8661;
 /// Near enough to an sRGB `colour` from afar, and one of few.
 Paint rounded_paint(const Vec3& colour, Material material);
 
-/// From three vertices for each triangle, whatever its indices: a mesh that shares them, and has
-/// only the first of any triangles that coincide.
-Mesh welded(const Mesh& soup);
-
 /// Each corner goes to the middle of its cube, so to cluster the result again at twice the step is
 /// the same as to cluster the original. What stood on the `ground` still does. A mast or a beam
 /// that would vanish is kept as a pair of fins. Each triangle has one paint. `step_mm` is even.

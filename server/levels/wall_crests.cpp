@@ -1,7 +1,6 @@
 #include "server/levels/wall_crests.h"
 
 #include <algorithm>
-#include <tuple>
 
 #include "server/levels/buried.h"
 
@@ -19,7 +18,7 @@ struct HalfWall {
   std::int64_t high = 0;
   std::int64_t apex = 0;
 
-  auto key() const { return std::tie(left, right, is_upright_at_right, low, high, apex); }
+  auto operator<=>(const HalfWall&) const = default;
 };
 
 struct Wall {
@@ -34,7 +33,8 @@ Vec2 place_of(const Column& column) {
   return {to_metres(column.first), to_metres(column.second)};
 }
 
-std::vector<HalfWall> half_walls_of(const Mesh& mesh) {
+/// Those that may reach the ground.
+std::vector<HalfWall> half_walls_of(const Mesh& mesh, const Ground& ground) {
   std::vector<HalfWall> halves;
   for (std::size_t t = 0; t < mesh.triangle_count(); ++t) {
     if (mesh.corner(t, 0).paint.material == Material::kClearSheet) continue;
@@ -45,18 +45,19 @@ std::vector<HalfWall> half_walls_of(const Mesh& mesh) {
       const Column edge{a.x, a.y};
       const Column apex{c.x, c.y};
       if (edge != Column{b.x, b.y} || edge == apex) continue;
+      if (to_metres(std::min(a.z, b.z)) > buried_up_to(ground, place_of(edge)) + 0.01) continue;
       // Anticlockwise from outside, the right-hand edge rises.
       halves.push_back(b.z > a.z ? HalfWall{apex, edge, true, a.z, b.z, c.z}
                                  : HalfWall{edge, apex, false, b.z, a.z, c.z});
     }
   }
-  std::ranges::sort(halves, {}, &HalfWall::key);
+  std::ranges::sort(halves);
   return halves;
 }
 
 /// In order of their left ends.
 std::vector<Wall> grounded_walls_of(const Mesh& mesh, const Ground& ground) {
-  const std::vector<HalfWall> halves = half_walls_of(mesh);
+  const std::vector<HalfWall> halves = half_walls_of(mesh, ground);
   std::vector<Wall> walls;
   for (auto a = halves.begin(); a != halves.end(); ++a) {
     for (auto b = a + 1;

@@ -1,6 +1,5 @@
 #include "server/net/metrics.h"
 
-#include <malloc.h>
 #include <prometheus/text_serializer.h>
 #include <unistd.h>
 
@@ -8,6 +7,8 @@
 #include <fstream>
 
 #include "server/net/city_shard.h"
+
+#include "server/net/heap.h"
 
 namespace sightline {
 namespace {
@@ -100,8 +101,7 @@ std::string Metrics::to_text(std::span<const ShardFigures> shards, double fullne
   add("sightline_scene_revision", "Edits that the scene has had",
       std::ranges::min(shards, {}, &ShardFigures::revision).revision);
   add("sightline_damaged_objects", "Objects for which a stand-in has been sent", damaged_objects);
-  const struct mallinfo2 heap = mallinfo2();
-  add("sightline_heap_bytes", "Memory that is allocated and in use", heap.uordblks + heap.hblkhd);
+  add("sightline_heap_bytes", "Memory that is allocated and in use", heap_bytes());
   add("process_resident_memory_bytes", "Resident memory", resident_bytes());
   add("process_cpu_seconds_total", "Processor time",
       static_cast<double>(std::clock()) / CLOCKS_PER_SEC);

@@ -2,7 +2,6 @@
 
 #include "server/net/shard.h"
 
-#include <malloc.h>
 #include <spdlog/spdlog.h>
 #include <boost/asio/post.hpp>
 #include <boost/asio/signal_set.hpp>
@@ -214,11 +213,7 @@ class Server::Core {
     open_city();
     close_shards(other_city_.get(), "the server has loaded its city anew", [this] {
       other_city_->close();
-      const auto free_old_city = [this] {
-        other_city_.reset();
-        malloc_trim(0);
-      };
-      in_background(free_old_city, &Core::load_next_city);
+      in_background([this] { other_city_.reset(); }, &Core::load_next_city);
     });
   }
 

@@ -117,6 +117,37 @@ TEST(Regrouping, AnEditRebuildsOnePathAndGivesWhatAFreshBuildWould) {
   }
 }
 
+TEST(Regrouping, AGroupKeepsItsMeshOnlyWhileTheEditsTogetherAreSmallerThanItsError) {
+  EditedCity city(small_city("old-town", 0.6));
+  struct Top {
+    Deviation deviation;
+    std::string mesh;
+  };
+  const auto after_adding = [&](double x, double side, double height) {
+    city.apply(adding(block(fmt::format("{}", x), {{x, 50}, {x + side, 50 + side}}, height)));
+    const ObjectId id = city.snapshot->changes_over(1).value().added_groups.back();
+    const Deviation stored = city.file.load_scene().group(id).deviation;
+    EXPECT_EQ(stored.paint_m, city.scene().group(id).deviation.paint_m);
+    EXPECT_LE(stored.paint_m, stored.shape_m);
+    return Top{stored, city.file.encoded_mesh(id)};
+  };
+  const Top first = after_adding(10, 30, 60);
+  ASSERT_EQ(first.deviation.paint_m, 0);
+  const double side = std::floor(first.deviation.shape_m) / 1.6;
+  for (const int count : {1, 2}) {
+    const Top kept = after_adding(100 * count, side, side);
+    EXPECT_EQ(kept.mesh, first.mesh);
+    EXPECT_NEAR(kept.deviation.paint_m, side * std::sqrt(count), 0.25);
+  }
+  for (const double x : {300, 320}) {
+    if (after_adding(x, side, side).deviation.paint_m == 0) break;
+    EXPECT_EQ(x, 300) << "four such houses cover more than the error";
+  }
+  const Top with_mast = after_adding(350, 0.2, 150);
+  EXPECT_EQ(with_mast.deviation.paint_m, 0);
+  EXPECT_GT(decode_mesh(with_mast.mesh).bounds().max.z, 140);
+}
+
 TEST(Regrouping, IdsDoNotDependOnHowEditsAreBatched) {
   const CityPlan plan = small_city("old-town", 0.2);
   const std::vector edits{
