@@ -9,8 +9,14 @@ namespace {
 
 constexpr std::uint32_t kWordBits = 64;
 
+constexpr std::uint32_t kPageWords = 8;
+
+std::uint32_t page_of(ObjectId id) {
+  return index_of(id) / kWordBits / kPageWords;
+}
+
 std::uint32_t word_of(ObjectId id) {
-  return index_of(id) / kWordBits;
+  return index_of(id) / kWordBits % kPageWords;
 }
 
 std::uint64_t bit_of(ObjectId id) {
@@ -26,12 +32,12 @@ IdSet symmetric_difference(const IdSet& a, const IdSet& b) {
 }
 
 bool IdBitmap::contains(ObjectId id) const {
-  const auto word = words_.find(word_of(id));
-  return word != words_.end() && (word->second & bit_of(id)) != 0;
+  const auto page = pages_.find(page_of(id));
+  return page != pages_.end() && (page->second[word_of(id)] & bit_of(id)) != 0;
 }
 
 bool IdBitmap::insert(ObjectId id) {
-  std::uint64_t& word = words_[word_of(id)];
+  std::uint64_t& word = pages_[page_of(id)][word_of(id)];
   if ((word & bit_of(id)) != 0) return false;
   word |= bit_of(id);
   ++size_;
@@ -40,7 +46,9 @@ bool IdBitmap::insert(ObjectId id) {
 
 bool IdBitmap::erase(ObjectId id) {
   if (!contains(id)) return false;
-  if ((words_[word_of(id)] &= ~bit_of(id)) == 0) words_.erase(word_of(id));
+  Page& page = pages_[page_of(id)];
+  page[word_of(id)] &= ~bit_of(id);
+  if (page == Page{}) pages_.erase(page_of(id));
   --size_;
   return true;
 }
@@ -48,9 +56,10 @@ bool IdBitmap::erase(ObjectId id) {
 IdSet IdBitmap::sorted() const {
   IdSet ids;
   ids.reserve(size_);
-  for (auto [word, bits] : words_) {
-    for (; bits != 0; bits &= bits - 1) {
-      ids.push_back(ObjectId{word * kWordBits + std::countr_zero(bits)});
+  for (const auto& [number, page] : pages_) {
+    for (std::uint32_t word = 0; word < kPageWords; ++word) {
+      for (std::uint64_t bits = page[word]; bits != 0; bits &= bits - 1)
+        ids.push_back(ObjectId{(number * kPageWords + word) * kWordBits + std::countr_zero(bits)});
     }
   }
   std::ranges::sort(ids);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <unordered_map>
@@ -60,7 +61,10 @@ class IdBitmap {
   IdSet sorted() const;
 
  private:
-  std::unordered_map<std::uint32_t, std::uint64_t> words_;
+  /// A cache line, as a server has one of these sets for each client.
+  using Page = std::array<std::uint64_t, 8>;
+
+  std::unordered_map<std::uint32_t, Page> pages_;
   std::size_t size_ = 0;
 };
 

@@ -24,6 +24,7 @@ WorkerPool::~WorkerPool() {
   is_closing_ = true;
   arrived_.notify_all();
   changed_.notify_all();
+  called_.notify_all();
   changed_.wait(lock, [this] { return threads_.empty(); });
 }
 
@@ -41,6 +42,13 @@ void WorkerPool::add_thread(bool lowers_priority) {
     threads_.erase(own);
     changed_.notify_all();
   });
+}
+
+/// With the lock held.
+void WorkerPool::call_spare() {
+  --spares_;
+  ++calls_;
+  called_.notify_one();
 }
 
 void WorkerPool::post(Task task) {
@@ -61,19 +69,34 @@ void WorkerPool::work() {
     const Turn turn = std::move(line_.front());
     line_.pop_front();
     if (turn.is_resumed != nullptr) {
+      // That task's thread takes the place of this one.
       *turn.is_resumed = true;
-      return changed_.notify_all();  // That task's thread takes the place of this one.
+      changed_.notify_all();
+      if (!stand_by(lock)) return;
+      continue;
     }
     lock.unlock();
     turn.task();
   }
 }
 
+/// A thread costs as much to start, and to warm up, as a small job. Returns whether this one has
+/// been called back.
+bool WorkerPool::stand_by(std::unique_lock<std::mutex>& lock) {
+  constexpr std::size_t kMostSpares = 8;
+  if (spares_ >= kMostSpares) return false;
+  ++spares_;
+  called_.wait(lock, [this] { return is_closing_ || calls_ > 0; });
+  if (is_closing_) return false;
+  --calls_;
+  return true;
+}
+
 bool WorkerPool::pause(const std::function<void(Task)>& on_paused) {
   std::unique_lock lock(mutex_);
   if (is_closing_) return false;
   try {
-    add_thread(false);
+    spares_ > 0 ? call_spare() : add_thread(false);
   } catch (const std::system_error&) {
     return true;  // With no thread to take its place, it goes on.
   }

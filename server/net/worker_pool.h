@@ -10,7 +10,7 @@
 namespace sightline {
 
 /// Runs tasks in order, so many at once, at a lower priority than the thread that made it. A task
-/// can pause: it keeps its thread, and a new thread takes its place.
+/// can pause: it keeps its thread, and a spare or a new one takes its place.
 class WorkerPool {
  public:
   using Task = std::function<void()>;
@@ -35,13 +35,19 @@ class WorkerPool {
   };
 
   void add_thread(bool lowers_priority);
+  void call_spare();
   void enqueue(Turn turn);
   void work();
+  bool stand_by(std::unique_lock<std::mutex>& lock);
 
   std::mutex mutex_;
   std::condition_variable arrived_;
   /// A task was resumed, or a thread ended.
   std::condition_variable changed_;
+  std::condition_variable called_;
+  /// Threads that stand by, and those of them that have been called and are yet to wake.
+  std::size_t spares_ = 0;
+  std::size_t calls_ = 0;
   std::deque<Turn> line_;
   bool is_closing_ = false;
   std::list<std::jthread> threads_;

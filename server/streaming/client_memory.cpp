@@ -14,7 +14,11 @@ std::uint64_t ClientMemory::cost_of(ObjectId id) const {
 
 std::uint64_t ClientMemory::cost_of(std::span<const ObjectId> ids) const {
   std::uint64_t total = 0;
-  for (const ObjectId id : ids) total += cost_of(id);
+  for (std::size_t i = 0; i < ids.size(); ++i) {
+    if (constexpr std::size_t kAhead = 12; i + kAhead < ids.size())
+      prefetch((*scene_)[ids[i + kAhead]]);
+    total += cost_of(ids[i]);
+  }
   return total;
 }
 

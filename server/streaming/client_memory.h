@@ -15,6 +15,14 @@ inline bool is_in_any(Sets sets, ObjectId id) {
       sets, [&](const IdSet* set) { return std::ranges::binary_search(*set, id); });
 }
 
+/// A join goes through thousands of nodes, and would spend its time waiting for their bounds and
+/// sizes.
+inline void prefetch(const Object& node) {
+  __builtin_prefetch(&node.bounds);
+  __builtin_prefetch(&node.vertices);
+  __builtin_prefetch(&node.coarse);
+}
+
 /// The server's account of what one client holds, against the budget that the client stated. A node
 /// is held once its base has been sent. Its other pieces are dropped together.
 class ClientMemory {

@@ -159,6 +159,7 @@ void PieceSender::fetch_bases(std::span<const ObjectId> queue, Urgency urgency) 
 
 Outgoing PieceSender::send(Transfer& transfer, const Vec3& eye, std::size_t batch_bytes,
                            Urgency urgency) {
+  constexpr std::size_t kAhead = 8;
   awaits_disk_ = false;
   if (!transfer.ids || transfer.is_done()) return std::nullopt;
   if (!transfer.unsent) {
@@ -166,10 +167,15 @@ Outgoing PieceSender::send(Transfer& transfer, const Vec3& eye, std::size_t batc
     // bits.
     std::vector<std::uint64_t> lacking;
     for (const ObjectId id : *transfer.ids) {
-      if (memory_.holds(id)) continue;
-      const auto distance = static_cast<float>(world_.scene()[id].bounds.distance_to(eye));
-      lacking.push_back(std::uint64_t{~std::bit_cast<std::uint32_t>(distance)} << 32 |
-                        index_of(id));
+      if (!memory_.holds(id)) lacking.push_back(index_of(id));
+    }
+    for (std::size_t i = 0; i < lacking.size(); ++i) {
+      const auto node = [&](std::size_t k) -> const Object& {
+        return world_.scene()[ObjectId{static_cast<std::uint32_t>(lacking[k])}];
+      };
+      if (i + kAhead < lacking.size()) prefetch(node(i + kAhead));
+      const auto distance = static_cast<float>(node(i).bounds.distance_to(eye));
+      lacking[i] |= std::uint64_t{~std::bit_cast<std::uint32_t>(distance)} << 32;
     }
     std::ranges::sort(lacking);
     transfer.unsent.emplace().reserve(lacking.size());
@@ -180,8 +186,10 @@ Outgoing PieceSender::send(Transfer& transfer, const Vec3& eye, std::size_t batc
   Batch batch(batch_bytes);
   std::vector<ObjectId>& unsent = *transfer.unsent;
   for (; batch.has_room() && !unsent.empty(); unsent.pop_back()) {
-    if (constexpr std::size_t kAhead = 8; unsent.size() > kAhead)
+    if (unsent.size() > kAhead) {
       reader_.prefetch({unsent[unsent.size() - kAhead], dialect_});
+      prefetch(world_.scene()[unsent[unsent.size() - kAhead]]);
+    }
     const ObjectId id = unsent.back();
     if (memory_.holds(id)) continue;
     const ReadyPieces base = reader_.find({id, dialect_});
