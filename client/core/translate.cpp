@@ -154,7 +154,9 @@ Deliveries unpack(const wire::Objects& objects, std::uint32_t object_count, Cont
 Deliveries unpack(std::string_view pieces, const NodeCounts& counts, const Dictionary* dictionary) {
   Deliveries deliveries;
   Allowance allowance;
-  for (const auto& [node, rung, bytes] : unpack_pieces(pieces, counts)) {
+  const std::vector<PackedPiece> packed = unpack_pieces(pieces, counts);
+  deliveries.reserve(packed.size());
+  for (const auto& [node, rung, bytes] : packed) {
     Delivery& delivery =
         deliveries.emplace_back(Delivery{.id = node, .is_detail = rung > 0, .piece = {rung}});
     try {

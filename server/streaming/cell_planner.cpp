@@ -10,7 +10,7 @@ constexpr std::array kSizesM{10.0, 25.0, 50.0, 100.0, 200.0};
 
 /// About what a street that opens onto a square brings into view, in full and in coarse forms.
 constexpr double kBurstBytes = 200'000;
-constexpr double kCoarseBurstBytes = 45'000;
+constexpr double kCoarseBurstBytes = 70'000;
 
 double size_for(double speed, double height, double burst_bytes,
                 const CellPlanner::Conditions& conditions) {

@@ -27,7 +27,8 @@ class SendWindow {
   /// A short answer may go a little beyond the window, and so need not wait behind prefetch.
   bool has_room_for_reply() const { return sent_ - acknowledged_ < size_ + kMinBytes; }
 
-  /// Nothing until enough has been sent to tell. A thin link tells after two or three frames.
+  /// Nothing until enough has been sent to tell. A thin link tells with the Welcome, and so before
+  /// the first cell is chosen.
   std::optional<LinkEstimate> link() const;
 
   void on_sent(std::size_t bytes, Time now);
@@ -53,6 +54,9 @@ class SendWindow {
   std::deque<Flight> flights_;
   Clock::duration best_round_trip_ = Clock::duration::max();
   double bytes_per_s_ = 0;
+  /// If the Welcome, with its dictionary, took long, the link is taken to be thin until more frames
+  /// show it to be only far.
+  std::optional<LinkEstimate> first_guess_;
   std::optional<Flight> last_landed_;
   Time last_landed_at_;
   /// Of the flights that waited for the link behind another.

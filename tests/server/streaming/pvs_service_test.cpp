@@ -89,6 +89,21 @@ TEST(SendWindow, KnowsAThinLinkFromItsFirstFramesAndDoesNotTakeAFarOneForThin) {
   EXPECT_FALSE(after_two_frames(1e6, 900ms));
 }
 
+TEST(SendWindow, GuessesFromASlowWelcomeUntilItKnowsBetter) {
+  SendWindow window;
+  window.on_sent(8000, Time());
+  window.on_acknowledged(8000, Time() + 1s);
+  EXPECT_EQ(window.link().value().bytes_per_s, 8000);
+  window.on_sent(60'000, Time() + 1s);
+  window.on_acknowledged(68'000, Time() + 2s);
+  EXPECT_EQ(window.link().value().bytes_per_s, 60'000);
+
+  SendWindow quick;
+  quick.on_sent(8000, Time());
+  quick.on_acknowledged(8000, Time() + 100ms);
+  EXPECT_FALSE(quick.link());
+}
+
 TEST(SendWindow, GrowsOnAClearLinkAndShrinksWhenBytesQueue) {
   SendWindow window;
   Time now;
