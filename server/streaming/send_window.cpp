@@ -17,7 +17,7 @@ std::optional<LinkEstimate> SendWindow::link() const {
   // A window that is still opening says more about itself than about the link.
   if (bytes_per_s_ > 0 && acknowledged_ >= 3 * kMinBytes)
     return LinkEstimate{bytes_per_s_, seconds(best_round_trip_)};
-  if (queued_time_ < kMoreThanJitter) return first_guess_;
+  if (queued_time_ < kMoreThanJitter) return std::nullopt;
   return LinkEstimate{static_cast<double>(queued_bytes_) / seconds(queued_time_),
                       seconds(best_round_trip_)};
 }
@@ -53,7 +53,7 @@ void SendWindow::on_acknowledged(std::uint64_t total, Time now) {
   if (!landed) return;
   const Clock::duration round_trip = now - landed->sent_at;
   best_round_trip_ = std::min(best_round_trip_, round_trip);
-  if (!last_landed_ && total >= kMinBytes / 3 && round_trip >= kMoreThanJitter)
+  if (!last_landed_ && total >= kMinBytes / 3 && round_trip >= 2 * kMoreThanJitter)
     first_guess_ = {static_cast<double>(total) / seconds(round_trip), 0};
   time_the_gap(*landed, now);
   const bool is_queueing = round_trip - best_round_trip_ > kQueueAllowed;

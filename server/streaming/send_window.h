@@ -27,9 +27,11 @@ class SendWindow {
   /// A short answer may go a little beyond the window, and so need not wait behind prefetch.
   bool has_room_for_reply() const { return sent_ - acknowledged_ < size_ + kMinBytes; }
 
-  /// Nothing until enough has been sent to tell. A thin link tells with the Welcome, and so before
-  /// the first cell is chosen.
+  /// Nothing until enough has been sent to tell. A thin link tells after two or three frames.
   std::optional<LinkEstimate> link() const;
+  /// Sooner, and before the first cell is chosen: if the Welcome, with its dictionary, took long.
+  /// But so it does when a client is far off, or busy.
+  const std::optional<LinkEstimate>& first_guess() const { return first_guess_; }
 
   void on_sent(std::size_t bytes, Time now);
 
@@ -54,8 +56,6 @@ class SendWindow {
   std::deque<Flight> flights_;
   Clock::duration best_round_trip_ = Clock::duration::max();
   double bytes_per_s_ = 0;
-  /// If the Welcome, with its dictionary, took long, the link is taken to be thin until more frames
-  /// show it to be only far.
   std::optional<LinkEstimate> first_guess_;
   std::optional<Flight> last_landed_;
   Time last_landed_at_;

@@ -104,10 +104,13 @@ void Session::refresh(const IdSet& removed, Time now) {
 }
 
 bool Session::adapt(Time now) {
-  return planner_->adapt(motion_,
-                         {window_.link(), ratio(world_.clients, world_.workers.workers()),
-                          world_.visibility.is_swamped(now)},
-                         now);
+  // A client that numbers its positions waits at each, so a guess could only cost it bytes.
+  std::optional<LinkEstimate> link = window_.link();
+  if (!link && position_number_ == 0) link = window_.first_guess();
+  return planner_->adapt(
+      motion_,
+      {link, ratio(world_.clients, world_.workers.workers()), world_.visibility.is_swamped(now)},
+      now);
 }
 
 /// How many sets fit in this client's share of the server's memory. Only where each is much of a

@@ -93,7 +93,8 @@ TEST(SendWindow, GuessesFromASlowWelcomeUntilItKnowsBetter) {
   SendWindow window;
   window.on_sent(8000, Time());
   window.on_acknowledged(8000, Time() + 1s);
-  EXPECT_EQ(window.link().value().bytes_per_s, 8000);
+  EXPECT_EQ(window.first_guess().value().bytes_per_s, 8000);
+  EXPECT_FALSE(window.link());
   window.on_sent(60'000, Time() + 1s);
   window.on_acknowledged(68'000, Time() + 2s);
   EXPECT_EQ(window.link().value().bytes_per_s, 60'000);
@@ -101,7 +102,7 @@ TEST(SendWindow, GuessesFromASlowWelcomeUntilItKnowsBetter) {
   SendWindow quick;
   quick.on_sent(8000, Time());
   quick.on_acknowledged(8000, Time() + 100ms);
-  EXPECT_FALSE(quick.link());
+  EXPECT_FALSE(quick.first_guess());
 }
 
 TEST(SendWindow, GrowsOnAClearLinkAndShrinksWhenBytesQueue) {
