@@ -1,5 +1,6 @@
-// Bundles the page into FOLDER/page and FOLDER/page_files.cpp, or the tests into FOLDER/tests.
-// Usage: node build.js page|tests FOLDER
+// Bundles the page into FOLDER/page and FOLDER/page_files.cpp, the tests into FOLDER/tests, or the
+// pages of the rival clients into FOLDER/rival.
+// Usage: node build.js page|tests|rival FOLDER
 import { createHash } from "node:crypto";
 import { copyFile, readdir, readFile, writeFile } from "node:fs/promises";
 import { argv, chdir } from "node:process";
@@ -64,8 +65,17 @@ async function buildTests(outdir) {
   const entryPoints = (await readdir(tests))
     .filter((name) => name.endsWith(".ts"))
     .map((name) => `${tests}/${name}`);
-  const options = { platform: "node", external: ["playwright-core"], sourcemap: "inline" };
+  const options = {
+    platform: "node",
+    external: ["playwright-core", "gltf-validator"],
+    sourcemap: "inline",
+  };
   await build({ ...shared, ...options, entryPoints, outdir, outExtension: { ".js": ".mjs" } });
 }
 
-await (what === "page" ? buildPage : buildTests)(`${folder}/${what}`);
+async function buildRival(outdir) {
+  const entryPoints = ["rival/cesium.js", "rival/tiles_renderer.js"];
+  await build({ ...shared, minify: true, entryPoints, outdir });
+}
+
+await { page: buildPage, tests: buildTests, rival: buildRival }[what](`${folder}/${what}`);

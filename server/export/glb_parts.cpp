@@ -1,7 +1,8 @@
-#include "server/tool/glb_parts.h"
+#include "server/export/glb_parts.h"
 
 #include <map>
 
+#include "server/levels/ladder.h"
 #include "server/scene/damage.h"
 
 namespace sightline {
@@ -9,18 +10,6 @@ namespace {
 
 Vec3 y_up(const Vec3& p) {
   return {p.x, p.z, -p.y};
-}
-
-GlbPart::Sides sides_of(Paint paint) {
-  if (paint.material == Material::kClearSheet) return GlbPart::Sides::kClear;
-  return paint.is_two_sided() ? GlbPart::Sides::kSheet : GlbPart::Sides::kSolid;
-}
-
-glm::u16vec4 colour_of(Paint paint, const SkinVertex& skin) {
-  const bool is_clear = paint.material == Material::kClearSheet;
-  const Texel texel = skin.side > 0 ? skin.tint : Texel(paint.red, paint.green, paint.blue, 255);
-  const float opacity = skin.side > 0 ? static_cast<float>(texel.a) / 255 : 0.5F;
-  return glm::round(65535.0F * glm::vec4(linear_colour(texel), is_clear ? opacity : 1));
 }
 
 }  // namespace
@@ -34,10 +23,8 @@ GlbObject::GlbObject(CityFile& file, ObjectId id, const Object& object)
                   *damage);
     add(skinned.mesh, skinned.skin, 0);
   }
-  // A skin on the bare solid lacks the facades. One on the land takes the place of its roads.
-  const std::size_t done = skinned.mesh.triangle_count();
-  if (!object.skin || (done < object.triangles && object.kind != ObjectKind::kGround))
-    add(file.mesh(id), {}, done);
+  if (!object.skin || skin_lacks_refinements(object, skinned.mesh))
+    add(file.mesh(id), {}, skinned.mesh.triangle_count());
 }
 
 void GlbObject::add(const Mesh& mesh, const Skin& skin, std::size_t first_triangle) {
@@ -48,14 +35,14 @@ void GlbObject::add(const Mesh& mesh, const Skin& skin, std::size_t first_triang
     GlbPart part;
     std::unordered_map<std::uint32_t, std::uint32_t> numbers;
   };
-  std::map<std::tuple<std::optional<ObjectId>, GlbPart::Sides, bool>, Bin> bins;
+  std::map<std::tuple<std::optional<ObjectId>, gltf::Sides, bool>, Bin> bins;
   for (std::size_t t = first_triangle; t < mesh.triangle_count(); ++t) {
     const auto corners = std::span(mesh.indices).subspan(3 * t, 3);
     const std::uint8_t side = skin_at(corners[0]).side;
     const auto texture = side > 0 ? std::optional(skin.textures[side - 1]) : std::nullopt;
     const bool is_smooth =
         std::ranges::all_of(corners, [&](auto i) { return skin_at(i).normal != glm::i8vec3(0); });
-    const GlbPart::Sides sides = sides_of(mesh.corner(t, 0).paint);
+    const gltf::Sides sides = gltf::sides_of(mesh.corner(t, 0).paint);
     auto& [part, numbers] = bins[{texture, sides, is_smooth}];
     part.texture = texture;
     part.sides = sides;
@@ -65,7 +52,8 @@ void GlbObject::add(const Mesh& mesh, const Skin& skin, std::size_t first_triang
       if (!is_new) continue;
       part.bounds.add(
           Vec3(part.positions.emplace_back(y_up(to_metres(mesh.vertices[i].position)) - origin)));
-      part.colours.push_back(colour_of(mesh.vertices[i].paint, skin_at(i)));
+      part.colours.emplace_back(
+          glm::round(65535.0F * gltf::colour_of(mesh.vertices[i].paint, skin_at(i))));
       if (texture) part.uv.emplace_back(Vec2(skin_at(i).uv) / kUvUnits);
       if (is_smooth) part.normals.emplace_back(glm::normalize(y_up(Vec3(skin_at(i).normal))));
     }

@@ -3,15 +3,13 @@
 
 #include <glm/ext/vector_uint4_sized.hpp>
 
-#include "common/geometry/skin.h"
+#include "server/export/gltf.h"
 #include "server/scene/city_file.h"
 
 namespace sightline {
 
 struct GlbPart {
-  enum class Sides : std::uint8_t { kSolid, kSheet, kClear };
-
-  Sides sides = Sides::kSolid;
+  gltf::Sides sides = gltf::Sides::kSolid;
   std::optional<ObjectId> texture;
   /// Of the positions.
   Box bounds;

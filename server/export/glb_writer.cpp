@@ -1,63 +1,32 @@
 // Written directly, and a mesh at a time: a library's exporter would hold the whole city, twice. So
 // the scene is gone through twice, to describe the bytes and then to write them.
-#include <bit>
-
 #include "common/codec/texture_codec.h"
+#include "server/export/glb_parts.h"
+#include "server/export/mesh_writers.h"
 #include "server/scene/texture_rows.h"
-#include "server/tool/glb_parts.h"
-#include "server/tool/mesh_writers.h"
-#include "server/tool/output.h"
 
 namespace sightline {
 namespace {
 
-static_assert(std::endian::native == std::endian::little, "glTF is little-endian");
-
-// OpenGL's numbers, which glTF borrows.
-constexpr int kUnsignedShort = 5123;
-constexpr int kUnsignedInt = 5125;
-constexpr int kFloat = 5126;
-constexpr int kRepeat = 10497;
-constexpr int kClampToEdge = 33071;
-constexpr int kArrayBuffer = 34962;
-constexpr int kElementArrayBuffer = 34963;
-
-template <typename Item>
-std::string_view bytes_of(const std::vector<Item>& items) {
-  return {reinterpret_cast<const char*>(items.data()), items.size() * sizeof(Item)};
-}
-
-/// Returns its index.
-std::size_t append(Json& list, Json item) {
-  list.push_back(std::move(item));
-  return list.size() - 1;
-}
+using gltf::append;
+using gltf::kFloat;
 
 class Document {
  public:
   /// The bytes go to `out`, if there is one.
   Document(CityFile& file, const Scene& scene, const IdSet& ids, AtomicFile* out)
       : file_(file), out_(out) {
-    const CityInfo& info = file.info();
-    json = {{"asset",
-             {{"version", "2.0"}, {"generator", "Sightline"}, {"extras", {{"crs", info.crs}}}}},
-            {"scene", 0}};
-    if (!info.attribution.empty()) json["asset"]["copyright"] = info.attribution;
-    for (const std::string name : {"solid", "sheet", "clear"}) {
-      json["materials"].push_back({{"name", name},
-                                   {"pbrMetallicRoughness", {{"metallicFactor", 0}}},
-                                   {"doubleSided", name != "solid"},
-                                   {"alphaMode", name == "clear" ? "BLEND" : "OPAQUE"}});
-    }
+    json = gltf::document(file.info().attribution);
+    json["asset"]["extras"]["crs"] = file.info().crs;
+    for (const auto sides : {gltf::Sides::kSolid, gltf::Sides::kSheet, gltf::Sides::kClear})
+      json["materials"].push_back(gltf::material(sides));
     for (const ObjectId id : ids) add_object(id, scene[id]);
     json["buffers"][0]["byteLength"] = binary_bytes;
     if (textures_.empty()) return;
     json["extensionsRequired"] = {"EXT_texture_webp"};
     json["extensionsUsed"] = {"EXT_texture_webp", "KHR_materials_unlit"};
-    for (int i = 0; i < 4; ++i) {
-      json["samplers"].push_back({{"wrapS", (i & 1) != 0 ? kRepeat : kClampToEdge},
-                                  {"wrapT", (i & 2) != 0 ? kRepeat : kClampToEdge}});
-    }
+    for (int i = 0; i < 4; ++i)
+      json["samplers"].push_back(gltf::sampler({(i & 1) != 0, (i & 2) != 0}));
   }
 
   Json json;
@@ -67,7 +36,7 @@ class Document {
   struct Texture {
     std::size_t index = 0;
     bool is_photograph = false;
-    /// By GlbPart::Sides.
+    /// By gltf::Sides.
     std::array<std::optional<std::size_t>, 3> materials;
   };
 
@@ -78,11 +47,11 @@ class Document {
       Json attributes{{"POSITION", add_accessor(part.positions, kFloat, "VEC3")}};
       json["accessors"].back().update(
           {{"min", to_json(part.bounds.min)}, {"max", to_json(part.bounds.max)}});
-      attributes["COLOR_0"] = add_accessor(part.colours, kUnsignedShort, "VEC4");
+      attributes["COLOR_0"] = add_accessor(part.colours, gltf::kUnsignedShort, "VEC4");
       json["accessors"].back()["normalized"] = true;
       if (!part.uv.empty()) attributes["TEXCOORD_0"] = add_accessor(part.uv, kFloat, "VEC2");
       if (!part.normals.empty()) attributes["NORMAL"] = add_accessor(part.normals, kFloat, "VEC3");
-      const std::size_t indices = add_accessor(part.indices, kUnsignedInt, "SCALAR");
+      const std::size_t indices = add_accessor(part.indices, gltf::kUnsignedInt, "SCALAR");
       primitives.push_back({{"attributes", attributes},
                             {"indices", indices},
                             {"material", material_of(part, object)}});
@@ -112,9 +81,9 @@ class Document {
 
   template <typename Item>
   std::size_t add_accessor(const std::vector<Item>& items, int component, const char* type) {
-    const std::size_t view = add_view(bytes_of(items));
+    const std::size_t view = add_view(gltf::bytes_of(items));
     json["bufferViews"].back()["target"] =
-        component == kUnsignedInt ? kElementArrayBuffer : kArrayBuffer;
+        component == gltf::kUnsignedInt ? gltf::kElementArrayBuffer : gltf::kArrayBuffer;
     return append(json["accessors"], {{"bufferView", view},
                                       {"componentType", component},
                                       {"type", type},
@@ -159,18 +128,9 @@ class Document {
 
 void write_glb(CityFile& file, const Scene& scene, const IdSet& ids, AtomicFile& out) {
   if (ids.empty()) throw Error("nothing can be seen from that cell; it is wholly indoors");
-  const auto words = [&](std::initializer_list<std::uint64_t> values) {
-    out.append(bytes_of(std::vector<std::uint32_t>(values.begin(), values.end())));
-  };
   {
     const Document document(file, scene, ids, nullptr);
-    std::string text = document.json.dump(-1, ' ', false, Json::error_handler_t::replace);
-    text.resize((text.size() + 3) / 4 * 4, ' ');
-    out.append("glTF");
-    words({2, 28 + text.size() + document.binary_bytes, text.size()});
-    out.append("JSON" + text);
-    words({document.binary_bytes});
-    out.append({"BIN\0", 4});
+    out.append(gltf::head(document.json, document.binary_bytes));
   }
   const Document written(file, scene, ids, &out);
 }

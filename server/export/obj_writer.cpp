@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
 #include "common/error.h"
-#include "server/tool/mesh_writers.h"
+#include "server/export/mesh_writers.h"
 
 namespace sightline {
 

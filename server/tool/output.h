@@ -1,28 +1,15 @@
 // What the subcommands share in writing results.
 #pragma once
 
-#include <nlohmann/json.hpp>
-
 #include <filesystem>
 
 #include "common/error.h"
-#include "common/geometry/geometry.h"
+#include "common/report/json.h"
 
 namespace sightline {
 
-using Json = nlohmann::ordered_json;
-
-inline Json to_json(const Vec3& p) {
-  return {p.x, p.y, p.z};
-}
-
-inline Json to_json(const Box& box) {
-  return {box.min.x, box.min.y, box.min.z, box.max.x, box.max.y, box.max.z};
-}
-
-/// One line on stdout. Names that are not UTF-8 get replacement characters.
 inline void print_json(const Json& json) {
-  fmt::print("{}\n", printable_json(json.dump(-1, ' ', false, Json::error_handler_t::replace)));
+  fmt::print("{}\n", printable_json(text_of(json)));
 }
 
 inline void refuse_to_overwrite(const std::filesystem::path& input,

@@ -138,6 +138,8 @@ Json property_table_row(GltfFile& file, std::size_t table, std::size_t feature) 
 void describe_feature(const Source& source, const Json& attributes, Model& model) {
   model.is_one_feature = true;
   model.attributes = attributes_text(source, attributes);
+  if (member(attributes, "kind") == "tree") model.kind = ObjectKind::kTree;
+  if (member(attributes, "kind") == "ground") model.kind = ObjectKind::kGround;
   int best = rank_as_name("", {});
   for (const auto& [key, value] : attributes.items()) {
     if (rank_as_name(key, value) >= best) continue;

@@ -65,8 +65,7 @@ class TilesetReader {
       fail_as_damaged(error.what());
     }
     for (RawModel& model : read_tile_content(source_, bytes, path, context.frame)) {
-      if (!placement_)
-        placement_.emplace(source_, "", sample_of({&model, 1}), Placement::Axes::kEastFirst);
+      if (!placement_) place(sample_of({&model, 1}), context);
       if ((triangles_ += model.loops.size()) > kMaxTriangles)
         throw Error("takes the tileset over {} triangles, which is the limit; import a part of it",
                     kMaxTriangles);
@@ -87,6 +86,16 @@ class TilesetReader {
   }
 
  private:
+  /// Within 10 km of the equator, Earth-centred points could as well be a map's. But a map has no
+  /// regions, and does not lay its tiles on their side.
+  void place(const std::vector<Vec3>& sample, const Context& context) {
+    const bool is_on_the_globe =
+        (has_region_ || std::abs(glm::normalize(Vec3(context.frame.to_world[2])).z) < 0.5) &&
+        !sample.empty() && std::abs(glm::length(sample.front()) - 6.37e6) < 30'000;
+    placement_.emplace(source_, is_on_the_globe ? kEarthCentred : "", sample,
+                       Placement::Axes::kEastFirst);
+  }
+
   bool add_tileset(const Json& tileset, const fs::path& path, Context context) {
     require_known_extensions(tileset);
     if (!open_.insert(path).second)
@@ -111,6 +120,7 @@ class TilesetReader {
 
   bool add_tile(const Json& tile, Context context) {
     count_tile(context);
+    has_region_ = has_region_ || member(tile, "boundingVolume").contains("region");
     if (tile.contains("transform")) context.frame.to_world *= matrix_from(tile["transform"]);
     if (tile.contains("refine"))
       context.is_replaced = simplified(tile["refine"].get<std::string>()) != "add";
@@ -162,6 +172,7 @@ class TilesetReader {
   std::optional<Placement> placement_;
   /// The tilesets between the first and the one being read.
   std::set<fs::path> open_;
+  bool has_region_ = false;
   std::size_t tiles_ = 0;
   std::size_t triangles_ = 0;
   std::size_t absent_ = 0;

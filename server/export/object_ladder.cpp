@@ -1,0 +1,82 @@
+#include "server/export/object_ladder.h"
+
+#include "server/levels/ladder.h"
+#include "server/scene/side.h"
+
+namespace sightline {
+
+ObjectLadder::ObjectLadder(StoredLevels& city, ObjectId id)
+    : object_(&city.scene()[id]), name_(city.name(id)) {
+  const Object& object = *object_;
+  Mesh coarsest = city.mesh(id, object.coarse ? Level::kCoarse : Level::kFull);
+  std::optional<MeshPiece> skin;
+  if (object.skin) skin = city.skin(id);
+  if (object.coarse && (!skin || skin_lacks_refinements(object, skin->mesh)))
+    pieces_ = refinements_of(object, coarsest, city.mesh(id, Level::kFull));
+  if (skin) pieces_.push_back(skin_piece(object, std::move(skin->mesh), std::move(skin->skin)));
+  pieces_.insert(pieces_.begin(),
+                 base_piece(city.scene(), id, std::move(coarsest), city.lowest_ground()));
+}
+
+ObjectLadder::Choice ObjectLadder::choose(double tolerance_m) const {
+  Choice choice{bit_of(0)};
+  Rungs held = bit_of(0);
+  for (const MeshPiece& next : std::span(pieces_).subspan(1)) {
+    const Piece& piece = next.piece;
+    const double error = std::max(piece.deviation.shape_m, piece.deviation.paint_m);
+    if (error <= tolerance_m || (held & bit_of(piece.parent)) == 0) {
+      if ((held & bit_of(piece.parent)) != 0) choice.error_m = std::max(choice.error_m, error);
+      continue;
+    }
+    held |= bit_of(piece.rung);
+    choice.drawn |= bit_of(piece.rung);
+    if (piece.replaces_parent) choice.drawn &= ~bit_of(piece.parent);
+  }
+  if ((held & bit_of(kSkinRung)) == 0) return choice;
+  for (const Side& side : object_->skin->sides) {
+    const Rung finest = top_rung(side.texture_size);
+    const Rung rung = choice.texture_rungs.emplace_back(side.rung_within(tolerance_m));
+    if (rung < finest) choice.error_m = std::max(choice.error_m, side.error_m(rung));
+  }
+  return choice;
+}
+
+double ObjectLadder::error_m(double tolerance_m) const {
+  return choose(tolerance_m).error_m;
+}
+
+double ObjectLadder::bytes(double tolerance_m) const {
+  constexpr double kBytesEachTexel = 0.125;
+  constexpr double kBytesOfAName = 10;
+  const Choice choice = choose(tolerance_m);
+  double bytes = kBytesOfAName;
+  for (const MeshPiece& piece : pieces_) {
+    if ((choice.drawn & bit_of(piece.piece.rung)) != 0)
+      bytes += kTileBytesEachTriangle * static_cast<double>(piece.mesh.triangle_count());
+  }
+  for (std::size_t i = 0; i < choice.texture_rungs.size(); ++i) {
+    if (choice.texture_rungs[i] == 0) continue;
+    const Vec2 size = size_at(choice.texture_rungs[i], object_->skin->sides[i].texture_size);
+    bytes += kBytesEachTexel * size.x * size.y;
+  }
+  return bytes;
+}
+
+TileFeature ObjectLadder::feature(double tolerance_m) const {
+  Choice choice = choose(tolerance_m);
+  TileFeature feature{name_, object_->kind, {}, {}, std::move(choice.texture_rungs)};
+  for (const MeshPiece& piece : pieces_) {
+    if ((choice.drawn & bit_of(piece.piece.rung)) == 0) continue;
+    if (piece.piece.rung == kSkinRung) {
+      feature.skin = piece.skin;
+      feature.skin.vertices.insert(feature.skin.vertices.begin(), feature.mesh.vertices.size(), {});
+    }
+    feature.mesh.append(piece.mesh);
+  }
+  for (SkinVertex& vertex : feature.skin.vertices) {
+    if (vertex.side > 0 && feature.texture_rungs[vertex.side - 1] == 0) vertex.side = 0;
+  }
+  return feature;
+}
+
+}  // namespace sightline

@@ -1,0 +1,190 @@
+#include "server/export/tile_tree.h"
+
+#include <map>
+
+#include "common/parallel.h"
+#include "server/export/tile_glb.h"
+
+namespace sightline {
+namespace {
+
+/// Smaller tiles follow the view more closely, but each costs a request, a draw call and its JSON.
+constexpr double kMostTileBytes = 40'000;
+constexpr double kEmptyTileBytes = 900;
+/// A client fetches a level on its way to the next, so one that is not this much lighter only adds
+/// bytes.
+constexpr double kLeastSaving = 2;
+
+using Ladders = std::span<const ObjectLadder*>;
+
+double bytes_of(Ladders objects, double tolerance_m) {
+  double bytes = objects.empty() ? 0 : kEmptyTileBytes;
+  for (const ObjectLadder* object : objects) bytes += object->bytes(tolerance_m);
+  return bytes;
+}
+
+double error_of(Ladders objects, double tolerance_m) {
+  double error = 0;
+  for (const ObjectLadder* object : objects) error = std::max(error, object->error_m(tolerance_m));
+  return error;
+}
+
+/// Sorts them along their longer side. Returns how many make up the first half of the bytes.
+std::size_t halve(Ladders objects, double tolerance_m) {
+  Box centres;
+  for (const ObjectLadder* object : objects) centres.add(object->bounds().centre());
+  const int axis = centres.size().x >= centres.size().y ? 0 : 1;
+  std::ranges::stable_sort(
+      objects, {}, [&](const ObjectLadder* object) { return object->bounds().centre()[axis]; });
+  double half = bytes_of(objects, tolerance_m) / 2;
+  std::size_t count = 1;
+  while (count + 1 < objects.size() && (half -= objects[count - 1]->bytes(tolerance_m)) > 0)
+    ++count;
+  return count;
+}
+
+void adopt(Tile& parent, std::vector<Tile> children) {
+  for (const Tile& child : children) {
+    parent.bounds.add(child.bounds);
+    parent.error_m = std::max({parent.error_m, 1.05 * child.error_m, 0.01});
+  }
+  parent.children = std::move(children);
+}
+
+class TreeWriter {
+ public:
+  TreeWriter(StoredLevels& city, const Globe& globe, const TileOutput& output)
+      : city_(city),
+        scene_(city.scene()),
+        globe_(globe),
+        output_(output),
+        branches_(scene_.groups().size()) {}
+
+  Tile run() {
+    std::map<int, IdSet> levels;
+    std::size_t total = 0;
+    for (std::size_t i = 0; i < scene_.groups().size(); ++i) {
+      if (scene_.groups()[i].node.is_removed) continue;
+      levels[scene_.groups()[i].square.level].push_back(group_id(i));
+      ++total;
+    }
+    std::size_t done = 0;
+    std::mutex mutex;
+    for (const auto& level : levels) {
+      parallel_for(level.second.size(), hardware_threads(), [&](std::size_t i) {
+        branches_[group_index(level.second[i])] = branch_of(level.second[i]);
+        const std::scoped_lock lock(mutex);
+        if (output_.progress) output_.progress(++done, total);
+      });
+    }
+    Branch top = gather(scene_.roots().empty() ? scene_.all_ids() : scene_.roots());
+    const std::vector<ObjectLadder> ladders = ladders_of(top.objects);
+    std::vector<const ObjectLadder*> objects = pointers_to(ladders);
+    add_tiles(objects, kInfinity, "top", top.tiles);
+    Tile root;
+    adopt(root, std::move(top.tiles));
+    root.error_m = std::max(root.error_m, glm::length(root.bounds.size()));
+    return root;
+  }
+
+ private:
+  /// What a group hands to the one above it: tiles, and objects that have none yet.
+  struct Branch {
+    std::vector<Tile> tiles;
+    double tile_bytes = 0;
+    IdSet objects;
+  };
+
+  Branch gather(const IdSet& members) {
+    Branch all;
+    for (const ObjectId id : members) {
+      Branch branch = is_group(id) ? std::move(branches_[group_index(id)]) : Branch{{}, 0, {id}};
+      std::ranges::move(branch.tiles, std::back_inserter(all.tiles));
+      all.tile_bytes += branch.tile_bytes;
+      all.objects.insert(all.objects.end(), branch.objects.begin(), branch.objects.end());
+    }
+    return all;
+  }
+
+  std::vector<ObjectLadder> ladders_of(const IdSet& objects) {
+    std::vector<ObjectLadder> ladders;
+    for (const ObjectId id : objects) ladders.emplace_back(city_, id);
+    return ladders;
+  }
+
+  static std::vector<const ObjectLadder*> pointers_to(std::span<const ObjectLadder> ladders) {
+    std::vector<const ObjectLadder*> pointers;
+    for (const ObjectLadder& ladder : ladders) pointers.push_back(&ladder);
+    return pointers;
+  }
+
+  Branch branch_of(ObjectId id) {
+    const Group& group = scene_.group(id);
+    const double error = std::max(group.deviation.shape_m, group.deviation.paint_m);
+    const double own_bytes = kEmptyTileBytes + kTileBytesEachTriangle * group.node.triangles;
+    Branch below = gather(group.members);
+    const std::vector<ObjectLadder> ladders = ladders_of(below.objects);
+    std::vector<const ObjectLadder*> objects = pointers_to(ladders);
+    // Members that are only a little finer will do, as the group above is half as fine again.
+    const double tolerance = 0.75 * error;
+    if (below.tile_bytes + bytes_of(objects, tolerance) < kLeastSaving * own_bytes) return below;
+
+    const std::string name = std::to_string(group_index(id));
+    add_tiles(objects, tolerance, name + "-", below.tiles);
+    Tile tile;
+    if (group.node.triangles > 0)
+      tile = write(name, std::array{TileFeature{.mesh = city_.mesh(id, Level::kFull)}}, error / 8);
+    tile.error_m = error;
+    adopt(tile, std::move(below.tiles));
+    return {{std::move(tile)}, own_bytes, {}};
+  }
+
+  /// Adds one or more that show the objects within the tolerance, each with all its finer levels.
+  void add_tiles(Ladders objects, double tolerance_m, const std::string& name,
+                 std::vector<Tile>& tiles) {
+    if (objects.empty()) return;
+    const double bytes = bytes_of(objects, tolerance_m);
+    double error = error_of(objects, tolerance_m);
+    while (error > 0 && bytes_of(objects, error / 2) < kLeastSaving * bytes)
+      error = error_of(objects, tolerance_m = error / 2);
+    if (objects.size() > 1 && bytes_of(objects, tolerance_m) > kMostTileBytes) {
+      const std::size_t count = halve(objects, tolerance_m);
+      add_tiles(objects.first(count), tolerance_m, name + "a", tiles);
+      add_tiles(objects.subspan(count), tolerance_m, name + "b", tiles);
+      return;
+    }
+    std::vector<TileFeature> features;
+    for (const ObjectLadder* object : objects) features.push_back(object->feature(tolerance_m));
+    // Windows stand a few centimetres before their walls, and roads as far over the land.
+    Tile& tile =
+        tiles.emplace_back(write(name + "x", features, std::clamp(error / 16, 0.008, 0.032)));
+    tile.error_m = error;
+    features.clear();
+    std::vector<Tile> finer;
+    if (error > 0) add_tiles(objects, error / 2, name + "x", finer);
+    adopt(tile, std::move(finer));
+  }
+
+  Tile write(const std::string& name, std::span<const TileFeature> features, double precision_m) {
+    const TileContent content =
+        tile_glb(city_, globe_, features, precision_m, output_.has_face_normals);
+    if (content.glb.empty()) return {content.bounds};
+    output_.write(name + ".glb", content.glb);
+    return {content.bounds, 0, name + ".glb"};
+  }
+
+  StoredLevels& city_;
+  const Scene& scene_;
+  const Globe& globe_;
+  const TileOutput& output_;
+  /// By the index of the group, until the one above has taken it.
+  std::vector<Branch> branches_;
+};
+
+}  // namespace
+
+Tile write_tiles(StoredLevels& city, const Globe& globe, const TileOutput& output) {
+  return TreeWriter(city, globe, output).run();
+}
+
+}  // namespace sightline
