@@ -22,6 +22,16 @@ export default ts.config(
     },
   },
   {
+    files: ["rival/*.js"],
+    languageOptions: {
+      globals: Object.fromEntries(
+        "document innerHeight innerWidth location performance reportError requestAnimationFrame URLSearchParams window"
+          .split(" ")
+          .map((name) => [name, "readonly"]),
+      ),
+    },
+  },
+  {
     files: ["test/**"],
     rules: {
       "@typescript-eslint/explicit-function-return-type": "off",

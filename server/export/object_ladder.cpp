@@ -51,8 +51,10 @@ double ObjectLadder::bytes(double tolerance_m) const {
   const Choice choice = choose(tolerance_m);
   double bytes = kBytesOfAName;
   for (const MeshPiece& piece : pieces_) {
+    // A base has neither the rows of a facade nor the lattice of a group.
+    const double each = kTileBytesEachTriangle * (piece.piece.rung == 0 ? 2 : 1);
     if ((choice.drawn & bit_of(piece.piece.rung)) != 0)
-      bytes += kTileBytesEachTriangle * static_cast<double>(piece.mesh.triangle_count());
+      bytes += each * static_cast<double>(piece.mesh.triangle_count());
   }
   for (std::size_t i = 0; i < choice.texture_rungs.size(); ++i) {
     if (choice.texture_rungs[i] == 0) continue;

@@ -10,6 +10,8 @@ namespace {
 
 /// Smaller tiles follow the view more closely, but each costs a request, a draw call and its JSON.
 constexpr double kMostTileBytes = 40'000;
+/// Children are all fetched when the nearest of them is needed.
+constexpr double kMostChildrenBytes = 70'000;
 constexpr double kEmptyTileBytes = 900;
 /// A client fetches a level on its way to the next, so one that is not this much lighter only adds
 /// bytes.
@@ -147,7 +149,8 @@ class TreeWriter {
     double error = error_of(objects, tolerance_m);
     while (error > 0 && bytes_of(objects, error / 2) < kLeastSaving * bytes)
       error = error_of(objects, tolerance_m = error / 2);
-    if (objects.size() > 1 && bytes_of(objects, tolerance_m) > kMostTileBytes) {
+    if (objects.size() > 1 && (bytes_of(objects, tolerance_m) > kMostTileBytes ||
+                               bytes_of(objects, error / 2) > kMostChildrenBytes)) {
       const std::size_t count = halve(objects, tolerance_m);
       add_tiles(objects.first(count), tolerance_m, name + "a", tiles);
       add_tiles(objects.subspan(count), tolerance_m, name + "b", tiles);

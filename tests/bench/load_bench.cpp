@@ -120,7 +120,7 @@ void add_walk(const Scene& scene, const SurveyedRoute& survey, const Address& se
 }
 
 /// Streaming by distance, on the routes of `sightline-load run --seed 1`.
-void rival(benchmark::State& state) {
+void by_radius(benchmark::State& state) {
   if (!has_data(state)) return;
   constexpr std::size_t kRoutes = 8;
   CityFile file(geneva_file());
@@ -160,7 +160,7 @@ void rival(benchmark::State& state) {
             {"left_out_percent", 100 * ratio(total.left_out, total.seen)}});
   }
 }
-TABLE(rival);
+TABLE(by_radius);
 
 }  // namespace
 }  // namespace sightline

@@ -1,4 +1,5 @@
 // The module that the server gives as /sightline.js. docs/web.md shows how to embed it.
+import type { Camera } from "./draw/camera";
 import { defaultOptions, parseLink, SPOT_KEYS, type Options } from "./options";
 import type { Stats } from "./stats";
 import { App, type Listeners } from "./ui/app";
@@ -11,6 +12,8 @@ export { parseLink, SPOT_KEYS };
 export interface Sightline {
   /** The keys of `sightline-client --json`. */
   stats(): Stats;
+  /** Of the last frame, in scene metres and radians. */
+  camera(): Camera;
   goTo(spot: Spot): void;
   /** Shows a line of text for a few seconds. */
   announce(text: string): void;
@@ -54,6 +57,7 @@ export function mount(element: HTMLElement, choices: Partial<Options> & Listener
   const { viewer } = app;
   return {
     stats: () => viewer.stats(),
+    camera: () => ({ ...viewer.walk.pilot.camera }),
     goTo: (spot) => viewer.walk.goTo(spot),
     announce: (text) => app.announce(text),
     depth: () => viewer.renderer?.readDepth() ?? new Float32Array(),

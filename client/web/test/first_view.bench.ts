@@ -1,50 +1,17 @@
 // From opening the link to the first complete view, over a 4g link, with nothing cached.
 // Usage: scripts/bench web
-import { once } from "node:events";
-import { connect, createServer, type Socket } from "node:net";
 import { argv } from "node:process";
 
 import { launch, Tab } from "./support/browser";
+import { shapedLink } from "./support/link";
 import { makeCity, withServer } from "./support/programs";
 
-/** As `sightline-client --link 4g`, without its jitter. */
-const BYTES_EACH_MS = 2500;
-const ROUND_TRIP_MS = 60;
-const PORT = 8080;
-
-/** One direction of the link, which all connections share. */
-class Pipe {
-  private freeAt = 0;
-
-  carry(from: Socket, to: Socket, notBefore: number) {
-    let queue = Promise.resolve();
-    const later = (bytes: number, act: () => void) => {
-      this.freeAt = Math.max(this.freeAt, performance.now()) + bytes / BYTES_EACH_MS;
-      const due = Math.max(this.freeAt, notBefore) + ROUND_TRIP_MS / 2;
-      queue = queue.then(async () => {
-        if (due > performance.now())
-          await new Promise((resolve) => setTimeout(resolve, due - performance.now()));
-        act();
-      });
-    };
-    from.on("data", (bytes) => later(bytes.length, () => to.write(bytes)));
-    from.on("close", () => later(0, () => to.destroy()));
-    from.on("error", () => from.destroy());
-  }
-}
-
 async function measure(http: string, link: string) {
-  const [up, down] = [new Pipe(), new Pipe()];
-  const proxy = createServer({ noDelay: true }, (near) => {
-    const far = connect({ port: Number(http.split(":")[1]), host: "127.0.0.1", noDelay: true });
-    up.carry(near, far, performance.now() + ROUND_TRIP_MS); // TCP's own handshake.
-    down.carry(far, near, 0);
-  });
-  await once(proxy.listen(PORT, "127.0.0.1"), "listening");
+  const proxy = await shapedLink(Number(http.split(":")[1]));
   const browser = await launch();
   const tab = await Tab.blank(browser, { viewport: { width: 1280, height: 720 } });
   await tab.page.waitForTimeout(2000); // For Chromium to finish starting.
-  await tab.page.goto(`http://127.0.0.1:${PORT}/#${link}`, { waitUntil: "commit" });
+  await tab.page.goto(`http://${proxy.address}/#${link}`, { waitUntil: "commit" });
   // The frame after the mark is the first in which that view is on the screen.
   const ms = await tab.page.evaluate(
     () =>
@@ -56,7 +23,7 @@ async function measure(http: string, link: string) {
   );
   const { first_view_bytes: bytes } = await tab.stats();
   await browser.close();
-  await once(proxy.close(), "close");
+  await proxy.close();
   return `${ms.toFixed(0)} ms (${(bytes / 1000).toFixed(0)} kB)`;
 }
 

@@ -15,7 +15,7 @@ import { ShadowMap } from "./shadow_map";
 import { TextureAtlas } from "./texture_atlas";
 
 /** In the south-west, high enough to reach into a street. */
-const TO_SUN: Vec3 = [-0.48, -0.53, 0.699];
+export const TO_SUN: Vec3 = [-0.48, -0.53, 0.699];
 /** Where depth cannot be clamped, the shader writes it, and no eye comes this near to a wall. */
 const CLIPPED_NEAR_M = 0.001;
 

@@ -1,0 +1,216 @@
+// Takes one client along one route, in a browser of its own.
+import { readFileSync } from "node:fs";
+
+import type { Browser, Page } from "playwright-core";
+
+import type { Camera } from "../../src/draw/camera";
+import { launch, Tab } from "../support/browser";
+import { shapedLink } from "../support/link";
+import { serve } from "../support/programs";
+import { HEIGHT, WIDTH, type Picture } from "./likeness";
+import type { TileServer } from "./tile_server";
+
+export interface Frame {
+  ms: number;
+  triangles: number;
+}
+
+/** What rival/stage.js offers. */
+interface Rival {
+  /** Ends when all that the view needs has been loaded. */
+  look(camera: Camera): Promise<void>;
+  draw(): Promise<Frame>;
+}
+
+interface Snapshot {
+  grey: string;
+  png: string;
+}
+
+interface Stop extends Frame {
+  camera: Camera;
+  atMs: number;
+  snapshot?: Snapshot;
+  sky?: string;
+}
+
+declare global {
+  interface Window {
+    rival: Rival;
+    stops: Stop[];
+    /** Of a frame that was drawn in this task. */
+    snapshot(canvas: HTMLCanvasElement): Snapshot;
+    base64(bytes: Uint8Array): string;
+    /** When the client's code had been loaded. */
+    startedAtMs(): number;
+  }
+}
+
+export interface Run {
+  bytes: number;
+  firstViewMs: number;
+  memoryBytes: number;
+  /** At each stop that isTimed(). */
+  frames: Frame[];
+  /** At each stop that isCompared(). */
+  pictures: Picture[];
+}
+
+/** The first frame compiles shaders. */
+const isTimed = (stop: number, stops: number) =>
+  stop > 0 && (stop % 20 === 0 || stop === stops - 1);
+const comparedStops = (stops: number) => [
+  ...new Set([Math.floor(stops / 40) * 20 || stops - 1, stops - 1]),
+];
+
+function addHelpers() {
+  window.base64 = (bytes) => btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
+  window.startedAtMs = () =>
+    (performance.getEntriesByType("navigation")[0] as PerformanceNavigationTiming)
+      .domContentLoadedEventStart;
+  window.snapshot = (canvas) => {
+    const gl = canvas.getContext("webgl2") as WebGL2RenderingContext;
+    const rgba = new Uint8Array(4 * canvas.width * canvas.height);
+    gl.readPixels(0, 0, canvas.width, canvas.height, gl.RGBA, gl.UNSIGNED_BYTE, rgba);
+    const grey = new Uint8Array(rgba.length / 4).map(
+      (_, i) => 0.3 * rgba[4 * i] + 0.59 * rgba[4 * i + 1] + 0.11 * rgba[4 * i + 2],
+    );
+    return { grey: window.base64(grey), png: canvas.toDataURL().split(",")[1] };
+  };
+}
+
+const pictureOf = ({ grey, png }: Snapshot): Picture => ({
+  grey: Buffer.from(grey, "base64"),
+  png: Buffer.from(png, "base64"),
+});
+
+/** Of the page's processes and the graphics card's, which here holds its buffers in main memory. */
+async function memoryOf(browser: Browser) {
+  const session = await browser.newBrowserCDPSession();
+  const { processInfo } = await session.send("SystemInfo.getProcessInfo");
+  return processInfo
+    .filter(({ type }) => /renderer|gpu/i.test(type))
+    .map(({ id }) => /^Pss:\s*(\d+)/m.exec(readFileSync(`/proc/${id}/smaps_rollup`, "utf8")))
+    .reduce((sum, match) => sum + 1024 * Number(match?.[1]), 0);
+}
+
+type Link = Awaited<ReturnType<typeof shapedLink>>;
+
+/** `go` widens the link once it has timed the first view. */
+async function inBrowser<Result>(port: number, go: (page: Page, link: Link) => Promise<Result>) {
+  const link = await shapedLink(port);
+  const browser = await launch();
+  try {
+    const tab = await Tab.blank(browser, {
+      viewport: { width: WIDTH, height: HEIGHT },
+      ignoreHTTPSErrors: true,
+    });
+    tab.page.setDefaultTimeout(900_000);
+    await tab.page.addInitScript(addHelpers);
+    await tab.page.waitForTimeout(1500); // For Chromium to finish starting.
+    const blank = await memoryOf(browser);
+    const failed = new Promise<never>((_, reject) => tab.page.on("pageerror", reject));
+    const result = await Promise.race([go(tab.page, link), failed]);
+    await tab.page.requestGC();
+    const memoryBytes = (await memoryOf(browser)) - blank;
+    await tab.close();
+    return { ...result, memoryBytes };
+  } finally {
+    await browser.close();
+    await link.close();
+  }
+}
+
+function recordStops(compared: number[]) {
+  window.stops = [];
+  let before = { ms: 0, triangles: 0 };
+  addEventListener("sightline-frame", () => {
+    const atMs = performance.now() - window.startedAtMs();
+    const {
+      frames,
+      frame_ms_mean: ms,
+      triangles_mean: triangles,
+    } = window.sightline.stats() as Record<string, number>;
+    const sums = { ms: frames * ms, triangles: frames * triangles };
+    const stop: Stop = {
+      camera: window.sightline.camera(),
+      atMs,
+      ms: sums.ms - before.ms,
+      triangles: sums.triangles - before.triangles,
+    };
+    before = sums;
+    if (compared.includes(window.stops.length)) {
+      stop.snapshot = window.snapshot(
+        document.body.lastElementChild?.shadowRoot?.querySelector("canvas") as HTMLCanvasElement,
+      );
+      stop.sky = window.base64(
+        Uint8Array.from(window.sightline.depth(), (depth) => Number(depth === 0)),
+      );
+    }
+    window.stops.push(stop);
+  });
+}
+
+/** With a server that has nothing cached. It also gives the cameras, for the others to follow. */
+export async function runSightline(city: string, route: string, stopCount: number, pixels: number) {
+  const server = await serve(city);
+  try {
+    return await inBrowser(Number(server.http.split(":")[1]), async (page, link) => {
+      await page.addInitScript(recordStops, comparedStops(stopCount));
+      await page.goto(
+        `http://${link.address}/#${route}&frames=${stopCount}&pixels=${pixels}&quality=low`,
+      );
+      await page.waitForFunction(() => window.stops.length > 0);
+      link.widen();
+      await page.waitForFunction((count) => window.stops.length === count, stopCount, {
+        polling: 200,
+      });
+      const stops = await page.evaluate(() => window.stops.splice(0));
+      return {
+        bytes: await page.evaluate(() => Number(window.sightline.stats().bytes_received)),
+        firstViewMs: stops[0].atMs,
+        frames: stops.filter((_, i) => isTimed(i, stopCount)),
+        pictures: stops.flatMap(({ snapshot }) => (snapshot ? [pictureOf(snapshot)] : [])),
+        skies: stops.flatMap(({ sky }) => (sky ? [Buffer.from(sky, "base64")] : [])),
+        cameras: stops.map(({ camera }) => camera),
+      };
+    });
+  } finally {
+    await server.stop();
+  }
+}
+
+/** `address` is that of one of the server's pages. `afterwards` are cameras that only add bytes. */
+export function runRival(
+  tiles: TileServer,
+  port: number,
+  address: string,
+  cameras: Camera[],
+  afterwards: Camera[],
+): Promise<Run> {
+  return inBrowser(port, async (page, link) => {
+    const look = (camera: Camera) => page.evaluate((from) => window.rival.look(from), camera);
+    const draw = () => page.evaluate(() => window.rival.draw());
+    const run = { firstViewMs: 0, frames: [] as Frame[], pictures: [] as Picture[] };
+    await page.goto(`https://${link.address}/${address}&tileset=/tiles/tileset.json`);
+    for (const [stop, camera] of cameras.entries()) {
+      await look(camera);
+      if (stop === 0) {
+        await draw();
+        run.firstViewMs = await page.evaluate(() => performance.now() - window.startedAtMs());
+        link.widen();
+      }
+      if (!isTimed(stop, cameras.length)) continue;
+      await draw(); // It uploads what is new.
+      run.frames.push(await draw());
+      if (!comparedStops(cameras.length).includes(stop)) continue;
+      const snapshot = await page.evaluate(async () => {
+        await window.rival.draw();
+        return window.snapshot(document.querySelector("canvas") as HTMLCanvasElement);
+      });
+      run.pictures.push(pictureOf(snapshot));
+    }
+    for (const camera of afterwards) await look(camera);
+    return { ...run, bytes: tiles.takeBytesFetched() };
+  });
+}
