@@ -22,10 +22,10 @@ std::optional<TriangleSource::Edge> TriangleSource::take_any() {
 }
 
 std::optional<TriangleSource::Edge> TriangleSource::take_across(Edge edge) {
-  constexpr int kMostTries = 64;  // Or the hub of a great fan would take quadratic time.
+  constexpr int kMostAroundAHub = 64;  // Or the hub of a great fan would take quadratic time.
   const auto place_of = [&](Edge e) { return places_[mesh_.indices[e]]; };
   Edge* link = &first_out_[place_of(next(edge))];
-  for (int tries = 0; *link != kNone && tries < kMostTries;) {
+  for (int tries = 0; *link != kNone && tries < kMostAroundAHub;) {
     const Edge other = *link;
     if (is_taken_[other / 3]) {
       *link = next_out_[other];

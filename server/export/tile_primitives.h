@@ -20,7 +20,7 @@ class TilePrimitives {
     std::optional<std::size_t> image;
     bool has_normals = false;
 
-    auto operator<=>(const Style&) const = default;
+    auto operator<=>(const Style&) const = default;  // NOLINT(modernize-use-nullptr)
   };
 
   TilePrimitives(const Atlas& atlas, bool has_face_normals)

@@ -241,7 +241,7 @@ void build_land(const GroupStore& store, const IdSet& tiles) {
 }
 
 void build_blocks(const GroupStore& store, Agenda agenda, int top_level,
-                  const std::map<Square, Outdated>& outdated = {}) {
+                  const std::map<Square, Outdated, BottomUp>& outdated = {}) {
   Builder builder(store);
   while (!agenda.empty()) {
     builder.do_level(agenda, top_level, [&](const Square& square, const IdSet& ids) {
@@ -297,8 +297,8 @@ void regroup(const GroupStore& store, std::span<const ObjectId> removed,
   constexpr int kLevelsOfATown = 5;
   if (top_level < 0) top_level = kLevelsOfATown;
   Agenda agenda;
-  std::map<Square, Patch> patches;
-  std::map<Square, Outdated> outdated;
+  std::map<Square, Patch, BottomUp> patches;
+  std::map<Square, Outdated, BottomUp> outdated;
   for (const std::span<const ObjectId> ids : {removed, added}) {
     for (const ObjectId id : ids) {
       const Object& object = store.objects[index_of(id)];

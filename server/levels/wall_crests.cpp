@@ -18,7 +18,7 @@ struct HalfWall {
   std::int64_t high = 0;
   std::int64_t apex = 0;
 
-  auto operator<=>(const HalfWall&) const = default;
+  auto operator<=>(const HalfWall&) const = default;  // NOLINT(modernize-use-nullptr)
 };
 
 struct Wall {

@@ -5,8 +5,11 @@
 #include "server/import/read/text.h"
 
 namespace sightline {
+namespace {
 
 using Json = nlohmann::json;
+
+}  // namespace
 
 struct ImplicitTiling::Subtree {
   struct Availability {
