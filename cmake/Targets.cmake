@@ -8,11 +8,14 @@ if(SIGHTLINE_SANITIZE)
   add_compile_options($<$<CXX_COMPILER_ID:GNU>:-Wno-tsan>)
 endif()
 
+# Each batch reads the headers and instantiates their templates once.
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 28)
+
 # Warnings, includes written from the root of the repository, and batches. The files of a batch are
 # one translation unit, so names that are local to a file must still differ within its target.
 function(sightline_configure target)
   set_target_properties(${target} PROPERTIES
-    UNITY_BUILD ${SIGHTLINE_BATCHES} UNITY_BUILD_BATCH_SIZE 12
+    UNITY_BUILD ${SIGHTLINE_BATCHES}
     UNITY_BUILD_CODE_BEFORE_INCLUDE "// NOLINTNEXTLINE(bugprone-suspicious-include)")
   target_include_directories(${target} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
   target_compile_options(${target} PRIVATE
@@ -45,6 +48,12 @@ function(sightline_program name)
   endif()
   target_link_libraries(${name} PRIVATE ${arg_LIBRARIES})
   sightline_configure(${name})
+endfunction()
+
+# For a target that only reads flags and calls the libraries. Its templates take far longer to
+# optimise than to run.
+function(sightline_optimise_less target)
+  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
 endfunction()
 
 # Makes each text file available to `target` as a string literal: #include "NAME.inc".

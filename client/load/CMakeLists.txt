@@ -6,3 +6,6 @@ sightline_library(load
 sightline_program(sightline-load
   SOURCES main.cpp
   LIBRARIES sightline::load sightline::program nlohmann_json::nlohmann_json)
+if(NOT SIGHTLINE_SANITIZE)
+  target_link_libraries(sightline-load PRIVATE PkgConfig::jemalloc)
+endif()

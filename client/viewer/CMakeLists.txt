@@ -14,3 +14,4 @@ sightline_embed(sightline_viewer
 sightline_program(sightline-client
   SOURCES main.cpp
   LIBRARIES sightline::viewer sightline::program nlohmann_json::nlohmann_json)
+sightline_optimise_less(sightline-client)

@@ -4,3 +4,4 @@ sightline_program(sightline
           upgrade_command.cpp upkeep_commands.cpp verify_command.cpp
   LIBRARIES sightline::edit sightline::export sightline::program sightline::readers
             sightline::report sightline::sampling nlohmann_json::nlohmann_json PkgConfig::cairo)
+sightline_optimise_less(sightline)

@@ -12,7 +12,7 @@ namespace sightline {
 namespace {
 
 /// No place on Earth is further from sea level.
-constexpr double kHighestM = 9000;
+constexpr double kHighestLandM = 9000;
 
 /// What programs write for "no data", often without saying so.
 constexpr std::array kVoidMarks{-999999.0, -99999.0, -88888.0, -32768.0, -32767.0, -9999.0, -9998.0,
@@ -31,8 +31,8 @@ struct Decoder {
   }
   float metres(double number) const {
     const double height = number * scale + offset;
-    return std::abs(height) < kHighestM && !is_mark(number) ? static_cast<float>(height)
-                                                            : kNoHeight;
+    return std::abs(height) < kHighestLandM && !is_mark(number) ? static_cast<float>(height)
+                                                                : kNoHeight;
   }
 };
 
@@ -58,7 +58,7 @@ std::vector<double> numbers_in(GDALDataset& raster, int bands, const glm::ivec2&
 }
 
 /// Some of its numbers, from all over it, in order and without the marks of voids.
-std::vector<double> sample_of(GDALDataset& raster, const Decoder& decoder) {
+std::vector<double> some_numbers_in(GDALDataset& raster, const Decoder& decoder) {
   const glm::ivec2 size{raster.GetRasterXSize(), raster.GetRasterYSize()};
   std::vector<double> sample = numbers_in(raster, decoder.bands, {0, 0}, size, glm::min(size, 256));
   if (sample.empty()) FootprintFile::fail_as_damaged();
@@ -72,7 +72,7 @@ std::vector<double> sample_of(GDALDataset& raster, const Decoder& decoder) {
 std::optional<Decoder> colour_decoder(const Source& source, GDALDataset& raster) {
   constexpr double kWhite = 0xffffff;
   Decoder decoder{.bands = 3, .voids = {}};
-  std::vector<double> sample = sample_of(raster, decoder);
+  std::vector<double> sample = some_numbers_in(raster, decoder);
   if (std::ranges::all_of(sample, [](double n) { return std::fmod(n, 0x010101) == 0; }))
     return std::nullopt;
   decoder.voids = {0, kWhite};
@@ -82,7 +82,7 @@ std::optional<Decoder> colour_decoder(const Source& source, GDALDataset& raster)
     // A photograph's colours would be far more kilometres apart.
     const double low = percentile(sample, 0.5) * scale + offset;
     const double high = percentile(sample, 99.5) * scale + offset;
-    if (low < -kHighestM / 2 || high > kHighestM || high - low > 6000) continue;
+    if (low < -kHighestLandM / 2 || high > kHighestLandM || high - low > 6000) continue;
     source.note(fmt::format("rasters whose heights are packed as colours, in the way of {}", name));
     decoder.scale = scale;
     decoder.offset = offset;
@@ -131,7 +131,7 @@ Decoder decoder_for(const Source& source, const RasterFile& file) {
   }
   const double unit = unit_of(source, file);
   Decoder decoder{1, band.GetScale() * unit, band.GetOffset() * unit};
-  std::vector<double> sample = sample_of(raster, decoder);
+  std::vector<double> sample = some_numbers_in(raster, decoder);
   if (const double middle = percentile(sample, 50);
       !sample.empty() && decoder.metres(middle) == kNoHeight && middle > 0)
     throw Error(

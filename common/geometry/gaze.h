@@ -1,0 +1,29 @@
+#pragma once
+
+#include <numbers>
+
+#include "common/geometry/geometry.h"
+
+namespace sightline {
+
+/// The directions that a picture takes in, as a wedge in plan.
+struct Gaze {
+  /// Radians: anticlockwise from +x, and to either side of that.
+  double heading = 0;
+  double half_width = std::numbers::pi;
+
+  /// A wedge that is not convex counts as all round.
+  bool is_all_round() const { return half_width >= std::numbers::pi / 2; }
+
+  bool contains(const Gaze& other) const {
+    const double turn = std::remainder(other.heading - heading, 2 * std::numbers::pi);
+    return is_all_round() || std::abs(turn) + other.half_width <= half_width;
+  }
+
+  /// What the wedge takes in of a convex `ring`, from anywhere in `eyes`; or a little more.
+  Ring clip(Ring ring, const Rect& eyes) const;
+
+  bool operator==(const Gaze&) const = default;
+};
+
+}  // namespace sightline
