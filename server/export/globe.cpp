@@ -4,13 +4,11 @@
 #include <glm/trigonometric.hpp>
 
 #include "common/error.h"
+#include "common/geometry/wgs84.h"
 #include "server/places/georeference.h"
 
 namespace sightline {
 namespace {
-
-constexpr double kEquatorialRadiusM = 6'378'137;
-constexpr double kEccentricitySquared = 6.69437999014e-3;
 
 template <typename Map>
 Globe::Tangent tangent_of(const Map& map, const Vec3& p) {
@@ -45,10 +43,11 @@ Globe::Globe(const CityInfo& info, const Box& city, double lift_m) : lift_m_(lif
 Vec3 Globe::earth_centred(const Vec3& p) const {
   const Vec2 angles = glm::radians(graticule_.lon_lat_of(p));
   const double sine = std::sin(angles.y);
-  const double radius = kEquatorialRadiusM / std::sqrt(1 - kEccentricitySquared * sine * sine);
+  const double radius =
+      wgs84::kEquatorialRadiusM / std::sqrt(1 - wgs84::kEccentricitySquared * sine * sine);
   const double height = p.z + lift_m_;
   return {(radius + height) * std::cos(angles.y) * direction_at(angles.x),
-          (radius * (1 - kEccentricitySquared) + height) * sine};
+          (radius * (1 - wgs84::kEccentricitySquared) + height) * sine};
 }
 
 glm::dmat4 Globe::to_earth() const {
@@ -68,7 +67,7 @@ Box Globe::bent(const Box& box) const {
   }
   // The middle bulges over the corners, by the sagitta of the diagonal.
   const Vec2 size = box.size();
-  all.max.z += glm::dot(size, size) / (7.9 * kEquatorialRadiusM);
+  all.max.z += glm::dot(size, size) / (7.9 * wgs84::kEquatorialRadiusM);
   return all;
 }
 

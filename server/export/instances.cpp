@@ -64,7 +64,7 @@ std::vector<Instances> find_instances(std::span<const TileFeature> features, dou
   std::map<std::string, std::vector<std::size_t>> alike;
   for (std::size_t i = 0; i < features.size(); ++i) {
     if (features[i].skin.vertices.empty() && features[i].kind != ObjectKind::kGround &&
-        !features[i].name.empty())
+        !features[i].is_group())
       alike[pattern_of(features[i].mesh)].push_back(i);
   }
   std::vector<Instances> found;

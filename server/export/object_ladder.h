@@ -13,6 +13,8 @@ struct TileFeature {
   Skin skin;
   /// For each of the skin's textures, the level to use. No vertex has a side whose level is 0.
   std::vector<Rung> texture_rungs;
+
+  bool is_group() const { return name.empty(); }
 };
 
 /// The pieces of an object, chosen as the server would for an eye that looks straight at every side

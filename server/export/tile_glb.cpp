@@ -134,7 +134,7 @@ TileContent tile_glb(StoredLevels& city, const Globe& globe, std::span<const Til
                      double precision_m, bool has_face_normals) {
   const TileLattice lattice(globe, features, precision_m);
   const Atlas atlas(city, features);
-  const bool has_names = !features.front().name.empty();
+  const bool has_names = !features.front().is_group();
   MeshoptGlb glb(city.info().attribution);
   const Parts parts = parts_of(features);
   std::vector<bool> is_instance(parts.shapes.size());

@@ -24,7 +24,7 @@ double step_for(std::span<const TileFeature> features, const Box& bounds, double
     for (std::size_t t = 0; t < feature.mesh.triangle_count(); ++t, ++triangles)
       area += glm::length(feature.mesh.area_vector(t));
   }
-  if (!features.front().name.empty())
+  if (!features.front().is_group())
     precision_m = std::min(precision_m, std::sqrt(area / triangles) / kStepsEachTriangle);
 
   // The meshes' own lattice loses nothing, and its fractions nothing in plan.

@@ -15,7 +15,18 @@ constexpr double kMostChildrenBytes = 70'000;
 constexpr double kEmptyTileBytes = 900;
 /// A client fetches a level on its way to the next, so one that is not this much lighter only adds
 /// bytes.
-constexpr double kLeastSaving = 2;
+constexpr double kLeastGroupSaving = 2;
+
+/// From one level of objects to the next: the most that is left of the error, and the least that
+/// the bytes grow by.
+struct LevelStep {
+  double error = 0;
+  double bytes = 0;
+};
+/// Fine enough to part windows from sills.
+constexpr LevelStep kMeshStep{0.7, 1.5};
+/// Texels go by area, so halving makes the sum of all levels along a street least.
+constexpr LevelStep kTextureStep{0.5, 2};
 
 using Ladders = std::span<const ObjectLadder*>;
 
@@ -60,6 +71,7 @@ class TreeWriter {
         scene_(city.scene()),
         globe_(globe),
         output_(output),
+        step_(scene_.has_skins() ? kTextureStep : kMeshStep),
         branches_(scene_.groups().size()) {}
 
   Tile run() {
@@ -90,7 +102,8 @@ class TreeWriter {
   }
 
  private:
-  /// What a group hands to the one above it: tiles, and objects that have none yet.
+  /// What a group hands to the one above it: tiles, and objects that have none yet. Those go
+  /// by id, as the ladders of a whole level would not fit in memory.
   struct Branch {
     std::vector<Tile> tiles;
     double tile_bytes = 0;
@@ -127,9 +140,10 @@ class TreeWriter {
     Branch below = gather(group.members);
     const std::vector<ObjectLadder> ladders = ladders_of(below.objects);
     std::vector<const ObjectLadder*> objects = pointers_to(ladders);
-    // Members that are only a little finer will do, as the group above is half as fine again.
+    // Members need be only a little finer than the group, as add_tiles() puts finer ones below.
     const double tolerance = 0.75 * error;
-    if (below.tile_bytes + bytes_of(objects, tolerance) < kLeastSaving * own_bytes) return below;
+    if (below.tile_bytes + bytes_of(objects, tolerance) < kLeastGroupSaving * own_bytes)
+      return below;
 
     const std::string name = std::to_string(group_index(id));
     add_tiles(objects, tolerance, name + "-", below.tiles);
@@ -147,10 +161,10 @@ class TreeWriter {
     if (objects.empty()) return;
     const double bytes = bytes_of(objects, tolerance_m);
     double error = error_of(objects, tolerance_m);
-    while (error > 0 && bytes_of(objects, error / 2) < kLeastSaving * bytes)
-      error = error_of(objects, tolerance_m = error / 2);
+    while (error > 0 && bytes_of(objects, step_.error * error) < step_.bytes * bytes)
+      error = error_of(objects, tolerance_m = step_.error * error);
     if (objects.size() > 1 && (bytes_of(objects, tolerance_m) > kMostTileBytes ||
-                               bytes_of(objects, error / 2) > kMostChildrenBytes)) {
+                               bytes_of(objects, step_.error * error) > kMostChildrenBytes)) {
       const std::size_t count = halve(objects, tolerance_m);
       add_tiles(objects.first(count), tolerance_m, name + "a", tiles);
       add_tiles(objects.subspan(count), tolerance_m, name + "b", tiles);
@@ -164,7 +178,7 @@ class TreeWriter {
     tile.error_m = error;
     features.clear();
     std::vector<Tile> finer;
-    if (error > 0) add_tiles(objects, error / 2, name + "x", finer);
+    if (error > 0) add_tiles(objects, step_.error * error, name + "x", finer);
     adopt(tile, std::move(finer));
   }
 
@@ -180,6 +194,7 @@ class TreeWriter {
   const Scene& scene_;
   const Globe& globe_;
   const TileOutput& output_;
+  LevelStep step_;
   /// By the index of the group, until the one above has taken it.
   std::vector<Branch> branches_;
 };

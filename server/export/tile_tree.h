@@ -1,7 +1,7 @@
 // A city's levels as a tree in which children replace their parent.
 //
 //     group, 400 m
-//     +- group, 200 m          a level is left out unless it halves what is below it
+//     +- group, 200 m          a level is left out unless it is much lighter than what is below
 //        +- bare solids
 //           +- facades         objects are split in two while they make a heavy tile
 //           +- facades, and textures of 40 cm

@@ -42,24 +42,21 @@ GroupRecord block_group(const Square& square, std::vector<Member> members, const
     meshes.push_back(std::move(member.mesh));
   }
   Mesh mesh;
-  Mesh rival;
-  const auto cluster = [&] { mesh = clustered(meshes, step, ground); };
-  if (is_made_from_objects(square)) {
-    parallel_invoke(
-        threads, [&] { rival = massed(meshes, step, ground); }, cluster);
-  } else {
-    cluster();
-  }
+  std::optional<Mesh> massing;
+  const auto mass = [&] {
+    if (is_made_from_objects(square)) massing = massed(meshes, step, ground);
+  };
+  parallel_invoke(threads, mass, [&] { mesh = clustered(meshes, step, ground); });
   if (mesh.triangle_count() > kMostTriangles) {
     while (mesh.triangle_count() > kMostTriangles) mesh = clustered({&mesh, 1}, step *= 2, ground);
-    if (is_made_from_objects(square)) rival = massed(meshes, step, ground);
+    mass();
   }
   Group group{
       .square = square, .deviation = {error + kClusteringError * to_metres(step)}, .step_mm = step};
 
   // Its lattice is finer, so each triangle costs more.
-  if (is_made_from_objects(square) && 5 * rival.triangle_count() < 4 * mesh.triangle_count()) {
-    mesh = std::move(rival);
+  if (massing && 5 * massing->triangle_count() < 4 * mesh.triangle_count()) {
+    mesh = std::move(*massing);
     group.step_mm = 0;
     step /= 4;
   }

@@ -143,10 +143,10 @@ class Builder {
 
   /// Nothing if its mesh is damaged.
   std::optional<GroupRecord> copy(const Outdated& old) {
-    if (!read(old.id, Level::kFull)) return std::nullopt;
-    const std::scoped_lock lock(mutex_);
-    return GroupRecord{
-        old.group, old.group.node.triangles > 0 ? store_.encoded_mesh(old.id, Level::kFull) : ""};
+    if (old.group.node.triangles == 0) return GroupRecord{old.group};
+    MeshRow row = row_of(old.id, Level::kFull);
+    if (damage_in(row, node(old.id), Level::kFull)) return std::nullopt;
+    return GroupRecord{old.group, std::move(row.encoded)};
   }
 
   /// Nothing if a tile that is too large for the square covers some of it.
@@ -195,11 +195,13 @@ class Builder {
   std::optional<Mesh> read(ObjectId id, Level level) {
     Mesh mesh;
     if (node(id).triangles == 0) return mesh;
-    std::unique_lock lock(mutex_);
-    const MeshRow row{store_.encoded_mesh(id, level)};
-    lock.unlock();
-    if (damage_in(row, node(id), level, &mesh)) return std::nullopt;
+    if (damage_in(row_of(id, level), node(id), level, &mesh)) return std::nullopt;
     return mesh;
+  }
+
+  MeshRow row_of(ObjectId id, Level level) {
+    const std::scoped_lock lock(mutex_);
+    return {store_.encoded_mesh(id, level)};
   }
 
   ObjectId add(GroupRecord record, const IdSet& members) {
@@ -302,12 +304,11 @@ void regroup(const GroupStore& store, std::span<const ObjectId> removed,
   for (const std::span<const ObjectId> ids : {removed, added}) {
     for (const ObjectId id : ids) {
       const Object& object = store.objects[index_of(id)];
-      for (Square s = home_of(object); s.level <= top_level; s = s.parent()) {
-        agenda[s];
+      for (Square s = home_of(object); s.level <= top_level; s = s.parent())
         patches[s].add(object.bounds);
-      }
     }
   }
+  for (const auto& [square, patch] : patches) agenda[square];
   for (const ObjectId id : added) {
     const auto home = agenda.find(home_of(store.objects[index_of(id)]));
     if (home != agenda.end()) home->second.push_back(id);

@@ -1,11 +1,11 @@
 #include "server/levels/vertex_clustering.h"
 
 #include <algorithm>
-#include <numeric>
 #include <tuple>
 #include <unordered_map>
 #include <utility>
 
+#include "common/disjoint_sets.h"
 #include "server/levels/buried.h"
 #include "server/levels/welder.h"
 
@@ -41,19 +41,12 @@ std::vector<Stick> long_chains(const Welder& kept, std::vector<Stick> sticks, st
   std::erase_if(sticks, [&](const Stick& stick) {
     return kept.is_used(stick.from) && kept.is_used(stick.to);
   });
-  std::vector<Welder::Place> links(
-      kept.place_count());  // Each place's way to the head of its chain.
-  std::iota(links.begin(), links.end(), 0);
-  const auto head_of = [&](Welder::Place i) {
-    while (links[i] != i) i = links[i] = links[links[i]];
-    return i;
-  };
+  DisjointSets chains(kept.place_count());
   for (const Stick& stick : sticks) {
-    if (!kept.is_used(stick.from) && !kept.is_used(stick.to))
-      links[head_of(stick.from)] = head_of(stick.to);
+    if (!kept.is_used(stick.from) && !kept.is_used(stick.to)) chains.join(stick.to, stick.from);
   }
   const auto chain_of = [&](const Stick& stick) {
-    return head_of(kept.is_used(stick.from) ? stick.to : stick.from);
+    return chains.find(kept.is_used(stick.from) ? stick.to : stick.from);
   };
   std::unordered_map<Welder::Place, Box> extents;
   for (const Stick& stick : sticks) {

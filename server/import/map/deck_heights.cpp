@@ -4,7 +4,7 @@
 #include <map>
 #include <queue>
 
-#include "server/import/models/disjoint_sets.h"
+#include "common/disjoint_sets.h"
 
 namespace sightline {
 namespace {

@@ -2,9 +2,9 @@
 
 #include <unordered_map>
 
+#include "common/disjoint_sets.h"
 #include "common/parallel.h"
 #include "common/statistics.h"
-#include "server/import/models/disjoint_sets.h"
 #include "server/import/models/model_index.h"
 
 namespace sightline {

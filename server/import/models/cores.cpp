@@ -1,9 +1,9 @@
 #include "server/import/models/cores.h"
 
+#include "common/disjoint_sets.h"
 #include "common/error.h"
 #include "common/parallel.h"
 #include "server/import/models/cracks.h"
-#include "server/import/models/disjoint_sets.h"
 #include "server/import/models/headroom.h"
 #include "server/import/models/model_index.h"
 #include "server/import/region.h"

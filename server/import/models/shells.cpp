@@ -4,8 +4,8 @@
 #include <optional>
 #include <unordered_map>
 
+#include "common/disjoint_sets.h"
 #include "common/parallel.h"
-#include "server/import/models/disjoint_sets.h"
 #include "server/import/models/split_model.h"
 
 namespace sightline {

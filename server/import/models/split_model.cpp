@@ -6,7 +6,7 @@
 #include <span>
 #include <unordered_map>
 
-#include "server/import/models/disjoint_sets.h"
+#include "common/disjoint_sets.h"
 
 namespace sightline {
 namespace {

@@ -2,6 +2,7 @@
 
 #include <glm/gtc/matrix_transform.hpp>
 
+#include "common/geometry/wgs84.h"
 #include "server/import/read/feature_tables.h"
 #include "server/import/read/files.h"
 
@@ -80,9 +81,7 @@ Vec3 from_octahedron(const Vec3& code) {
 }
 
 glm::dmat3 east_north_up_at(const Vec3& earth_centred) {
-  constexpr double kPolarOverEquatorial = 6'356'752.314 / 6'378'137;
-  const Vec3 up =
-      glm::normalize(earth_centred / Vec3{1, 1, kPolarOverEquatorial * kPolarOverEquatorial});
+  const Vec3 up = glm::normalize(earth_centred / Vec3{1, 1, 1 - wgs84::kEccentricitySquared});
   const Vec3 east = glm::normalize(Vec3{-up.y, up.x, 0});
   return {east, glm::cross(up, east), up};
 }
