@@ -76,9 +76,12 @@ AtomicFile::AtomicFile(std::filesystem::path destination, DeadDrafts dead_drafts
   }
   if (dead_drafts == DeadDrafts::kRemove && destination_.has_filename())
     remove_dead_drafts(destination_);
+  replace_open_draft(nullptr, draft_.c_str());  // First, as a signal may come as soon as it exists.
   descriptor_ = open(draft_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-  if (descriptor_ < 0) fail();
-  replace_open_draft(nullptr, draft_.c_str());
+  if (descriptor_ < 0) {
+    replace_open_draft(draft_.c_str(), nullptr);
+    fail();
+  }
   flock(descriptor_, LOCK_EX);
 }
 

@@ -54,6 +54,7 @@ TEST_F(Damage, AWalkGoesOnWithoutAHoleAndTheServerNamesTheObject) {
 }
 
 TEST_F(Damage, SighupLoadsANewCityUnderWalkersAndKeepsTheOldIfItCannot) {
+  const std::string another = write_city(small_city("grid", 0.1), folder / "another.city");
   ServerProcess server(scene, {"--metrics", "127.0.0.1:0"});
   Process load(
       {"sightline-load", "run", server.address(), "--clients", "10", "--duration", "8", "--json"});
@@ -61,7 +62,7 @@ TEST_F(Damage, SighupLoadsANewCityUnderWalkersAndKeepsTheOldIfItCannot) {
   std::filesystem::rename(folder.write("text", "not a city"), scene);
   kill(server.id(), SIGHUP);
   wait_until([&] { return server.err().find("is still served") != std::string::npos; });
-  write_city(small_city("grid", 0.1), scene);
+  std::filesystem::rename(another, scene);
   kill(server.id(), SIGHUP);
   const auto result = load.wait().json();
   EXPECT_EQ(result["failed"], 0);
