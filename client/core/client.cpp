@@ -105,8 +105,24 @@ bool Client::move_to(const Position& wanted, Time now) {
   return may_move;
 }
 
+void Client::look(const Gaze& gaze) {
+  gaze_ = gaze;
+  if (!reported_) return;
+  const bool may_narrow = reported_->gaze.is_all_round() && !gaze_at(*reported_).is_all_round();
+  if (may_narrow || !reported_->gaze.contains(gaze))
+    report({wanted_, reported_->velocity, reported_->is_flying});
+}
+
+/// To report. An eye that stands or flies is likely to look about.
+Gaze Client::gaze_at(const Position& position) const {
+  constexpr double kRoomToTurn = 0.1;
+  if (position.is_flying || position.velocity == Vec3(0) || !settings_.takes_textures) return {};
+  return {gaze_.heading, gaze_.half_width + kRoomToTurn};
+}
+
 void Client::report(const Position& position) {
   reported_ = position;
+  reported_->gaze = gaze_at(position);
   reported_->number = settings_.counts_positions ? ++last_position_ : 0;
   send_(*reported_);
 }
@@ -114,6 +130,10 @@ void Client::report(const Position& position) {
 /// The server needs to hear of each crossing, and of enough else to order its prefetch.
 bool Client::is_news(const Position& position) const {
   if (!reported_ || position.is_flying != reported_->is_flying) return true;
+  if (!reported_->gaze.is_all_round() &&
+      (gaze_at(position).is_all_round() ||
+       !track_of(reported_->eye, reported_->velocity).contains(position.eye)))
+    return true;
   const bool turns_up_or_down =
       position.is_flying && glm::sign(position.velocity.z) != glm::sign(reported_->velocity.z);
   const auto has_left = [&](const VisibleSet& cell) {

@@ -72,6 +72,10 @@ class Client {
   /// moving or not.
   bool move_to(const Position& wanted, Time now);
 
+  /// Says what the picture takes in. While the eye walks, textures elsewhere are then coarse.
+  /// Without it they are sharp all round.
+  void look(const Gaze& gaze);
+
   const Vec3& eye() const { return eye_; }
   bool is_stalled() const { return wanted_ != eye_; }
 
@@ -106,6 +110,7 @@ class Client {
   void put_questions();
   void pass_on(const Answer& answer);
   void report(const Position& position);
+  Gaze gaze_at(const Position& position) const;
   bool is_news(const Position& position) const;
   void record_lag(Time now);
 
@@ -113,6 +118,7 @@ class Client {
   Send send_;
   Holdings holdings_;
   std::optional<InstantAsker> instant_;  // Once the server has offered it.
+  Gaze gaze_;
   LagMeter lag_;
   OutageMeter outages_;
   std::string interruption_;

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "common/clock.h"
+#include "common/geometry/gaze.h"
 #include "common/geometry/graticule.h"
 #include "common/geometry/mesh.h"
 #include "common/geometry/neighbourhood.h"
@@ -61,6 +62,8 @@ struct Position {
   Vec3 velocity{0};
   bool is_flying = false;
   std::uint32_t number = 0;
+  /// Client fills this in, as it does the number.
+  Gaze gaze{};
 };
 
 struct TourRequest {

@@ -42,6 +42,10 @@ void fill(wire::ClientMessage& message, const Position& position) {
   *message.mutable_position()->mutable_velocity_m_per_s() = to_wire(position.velocity);
   message.mutable_position()->set_is_flying(position.is_flying);
   message.mutable_position()->set_number(position.number);
+  if (position.gaze.is_all_round()) return;
+  wire::Gaze& gaze = *message.mutable_position()->mutable_gaze();
+  gaze.set_heading_radians(static_cast<float>(position.gaze.heading));
+  gaze.set_half_width_radians(static_cast<float>(position.gaze.half_width));
 }
 
 void fill(wire::ClientMessage& message, const TourRequest& request) {

@@ -21,8 +21,8 @@ using namespace std::chrono_literals;
 constexpr auto kTurn = 5ms;
 
 /// A step is about a metre, but comes between 10 and 50 times a second.
-std::size_t turns_between_steps(const Traveller& traveller) {
-  return static_cast<std::size_t>(
+std::uint8_t turns_between_steps(const Traveller& traveller) {
+  return static_cast<std::uint8_t>(
       std::clamp(1 / seconds(kTurn) / traveller.client.speed_m_per_s, 4.0, 20.0));
 }
 
@@ -42,6 +42,7 @@ class Squad {
     boost::asio::io_context network(1);
     auto stay = boost::asio::make_work_guard(network);
     std::deque<SimulatedClient> clients;
+    std::vector<std::uint8_t> turns_to_wait;  // Apart from the clients, to be quick to go through.
     const double cpu_before = thread_cpu_seconds();
     const Time end = start + from_seconds(settings_.ramp_s + settings_.duration_s);
     Time due = start;
@@ -56,12 +57,15 @@ class Squad {
            i < travellers_.size() && joins_at(i) <= seconds(now - start);
            i = index_of(clients.size())) {
         clients.emplace_back(network, travellers_[i], seconds(end - now), now);
+        turns_to_wait.push_back(
+            static_cast<std::uint8_t>(clients.size() % turns_between_steps(travellers_[i]) + 1));
       }
       for (std::size_t i = 0; i < clients.size(); ++i) {
-        if ((turn + i) % turns_between_steps(travellers_[index_of(i)]) == 0)
-          clients[i].step(Clock::now());
+        if (--turns_to_wait[i] > 0) continue;
+        turns_to_wait[i] = turns_between_steps(travellers_[index_of(i)]);
+        clients[i].step(Clock::now());
       }
-      if (turn % 20 == 0) count(clients);
+      if (turn % 100 == 0) count(clients);
     }
     cpu_share = ratio(thread_cpu_seconds() - cpu_before, seconds(Clock::now() - start));
     for (const SimulatedClient& client : clients) tallies.push_back(client.tally());

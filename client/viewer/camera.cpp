@@ -17,6 +17,13 @@ glm::dmat3 Camera::screen_to_direction(double aspect) const {
   return {right * kHalfHeight * aspect, glm::cross(right, forward()) * kHalfHeight, forward()};
 }
 
+Gaze Camera::gaze(double aspect) const {
+  // The corners of the picture that lean back over or under the eye spread widest.
+  const Vec2 corner = screen_to_direction(aspect) * Vec3{-1, pitch > 0 ? 1 : -1, 1};
+  const Vec2 ahead = direction_at(heading);
+  return {heading, std::atan2(cross(ahead, corner), glm::dot(ahead, corner))};
+}
+
 Projection Camera::projection(double aspect) const {
   const glm::dmat3 to_screen = glm::inverse(screen_to_direction(aspect));
   const auto row = [&](int i) { return glm::dvec4(glm::row(to_screen, i), 0); };

@@ -5,7 +5,7 @@
 
 #include <array>
 
-#include "common/geometry/geometry.h"
+#include "common/geometry/gaze.h"
 
 namespace sightline {
 
@@ -29,6 +29,8 @@ struct Camera {
 
   /// Takes (x, y, 1), with x and y from -1 to 1 across the screen, to the direction seen there.
   glm::dmat3 screen_to_direction(double aspect) const;
+
+  Gaze gaze(double aspect) const;
 
   /// Has no far plane. Depth is kNearM over the distance along forward().
   Projection projection(double aspect) const;

@@ -21,7 +21,7 @@ void add_figures(const Situation& now) {
   if (const auto instant = client.holdings().instant_sets(); !instant.empty()) {
     const VisibleSet& set =
         now.set != nullptr && now.set->neighbourhood ? *now.set : instant.front();
-    line("instant   {} objects (epsilon {:g} m){}", set.ids.size(), set.neighbourhood->epsilon_m,
+    line("instant   {} objects (epsilon {:.1f} m){}", set.ids.size(), set.neighbourhood->epsilon_m,
          mark(set));
   }
   line("held      {} objects and groups, {:.0f} MB", client.holdings().objects().size(),

@@ -2,9 +2,11 @@
 
 #include <netinet/tcp.h>
 #include <boost/asio/post.hpp>
-#include <boost/asio/read.hpp>
 #include <boost/asio/write.hpp>
 #include <boost/endian/conversion.hpp>
+
+#include <algorithm>
+#include <array>
 
 #include "common/net/tls_stream.h"
 
@@ -42,7 +44,7 @@ void FrameStream::with_stream(const Use& use) {
 
 void FrameStream::start(Handlers handlers) {
   handlers_ = std::move(handlers);
-  tls_ ? shake_hands() : read_header();
+  tls_ ? shake_hands() : deliver();
 }
 
 void FrameStream::shake_hands() {
@@ -50,49 +52,59 @@ void FrameStream::shake_hands() {
   tls_->shake_hands([this, self = shared_from_this()](const error_code& error) {
     if (error) return shut(error);
     is_handshaking_ = false;
-    read_header();
+    deliver();
     on_drained();
   });
 }
 
-void FrameStream::read_header() {
-  if (closing_) return discard_until_end();
-  const auto on_read = [this, self = shared_from_this()](const error_code& error, std::size_t) {
+/// It reads a little further, so that small frames take one call, and the next header none.
+void FrameStream::read_up_to(std::size_t bytes) {
+  constexpr std::size_t kReadAheadBytes = 500;
+  inbox_.resize(bytes + kReadAheadBytes);
+  const auto on_read = [this, self = shared_from_this()](const error_code& error,
+                                                         std::size_t count) {
     if (error) return shut(error);
-    const std::size_t size = boost::endian::load_big_u32(header_.data());
-    if (size <= max_incoming_bytes) return read_payload(size);
-    if (!closing_) handlers_.on_oversized(size);
-    discard_until_end();
+    has_heard_ = true;
+    received_ += count;
+    deliver();
   };
-  with_stream([&](auto& stream) { asio::async_read(stream, asio::buffer(header_), on_read); });
+  with_stream(
+      [&](auto& stream) { stream.async_read_some(asio::buffer(inbox_) + received_, on_read); });
 }
 
-void FrameStream::read_payload(std::size_t size) {
-  payload_.resize(size);
-  const auto on_read = [this, self = shared_from_this()](const error_code& error, std::size_t) {
-    if (error) return shut(error);
-    has_heard_ = true;
-    if (!closing_) handlers_.on_frame(payload_);
-    if (!is_paused_) read_header();
-  };
-  const auto until_whole = [this](const error_code& error, std::size_t bytes) {
-    has_heard_ = true;
-    return asio::transfer_all()(error, bytes);
-  };
-  with_stream([&](auto& stream) {
-    asio::async_read(stream, asio::buffer(payload_), until_whole, on_read);
-  });
+/// Hands over each frame that has all come, and reads on.
+void FrameStream::deliver() {
+  std::string_view rest(inbox_.data(), received_);
+  std::size_t frame_bytes = 0;
+  while (!closing_ && !is_paused_ && rest.size() >= kFrameHeaderBytes) {
+    const std::size_t size =
+        boost::endian::load_big_u32(reinterpret_cast<const unsigned char*>(rest.data()));
+    if (size > max_incoming_bytes) {
+      handlers_.on_oversized(size);
+      return discard_until_end();
+    }
+    frame_bytes = kFrameHeaderBytes + size;
+    if (rest.size() < frame_bytes) break;
+    handlers_.on_frame(rest.substr(kFrameHeaderBytes, size));
+    rest.remove_prefix(std::exchange(frame_bytes, 0));
+  }
+  if (closing_) return discard_until_end();
+  if (rest.size() < received_) std::ranges::copy(rest, inbox_.begin());
+  received_ = rest.size();
+  if (!is_paused_) read_up_to(frame_bytes);
 }
 
 void FrameStream::resume() {
-  if (std::exchange(is_paused_, false)) read_header();
+  // Later, as the caller does not expect a frame during this call.
+  if (std::exchange(is_paused_, false))
+    asio::post(socket_.get_executor(), [this, self = shared_from_this()] { deliver(); });
 }
 
 // Closing a socket with unread input resets it, and the peer may then lose our last frame: the one
 // that says why. So a closing stream reads on until the peer closes too.
 void FrameStream::discard_until_end() {
-  payload_.resize(4096);
-  socket_.async_read_some(asio::buffer(payload_),
+  inbox_.resize(4096);
+  socket_.async_read_some(asio::buffer(inbox_),
                           [this, self = shared_from_this()](const error_code& error, std::size_t) {
                             error ? shut(error) : discard_until_end();
                           });

@@ -5,7 +5,6 @@
 #include <boost/asio/ip/tcp.hpp>
 #include <boost/asio/steady_timer.hpp>
 
-#include <array>
 #include <cstddef>
 #include <functional>
 #include <memory>
@@ -45,8 +44,8 @@ class FrameStream final : public FrameChannel, public std::enable_shared_from_th
   void with_stream(const Use& use);
   void shake_hands();
   void on_drained();
-  void read_header();
-  void read_payload(std::size_t size);
+  void read_up_to(std::size_t bytes);
+  void deliver();
   void write_queued();
   void discard_until_end();
   void shut(const boost::system::error_code& cause);
@@ -55,8 +54,9 @@ class FrameStream final : public FrameChannel, public std::enable_shared_from_th
   boost::asio::steady_timer linger_;
   std::unique_ptr<TlsStream> tls_;
   Handlers handlers_;
-  std::array<unsigned char, kFrameHeaderBytes> header_{};
-  std::string payload_;
+  /// Begins with a frame's header. Only the first `received_` bytes have come.
+  std::string inbox_;
+  std::size_t received_ = 0;
   std::string writing_;
   std::string queued_;
   bool is_handshaking_ = false;

@@ -10,7 +10,7 @@ namespace sightline {
 /// How near one network thread is to all that it can serve. What limits it differs from city to
 /// city and from crowd to crowd, so it is not predicted but read off the queues, which stay short
 /// until the limit is reached and then grow without end.
-struct Strain {
+struct Saturation {
   /// The share of the time in which the thread had something to do.
   double busy_share = 0;
   /// How long a message waited to be read and then for its turn, on average.

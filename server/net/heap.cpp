@@ -4,6 +4,7 @@
 #include <malloc.h>
 
 #include <cstdint>
+#include <string>
 
 #pragma weak mallctl
 
@@ -23,6 +24,11 @@ std::size_t heap_bytes() {
   std::size_t size = sizeof bytes;
   mallctl("stats.allocated", &bytes, &size, nullptr, 0);
   return bytes;
+}
+
+void trim_heap() {
+  static const std::string purge = "arena." + std::to_string(MALLCTL_ARENAS_ALL) + ".purge";
+  if (&mallctl != nullptr) mallctl(purge.c_str(), nullptr, nullptr, nullptr, 0);
 }
 
 }  // namespace sightline

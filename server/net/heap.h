@@ -10,4 +10,7 @@ namespace sightline {
 /// Allocated and in use.
 std::size_t heap_bytes();
 
+/// Gives free pages back to the system now, and not over the next seconds.
+void trim_heap();
+
 }  // namespace sightline

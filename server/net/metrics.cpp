@@ -57,7 +57,8 @@ void Metrics::record(const ViewRegion& region, const Timing& timing) {
   wait_seconds_->Observe(seconds(timing.started - timing.queued));
 }
 
-ShardFigures ShardFigures::of(CityShard& city, const Traffic& traffic, const Strain& strain) {
+ShardFigures ShardFigures::of(CityShard& city, const Traffic& traffic,
+                              const Saturation& saturation) {
   const World& world = city.world();
   const PvsService& visibility = world.visibility;
   return {
@@ -84,7 +85,7 @@ ShardFigures ShardFigures::of(CityShard& city, const Traffic& traffic, const Str
        {"sightline_sent_bytes_total", "Bytes sent to clients", traffic.bytes_sent},
        {"sightline_received_bytes_total", "Bytes received from clients", traffic.bytes_received}},
       world.snapshot->revision(),
-      strain.fullness()};
+      saturation.fullness()};
 }
 
 std::string Metrics::to_text(std::span<const ShardFigures> shards, double fullness,

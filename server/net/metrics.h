@@ -19,7 +19,7 @@ struct ShardFigures {
     std::uint64_t value;
   };
 
-  static ShardFigures of(CityShard& city, const Traffic& traffic, const Strain& strain);
+  static ShardFigures of(CityShard& city, const Traffic& traffic, const Saturation& saturation);
 
   /// They add up over the threads.
   std::vector<Count> counts;

@@ -131,7 +131,7 @@ bool Peer::greet_walker(const wire::Hello& hello) {
     throw WrongToken("the access token is {}; give it with --token-file or SIGHTLINE_TOKEN",
                      hello.token().empty() ? "missing" : "wrong");
   }
-  if (host_.strain.fullness() >= 1 || !host_.seats.take()) return false;
+  if (host_.saturation.fullness() >= 1 || !host_.seats.take()) return false;
   role_ = Role::kWalker;
   city_ = host_.city;
   ++host_.traffic.walkers;
@@ -143,7 +143,8 @@ bool Peer::greet_walker(const wire::Hello& hello) {
 
 /// A crowd at the door would fill the log, so they are only counted.
 void Peer::turn_away() {
-  const std::chrono::seconds pause(std::lround(std::clamp(2 * host_.strain.fullness(), 1.0, 10.0)));
+  const std::chrono::seconds pause(
+      std::lround(std::clamp(2 * host_.saturation.fullness(), 1.0, 10.0)));
   spdlog::debug("{} turned away", name_);
   ++host_.traffic.turned_away;
   say_goodbye(fmt::format("the server is full; try again in {} s", pause.count()), Retry::kWelcome,

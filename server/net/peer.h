@@ -24,7 +24,7 @@ struct Host {
   Seats& seats;
   Turns turns;
   Traffic traffic;
-  Strain strain;
+  Saturation saturation;
   /// The one that newcomers get.
   CityShard* city = nullptr;
 };

@@ -4,6 +4,7 @@
 #include <boost/asio/post.hpp>
 
 #include "server/edit/editor.h"
+#include "server/net/heap.h"
 #include "server/sampling/background_sampler.h"
 
 namespace sightline {
@@ -59,6 +60,7 @@ void ServedCity::open() {
         boost::asio::post(control, [this, is_open, next] {
           if (*is_open) publish(next);
         });
+        trim_heap();  // Or what a run of edits needed for its groups would add up.
       });
 }
 

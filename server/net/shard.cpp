@@ -57,17 +57,17 @@ void Shard::take_pulse(Time due) {
   const double elapsed = std::max(seconds(now - std::exchange(pulse_taken_at_, now)), 1e-3);
   const double weight = std::min(elapsed / kMemorySeconds, 0.25);
   Host& host = roster_.host();
-  Strain& strain = host.strain;
+  Saturation& saturation = host.saturation;
   const auto wait =
       std::min<Clock::duration>(now - due + host.turns.take_mean_wait(), kLongestHitch);
   const double busy_share = std::max(1 - seconds(std::exchange(idle_time_, {})) / elapsed, 0.0);
-  strain.busy_share = std::lerp(strain.busy_share, busy_share, weight);
-  strain.network_wait =
-      from_seconds(std::lerp(seconds(strain.network_wait), seconds(wait), weight));
-  strain.detail_wait = host.turns.longest_spare_wait();
+  saturation.busy_share = std::lerp(saturation.busy_share, busy_share, weight);
+  saturation.network_wait =
+      from_seconds(std::lerp(seconds(saturation.network_wait), seconds(wait), weight));
+  saturation.detail_wait = host.turns.longest_spare_wait();
   if (host.city != nullptr) heed_workers(now);
   connections_ = roster_.size();
-  const bool is_full = strain.fullness() >= 1;
+  const bool is_full = saturation.fullness() >= 1;
   if (is_full_.exchange(is_full) != is_full && is_full && now > warned_at_ + 1min) {
     warned_at_ = now;
     spdlog::warn("a network thread is full, with {} clients, and turns newcomers away",
@@ -86,17 +86,18 @@ void Shard::heed_workers(Time now) {
   Host& host = roster_.host();
   World& world = host.city->world();
   const Scheduler& readers = host.city->readers();
-  Strain& strain = host.strain;
-  strain.view_wait =
+  Saturation& saturation = host.saturation;
+  saturation.view_wait =
       std::max(world.workers.longest_wait(Urgency::kNow), readers.longest_wait(Urgency::kNow));
-  strain.prefetch_wait =
+  saturation.prefetch_wait =
       host.traffic.walkers > kCrowd ? world.workers.longest_wait(Urgency::kPrefetch) : 0s;
-  strain.other_wait = std::max(world.workers.longest_wait(Urgency::kOptional),
-                               readers.longest_wait(Urgency::kPrefetch));
+  saturation.other_wait = std::max(world.workers.longest_wait(Urgency::kOptional),
+                                   readers.longest_wait(Urgency::kPrefetch));
   world.visibility.is_pressed = host.traffic.walkers > kCrowd &&
-                                (strain.busy_share > 0.5 || world.visibility.is_swamped(now));
-  const bool are_workers_behind = std::max(strain.prefetch_wait, strain.other_wait) > 100ms;
-  host.turns.spare_share = strain.view_wait > 50ms ? 0.001 : are_workers_behind ? 0.1 : 1;
+                                (saturation.busy_share > 0.5 || world.visibility.is_swamped(now));
+  const bool are_workers_behind = std::max(saturation.prefetch_wait, saturation.other_wait) > 100ms;
+  // Even a short turn can set the reader to work for longer than a view takes.
+  host.turns.spare_share = saturation.view_wait > 50ms ? 0 : are_workers_behind ? 0.1 : 1;
 }
 
 void Shard::open(CityShard& city) {
@@ -153,7 +154,7 @@ void Shard::join() {
 std::optional<ShardFigures> Shard::figures() {
   std::packaged_task<ShardFigures()> read([this] {
     const Host& host = roster_.host();
-    return ShardFigures::of(*host.city, host.traffic, host.strain);
+    return ShardFigures::of(*host.city, host.traffic, host.saturation);
   });
   std::future<ShardFigures> answer = read.get_future();
   asio::post(network_, [read = std::move(read)]() mutable { read(); });

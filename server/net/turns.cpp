@@ -38,6 +38,7 @@ std::optional<Time> Turns::serve() {
     const Time now = now_();
     if (now >= end || now < link_free_at_) return std::max(now, link_free_at_);
     if (line_.empty()) {
+      if (spare_share == 0) return now + 50ms;
       if (const Time rested = std::max(rest_until_, spare_rest_until_); now < rested) return rested;
       give_spare_turn();
       continue;

@@ -69,7 +69,8 @@ class Turns {
 
   /// Whether the turn that is under way is from the second line.
   bool is_spare_turn() const { return is_spare_turn_; }
-  /// While other threads need the cores, the second line may be given less than all that is left.
+  /// While other threads need the cores, the second line may be given less than all that is left,
+  /// or none.
   double spare_share = 1;
 
  private:

@@ -16,8 +16,11 @@ struct Cut {
   /// than their group. So there, groups begin twice as far away, unless they are for the land's
   /// shape.
   bool is_from_the_street = false;
+  /// Whatever the tolerance, nothing that is nearer is replaced by a group, apart from hills.
+  double nearest_group_m = 0;
 
-  /// Nearby cells share one anchor, so that their sets differ little and can be compared.
+  /// Nearby cells share one anchor, so that their sets differ little and can be compared. A cell
+  /// that is below most roofs, as on a bridge, counts as the street.
   static Cut for_cell(const Box& cell, double tolerance_radians, const Ground& ground);
 
   bool stops_at(const Group& group) const;

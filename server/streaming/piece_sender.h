@@ -48,9 +48,9 @@ class PieceSender {
   /// As SolidSender::next(), unless they come with each object.
   Outgoing send_solids(const Vec3& eye, double reach_m, std::size_t batch_bytes);
 
-  /// Whether it sends any. If so, it must be given the outlook before each refine().
+  /// Whether it sends any. If so, it must be given the lookahead before each refine().
   bool sends_textures() const { return textures_ && world_.scene().has_skins(); }
-  void look(const Outlook& outlook) { textures_->look(outlook); }
+  void look(const Lookahead& lookahead) { textures_->look(lookahead); }
 
   /// The next step in refining the nodes of `wanted`, if the budget is full at the cost of less
   /// needed pieces, but of no base in `kept`; and then the next in texturing them. When nothing is

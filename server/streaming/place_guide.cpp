@@ -52,14 +52,14 @@ void PlaceGuide::ask(const wire::Question& packed) {
   };
   // Nobody waits for the name of the street.
   const Urgency urgency = question.topic == Topic::kStreet ? Urgency::kOptional : Urgency::kNow;
-  errands_[packed.topic()] =
-      std::make_unique<Errand<Messages>>(world_.workers, account_, urgency, work, wake_);
+  futures_[packed.topic()] =
+      std::make_unique<Future<Messages>>(world_.workers, account_, urgency, work, wake_);
 }
 
 Outgoing PlaceGuide::answer() {
   for (std::size_t topic = 0; topic < kTopicCount; ++topic) {
-    if (!errands_[topic] || !errands_[topic]->is_ready()) continue;
-    Messages messages = std::exchange(errands_[topic], nullptr)->take();
+    if (!futures_[topic] || !futures_[topic]->is_ready()) continue;
+    Messages messages = std::exchange(futures_[topic], nullptr)->take();
     if (topic != kMap) return std::move(messages.back());
     map_parts_ = std::move(messages);
   }

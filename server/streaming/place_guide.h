@@ -30,7 +30,7 @@ class PlaceGuide {
   const World& world_;
   Account account_;
   std::function<void()> wake_;
-  std::array<std::unique_ptr<Errand<Messages>>, kTopicCount> errands_;
+  std::array<std::unique_ptr<Future<Messages>>, kTopicCount> futures_;
   Messages map_parts_;
 };
 

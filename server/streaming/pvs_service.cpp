@@ -28,7 +28,8 @@ bool PvsService::QueryOrder::operator()(const Query& a, const Query& b) const {
     const Box box = near != nullptr ? Box{near->centre, {near->epsilon_m, near->climb_m, 0}}
                                     : std::get<Viewcell>(query.region);
     return std::tuple(corners(box), query.region.index(), query.cut.tolerance_radians,
-                      corners(query.cut.anchor), query.cut.is_from_the_street, query.is_for_sides);
+                      corners(query.cut.anchor), query.cut.is_from_the_street,
+                      query.cut.nearest_group_m, query.is_for_sides);
   };
   return key(a) < key(b);
 }

@@ -138,7 +138,7 @@ class PvsService {
     std::list<Ticket*> waiting;
     /// Nothing once the set is being handed out.
     std::optional<Scheduler::Job> job;
-    Urgency urgency = Urgency::kRestless;
+    Urgency urgency = Urgency::kThrottled;
     Time queued;
     int times_overtaken = 0;
   };

@@ -64,7 +64,7 @@ Clock::duration Scheduler::longest_wait(Urgency urgency) const {
 }
 
 bool Scheduler::belongs_in_backlog(const Job& job) const {
-  return job.urgency_ == Urgency::kRestless || job.payer_.is_overdrawn(now());
+  return job.urgency_ == Urgency::kThrottled || job.payer_.is_overdrawn(now());
 }
 
 void Scheduler::enqueue(Job& job) {

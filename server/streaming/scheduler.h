@@ -22,12 +22,12 @@ enum class Urgency {
   /// It would only save a client some triangles.
   kOptional,
   /// Its client jumps about faster than anyone travels, and must not hold up the others.
-  kRestless,
+  kThrottled,
 };
 
 /// Shares a pool of workers between clients.
 ///
-/// Jobs run by urgency, a slice of time at a go. Those of a client that is restless, or has
+/// Jobs run by urgency, a slice of time at a go. Those of a client that is throttled, or has
 /// overdrawn its Account, go to the backlog. That gets the time that is left, but no less than
 /// about a fifth, and serves first whoever has had least.
 ///
@@ -145,10 +145,10 @@ class Scheduler {
 
 /// A job for one client, with a result.
 template <typename Result>
-class Errand {
+class Future {
  public:
   /// `work` runs on a worker, and then `on_ready` at home.
-  Errand(Scheduler& scheduler, const Account& payer, Urgency urgency,
+  Future(Scheduler& scheduler, const Account& payer, Urgency urgency,
          std::function<Result(const Checkpoint&)> work, Scheduler::Task on_ready)
       : job_(scheduler, payer, urgency, [this, work, on_ready] {
           return [this, work, on_ready](const Checkpoint& checkpoint) -> Scheduler::Task {

@@ -53,7 +53,7 @@ void SendWindow::on_acknowledged(std::uint64_t total, Time now) {
   if (!landed) return;
   const Clock::duration round_trip = now - landed->sent_at;
   best_round_trip_ = std::min(best_round_trip_, round_trip);
-  if (!last_landed_ && total >= kMinBytes / 3 && round_trip >= 2 * kMoreThanJitter)
+  if (!last_landed_ && total >= kMinBytes / 3 && round_trip >= kMoreThanJitter)
     first_guess_ = {static_cast<double>(total) / seconds(round_trip), 0};
   time_the_gap(*landed, now);
   const bool is_queueing = round_trip - best_round_trip_ > kQueueAllowed;

@@ -18,6 +18,14 @@ bool is_near_a_bridge(const Snapshot& city, const Vec3& eye) {
   return city.tours().landscape().deck_at(eye, kNearM).value_or(-kInfinity) + kNearM > eye.z;
 }
 
+Gaze gaze_of(const wire::Position& position) {
+  if (!position.has_gaze()) return {};
+  const Gaze gaze{position.gaze().heading_radians(), position.gaze().half_width_radians()};
+  if (!std::isfinite(gaze.heading) || !(gaze.half_width > 0))
+    throw Error("a gaze needs a finite heading and a positive width");
+  return gaze;
+}
+
 }  // namespace
 
 Session::Session(const World& world, std::function<void()> wake)
@@ -41,13 +49,14 @@ void Session::receive(const wire::ClientMessage& message, Time now) {
     motion_ = {from_wire(position.eye(), "the position"),
                from_wire(position.velocity_m_per_s(), "the velocity"), position.is_flying()};
     motion_.is_near_a_bridge = is_near_a_bridge(*world_.snapshot, motion_.eye);
+    gaze_ = gaze_of(position);
     position_number_ = position.number();
     adapt(now);
     replan(now);
   }
   if (message.has_ack()) {
     window_.on_acknowledged(message.ack().bytes_received(), now);
-    const bool has_calmed = is_restless_ && urgency_of_jump(now) == Urgency::kNow;
+    const bool has_calmed = is_throttled_ && urgency_of_jump(now) == Urgency::kNow;
     if (!cells_.planned().empty() && (adapt(now) || has_calmed)) replan(now);
   }
   if (message.has_tour_request()) guide_.ask(message.tour_request());
@@ -90,8 +99,8 @@ void Session::ask_instant(const Neighbourhood& region, Time now) {
 }
 
 Urgency Session::urgency_of_jump(Time now) {
-  is_restless_ = !jumps_.take(1, now);
-  return is_restless_ ? Urgency::kRestless : Urgency::kNow;
+  is_throttled_ = !jumps_.take(1, now);
+  return is_throttled_ ? Urgency::kThrottled : Urgency::kNow;
 }
 
 void Session::refresh(const IdSet& removed, Time now) {
@@ -134,8 +143,15 @@ bool Session::lacks_much() const {
          (!cells_.planned().empty() && lacks_many(cells_.planned().front().transfer()));
 }
 
+/// Groups hide far less than their houses do. To bring them close to a walker who allows more error
+/// would cost more bytes, so only a preview or a tight budget does that.
 Cut Session::cut_for(double tolerance_radians, const Viewcell& cell) const {
-  return Cut::for_cell(cell, tolerance_radians, world_.snapshot->info().ground());
+  constexpr double kAsAtOnePixelM = 2500;
+  Cut cut = Cut::for_cell(cell, tolerance_radians, world_.snapshot->info().ground());
+  if (cut.is_from_the_street && tolerance_radians > kPixelRadians &&
+      tolerance_radians == wanted_tolerance_)
+    cut.nearest_group_m = kAsAtOnePixelM;
+  return cut;
 }
 
 void Session::ask_for(Cell& cell, Urgency urgency) {
@@ -151,10 +167,10 @@ void Session::replan(Time now) {
   // A crowd's cells are so large that few are about to be left.
   const Urgency prefetch = planner_->is_crowded() ? Urgency::kOptional : Urgency::kPrefetch;
   for (Cell& cell : cells_.planned()) {
-    if (!cell.ticket) ask_for(cell, Urgency::kRestless);
+    if (!cell.ticket) ask_for(cell, Urgency::kThrottled);
     const bool is_own = &cell == &cells_.own();
     if (is_own && has_crossed && cell.ticket->is_waiting()) urgency_of_jump(now);
-    if (!is_restless_) cell.ticket->hurry(is_own ? Urgency::kNow : prefetch);
+    if (!is_throttled_) cell.ticket->hurry(is_own ? Urgency::kNow : prefetch);
   }
   is_full_ = is_full_ && !has_crossed;
 }
@@ -268,7 +284,7 @@ Outgoing Session::refine(Sets needed, bool is_settled) {
   const Vec3 spare{spare_m, spare_m, motion_.is_flying ? spare_m : spare_m / 10};
   if (!eyes_.contains(reach.min) || !eyes_.contains(reach.max))
     eyes_ = {reach.min - spare, reach.max + spare};
-  if (sender_->sends_textures()) sender_->look(outlook());
+  if (sender_->sends_textures()) sender_->look(lookahead());
   // What shows only from a cell that the eye is not about to reach can wait.
   const double lead_m = 10 + 3 * glm::length(motion_.velocity);
   return sender_->refine(eyes_, cells_.planned_sets(motion_.eye, lead_m), needed, batch_bytes(),
@@ -276,18 +292,29 @@ Outgoing Session::refine(Sets needed, bool is_settled) {
 }
 
 /// A texture that is late is only a blur, so they are sent for the way ahead, and not all round.
-Outlook Session::outlook() const {
+Lookahead Session::lookahead() const {
   constexpr double kLeadSeconds = 1.5;
   constexpr int kSteps = 3;
-  Outlook outlook{eyes_, {}, instant_.transfer().ids};
-  for (int i = 0; i <= kSteps; ++i) {
-    const Vec3 eye = motion_.eye + motion_.velocity * (kLeadSeconds * i / kSteps);
-    for (const Cell& cell : cells_.planned()) {
-      if (cell.box().contains(eye) || &cell == &cells_.planned().front())
-        outlook.cells.push_back({cell.box(), cell.cut(), true});
+  const Box eyes = gaze_.is_all_round() ? eyes_ : track_of(motion_.eye, motion_.velocity);
+  Lookahead lookahead{eyes, gaze_, {}, instant_.transfer().ids};
+  // A slow walker's track sees far less than its cells, but no other client shares the answer.
+  const bool is_track_enough = !gaze_.is_all_round() && !planner_->is_crowded() &&
+                               eyes.contains(motion_.eye + motion_.velocity * kLeadSeconds);
+  for (const Cell& cell : cells_.planned()) {
+    const Viewcell& box = cell.box();
+    bool is_on_the_way = &cell == &cells_.planned().front();
+    for (int i = 0; i <= kSteps; ++i)
+      is_on_the_way |= box.contains(motion_.eye + motion_.velocity * (kLeadSeconds * i / kSteps));
+    if (is_track_enough && box.overlaps(eyes)) {
+      const Viewcell part{glm::max(box.min, glm::floor(2.0 * eyes.min) / 2.0),
+                          glm::min(box.max, glm::ceil(2.0 * eyes.max) / 2.0)};
+      if (glm::all(glm::lessThan(part.min, part.max)))
+        lookahead.cells.push_back({part, cell.cut(), true});
+    } else if (is_on_the_way) {
+      lookahead.cells.push_back({box, cell.cut(), true});
     }
   }
-  return outlook;
+  return lookahead;
 }
 
 Outgoing Session::stream_own_view(Time now) {
@@ -322,7 +349,7 @@ bool Session::needs_preview() {
         !is_heavy(*finest.computed_ids()))
       return preview != nullptr;
     ask_for(cells_.begin_preview(cut_for(coarser, finest.box())),
-            is_restless_ ? Urgency::kRestless : Urgency::kNow);
+            is_throttled_ ? Urgency::kThrottled : Urgency::kNow);
   }
 }
 
@@ -333,7 +360,7 @@ Outgoing Session::announce(Cell& cell, Time now) {
   // A set that edits overtook is better than none, but the right one must follow.
   if (cell.computed_ids() != nullptr && cell.computed_ids() == cell.transfer().ids.get() &&
       cell.ticket->is_stale() && !cell.is_preview())
-    ask_for(cell, &cell == &cells_.own() && !is_restless_ ? Urgency::kNow : Urgency::kPrefetch);
+    ask_for(cell, &cell == &cells_.own() && !is_throttled_ ? Urgency::kNow : Urgency::kPrefetch);
   return message;
 }
 
@@ -364,7 +391,7 @@ Outgoing Session::deliver(Transfer& transfer) {
   }
   const Urgency urgency = is_own || is_instant || is_preview ? Urgency::kNow : Urgency::kPrefetch;
   Outgoing message = sender_->send(transfer, motion_.eye, batch_bytes(),
-                                   is_restless_ ? Urgency::kRestless : urgency);
+                                   is_throttled_ ? Urgency::kThrottled : urgency);
   if (message || !transfer.ids || transfer.is_done() || sender_->awaits_disk()) return message;
 
   const std::vector<const IdSet*> kept = needed_sets();

@@ -64,7 +64,7 @@ class Session {
   Outgoing stream(Time now, bool may_refine);
   Outgoing stream_own_view(Time now);
   Outgoing refine(Sets needed, bool is_settled);
-  Outlook outlook() const;
+  Lookahead lookahead() const;
   bool needs_preview();
   Outgoing announce(Cell& cell, Time now);
   Outgoing complete(Cell& cell);
@@ -94,9 +94,10 @@ class Session {
   std::uint64_t revision_ = 0;
   /// For the sets that it has to wait for. A client that runs out is served after all the others.
   TokenBucket jumps_{10, 20};
-  bool is_restless_ = false;
+  bool is_throttled_ = false;
 
   Motion motion_;
+  Gaze gaze_;
   std::uint32_t position_number_ = 0;
   /// Those that pieces are chosen for.
   Box eyes_;

@@ -16,6 +16,21 @@ Outgoing textures_message(std::vector<PackedPiece> pieces, std::size_t offset = 
   return message.SerializeAsString();
 }
 
+/// What is out of the picture counts as this much further away. That leaves the nearest walls
+/// something to show during a quick turn.
+constexpr double kAsideFactor = 64;
+
+double radians_each_metre(const Side& side, const Box& eyes, const Gaze& gaze) {
+  const double all_round = side.radians_each_metre(eyes);
+  if (gaze.is_all_round() || all_round == 0) return all_round;
+  const Ring in_view = gaze.clip(side.outline(), plan(eyes));
+  if (in_view.empty()) return all_round / kAsideFactor;
+  Side part = side;
+  const Rect area = bounds_of(in_view);
+  part.bounds = {{area.min, side.bounds.min.z}, {area.max, side.bounds.max.z}};
+  return std::clamp(part.radians_each_metre(eyes), all_round / kAsideFactor, all_round);
+}
+
 }  // namespace
 
 std::uint64_t TextureSender::Need::cost_of(Rung rung) const {
@@ -31,17 +46,18 @@ Rung TextureSender::held_rung(ObjectId texture) const {
   return static_cast<Rung>(std::bit_width(memory_.texture(texture).rungs >> 1));
 }
 
-void TextureSender::look(const Outlook& outlook) {
-  instant_set_ = outlook.instant_set;
-  if (std::exchange(eyes_, outlook.eyes) != outlook.eyes) reconsider();
+void TextureSender::look(const Lookahead& lookahead) {
+  instant_set_ = lookahead.instant_set;
+  if (std::exchange(eyes_, lookahead.eyes) != lookahead.eyes) reconsider();
+  if (std::exchange(gaze_, lookahead.gaze) != lookahead.gaze) reconsider();
   const auto is_same = [](const Query& a, const Query& b) {
     return std::get<Viewcell>(a.region) == std::get<Viewcell>(b.region) && a.cut == b.cut;
   };
   std::erase_if(cells_, [&](const CellSides& cell) {
     return cell.ticket->is_stale() ||
-           std::ranges::none_of(outlook.cells, std::bind_front(is_same, cell.query));
+           std::ranges::none_of(lookahead.cells, std::bind_front(is_same, cell.query));
   });
-  for (const Query& query : outlook.cells) {
+  for (const Query& query : lookahead.cells) {
     if (std::ranges::any_of(cells_, std::bind_front(is_same, query), &CellSides::query)) continue;
     cells_.push_back({query, std::make_unique<PvsService::Ticket>(
                                  world_.visibility, query, Urgency::kOptional, wake_, account_)});
@@ -67,7 +83,7 @@ void TextureSender::find_needs() {
     for (const ObjectId id : *cell.ticket->pvs()) {
       const ObjectId object = object_of_side(id);
       const Side& side = world_.scene().side(id);
-      const double radians = side.radians_each_metre(eyes);
+      const double radians = radians_each_metre(side, eyes, gaze_);
       if (side.plain_error_m * radians <= tolerance_ ||
           (memory_.rungs_of(object) & bit_of(kSkinRung)) == 0)
         continue;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "common/geometry/gaze.h"
 #include "server/scene/side.h"
 #include "server/streaming/client_memory.h"
 #include "server/streaming/outgoing.h"
@@ -8,8 +9,9 @@
 namespace sightline {
 
 /// Where the eye is and is about to be, for the choice of textures.
-struct Outlook {
+struct Lookahead {
   Box eyes;
+  Gaze gaze;
   /// For the sides that may be seen from there.
   std::vector<Query> cells;
   /// The nodes whose sides go first; or null.
@@ -35,7 +37,7 @@ class TextureSender {
   void hold(const Refinements::Entry& level);
 
   /// Asks for the sides of any new cells.
-  void look(const Outlook& outlook);
+  void look(const Lookahead& lookahead);
   /// What the client holds has changed.
   void reconsider() { is_planned_ = false; }
   /// So has the scene.
@@ -108,6 +110,7 @@ class TextureSender {
   PieceStore::Reader reader_;
 
   Box eyes_;
+  Gaze gaze_;
   Pvs instant_set_;
   std::vector<CellSides> cells_;
   bool is_planned_ = false;

@@ -21,7 +21,7 @@ class TourGuide {
   const World& world_;
   Account account_;
   std::function<void()> wake_;
-  std::optional<Errand<std::string>> search_;
+  std::optional<Future<std::string>> search_;
 };
 
 }  // namespace sightline

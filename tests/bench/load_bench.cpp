@@ -7,26 +7,29 @@
 #include "server/scene/tours.h"
 #include "server/verify/sightings.h"
 #include "tests/bench/cities.h"
-#include "tests/support/process.h"
+#include "tests/support/replicas.h"
 #include "tests/support/visitor.h"
 
 namespace sightline {
 namespace {
 
-void run_load(benchmark::State& state, const std::string& name, const Command& flags) {
-  ServerProcess server(geneva_file());
+/// Returns how many were let in.
+int run_load(benchmark::State& state, const std::string& name, const Command& flags) {
+  ServerProcess server(geneva_file(), {"--metrics", "127.0.0.1:0"});
   const auto result = nlohmann::json::parse(
       run(Command{"sightline-load", "run", server.address(), "--json"} + flags).out);
   Figures figures;
   for (const char* key :
-       {"failed", "without_view", "crossings", "lag_events", "lag_fraction", "lag_queueing",
-        "first_view_ms_p50", "first_view_ms_p99", "detail_pending_fraction", "cell_size_m_mean",
-        "instant_fraction", "generator_cpu", "turned_away", "answer_ms_max", "lag_fraction_inside",
-        "bytes_per_client"}) {
+       {"clients", "failed", "without_view", "crossings", "lag_events", "lag_fraction",
+        "lag_queueing", "first_view_ms_p50", "first_view_ms_p99", "detail_pending_fraction",
+        "cell_size_m_mean", "instant_fraction", "generator_cpu", "turned_away", "answer_ms_max",
+        "lag_fraction_inside", "bytes_per_client"}) {
     figures.emplace_back(key, result[key]);
   }
+  figures.emplace_back("server_cpu_s", metric_of(server.out(), "process_cpu_seconds_total"));
   figures.emplace_back("server_mb", server.stop().require_success().peak_memory_mb);
   report(state, name, figures);
+  return result["clients"].get<int>() - result["turned_away"].get<int>();
 }
 
 void walkers(benchmark::State& state) {
@@ -35,19 +38,29 @@ void walkers(benchmark::State& state) {
            {"--clients", std::to_string(state.range(0)), "--duration", "40", "--ramp",
             std::to_string(state.range(0) / state.range(1))});
 }
-TABLE(walkers)
-    ->Args({2000, 100})
-    ->Args({19'000, 100})
-    ->Args({10'000, 250})
-    ->ArgNames({"clients", "joins_per_s"});
+TABLE(walkers)->Args({19'000, 100})->Args({10'000, 250})->ArgNames({"clients", "joins_per_s"});
 
-/// Cyclists who insist on small cells cost so much that these are more than the server can take,
-/// and still few enough for the load generator.
+/// Whether the larger cells that a crowd is given are worth their bytes.
+void crowd_cells(benchmark::State& state) {
+  if (!has_data(state)) return;
+  for (const char* size : {"auto", "25", "10"}) {
+    run_load(state, size,
+             {"--clients", "2000", "--ramp", "20", "--duration", "20", "--cell-size", size,
+              "--reconnect", "0"});
+  }
+}
+TABLE(crowd_cells);
+
+/// Cyclists who insist on small cells cost so much that the server is full while they are still few
+/// enough for the load generator. Its capacity is what it lets in of a larger crowd.
 void overload(benchmark::State& state) {
   if (!has_data(state)) return;
-  run_load(state, "at 30 km/h in cells of 10 m",
-           {"--clients", "2000", "--duration", "20", "--ramp", "25", "--speed", "30", "--cell-size",
-            "10", "--reconnect", "0"});
+  const auto ride = [&](const std::string& name, int clients) {
+    return run_load(state, name,
+                    {"--clients", std::to_string(clients), "--duration", "20", "--ramp", "25",
+                     "--speed", "30", "--cell-size", "10", "--reconnect", "0"});
+  };
+  ride("twice what got in", 2 * ride("a large crowd", 2000));
 }
 TABLE(overload);
 

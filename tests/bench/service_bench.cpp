@@ -1,6 +1,7 @@
 // Edits, failures and time, on Geneva with facades.
 #include <nlohmann/json.hpp>
 
+#include <fstream>
 #include <future>
 
 #include "server/edit/edit_client.h"
@@ -82,9 +83,11 @@ void edit_scale(benchmark::State& state) {
     run({"sightline", "generate", "-o", path, "--area-km2", area}).require_success();
     CityFile file(path);
     const std::vector<Object> objects = file.load_objects();
-    const ServerProcess server(path, flags);
+    ServerProcess server(path, flags);
     const double before = metric_of(server.out(), "process_resident_memory_bytes");
     double most = before;
+    // Resets the peak, which would otherwise be that of loading.
+    std::ofstream(fmt::format("/proc/{}/clear_refs", server.id())) << 5;
     Random random(1);
     std::vector<double> times;
     while (times.size() < 60) {
@@ -103,7 +106,9 @@ void edit_scale(benchmark::State& state) {
            {{"ms_mean", mean(times)},
             {"ms_max", percentile(times, 100)},
             {"times_the_smaller", mean(times) / small_ms},
-            {"percent_more_memory", 100 * most / before - 100}});
+            {"percent_more_memory", 100 * most / before - 100},
+            {"percent_more_at_the_peak",
+             1e8 * server.stop().require_success().peak_memory_mb / before - 100}});
   }
 }
 TABLE(edit_scale);

@@ -70,13 +70,15 @@ class CountedWalk {
     for (int frame = 0; frame <= 100; ++frame) {
       const Position position{route.point_at(5.0 * frame),
                               route.direction_at(5.0 * frame) * kSpeed};
+      const Gaze gaze{route.heading_at(5.0 * frame), 0.83};
+      visitor.client.look(gaze);
       while (!visitor.client.move_to(position, Clock::now()) || !visitor.client.is_settled()) {
         const Update update = visitor.next();
         for (const TextureLevel& level :
              update.as<TextureLevels>() != nullptr ? *update.as<TextureLevels>() : TextureLevels{})
           count(level);
       }
-      look(visitor.client);
+      look(visitor.client, gaze);
       count_by_distance(visitor.client);
     }
     sent_ += visitor.client.texture_bytes();
@@ -132,8 +134,9 @@ class CountedWalk {
   }
 
   /// Counts the rays that meet a side which is in the set, and lacks a level that would show.
-  void look(const Client& client) {
-    for (const auto& [id, metres_each_radian] : rays_.look_from(client.eye(), 5000, random_)) {
+  void look(const Client& client, const Gaze& gaze) {
+    for (const auto& [id, metres_each_radian] :
+         rays_.look_from(client.eye(), 5000, random_, gaze)) {
       if (!std::ranges::binary_search(client.view()->ids, object_of_side(id))) continue;
       const Side& side = scene_.side(id);
       const auto held = std::bit_width(client.holdings().refinements().of(side.texture).rungs >> 1);

@@ -9,6 +9,14 @@
 namespace sightline {
 namespace {
 
+/// A time in which the server must get work done, as a flag's value.
+std::string working_seconds(int seconds) {
+#if defined(__SANITIZE_THREAD__) || defined(__SANITIZE_ADDRESS__)
+  seconds *= 10;
+#endif
+  return std::to_string(seconds);
+}
+
 class Load : public testing::Test {
  protected:
   Outcome load(const Command& flags) const {
@@ -41,9 +49,10 @@ TEST_F(Load, AStarvedLinkLagsAndARoomyOneDoesNot) {
 }
 
 TEST_F(Load, RunsWalkersDriversAndTeleportersTogether) {
-  const auto result = load({"--clients", "40", "--duration", "3", "--drivers", "0.25",
-                            "--teleporters", "0.25", "--teleport-every", "1", "--threads", "2"})
-                          .json();
+  const auto result =
+      load({"--clients", "40", "--duration", working_seconds(3), "--drivers", "0.25",
+            "--teleporters", "0.25", "--teleport-every", working_seconds(1), "--threads", "2"})
+          .json();
   EXPECT_EQ(result["clients"], 40);
   EXPECT_EQ(result["failed"], 0);
   EXPECT_GT(result["lag_events"], 0);  // A teleport is always a wait.

@@ -94,12 +94,15 @@ TEST_F(Replicated, ReplicasAgreeAndOutliveRedis) {
 
 TEST_F(Replicated, WalkersSurviveTheDeathOfAReplica) {
   const Replicas replicas(scene);
-  Process load(walkers(replicas, 8));
+  Process load(walkers(replicas, 3000));
   await_walkers(replicas);
   replicas.edit({"remove", plan.buildings[0].name}).require_success();
   wait_until([&] { return replicas.metric(2, "sightline_scene_revision") == 1; });
+  std::this_thread::sleep_for(std::chrono::seconds(3));  // So that they hold something.
   replicas.kill("replica1");
-  const auto result = load.wait().json();
+  wait_until([&] { return replicas.metric(2, "sightline_clients") == 40; });
+  std::this_thread::sleep_for(std::chrono::seconds(3));
+  const auto result = load.stop(SIGINT).json();
   EXPECT_EQ(result["failed"], 0);
   EXPECT_GE(result["reconnects"], 10);
   EXPECT_LT(result["resent_fraction"], 0.05);

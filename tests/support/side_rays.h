@@ -1,8 +1,7 @@
 #pragma once
 
-#include <numbers>
-
 #include "common/codec/piece_codec.h"
+#include "common/geometry/gaze.h"
 #include "server/scene/scene.h"
 #include "server/scene/side.h"
 #include "server/verify/ray_caster.h"
@@ -24,13 +23,15 @@ class SideRays {
     double metres_each_radian = 0;
   };
 
-  /// One for each ray that hits a side, of `rays` in random directions.
-  std::vector<Sighting> look_from(const Vec3& eye, int rays, Random& random) const {
+  /// One for each ray that hits a side, of `rays` in random directions within the gaze.
+  std::vector<Sighting> look_from(const Vec3& eye, int rays, Random& random,
+                                  const Gaze& gaze = {}) const {
     std::vector<Sighting> seen;
     for (int i = 0; i < rays; ++i) {
       const double rise = std::pow(random.between(-1, 1), 3);  // Most is near the horizon.
-      const Vec3 way{
-          std::sqrt(1 - rise * rise) * direction_at(random.between(0, 2 * std::numbers::pi)), rise};
+      const Vec3 way{std::sqrt(1 - rise * rise) *
+                         direction_at(gaze.heading + gaze.half_width * random.between(-1, 1)),
+                     rise};
       const auto hit = caster_.cast(eye, way);
       const Part* part = hit && !hit->is_from_inside ? &parts_[index_of(hit->object)] : nullptr;
       if (part == nullptr || !part->side) continue;

@@ -1,6 +1,7 @@
 import { EYE_HEIGHT_M, PIXEL_RADIANS } from "./core/geometry";
 import type { VisibleSet } from "./core/holdings";
 import type { Ending } from "./core/messages";
+import { gazeOf } from "./draw/camera";
 import type { Gl } from "./draw/gl";
 import type { DrawCount } from "./draw/mesh_pool";
 import { Renderer } from "./draw/renderer";
@@ -138,8 +139,18 @@ export class Viewer {
   /** A hidden tab gets no ticks, and must keep up with the server all the same. */
   private onArrival(): void {
     const isIdle = seconds() - this.tickedAt > LONGEST_STEP_S;
+    const hadJoined = this.walk.hasJoined;
     if (isIdle || !this.isComplete || this.options.step > 0)
       this.takeUpdates(isIdle ? Infinity : 0);
+    // Or a tour would seem to stand until the next frame, and be sent textures all round.
+    if (this.walk.hasJoined && !hadJoined) this.steer(this.around.controls(), 0);
+  }
+
+  private steer(controls: Controls, stepS: number): void {
+    const { client, pilot } = this.walk;
+    const { width, height } = this.gl.canvas;
+    pilot.advance(controls, stepS, seconds());
+    client.look(gazeOf(pilot.walker, width / height));
   }
 
   /** At least one, and more for as long as the ration lasts. */
@@ -195,7 +206,7 @@ export class Viewer {
     const controls = this.around.controls();
     let drawn: DrawCount | undefined;
     if (walk.hasJoined) {
-      walk.pilot.advance(controls, options.step > 0 ? this.nextStep() : elapsed, seconds());
+      this.steer(controls, options.step > 0 ? this.nextStep() : elapsed);
       walk.lookAround();
       if (this.isWorthDrawing()) this.guarded(() => (drawn = this.showFrame(start)));
     }

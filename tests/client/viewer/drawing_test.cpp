@@ -6,6 +6,24 @@
 namespace sightline {
 namespace {
 
+TEST(Camera, ItsGazeHoldsAllOfThePictureAndNoMore) {
+  for (const double pitch : {-1.4, -0.7, 0.0, 0.1, 0.9}) {
+    for (const double aspect : {0.5, 1.8, 3.0}) {
+      const Camera camera{{}, 3, pitch};
+      const Gaze gaze = camera.gaze(aspect);
+      double widest = 0;
+      for (const double x : {-1.0, 0.3, 1.0}) {
+        for (const double y : {-1, 0, 1}) {
+          const Vec2 way = camera.screen_to_direction(aspect) * Vec3{x, y, 1};
+          widest = std::max(widest, std::acos(glm::dot(glm::normalize(way), direction_at(3))));
+        }
+      }
+      EXPECT_EQ(gaze.is_all_round(), widest >= std::numbers::pi / 2) << pitch << " " << aspect;
+      EXPECT_NEAR(gaze.is_all_round() ? widest : gaze.half_width, widest, 1e-9);
+    }
+  }
+}
+
 TEST(RangeAllocator, NeverOverlapsAndMergesWhatComesBack) {
   RangeAllocator allocator(1000);
   std::map<std::size_t, std::size_t> taken;

@@ -75,8 +75,8 @@ TEST(Groups, ASetAtACutOmitsNothingThatRaysSeeAtThoseLevels) {
       eye.z =
           plan.info.ground().height_at(eye) + (i % 3 == 0 ? random.between(10, 90) : kEyeHeightM);
       const Viewcell cell = ViewcellGrid(i % 2 == 0 ? 10 : 25, plan.info.ground()).cell_at(eye);
-      const Cut cut =
-          Cut::for_cell(cell, random.between(4, 40) * kPixelRadians, city.plan.info.ground());
+      Cut cut = Cut::for_cell(cell, random.between(4, 40) * kPixelRadians, city.plan.info.ground());
+      if (i % 5 == 2) cut.nearest_group_m = 200;
       const IdSet nodes = city.scene.nodes_of(cut);
       const RayCaster rays = city.rays_at(nodes);
       const IdSet set = (i % 7 == 1 ? koltun : visibility).pvs(cell, {}, cut);
@@ -93,6 +93,14 @@ TEST(Groups, ASetAtACutOmitsNothingThatRaysSeeAtThoseLevels) {
     EXPECT_GT(groups_seen, 10);
     EXPECT_GT(groups_hidden, 0);
   }
+}
+
+TEST(Groups, ABridgeHasTheCutOfTheStreetBelowIt) {
+  const auto cut_at = [](double bottom, double top) {
+    return Cut::for_cell({{0, 0, bottom}, {10, 10, top}}, kPixelRadians, 0);
+  };
+  EXPECT_EQ(cut_at(8, 14), cut_at(0, 2));
+  EXPECT_NE(cut_at(32, 42), cut_at(0, 2));
 }
 
 TEST(Groups, ACutHasEachObjectOnceAndIsWithinItsTolerance) {

@@ -61,6 +61,22 @@ TEST_F(ServerTest, BadInputClosesThatConnectionAloneWithAReason) {
   EXPECT_THAT(bystander.look_from({-180, 150, kEyeHeightM}).ids, Not(IsEmpty()));
 }
 
+TEST_F(ServerTest, FramesMayBeCutAnywhereOrComeManyAtOnce) {
+  const RunningServer server(path);
+  const auto framed = [](const std::string& payload) {
+    return std::string(3, '\0') + static_cast<char>(payload.size()) + payload;
+  };
+  // It is faulted for the last frame only if all before it were understood.
+  std::string bytes = framed(encode_request(Hello{}));
+  for (int i = 0; i < 300; ++i) bytes += framed(encode_ack(0));
+  bytes += framed(encode_request(Position{{0, std::nan(""), 0}}));
+  for (const std::size_t each : {1, 7, 501, 100'000}) {
+    const RawSocket socket = RawSocket::connect_to(server.address().port);
+    for (std::size_t at = 0; at < bytes.size(); at += each) socket.write(bytes.substr(at, each));
+    EXPECT_THAT(farewell(socket), HasSubstr("finite")) << each;
+  }
+}
+
 TEST_F(ServerTest, DismissesTheSilentAndRefusesPastItsLimit) {
   const RunningServer server(path,
                              {.max_clients = 1, .hello_timeout = std::chrono::milliseconds(300)});

@@ -71,6 +71,13 @@ TEST_F(TurnsTest, SpareTimeIsKeptToItsShare) {
   member.ask_for_spare_time();
   serve_for(1s);
   EXPECT_NEAR(count, 1000, 20);
+  turns.spare_share = 0;
+  count = 0;
+  serve_for(1s);
+  EXPECT_EQ(count, 0);
+  turns.spare_share = 0.1;
+  serve_for(1s);
+  EXPECT_GT(count, 900);
 }
 
 TEST_F(TurnsTest, TheLinkIsSharedByBytesAndNeverExceeded) {

@@ -117,6 +117,17 @@ TEST(Pieces, NothingIsMissingAtAnyMomentOfRefining) {
   EXPECT_GE(moments, 3);
 }
 
+TEST(Pieces, AWalkerWhoAllowsMoreErrorIsSentLess) {
+  std::uint64_t finer = ~std::uint64_t{0};
+  for (const double pixels : {1, 4, 16, 64}) {
+    Rig rig(with_pieces(pixels));
+    rig.client.jump_to(rig.first->first_step().front(), rig.now);
+    rig.settle();
+    EXPECT_LT(rig.client.bytes_received(), std::exchange(finer, rig.client.bytes_received()))
+        << pixels;
+  }
+}
+
 TEST(Pieces, AViewThatDoesNotFitTheBudgetIsMadeCoarser) {
   constexpr std::uint64_t kBudget = 1'500'000;
   Rig rig(with_pieces(1, kBudget));

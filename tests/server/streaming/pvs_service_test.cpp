@@ -99,6 +99,11 @@ TEST(SendWindow, GuessesFromASlowWelcomeUntilItKnowsBetter) {
   window.on_acknowledged(68'000, Time() + 2s);
   EXPECT_EQ(window.link().value().bytes_per_s, 60'000);
 
+  SendWindow at_256_kbit;
+  at_256_kbit.on_sent(8000, Time());
+  at_256_kbit.on_acknowledged(8000, Time() + 400ms);
+  EXPECT_TRUE(at_256_kbit.first_guess());
+
   SendWindow quick;
   quick.on_sent(8000, Time());
   quick.on_acknowledged(8000, Time() + 100ms);

@@ -170,15 +170,15 @@ TEST(Resume, AnotherHistoryMeansAFreshStart) {
 
 TEST(Fairness, AClientThatNeverStopsJumpingIsServedLast) {
   Rig rig({.cell_size_m = 10, .uses_instant = false});
-  Session restless(rig.world, [] {});
+  Session jumper(rig.world, [] {});
   const auto say = [&](const Request& request) {
     wire::ClientMessage message;
     message.ParseFromString(encode_request(request));
-    restless.receive(message, rig.now);
+    jumper.receive(message, rig.now);
   };
-  std::size_t for_the_restless = 0;
+  std::size_t for_the_jumper = 0;
   rig.visibility.on_computed = [&](const ViewRegion& region, const Timing&) {
-    for_the_restless += std::get<Viewcell>(region).size().x > 15 ? 1 : 0;
+    for_the_jumper += std::get<Viewcell>(region).size().x > 15 ? 1 : 0;
   };
   say(Hello{20});
   Random random(1);
@@ -194,7 +194,7 @@ TEST(Fairness, AClientThatNeverStopsJumpingIsServedLast) {
   while (rig.step()) {
   }
   EXPECT_EQ(rig.client.holdings().cells().size(), 9);
-  EXPECT_EQ(for_the_restless, 0);
+  EXPECT_EQ(for_the_jumper, 0);
 }
 
 }  // namespace

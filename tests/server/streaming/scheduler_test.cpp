@@ -14,7 +14,7 @@ using namespace std::chrono_literals;
 class SchedulerTest : public testing::Test {
  protected:
   /// Its name is logged for each millisecond that it works.
-  Errand<int>& start(char name, int milliseconds, const Account& payer = {}) {
+  Future<int>& start(char name, int milliseconds, const Account& payer = {}) {
     const auto work = [=, this](const Checkpoint& checkpoint) {
       for (int i = 0; i < milliseconds; ++i, checkpoint()) {
         log += name;
@@ -22,7 +22,7 @@ class SchedulerTest : public testing::Test {
       }
       return milliseconds;
     };
-    return errands.emplace_back(scheduler, payer, Urgency::kNow, work, [] {});
+    return futures.emplace_back(scheduler, payer, Urgency::kNow, work, [] {});
   }
 
   void run_one_at_home() {
@@ -34,8 +34,8 @@ class SchedulerTest : public testing::Test {
     task();
   }
 
-  void finish(const Errand<int>& errand) {
-    while (!errand.is_ready() && !HasFailure()) run_one_at_home();
+  void finish(const Future<int>& future) {
+    while (!future.is_ready() && !HasFailure()) run_one_at_home();
   }
 
   std::string log;
@@ -54,11 +54,11 @@ class SchedulerTest : public testing::Test {
        .pause = [this](const auto& on_paused) { return pool.pause(on_paused); },
        .now = [this] { return now.load(); }}};
   WorkerPool pool{1};
-  std::list<Errand<int>> errands;
+  std::list<Future<int>> futures;
 };
 
 TEST_F(SchedulerTest, ANewcomerWaitsForOneSliceOfALongJobAndNoMore) {
-  Errand<int>& flier = start('f', 1000);
+  Future<int>& flier = start('f', 1000);
   for (int slice = 0; slice < 50; ++slice) run_one_at_home();
   finish(start('n', 25));
   finish(flier);
@@ -66,21 +66,21 @@ TEST_F(SchedulerTest, ANewcomerWaitsForOneSliceOfALongJobAndNoMore) {
   EXPECT_EQ(log, std::string(510, 'f') + std::string(25, 'n') + std::string(490, 'f'));
 }
 
-TEST_F(SchedulerTest, HeavyClientsShareEquallyHoweverManyJobsEachHas) {
+TEST_F(SchedulerTest, ThrottledClientsShareEquallyHoweverManyJobsEachHas) {
   const Account greedy;
   for (int i = 0; i < 6; ++i) start('g', 1000, greedy);
   finish(start('m', 1000));
-  errands.clear();
+  futures.clear();
   run_one_at_home();
   EXPECT_THAT(std::ranges::count(log.substr(0, log.rfind('m')), 'g'),
               testing::AllOf(testing::Gt(950), testing::Lt(1050)));
 }
 
-TEST_F(SchedulerTest, LightClientsCannotShutOutAHeavyOne) {
-  const Errand<int>& flier = start('f', 1000);
+TEST_F(SchedulerTest, LightClientsCannotShutOutAThrottledOne) {
+  const Future<int>& flier = start('f', 1000);
   int walkers = 0;
   for (; !flier.is_ready() && walkers < 2000; walkers += 2) {
-    const Errand<int>& first = start('w', 5);
+    const Future<int>& first = start('w', 5);
     start('w', 5);
     finish(first);
   }
@@ -91,7 +91,7 @@ TEST_F(SchedulerTest, LightClientsCannotShutOutAHeavyOne) {
 TEST_F(SchedulerTest, AnAbandonedJobEndsAtItsNextCheckpointWhetherRunningOrPaused) {
   for (const char name : {'a', 'b', 'c'}) start(name, 1'000'000);
   for (int slice = 0; slice < 40; ++slice) run_one_at_home();
-  errands.clear();
+  futures.clear();
   finish(start('n', 1));
   EXPECT_EQ(scheduler.cancelled_count(), 3);
   EXPECT_LE(log.size(), 411);
@@ -99,9 +99,9 @@ TEST_F(SchedulerTest, AnAbandonedJobEndsAtItsNextCheckpointWhetherRunningOrPause
 
 TEST_F(SchedulerTest, MoreLongJobsThanMayBePausedAllFinish) {
   for (unsigned i = 0; i < 4 * Scheduler::kPausedEach; ++i) start('f', 300);
-  for (Errand<int>& errand : errands) {
-    finish(errand);
-    EXPECT_EQ(errand.take(), 300);
+  for (Future<int>& future : futures) {
+    finish(future);
+    EXPECT_EQ(future.take(), 300);
   }
 }
 

@@ -134,6 +134,8 @@ TEST(Session, RefusesRequestsOutOfRangeOrOutOfTurn) {
   EXPECT_ERROR(rig.say(encode_request(Hello{})), "only once");
   EXPECT_ERROR(rig.say(encode_request(Neighbourhood{kStart, 1e3})), "epsilon");
   EXPECT_ERROR(rig.say(encode_request(Position{Vec3(kInfinity)})), "finite");
+  EXPECT_ERROR(rig.say(encode_request(Position{.eye = kStart, .gaze = {kInfinity, 1}})), "gaze");
+  EXPECT_ERROR(rig.say(encode_request(Position{.eye = kStart, .gaze = {0, -1}})), "gaze");
   EXPECT_ERROR(rig.say(encode_request(TourRequest{1, 1e9})), "tour");
   EXPECT_ERROR(rig.say(encode_ack(1)), "only 0 were sent");
 }

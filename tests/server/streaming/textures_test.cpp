@@ -1,3 +1,4 @@
+#include "client/core/route.h"
 #include "tests/server/streaming/rig.h"
 #include "tests/support/expect.h"
 #include "tests/support/side_rays.h"
@@ -30,9 +31,9 @@ class TexturedRig : public Rig {
 
   /// Each side that rays see has texels of no more than a pixel, or its finest, unless all of it is
   /// hardly larger. Returns them.
-  IdBitmap expect_sharp(Random& random) const {
+  IdBitmap expect_sharp(Random& random, const Gaze& gaze = {}) const {
     IdBitmap seen;
-    for (const auto& [id, metres_each_radian] : rays.look_from(client.eye(), 4000, random)) {
+    for (const auto& [id, metres_each_radian] : rays.look_from(client.eye(), 4000, random, gaze)) {
       const Side& side = world.scene().side(id);
       const double pixel_m = metres_each_radian * kPixelRadians;
       const int width = width_held(side.texture);
@@ -44,8 +45,8 @@ class TexturedRig : public Rig {
     return seen;
   }
 
-  void walk_to(const Vec3& eye) {
-    while (!client.move_to({eye, {1, 0, 0}}, now) || !client.is_settled())
+  void walk_to(const Vec3& eye, const Vec3& velocity = {1, 0, 0}) {
+    while (!client.move_to({eye, velocity}, now) || !client.is_settled())
       ASSERT_TRUE(step() || workers.run_one());
   }
 
@@ -106,6 +107,30 @@ TEST(TextureStreaming, AlongAWalkEverySeenSideIsSharpAndMostOthersAreNotSent) {
   EXPECT_GT(seen.size(), 50);
   EXPECT_LT(2 * sent.size(),
             rig.world.scene().sides_of(rig.client.holdings().objects().sorted()).size());
+}
+
+TEST(TextureStreaming, AWalkerHasSharpWhatItLooksAtAndAllRoundWhenItStops) {
+  const auto bytes_with = [](double half_width) {
+    TexturedRig rig;
+    Random random(1);
+    const Route route(Path(rig.tour.rbegin(), rig.tour.rend()));
+    rig.client.jump_to(route.point_at(0), rig.now);
+    std::size_t seen = 0;
+    for (int step = 0; step < 60; ++step) {
+      // It does not always look where it is going, nor go where it said.
+      const double metres = route.length_m() * step / 90;
+      const Gaze gaze{route.heading_at(metres) + (step % 20 == 19 ? 2 : 0), half_width};
+      rig.client.look(gaze);
+      rig.walk_to(route.point_at(metres), step < 40 ? route.direction_at(metres) : Vec3{0, 1, 0});
+      seen += rig.expect_sharp(random, gaze).size();
+    }
+    EXPECT_GT(seen, 300);
+    const std::uint64_t bytes = rig.client.texture_bytes();
+    rig.walk_to(rig.client.eye(), Vec3(0));
+    rig.expect_sharp(random);
+    return bytes;
+  };
+  EXPECT_LT(10 * bytes_with(0.8), 9 * bytes_with(std::numbers::pi));
 }
 
 TEST(TextureStreaming, GeometryGoesFirstAndOvertakesALargeLevel) {

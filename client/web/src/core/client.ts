@@ -1,3 +1,4 @@
+import { gazeContains, trackOf, widened, type Gaze } from "./gaze";
 import { boxContains, distance, isSame, length, ZERO, type Vec3 } from "./geometry";
 import { Holdings, type VisibleSet } from "./holdings";
 import { InstantAsker } from "./instant_asker";
@@ -28,6 +29,7 @@ export class Client {
   /** Ahead of the eye while that is stalled. */
   private wanted = ZERO;
   private reported: Position | undefined;
+  private gaze: Gaze | undefined;
   private instant: InstantAsker | undefined;
   private awaitedTour: TourRequest | undefined;
   private readonly questions = new Map<Topic, [Question, (answer: Answer) => void]>();
@@ -142,6 +144,23 @@ export class Client {
     return mayMove;
   }
 
+  /** Says what the picture takes in. While the eye walks, textures elsewhere are then coarse. */
+  look(gaze: Gaze): void {
+    this.gaze = gaze;
+    const before = this.reported;
+    if (!before) return;
+    const mayNarrow = !before.gaze && this.gazeAt(before) !== undefined;
+    const hasTurnedAway = before.gaze !== undefined && !gazeContains(before.gaze, gaze);
+    if (mayNarrow || hasTurnedAway) this.report({ ...before, eye: this.wanted });
+  }
+
+  /** To report. An eye that stands or flies is likely to look about. */
+  private gazeAt({ velocity, isFlying }: Position): Gaze | undefined {
+    const ROOM_TO_TURN = 0.1;
+    if (isFlying || isSame(velocity, ZERO) || !this.settings.takesTextures) return undefined;
+    return this.gaze && widened(this.gaze, ROOM_TO_TURN);
+  }
+
   private passOn(answer: Answer): void {
     const awaited = this.questions.get(answer.topic);
     if (awaited?.[0].number !== answer.number) return;
@@ -154,15 +173,17 @@ export class Client {
   }
 
   private report(position: Position): void {
-    this.reported = position;
+    this.reported = { ...position, gaze: this.gazeAt(position) };
     const number = this.settings.countsPositions ? ++this.lastPosition : 0;
-    this.send({ ...position, kind: "position", number });
+    this.send({ ...this.reported, kind: "position", number });
   }
 
   /** The server needs to hear of each crossing, and of enough else to order its prefetch. */
   private isNews({ eye, velocity, isFlying }: Position): boolean {
     const before = this.reported;
     if (before?.isFlying !== isFlying) return true;
+    if (before.gaze && isSame(velocity, ZERO)) return true;
+    if (before.gaze && !boxContains(trackOf(before.eye, before.velocity), eye)) return true;
     const reachM = Math.max(5, length(before.velocity) / 4);
     const speed = Math.max(length(velocity), length(before.velocity));
     return (

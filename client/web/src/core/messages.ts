@@ -1,4 +1,5 @@
 // The protocol's messages, checked and unpacked. proto/sightline.proto says what each one means.
+import type { Gaze } from "./gaze";
 import type { Box, Polygon, Vec3 } from "./geometry";
 import type { Graticule } from "./graticule";
 import type { IdSet } from "./ids";
@@ -47,6 +48,8 @@ export interface Position {
   eye: Vec3;
   velocity: Vec3;
   isFlying: boolean;
+  /** Client fills this in. Without one, textures are sent for all directions. */
+  gaze?: Gaze | undefined;
 }
 
 /** A line from a file, for the server to set on the ground. */

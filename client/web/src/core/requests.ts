@@ -56,9 +56,10 @@ export function encodeAck(bytesReceived: number): Uint8Array {
 export function encodeRequest(request: Exclude<Request, Hello>): Uint8Array {
   switch (request.kind) {
     case "position": {
-      const { eye, velocity, isFlying, number } = request;
+      const { eye, velocity, isFlying, number, gaze } = request;
       const value = { eye: vector(eye), velocityMPerS: vector(velocity), isFlying, number };
-      return encode({ case: "position", value });
+      const wedge = gaze && { headingRadians: gaze.heading, halfWidthRadians: gaze.halfWidth };
+      return encode({ case: "position", value: { ...value, gaze: wedge } });
     }
     case "instantRequest": {
       const value = { ...request.region, centre: vector(request.region.centre) };

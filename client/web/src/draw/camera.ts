@@ -1,3 +1,4 @@
+import type { Gaze } from "../core/gaze";
 import {
   add,
   cross,
@@ -5,6 +6,7 @@ import {
   dot,
   scale,
   subtract,
+  ZERO,
   type Box,
   type Vec3,
 } from "../core/geometry";
@@ -42,6 +44,17 @@ export function screenAxes({ heading, pitch }: Camera, aspect: number): [Vec3, V
 export function directionThrough(camera: Camera, aspect: number, x: number, y: number): Vec3 {
   const [right, up, forward] = screenAxes(camera, aspect);
   return add(forward, add(scale(right, x), scale(up, y)));
+}
+
+export function gazeOf({ heading, pitch }: Camera, aspect: number): Gaze {
+  // The corners of the picture that lean back over or under the eye spread widest.
+  const [ahead, left] = directionThrough(
+    { eye: ZERO, heading: 0, pitch },
+    aspect,
+    -1,
+    pitch > 0 ? 1 : -1,
+  );
+  return { heading, halfWidth: Math.atan2(left, ahead) };
 }
 
 /** What is nearer than `nearM` is clipped, unless depth is clamped. */

@@ -9,11 +9,29 @@ import type { FromWorker, ReadyUpdate, ToWorker } from "./post";
 
 let canvas: OffscreenCanvasRenderingContext2D | null = null;
 
+/**
+ * A Blob costs a millisecond to make and read, and a view from the air has 20,000 tiny images.
+ * ImageDecoder needs none, but only secure pages have it.
+ */
+async function decodeImage(level: TextureLevel<Uint8Array>): Promise<ImageBitmap | VideoFrame> {
+  const { width, height, texels } = level;
+  const TINY = 128 * 128;
+  const type = "image/webp";
+  const options = { colorSpaceConversion: "none" } as const;
+  if (width * height > TINY || !("ImageDecoder" in self))
+    return createImageBitmap(new Blob([texels.slice()], { type }), options);
+  const decoder = new ImageDecoder({ data: texels, type, ...options });
+  try {
+    return (await decoder.decode()).image;
+  } finally {
+    decoder.close();
+  }
+}
+
 /** An image that the browser cannot decode leaves its surface plain. */
 async function texelsOf(level: TextureLevel<Uint8Array>): Promise<PackedTexture | undefined> {
-  const { width, height, texels, style } = level;
-  const file = new Blob([texels.slice()], { type: "image/webp" });
-  const bitmap = await createImageBitmap(file, { colorSpaceConversion: "none" }).catch(() => null);
+  const { width, height, style } = level;
+  const bitmap = await decodeImage(level).catch(() => null);
   canvas ??= new OffscreenCanvas(2048, 2048).getContext("2d", { willReadFrequently: true });
   if (!bitmap || !canvas) return undefined;
   canvas.clearRect(0, 0, width, height);

@@ -12,6 +12,7 @@ export class Network {
     new Blob([WORKER_SOURCE], { type: "text/javascript" }),
   );
   private waiting: ReadyUpdate[] = [];
+  private readonly outbox: Request[] = [];
   private hellos = 0;
 
   constructor(
@@ -32,13 +33,25 @@ export class Network {
     };
   }
 
-  /** After a Hello, nothing more is heard of the connection before. */
+  /**
+   * After a Hello, nothing more is heard of the connection before. Of the positions of one step only
+   * the last is sent, or the server might send textures for a new place and an old gaze.
+   */
   send(request: Request): void {
     if (request.kind === "hello") {
       ++this.hellos;
       this.waiting = [];
+      this.flush();
     }
-    this.worker.postMessage({ settings: this.settings, request } satisfies ToWorker);
+    if (this.outbox.length === 0) queueMicrotask(() => this.flush());
+    const stale = this.outbox.findIndex(({ kind }) => kind === "position");
+    if (request.kind === "position" && stale >= 0) this.outbox[stale] = request;
+    else this.outbox.push(request);
+  }
+
+  private flush(): void {
+    for (const request of this.outbox.splice(0))
+      this.worker.postMessage({ settings: this.settings, request } satisfies ToWorker);
   }
 
   /** The oldest update not yet taken. */
