@@ -52,13 +52,6 @@ Box reach_of(const Vec3& eye, const Vec3& velocity, bool is_flying) {
   return {eye - half, eye + half};
 }
 
-Box track_of(const Vec3& eye, const Vec3& velocity) {
-  const double speed = glm::length(velocity);
-  Box track{eye, eye};
-  if (speed > 0) track.add(eye + velocity * std::max(5 / speed, 0.25));
-  return track.grown(1);
-}
-
 wire::Vector to_wire(const Vec3& vector) {
   wire::Vector message;
   message.set_x(vector.x);

@@ -49,8 +49,6 @@ std::vector<PackedPiece> unpack_pieces(std::string_view bytes, const NodeCounts&
 
 /// The eyes that the pieces sent for a Position must serve. A client reports before it leaves them.
 Box reach_of(const Vec3& eye, const Vec3& velocity, bool is_flying);
-/// Those of them that the textures sent for its Gaze must serve.
-Box track_of(const Vec3& eye, const Vec3& velocity);
 
 wire::Vector to_wire(const Vec3& vector);
 

@@ -132,7 +132,7 @@ bool Client::is_news(const Position& position) const {
   if (!reported_ || position.is_flying != reported_->is_flying) return true;
   if (!reported_->gaze.is_all_round() &&
       (gaze_at(position).is_all_round() ||
-       !track_of(reported_->eye, reported_->velocity).contains(position.eye)))
+       !Course(reported_->eye, reported_->velocity).contains(position.eye)))
     return true;
   const bool turns_up_or_down =
       position.is_flying && glm::sign(position.velocity.z) != glm::sign(reported_->velocity.z);

@@ -21,6 +21,7 @@ void fill(wire::ClientMessage& message, const Hello& hello) {
   message.mutable_hello()->set_wants_heartbeats(true);
   message.mutable_hello()->set_takes_pieces(hello.takes_pieces);
   message.mutable_hello()->set_takes_textures(hello.takes_textures);
+  message.mutable_hello()->set_takes_abridged_textures(hello.takes_textures);
   message.mutable_hello()->set_takes_places(hello.takes_places);
   if (!hello.resume) return;
   wire::Resume& resume = *message.mutable_hello()->mutable_resume();
@@ -253,8 +254,9 @@ TextureLevels UpdateDecoder::take_up(const wire::Textures& textures, const NodeC
   }
   TextureLevels levels;
   Allowance allowance;
-  for (const auto& [node, rung, bytes] : pieces) {
+  for (const auto& [node, rung, content] : pieces) {
     if (!is_texture(node) || rung == 0) throw Error("node {} is no texture", index_of(node));
+    const std::string bytes = unabridged(content);
     const TextureHeader header = texture_header(bytes);
     allowance.spend(texture_cost(header.size));
     levels.push_back({node, rung, header.style, header.size});

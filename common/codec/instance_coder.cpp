@@ -64,13 +64,15 @@ bool is_same_pattern(const Mesh& a, const Mesh& b) {
 }
 
 Mesh code_instance(RangeCoder& coder, PaintCoder& paints, Context context, const Mesh& shape,
-                   const Mesh* mesh) {
+                   const Mesh* mesh, int slack_mm) {
+  const auto beyond_slack = [&](std::int64_t mm) { return std::abs(mm) > slack_mm ? mm : 0; };
   Placement placement = mesh != nullptr ? fit(shape, *mesh) : Placement{};
   placement.cosine = coder.signed_number(context.with(0), placement.cosine);
   placement.sine = coder.signed_number(context.with(1), placement.sine);
   placement.stretch = coder.signed_number(context.with(2), placement.stretch, 12);
   for (int axis = 0; axis < 3; ++axis)
-    placement.shift[axis] = coder.signed_number(context.with(3, axis), placement.shift[axis]);
+    placement.shift[axis] =
+        coder.signed_number(context.with(3, axis), beyond_slack(placement.shift[axis]));
 
   Mesh result = mesh != nullptr ? *mesh : shape;
   for (std::size_t i = 0, run = 0; i < shape.vertices.size(); ++i) {
@@ -90,7 +92,8 @@ Mesh code_instance(RangeCoder& coder, PaintCoder& paints, Context context, const
     for (int axis = 0; axis < 3; ++axis) {
       const Context of_axis = of_run.with(1, axis == 2, axis == 2 && level != earlier.end());
       vertex.position[axis] =
-          guess[axis] + coder.signed_number(of_axis, vertex.position[axis] - guess[axis]);
+          guess[axis] +
+          coder.signed_number(of_axis, beyond_slack(vertex.position[axis] - guess[axis]));
     }
   }
   return result;

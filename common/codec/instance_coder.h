@@ -1,5 +1,5 @@
 // Codes a mesh as a shape that the reader has already, turned about the upright, scaled and moved.
-// What that leaves over is coded too, so nothing is lost and a near likeness will do.
+// What that leaves over is coded too, so a near likeness will do.
 #pragma once
 
 #include "common/codec/paint_coder.h"
@@ -10,8 +10,8 @@ namespace sightline {
 bool is_same_pattern(const Mesh& a, const Mesh& b);
 
 /// With a mesh of the same pattern to write, or null to read. The first vertex of each is at the
-/// origin.
+/// origin. A writer leaves out what is no more than `slack_mm` along an axis.
 Mesh code_instance(RangeCoder& coder, PaintCoder& paints, Context context, const Mesh& shape,
-                   const Mesh* mesh);
+                   const Mesh* mesh, int slack_mm = 0);
 
 }  // namespace sightline

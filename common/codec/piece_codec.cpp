@@ -34,8 +34,11 @@ GridPoint lattice_of(const Mesh& mesh) {
 
 class PieceCoder {
  public:
-  PieceCoder(RangeCoder& coder, const Dictionary& dictionary)
-      : coder_(coder), dictionary_(dictionary), paints_(coder, dictionary.palette) {}
+  PieceCoder(RangeCoder& coder, const Dictionary& dictionary, int slack_mm = 0)
+      : coder_(coder),
+        dictionary_(dictionary),
+        slack_mm_(slack_mm),
+        paints_(coder, dictionary.palette) {}
 
   /// With a mesh to write, as an instance of `shape` if that is given; or with null to read.
   MeshPiece code(Piece piece, const Mesh* mesh, std::optional<std::size_t> shape = {}) {
@@ -83,9 +86,10 @@ class PieceCoder {
     Mesh local;
     if (mesh != nullptr) local.append(*mesh, -origin);
     Mesh result;
-    result.append(code_instance(coder_, paints_, Context().with(4, shape),
-                                dictionary_.shapes[shape], mesh != nullptr ? &local : nullptr),
-                  origin);
+    result.append(
+        code_instance(coder_, paints_, Context().with(4, shape), dictionary_.shapes[shape],
+                      mesh != nullptr ? &local : nullptr, slack_mm_),
+        origin);
     return result;
   }
 
@@ -166,6 +170,7 @@ class PieceCoder {
 
   RangeCoder& coder_;
   const Dictionary& dictionary_;
+  int slack_mm_;
   PaintCoder paints_;
   Context context_;
   Bearing bearing_;
@@ -176,7 +181,8 @@ class PieceCoder {
 EncodedPiece encode_as(const MeshPiece& piece, const Dictionary& dictionary,
                        std::optional<std::size_t> shape, BitCounts* tally = nullptr) {
   RangeCoder coder(dictionary.priors, tally);
-  MeshPiece coded = PieceCoder(coder, dictionary).code(piece.piece, &piece.mesh, shape);
+  MeshPiece coded =
+      PieceCoder(coder, dictionary, piece.slack_mm).code(piece.piece, &piece.mesh, shape);
   if (piece.piece.rung == kSkinRung)
     coded.skin = code_skin(coder, coded.mesh, &piece.mesh, &piece.skin);
   return {std::move(coder).finish(), memory_cost(coded.mesh, coded.skin)};

@@ -12,6 +12,9 @@ struct MeshPiece {
   Mesh mesh;
   /// Only on kSkinRung.
   Skin skin;
+  /// How far along each axis a corner may be moved, to make it an exact instance. Rounding is
+  /// otherwise nearly half of such a piece.
+  int slack_mm = 0;
 };
 
 struct EncodedPiece {
@@ -20,8 +23,9 @@ struct EncodedPiece {
   std::uint64_t cost = 0;
 };
 
-/// It keeps every triangle exactly, but not their order, and rounds the deviation up to whole
-/// centimetres. The rung is not in the bytes. The mesh must be within the limits of mesh_codec.h.
+/// It keeps every triangle, exactly or within the slack, but not their order, and rounds the
+/// deviation up to whole centimetres. The rung is not in the bytes. The mesh must be within the
+/// limits of mesh_codec.h.
 EncodedPiece encode_piece(const MeshPiece& piece, const Dictionary& dictionary,
                           BitCounts* tally = nullptr);
 

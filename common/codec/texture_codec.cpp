@@ -14,7 +14,29 @@ constexpr float kQuality = 75;
 /// Of 0 to 6. More takes twice as long, for a few per cent.
 constexpr int kEffort = 2;
 
-enum Flag : std::uint8_t { kRepeatsU = 1, kRepeatsV = 2, kPhotograph = 4 };
+enum Flag : std::uint8_t {
+  kRepeatsU = 1,
+  kRepeatsV = 2,
+  kPhotograph = 4,
+  kAbridged = 8,
+  kBeginsAsUsual = 16
+};
+
+/// Of a simple lossy file (RFC 9649, RFC 6386): its chunk's tag, size and dimensions.
+constexpr std::size_t kWebpHeaderBytes = 30;
+/// What libwebp writes next at our quality: its quantisers and its filter.
+constexpr std::string_view kUsualStart{"\x02\x00\x34\x25\xa4\x00\x03", 7};
+
+void put_little_endian(std::string& out, std::uint64_t value, int bytes) {
+  for (int i = 0; i < bytes; ++i) out.push_back(static_cast<char>(value >> 8 * i));
+}
+
+std::uint64_t little_endian(std::string_view bytes) {
+  std::uint64_t value = 0;
+  for (std::size_t i = 0; i < bytes.size(); ++i)
+    value |= std::uint64_t{static_cast<unsigned char>(bytes[i])} << 8 * i;
+  return value;
+}
 
 int append_to_string(const std::uint8_t* data, std::size_t size, const WebPPicture* picture) {
   static_cast<std::string*>(picture->custom_ptr)->append(reinterpret_cast<const char*>(data), size);
@@ -48,6 +70,40 @@ std::string encode_texture(const Image& image, TextureStyle style) {
       WebPEncode(&config, &picture) == 0)
     throw Error("a texture of {} by {} cannot be encoded", image.size.x, image.size.y);
   return bytes;
+}
+
+std::string abridged(std::string_view level) {
+  if (level.size() < 1 + kWebpHeaderBytes) return std::string(level);
+  const std::string_view file = level.substr(1);
+  std::string_view rest = file.substr(kWebpHeaderBytes);
+  const bool is_usual = rest.starts_with(kUsualStart);
+  if (is_usual) rest.remove_prefix(kUsualStart.size());
+  std::string bytes(1, static_cast<char>(level[0] | kAbridged | (is_usual ? kBeginsAsUsual : 0)));
+  put_varint(bytes, little_endian(file.substr(26, 2)));
+  put_varint(bytes, little_endian(file.substr(28, 2)));
+  put_varint(bytes, little_endian(file.substr(20, 3)) >> 5);
+  bytes += rest;
+  return unabridged(bytes) == level ? bytes : std::string(level);
+}
+
+std::string unabridged(std::string_view level) {
+  ByteReader reader(level, "a texture");
+  const std::uint8_t flags = reader.byte();
+  if ((flags & kAbridged) == 0) return std::string(level);
+  const std::uint64_t width = reader.varint();
+  const std::uint64_t height = reader.varint();
+  const std::uint64_t first_partition_bytes = reader.varint();
+  const std::string_view start = (flags & kBeginsAsUsual) != 0 ? kUsualStart : "";
+  const std::size_t file_bytes = kWebpHeaderBytes + start.size() + reader.rest().size();
+
+  constexpr int kShownKeyFrame = 0x10;
+  std::string bytes(1, static_cast<char>(flags & ~(kAbridged | kBeginsAsUsual)));
+  put_little_endian(bytes += "RIFF", file_bytes - 8, 4);
+  put_little_endian(bytes += "WEBPVP8 ", file_bytes - 20, 4);
+  put_little_endian(bytes, first_partition_bytes << 5 | kShownKeyFrame, 3);
+  put_little_endian(bytes += "\x9d\x01\x2a", width, 2);
+  put_little_endian(bytes, height, 2);
+  return bytes.append(start).append(reader.rest());
 }
 
 TextureHeader texture_header(std::string_view bytes) {

@@ -15,6 +15,12 @@ std::string encode_texture(const Image& image, TextureStyle style);
 /// What stands in for a level that is lost. It has no texels, and leaves the plain colour.
 constexpr std::string_view kBlankTexture{"\0", 1};
 
+/// The same level without those bytes of its file that a reader can work out, which are half of a
+/// small one. A file of another kind stays as it is.
+std::string abridged(std::string_view level);
+/// Undoes that, if it was done. Safe on any input, but may throw Error.
+std::string unabridged(std::string_view level);
+
 struct TextureHeader {
   TextureStyle style;
   glm::ivec2 size{0};

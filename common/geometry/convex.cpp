@@ -19,6 +19,16 @@ bool is_convex(const Ring& ring) {
   return convex;
 }
 
+double distance_to_convex(const Ring& ring, const Vec2& p) {
+  double distance = kInfinity;
+  bool is_inside = true;
+  for_each_edge(ring, [&](const Vec2& a, const Vec2& b) {
+    distance = std::min(distance, glm::distance(p, closest_on_segment(p, a, b)));
+    is_inside = is_inside && cross(b - a, p - a) >= 0;
+  });
+  return is_inside ? 0 : distance;
+}
+
 Ring keep_left(const Ring& ring, const Line& line) {
   Ring kept;
   for_each_edge(ring, [&](const Vec2& a, const Vec2& b) {

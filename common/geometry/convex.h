@@ -29,6 +29,9 @@ Vec2 intersection(const Line& a, const Line& b);
 /// Whether every corner of a simple ring turns left.
 bool is_convex(const Ring& ring);
 
+/// Zero for a point within it.
+double distance_to_convex(const Ring& ring, const Vec2& p);
+
 /// The part of the ring to the left of `line`; empty if there is none.
 Ring keep_left(const Ring& ring, const Line& line);
 

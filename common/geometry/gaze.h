@@ -2,7 +2,7 @@
 
 #include <numbers>
 
-#include "common/geometry/geometry.h"
+#include "common/geometry/course.h"
 
 namespace sightline {
 
@@ -21,7 +21,7 @@ struct Gaze {
   }
 
   /// What the wedge takes in of a convex `ring`, from anywhere in `eyes`; or a little more.
-  Ring clip(Ring ring, const Rect& eyes) const;
+  Ring clip(Ring ring, const Ball& eyes) const;
 
   bool operator==(const Gaze&) const = default;
 };

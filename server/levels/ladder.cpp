@@ -71,7 +71,11 @@ MeshPiece base_piece(const Scene& scene, ObjectId id, Mesh coarsest, const Groun
     if (!is_low(0) || !is_low(1) || !is_low(2) || coarsest.area_vector(t).z >= 0) kept.push_back(t);
   }
   const bool is_whole = kept.empty() || kept.size() == coarsest.triangle_count();
-  return {{}, is_whole ? std::move(coarsest) : coarsest.subset(kept)};
+  // A tree's base hides nothing, and is much further than this from the real thing.
+  constexpr int kTreeSlackMm = 3;
+  const bool is_rough = node.kind == ObjectKind::kTree && node.coarse && node.occluders.empty();
+  return {.mesh = is_whole ? std::move(coarsest) : coarsest.subset(kept),
+          .slack_mm = is_rough ? kTreeSlackMm : 0};
 }
 
 std::vector<MeshPiece> refinements_of(const Object& object, const Mesh& coarse, const Mesh& full) {
@@ -94,6 +98,13 @@ MeshPiece skin_piece(const Object& object, Mesh mesh, Skin skin) {
   return {{kSkinRung, 0, true, {is_simplified ? object.coarse->error_m : 0, object.skin->error_m}},
           std::move(mesh),
           std::move(skin)};
+}
+
+bool only_places_textures(const Object& object, const MeshPiece& skin) {
+  const auto is_flat = [](const SkinVertex& vertex) { return vertex.normal == glm::i8vec3(0); };
+  return skin.mesh.triangle_count() ==
+             (object.coarse ? object.coarse->triangles : object.triangles) &&
+         std::ranges::all_of(skin.skin.vertices, is_flat);
 }
 
 bool skin_lacks_refinements(const Object& object, const Mesh& skinned) {

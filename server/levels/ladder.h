@@ -31,6 +31,9 @@ std::vector<MeshPiece> refinements_of(const Object& object, const Mesh& coarse, 
 /// The piece on kSkinRung, from an object's stored skin.
 MeshPiece skin_piece(const Object& object, Mesh mesh, Skin skin);
 
+/// Whether that piece has the base's triangles, and no smooth normals.
+bool only_places_textures(const Object& object, const MeshPiece& skin);
+
 /// Whether the refinements are drawn with it. A skin on the bare solid lacks the facades. One on
 /// the full mesh needs nothing else, and one on the land takes the place of its roads.
 bool skin_lacks_refinements(const Object& object, const Mesh& skinned);

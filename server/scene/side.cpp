@@ -66,6 +66,15 @@ void describe(Side& side, const Mesh& mesh, const Skin& skin,
   }
 }
 
+Facing back_of(const Side& side) {
+  const auto& [normal, spread, hindmost] = side.facing;
+  // No corner is further along the normal than this.
+  const double foremost = std::min(
+      glm::dot(normal, side.bounds.centre()) + glm::dot(glm::abs(normal), side.bounds.size()) / 2,
+      hindmost + std::max(0.1, spread * glm::length(side.bounds.size())));
+  return {-normal, spread, -foremost};
+}
+
 }  // namespace
 
 Ring Side::outline() const {
@@ -81,13 +90,21 @@ Ring Side::outline() const {
 double Side::radians_each_metre(const Box& eyes) const {
   const double front = Gain{{0, 1}, bounds, facing}.radians_from(eyes);
   if (back_share == 0) return front;
-  // No corner is further along the normal than this.
-  const double foremost =
-      std::min(glm::dot(facing.normal, bounds.centre()) +
-                   glm::dot(glm::abs(facing.normal), bounds.size()) / 2,
-               facing.offset + std::max(0.1, facing.spread * glm::length(bounds.size())));
-  const Facing back{-facing.normal, facing.spread, -foremost};
-  return std::max(front, back_share * Gain{{0, 1}, bounds, back}.radians_from(eyes));
+  return std::max(front, back_share * Gain{{0, 1}, bounds, back_of(*this)}.radians_from(eyes));
+}
+
+double Side::radians_each_metre(const Ball& eyes, const Ring& part) const {
+  const Vec3& eye = eyes.centre;
+  const double height = std::max({bounds.min.z - eye.z, eye.z - bounds.max.z, 0.0});
+  const double nearest =
+      std::max(std::hypot(distance_to_convex(part, eye), height) - eyes.radius, 1.0);
+  const auto radians = [&](const Facing& face) {
+    const double ahead = glm::dot(face.normal, eye) - face.offset + eyes.radius;
+    const double cosine =
+        face.spread + ahead / (ahead > 0 ? nearest : bounds.farthest_from(eyes.bounds()));
+    return std::sqrt(face.spread < 2 ? std::clamp(cosine, 0.0, 1.0) : 1) / nearest;
+  };
+  return std::max(radians(facing), back_share * radians(back_of(*this)));
 }
 
 double Side::error_m(Rung rung) const {

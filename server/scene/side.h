@@ -4,6 +4,7 @@
 
 #include <span>
 
+#include "common/geometry/course.h"
 #include "common/geometry/skin.h"
 #include "common/texture/texture.h"
 #include "server/scene/object.h"
@@ -29,6 +30,9 @@ struct Side {
 
   /// The most that a patch of a metre takes up in a picture from `eyes`; see Gain.
   double radians_each_metre(const Box& eyes) const;
+  /// The same for a convex `part` of its outline. It is slower, and far tighter near a wall that
+  /// runs aslant of the axes.
+  double radians_each_metre(const Ball& eyes, const Ring& part) const;
 
   /// The size of the patches that this rung of its texture blurs; rung 0 is the plain colour.
   double error_m(Rung rung) const;

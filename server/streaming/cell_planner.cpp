@@ -12,15 +12,21 @@ constexpr std::array kSizesM{10.0, 25.0, 50.0, 100.0, 200.0};
 constexpr double kBurstBytes = 200'000;
 constexpr double kCoarseBurstBytes = 70'000;
 
+constexpr double kServerSeconds = 0.05;
+
+/// From a Position until a burst has arrived.
+double seconds_to_fetch(double burst_bytes, const LinkEstimate& link) {
+  return kServerSeconds + link.round_trip_s + burst_bytes / link.bytes_per_s;
+}
+
 double size_for(double speed, double height, double burst_bytes,
                 const CellPlanner::Conditions& conditions) {
   // Past this, a cell is a burst in itself, and helps neither a thin link nor a crowd.
   constexpr double kLargestUsefulM = 100;
-  constexpr double kServerSeconds = 0.05;
   constexpr double kClientsPerMetre = 30;
   const LinkEstimate link = conditions.link.value_or(LinkEstimate{kInfinity, 0});
-  const double for_latency = speed * (kServerSeconds + link.round_trip_s);
-  const double for_link = for_latency + speed * burst_bytes / link.bytes_per_s;
+  const double for_latency = speed * seconds_to_fetch(0, link);
+  const double for_link = speed * seconds_to_fetch(burst_bytes, link);
   // To spare the server for a moment, a thin link would have to take a burst that lasts far longer.
   const bool can_help = link.bytes_per_s > kCoarseBurstBytes;
   const double for_crowd = conditions.is_swamped && can_help
@@ -58,6 +64,11 @@ bool CellPlanner::adapt(const Motion& motion, const Conditions& conditions, Time
   const double height = motion.eye.z - ground_.height_at(motion.eye);
   const double size = size_for(speed, height, burst_bytes_, conditions);
   const double own_size = size_for(speed, height, burst_bytes_, {conditions.link});
+  // Enough for a walker who breaks into a run.
+  constexpr double kLeastWarningM = 2.5;
+  constexpr double kSpurt = 4;
+  const double fetch_s = conditions.link ? seconds_to_fetch(burst_bytes_, *conditions.link) : 0;
+  warning_m_ = std::max(kLeastWarningM, kSpurt * speed * fetch_s);
   // A cell that is only waiting to shrink, as the eye has slowed down, keeps its neighbours.
   if (is_crowded() || own_size < size || size >= cell_size_m()) own_size_m_ = own_size;
   if (size >= cell_size_m() || !last_justified_) last_justified_ = now;
@@ -108,6 +119,10 @@ std::vector<Viewcell> CellPlanner::plan(const Motion& motion) const {
   if (is_crowded()) {
     std::erase_if(cells,
                   [&](const Viewcell& cell) { return cell.distance_to(eye) > 2 * own_size_m_; });
+  } else if (motion.course) {
+    std::erase_if(cells, [&](const Viewcell& cell) {
+      return motion.course->distance_to(sightline::plan(cell)) > warning_m_;
+    });
   }
 
   constexpr double kSecondsAhead = 2;

@@ -3,6 +3,7 @@
 #include <optional>
 #include <vector>
 
+#include "common/geometry/course.h"
 #include "common/geometry/viewcell_grid.h"
 #include "server/streaming/send_window.h"
 
@@ -14,6 +15,8 @@ struct Motion {
   bool is_flying = false;
   /// A walker then climbs and descends from cell to cell, as a flier does.
   bool is_near_a_bridge = false;
+  /// If the client has promised to report before it leaves that.
+  std::optional<Course> course;
 };
 
 /// Chooses the cells that a client should hold and, unless the client has fixed it, their size.
@@ -46,8 +49,8 @@ class CellPlanner {
   bool is_crowded() const { return own_size_m_ < cell_size_m(); }
 
   /// The eye's cell; then, by the time it would take to reach them, its neighbours (above and below
-  /// too, in flight) and the cells that lie in the next few seconds of travel. In a crowd,
-  /// neighbours are left out while they are far off.
+  /// too, in flight) and the cells that lie in the next few seconds of travel. In a crowd, or
+  /// beside a known course, neighbours are left out while there would be time to fetch them.
   std::vector<Viewcell> plan(const Motion& motion) const;
 
  private:
@@ -60,6 +63,8 @@ class CellPlanner {
   ViewcellGrid grid_;
   /// What the size would be without the crowd.
   double own_size_m_ = kInfinity;
+  /// How far from a course the cells are needed.
+  double warning_m_ = kInfinity;
   std::optional<Time> last_justified_;
 };
 

@@ -102,6 +102,7 @@ std::vector<ReadyPiece> make_pieces(const LadderPart& part, std::span<StoredMesh
                                     const Snapshot& city, const Dictionary& dictionary) {
   if (is_texture(part.node)) {
     const std::uint32_t cost = texture_cost(texture_header(meshes[0].encoded).size);
+    if (part.is_abridged) meshes[0].encoded = abridged(meshes[0].encoded);
     return {{part.node, part.texture_rung, 0, cost, {}, std::move(meshes[0].encoded)}};
   }
   const Object& node = city.scene()[part.node];
@@ -120,10 +121,11 @@ std::vector<ReadyPiece> make_pieces(const LadderPart& part, std::span<StoredMesh
     for (const MeshPiece& piece : refinements_of(node, meshes[0].mesh, meshes[1].mesh))
       pieces.push_back(as_piece(part.node, piece, dictionary));
   }
-  if (has_skin)
-    pieces.push_back(as_piece(
-        part.node, skin_piece(node, std::move(meshes.back().mesh), std::move(meshes.back().skin)),
-        dictionary));
+  if (!has_skin) return pieces;
+  const MeshPiece skin =
+      skin_piece(node, std::move(meshes.back().mesh), std::move(meshes.back().skin));
+  pieces.push_back(as_piece(part.node, skin, dictionary));
+  pieces.back().only_places_textures = only_places_textures(node, skin);
   return pieces;
 }
 

@@ -38,6 +38,8 @@ struct ReadyPiece {
   std::uint32_t cost = 0;
   Gain gain;
   std::string bytes;
+  /// A skin that looks like its base for as long as it has no texture.
+  bool only_places_textures = false;
 };
 
 /// Most nodes never need more than their base, so the rest of a ladder is made apart, in one go.
@@ -47,16 +49,16 @@ struct LadderPart {
   Dialect dialect{};
   bool is_base = true;
   Rung texture_rung = 0;
+  bool is_abridged = false;
 
-  static LadderPart of_texture(ObjectId texture, Rung rung) {
-    return {texture, Dialect::kTextured, false, rung};
+  static LadderPart of_texture(ObjectId texture, Rung rung, bool is_abridged = false) {
+    return {texture, Dialect::kTextured, false, rung, is_abridged};
   }
 
   std::uint64_t key() const {
-    return ((std::uint64_t{index_of(node)} << 2 | static_cast<std::uint64_t>(dialect)) << 1 |
-            (is_base ? 1 : 0)) *
-               kMaxRungs +
-           texture_rung;
+    const std::uint64_t form =
+        static_cast<std::uint64_t>(dialect) << 2 | (is_base ? 2 : 0) | (is_abridged ? 1 : 0);
+    return (std::uint64_t{index_of(node)} << 4 | form) * kMaxRungs + texture_rung;
   }
 };
 

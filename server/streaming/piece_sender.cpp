@@ -69,7 +69,8 @@ PieceSender::PieceSender(const World& world, const wire::Hello& hello, const Sch
       memory_(world.scene(), hello.memory_budget_bytes(), dialect_),
       refiner_(world, memory_, reader_, dialect_, tolerance_of(hello)) {
   if (dialect_ == Dialect::kTextured)
-    textures_ = std::make_unique<TextureSender>(world, memory_, tolerance_of(hello), wake, account);
+    textures_ = std::make_unique<TextureSender>(world, memory_, tolerance_of(hello),
+                                                hello.takes_abridged_textures(), wake, account);
 }
 
 bool PieceSender::resume(const wire::Resume& report) {
@@ -301,6 +302,8 @@ Outgoing PieceSender::refine(const Box& eyes, Sets wanted, Sets kept, std::size_
   if (refiner_.pending() == 0 && sends_textures()) {
     const auto [nodes, textures] = textures_->plan(kept);
     if (Outgoing message = release(nodes, {}, textures)) return message;
+    if (refiner_.need_skins(textures_->skins_needed()))
+      return refine(eyes, wanted, kept, batch_bytes, settled_position);
     // Before a level, or the client would take the first of many for the last.
     if (Outgoing status = report_pending(settled_position)) return status;
     if (Outgoing message = textures_->next(batch_bytes)) return message;

@@ -19,6 +19,19 @@ void Refiner::watch(ObjectId node) {
   reconsider();
 }
 
+bool Refiner::need_skins(const IdSet& nodes) {
+  if (nodes == skins_needed_) return false;
+  IdSet fresh;
+  std::ranges::set_difference(nodes, skins_needed_, std::back_inserter(fresh));
+  skins_needed_ = nodes;
+  std::erase_if(fresh, [&](ObjectId node) {
+    return !memory_.holds(node) || (memory_.rungs_of(node) & bit_of(kSkinRung)) != 0;
+  });
+  for (const ObjectId node : fresh) watch(node);
+  if (!fresh.empty()) start_over();
+  return !fresh.empty();
+}
+
 void Refiner::put_off(Watched& watched, double metres) const {
   // Rounded down, by more than a float loses.
   watched.due_at_m = static_cast<float>((travelled_m_ + metres) * (1 - 1e-6));
@@ -100,6 +113,8 @@ void Refiner::examine(std::uint32_t place, const ReadyPieces& ladder) {
       worths[piece.rung] = kInfinity;
       continue;
     }
+    if (piece.only_places_textures && !std::ranges::binary_search(skins_needed_, watched.node))
+      continue;
     const double gain = piece.gain.radians_from(eyes_);
     if (gain > tolerance_ && worths[piece.parent] > 0) {
       // Never before its parent.

@@ -21,6 +21,10 @@ class Refiner {
   /// The client holds the base of `node`, and may lack the rest.
   void watch(ObjectId node);
 
+  /// A skin that only places textures is due for these nodes alone. Returns whether that may have
+  /// made any due.
+  bool need_skins(const IdSet& nodes);
+
   /// More nodes may be wanted.
   void reconsider() { plan_ = std::min(plan_, Plan::kLacksSome); }
   /// Pieces have been dropped.
@@ -71,6 +75,7 @@ class Refiner {
   Dialect dialect_;
   double tolerance_;
 
+  IdSet skins_needed_;
   std::vector<Watched> watched_;
   /// For each of those, whether this plan has dealt with it.
   std::vector<bool> is_planned_;

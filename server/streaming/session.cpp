@@ -50,6 +50,7 @@ void Session::receive(const wire::ClientMessage& message, Time now) {
                from_wire(position.velocity_m_per_s(), "the velocity"), position.is_flying()};
     motion_.is_near_a_bridge = is_near_a_bridge(*world_.snapshot, motion_.eye);
     gaze_ = gaze_of(position);
+    if (!gaze_.is_all_round()) motion_.course.emplace(motion_.eye, motion_.velocity);
     position_number_ = position.number();
     adapt(now);
     replan(now);
@@ -279,7 +280,8 @@ Outgoing Session::refine(Sets needed, bool is_settled) {
   if (!has_pieces(sender_->dialect()))
     return sender_->refine({motion_.eye, motion_.eye}, needed, needed, batch_bytes(), settled);
   // Large cells mean a crowd or a fast eye. Pieces are then chosen for more eyes, and less often.
-  const Box reach = reach_of(motion_.eye, motion_.velocity, motion_.is_flying);
+  const Box reach = motion_.course ? motion_.course->bounds()
+                                   : reach_of(motion_.eye, motion_.velocity, motion_.is_flying);
   const double spare_m = std::clamp((planner_->cell_size_m() - 10) / 8, 0.0, 20.0);
   const Vec3 spare{spare_m, spare_m, motion_.is_flying ? spare_m : spare_m / 10};
   if (!eyes_.contains(reach.min) || !eyes_.contains(reach.max))
@@ -295,17 +297,17 @@ Outgoing Session::refine(Sets needed, bool is_settled) {
 Lookahead Session::lookahead() const {
   constexpr double kLeadSeconds = 1.5;
   constexpr int kSteps = 3;
-  const Box eyes = gaze_.is_all_round() ? eyes_ : track_of(motion_.eye, motion_.velocity);
-  Lookahead lookahead{eyes, gaze_, {}, instant_.transfer().ids};
-  // A slow walker's track sees far less than its cells, but no other client shares the answer.
-  const bool is_track_enough = !gaze_.is_all_round() && !planner_->is_crowded() &&
-                               eyes.contains(motion_.eye + motion_.velocity * kLeadSeconds);
+  const Box eyes = motion_.course ? motion_.course->bounds() : eyes_;
+  Lookahead lookahead{eyes, motion_.course, gaze_, {}, instant_.transfer().ids};
+  // A slow walker's course sees far less than its cells, but no other client shares the answer.
+  const bool is_course_enough = motion_.course && !planner_->is_crowded() &&
+                                eyes.contains(motion_.eye + motion_.velocity * kLeadSeconds);
   for (const Cell& cell : cells_.planned()) {
     const Viewcell& box = cell.box();
     bool is_on_the_way = &cell == &cells_.planned().front();
     for (int i = 0; i <= kSteps; ++i)
       is_on_the_way |= box.contains(motion_.eye + motion_.velocity * (kLeadSeconds * i / kSteps));
-    if (is_track_enough && box.overlaps(eyes)) {
+    if (is_course_enough && box.overlaps(eyes)) {
       const Viewcell part{glm::max(box.min, glm::floor(2.0 * eyes.min) / 2.0),
                           glm::min(box.max, glm::ceil(2.0 * eyes.max) / 2.0)};
       if (glm::all(glm::lessThan(part.min, part.max)))

@@ -20,15 +20,16 @@ Outgoing textures_message(std::vector<PackedPiece> pieces, std::size_t offset = 
 /// something to show during a quick turn.
 constexpr double kAsideFactor = 64;
 
-double radians_each_metre(const Side& side, const Box& eyes, const Gaze& gaze) {
-  const double all_round = side.radians_each_metre(eyes);
-  if (gaze.is_all_round() || all_round == 0) return all_round;
-  const Ring in_view = gaze.clip(side.outline(), plan(eyes));
-  if (in_view.empty()) return all_round / kAsideFactor;
-  Side part = side;
-  const Rect area = bounds_of(in_view);
-  part.bounds = {{area.min, side.bounds.min.z}, {area.max, side.bounds.max.z}};
-  return std::clamp(part.radians_each_metre(eyes), all_round / kAsideFactor, all_round);
+double radians_each_metre(const Side& side, const Course& course, const Gaze& gaze) {
+  constexpr double kNearM = 60;
+  const Ring outline = side.outline();
+  double most = 0;
+  for (const Ball& eyes : course.balls(side.bounds.distance_to(course.bounds()) < kNearM ? 6 : 1)) {
+    most = std::max(most, side.radians_each_metre(eyes, outline) / kAsideFactor);
+    if (const Ring in_view = gaze.clip(outline, eyes); !in_view.empty())
+      most = std::max(most, side.radians_each_metre(eyes, in_view));
+  }
+  return most;
 }
 
 }  // namespace
@@ -50,6 +51,7 @@ void TextureSender::look(const Lookahead& lookahead) {
   instant_set_ = lookahead.instant_set;
   if (std::exchange(eyes_, lookahead.eyes) != lookahead.eyes) reconsider();
   if (std::exchange(gaze_, lookahead.gaze) != lookahead.gaze) reconsider();
+  if (std::exchange(course_, lookahead.course) != lookahead.course) reconsider();
   const auto is_same = [](const Query& a, const Query& b) {
     return std::get<Viewcell>(a.region) == std::get<Viewcell>(b.region) && a.cut == b.cut;
   };
@@ -74,6 +76,7 @@ std::size_t TextureSender::pending() const {
 
 void TextureSender::find_needs() {
   needs_.clear();
+  skins_needed_.clear();
   for (CellSides& cell : cells_) {
     cell.is_in_plan = cell.ticket->pvs() != nullptr;
     if (!cell.is_in_plan) continue;
@@ -83,14 +86,19 @@ void TextureSender::find_needs() {
     for (const ObjectId id : *cell.ticket->pvs()) {
       const ObjectId object = object_of_side(id);
       const Side& side = world_.scene().side(id);
-      const double radians = radians_each_metre(side, eyes, gaze_);
-      if (side.plain_error_m * radians <= tolerance_ ||
-          (memory_.rungs_of(object) & bit_of(kSkinRung)) == 0)
-        continue;
+      const auto shows = [&](double radians) { return side.plain_error_m * radians > tolerance_; };
+      double radians = side.radians_each_metre(eyes);
+      if (course_ && shows(radians))
+        radians = std::min(radians, radians_each_metre(side, *course_, gaze_));
+      if (!shows(radians)) continue;
+      skins_needed_.push_back(object);
+      if ((memory_.rungs_of(object) & bit_of(kSkinRung)) == 0) continue;
       needs_.push_back({&side, static_cast<float>(radians),
                         instant_set_ && std::ranges::binary_search(*instant_set_, object)});
     }
   }
+  std::ranges::sort(skins_needed_);
+  skins_needed_.erase(std::unique(skins_needed_.begin(), skins_needed_.end()), skins_needed_.end());
   std::ranges::sort(needs_, {}, [](const Need& need) {
     return std::pair(need.texture(), -need.texel_radians());
   });
@@ -215,7 +223,7 @@ void TextureSender::fetch() {
   std::uint64_t cost = 0;
   for (auto due = due_.rbegin();
        due != due_.rend() && parts.size() < kEachRead && cost < 20'000'000; ++due) {
-    parts.push_back(LadderPart::of_texture(due->texture, due->rung));
+    parts.push_back(LadderPart::of_texture(due->texture, due->rung, abridges_));
     cost += need_of(due->texture)->cost_of(due->rung);
   }
   reader_.fetch(std::move(parts), world_.snapshot, Urgency::kOptional);
@@ -242,7 +250,8 @@ Outgoing TextureSender::next(std::size_t batch_bytes) {
   for (std::uint64_t cost = 0; !due_.empty() && cost < 16'000'000; due_.pop_back()) {
     const Due due = due_.back();
     if (!due.is_cut_back && due.rung <= held_rung(due.texture)) continue;
-    const ReadyPieces ready = reader_.find(LadderPart::of_texture(due.texture, due.rung));
+    const ReadyPieces ready =
+        reader_.find(LadderPart::of_texture(due.texture, due.rung, abridges_));
     if (!ready) fetch();
     if (!ready || (!pieces.empty() && bytes + ready->pieces.front().bytes.size() > batch_bytes))
       break;

@@ -11,6 +11,8 @@ namespace sightline {
 /// Where the eye is and is about to be, for the choice of textures.
 struct Lookahead {
   Box eyes;
+  /// Within those. Without one, the gaze is all round.
+  std::optional<Course> course;
   Gaze gaze;
   /// For the sides that may be seen from there.
   std::vector<Query> cells;
@@ -24,11 +26,12 @@ struct Lookahead {
 class TextureSender {
  public:
   /// `world` and `memory` must outlive this.
-  TextureSender(const World& world, ClientMemory& memory, double tolerance_radians,
+  TextureSender(const World& world, ClientMemory& memory, double tolerance_radians, bool abridges,
                 const Scheduler::Task& wake, Account account)
       : world_(world),
         memory_(memory),
         tolerance_(tolerance_radians),
+        abridges_(abridges),
         wake_(wake),
         account_(std::move(account)),
         reader_(world.pieces, wake) {}
@@ -51,6 +54,9 @@ class TextureSender {
   /// Chooses what to send, unless nothing has changed. For room it may drop textures, and nodes
   /// that are in none of the `kept` sets.
   Dropped plan(Sets kept);
+
+  /// The objects that need a texture, as of the last plan. Each gets none until it has its skin.
+  const IdSet& skins_needed() const { return skins_needed_; }
 
   /// Nothing if none is due, or the next is being read.
   Outgoing next(std::size_t batch_bytes);
@@ -105,17 +111,20 @@ class TextureSender {
   const World& world_;
   ClientMemory& memory_;
   double tolerance_;
+  bool abridges_;
   Scheduler::Task wake_;
   Account account_;
   PieceStore::Reader reader_;
 
   Box eyes_;
+  std::optional<Course> course_;
   Gaze gaze_;
   Pvs instant_set_;
   std::vector<CellSides> cells_;
   bool is_planned_ = false;
   /// In order of texture.
   std::vector<Need> needs_;
+  IdSet skins_needed_;
   /// The best last.
   std::vector<Due> due_;
   /// Those that are held, the oldest first.

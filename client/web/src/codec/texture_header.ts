@@ -1,6 +1,6 @@
 import type { TextureLevel } from "../core/messages";
 import { ByteReader } from "./byte_reader";
-import type { PackedPiece } from "./packed";
+import { joined, type PackedPiece } from "./packed";
 
 export const MAX_TEXTURE_SIDE = 2048;
 
@@ -21,11 +21,30 @@ export function webpSize(file: Uint8Array): [number, number] {
   }
 }
 
+/** Gives a simple lossy file its header back, as proto/pieces.md says. */
+function readAbridged(reader: ByteReader, beginsAsUsual: boolean): Uint8Array {
+  const [width, height, firstPartitionBytes] = [reader.varint(), reader.varint(), reader.varint()];
+  const start = beginsAsUsual ? "\x02\x00\x34\x25\xa4\x00\x03" : "";
+  const header = `RIFF....WEBPVP8 .......\x9d\x01\x2a....${start}`;
+  const file = joined(
+    Uint8Array.from(header, (letter) => letter.charCodeAt(0)),
+    reader.bytes(),
+  );
+  const view = new DataView(file.buffer);
+  view.setUint32(4, file.length - 8, true);
+  view.setUint32(16, file.length - 20, true);
+  view.setUint8(20, (firstPartitionBytes << 5) | 0x10);
+  view.setUint16(21, firstPartitionBytes >> 3, true);
+  view.setUint16(26, width, true);
+  view.setUint16(28, height, true);
+  return file;
+}
+
 /** Its size is checked, so its file is safe to hand to the browser. */
 export function readTextureLevel({ id, rung, bytes }: PackedPiece): TextureLevel<Uint8Array> {
   const reader = new ByteReader(bytes, "a texture");
   const flags = reader.byte();
-  const texels = reader.bytes();
+  const texels = flags & 8 ? readAbridged(reader, (flags & 16) !== 0) : reader.bytes();
   const [width, height] = webpSize(texels);
   reader.require(texels.length === 0 || width * height > 0);
   reader.require(Math.max(width, height) <= MAX_TEXTURE_SIDE);

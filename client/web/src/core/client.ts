@@ -1,4 +1,4 @@
-import { gazeContains, trackOf, widened, type Gaze } from "./gaze";
+import { gazeContains, isOnCourse, widened, type Gaze } from "./gaze";
 import { boxContains, distance, isSame, length, ZERO, type Vec3 } from "./geometry";
 import { Holdings, type VisibleSet } from "./holdings";
 import { InstantAsker } from "./instant_asker";
@@ -183,7 +183,7 @@ export class Client {
     const before = this.reported;
     if (before?.isFlying !== isFlying) return true;
     if (before.gaze && isSame(velocity, ZERO)) return true;
-    if (before.gaze && !boxContains(trackOf(before.eye, before.velocity), eye)) return true;
+    if (before.gaze && !isOnCourse(before.eye, before.velocity, eye)) return true;
     const reachM = Math.max(5, length(before.velocity) / 4);
     const speed = Math.max(length(velocity), length(before.velocity));
     return (

@@ -1,4 +1,4 @@
-import { add, boundsOf, length, scale, subtract, type Box, type Vec3 } from "./geometry";
+import { add, clamp, distance, dot, length, normalize, scale, subtract, type Vec3 } from "./geometry";
 
 /** The directions that a picture takes in, as a wedge in plan. */
 export interface Gaze {
@@ -18,9 +18,9 @@ export function gazeContains(outer: Gaze, inner: Gaze): boolean {
   return turn + inner.halfWidth <= outer.halfWidth;
 }
 
-/** The eyes that the textures sent for a gaze serve. */
-export function trackOf(eye: Vec3, velocity: Vec3): Box {
-  const end = add(eye, scale(velocity, Math.max(5 / (length(velocity) || 1), 0.25)));
-  const { min, max } = boundsOf([eye, end]);
-  return { min: subtract(min, [1, 1, 1]), max: add(max, [1, 1, 1]) };
+/** Whether `p` is on the course that goes with a gaze: the next few steps, with some room. */
+export function isOnCourse(eye: Vec3, velocity: Vec3, p: Vec3): boolean {
+  const forward = normalize(velocity);
+  const along = clamp(dot(subtract(p, eye), forward), 0, Math.max(5, length(velocity) / 4));
+  return distance(p, add(eye, scale(forward, along))) <= 0.5;
 }

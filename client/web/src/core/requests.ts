@@ -42,6 +42,7 @@ export function encodeHello(hello: Hello, token: string, dictionaryDigest: bigin
     wantsHeartbeats: true,
     takesPieces: hello.takesPieces,
     takesTextures: hello.takesTextures,
+    takesAbridgedTextures: hello.takesTextures,
     takesPlaces: true,
   };
   const resume = hello.resume && pack(hello.resume, dictionaryDigest);

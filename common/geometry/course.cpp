@@ -1,0 +1,46 @@
+#include "common/geometry/course.h"
+
+#include <algorithm>
+
+namespace sightline {
+namespace {
+
+constexpr double kLeastLengthM = 5;
+constexpr double kLeastSeconds = 0.25;
+constexpr double kRoomM = 0.5;
+
+}  // namespace
+
+Course::Course(const Vec3& eye, const Vec3& velocity) : from_(eye), to_(eye) {
+  if (const double speed = glm::length(velocity); speed > 0)
+    to_ += velocity / speed * std::max(kLeastLengthM, speed * kLeastSeconds);
+}
+
+bool Course::contains(const Vec3& p) const {
+  const Vec3 way = to_ - from_;
+  const double share = way == Vec3(0) ? 0 : glm::dot(p - from_, way) / glm::dot(way, way);
+  return glm::distance(p, from_ + way * std::clamp(share, 0.0, 1.0)) <= kRoomM;
+}
+
+Box Course::bounds() const {
+  return Box{glm::min(from_, to_), glm::max(from_, to_)}.grown(kRoomM);
+}
+
+double Course::distance_to(const Rect& area) const {
+  double distance = area.distance_to(Vec2(from_));
+  for_each_edge(corners_of(area), [&](const Vec2& a, const Vec2& b) {
+    distance = std::min(distance, segment_distance(a, b, from_, to_));
+  });
+  return std::max(distance - kRoomM, 0.0);
+}
+
+std::vector<Ball> Course::balls(int count) const {
+  const double half_step = glm::distance(from_, to_) / (2 * std::max(count - 1, 1));
+  if (count == 1) return {{(from_ + to_) / 2.0, half_step + kRoomM}};
+  std::vector<Ball> row(count);
+  for (int i = 0; i < count; ++i)
+    row[i] = {glm::mix(from_, to_, i / (count - 1.0)), std::hypot(half_step, kRoomM)};
+  return row;
+}
+
+}  // namespace sightline

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <vector>
+
+#include "common/geometry/geometry.h"
+
+namespace sightline {
+
+struct Ball {
+  Vec3 centre{0};
+  double radius = 0;
+
+  Box bounds() const { return Box{centre, centre}.grown(radius); }
+};
+
+/// The next few steps of an eye: a stretch of its course, with some room all round. A client that
+/// gives its Gaze reports again before it leaves this. Part of the protocol.
+class Course {
+ public:
+  Course(const Vec3& eye, const Vec3& velocity);
+
+  bool contains(const Vec3& p) const;
+  Box bounds() const;
+  /// In plan. Zero if they meet.
+  double distance_to(const Rect& area) const;
+
+  /// A row of them that covers it.
+  std::vector<Ball> balls(int count) const;
+
+  bool operator==(const Course&) const = default;
+
+ private:
+  Vec3 from_;
+  Vec3 to_;
+};
+
+}  // namespace sightline
