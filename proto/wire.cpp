@@ -52,6 +52,13 @@ Box reach_of(const Vec3& eye, const Vec3& velocity, bool is_flying) {
   return {eye - half, eye + half};
 }
 
+Box stepped(const Box& cell, const glm::ivec2& steps) {
+  const GridPoint low = to_grid(cell.min);
+  const GridPoint high = to_grid(cell.max);
+  const Vec3 way = Vec3(high - low) * Vec3(steps, 0);
+  return {(Vec3(low) + way) / kGridPerMetre, (Vec3(high) + way) / kGridPerMetre};
+}
+
 wire::Vector to_wire(const Vec3& vector) {
   wire::Vector message;
   message.set_x(vector.x);

@@ -50,6 +50,9 @@ std::vector<PackedPiece> unpack_pieces(std::string_view bytes, const NodeCounts&
 /// The eyes that the pieces sent for a Position must serve. A client reports before it leaves them.
 Box reach_of(const Vec3& eye, const Vec3& velocity, bool is_flying);
 
+/// As CellSet.steps_x and steps_y say.
+Box stepped(const Box& cell, const glm::ivec2& steps);
+
 wire::Vector to_wire(const Vec3& vector);
 
 /// The corners of `box` must lie on the grid.

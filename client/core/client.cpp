@@ -115,7 +115,7 @@ void Client::look(const Gaze& gaze) {
 
 /// To report. An eye that stands or flies is likely to look about.
 Gaze Client::gaze_at(const Position& position) const {
-  constexpr double kRoomToTurn = 0.1;
+  constexpr double kRoomToTurn = 0.05;
   if (position.is_flying || position.velocity == Vec3(0) || !settings_.takes_textures) return {};
   return {gaze_.heading, gaze_.half_width + kRoomToTurn};
 }

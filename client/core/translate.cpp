@@ -21,7 +21,7 @@ void fill(wire::ClientMessage& message, const Hello& hello) {
   message.mutable_hello()->set_wants_heartbeats(true);
   message.mutable_hello()->set_takes_pieces(hello.takes_pieces);
   message.mutable_hello()->set_takes_textures(hello.takes_textures);
-  message.mutable_hello()->set_takes_abridged_textures(hello.takes_textures);
+  message.mutable_hello()->set_takes_short_forms(true);
   message.mutable_hello()->set_takes_places(hello.takes_places);
   if (!hello.resume) return;
   wire::Resume& resume = *message.mutable_hello()->mutable_resume();
@@ -192,9 +192,16 @@ std::vector<Image> with_mips(Image image) {
   return mips;
 }
 
-CellSet unpack(const wire::CellSet& set, const NodeCounts& counts, Time now) {
+Box cell_of(const wire::CellSet& set, const std::optional<Box>& last) {
+  if (set.has_cell()) return from_wire(set.cell());
+  if (last && in_range(last->min) && in_range(last->max))
+    return stepped(*last, {set.steps_x(), set.steps_y()});
+  throw Error("a set has no cell");
+}
+
+CellSet unpack(const wire::CellSet& set, const Box& cell, const NodeCounts& counts, Time now) {
   return {set.handle(),
-          from_wire(set.cell()),
+          cell,
           set.base_handle(),
           decode_node_set(set.difference(), counts),
           from_wire(set.timing(), now),
@@ -319,7 +326,8 @@ Update UpdateDecoder::decode(std::string_view payload, Time now) {
     object_count_ = checked_count(message.scene_changed().object_count());
     group_count_ = checked_count(message.scene_changed().group_count());
   } else if (message.has_cell_set()) {
-    update.content = unpack(message.cell_set(), counts, now);
+    last_cell_ = cell_of(message.cell_set(), last_cell_);
+    update.content = unpack(message.cell_set(), *last_cell_, counts, now);
   } else if (message.has_instant_set()) {
     update.content = unpack(message.instant_set(), counts, now);
   } else if (message.has_objects()) {

@@ -49,6 +49,7 @@ class UpdateDecoder {
   std::optional<std::uint32_t> object_count_;
   std::uint32_t group_count_ = 0;
   KeptDictionary dictionary_;
+  std::optional<Box> last_cell_;
   bool takes_textures_ = false;
   /// Of a level that is arriving in parts.
   std::string unfinished_;

@@ -48,6 +48,10 @@ ViewerSettings to_settings(const Options& options) {
   if (settings.headless && settings.frames == 0 && !settings.screenshot.empty() &&
       settings.outset.route.empty())
     settings.frames = 1;
+  if (settings.frames > 0 && settings.step_seconds > 0) {
+    settings.outset.walk_m = settings.client.speed_m_per_s * settings.step_seconds *
+                             static_cast<double>(settings.frames);
+  }
 
   const auto size = parse_numbers("--size", options.size, "WxH", 'x', 16, 8192);
   settings.size = {size[0], size[1]};

@@ -33,10 +33,11 @@ void Wayfinder::arrive_at(const Answer& answer) {
 }
 
 void Wayfinder::ask_for_tour(const std::optional<Vec3>& eye) {
-  constexpr double kWalkLengthM = 10'000;
+  constexpr double kLookAheadM = 100;
+  const double walk_m = std::min(outset_.walk_m + kLookAheadM, 10'000.0);
   wanted_eye_ = eye;
   client_.ask_for_tour({outset_.tour_seed,
-                        outset_.altitude_m > 0 || track_ ? kMaxTourLengthM : kWalkLengthM,
+                        outset_.altitude_m > 0 || track_ ? kMaxTourLengthM : walk_m,
                         outset_.altitude_m, eye, track_});
 }
 

@@ -15,6 +15,8 @@ struct Outset {
   double pitch = 0;
   bool tour = false;
   std::uint64_t tour_seed = 0;
+  /// How far it can get on foot. The whole tour comes before the first view.
+  double walk_m = kInfinity;
   /// A file that takes the place of the tour.
   std::filesystem::path route;
   /// Above zero, start in flight at this height, and tour there.

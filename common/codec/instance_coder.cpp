@@ -53,6 +53,13 @@ Placement fit(const Mesh& shape, const Mesh& mesh) {
   return placement;
 }
 
+GridPoint nearest_allowed(const GridPoint& guess, const GridPoint& corner, const Slack& slack) {
+  if (slack.metres == 0) return corner;
+  const Vec3 p = to_metres(corner);
+  return glm::clamp(guess, to_grid(glm::clamp(slack.within.min, p - slack.metres, p)),
+                    to_grid(glm::clamp(slack.within.max, p, p + slack.metres)));
+}
+
 }  // namespace
 
 bool is_same_pattern(const Mesh& a, const Mesh& b) {
@@ -64,15 +71,14 @@ bool is_same_pattern(const Mesh& a, const Mesh& b) {
 }
 
 Mesh code_instance(RangeCoder& coder, PaintCoder& paints, Context context, const Mesh& shape,
-                   const Mesh* mesh, int slack_mm) {
-  const auto beyond_slack = [&](std::int64_t mm) { return std::abs(mm) > slack_mm ? mm : 0; };
+                   const Mesh* mesh, const Slack& slack) {
   Placement placement = mesh != nullptr ? fit(shape, *mesh) : Placement{};
+  if (glm::length(to_metres(placement.shift)) < slack.metres) placement.shift = GridPoint(0);
   placement.cosine = coder.signed_number(context.with(0), placement.cosine);
   placement.sine = coder.signed_number(context.with(1), placement.sine);
   placement.stretch = coder.signed_number(context.with(2), placement.stretch, 12);
   for (int axis = 0; axis < 3; ++axis)
-    placement.shift[axis] =
-        coder.signed_number(context.with(3, axis), beyond_slack(placement.shift[axis]));
+    placement.shift[axis] = coder.signed_number(context.with(3, axis), placement.shift[axis]);
 
   Mesh result = mesh != nullptr ? *mesh : shape;
   for (std::size_t i = 0, run = 0; i < shape.vertices.size(); ++i) {
@@ -89,11 +95,11 @@ Mesh code_instance(RangeCoder& coder, PaintCoder& paints, Context context, const
     GridPoint guess = placement(shape.vertices[i].position);
     if (level != earlier.end())
       guess.z = result.vertices[&*level - shape.vertices.data()].position.z;
+    const GridPoint wanted = nearest_allowed(guess, vertex.position, slack);
     for (int axis = 0; axis < 3; ++axis) {
       const Context of_axis = of_run.with(1, axis == 2, axis == 2 && level != earlier.end());
       vertex.position[axis] =
-          guess[axis] +
-          coder.signed_number(of_axis, beyond_slack(vertex.position[axis] - guess[axis]));
+          guess[axis] + coder.signed_number(of_axis, wanted[axis] - guess[axis]);
     }
   }
   return result;

@@ -9,9 +9,17 @@ namespace sightline {
 /// Whether the two have the same triangles over the same runs of paint, wherever their corners are.
 bool is_same_pattern(const Mesh& a, const Mesh& b);
 
+/// How a writer may move corners, to leave less over.
+struct Slack {
+  /// Along each axis.
+  double metres = 0;
+  /// None is moved out of this.
+  Box within;
+};
+
 /// With a mesh of the same pattern to write, or null to read. The first vertex of each is at the
-/// origin. A writer leaves out what is no more than `slack_mm` along an axis.
+/// origin.
 Mesh code_instance(RangeCoder& coder, PaintCoder& paints, Context context, const Mesh& shape,
-                   const Mesh* mesh, int slack_mm = 0);
+                   const Mesh* mesh, const Slack& slack = {});
 
 }  // namespace sightline

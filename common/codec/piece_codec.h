@@ -2,6 +2,7 @@
 #pragma once
 
 #include "common/codec/dictionary.h"
+#include "common/codec/instance_coder.h"
 #include "common/geometry/piece.h"
 #include "common/geometry/skin.h"
 
@@ -12,9 +13,8 @@ struct MeshPiece {
   Mesh mesh;
   /// Only on kSkinRung.
   Skin skin;
-  /// How far along each axis a corner may be moved, to make it an exact instance. Rounding is
-  /// otherwise nearly half of such a piece.
-  int slack_mm = 0;
+  /// For if it is coded as an instance. What is left over is otherwise half of a small piece.
+  Slack slack;
 };
 
 struct EncodedPiece {

@@ -7,7 +7,7 @@ namespace {
 
 constexpr double kLeastLengthM = 5;
 constexpr double kLeastSeconds = 0.25;
-constexpr double kRoomM = 0.5;
+constexpr double kRoomM = 0.25;
 
 }  // namespace
 
@@ -34,12 +34,21 @@ double Course::distance_to(const Rect& area) const {
   return std::max(distance - kRoomM, 0.0);
 }
 
-std::vector<Ball> Course::balls(int count) const {
-  const double half_step = glm::distance(from_, to_) / (2 * std::max(count - 1, 1));
-  if (count == 1) return {{(from_ + to_) / 2.0, half_step + kRoomM}};
-  std::vector<Ball> row(count);
-  for (int i = 0; i < count; ++i)
-    row[i] = {glm::mix(from_, to_, i / (count - 1.0)), std::hypot(half_step, kRoomM)};
+Course Course::continued(double metres) const {
+  Course further = *this;
+  if (from_ != to_) further.to_ += glm::normalize(to_ - from_) * metres;
+  further.from_ = to_;
+  return further;
+}
+
+std::vector<Ball> Course::balls(double step_m) const {
+  constexpr double kMostSteps = 40;  // A client may claim any speed.
+  const double length = glm::distance(from_, to_);
+  if (length <= step_m) return {{(from_ + to_) / 2.0, length / 2 + kRoomM}};
+  const double steps = std::min(std::ceil(length / step_m), kMostSteps);
+  std::vector<Ball> row;
+  for (int i = 0; i <= steps; ++i)
+    row.push_back({glm::mix(from_, to_, i / steps), std::hypot(length / steps / 2, kRoomM)});
   return row;
 }
 

@@ -13,7 +13,7 @@ struct Ball {
   Box bounds() const { return Box{centre, centre}.grown(radius); }
 };
 
-/// The next few steps of an eye: a stretch of its course, with some room all round. A client that
+/// The next few steps of an eye: a straight stretch, with a little room all round. A client that
 /// gives its Gaze reports again before it leaves this. Part of the protocol.
 class Course {
  public:
@@ -24,8 +24,11 @@ class Course {
   /// In plan. Zero if they meet.
   double distance_to(const Rect& area) const;
 
-  /// A row of them that covers it.
-  std::vector<Ball> balls(int count) const;
+  /// Where the eye will be if it goes straight on for so much further.
+  Course continued(double metres) const;
+
+  /// A row of them that covers it, no further apart than `step_m`.
+  std::vector<Ball> balls(double step_m) const;
 
   bool operator==(const Course&) const = default;
 

@@ -19,6 +19,14 @@ bool is_flat_ground(const Object& object) {
   return object.kind == ObjectKind::kGround && object.bounds.size().z == 0;
 }
 
+/// A tree's base is a rough likeness that hides nothing, and its bounds are all its envelope.
+Slack slack_of(const Object& object) {
+  if (object.kind != ObjectKind::kTree || !object.coarse || !object.occluders.empty() ||
+      !object.envelope.empty())
+    return {};
+  return {object.coarse->error_m / 8, object.bounds};
+}
+
 bool begins_with(const Mesh& mesh, const Mesh& start) {
   if (start.triangle_count() >= mesh.triangle_count()) return false;
   for (std::size_t i = 0; i < start.indices.size(); ++i) {
@@ -71,11 +79,7 @@ MeshPiece base_piece(const Scene& scene, ObjectId id, Mesh coarsest, const Groun
     if (!is_low(0) || !is_low(1) || !is_low(2) || coarsest.area_vector(t).z >= 0) kept.push_back(t);
   }
   const bool is_whole = kept.empty() || kept.size() == coarsest.triangle_count();
-  // A tree's base hides nothing, and is much further than this from the real thing.
-  constexpr int kTreeSlackMm = 3;
-  const bool is_rough = node.kind == ObjectKind::kTree && node.coarse && node.occluders.empty();
-  return {.mesh = is_whole ? std::move(coarsest) : coarsest.subset(kept),
-          .slack_mm = is_rough ? kTreeSlackMm : 0};
+  return {.mesh = is_whole ? std::move(coarsest) : coarsest.subset(kept), .slack = slack_of(node)};
 }
 
 std::vector<MeshPiece> refinements_of(const Object& object, const Mesh& coarse, const Mesh& full) {

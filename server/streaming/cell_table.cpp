@@ -122,6 +122,20 @@ std::vector<const IdSet*> CellTable::planned_sets(const Vec3& eye, double within
   return sets;
 }
 
+void CellTable::put_box(const Viewcell& box, wire::CellSet& set) {
+  constexpr double kMostSteps = 1000;
+  const std::optional<Viewcell> last = std::exchange(last_announced_, box);
+  if (takes_short_forms && last) {
+    const Vec2 way = Vec2(box.min - last->min) / Vec2(last->size());
+    const glm::ivec2 steps = glm::round(glm::clamp(way, -kMostSteps, kMostSteps));
+    if (stepped(*last, steps) == from_wire(to_wire(box))) {
+      set.set_steps_x(steps.x);
+      return set.set_steps_y(steps.y);
+    }
+  }
+  *set.mutable_cell() = to_wire(box);
+}
+
 /// The set goes as its difference from that of the adjoining cell that is most like it.
 Outgoing CellTable::announce(Cell& cell, double wanted_tolerance, std::size_t most_retired,
                              Time now) {
@@ -156,7 +170,8 @@ Outgoing CellTable::announce(Cell& cell, double wanted_tolerance, std::size_t mo
   set.set_is_preview(cell.is_preview());
   if (cell.cut().tolerance_radians > wanted_tolerance)
     set.set_coarser_tolerance_radians(static_cast<float>(cell.cut().tolerance_radians));
-  *set.mutable_cell() = to_wire(cell.box());
+  put_box(cell.box(), set);
+  if (skips_timings) return message.SerializeAsString();
   *set.mutable_timing() = to_wire(cell.ticket->timing(), now);
   set.set_compute_us(static_cast<std::uint32_t>(1000 * milliseconds(cell.ticket->compute_time())));
   return message.SerializeAsString();

@@ -10,6 +10,10 @@ namespace sightline {
 /// choose what is sent when.
 class CellTable {
  public:
+  /// As in the client's Hello.
+  bool takes_short_forms = false;
+  bool skips_timings = false;
+
   /// Most urgent first; the first has the eye.
   std::span<Cell> planned() { return planned_; }
   std::span<const Cell> planned() const { return planned_; }
@@ -49,6 +53,7 @@ class CellTable {
 
  private:
   void retire(Cell cell);
+  void put_box(const Viewcell& box, wire::CellSet& set);
   Outgoing release_oldest(std::size_t count);
 
   std::vector<Cell> planned_;
@@ -56,6 +61,7 @@ class CellTable {
   /// Oldest first.
   std::vector<Cell> retired_;
   std::uint32_t last_handle_ = 0;
+  std::optional<Viewcell> last_announced_;
 };
 
 }  // namespace sightline

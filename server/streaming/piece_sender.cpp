@@ -70,7 +70,7 @@ PieceSender::PieceSender(const World& world, const wire::Hello& hello, const Sch
       refiner_(world, memory_, reader_, dialect_, tolerance_of(hello)) {
   if (dialect_ == Dialect::kTextured)
     textures_ = std::make_unique<TextureSender>(world, memory_, tolerance_of(hello),
-                                                hello.takes_abridged_textures(), wake, account);
+                                                hello.takes_short_forms(), wake, account);
 }
 
 bool PieceSender::resume(const wire::Resume& report) {

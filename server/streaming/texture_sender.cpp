@@ -21,10 +21,10 @@ Outgoing textures_message(std::vector<PackedPiece> pieces, std::size_t offset = 
 constexpr double kAsideFactor = 64;
 
 double radians_each_metre(const Side& side, const Course& course, const Gaze& gaze) {
-  constexpr double kNearM = 60;
+  const double step_m = std::max(side.bounds.distance_to(course.bounds()) / 10, 0.25);
   const Ring outline = side.outline();
   double most = 0;
-  for (const Ball& eyes : course.balls(side.bounds.distance_to(course.bounds()) < kNearM ? 6 : 1)) {
+  for (const Ball& eyes : course.balls(step_m)) {
     most = std::max(most, side.radians_each_metre(eyes, outline) / kAsideFactor);
     if (const Ring in_view = gaze.clip(outline, eyes); !in_view.empty())
       most = std::max(most, side.radians_each_metre(eyes, in_view));
@@ -117,6 +117,15 @@ std::uint64_t TextureSender::cost_at(double tolerance) const {
   return cost;
 }
 
+/// A walker mostly goes on, and a level that is soon replaced was wasted. So one is skipped if the
+/// way ahead would need a finer.
+Rung TextureSender::looking_ahead(const Need& need, Rung rung) const {
+  constexpr double kAheadM = 25;
+  if (!course_) return rung;
+  const double radians = radians_each_metre(*need.side, course_->continued(kAheadM), gaze_);
+  return radians > 0 && need.side->rung_within(tolerance_ / radians) > rung ? rung + 1 : rung;
+}
+
 /// A large level has a far smaller one before it, so that a thin link soon shows something.
 void TextureSender::add_due(const Need& need, Rung rung) {
   constexpr std::uint64_t kLargeCost = 100'000;
@@ -175,9 +184,11 @@ TextureSender::Dropped TextureSender::plan(Sets kept) {
 
   due_.clear();
   std::uint64_t total = memory_.texture_bytes();
+  const bool has_room_for_finer = total + 5 * cost_at(tolerance_) <= room();
   for (const Need& need : needs_) {
-    const Rung rung = need.rung_at(tolerance);
+    Rung rung = need.rung_at(tolerance);
     if (rung <= held_rung(need.texture())) continue;
+    if (has_room_for_finer) rung = looking_ahead(need, rung);
     add_due(need, rung);
     total += need.cost_of(rung) -
              std::min<std::uint64_t>(need.cost_of(rung), memory_.texture(need.texture()).cost);

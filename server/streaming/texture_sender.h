@@ -101,6 +101,7 @@ class TextureSender {
   const Need* need_of(ObjectId texture) const;
   std::uint64_t cost_at(double tolerance) const;
   Rung held_rung(ObjectId texture) const;
+  Rung looking_ahead(const Need& need, Rung rung) const;
   void add_due(const Need& need, Rung rung);
   std::uint64_t drop_unneeded(std::uint64_t bytes, IdSet& dropped);
   void cut_back(std::uint64_t bytes, double tolerance, IdSet& dropped);

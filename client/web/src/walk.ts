@@ -175,10 +175,12 @@ export class Walk {
     then: (tour: Tour) => void,
     keepsPlace = false,
   ): void {
-    const { seed, fly, altitude } = this.options;
+    const { seed, fly, altitude, speed, step, frames } = this.options;
     const { track } = this;
     const altitudeM = fly && !track ? altitude : 0;
-    const lengthM = altitudeM > 0 || track ? 50_000 : 10_000;
+    // The whole tour comes before the first view, so a run of known length asks for little more.
+    const walkM = (speed / 3.6) * step * frames || Infinity;
+    const lengthM = altitudeM > 0 || track ? 50_000 : Math.min(walkM + 100, 10_000);
     this.client.askForTour({ kind: "tourRequest", seed, lengthM, altitudeM, wantedEye, track });
     this.onTour = (tour) => {
       this.onTour = undefined;

@@ -156,7 +156,7 @@ export class Client {
 
   /** To report. An eye that stands or flies is likely to look about. */
   private gazeAt({ velocity, isFlying }: Position): Gaze | undefined {
-    const ROOM_TO_TURN = 0.1;
+    const ROOM_TO_TURN = 0.05;
     if (isFlying || isSame(velocity, ZERO) || !this.settings.takesTextures) return undefined;
     return this.gaze && widened(this.gaze, ROOM_TO_TURN);
   }

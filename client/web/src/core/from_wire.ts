@@ -23,6 +23,14 @@ export function boxOf(box: wire.Box | undefined): Box {
   };
 }
 
+/** The cell of a set that gives it by steps from the `last`. */
+export function stepped(last: wire.Box, { stepsX, stepsY }: wire.CellSet): wire.Box {
+  const { x0Mm, y0Mm, x1Mm, y1Mm } = last;
+  const x = BigInt(stepsX) * (x1Mm - x0Mm);
+  const y = BigInt(stepsY) * (y1Mm - y0Mm);
+  return { ...last, x0Mm: x0Mm + x, y0Mm: y0Mm + y, x1Mm: x1Mm + x, y1Mm: y1Mm + y };
+}
+
 export function revisionOf(revision: wire.Revision | undefined): Revision {
   return { number: revision?.number ?? 0n, digest: revision?.digest ?? 0n };
 }

@@ -22,5 +22,5 @@ export function gazeContains(outer: Gaze, inner: Gaze): boolean {
 export function isOnCourse(eye: Vec3, velocity: Vec3, p: Vec3): boolean {
   const forward = normalize(velocity);
   const along = clamp(dot(subtract(p, eye), forward), 0, Math.max(5, length(velocity) / 4));
-  return distance(p, add(eye, scale(forward, along))) <= 0.5;
+  return distance(p, add(eye, scale(forward, along))) <= 0.25;
 }

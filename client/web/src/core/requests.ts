@@ -42,7 +42,8 @@ export function encodeHello(hello: Hello, token: string, dictionaryDigest: bigin
     wantsHeartbeats: true,
     takesPieces: hello.takesPieces,
     takesTextures: hello.takesTextures,
-    takesAbridgedTextures: hello.takesTextures,
+    takesShortForms: true,
+    skipsTimings: true,
     takesPlaces: true,
   };
   const resume = hello.resume && pack(hello.resume, dictionaryDigest);

@@ -6,7 +6,7 @@ import { decodeIdSet, joined, unpackPieces } from "../codec/packed";
 import { decodePiece } from "../codec/piece_decoder";
 import { MAX_TEXTURE_SIDE, readTextureLevel, webpSize } from "../codec/texture_header";
 import { boxOf, neighbourhoodOf, placeOf, revisionOf, solidsOf } from "./from_wire";
-import { textOf, tourOf, welcomeOf } from "./from_wire";
+import { stepped, textOf, tourOf, welcomeOf } from "./from_wire";
 import { FIRST_GROUP_ID, FIRST_TEXTURE_ID, isTexture } from "./ids";
 import { memoryCost, type Mesh } from "./mesh";
 import { TOPICS, type Delivery, type TextureLevel, type Update } from "./messages";
@@ -50,12 +50,13 @@ export class UpdateDecoder {
   private dictionary: Dictionary | undefined;
   /** None until the connection's Welcome. */
   private counts: { objectCount: number; groupCount: number } | undefined;
+  private lastCell: wire.Box | undefined;
   /** Of a level and of a map that are arriving in parts. */
   private unfinishedLevel = new Uint8Array();
   private unfinishedMap = new Uint8Array();
 
   beginConnection(): void {
-    this.counts = undefined;
+    this.counts = this.lastCell = undefined;
   }
 
   /** Throws an Error if the frame is malformed or out of turn. */
@@ -96,7 +97,8 @@ export class UpdateDecoder {
         const { handle, baseHandle, isPreview, coarserToleranceRadians } = value;
         const difference = decodeIdSet(value.difference, this.isNode);
         const facts = { handle, baseHandle, isPreview, coarserToleranceRadians };
-        return { kind: "cellSet", cell: boxOf(value.cell), difference, ...facts };
+        this.lastCell = value.cell ?? (this.lastCell && stepped(this.lastCell, value));
+        return { kind: "cellSet", cell: boxOf(this.lastCell), difference, ...facts };
       }
       case "instantSet":
         return {
