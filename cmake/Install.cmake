@@ -33,8 +33,8 @@ foreach(header
     common/place common/random common/refinements common/net/access common/net/address
     common/geometry/detail common/geometry/geometry common/geometry/mesh common/geometry/piece
     common/geometry/neighbourhood common/geometry/terrain common/geometry/viewcell_grid
-    common/geometry/course common/geometry/gaze common/geometry/graticule common/geometry/skin common/geometry/wall_set
-    common/texture/image common/texture/texture
+    common/geometry/course common/geometry/gaze common/geometry/graticule common/geometry/skin
+    common/geometry/wall_set common/texture/image common/texture/texture
     server/scene/city_file server/scene/city_format server/scene/cut server/scene/group
     server/scene/kd_tree server/scene/object server/scene/paged_vector server/scene/side
     server/scene/scene server/scene/sqlite server/visibility/engine

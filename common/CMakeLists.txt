@@ -5,10 +5,9 @@ sightline_library(common
           codec/mesh_codec.cpp codec/paint_coder.cpp codec/piece_codec.cpp codec/point_coder.cpp
           codec/polygon_codec.cpp codec/range_coder.cpp codec/repeats.cpp codec/surface_coder.cpp
           codec/skin_coder.cpp codec/texture_codec.cpp codec/training.cpp codec/triangle_source.cpp
-          geometry/convex.cpp geometry/course.cpp geometry/gaze.cpp
-          geometry/geometry.cpp geometry/graticule.cpp
-          geometry/mesh.cpp geometry/piece.cpp geometry/terrain.cpp geometry/viewcell_grid.cpp
-          geometry/wall_set.cpp
+          geometry/convex.cpp geometry/course.cpp geometry/gaze.cpp geometry/geometry.cpp
+          geometry/graticule.cpp geometry/mesh.cpp geometry/piece.cpp geometry/terrain.cpp
+          geometry/viewcell_grid.cpp geometry/wall_set.cpp
           net/address.cpp text/encoding.cpp texture/image.cpp
   PUBLIC fmt::fmt glm::glm Threads::Threads
   PRIVATE Boost::headers meshoptimizer::meshoptimizer PkgConfig::libwebp PkgConfig::libzstd)

@@ -291,6 +291,7 @@ std::optional<Answer> UpdateDecoder::take_up(const wire::Answer& answer) {
 }
 
 Welcome UpdateDecoder::take_up(const wire::Welcome& welcome) {
+  last_cell_.reset();
   Welcome result = unpack(welcome);
   if (welcome.dictionary_digest() != dictionary_.digest)
     dictionary_ = {welcome.dictionary_digest()};

@@ -23,7 +23,7 @@ Priors::Priors() : states_(Context::kCount, kInexperienced) {}
 
 Priors::Priors(const BitCounts& tally) : Priors() {
   // A prior costs about a byte to send, so it must have been of some use in the sample.
-  constexpr double kLeastDecisions = 20;
+  constexpr double kLeastDecisions = 40;
   for (std::size_t i = 0; i < tally.size(); ++i) {
     const double zeros = tally[i][0];
     const double ones = tally[i][1];

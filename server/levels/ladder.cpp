@@ -1,5 +1,6 @@
 #include "server/levels/ladder.h"
 
+#include <numbers>
 #include <numeric>
 
 #include "server/levels/buried.h"
@@ -24,7 +25,12 @@ Slack slack_of(const Object& object) {
   if (object.kind != ObjectKind::kTree || !object.coarse || !object.occluders.empty() ||
       !object.envelope.empty())
     return {};
-  return {object.coarse->error_m / 8, object.bounds};
+  return {object.coarse->error_m / 16, object.bounds};
+}
+
+/// Of the coarse mesh as it is sent.
+double shape_error_m(const Object& object) {
+  return object.coarse.value().error_m + std::numbers::sqrt3 * slack_of(object).metres;
 }
 
 bool begins_with(const Mesh& mesh, const Mesh& start) {
@@ -83,7 +89,7 @@ MeshPiece base_piece(const Scene& scene, ObjectId id, Mesh coarsest, const Groun
 }
 
 std::vector<MeshPiece> refinements_of(const Object& object, const Mesh& coarse, const Mesh& full) {
-  const double error = object.coarse.value().error_m;
+  const double error = shape_error_m(object);
   if (is_flat_ground(object)) return paint_rungs(full);
   if (!begins_with(full, coarse)) return {{{1, 0, true, {error, 0}}, full}};
 
@@ -99,7 +105,7 @@ MeshPiece skin_piece(const Object& object, Mesh mesh, Skin skin) {
   for (std::size_t i = 0; i < mesh.vertices.size(); ++i) {
     if (mesh.vertices[i].paint.is_photo()) skin.vertices[i].normal = {0, 0, 0};
   }
-  return {{kSkinRung, 0, true, {is_simplified ? object.coarse->error_m : 0, object.skin->error_m}},
+  return {{kSkinRung, 0, true, {is_simplified ? shape_error_m(object) : 0, object.skin->error_m}},
           std::move(mesh),
           std::move(skin)};
 }
@@ -118,7 +124,7 @@ bool skin_lacks_refinements(const Object& object, const Mesh& skinned) {
 
 double base_error_m(const Object& node) {
   if (!node.coarse) return 0;
-  const double error = node.coarse->error_m + 0.01;  // A deviation is sent in whole centimetres.
+  const double error = shape_error_m(node) + 0.01;  // A deviation is sent in whole centimetres.
   return node.kind == ObjectKind::kGround ? std::max(error, kRoadM) : error;
 }
 

@@ -9,8 +9,9 @@ namespace {
 constexpr std::size_t kMapPartBytes = 16'000;
 constexpr auto kMap = static_cast<std::size_t>(Topic::kMap);
 
-std::vector<std::string> answer_to(const Question& question, Directory& directory,
-                                   const CityView& city, const Checkpoint& checkpoint) {
+std::vector<std::string> answer_to(const Question& question, bool is_name_enough,
+                                   Directory& directory, const CityView& city,
+                                   const Checkpoint& checkpoint) {
   wire::ServerMessage message;
   wire::Answer& answer = *message.mutable_answer();
   answer.set_topic(static_cast<wire::Question::Topic>(question.topic));
@@ -20,8 +21,12 @@ std::vector<std::string> answer_to(const Question& question, Directory& director
     if (question.topic == Topic::kMap) {
       map = directory.map(city, checkpoint);
     } else {
-      for (const Place& place : directory.answer(question, city, checkpoint))
-        *answer.add_places() = to_wire(place);
+      for (const Place& place : directory.answer(question, city, checkpoint)) {
+        if (is_name_enough)
+          answer.add_places()->set_name(place.name);
+        else
+          *answer.add_places() = to_wire(place);
+      }
     }
   } catch (const Error& error) {
     answer.set_error(error.what());
@@ -45,10 +50,11 @@ std::vector<std::string> answer_to(const Question& question, Directory& director
 void PlaceGuide::ask(const wire::Question& packed) {
   if (world_.places == nullptr) throw Error("this server does not offer places");
   const Question question = from_wire(packed);
-  const auto work = [question, &directory = *world_.places,
+  const bool is_name_enough = takes_short_forms && question.topic == Topic::kStreet;
+  const auto work = [question, is_name_enough, &directory = *world_.places,
                      city = world_.snapshot](const Checkpoint& checkpoint) {
-    return answer_to(question, directory, {city->scene(), city->tours(), city->revision()},
-                     checkpoint);
+    return answer_to(question, is_name_enough, directory,
+                     {city->scene(), city->tours(), city->revision()}, checkpoint);
   };
   // Nobody waits for the name of the street.
   const Urgency urgency = question.topic == Topic::kStreet ? Urgency::kOptional : Urgency::kNow;

@@ -14,6 +14,9 @@ class PlaceGuide {
   PlaceGuide(const World& world, Account account, std::function<void()> wake)
       : world_(world), account_(std::move(account)), wake_(std::move(wake)) {}
 
+  /// As in the client's Hello.
+  bool takes_short_forms = false;
+
   /// Replaces any question on that topic that is still waiting. Throws Error if it is out of range.
   void ask(const wire::Question& packed);
 

@@ -7,15 +7,17 @@
 namespace sightline {
 namespace {
 
-/// Up to `count` of the `ids`, with no more than `triangles` in all.
-IdSet sample_of(const Scene& scene, IdSet ids, std::size_t count, std::size_t triangles) {
-  Random random(1);
+/// Up to `count` of the `ids`, with no more than `triangles` in all at that level.
+IdSet sample_of(const Scene& scene, IdSet ids, Level level, std::size_t count,
+                std::size_t triangles, Random& random) {
   IdSet sample;
   const std::size_t most_each = triangles / 8;
   for (std::size_t i = 0; i < std::min(count, ids.size()); ++i) {
     std::swap(ids[i], ids[i + random.below(ids.size() - i)]);
-    const std::size_t size = scene[ids[i]].triangles;
-    if (size == 0 || size > std::min(most_each, triangles) || scene[ids[i]].is_removed) continue;
+    const Object& node = scene[ids[i]];
+    const std::size_t size =
+        level == Level::kCoarse && node.coarse ? node.coarse->triangles : node.triangles;
+    if (size == 0 || size > std::min(most_each, triangles) || node.is_removed) continue;
     triangles -= size;
     sample.push_back(ids[i]);
   }
@@ -28,8 +30,10 @@ Dictionary dictionary_for(const Snapshot& city, const ReadMeshes& read_meshes) {
   const Scene& scene = city.scene();
   IdSet groups;
   for (std::size_t i = 0; i < scene.groups().size(); ++i) groups.push_back(group_id(i));
-  IdSet ids = sample_of(scene, scene.all_ids(), 400, 250'000);
-  for (const ObjectId id : sample_of(scene, std::move(groups), 60, 50'000)) ids.push_back(id);
+  Random random(1);
+  IdSet ids = sample_of(scene, scene.all_ids(), Level::kFull, 400, 250'000, random);
+  std::ranges::copy(sample_of(scene, std::move(groups), Level::kFull, 60, 50'000, random),
+                    std::back_inserter(ids));
 
   std::vector<MeshPiece> samples;
   for (const ObjectId id : ids) {
@@ -45,6 +49,14 @@ Dictionary dictionary_for(const Snapshot& city, const ReadMeshes& read_meshes) {
       std::ranges::move(refinements_of(node, meshes[0].mesh, meshes[1].mesh),
                         std::back_inserter(samples));
     }
+  }
+  // Most of what is sent is bases, and they are quickly read.
+  const std::size_t more = std::min<std::size_t>(scene.object_list().size() / 8, 2000);
+  for (const ObjectId id :
+       sample_of(scene, scene.all_ids(), Level::kCoarse, more, 60'000, random)) {
+    std::vector<StoredMesh> meshes =
+        read_meshes(city, meshes_for({id, Dialect::kPieces}, scene), {});
+    samples.push_back(base_piece(scene, id, std::move(meshes[0].mesh), city.lowest_ground()));
   }
   return train_dictionary(samples, {plan(scene.bounds()).centre(), city.lowest_ground().level});
 }

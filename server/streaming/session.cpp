@@ -72,7 +72,7 @@ void Session::greet(const wire::Hello& hello) {
   if (has_pieces(sender_->dialect()) && !world_.scene().groups().empty())
     tolerance_ = wanted_tolerance_ = std::max(hello.detail_tolerance_radians(), 0.0);
   instant_.names_walls = has_pieces(sender_->dialect()) && hello.detail_tolerance_radians() > 0;
-  cells_.takes_short_forms = hello.takes_short_forms();
+  cells_.takes_short_forms = places_.takes_short_forms = hello.takes_short_forms();
   cells_.skips_timings = hello.skips_timings();
   sends_heartbeats_ = hello.wants_heartbeats();
   takes_places_ = hello.takes_places();

@@ -1,4 +1,5 @@
 #include "common/atomic_file.h"
+#include "common/geometry/course.h"
 #include "common/geometry/viewcell_grid.h"
 #include "common/lru_cache.h"
 #include "common/net/address.h"
@@ -91,6 +92,37 @@ TEST(Statistics, MatchWorkedExamples) {
   EXPECT_EQ(percentile(values, 50), 4);
   EXPECT_EQ(percentile(values, 99), 9);
   EXPECT_EQ(mean({}), 0);
+}
+
+TEST(Course, IsFiveMetresOrAQuarterOfASecondLongWithALittleRoom) {
+  const Course walk({0, 0, 2}, {1, 0, 0});
+  EXPECT_TRUE(walk.contains({5, 0.2, 2}));
+  for (const Vec3& off : {Vec3{5.3, 0, 2}, {-0.3, 0, 2}, {2, 0.3, 2}, {2, 0, 2.3}})
+    EXPECT_FALSE(walk.contains(off));
+  EXPECT_TRUE(Course({0, 0, 2}, {40, 0, 0}).contains({10, 0, 2}));
+  EXPECT_TRUE(walk.continued(25).contains({30, 0, 2}));
+  EXPECT_DOUBLE_EQ(walk.distance_to({{1, 2}, {3, 4}}), 1.75);
+  EXPECT_EQ(walk.distance_to({{-9, -9}, {9, 9}}), 0);
+}
+
+TEST(Course, ItsBallsAndItsBoundsHoldAllOfIt) {
+  Random random(1);
+  const auto any = [&](double most) {
+    return most * Vec3{random.between(-1, 1), random.between(-1, 1), random.between(-1, 1)};
+  };
+  int checked = 0;
+  for (int i = 0; i < 5000; ++i) {
+    const Vec3 velocity = any(i % 2 == 0 ? 2 : 200);
+    const Course course(Vec3(0), velocity);
+    const Vec3 eye = glm::normalize(velocity) * random.between(0, 6) + any(0.25);
+    if (!course.contains(eye)) continue;
+    ++checked;
+    ASSERT_TRUE(course.bounds().contains(eye));
+    ASSERT_TRUE(std::ranges::any_of(course.balls(random.between(0.25, 8)), [&](const Ball& ball) {
+      return glm::distance(ball.centre, eye) <= ball.radius;
+    }));
+  }
+  EXPECT_GT(checked, 2000);
 }
 
 TEST(ViewcellGrid, AlwaysContainsTheEyeEvenAHairFromABoundary) {

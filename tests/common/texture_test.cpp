@@ -1,4 +1,5 @@
 #include "common/codec/texture_codec.h"
+#include "common/random.h"
 #include "tests/support/expect.h"
 
 namespace sightline {
@@ -30,6 +31,24 @@ TEST(TextureCodec, IsAWebpFileWithExactOpacity) {
   EXPECT_ERROR(decode_texture(bytes.substr(0, bytes.size() - 9)), "malformed");
   EXPECT_ERROR(decode_texture(encode_texture(Image({kMaxTextureSide + 1, 1}), {})), "malformed");
   EXPECT_THAT(decode_texture(kBlankTexture).texels, IsEmpty());
+}
+
+TEST(TextureCodec, AnAbridgedLevelIsShorterAndComesBackExactly) {
+  Random random(1);
+  for (const int width : {1, 8, 130, 600}) {
+    Image image({width, 9});
+    for (Texel& texel : image.texels) texel = Texel(random.below(256), 90, 40, 255);
+    const std::string level = encode_texture(image, {true, false, true});
+    EXPECT_LE(abridged(level).size() + 24, level.size());
+    EXPECT_EQ(unabridged(abridged(level)), level);
+    EXPECT_EQ(unabridged(level), level);
+
+    image.at(0, 0).a = 77;
+    const std::string translucent = encode_texture(image, {});
+    EXPECT_EQ(abridged(translucent), translucent);
+  }
+  EXPECT_EQ(abridged(kBlankTexture), kBlankTexture);
+  EXPECT_ERROR(unabridged("\x08\x01"), "malformed");
 }
 
 }  // namespace

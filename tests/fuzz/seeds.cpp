@@ -54,8 +54,9 @@ std::string conversation(bool has_pieces) {
                                     {ObjectId{3}, 1, more},
                                     {group_id(1), 0, base},
                                     {ObjectId{3}, kSkinRung, skinned_square()}}));
+    const std::string level = encode_texture(Image({9, 3}, Texel(255)), {});
     says[3].mutable_textures()->set_pieces(
-        pack_pieces({{texture_id(5), 1, encode_texture(Image({9, 3}, Texel(255)), {})}}));
+        pack_pieces({{texture_id(5), 1, level}, {texture_id(6), 1, abridged(level)}}));
   }
   wire::Answer& answer = *says[7].mutable_answer();
   answer.add_places()->add_attributes()->set_key("name");

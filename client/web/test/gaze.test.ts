@@ -17,17 +17,19 @@ test("the gaze is reported only on foot, and again before it is wrong", () => {
     client.look(gazeOf({ eye: client.eye, heading, pitch }, 16 / 9));
   client.jumpTo([0, 0, 1], false, 0);
   client.moveTo({ eye: [0, 0, 1], velocity: [1, 0, 0], isFlying: false }, 0);
-  for (const heading of [3.1, 3.15, -3.1]) look(heading);
+  for (const heading of [3.1, 3.12, -3.14]) look(heading);
   assert.deepEqual(
     sent.map(({ gaze }) => gaze?.heading),
     [undefined, undefined, 3.1],
   );
-  assert.equal(last().gaze?.halfWidth.toFixed(2), "0.90");
+  assert.equal(last().gaze?.halfWidth.toFixed(2), "0.85");
   look(2.9, -1.3);
   assert.equal(last().gaze, undefined);
   look(2.9);
-  client.moveTo({ eye: [0, 1.5, 1], velocity: [1, 0, 0], isFlying: false }, 0);
-  assert.deepEqual([last().eye[1], last().gaze?.heading], [1.5, 2.9]);
+  client.moveTo({ eye: [1, 0.2, 1], velocity: [1, 0, 0], isFlying: false }, 0);
+  assert.equal(last().eye[1], 0);
+  client.moveTo({ eye: [1, 0.3, 1], velocity: [1, 0, 0], isFlying: false }, 0);
+  assert.deepEqual([last().eye[1], last().gaze?.heading], [0.3, 2.9]);
   client.moveTo({ eye: [0, 1.5, 1], velocity: [0, 0, 0], isFlying: false }, 0);
   assert.equal(last().gaze, undefined);
 });

@@ -38,14 +38,16 @@ TEST(Client, ReportsItsGazeOnlyWhileItWalksAndAgainBeforeItIsWrong) {
   Client client({.takes_textures = true}, send, Time());
   client.jump_to({0, 0, 1}, Time());
   client.move_to({{0, 0, 1}, {1, 0, 0}}, Time());
-  for (const double heading : {3.1, 3.15, -3.1}) client.look({heading, 0.8});
+  for (const double heading : {3.1, 3.12, -3.14}) client.look({heading, 0.8});
   ASSERT_EQ(sent.size(), 3);
   EXPECT_TRUE(sent[1].gaze.is_all_round());
   EXPECT_EQ(sent[2].gaze.heading, 3.1);
   client.look({2.9, 0.8});
   EXPECT_EQ(sent.back().gaze.heading, 2.9);
-  client.move_to({{0, 1.5, 1}, {1, 0, 0}}, Time());
-  EXPECT_EQ(sent.back().eye.y, 1.5);
+  client.move_to({{1, 0.2, 1}, {1, 0, 0}}, Time());
+  EXPECT_EQ(sent.back().eye.y, 0);
+  client.move_to({{1, 0.3, 1}, {1, 0, 0}}, Time());
+  EXPECT_EQ(sent.back().eye.y, 0.3);
   for (const Position& all_round :
        {Position{{0, 1.5, 1}}, Position{{0, 1.5, 1}, {1, 0, 0}, true}}) {
     client.move_to(all_round, Time());

@@ -25,6 +25,8 @@ TEST(Tours, FollowTheStreetsAndTheSeed) {
   expect_open_walk(town, tours.walk(0, 2000), 2000);
   EXPECT_EQ(tours.walk(5, 500), tours.walk(5, 500));
   EXPECT_NE(tours.walk(5, 500), tours.walk(6, 500));
+  const Path shorter = tours.walk(5, 300);
+  EXPECT_TRUE(std::equal(shorter.begin(), shorter.end() - 1, tours.walk(5, 2000).begin()));
 }
 
 TEST(Tours, WanderWhereThereAreNoStreets) {

@@ -41,6 +41,20 @@ TEST(CellPlanner, InACrowdOnlyTheNeighboursThatAreNearArePlanned) {
   EXPECT_EQ(CellPlanner(100, 0, 0).plan({{50, 50, kEyeHeightM}}).size(), 9);
 }
 
+TEST(CellPlanner, BesideACourseOnlyTheCellsThatCouldBeReachedTooSoonArePlanned) {
+  const auto count = [](double size_m, const Vec3& eye, double bytes_per_s) {
+    const Vec3 velocity{1.5, 0, 0};
+    const Motion motion{.eye = eye, .velocity = velocity, .course = Course(eye, velocity)};
+    CellPlanner planner(size_m, 0, 0, true);
+    planner.adapt(motion, {LinkEstimate{bytes_per_s, 0.05}}, {});
+    return planner.plan(motion).size();
+  };
+  EXPECT_EQ(count(0, {55, 55, kEyeHeightM}, 1e6), 2);
+  EXPECT_EQ(count(0, {55, 59, kEyeHeightM}, 1e6), 4);
+  EXPECT_EQ(count(0, {55, 55, kEyeHeightM}, 3e4), 9) << "a thin link needs more warning";
+  EXPECT_EQ(count(10, {55, 55, kEyeHeightM}, 1e6), 9) << "a fixed size has all its neighbours";
+}
+
 TEST(CellPlanner, AWalkerOnABridgeGetsLowCellsThatHoldEveryStepUpAndDown) {
   const CellPlanner planner(100, 0, 0);
   for (int half_metres = 1; half_metres < 240; ++half_metres) {

@@ -133,6 +133,71 @@ TEST(TextureStreaming, AWalkerHasSharpWhatItLooksAtAndAllRoundWhenItStops) {
   EXPECT_LT(10 * bytes_with(0.8), 9 * bytes_with(std::numbers::pi));
 }
 
+TEST(TextureStreaming, ASkinThatOnlyPlacesTexturesComesWhenOneOfThemShows) {
+  ClientSettings settings = with_textures();
+  settings.detail_tolerance_radians = 16 * kPixelRadians;
+  TexturedRig rig(settings);
+  rig.client.jump_to(rig.tour.front(), rig.now);
+  rig.settle();
+  std::size_t skinned = 0;
+  std::size_t bare = 0;
+  for (const ObjectId id : rig.client.holdings().objects().sorted()) {
+    if (is_group(id) || rig.world.scene()[id].kind != ObjectKind::kBuilding) continue;
+    const bool has_skin =
+        (rig.client.holdings().refinements().of(id).rungs & bit_of(kSkinRung)) != 0;
+    const auto is_held = [&](ObjectId side) {
+      return rig.width_held(rig.world.scene().side(side).texture) > 0;
+    };
+    EXPECT_EQ(has_skin, std::ranges::any_of(rig.world.scene().sides_of({id}), is_held));
+    ++(has_skin ? skinned : bare);
+  }
+  EXPECT_GT(skinned, 0);
+  EXPECT_GT(bare, 0);
+}
+
+TEST(TextureStreaming, ShortFormsGoOnlyToAClientThatTakesThem) {
+  for (const bool takes_short_forms : {false, true}) {
+    TexturedRig rig;
+    wire::ClientMessage hello;
+    hello.ParseFromString(encode_request(Hello{.cell_size_m = 10,
+                                               .detail_tolerance_radians = kPixelRadians,
+                                               .takes_pieces = true,
+                                               .takes_textures = true}));
+    hello.mutable_hello()->set_takes_short_forms(takes_short_forms);
+    hello.mutable_hello()->set_skips_timings(takes_short_forms);
+    rig.session.emplace(rig.world, [] {});
+    rig.say(hello.SerializeAsString());
+    rig.say(encode_request(Position{rig.tour.front()}));
+
+    std::size_t sets = 0;
+    std::size_t files = 0;
+    std::uint64_t received = 0;
+    const NodeCounts counts{static_cast<std::uint32_t>(rig.world.scene().object_list().size()),
+                            static_cast<std::uint32_t>(rig.world.scene().groups().size()), 1 << 20};
+    while (files < 20) {
+      const Outgoing payload = rig.session->next_message(rig.now);
+      if (!payload) {
+        ASSERT_TRUE(rig.disk.run_one() || rig.workers.run_one());
+        continue;
+      }
+      received += rig.decoder.decode(*payload, rig.now).bytes;
+      rig.say(encode_ack(received));
+      wire::ServerMessage message;
+      message.ParseFromString(*payload);
+      if (message.has_cell_set()) {
+        EXPECT_EQ(message.cell_set().has_cell(), sets++ == 0 || !takes_short_forms);
+        EXPECT_EQ(message.cell_set().has_timing(), !takes_short_forms);
+      }
+      if (!message.has_textures() || message.textures().offset() > 0) continue;
+      for (const PackedPiece& level : unpack_pieces(message.textures().pieces(), counts)) {
+        EXPECT_EQ(level.bytes.substr(1).starts_with("RIFF"), !takes_short_forms);
+        ++files;
+      }
+    }
+    EXPECT_EQ(sets, 9);
+  }
+}
+
 TEST(TextureStreaming, GeometryGoesFirstAndOvertakesALargeLevel) {
   TexturedRig rig;
   rig.client.jump_to(rig.tour.front(), rig.now);
