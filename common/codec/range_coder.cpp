@@ -17,17 +17,25 @@ std::uint16_t state_of(int byte) {
   return byte == 0 ? kInexperienced : static_cast<std::uint16_t>(byte << 8 | kExperienceOfAPrior);
 }
 
+/// One costs about a byte to send, so it must have saved more than that in the sample.
+bool is_worth_a_prior(double zeros, double ones) {
+  constexpr double kLeastBits = 20;
+  // Even a fair decision gains a little, as its chance then wanders less.
+  constexpr double kBitsWithout = 1.02;
+  const double p = (ones + 0.5) / (zeros + ones + 1);
+  const double entropy = -p * std::log2(p) - (1 - p) * std::log2(1 - p);
+  return (zeros + ones) * (kBitsWithout - entropy) >= kLeastBits;
+}
+
 }  // namespace
 
 Priors::Priors() : states_(Context::kCount, kInexperienced) {}
 
 Priors::Priors(const BitCounts& tally) : Priors() {
-  // A prior costs about a byte to send, so it must have been of some use in the sample.
-  constexpr double kLeastDecisions = 40;
   for (std::size_t i = 0; i < tally.size(); ++i) {
     const double zeros = tally[i][0];
     const double ones = tally[i][1];
-    if (zeros + ones < kLeastDecisions) continue;
+    if (!is_worth_a_prior(zeros, ones)) continue;
     // Few values, which compress well, in steps that are finer where a decision is nearly sure.
     const double odds = std::exp2(std::round(1.5 * std::log2((ones + 0.5) / (zeros + 0.5))) / 1.5);
     states_[i] =

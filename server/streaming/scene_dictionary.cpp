@@ -51,9 +51,9 @@ Dictionary dictionary_for(const Snapshot& city, const ReadMeshes& read_meshes) {
     }
   }
   // Most of what is sent is bases, and they are quickly read.
-  const std::size_t more = std::min<std::size_t>(scene.object_list().size() / 8, 2000);
+  const std::size_t more = std::min<std::size_t>(scene.object_list().size() / 4, 5000);
   for (const ObjectId id :
-       sample_of(scene, scene.all_ids(), Level::kCoarse, more, 60'000, random)) {
+       sample_of(scene, scene.all_ids(), Level::kCoarse, more, 150'000, random)) {
     std::vector<StoredMesh> meshes =
         read_meshes(city, meshes_for({id, Dialect::kPieces}, scene), {});
     samples.push_back(base_piece(scene, id, std::move(meshes[0].mesh), city.lowest_ground()));

@@ -117,13 +117,16 @@ std::uint64_t TextureSender::cost_at(double tolerance) const {
   return cost;
 }
 
-/// A walker mostly goes on, and a level that is soon replaced was wasted. So one is skipped if the
-/// way ahead would need a finer.
+/// A walker mostly goes on, and a level that is soon replaced was wasted. So it is skipped if the
+/// way ahead would need a finer. A wrong guess costs little while levels are small.
 Rung TextureSender::looking_ahead(const Need& need, Rung rung) const {
-  constexpr double kAheadM = 25;
-  if (!course_) return rung;
-  const double radians = radians_each_metre(*need.side, course_->continued(kAheadM), gaze_);
-  return radians > 0 && need.side->rung_within(tolerance_ / radians) > rung ? rung + 1 : rung;
+  constexpr double kAheadM = 50;
+  constexpr Rung kSmall = 2;
+  const double radians =
+      course_ ? radians_each_metre(*need.side, course_->continued(kAheadM), gaze_) : 0;
+  if (radians == 0) return rung;
+  const auto finest = static_cast<Rung>(rung + (rung <= kSmall ? 2 : 1));
+  return std::clamp(need.side->rung_within(tolerance_ / radians), rung, finest);
 }
 
 /// A large level has a far smaller one before it, so that a thin link soon shows something.
@@ -184,7 +187,7 @@ TextureSender::Dropped TextureSender::plan(Sets kept) {
 
   due_.clear();
   std::uint64_t total = memory_.texture_bytes();
-  const bool has_room_for_finer = total + 5 * cost_at(tolerance_) <= room();
+  const bool has_room_for_finer = total + cost_at(tolerance_) + cost_at(tolerance_ / 4) <= room();
   for (const Need& need : needs_) {
     Rung rung = need.rung_at(tolerance);
     if (rung <= held_rung(need.texture())) continue;

@@ -1,4 +1,5 @@
 #include "client/core/route.h"
+#include "common/statistics.h"
 #include "tests/server/streaming/rig.h"
 #include "tests/support/expect.h"
 #include "tests/support/side_rays.h"
@@ -131,6 +132,26 @@ TEST(TextureStreaming, AWalkerHasSharpWhatItLooksAtAndAllRoundWhenItStops) {
     return bytes;
   };
   EXPECT_LT(10 * bytes_with(0.8), 9 * bytes_with(std::numbers::pi));
+}
+
+TEST(TextureStreaming, LookingAheadSparesAWalkerLevelsThatWouldSoonBeReplaced) {
+  const auto replaced_with = [](double half_width) {
+    ClientSettings settings = with_textures();
+    settings.detail_tolerance_radians = 8 * kPixelRadians;
+    TexturedRig rig(settings);
+    const Route route(rig.tour);
+    rig.client.jump_to(route.point_at(0), rig.now);
+    for (int metres = 0; metres < route.length_m(); metres += 4) {
+      rig.client.look({route.heading_at(metres), half_width});
+      rig.walk_to(route.point_at(metres), route.direction_at(metres));
+    }
+    std::set<ObjectId> sent;
+    const std::vector<TextureLevel> levels = rig.levels();
+    for (const TextureLevel& level : levels) sent.insert(level.id);
+    return ratio(levels.size() - sent.size(), sent.size());
+  };
+  // With a gaze all round, there is no course.
+  EXPECT_LT(replaced_with(1.4), 0.7 * replaced_with(std::numbers::pi));
 }
 
 TEST(TextureStreaming, ASkinThatOnlyPlacesTexturesComesWhenOneOfThemShows) {
