@@ -53,13 +53,6 @@ Placement fit(const Mesh& shape, const Mesh& mesh) {
   return placement;
 }
 
-GridPoint nearest_allowed(const GridPoint& guess, const GridPoint& corner, const Slack& slack) {
-  if (slack.metres == 0) return corner;
-  const Vec3 p = to_metres(corner);
-  return glm::clamp(guess, to_grid(glm::clamp(slack.within.min, p - slack.metres, p)),
-                    to_grid(glm::clamp(slack.within.max, p, p + slack.metres)));
-}
-
 }  // namespace
 
 bool is_same_pattern(const Mesh& a, const Mesh& b) {
@@ -71,9 +64,8 @@ bool is_same_pattern(const Mesh& a, const Mesh& b) {
 }
 
 Mesh code_instance(RangeCoder& coder, PaintCoder& paints, Context context, const Mesh& shape,
-                   const Mesh* mesh, const Slack& slack) {
+                   const Mesh* mesh) {
   Placement placement = mesh != nullptr ? fit(shape, *mesh) : Placement{};
-  if (glm::length(to_metres(placement.shift)) < slack.metres) placement.shift = GridPoint(0);
   placement.cosine = coder.signed_number(context.with(0), placement.cosine);
   placement.sine = coder.signed_number(context.with(1), placement.sine);
   placement.stretch = coder.signed_number(context.with(2), placement.stretch, 12);
@@ -95,11 +87,10 @@ Mesh code_instance(RangeCoder& coder, PaintCoder& paints, Context context, const
     GridPoint guess = placement(shape.vertices[i].position);
     if (level != earlier.end())
       guess.z = result.vertices[&*level - shape.vertices.data()].position.z;
-    const GridPoint wanted = nearest_allowed(guess, vertex.position, slack);
     for (int axis = 0; axis < 3; ++axis) {
       const Context of_axis = of_run.with(1, axis == 2, axis == 2 && level != earlier.end());
       vertex.position[axis] =
-          guess[axis] + coder.signed_number(of_axis, wanted[axis] - guess[axis]);
+          guess[axis] + coder.signed_number(of_axis, vertex.position[axis] - guess[axis]);
     }
   }
   return result;

@@ -1,5 +1,5 @@
 // Codes a mesh as a shape that the reader has already, turned about the upright, scaled and moved.
-// What that leaves over is coded too, so a near likeness will do.
+// What that leaves over is coded too, so nothing is lost and a near likeness will do.
 #pragma once
 
 #include "common/codec/paint_coder.h"
@@ -9,17 +9,9 @@ namespace sightline {
 /// Whether the two have the same triangles over the same runs of paint, wherever their corners are.
 bool is_same_pattern(const Mesh& a, const Mesh& b);
 
-/// How a writer may move corners, to leave less over.
-struct Slack {
-  /// Along each axis.
-  double metres = 0;
-  /// None is moved out of this.
-  Box within;
-};
-
 /// With a mesh of the same pattern to write, or null to read. The first vertex of each is at the
 /// origin.
 Mesh code_instance(RangeCoder& coder, PaintCoder& paints, Context context, const Mesh& shape,
-                   const Mesh* mesh, const Slack& slack = {});
+                   const Mesh* mesh);
 
 }  // namespace sightline

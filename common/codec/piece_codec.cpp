@@ -4,6 +4,7 @@
 #include <numeric>
 #include <optional>
 
+#include "common/codec/instance_coder.h"
 #include "common/codec/mesh_codec.h"
 #include "common/codec/repeats.h"
 #include "common/codec/skin_coder.h"
@@ -33,8 +34,8 @@ GridPoint lattice_of(const Mesh& mesh) {
 
 class PieceCoder {
  public:
-  PieceCoder(RangeCoder& coder, const Dictionary& dictionary, const Slack& slack = {})
-      : coder_(coder), dictionary_(dictionary), slack_(slack), paints_(coder, dictionary.palette) {}
+  PieceCoder(RangeCoder& coder, const Dictionary& dictionary)
+      : coder_(coder), dictionary_(dictionary), paints_(coder, dictionary.palette) {}
 
   /// With a mesh to write, as an instance of `shape` if that is given; or with null to read.
   MeshPiece code(Piece piece, const Mesh* mesh, std::optional<std::size_t> shape = {}) {
@@ -81,14 +82,10 @@ class PieceCoder {
         code_origin(mesh != nullptr ? mesh->vertices[0].position : GridPoint(0));
     Mesh local;
     if (mesh != nullptr) local.append(*mesh, -origin);
-    const Slack slack{
-        slack_.metres,
-        {slack_.within.min - to_metres(origin), slack_.within.max - to_metres(origin)}};
     Mesh result;
-    result.append(
-        code_instance(coder_, paints_, Context().with(4, shape), dictionary_.shapes[shape],
-                      mesh != nullptr ? &local : nullptr, slack),
-        origin);
+    result.append(code_instance(coder_, paints_, Context().with(4, shape),
+                                dictionary_.shapes[shape], mesh != nullptr ? &local : nullptr),
+                  origin);
     return result;
   }
 
@@ -169,7 +166,6 @@ class PieceCoder {
 
   RangeCoder& coder_;
   const Dictionary& dictionary_;
-  Slack slack_;
   PaintCoder paints_;
   Context context_;
   Bearing bearing_;
@@ -180,8 +176,7 @@ class PieceCoder {
 EncodedPiece encode_as(const MeshPiece& piece, const Dictionary& dictionary,
                        std::optional<std::size_t> shape, BitCounts* tally = nullptr) {
   RangeCoder coder(dictionary.priors, tally);
-  MeshPiece coded =
-      PieceCoder(coder, dictionary, piece.slack).code(piece.piece, &piece.mesh, shape);
+  MeshPiece coded = PieceCoder(coder, dictionary).code(piece.piece, &piece.mesh, shape);
   if (piece.piece.rung == kSkinRung)
     coded.skin = code_skin(coder, coded.mesh, &piece.mesh, &piece.skin);
   return {std::move(coder).finish(), memory_cost(coded.mesh, coded.skin)};

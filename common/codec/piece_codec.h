@@ -2,7 +2,6 @@
 #pragma once
 
 #include "common/codec/dictionary.h"
-#include "common/codec/instance_coder.h"
 #include "common/geometry/piece.h"
 #include "common/geometry/skin.h"
 
@@ -13,8 +12,6 @@ struct MeshPiece {
   Mesh mesh;
   /// Only on kSkinRung.
   Skin skin;
-  /// For if it is coded as an instance. What is left over is otherwise half of a small piece.
-  Slack slack;
 };
 
 struct EncodedPiece {
@@ -23,9 +20,8 @@ struct EncodedPiece {
   std::uint64_t cost = 0;
 };
 
-/// It keeps every triangle, exactly or within the slack, but not their order, and rounds the
-/// deviation up to whole centimetres. The rung is not in the bytes. The mesh must be within the
-/// limits of mesh_codec.h.
+/// It keeps every triangle exactly, but not their order, and rounds the deviation up to whole
+/// centimetres. The rung is not in the bytes. The mesh must be within the limits of mesh_codec.h.
 EncodedPiece encode_piece(const MeshPiece& piece, const Dictionary& dictionary,
                           BitCounts* tally = nullptr);
 

@@ -1,6 +1,5 @@
 #include "server/levels/ladder.h"
 
-#include <numbers>
 #include <numeric>
 
 #include "server/levels/buried.h"
@@ -18,19 +17,6 @@ constexpr double kRoadM = 10;
 
 bool is_flat_ground(const Object& object) {
   return object.kind == ObjectKind::kGround && object.bounds.size().z == 0;
-}
-
-/// A tree's base is a rough likeness that hides nothing, and its bounds are all its envelope.
-Slack slack_of(const Object& object) {
-  if (object.kind != ObjectKind::kTree || !object.coarse || !object.occluders.empty() ||
-      !object.envelope.empty())
-    return {};
-  return {object.coarse->error_m / 16, object.bounds};
-}
-
-/// Of the coarse mesh as it is sent.
-double shape_error_m(const Object& object) {
-  return object.coarse.value().error_m + std::numbers::sqrt3 * slack_of(object).metres;
 }
 
 bool begins_with(const Mesh& mesh, const Mesh& start) {
@@ -85,11 +71,11 @@ MeshPiece base_piece(const Scene& scene, ObjectId id, Mesh coarsest, const Groun
     if (!is_low(0) || !is_low(1) || !is_low(2) || coarsest.area_vector(t).z >= 0) kept.push_back(t);
   }
   const bool is_whole = kept.empty() || kept.size() == coarsest.triangle_count();
-  return {.mesh = is_whole ? std::move(coarsest) : coarsest.subset(kept), .slack = slack_of(node)};
+  return {{}, is_whole ? std::move(coarsest) : coarsest.subset(kept)};
 }
 
 std::vector<MeshPiece> refinements_of(const Object& object, const Mesh& coarse, const Mesh& full) {
-  const double error = shape_error_m(object);
+  const double error = object.coarse.value().error_m;
   if (is_flat_ground(object)) return paint_rungs(full);
   if (!begins_with(full, coarse)) return {{{1, 0, true, {error, 0}}, full}};
 
@@ -105,7 +91,7 @@ MeshPiece skin_piece(const Object& object, Mesh mesh, Skin skin) {
   for (std::size_t i = 0; i < mesh.vertices.size(); ++i) {
     if (mesh.vertices[i].paint.is_photo()) skin.vertices[i].normal = {0, 0, 0};
   }
-  return {{kSkinRung, 0, true, {is_simplified ? shape_error_m(object) : 0, object.skin->error_m}},
+  return {{kSkinRung, 0, true, {is_simplified ? object.coarse->error_m : 0, object.skin->error_m}},
           std::move(mesh),
           std::move(skin)};
 }
@@ -124,7 +110,7 @@ bool skin_lacks_refinements(const Object& object, const Mesh& skinned) {
 
 double base_error_m(const Object& node) {
   if (!node.coarse) return 0;
-  const double error = shape_error_m(node) + 0.01;  // A deviation is sent in whole centimetres.
+  const double error = node.coarse->error_m + 0.01;  // A deviation is sent in whole centimetres.
   return node.kind == ObjectKind::kGround ? std::max(error, kRoadM) : error;
 }
 

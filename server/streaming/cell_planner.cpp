@@ -65,7 +65,7 @@ bool CellPlanner::adapt(const Motion& motion, const Conditions& conditions, Time
   const double size = size_for(speed, height, burst_bytes_, conditions);
   const double own_size = size_for(speed, height, burst_bytes_, {conditions.link});
   // Enough for a walker who breaks into a run.
-  constexpr double kLeastWarningM = 2.5;
+  constexpr double kLeastWarningM = 1.5;
   constexpr double kSpurt = 4;
   const double fetch_s = conditions.link ? seconds_to_fetch(burst_bytes_, *conditions.link) : 0;
   warning_m_ = std::max(kLeastWarningM, kSpurt * speed * fetch_s);

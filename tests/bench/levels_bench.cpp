@@ -177,7 +177,7 @@ Needs::Choose due_pieces(Without without) {
   return [without](const Object& node, std::span<const MeshPiece> ladder, const Box& eyes) {
     Rungs due = 0;
     Rungs relief = 0;
-    for (const auto& [piece, mesh, skin, slack] : ladder) {
+    for (const auto& [piece, mesh, skin] : ladder) {
       Gain gain = Gain::of(mesh, piece.deviation);
       if (without == Without::kSides && node.kind == ObjectKind::kBuilding) gain.facing = {};
       due |= gain.radians_from(eyes) > kPixelRadians ? bit_of(piece.rung) : 0;

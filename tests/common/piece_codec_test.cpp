@@ -5,6 +5,7 @@
 #include "common/codec/bearing.h"
 #include "common/codec/mesh_codec.h"
 #include "common/codec/training.h"
+#include "server/import/mesh/tree_mesh.h"
 #include "tests/support/expect.h"
 #include "tests/support/property.h"
 #include "tests/support/town.h"
@@ -116,6 +117,19 @@ TEST(PieceCodec, ADictionaryTravelsAndShortensATownThatItHasNotSeen) {
   }
   EXPECT_LT(with, without);
   EXPECT_LT(with, as_meshes);
+}
+
+TEST(PieceCodec, AnyTreeIsAnInstanceOfAnyOther) {
+  std::vector<MeshPiece> trees;
+  for (int i = 0; i < 200; ++i) {
+    const Tree tree{
+        .name = std::to_string(i), .position = {7.3 * i, 1.1 * i}, .height = 6 + i / 20.0};
+    trees.push_back({{}, decode_mesh(encode_mesh(tree_mesh(tree, 0, Level::kCoarse)))});
+  }
+  const Dictionary dictionary = train_dictionary(trees, Vec3(0));
+  std::size_t bytes = 0;
+  for (const MeshPiece& tree : trees) bytes += encode_piece(tree, dictionary).bytes.size();
+  EXPECT_LT(bytes, 17 * trees.size());
 }
 
 TEST(PieceCodec, CopiesCostLittle) {

@@ -38,16 +38,17 @@ Mesh tree_mesh(const Tree& tree, double ground_z, Level level) {
   const Vec3 foot{tree.position, ground_z};
   const double turn = random.between(0, std::numbers::pi);
   const double h = tree.height;
+  // Every width is a share of this, so any tree is an instance of any other.
   const double r = h * random.between(0.26, 0.36);
 
   MeshBuilder mesh;
   const Paint bark = Paint::hex(0x5e4c3c);
   const Paint leaves = Paint::hex(random.pick(kGreens), Material::kFoliage);
   if (level == Level::kCoarse) {
-    add_lathe(mesh, foot, {{0.028 * h, 0}, {0, 0.5 * h}}, 3, turn, bark);
+    add_lathe(mesh, foot, {{0.09 * r, 0}, {0, 0.5 * h}}, 3, turn, bark);
     add_lathe(mesh, foot, {{0, 0.32 * h}, {0.85 * r, 0.6 * h}, {0, h}}, 5, turn, leaves);
   } else {
-    add_lathe(mesh, foot, {{0.028 * h, 0}, {0.018 * h, 0.42 * h}}, 4, turn, bark);
+    add_lathe(mesh, foot, {{0.09 * r, 0}, {0.058 * r, 0.42 * h}}, 4, turn, bark);
     add_lathe(mesh, foot,
               {{0, 0.32 * h}, {0.78 * r, 0.42 * h}, {r, 0.64 * h}, {0.66 * r, 0.88 * h}, {0, h}}, 6,
               turn, leaves);

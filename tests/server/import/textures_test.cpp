@@ -76,7 +76,7 @@ TEST_F(ImportedTextures, SmallChartsShareASideAndKeepTheirOwnTexels) {
         i, i + 1, uv.x, uv.y, uv.x + 0.1, uv.y + 0.1);
   }
   const Town town(read(tiles));
-  const auto [piece, mesh, skin, slack] = town.skin(town.id_of("tiles"));
+  const auto [piece, mesh, skin] = town.skin(town.id_of("tiles"));
   ASSERT_EQ(skin.textures.size(), 1);
   ASSERT_EQ(mesh.triangle_count(), 40);
   const std::vector<std::string>& levels = texture_of(town, "tiles").levels;
@@ -244,7 +244,7 @@ TEST_F(ImportedTextures, SmoothNormalsAreKeptAndTurnedWithTheirModelButFlatOnesA
                    "vn 0 0 1\nvn 0 3 4\no flat\nf 1//1 2//1 3//1\no round\nf 4//1 5//1 6//2\n");
   const Town town(read_one(path, {.up = UpAxis::kY}));
   EXPECT_EQ(town.scene()[town.id_of("flat")].skin, nullptr);
-  const auto [piece, mesh, skin, slack] = town.skin(town.id_of("round"));
+  const auto [piece, mesh, skin] = town.skin(town.id_of("round"));
   ASSERT_EQ(mesh.vertices.size(), 3);
   for (std::size_t i = 0; i < 3; ++i)
     EXPECT_EQ(skin.vertices[i].normal,

@@ -1,6 +1,5 @@
 #include "server/levels/ladder.h"
 
-#include "common/codec/training.h"
 #include "server/import/generate/hills.h"
 #include "tests/support/expect.h"
 #include "tests/support/town.h"
@@ -12,9 +11,9 @@ namespace {
 /// What is drawn with every rung.
 Mesh top_of(const Mesh& base, const std::vector<MeshPiece>& refinements) {
   std::vector<Mesh> drawn{base};
-  for (const MeshPiece& part : refinements) {
-    if (part.piece.replaces_parent) drawn.at(part.piece.parent) = {};
-    drawn.push_back(part.mesh);
+  for (const auto& [piece, part, skin] : refinements) {
+    if (piece.replaces_parent) drawn.at(piece.parent) = {};
+    drawn.push_back(part);
   }
   Mesh mesh;
   for (const Mesh& part : drawn) mesh.append(part);
@@ -35,7 +34,7 @@ TEST(Ladder, EndsInTheFullMeshAndNeverLeavesItsBounds) {
       const std::vector<MeshPiece> rungs = refinements_of(object, coarse, town.mesh(id));
       ASSERT_EQ(triangles_of(top_of(coarse, rungs)), triangles_of(town.mesh(id)));
       for (std::size_t i = 0; i < rungs.size(); ++i) {
-        const auto& [piece, mesh, skin, slack] = rungs[i];
+        const auto& [piece, mesh, skin] = rungs[i];
         ASSERT_TRUE(piece.rung == i + 1 && piece.parent < piece.rung);
         const Deviation coded = as_coded(piece.deviation);
         ASSERT_LE(std::max(coded.shape_m, coded.paint_m), base_error_m(object));
@@ -47,46 +46,12 @@ TEST(Ladder, EndsInTheFullMeshAndNeverLeavesItsBounds) {
   }
 }
 
-TEST(Ladder, ATreesBaseIsShorterForItsSlackWhichCountsAsError) {
-  const Town town(small_city("suburb", 0.1), Detail::kFacades);
-  std::vector<MeshPiece> bases;
-  for (const ObjectId id : town.scene().all_ids())
-    bases.push_back(base_piece(town.scene(), id, town.mesh(id, Level::kCoarse), 0));
-  const Dictionary dictionary = train_dictionary(bases, Vec3(0));
-
-  std::size_t rough = 0;
-  std::size_t exact = 0;
-  for (const ObjectId id : town.scene().all_ids()) {
-    const Object& object = town.scene()[id];
-    const MeshPiece& base = bases[index_of(id)];
-    const std::string bytes = encode_piece(base, dictionary).bytes;
-    const Mesh sent = decode_piece(bytes, 0, dictionary).mesh;
-    if (object.kind != ObjectKind::kTree) {
-      ASSERT_EQ(triangles_of(sent), triangles_of(base.mesh));
-      continue;
-    }
-    rough += bytes.size();
-    exact += encode_piece({.mesh = base.mesh}, dictionary).bytes.size();
-    const double allowed_m =
-        refinements_of(object, base.mesh, town.mesh(id))[0].piece.deviation.shape_m -
-        object.coarse->error_m;
-    for (const Vertex& corner : sent.vertices) {
-      const Vec3 p = to_metres(corner.position);
-      ASSERT_TRUE(object.bounds.contains(p));
-      ASSERT_TRUE(std::ranges::any_of(base.mesh.vertices, [&](const Vertex& stored) {
-        return glm::distance(p, to_metres(stored.position)) <= allowed_m + 0.001;
-      }));
-    }
-  }
-  EXPECT_LT(10 * rough, 9 * exact);
-}
-
 TEST(Ladder, FromOneSideOfAHouseTheOthersAreNotNeeded) {
   const Town town(plan_of({block("house", {{0, 0}, {20, 12}}, 15)}), Detail::kFacades);
   const ObjectId id = town.id_of("house");
   const auto due_from = [&](const Vec3& eye) {
     std::size_t triangles = 0;
-    for (const auto& [piece, mesh, skin, slack] :
+    for (const auto& [piece, mesh, skin] :
          refinements_of(town.scene()[id], town.mesh(id, Level::kCoarse), town.mesh(id))) {
       if (Gain::of(mesh, piece.deviation).radians_from({eye, eye}) <= kPixelRadians) continue;
       triangles += mesh.triangle_count();

@@ -116,7 +116,7 @@ TEST(ReleasedProtocol, PiecesThatWereOnceWrittenStillGiveTheirMeshes) {
   const std::string packed = read_file(source_path("tests/fixtures/version-2.pieces"));
   std::map<std::pair<ObjectId, Rung>, Mesh> pieces;
   for (const auto& [node, rung, bytes] : unpack_pieces(packed, {kMaxObjectCount})) {
-    const auto [piece, mesh, skin, slack] = decode_piece(bytes, rung, dictionary);
+    const auto [piece, mesh, skin] = decode_piece(bytes, rung, dictionary);
     if (piece.replaces_parent) pieces.erase({node, piece.parent});
     pieces[{node, rung}] = mesh;
   }

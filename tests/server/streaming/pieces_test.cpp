@@ -22,7 +22,7 @@ std::size_t expect_all_due_pieces(const Rig& rig, double pixels) {
   std::size_t count = 0;
   for (const ObjectId id : rig.client.view()->ids) {
     if (is_group(id) || !rig.town.scene()[id].coarse) continue;
-    for (const auto& [piece, mesh, skin, slack] : refinements_of(
+    for (const auto& [piece, mesh, skin] : refinements_of(
              rig.town.scene()[id], rig.town.mesh(id, Level::kCoarse), rig.town.mesh(id))) {
       if (Gain::of(mesh, as_coded(piece.deviation)).radians_from({eye, eye}) <=
           pixels * kPixelRadians)

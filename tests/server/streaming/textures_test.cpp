@@ -135,7 +135,7 @@ TEST(TextureStreaming, AWalkerHasSharpWhatItLooksAtAndAllRoundWhenItStops) {
 }
 
 TEST(TextureStreaming, LookingAheadSparesAWalkerLevelsThatWouldSoonBeReplaced) {
-  const auto replaced_with = [](double half_width) {
+  const auto share_of_single_steps = [](double half_width) {
     ClientSettings settings = with_textures();
     settings.detail_tolerance_radians = 8 * kPixelRadians;
     TexturedRig rig(settings);
@@ -145,13 +145,19 @@ TEST(TextureStreaming, LookingAheadSparesAWalkerLevelsThatWouldSoonBeReplaced) {
       rig.client.look({route.heading_at(metres), half_width});
       rig.walk_to(route.point_at(metres), route.direction_at(metres));
     }
-    std::set<ObjectId> sent;
-    const std::vector<TextureLevel> levels = rig.levels();
-    for (const TextureLevel& level : levels) sent.insert(level.id);
-    return ratio(levels.size() - sent.size(), sent.size());
+    std::map<ObjectId, Rung> held;
+    std::size_t replaced = 0;
+    std::size_t by_the_next = 0;
+    for (const TextureLevel& level : rig.levels()) {
+      const Rung before = std::exchange(held[level.id], level.rung);
+      replaced += before > 0 ? 1 : 0;
+      by_the_next += before > 0 && level.rung == before + 1 ? 1 : 0;
+    }
+    EXPECT_GT(replaced, 10);
+    return ratio(by_the_next, replaced);
   };
   // With a gaze all round, there is no course.
-  EXPECT_LT(replaced_with(1.4), 0.7 * replaced_with(std::numbers::pi));
+  EXPECT_LT(share_of_single_steps(1.4), 0.7 * share_of_single_steps(std::numbers::pi));
 }
 
 TEST(TextureStreaming, ASkinThatOnlyPlacesTexturesComesWhenOneOfThemShows) {
