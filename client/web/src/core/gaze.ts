@@ -1,4 +1,14 @@
-import { add, clamp, distance, dot, length, normalize, scale, subtract, type Vec3 } from "./geometry";
+import {
+  add,
+  clamp,
+  distance,
+  dot,
+  length,
+  normalize,
+  scale,
+  subtract,
+  type Vec3,
+} from "./geometry";
 
 /** The directions that a picture takes in, as a wedge in plan. */
 export interface Gaze {
