@@ -1,8 +1,9 @@
-cmake_minimum_required(VERSION 3.25)
+cmake_minimum_required(VERSION 3.25...3.31)
 project(Sightline VERSION 0.1.0 LANGUAGES C CXX)
 
 option(SIGHTLINE_WERROR "Treat compiler warnings as errors" OFF)
-option(SIGHTLINE_TESTS "Build the tests and benchmarks" ON)
+option(SIGHTLINE_VIEWER "Build the desktop viewer" ON)
+option(SIGHTLINE_TESTS "Build the tests and benchmarks, which need the viewer" ON)
 option(SIGHTLINE_BATCHES "Compile a dozen files at a time, which parses their headers once" ON)
 set(SIGHTLINE_SANITIZE "" CACHE STRING "Sanitizers to build with, as given to -fsanitize")
 

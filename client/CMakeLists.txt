@@ -1,5 +1,7 @@
 add_subdirectory(core)
 add_subdirectory(routes)
 add_subdirectory(load)
-add_subdirectory(viewer)
+if(SIGHTLINE_VIEWER)
+  add_subdirectory(viewer)
+endif()
 add_subdirectory(web)

@@ -10,8 +10,7 @@ find_package(Threads REQUIRED)
 find_package(ZLIB REQUIRED)
 find_package(BZip2 REQUIRED)
 find_package(EXPAT REQUIRED)
-find_package(PNG REQUIRED)
-find_package(embree 3 REQUIRED)
+find_package(embree REQUIRED)  # 3 or 4
 find_package(fmt REQUIRED)
 find_package(glm REQUIRED)
 find_package(hwy REQUIRED)
@@ -20,9 +19,15 @@ find_package(nlohmann_json REQUIRED)
 find_package(spdlog REQUIRED)
 find_package(CLI11 REQUIRED)
 
-foreach(module cairo draco epoxy geos hiredis imgui jemalloc libwebp libzstd proj prometheus-cpp-core
-               sdl2 stb)
+set(modules cairo geos hiredis jemalloc libwebp libzstd proj prometheus-cpp-core stb)
+if(SIGHTLINE_VIEWER)
+  find_package(PNG REQUIRED)
+  list(APPEND modules epoxy imgui sdl2)
+endif()
+foreach(module ${modules})
   pkg_check_modules(${module} REQUIRED IMPORTED_TARGET ${module})
 endforeach()
 
+# Debian 13's draco.pc names folders that do not exist.
+find_library(DRACO_LIBRARY draco REQUIRED)
 find_path(OSMIUM_INCLUDE_DIR osmium/version.hpp REQUIRED)

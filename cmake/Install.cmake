@@ -2,17 +2,22 @@
 include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
 
-install(TARGETS sightline sightline-server sightline-client sightline-load)
+install(TARGETS sightline sightline-server sightline-load)
+if(SIGHTLINE_VIEWER)
+  install(TARGETS sightline-client)
+endif()
 install(PROGRAMS deploy/sightline-demo TYPE BIN)
+install(PROGRAMS deploy/sightline-secrets DESTINATION ${CMAKE_INSTALL_LIBEXECDIR}/sightline)
 # The unit names the prefix, which `cmake --install --prefix` may change after configuring.
 install(CODE "
   set(unit_template [[${PROJECT_SOURCE_DIR}/deploy/sightline-server.service.in]])
   set(unit [[${PROJECT_BINARY_DIR}/sightline-server.service]])
   set(programs [[${CMAKE_INSTALL_BINDIR}]])
+  set(helpers [[${CMAKE_INSTALL_LIBEXECDIR}/sightline]])
   set(data [[${CMAKE_INSTALL_DATADIR}]])
   include([[${CMAKE_CURRENT_LIST_DIR}/WriteUnit.cmake]])")
 install(FILES ${PROJECT_BINARY_DIR}/sightline-server.service DESTINATION lib/systemd/system)
-install(FILES README.md DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/sightline)
+install(FILES README.md CHANGELOG.md CONTRIBUTING.md DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/sightline)
 install(DIRECTORY docs examples DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/sightline)
 install(FILES deploy/haproxy.cfg DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/sightline/deploy)
 install(FILES proto/sightline.proto proto/pieces.md

@@ -1,7 +1,7 @@
-# Runs while installing: writes `unit` from `unit_template`, for the `programs` and `data` folders
-# under the prefix.
+# Runs while installing: writes `unit` from `unit_template`, for the `programs`, `helpers` and
+# `data` folders under the prefix.
 get_filename_component(prefix "${CMAKE_INSTALL_PREFIX}/" ABSOLUTE)
-foreach(folder programs data)
+foreach(folder programs helpers data)
   cmake_path(ABSOLUTE_PATH ${folder} BASE_DIRECTORY "${prefix}")
   string(REPLACE "%" "%%" ${folder} "${${folder}}")  # Or systemd would take it for a specifier.
 endforeach()
@@ -11,4 +11,5 @@ if(programs MATCHES "^/(home|root)/")
 endif()
 string(REPLACE " " "%%20" data "${data}")
 string(REPLACE " " "\\s" programs "${programs}")
+string(REPLACE " " "\\s" helpers "${helpers}")
 configure_file("${unit_template}" "${unit}" @ONLY)

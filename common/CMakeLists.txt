@@ -1,6 +1,6 @@
 # The basics, geometry/, texture/ and codec/: all that a scene or a client is made of.
 sightline_library(common
-  SOURCES atomic_file.cpp error.cpp id_set.cpp
+  SOURCES atomic_file.cpp error.cpp file_kind.cpp id_set.cpp
           codec/compression.cpp codec/dictionary.cpp codec/id_set_codec.cpp codec/instance_coder.cpp
           codec/mesh_codec.cpp codec/paint_coder.cpp codec/piece_codec.cpp codec/point_coder.cpp
           codec/polygon_codec.cpp codec/range_coder.cpp codec/repeats.cpp codec/surface_coder.cpp
@@ -8,10 +8,11 @@ sightline_library(common
           geometry/convex.cpp geometry/course.cpp geometry/gaze.cpp geometry/geometry.cpp
           geometry/graticule.cpp geometry/mesh.cpp geometry/piece.cpp geometry/terrain.cpp
           geometry/viewcell_grid.cpp geometry/wall_set.cpp
-          net/address.cpp text/encoding.cpp texture/image.cpp
+          net/address.cpp texture/image.cpp
   PUBLIC fmt::fmt glm::glm Threads::Threads
   PRIVATE Boost::headers meshoptimizer::meshoptimizer PkgConfig::libwebp PkgConfig::libzstd)
 
+sightline_library(text SOURCES text/encoding.cpp PUBLIC sightline::common PRIVATE ICU::i18n ICU::uc)
 sightline_library(report SOURCES report/chart.cpp report/html.cpp PUBLIC sightline::common)
 
 # Kept apart so that only their users compile Asio and CLI11.

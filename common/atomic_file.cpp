@@ -2,6 +2,8 @@
 
 #include <fcntl.h>
 #include <sys/file.h>
+#include <sys/stat.h>
+#include <sys/xattr.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -64,20 +66,47 @@ void remove_dead_drafts(const std::filesystem::path& destination) {
   }
 }
 
+/// Only root may give a file away, and others may give it only a group of their own.
+void take_rights_of(const std::filesystem::path& old, int descriptor) {
+  struct stat rights {};
+  if (stat(old.c_str(), &rights) != 0) return;
+  if (fchown(descriptor, rights.st_uid, rights.st_gid) != 0)
+    std::ignore = fchown(descriptor, static_cast<uid_t>(-1), rights.st_gid);
+  // Without its access list, the mode would give the whole group what was meant for a few.
+  constexpr const char* kAccessList = "system.posix_acl_access";
+  std::string list(1 << 16, '\0');
+  const ssize_t size = getxattr(old.c_str(), kAccessList, list.data(), list.size());
+  size > 0 ? fsetxattr(descriptor, kAccessList, list.data(), size, 0)
+           : fremovexattr(descriptor, kAccessList);
+  fchmod(descriptor, rights.st_mode & ACCESSPERMS);
+}
+
 }  // namespace
 
-AtomicFile::AtomicFile(std::filesystem::path destination, DeadDrafts dead_drafts)
-    : destination_(std::move(destination)),
-      draft_(draft_name(destination_.string(), std::random_device{}())) {
-  std::error_code ignored;
-  const auto status = std::filesystem::status(destination_, ignored);
-  if (exists(status) && !is_regular_file(status)) {
-    throw Error("{}: is a folder or a device; name a file to write", destination_.string());
+std::filesystem::path behind_links(std::filesystem::path path) {
+  constexpr int kMaxLinks = 40;  // As the kernel has it.
+  std::error_code is_no_link;
+  for (int i = 0; i < kMaxLinks; ++i) {
+    const std::filesystem::path target = read_symlink(path, is_no_link);
+    if (is_no_link) break;
+    path = path.parent_path() / target;
   }
+  return path;
+}
+
+AtomicFile::AtomicFile(std::filesystem::path destination, FileKind kind, DeadDrafts dead_drafts)
+    : name_(std::move(destination)),
+      kind_(std::move(kind)),
+      destination_(behind_links(name_)),
+      draft_(draft_name(destination_.string(), std::random_device{}())) {
+  require_fitting_name(name_, kind_);
+  require_replaceable(name_, kind_);
   if (dead_drafts == DeadDrafts::kRemove && destination_.has_filename())
     remove_dead_drafts(destination_);
+  // The file that it is to replace may be private.
+  const mode_t mode = access(destination_.c_str(), F_OK) == 0 ? 0600 : 0666;
   replace_open_draft(nullptr, draft_.c_str());  // First, as a signal may come as soon as it exists.
-  descriptor_ = open(draft_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+  descriptor_ = open(draft_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode);
   if (descriptor_ < 0) {
     replace_open_draft(draft_.c_str(), nullptr);
     fail();
@@ -99,7 +128,13 @@ void AtomicFile::append(std::string_view bytes) {
   }
 }
 
+void AtomicFile::check_destination() {
+  if (!std::exchange(is_checked_, true)) require_replaceable(name_, kind_);
+}
+
 void AtomicFile::commit() {
+  check_destination();
+  take_rights_of(destination_, descriptor_);
   if (fsync(descriptor_) != 0 || rename(draft_.c_str(), destination_.c_str()) != 0) fail();
   flock(descriptor_, LOCK_UN);
   // The new name is durable only once its folder is.
@@ -111,13 +146,13 @@ void AtomicFile::commit() {
 }
 
 void AtomicFile::fail() const {
-  throw Error("{}: cannot write: {}; {}", destination_.string(), last_system_error(),
+  throw Error("{}: cannot write: {}; {}", name_.string(), last_system_error(),
               errno == EFBIG ? "raise the limit on the size of a file (`ulimit -f`)"
                              : "check that its folder exists, is writable and has room");
 }
 
-void write_file(const std::filesystem::path& path, std::string_view bytes) {
-  AtomicFile file(path, AtomicFile::DeadDrafts::kLeave);
+void write_file(const std::filesystem::path& path, const FileKind& kind, std::string_view bytes) {
+  AtomicFile file(path, kind, AtomicFile::DeadDrafts::kLeave);
   file.append(bytes);
   file.commit();
 }

@@ -17,31 +17,23 @@ add_subdirectory(web)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 
 # One program for the tests that match `patterns`, and one CTest entry for each test in it.
-# The tests that match the filter REAL_TIME need a server that keeps up with walkers. Under a
-# sanitizer that takes the whole machine.
 function(sightline_tests name)
-  cmake_parse_arguments(PARSE_ARGV 1 arg "" "REAL_TIME" "PATTERNS;LIBRARIES")
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "PATTERNS;LIBRARIES")
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${arg_PATTERNS})
   sightline_program(${name}_tests
     SOURCES ${sources}
     LIBRARIES sightline::test_support GTest::gmock_main ${arg_LIBRARIES})
   target_compile_options(${name}_tests PRIVATE -O0)  # The work is in the libraries.
-  set(discovery DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
-  if(SIGHTLINE_SANITIZE AND arg_REAL_TIME)
-    gtest_discover_tests(${name}_tests ${discovery} TEST_FILTER "${arg_REAL_TIME}"
-                         PROPERTIES LABELS ${name} RUN_SERIAL ON)
-    list(APPEND discovery TEST_FILTER "-${arg_REAL_TIME}")
-  endif()
-  gtest_discover_tests(${name}_tests ${discovery} PROPERTIES LABELS ${name})
+  gtest_discover_tests(${name}_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
+                       PROPERTIES LABELS ${name})
 endfunction()
 
 sightline_tests(common PATTERNS common/*.cpp LIBRARIES rapidcheck)
 sightline_tests(server PATTERNS server/*.cpp
   LIBRARIES sightline::client sightline::net sightline::readers sightline::sampling hwy::hwy
-            meshoptimizer::meshoptimizer PkgConfig::draco rapidcheck ZLIB::ZLIB)
+            meshoptimizer::meshoptimizer ${DRACO_LIBRARY} rapidcheck ZLIB::ZLIB)
 sightline_tests(client PATTERNS client/*.cpp LIBRARIES sightline::load sightline::viewer sightline::proto)
-sightline_tests(e2e PATTERNS e2e/*.cpp LIBRARIES sightline::edit
-  REAL_TIME "Load.*:Replicated.*:Damage.Sighup*")
+sightline_tests(e2e PATTERNS e2e/*.cpp LIBRARIES sightline::edit)
 add_dependencies(server_tests sightline)
 add_dependencies(e2e_tests sightline sightline-server sightline-client sightline-load)
 

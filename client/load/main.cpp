@@ -222,8 +222,8 @@ void sweep(Options& options) {
   plan.traveller = options.traveller;
 
   make_folder(options.folder);
-  AtomicFile csv(options.folder / "results.csv");
-  AtomicFile html(options.folder / "report.html");
+  AtomicFile csv(options.folder / "results.csv", sweep_table_kind());
+  AtomicFile html(options.folder / "report.html", sweep_report_kind());
   const SweepResult result = run_sweep(plan, options.fleet);
   std::vector<Tally> tallies(result.rows.size());
   std::ranges::transform(result.rows, tallies.begin(), &SweepRow::tally);

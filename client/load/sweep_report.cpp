@@ -9,6 +9,8 @@
 namespace sightline {
 namespace {
 
+constexpr const char* kSweepTitle = "Lag against viewcell size";
+
 /// Nothing where there was nothing to measure.
 using Measure = std::function<std::optional<double>(const Tally&)>;
 
@@ -150,7 +152,7 @@ std::string to_html(const SweepPlan& plan, const SweepResult& result, double dur
   std::size_t crossings = 0;
   for (const SweepRow& row : result.rows) crossings += row.tally.crossings;
 
-  Page page("Lag against viewcell size");
+  Page page(kSweepTitle);
   page.paragraph(fmt::format(
       "Server {}. {} combinations of {} clients each travelled the same routes for {} s, and "
       "crossed {} cell boundaries. Instant Visibility was {}.",
@@ -199,6 +201,14 @@ std::string to_html(const SweepPlan& plan, const SweepResult& result, double dur
   page.section("The sets", "Means over every cell sent.", charts_of_sets(plan, result));
   page.section("Every combination", "The same as results.csv.", table_html(all_rows(result)));
   return page.to_html();
+}
+
+FileKind sweep_table_kind() {
+  return {"a table of results", {".csv"}, starting_with("cell_size_m,speed_kmh,link,clients,")};
+}
+
+FileKind sweep_report_kind() {
+  return Page::kind("a sweep's report", kSweepTitle);
 }
 
 }  // namespace sightline

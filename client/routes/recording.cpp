@@ -8,11 +8,9 @@
 namespace sightline {
 namespace {
 
-std::string extension_of(const std::filesystem::path& path) {
-  std::string extension = path.extension();
-  for (char& c : extension) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
-  return extension;
-}
+constexpr const char* kGpxStart = R"(<?xml version="1.0" encoding="UTF-8"?>
+<gpx version="1.1" creator="Sightline")";
+constexpr const char* kGeoJsonStart = R"({"type":"Feature","properties":{"creator":"Sightline",)";
 
 std::string iso_8601(Recording::Date date) {
   const auto ms =
@@ -23,10 +21,12 @@ std::string iso_8601(Recording::Date date) {
 
 }  // namespace
 
-void Recording::check_name(const std::filesystem::path& path) {
+FileKind Recording::kind_of(const std::filesystem::path& path) {
   const std::string extension = extension_of(path);
   if (extension != ".gpx" && extension != ".geojson" && extension != ".json")
     throw UsageError("--record {}: end the name in .gpx or .geojson", path.string());
+  return {
+      "a recording", {extension}, starting_with(extension == ".gpx" ? kGpxStart : kGeoJsonStart)};
 }
 
 void Recording::add(const Vec3& eye, Date date) {
@@ -39,12 +39,13 @@ void Recording::add(const Vec3& eye, Date date) {
 
 void Recording::save(const std::filesystem::path& path,
                      const std::optional<Graticule>& graticule) const {
-  write_file(path, extension_of(path) == ".gpx" ? to_gpx(graticule) : to_geojson(graticule));
+  write_file(path, kind_of(path),
+             extension_of(path) == ".gpx" ? to_gpx(graticule) : to_geojson(graticule));
 }
 
 std::string Recording::to_gpx(const std::optional<Graticule>& graticule) const {
-  std::string text = R"(<?xml version="1.0" encoding="UTF-8"?>
-<gpx version="1.1" creator="Sightline" xmlns="http://www.topografix.com/GPX/1/1">
+  std::string text = kGpxStart;
+  text += R"( xmlns="http://www.topografix.com/GPX/1/1">
 <trk><trkseg>
 )";
   for (const auto& [eye, date] : fixes_) {
@@ -69,11 +70,10 @@ std::string Recording::to_geojson(const std::optional<Graticule>& graticule) con
     dates.resize(2, std::string(dates.front()));
     positions.resize(2, std::string(positions.front()));
   }
-  return fmt::format(
-      R"({{"type":"Feature","properties":{{"creator":"Sightline","coordTimes":[{}]}},)"
-      R"("geometry":{{"type":"LineString","coordinates":[{}]}}}})"
-      "\n",
-      fmt::join(dates, ","), fmt::join(positions, ","));
+  return fmt::format(R"({}"coordTimes":[{}]}},)"
+                     R"("geometry":{{"type":"LineString","coordinates":[{}]}}}})"
+                     "\n",
+                     kGeoJsonStart, fmt::join(dates, ","), fmt::join(positions, ","));
 }
 
 }  // namespace sightline

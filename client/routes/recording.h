@@ -4,6 +4,7 @@
 #include <filesystem>
 #include <string>
 
+#include "common/file_kind.h"
 #include "common/geometry/graticule.h"
 
 namespace sightline {
@@ -14,7 +15,7 @@ class Recording {
   using Date = std::chrono::system_clock::time_point;
 
   /// Throws UsageError unless it ends in .gpx, .geojson or .json.
-  static void check_name(const std::filesystem::path& path);
+  static FileKind kind_of(const std::filesystem::path& path);
 
   /// It keeps a point for each metre, and the last.
   void add(const Vec3& eye, Date date);

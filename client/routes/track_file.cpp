@@ -3,13 +3,13 @@
 #include <expat.h>
 
 #include <array>
-#include <fstream>
 #include <memory>
 
 #include "client/routes/simplify.h"
 #include "common/parse_number.h"
-#include "common/text/encoding.h"
 #include "common/text/json.h"
+#include "common/text/text_file.h"
+#include "common/text/xml_line.h"
 
 namespace sightline {
 namespace {
@@ -19,18 +19,6 @@ constexpr int kMaxDepth = 64;
 constexpr std::string_view kSpaces = " \t\r\n";
 /// Its heights are those of an eye, where a satellite's are tens of metres out.
 constexpr std::string_view kOwnCreator = "Sightline";
-
-std::string text_in(const std::filesystem::path& path) {
-  std::ifstream file(path, std::ios::binary);
-  std::string bytes;
-  for (std::array<char, 1 << 16> part{}; file;) {
-    bytes.append(part.data(), file.read(part.data(), part.size()).gcount());
-    if (bytes.size() > kMaxFileMb * 1'000'000) throw Error("is over {} MB; split it", kMaxFileMb);
-  }
-  if (!file.eof()) throw Error("cannot read: {}; name a GPX or GeoJSON file", last_system_error());
-  std::string text = to_utf8(std::move(bytes));
-  return text.erase(0, text.find_first_not_of(kSpaces));
-}
 
 double number_in(std::string_view text) {
   text.remove_prefix(std::min(text.find_first_not_of(" \t\n+"), text.size()));
@@ -59,7 +47,7 @@ class GpxReader {
       throw Error("{}, at line {}; export it again",
                   refusal_.value_or(fmt::format("is not valid XML, or is cut short ({})",
                                                 XML_ErrorString(XML_GetErrorCode(expat_.get())))),
-                  XML_GetCurrentLineNumber(expat_.get()));
+                  line_of(expat_.get()));
     }
     auto* best = std::find_if_not(lists_.begin(), lists_.end() - 1, std::mem_fn(&Path::empty));
     return {std::move(*best), false, keeps_heights_};
@@ -144,7 +132,8 @@ Path thinned(const Path& all, bool keeps_heights) {
   return kept;
 }
 
-Track track_in(const std::string& text) {
+Track track_in(std::string text) {
+  text.erase(0, text.find_first_not_of(kSpaces));
   Track track{.may_be_metres = true};
   if (text.starts_with('<')) {
     track = GpxReader().read(text);
@@ -166,7 +155,7 @@ Track track_in(const std::string& text) {
 
 Track read_track(const std::filesystem::path& path) {
   try {
-    return track_in(text_in(path));
+    return track_in(text_in(path, kMaxFileMb));
   } catch (const Error& error) {
     throw Error("{}: {}", path.string(), error.what());
   }

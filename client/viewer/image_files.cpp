@@ -31,4 +31,13 @@ std::string encode_pfm(const DepthImage& image) {
               image.pixels.size() * sizeof(float));
 }
 
+FileKind screenshot_kind() {
+  return {
+      "a screenshot", {".png"}, [](std::string_view start) { return is_bare_png(start, "sRGB"); }};
+}
+
+FileKind depth_image_kind() {
+  return {"a depth image", {".pfm"}, starting_with("Pf\n")};
+}
+
 }  // namespace sightline

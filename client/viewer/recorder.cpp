@@ -16,8 +16,7 @@ Recorder::Recorder(std::filesystem::path path, const Wayfinder& wayfinder,
                    Wayfinder::Announce announce)
     : wayfinder_(wayfinder), announce_(std::move(announce)), path_(std::move(path)) {
   if (path_.empty()) return;
-  Recording::check_name(path_);
-  const AtomicFile probe(path_);
+  const AtomicFile probe(path_, Recording::kind_of(path_));
 }
 
 void Recorder::add(const Vec3& eye) {

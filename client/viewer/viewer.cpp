@@ -232,7 +232,7 @@ class Viewer {
   void save_screenshot(const std::filesystem::path& path) {
     Renderer renderer(client_.holdings(), meshes_, textures_, Quality::kHigh);
     draw(renderer, "");
-    write_file(path, encode_png(renderer.target().read_colour()));
+    write_file(path, screenshot_kind(), encode_png(renderer.target().read_colour()));
   }
 
   /// A full disk is no reason to end a walk.
@@ -254,7 +254,7 @@ class Viewer {
 
   void save_depth() const {
     write_file(settings_.depth_folder / fmt::format("{:06}.pfm", stats_.frames()),
-               encode_pfm(renderer_.target().read_depth()));
+               depth_image_kind(), encode_pfm(renderer_.target().read_depth()));
   }
 
   ViewerReport report() const {
@@ -303,7 +303,8 @@ class Viewer {
 
 ViewerReport run_viewer(const ViewerSettings& settings) {
   // A path that cannot be written should fail now, not after the walk.
-  if (!settings.screenshot.empty()) const AtomicFile probe(settings.screenshot);
+  if (!settings.screenshot.empty()) const AtomicFile probe(settings.screenshot, screenshot_kind());
+  refuse_to_overwrite(settings.outset.route, settings.recording);
   if (!settings.depth_folder.empty()) make_folder(settings.depth_folder);
   return Viewer(settings).run();
 }

@@ -7,15 +7,15 @@
 namespace sightline {
 
 /// There is no flag for the token itself, since other users can read a command line.
-inline void add_token_flag(CLI::App& app, std::string& token, const std::string& help,
-                           const char* variable) {
-  app.add_option_function<std::string>(
-         "--token-file", [&token](const std::string& path) { token = token_from_file(path); },
-         help + "; or set " + variable)
-      ->type_name("F");
+inline CLI::Option* add_token_flag(CLI::App& app, std::string& token, const std::string& help,
+                                   const char* variable) {
+  auto* flag = app.add_option_function<std::string>(
+      "--token-file", [&token](const std::string& path) { token = token_from_file(path); },
+      help + "; or set " + variable);
   app.parse_complete_callback([&token, variable] {
     if (token.empty()) token = token_from_environment(variable);
   });
+  return flag->type_name("F");
 }
 
 inline void add_access_flags(CLI::App& app, Access& access,

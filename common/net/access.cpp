@@ -56,6 +56,12 @@ TlsContext TlsContext::for_server(const std::filesystem::path& certificates,
   return tls;
 }
 
+bool TlsContext::is_in_date() const {
+  const X509* certificate = SSL_CTX_get0_certificate(handle_.get());
+  return X509_cmp_timeframe(nullptr, X509_get0_notBefore(certificate),
+                            X509_get0_notAfter(certificate)) == 0;
+}
+
 TlsContext TlsContext::for_client(const std::filesystem::path& authorities) {
   TlsContext tls(true);
   SSL_CTX_set_verify(tls.native_handle(), SSL_VERIFY_PEER, nullptr);

@@ -22,6 +22,9 @@ class TlsContext {
   /// `authorities` or, without that, by one that the system trusts. Throws Error.
   static TlsContext for_client(const std::filesystem::path& authorities = {});
 
+  /// Whether the server's certificate is valid today.
+  bool is_in_date() const;
+
   bool is_client() const { return is_client_; }
   ssl_ctx_st* native_handle() const { return handle_.get(); }
 

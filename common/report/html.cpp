@@ -5,6 +5,10 @@
 namespace sightline {
 namespace {
 
+constexpr const char* kBeforeTitle = R"(<!DOCTYPE html>
+<html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width">
+<title>)";
+
 constexpr const char* kStyle = R"(
 body { font: 15px/1.5 system-ui, sans-serif; color: #1d232a; background: #fff; max-width: 1160px; margin: 2em auto; padding: 0 1em; }
 h2 { margin: 1.6em 0 0; } p { margin: .3em 0 .8em; color: #4a535d; }
@@ -39,6 +43,10 @@ std::string table_html(const Table& table) {
   return html + "</table></div>";
 }
 
+FileKind Page::kind(std::string name, std::string_view title) {
+  return {std::move(name), {".html", ".htm"}, starting_with(kBeforeTitle + escape_html(title))};
+}
+
 void Page::paragraph(std::string_view text) {
   body_ += fmt::format("<p>{}</p>\n", escape_html(text));
 }
@@ -53,13 +61,11 @@ void Page::section(std::string_view heading, std::string_view text, std::string_
 }
 
 std::string Page::to_html() const {
-  return fmt::format(R"(<!DOCTYPE html>
-<html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width">
-<title>{0}</title><style>{1}</style></head>
+  return fmt::format(R"({3}{0}</title><style>{1}</style></head>
 <body><h1>{0}</h1>
 {2}</body></html>
 )",
-                     title_, kStyle, body_);
+                     title_, kStyle, body_, kBeforeTitle);
 }
 
 }  // namespace sightline

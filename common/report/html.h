@@ -5,6 +5,8 @@
 #include <string_view>
 #include <vector>
 
+#include "common/file_kind.h"
+
 namespace sightline {
 
 std::string escape_html(std::string_view text);
@@ -16,6 +18,9 @@ std::string table_html(const Table& table);
 class Page {
  public:
   explicit Page(std::string_view title) : title_(escape_html(title)) {}
+
+  /// Of the pages whose title begins so.
+  static FileKind kind(std::string name, std::string_view title);
 
   void paragraph(std::string_view text);
   void warning(std::string_view text);

@@ -1,4 +1,5 @@
 sightline_library(edit
-  SOURCES draft.cpp edit_client.cpp editor.cpp new_objects.cpp redis.cpp shared_log.cpp
+  SOURCES carry.cpp compaction.cpp draft.cpp edit_client.cpp editor.cpp new_objects.cpp redis.cpp
+          shared_log.cpp standing_edits.cpp unapplied_edits.cpp
   PUBLIC sightline::streaming
   PRIVATE sightline::framing PkgConfig::hiredis spdlog::spdlog)

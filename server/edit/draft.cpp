@@ -13,6 +13,16 @@ constexpr double kFurthestFromLandM = 100'000;
 
 }  // namespace
 
+double ground_under(const Rect& area, const Scene& scene, const CityInfo& info, const Box& land) {
+  if (!plan(land).contains(area.min) || !plan(land).contains(area.max)) return land.min.z;
+  if (const Terrain* terrain = info.drawn_ground().terrain) return terrain->range_over(area).first;
+  double lowest = info.ground_z;
+  for (const ObjectId id : scene.near(area, 0)) {
+    if (scene[id].kind == ObjectKind::kGround) lowest = std::min(lowest, scene[id].bounds.min.z);
+  }
+  return lowest;
+}
+
 Draft::Draft(CityEditor& file, const Snapshot& before)
     : file_(file),
       before_(before),
@@ -156,18 +166,8 @@ void Draft::mend_groups(std::size_t first_removed, std::size_t first_added) {
     file_.remove_group(id, revision());
 }
 
-/// A level that no ray from above can pass under, within `area`. Off the edge of the land, that is
-/// the bottom of the city.
 double Draft::ground_under(const Rect& area) const {
-  if (!plan(land_).contains(area.min) || !plan(land_).contains(area.max)) return land_.min.z;
-  if (const Terrain* terrain = before_.info().drawn_ground().terrain)
-    return terrain->range_over(area).first;
-  double lowest = before_.info().ground_z;
-  for (const ObjectId id : before_.scene().near(area, 0)) {
-    const Object& object = before_.scene()[id];
-    if (object.kind == ObjectKind::kGround) lowest = std::min(lowest, object.bounds.min.z);
-  }
-  return lowest;
+  return sightline::ground_under(area, before_.scene(), before_.info(), land_);
 }
 
 std::shared_ptr<const Snapshot> Draft::commit() && {

@@ -6,6 +6,10 @@
 
 namespace sightline {
 
+/// A level that no ray from above can pass under, within `area`. Off the edge of the `land`, that
+/// is the bottom of the city.
+double ground_under(const Rect& area, const Scene& scene, const CityInfo& info, const Box& land);
+
 /// The next snapshot while it is being made, and the transaction that stores it. The same edits in
 /// the same order give the same city, ids and all, on every replica.
 ///

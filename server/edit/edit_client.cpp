@@ -74,13 +74,10 @@ class Conversation {
   std::string failure_;
 };
 
-}  // namespace
-
-wire::EditorWelcome ask_about_scene(const Address& server, const Access& access) {
-  return Conversation(server, access).welcome;
-}
-
-wire::EditResult send_edit(const Address& server, const Access& access, const wire::Edit& edit) {
+/// Nothing if there is a `crs`, and it is not the scene's.
+std::optional<wire::EditResult> try_edit(const Address& server, const Access& access,
+                                         const wire::Edit& edit,
+                                         const std::optional<std::string>& crs) {
   wire::ClientMessage message;
   *message.mutable_edit() = edit;
   if (const std::size_t bytes = message.ByteSizeLong(); bytes > kMaxEditFrameBytes) {
@@ -88,13 +85,34 @@ wire::EditResult send_edit(const Address& server, const Access& access, const wi
                 kMaxEditFrameBytes);
   }
   Conversation conversation(server, access);
+  if (crs && conversation.welcome.crs() != crs) return std::nullopt;
   wire::EditResult result =
       conversation
           .ask(message, 2min,
                "; the edit may or may not have been made, so check before you repeat it")
           .edit_result();
+  if (crs && result.has_other_crs()) return std::nullopt;
   if (!result.error().empty()) conversation.fail(result.error());
   return result;
+}
+
+}  // namespace
+
+wire::EditResult send_edit(const Address& server, const Access& access, const wire::Edit& edit) {
+  return try_edit(server, access, edit, std::nullopt).value();
+}
+
+wire::EditResult send_addition(
+    const Address& server, const Access& access,
+    const std::function<wire::Addition(const wire::EditorWelcome&)>& make) {
+  for (int tries = 0; tries < 3; ++tries) {
+    const wire::EditorWelcome scene = Conversation(server, access).welcome;
+    wire::Edit edit;
+    *edit.mutable_add() = make(scene);
+    if (auto result = try_edit(server, access, edit, scene.crs())) return std::move(*result);
+  }
+  throw Error("{}: the scene's coordinates keep changing; give every replica the same file",
+              server.to_string());
 }
 
 }  // namespace sightline

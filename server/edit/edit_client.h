@@ -1,6 +1,7 @@
-// The other end of an edit. Each call makes a connection, waits for the answer, and throws Error if
-// it is a refusal.
+// The editor's end of the protocol. Each call blocks, and throws Error with the server's reason.
 #pragma once
+
+#include <functional>
 
 #include "common/net/access.h"
 #include "common/net/address.h"
@@ -8,9 +9,13 @@
 
 namespace sightline {
 
-wire::EditorWelcome ask_about_scene(const Address& server, const Access& access);
-
 /// When it returns, the edit is on the server's disk.
 wire::EditResult send_edit(const Address& server, const Access& access, const wire::Edit& edit);
+
+/// The same for what `make` gives, in the coordinates of the scene. It is called again if the
+/// server loads an import with other coordinates meanwhile.
+wire::EditResult send_addition(
+    const Address& server, const Access& access,
+    const std::function<wire::Addition(const wire::EditorWelcome&)>& make);
 
 }  // namespace sightline

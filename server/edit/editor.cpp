@@ -4,11 +4,18 @@
 #include <unistd.h>
 
 #include "common/error.h"
+#include "server/scene/pedigree.h"
 
 namespace sightline {
 namespace {
 
 using namespace std::chrono_literals;
+
+/// An import is replacing the file, or has just done so. Nothing has been changed.
+class NotNow : public Error {
+ public:
+  using Error::Error;
+};
 
 [[noreturn]] void diverged(std::uint64_t number) {
   throw Error(
@@ -40,7 +47,7 @@ Editor::Editor(const std::filesystem::path& path, FileWatch& watch,
   if (!file_.request(snapshot_->revision() + 1).empty())
     throw Error("{}: another server edited it while this one started; start again", path.string());
   if (redis) {
-    log_.emplace(*redis, snapshot_->history().front());
+    log_.emplace(*redis, Pedigree::of(file_.database()).log_name(snapshot_->history().front()));
     follow();
   }
 }
@@ -72,21 +79,25 @@ void Editor::work(const std::stop_token& stop) {
     wire::EditResult result;
     try {
       result = carry_out(request);
+    } catch (const NotNow& error) {
+      result.set_error(error.what());
+      result.set_may_retry(true);
     } catch (const std::exception& error) {
-      spdlog::warn("an edit failed: {}", printable(error.what()));
       result.set_error(error.what());
     }
     answer(std::move(result));
   }
   wire::EditResult refusal;
   refusal.set_error("the server is stopping, or loading its file anew; the edit was not made");
+  refusal.set_may_retry(true);
   const std::scoped_lock lock(mutex_);
   for (const auto& [request, answer] : waiting_) answer(refusal);
 }
 
 void Editor::require_sound_file() {
-  if (const FileStatus file = watch_.status(); file.kind != FileStatus::Kind::kSound)
-    throw Error("{}", file.trouble);
+  const FileStatus file = watch_.status();
+  if (file.kind == FileStatus::Kind::kUnlinked) throw NotNow("{}", file.trouble);
+  if (file.kind != FileStatus::Kind::kSound) throw Error("{}", file.trouble);
 }
 
 wire::EditResult Editor::carry_out(const std::string& request) {
@@ -97,11 +108,20 @@ wire::EditResult Editor::carry_out(const std::string& request) {
       restored_at_ = {};
       // A connection that has died while idle fails once.
       for (int tries = 0; tries == 0 || (tries < 2 && !trouble_.empty()); ++tries) follow();
+      require_sound_file();
       if (!trouble_.empty()) throw Error("edits are refused for now: {}", trouble_);
     }
     Draft draft(file_, *snapshot_);
     const Digest parent = draft.digest();
-    wire::EditResult result = draft.apply(request);
+    wire::EditResult result;
+    try {
+      result = draft.apply(request);
+    } catch (const sqlite::Locked& error) {
+      throw NotNow("{}", error.what());
+    } catch (const sqlite::Fault&) {
+      require_sound_file();
+      throw;
+    }
     try {
       if (log_ && !log_->append({draft.revision(), parent, request})) continue;
       commit(std::move(draft));

@@ -1,5 +1,7 @@
 #include "server/edit/shared_log.h"
 
+#include <algorithm>
+
 #include "common/error.h"
 #include "common/parse_number.h"
 
@@ -64,19 +66,17 @@ std::map<std::string, std::uint64_t> SharedLog::replicas() {
 }
 
 bool SharedLog::forget(const std::string& replica) {
-  const char* const remove = "return tostring(redis.call('HDEL', KEYS[1], ARGV[1]))";
-  return redis_.call({"EVAL", remove, "1", replicas_key_, replica}).text == "1";
+  return redis_.call({"HDEL", replicas_key_, replica}).text == "1";
 }
 
 std::uint64_t SharedLog::trim() {
-  // In one step, so that no replica can report between the two halves.
-  const char* const trim_to_the_least = R"(
-    local least
-    for _, revision in ipairs(redis.call('HVALS', KEYS[2])) do
-      least = math.min(least or math.huge, tonumber(revision) or 0)
-    end
-    return tostring(redis.call('XTRIM', KEYS[1], 'MINID', string.format('%d-0', least or 0))))";
-  const Redis::Reply count = redis_.call({"EVAL", trim_to_the_least, "2", key_, replicas_key_});
+  // In two steps, as a cluster may keep the keys apart. A replica that reports between them has
+  // only come further.
+  const std::map<std::string, std::uint64_t> all = replicas();
+  if (all.empty()) return 0;
+  const std::uint64_t least =
+      std::ranges::min_element(all, {}, [](const auto& entry) { return entry.second; })->second;
+  const Redis::Reply count = redis_.call({"XTRIM", key_, "MINID", fmt::format("{}-0", least)});
   return parse_number<std::uint64_t>(count.text).value_or(0);
 }
 

@@ -21,7 +21,7 @@ class SharedLog {
     std::string request;
   };
 
-  /// Each city has its own stream, named by its digest before any edit.
+  /// Each city has its own stream, by its Pedigree::log_name().
   SharedLog(RedisUrl url, Digest city);
 
   /// False unless it is the next in the log.

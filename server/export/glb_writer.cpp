@@ -126,6 +126,13 @@ class Document {
 
 }  // namespace
 
+FileKind glb_kind() {
+  return {"an exported mesh", {".glb"}, [](std::string_view start) {
+            return start.starts_with("glTF") &&
+                   start.find(R"("generator":"Sightline")") != std::string_view::npos;
+          }};
+}
+
 void write_glb(CityFile& file, const Scene& scene, const IdSet& ids, AtomicFile& out) {
   if (ids.empty()) throw Error("nothing can be seen from that cell; it is wholly indoors");
   {

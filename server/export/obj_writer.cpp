@@ -4,10 +4,19 @@
 #include "server/export/mesh_writers.h"
 
 namespace sightline {
+namespace {
+
+constexpr const char* kObjHeading = "# Metres, z up. CRS: ";
+
+}  // namespace
+
+FileKind obj_kind() {
+  return {"an exported mesh", {".obj"}, starting_with(kObjHeading)};
+}
 
 // Colours go after each position, an extension that most tools read and the rest ignore.
 void write_obj(CityFile& file, const IdSet& ids, AtomicFile& out) {
-  out.append(fmt::format("# Metres, z up. CRS: {}\n", printable(file.info().crs)));
+  out.append(fmt::format("{}{}\n", kObjHeading, printable(file.info().crs)));
   if (!file.info().attribution.empty())
     out.append(fmt::format("# {}\n", printable(file.info().attribution)));
 

@@ -37,6 +37,12 @@ TileFolder::~TileFolder() {
   remove_tiles(draft_);
 }
 
+bool TileFolder::is_name_of_one(std::string_view name) {
+  constexpr std::size_t kDigits = 16;
+  const std::size_t dash = name.find_last_not_of("0123456789abcdef");
+  return name.size() > kDigits && dash == name.size() - kDigits - 1 && name[dash] == '-';
+}
+
 void TileFolder::write(const std::string& name, std::string_view bytes) {
   std::ofstream out(draft_ / name, std::ios::binary);
   out.write(bytes.data(), std::ssize(bytes));
@@ -69,7 +75,7 @@ void TileFolder::remove_others() const {
   for (const fs::path& folder : fs::directory_iterator(parent_, ignored)) {
     const std::string name = folder.filename().string();
     if (name != name_ && name.size() == name_.size() && name.starts_with(prefix_) &&
-        name.find_first_not_of("0123456789abcdef", prefix_.size()) == std::string::npos)
+        is_name_of_one(name))
       remove_tiles(folder);
   }
 }

@@ -18,6 +18,9 @@ class TileFolder {
   TileFolder(const TileFolder&) = delete;
   TileFolder& operator=(const TileFolder&) = delete;
 
+  /// Whether it ends as their names do.
+  static bool is_name_of_one(std::string_view name);
+
   /// From any thread.
   void write(const std::string& name, std::string_view bytes);
 

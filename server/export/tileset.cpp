@@ -40,6 +40,16 @@ void prefix_uris(Json& tile, const std::string& folder) {
   for (Json& child : tile["children"]) prefix_uris(child, folder);
 }
 
+/// Other programs' tilesets may begin alike, but have no TileFolder.
+FileKind tileset_kind() {
+  return {"a tileset", {".json"}, [](std::string_view start) {
+            constexpr std::string_view kKey = R"("uri":")";
+            const std::string_view uri = start.substr(std::min(start.find(kKey), start.size()));
+            return start.starts_with(R"({"asset":{"version":"1.1")") &&
+                   TileFolder::is_name_of_one(uri.substr(0, uri.find('/')));
+          }};
+}
+
 /// Describes the tree in many small files, so that a client reads only of what is near.
 class TreeFiles {
  public:
@@ -80,8 +90,8 @@ class TreeFiles {
 TilesetSummary write_tileset(CityFile& file, const std::filesystem::path& path,
                              const TilesetOptions& options) {
   if (path.has_parent_path()) make_folder(path.parent_path());
-  AtomicFile first(path);
-  TileFolder folder(path);
+  AtomicFile first(path, tileset_kind());
+  TileFolder folder(behind_links(path));
   const sqlite::Transaction one_view = file.hold();
   StoredLevels city(file);
   const Globe globe(file.info(), city.scene().bounds(), options.lift_m);

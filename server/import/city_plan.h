@@ -189,6 +189,8 @@ struct CityPlan {
   std::map<std::string, std::size_t> notes;
   /// What the user must hear of, because the city is probably not as they meant it.
   std::set<std::string> warnings;
+  /// Those of the sources, whether they are kept or not.
+  std::set<std::string> attribute_names;
   /// Those that the models' mappings point to.
   std::shared_ptr<PictureLibrary> pictures = std::make_shared<PictureLibrary>();
   std::optional<Imagery> imagery;

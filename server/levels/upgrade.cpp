@@ -1,10 +1,8 @@
 #include "server/levels/upgrade.h"
 
 #include "server/levels/grouping.h"
-#include "server/scene/city_writer.h"
-#include "server/scene/compaction.h"
 #include "server/scene/damage.h"
-#include "server/scene/edit_lock.h"
+#include "server/scene/texture_rows.h"
 
 namespace sightline {
 namespace {
@@ -67,65 +65,22 @@ std::size_t add_groups(const std::filesystem::path& draft, const sqlite::Databas
   return groups.size();
 }
 
-namespace {
-
-/// Copies a file that has no damage to a draft, and opens that in today's format.
-sqlite::Database copy_sound_file(CityFile& old, const std::filesystem::path& from,
-                                 const AtomicFile& file, const std::filesystem::path& to,
-                                 const GroupingProgress& progress) {
-  if (progress) progress("checking", 0, 1);
-  std::optional one_view = old.hold();
-  check_file(old, [&](const std::string& fault, std::optional<ObjectId>) {
-    throw Error("{}: {}; mend what `sightline check` lists, and then try again", from.string(),
-                fault);
-  });
-  one_view.reset();
-  sqlite::Statement(old.database(), "VACUUM INTO ?")
-      .with(absolute(file.draft_path()).string())
-      .step();
-  return open_draft(file, to);
-}
-
-std::unique_ptr<EditLock> lock_if_there(const std::filesystem::path& path) {
-  std::error_code absent;
-  if (!exists(path, absent)) return nullptr;
-  return std::make_unique<EditLock>(path, "stop that, or write the new file elsewhere with -o");
-}
-
-}  // namespace
-
-void compact_city(const std::filesystem::path& from, const std::filesystem::path& to,
-                  const GroupingProgress& progress) {
-  const auto lock = lock_if_there(to);
-  CityFile old(from);
-  if (!old.grouped_at())
-    throw Error("{}: is of an older format; run `sightline upgrade` on it first", from.string());
-  AtomicFile file(to);
-  const sqlite::Database draft = copy_sound_file(old, from, file, to, progress);
-  forget_the_past(draft);
-  draft.execute("COMMIT; VACUUM");
-  if (to == from) permissions(file.draft_path(), status(from).permissions());
-  put_in_place(file, to);
-}
-
 std::optional<std::size_t> upgrade_city(const std::filesystem::path& from,
-                                        const std::filesystem::path& to,
+                                        const CityCopy::Destination& to,
                                         const GroupingProgress& progress) {
   if (is_up_to_date(from)) return std::nullopt;
-  const auto lock = lock_if_there(to);
-  CityFile old(from);
-  old.ignore_groups();
-  AtomicFile file(to);
-  const sqlite::Database draft = copy_sound_file(old, from, file, to, progress);
+  if (progress) progress("checking", 0, 1);
+  CityCopy copy(from, to, false);
+  CityFile& old = copy.original();
+  const sqlite::Database& draft = copy.draft();
   if (old.is_of_version_1()) {
     draft.execute(fmt::format("ALTER TABLE info ADD COLUMN digest INTEGER NOT NULL DEFAULT {}",
                               static_cast<std::int64_t>(digest_of(old))));
   }
   draft.execute("DELETE FROM grouping; DELETE FROM group_meshes; DELETE FROM object_groups");
   draft.execute("CREATE INDEX IF NOT EXISTS names ON objects (name); COMMIT");
-  const std::size_t groups = add_groups(file.draft_path(), draft, progress);
-  if (to == from) permissions(file.draft_path(), status(from).permissions());
-  put_in_place(file, to);
+  const std::size_t groups = add_groups(copy.draft_path(), draft, progress);
+  copy.commit();
   return groups;
 }
 

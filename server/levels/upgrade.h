@@ -3,7 +3,7 @@
 #include <filesystem>
 #include <functional>
 
-#include "server/scene/city_file.h"
+#include "server/scene/city_copy.h"
 #include "server/scene/group_rows.h"
 
 namespace sightline {
@@ -24,12 +24,7 @@ std::size_t add_groups(const std::filesystem::path& draft, const sqlite::Databas
 /// nothing, if it has sound ones already. Throws Error, and changes nothing, if anything else is
 /// damaged.
 std::optional<std::size_t> upgrade_city(const std::filesystem::path& from,
-                                        const std::filesystem::path& to,
+                                        const CityCopy::Destination& to,
                                         const GroupingProgress& progress = {});
-
-/// Writes it in the same way, as forget_the_past() leaves it. Throws Error, and changes nothing, if
-/// it is damaged or has no groups.
-void compact_city(const std::filesystem::path& from, const std::filesystem::path& to,
-                  const GroupingProgress& progress = {});
 
 }  // namespace sightline

@@ -65,12 +65,4 @@ void CityShard::take_samples(double pixel_error) {
   });
 }
 
-void CityShard::edit(std::string request, std::function<void(const wire::EditResult&)> answer) {
-  // Even once this is closed, as the answer needs only the editor's connection.
-  city_.edit(std::move(request),
-             [&network = network_, answer = std::move(answer)](const wire::EditResult& result) {
-               boost::asio::post(network, [answer, result] { answer(result); });
-             });
-}
-
 }  // namespace sightline

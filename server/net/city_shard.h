@@ -29,9 +29,6 @@ class CityShard {
   World& world() { return world_; }
   const Scheduler& readers() const { return readers_; }
 
-  /// As ServedCity::edit(), but `answer` is called on this thread.
-  void edit(std::string request, std::function<void(const wire::EditResult&)> answer);
-
   // Any thread may call these two.
 
   void swap_in(std::shared_ptr<const Snapshot> snapshot);

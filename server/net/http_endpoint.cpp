@@ -2,12 +2,10 @@
 
 #include <boost/asio/post.hpp>
 #include <boost/asio/write.hpp>
-#include <boost/beast/core/flat_buffer.hpp>
-#include <boost/beast/core/tcp_stream.hpp>
-#include <boost/beast/http/empty_body.hpp>
-#include <boost/beast/http/read.hpp>
 #include <boost/beast/http/string_body.hpp>
 #include <boost/beast/http/write.hpp>
+
+#include "server/web/request_reader.h"
 
 namespace sightline {
 
@@ -16,11 +14,12 @@ using boost::asio::ip::tcp;
 using boost::system::error_code;
 
 struct HttpEndpoint::Exchange {
-  explicit Exchange(tcp::socket socket) : stream(std::move(socket)) {}
+  explicit Exchange(tcp::socket socket) : stream(std::move(socket), std::nullopt) {}
 
-  boost::beast::tcp_stream stream;
-  boost::beast::flat_buffer buffer;
-  http::request<http::empty_body> request;  // Beast limits its header to 8 KiB.
+  WebStream stream;
+  boost::asio::steady_timer deadline{stream.get_executor(), std::chrono::seconds(5)};
+  RequestReader reader{stream};
+  WebRequest request;
   http::response<http::string_body> response;
 };
 
@@ -43,19 +42,20 @@ void HttpEndpoint::serve(tcp::socket socket) {
   const auto exchange = std::make_shared<Exchange>(std::move(socket));
   exchanges_.push_back(exchange);
 
-  exchange->stream.expires_after(std::chrono::seconds(5));
-  http::async_read(
-      exchange->stream, exchange->buffer, exchange->request,
-      [this, exchange = exchange](const error_code& error, std::size_t) {
-        if (error) return;
-        const std::string target(exchange->request.target());
-        auto make = [exchange = exchange,
-                     make_page = pages_(target.substr(0, target.find('?')))]() mutable {
-          const auto network = exchange->stream.get_executor();
-          boost::asio::post(network, std::bind_front(answer, std::move(exchange), make_page()));
-        };
-        boost::asio::post(maker_, std::move(make));
-      });
+  exchange->deadline.async_wait([weak = std::weak_ptr(exchange)](const error_code&) {
+    if (const auto late = weak.lock()) late->stream.close();
+  });
+  exchange->reader.read([this, exchange = exchange](std::optional<WebRequest> request) {
+    if (!request) return;
+    exchange->request = std::move(*request);
+    const std::string target(exchange->request.target());
+    auto make = [exchange = exchange,
+                 make_page = pages_(target.substr(0, target.find('?')))]() mutable {
+      const auto network = exchange->stream.get_executor();
+      boost::asio::post(network, std::bind_front(answer, std::move(exchange), make_page()));
+    };
+    boost::asio::post(maker_, std::move(make));
+  });
 }
 
 void HttpEndpoint::answer(const std::shared_ptr<Exchange>& exchange, const Page& page) {

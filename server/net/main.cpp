@@ -19,8 +19,6 @@ struct Options {
   std::string culling = "pvs";
   std::string metrics;
   std::string http;
-  std::string certificates;
-  std::string key;
   bool verbose = false;
   double link_mbit = 0;
   unsigned network_threads = 0;
@@ -53,8 +51,11 @@ void serve(Options& options) {
   if (settings.http && settings.page.empty())
     throw Error(
         "--http: this program was built without its page; run scripts/setup, which brings Node.js");
-  if (!options.key.empty())
-    settings.access.tls = TlsContext::for_server(options.certificates, options.key);
+  const CredentialFiles& files = settings.credential_files;
+  if (!files.key.empty())
+    settings.credentials.walkers.tls = TlsContext::for_server(files.certificates, files.key);
+  if (!files.admin_token.empty())
+    settings.credentials.admin_token = token_from_file(files.admin_token);
   if (options.verbose) spdlog::set_level(spdlog::level::debug);
   settings.culling = Culling::parse(options.culling, options.engine);
   settings.culling.instant_budget = from_seconds(options.instant_budget_ms / 1000);
@@ -64,10 +65,10 @@ void serve(Options& options) {
   if (options.link_mbit > 0) settings.network_threads = 1;  // Only one can share it fairly.
   if (options.network_threads > 0) settings.network_threads = options.network_threads;
   // Some files must be left to say "full" with.
-  const std::size_t files = allow_many_open_files();
-  settings.max_strangers = std::min(settings.max_strangers, files / 4);
+  const std::size_t sockets = allow_many_open_files();
+  settings.max_strangers = std::min(settings.max_strangers, sockets / 4);
   settings.max_clients =
-      std::min(settings.max_clients, files - std::min<std::size_t>(files / 4, 500));
+      std::min(settings.max_clients, sockets - std::min<std::size_t>(sockets / 4, 500));
   std::signal(SIGPIPE, SIG_IGN);  // A log whose reader has gone must not end the service.
 
   Server server(options.scene, settings);
@@ -83,18 +84,18 @@ void serve(Options& options) {
 
 void add_service_flags(CLI::App& app, Options& options) {
   ServerSettings& settings = options.settings;
+  CredentialFiles& files = settings.credential_files;
   auto* certificates =
-      app.add_option("--tls-cert", options.certificates, "Use TLS, with this chain of certificates")
+      app.add_option("--tls-cert", files.certificates, "Use TLS, with this chain of certificates")
           ->type_name("F");
-  certificates->needs(app.add_option("--tls-key", options.key, "The key of the first of them")
+  certificates->needs(app.add_option("--tls-key", files.key, "The key of the first of them")
                           ->type_name("F")
                           ->needs(certificates));
-  add_token_flag(app, settings.access.token, "Admit only clients that have the token in it",
-                 "SIGHTLINE_TOKEN");
-  app.add_option_function<std::string>(
-         "--admin-token-file",
-         [&settings](const std::string& path) { settings.admin_token = token_from_file(path); },
-         "Take edits from those who have the token in it")
+  add_token_flag(app, settings.credentials.walkers.token,
+                 "Admit only clients that have the token in it", "SIGHTLINE_TOKEN")
+      ->each([&files](const std::string& path) { files.token = path; });
+  app.add_option("--admin-token-file", files.admin_token,
+                 "Take edits from those who have the token in it")
       ->type_name("F");
   app.add_option_function<std::string>(
          "--redis", [&settings](const std::string& url) { settings.redis = RedisUrl::parse(url); },
@@ -151,7 +152,8 @@ void define(CLI::App& app, Options& options) {
   add_service_flags(app, options);
   app.add_flag("--verbose", options.verbose, "Log each client that joins or leaves");
   app.footer(
-      "Prints `listening on HOST:PORT` when it is ready. SIGHUP loads the scene anew.\n\n"
+      "Prints `listening on HOST:PORT` when it is ready. SIGHUP loads the scene, the\n"
+      "certificate and the tokens anew.\n\n"
       "Examples:\n"
       "  sightline-server town.city --http 127.0.0.1:8080\n"
       "  sightline-server town.city --admin-token-file admin.token --metrics 127.0.0.1:9450\n"
@@ -163,6 +165,7 @@ void define(CLI::App& app, Options& options) {
 }  // namespace sightline
 
 int main(int argc, char** argv) {
+  sightline::Server::put_off_reloads();
   sightline::Options options;
   return sightline::run_program(argc, argv, "sightline-server",
                                 "Streams to each client the part of a city that it could see.",

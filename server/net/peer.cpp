@@ -1,6 +1,7 @@
 #include "server/net/peer.h"
 
 #include <spdlog/spdlog.h>
+#include <boost/asio/post.hpp>
 
 #include "common/error.h"
 #include "server/net/city_shard.h"
@@ -126,7 +127,7 @@ void Peer::handle(const wire::ClientMessage& message) {
 
 /// False if there is no room.
 bool Peer::greet_walker(const wire::Hello& hello) {
-  const std::string& token = host_.settings.access.token;
+  const std::string& token = host_.credentials.walkers.token;
   if (!token.empty() && !is_same_token(hello.token(), token)) {
     throw WrongToken("the access token is {}; give it with --token-file or SIGHTLINE_TOKEN",
                      hello.token().empty() ? "missing" : "wrong");
@@ -151,18 +152,23 @@ void Peer::turn_away() {
               pause);
 }
 
-void Peer::greet_editor(const wire::EditorHello& hello) {
-  const std::string& token = host_.settings.admin_token;
+void Peer::require_admin_token() const {
+  const std::string& token = host_.credentials.admin_token;
   if (token.empty()) throw Error("edits are off; start the server with --admin-token-file");
-  if (!is_same_token(hello.token(), token)) {
+  if (!is_same_token(admin_token_, token)) {
     throw Error("the admin token is {}; give it with --token-file or SIGHTLINE_ADMIN_TOKEN",
-                hello.token().empty() ? "missing" : "wrong");
+                admin_token_.empty() ? "missing" : "wrong");
   }
+}
+
+void Peer::greet_editor(const wire::EditorHello& hello) {
+  admin_token_ = hello.token();
+  require_admin_token();
   role_ = Role::kEditor;
-  city_ = host_.city;
+  crs_ = host_.city->world().snapshot->info().crs;
   stream_->max_incoming_bytes = kMaxEditFrameBytes;
   wire::ServerMessage welcome;
-  welcome.mutable_editor_welcome()->set_crs(city_->world().snapshot->info().crs);
+  welcome.mutable_editor_welcome()->set_crs(crs_);
   welcome.mutable_editor_welcome()->set_takes_textures(true);
   send(welcome.SerializeAsString());
 }
@@ -170,16 +176,20 @@ void Peer::greet_editor(const wire::EditorHello& hello) {
 void Peer::edit(const wire::ClientMessage& message) {
   if (!message.has_edit() || awaits_edit() || !stream_->idle())
     throw Error("an editor may send only edits, each after the answer to the last");
+  require_admin_token();  // It may have been changed since the Hello.
   role_ = Role::kWaitingEditor;
-  city_->edit(message.edit().SerializeAsString(),
-              [weak = weak_from_this()](const wire::EditResult& result) {
-                const auto self = weak.lock();
-                if (!self) return;
-                self->role_ = Role::kEditor;
-                wire::ServerMessage answer;
-                *answer.mutable_edit_result() = result;
-                self->send(answer.SerializeAsString());
-              });
+  const auto answer = [weak = weak_from_this()](const wire::EditResult& result) {
+    const auto self = weak.lock();
+    if (!self) return;
+    self->role_ = Role::kEditor;
+    wire::ServerMessage reply;
+    *reply.mutable_edit_result() = result;
+    self->send(reply.SerializeAsString());
+  };
+  host_.edit({message.edit(), crs_,
+              [answer, here = watchdog_.get_executor()](const wire::EditResult& result) {
+                boost::asio::post(here, std::bind_front(answer, result));
+              }});
 }
 
 void Peer::refresh(const CityShard& city, const IdSet& removed) {

@@ -9,6 +9,7 @@
 
 #include "common/net/token_bucket.h"
 #include "server/net/capacity.h"
+#include "server/net/edit_queue.h"
 #include "server/net/server.h"
 #include "server/net/traffic.h"
 #include "server/net/turns.h"
@@ -21,6 +22,10 @@ class CityShard;
 /// What the connections of one network thread share.
 struct Host {
   const ServerSettings& settings;
+  /// Those in force now.
+  Credentials credentials;
+  /// As EditQueue::add(), which answers on another thread.
+  std::function<void(EditRequest)> edit;
   Seats& seats;
   Turns turns;
   Traffic traffic;
@@ -54,7 +59,8 @@ class Peer : public std::enable_shared_from_this<Peer> {
   /// As Session::refresh(), if it is in that city or is waiting for it.
   void refresh(const CityShard& city, const IdSet& removed);
 
-  /// Null until it has been admitted.
+  bool is_stranger() const { return role_ == Role::kStranger; }
+  /// Null but for a walker. An editor stays through a reload.
   const CityShard* city() const { return city_; }
   bool awaits_edit() const { return role_ == Role::kWaitingEditor; }
 
@@ -70,6 +76,7 @@ class Peer : public std::enable_shared_from_this<Peer> {
   bool greet_walker(const wire::Hello& hello);
   void turn_away();
   void greet_editor(const wire::EditorHello& hello);
+  void require_admin_token() const;
   void edit(const wire::ClientMessage& message);
   std::size_t send(const std::string& payload);
   void ask_for_turn();
@@ -88,6 +95,9 @@ class Peer : public std::enable_shared_from_this<Peer> {
   Time sent_at_;
   boost::asio::steady_timer watchdog_;
   std::shared_ptr<FrameChannel> stream_;
+  // Only for an editor: what it said, and what it was told.
+  std::string admin_token_;
+  std::string crs_;
   // Only for a walker, and until the connection ends.
   std::optional<Session> session_;
   std::optional<Turns::Member> turns_;

@@ -17,9 +17,12 @@ struct Roster::Departure {
   Time deadline = Clock::now() + 10s;
 };
 
-Roster::Roster(asio::io_context& network, const ServerSettings& settings, Seats& seats)
+Roster::Roster(asio::io_context& network, const ServerSettings& settings, Seats& seats,
+               std::function<void(EditRequest)> edit)
     : network_(network),
       host_{settings,
+            settings.credentials,
+            std::move(edit),
             seats,
             {settings.link_bytes_per_s / settings.network_threads, [this] { serve_turns_soon(); }}},
       turn_timer_(network) {}
@@ -53,7 +56,7 @@ void Roster::admit(std::shared_ptr<FrameChannel> channel, const std::string& nam
         host_.traffic.strangers = strangers_.size();
       },
       [this, entry] {
-        ((*entry)->city() == nullptr ? strangers_ : greeted_).erase(entry);
+        ((*entry)->is_stranger() ? strangers_ : greeted_).erase(entry);
         host_.traffic.strangers = strangers_.size();
         if (greeted_.empty()) turn_timer_.cancel();
       });

@@ -11,7 +11,8 @@ namespace sightline {
 class Roster {
  public:
   /// It has an equal share of what `settings` allow all threads together.
-  Roster(boost::asio::io_context& network, const ServerSettings& settings, Seats& seats);
+  Roster(boost::asio::io_context& network, const ServerSettings& settings, Seats& seats,
+         std::function<void(EditRequest)> edit);
 
   Host& host() { return host_; }
   std::size_t size() const { return strangers_.size() + greeted_.size(); }
@@ -22,9 +23,9 @@ class Roster {
   /// As Peer::refresh().
   void refresh(const CityShard& city, const IdSet& removed);
 
-  /// Tells those in `city`, or with null everyone, to connect again, and then calls `on_done`. They
-  /// go a few at a time, so that they do not all come back at once, and an edit that is under way
-  /// is answered first; but all within ten seconds.
+  /// Tells the walkers in `city`, or with null everyone, to connect again, and then calls
+  /// `on_done`. They go a few at a time, so that they do not all come back at once, and an edit
+  /// that is under way is answered first; but all within ten seconds.
   void send_away(const CityShard* city, std::string reason, std::function<void()> on_done);
 
  private:

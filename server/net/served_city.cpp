@@ -37,7 +37,7 @@ ServedCity::ServedCity(boost::asio::io_context& control,
       refresh_timer_(control),
       worker_pool_(settings.worker_threads) {
   std::shared_ptr<const Snapshot> snapshot = std::move(loaded_);
-  if (!settings.admin_token.empty() || settings.redis) {
+  if (!settings.credentials.admin_token.empty() || settings.redis) {
     editor_ = std::make_shared<Editor>(path, file_->watch(), std::move(snapshot), settings.redis);
     snapshot = editor_->first_snapshot();
   }
@@ -115,19 +115,16 @@ void ServedCity::refresh_samples(Clock::duration interval) {
 }
 
 void ServedCity::edit(std::string request, std::function<void(const wire::EditResult&)> answer) {
-  boost::asio::post(control_, [this, is_open = is_open_, request = std::move(request),
-                               answer = std::move(answer)]() mutable {
-    if (*is_open && editor_) {
-      return editor_->submit(std::move(request),
-                             [&control = control_, answer](const wire::EditResult& result) {
-                               boost::asio::post(control, [answer, result] { answer(result); });
-                             });
-    }
-    wire::EditResult refusal;
-    refusal.set_error(
-        "edits are refused until the server has loaded its file anew; try again, or see its log");
-    answer(refusal);
-  });
+  if (*is_open_ && editor_) {
+    return editor_->submit(std::move(request), [&control = control_, answer = std::move(answer)](
+                                                   const wire::EditResult& result) {
+      boost::asio::post(control, [answer, result] { answer(result); });
+    });
+  }
+  wire::EditResult refusal;
+  refusal.set_error(
+      "edits are refused until the server has loaded its file anew; try again, or see its log");
+  answer(refusal);
 }
 
 }  // namespace sightline

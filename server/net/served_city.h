@@ -34,11 +34,12 @@ class ServedCity {
 
   CityShard& shard(std::size_t index) { return shards_[index]; }
   const std::shared_ptr<ServedFile>& file() const { return file_; }
+  const std::string& crs() const { return crs_; }
   /// When it was loaded.
   std::size_t object_count() const { return object_count_; }
 
-  /// From any thread, if the settings have an admin token. `answer` is called on the control
-  /// thread, once every shard has been told of the change.
+  /// If the settings have an admin token. `answer` is called on the control thread, once every
+  /// shard has been told of the change.
   void edit(std::string request, std::function<void(const wire::EditResult&)> answer);
 
   /// Edits are refused from now on. To destroy the result, on any thread, finishes the one under
@@ -73,6 +74,7 @@ class ServedCity {
   /// Until the shards take it.
   std::shared_ptr<const Snapshot> loaded_;
   std::size_t object_count_ = loaded_->scene().all_ids().size();
+  std::string crs_ = loaded_->info().crs;
   Directory places_;
   Budget piece_budget_;
   Budget set_budget_;

@@ -6,6 +6,7 @@
 #include <boost/asio/post.hpp>
 #include <boost/asio/signal_set.hpp>
 
+#include <csignal>
 #include <future>
 
 #include "common/error.h"
@@ -30,6 +31,13 @@ HttpEndpoint::Page health_of(ServedFile& file) {
   return {200, notes.empty() ? "ok\n" : "serving, but:\n" + notes};
 }
 
+void mask_hangups(int how) {
+  sigset_t signals;
+  sigemptyset(&signals);
+  sigaddset(&signals, SIGHUP);
+  pthread_sigmask(how, &signals, nullptr);
+}
+
 std::deque<asio::io_context> make_networks(unsigned count) {
   std::deque<asio::io_context> networks;
   for (unsigned i = 0; i < count; ++i) networks.emplace_back(1);
@@ -47,21 +55,27 @@ class Server::Core {
         listener_(control_, settings_.listen, "--listen",
                   std::bind_front(&Core::admit, this, false)) {
     for (asio::io_context& network : networks_) {
-      shards_.emplace_back(network, settings_, seats_, metrics_,
-                           [this](const std::exception_ptr& failure) {
-                             asio::post(control_, [failure] { std::rethrow_exception(failure); });
-                           });
+      shards_.emplace_back(
+          network, settings_, seats_, metrics_,
+          [this](EditRequest request) {
+            asio::post(control_, [this, request = std::move(request)]() mutable {
+              edits_.add(std::move(request));
+            });
+          },
+          [this](const std::exception_ptr& failure) {
+            asio::post(control_, [failure] { std::rethrow_exception(failure); });
+          });
     }
     if (settings_.http) listen_for_browsers(*settings_.http);
     announce_city();
     const bool is_exposed =
         !listener_.is_loopback() || (web_listener_ && !web_listener_->is_loopback());
-    if (is_exposed && !settings_.access.tls) {
+    if (is_exposed && !credentials_.walkers.tls) {
       spdlog::warn(
           "listening beyond this machine without TLS, so the city and any token can be read on the "
           "way; give --tls-cert and --tls-key");
     }
-    if (is_exposed && settings_.access.token.empty()) {
+    if (is_exposed && credentials_.walkers.token.empty()) {
       spdlog::warn(
           "listening beyond this machine without a token, so anyone can connect; give "
           "--token-file");
@@ -81,8 +95,10 @@ class Server::Core {
 
   void run() {
     open_city();
+    edits_.go_on_in(*city_);
     control_.run();
     for (Shard& shard : shards_) shard.join();
+    if (reloads_on_signal_) mask_hangups(SIG_BLOCK);  // Its handler is about to go.
   }
 
   void follow_signals() {
@@ -92,6 +108,8 @@ class Server::Core {
       if (!error) stop();
     });
     reload_signal_.add(SIGHUP);
+    reloads_on_signal_ = true;
+    mask_hangups(SIG_UNBLOCK);
     await_reload_signal();
   }
 
@@ -101,6 +119,7 @@ class Server::Core {
       listener_.close();
       if (web_listener_) web_listener_->close();
       reload_signal_.cancel();
+      edits_.stop_waiting();
       stop_signals_.cancel();
       stop_signals_.clear();  // So that a second signal ends the process at once.
       std::size_t connections = 0;
@@ -116,7 +135,10 @@ class Server::Core {
   void reload() {
     asio::post(control_, [this] {
       if (!listener_.is_open()) return;
+      credentials_ = settings_.credential_files.renew(credentials_);
+      for (Shard& shard : shards_) shard.renew(credentials_);
       is_reload_due_ = true;
+      edits_.wait_for_a_city();
       if (!is_reloading_) load_next_city();
     });
   }
@@ -136,12 +158,11 @@ class Server::Core {
   void listen_for_browsers(const Address& address) {
     web_listener_.emplace(control_, address, "--http", std::bind_front(&Core::admit, this, true));
     const Origins origins{settings_.http_origins,
-                          web_listener_->is_loopback() && !settings_.access.tls};
+                          web_listener_->is_loopback() && !credentials_.walkers.tls};
     const std::size_t most_waiting =
         (settings_.max_strangers + shards_.size() - 1) / shards_.size();
     for (Shard& shard : shards_)
-      shard.serve_browsers(
-          {settings_.page, origins, settings_.access.tls, kMaxClientFrameBytes, most_waiting});
+      shard.serve_browsers({settings_.page, origins, kMaxClientFrameBytes, most_waiting});
   }
 
   /// As Shard::close(). `then` is called here, when they all have.
@@ -207,10 +228,14 @@ class Server::Core {
 
   /// Ids mean nothing in another city, so each client must begin a new conversation.
   void switch_cities() {
-    if (!other_city_) return load_next_city();
-    std::swap(city_, other_city_);
-    announce_city();
-    open_city();
+    const bool has_loaded = other_city_ != nullptr;
+    if (has_loaded) {
+      std::swap(city_, other_city_);
+      announce_city();
+      open_city();
+    }
+    if (!is_reload_due_) edits_.go_on_in(*city_);
+    if (!has_loaded) return load_next_city();
     close_shards(other_city_.get(), "the server has loaded its city anew", [this] {
       other_city_->close();
       in_background([this] { other_city_.reset(); }, &Core::load_next_city);
@@ -246,6 +271,7 @@ class Server::Core {
   // In order of need: the cities' threads post to the networks, and the shards use the cities.
   std::filesystem::path path_;
   ServerSettings settings_;
+  Credentials credentials_ = settings_.credentials;
   Metrics metrics_;
   Seats seats_{settings_.max_clients};
   asio::io_context control_{1};
@@ -253,7 +279,9 @@ class Server::Core {
   std::unique_ptr<ServedCity> city_;
   /// During a reload, the next city and then the last.
   std::unique_ptr<ServedCity> other_city_;
+  EditQueue edits_{control_};
   std::future<void> background_;
+  bool reloads_on_signal_ = false;
   bool is_reloading_ = false;
   bool is_reload_due_ = false;
   std::deque<Shard> shards_;
@@ -279,6 +307,10 @@ std::optional<Address> Server::metrics_address() const {
 
 std::optional<Address> Server::http_address() const {
   return core_->http_address();
+}
+
+void Server::put_off_reloads() {
+  mask_hangups(SIG_BLOCK);
 }
 
 void Server::follow_signals() {

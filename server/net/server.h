@@ -5,10 +5,10 @@
 #include <optional>
 
 #include "common/clock.h"
-#include "common/net/access.h"
 #include "common/net/address.h"
 #include "common/parallel.h"
 #include "server/edit/redis.h"
+#include "server/net/credentials.h"
 #include "server/streaming/culling.h"
 #include "server/web/page.h"
 
@@ -39,9 +39,9 @@ struct ServerSettings {
   Clock::duration heartbeat = std::chrono::seconds(3);
   /// How long a client that comes from another replica may wait for edits that it has seen there.
   Clock::duration catch_up_timeout = std::chrono::seconds(1);
-  Access access;
-  /// Empty to refuse edits.
-  std::string admin_token;
+  /// At the start. A reload reads them again from `credential_files`.
+  Credentials credentials;
+  CredentialFiles credential_files;
   /// Where replicas agree on the order of edits.
   std::optional<RedisUrl> redis;
 };
@@ -62,6 +62,10 @@ class Server {
   std::optional<Address> metrics_address() const;
   std::optional<Address> http_address() const;
 
+  /// Keeps a SIGHUP waiting until follow_signals(), where it would end the process. Call it before
+  /// any thread is started.
+  static void put_off_reloads();
+
   /// Makes SIGINT and SIGTERM call stop(), and SIGHUP reload().
   void follow_signals();
 
@@ -72,8 +76,9 @@ class Server {
   /// May be called from any thread.
   void stop();
 
-  /// Loads the file anew while clients walk on, and then has them connect again. If it cannot be
-  /// loaded, that is logged and the old city stays. May be called from any thread.
+  /// Loads the credentials and the file anew while clients walk on and edits wait, and then has
+  /// the clients connect again. What cannot be loaded is logged, and the old one stays. May be
+  /// called from any thread.
   void reload();
 
  private:

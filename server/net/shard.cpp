@@ -16,11 +16,11 @@ using boost::system::error_code;
 using namespace std::chrono_literals;
 
 Shard::Shard(asio::io_context& network, const ServerSettings& settings, Seats& seats,
-             Metrics& metrics, std::function<void(std::exception_ptr)> on_failure)
+             Metrics& metrics, std::function<void(EditRequest)> edit,
+             std::function<void(std::exception_ptr)> on_failure)
     : network_(network),
-      settings_(settings),
       metrics_(metrics),
-      roster_(network, settings, seats),
+      roster_(network, settings, seats, std::move(edit)),
       pulse_(network),
       stay_(network.get_executor()),
       thread_([this, on_failure = std::move(on_failure)] {
@@ -108,6 +108,10 @@ void Shard::open(CityShard& city) {
   });
 }
 
+void Shard::renew(const Credentials& credentials) {
+  asio::post(network_, [this, credentials] { roster_.host().credentials = credentials; });
+}
+
 void Shard::serve_browsers(const WebEndpoint::Settings& settings) {
   asio::post(network_, [this, settings] {
     web_.emplace(settings, std::bind_front(&Roster::admit, &roster_));
@@ -123,11 +127,11 @@ void Shard::admit(tcp::socket socket, bool is_browser) {
   ++arriving_;
   asio::post(network_, [this, socket = std::move(own), name = to_address(from).to_string(),
                         is_browser]() mutable {
+    const std::optional<TlsContext>& tls = roster_.host().credentials.walkers.tls;
     if (is_browser) {
-      web_->serve(std::move(socket), std::move(name));
+      web_->serve(std::move(socket), tls, std::move(name));
     } else {
-      roster_.admit(std::make_shared<FrameStream>(std::move(socket), kMaxClientFrameBytes,
-                                                  settings_.access.tls),
+      roster_.admit(std::make_shared<FrameStream>(std::move(socket), kMaxClientFrameBytes, tls),
                     name);
     }
     connections_ = roster_.size();

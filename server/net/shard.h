@@ -17,15 +17,18 @@ namespace sightline {
 /// Its functions are for the control thread. They post their work to the shard, in order.
 class Shard {
  public:
-  /// `on_failure` gets what no connection can be blamed for. The shard has then stopped.
+  /// `edit` is as in Host. `on_failure` gets what no connection can be blamed for. The shard has
+  /// then stopped.
   Shard(boost::asio::io_context& network, const ServerSettings& settings, Seats& seats,
-        Metrics& metrics, std::function<void(std::exception_ptr)> on_failure);
+        Metrics& metrics, std::function<void(EditRequest)> edit,
+        std::function<void(std::exception_ptr)> on_failure);
   ~Shard();
   Shard(const Shard&) = delete;
   Shard& operator=(const Shard&) = delete;
 
   /// Newcomers get this city from now on.
   void open(CityShard& city);
+  void renew(const Credentials& credentials);
   void serve_browsers(const WebEndpoint::Settings& settings);
 
   void admit(boost::asio::ip::tcp::socket socket, bool is_browser);
@@ -49,7 +52,6 @@ class Shard {
   void heed_workers(Time now);
 
   boost::asio::io_context& network_;
-  const ServerSettings& settings_;
   Metrics& metrics_;
   Roster roster_;
   std::optional<WebEndpoint> web_;

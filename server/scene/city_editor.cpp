@@ -13,7 +13,7 @@ using namespace std::chrono_literals;
 
 constexpr auto kPatience = 2s;
 
-sqlite::Database open_for_edits(const std::filesystem::path& path) {
+sqlite::Database open_for_edits(const std::filesystem::path& path, CityEditor::Target target) {
   sqlite::Database database(path, sqlite::Database::Access::kWrite, path.string());
   if (sqlite::Statement version(database, "PRAGMA user_version");
       !version.step() || version.integer(0) < 2) {
@@ -25,7 +25,9 @@ sqlite::Database open_for_edits(const std::filesystem::path& path) {
   // A rollback journal, not a write-ahead log, so that between edits the one file is the whole
   // city. Readers are shut out only during the commit, as nothing spills before it.
   database.execute(
-      "PRAGMA journal_mode = DELETE; PRAGMA synchronous = EXTRA; PRAGMA cache_spill = OFF");
+      target == CityEditor::Target::kDraft
+          ? "PRAGMA journal_mode = MEMORY; PRAGMA synchronous = OFF"
+          : "PRAGMA journal_mode = DELETE; PRAGMA synchronous = EXTRA; PRAGMA cache_spill = OFF");
   return database;
 }
 
@@ -37,9 +39,11 @@ IdSet ids_from(sqlite::Statement& rows) {
 
 }  // namespace
 
-CityEditor::CityEditor(const std::filesystem::path& path)
-    : lock_(path, "give each replica its own copy"),
-      database_(open_for_edits(path)),
+CityEditor::CityEditor(const std::filesystem::path& path, Target target)
+    : lock_(target == Target::kCity
+                ? std::make_unique<EditLock>(path, "give each replica its own copy")
+                : nullptr),
+      database_(open_for_edits(path, target)),
       rows_(database_),
       select_mesh_(database_, "SELECT mesh FROM meshes WHERE object = ? AND level = ?") {}
 

@@ -16,8 +16,13 @@ namespace sightline {
 /// id stays true.
 class CityEditor {
  public:
+  /// A draft is nobody else's, and is thrown away if the process dies.
+  enum class Target { kCity, kDraft };
+
   /// Throws Error if the file cannot be written, or has another editor.
-  explicit CityEditor(const std::filesystem::path& path);
+  explicit CityEditor(const std::filesystem::path& path, Target target = Target::kCity);
+
+  const sqlite::Database& database() const { return database_; }
 
   /// Changes are on disk when it has been given to commit(). If the process dies first, none is.
   sqlite::Transaction begin();
@@ -51,7 +56,7 @@ class CityEditor {
  private:
   void write(std::function<void()> change);
 
-  EditLock lock_;
+  std::unique_ptr<EditLock> lock_;
   sqlite::Database database_;
   ObjectRows rows_;
   sqlite::Statement select_mesh_;

@@ -19,7 +19,9 @@ constexpr std::uint32_t kCityFormatVersion = 5;
 
 /// Where SQLite keeps what it needs to undo an edit that is under way.
 inline std::filesystem::path journal_of(const std::filesystem::path& city) {
-  return city.string() + "-journal";
+  std::error_code absent;
+  const std::filesystem::path file = canonical(city, absent);  // SQLite follows links.
+  return (absent ? city : file).string() + "-journal";
 }
 
 enum class PrismRole { kOccluder = 0, kEnvelope = 1, kWall = 2, kRidge = 3 };

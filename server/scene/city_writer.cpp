@@ -94,8 +94,9 @@ CREATE TABLE IF NOT EXISTS group_meshes (
 
 }  // namespace
 
-sqlite::Database open_draft(const AtomicFile& file, const std::filesystem::path& path) {
-  sqlite::Database database(file.draft_path(), sqlite::Database::Access::kWrite, path.string());
+sqlite::Database open_draft(const CityOutput& output) {
+  sqlite::Database database(output.draft_path(), sqlite::Database::Access::kWrite,
+                            output.path().string());
   // The draft needs no journal: if anything fails, all of it is thrown away.
   database.execute(
       fmt::format("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF;"
@@ -104,17 +105,9 @@ sqlite::Database open_draft(const AtomicFile& file, const std::filesystem::path&
   return database;
 }
 
-void put_in_place(AtomicFile& file, const std::filesystem::path& path) {
-  // An unfinished edit of the old file must not be undone in the new one.
-  std::error_code absent;
-  std::filesystem::remove(journal_of(path), absent);
-  file.commit();
-}
-
-CityWriter::CityWriter(const std::filesystem::path& path)
-    : path_(path),
-      file_(path),
-      database_(open_draft(file_, path)),
+CityWriter::CityWriter(const std::filesystem::path& path, OldEdits old_edits)
+    : output_(path, std::move(old_edits)),
+      database_(open_draft(output_)),
       rows_(database_),
       insert_street_(database_, "INSERT INTO streets VALUES (?)") {}
 
@@ -141,8 +134,8 @@ void CityWriter::commit(const CityInfo& info, const Finish& finish) {
           .step();
   }
   database_.execute("CREATE INDEX names ON objects (name); COMMIT");
-  finish(file_.draft_path(), database_);
-  put_in_place(file_, path_);
+  finish(output_.draft_path(), database_);
+  output_.commit();
 }
 
 }  // namespace sightline

@@ -4,22 +4,21 @@
 #include <functional>
 #include <string>
 
-#include "common/atomic_file.h"
 #include "common/digest.h"
 #include "server/scene/city_format.h"
+#include "server/scene/city_output.h"
 #include "server/scene/landmark.h"
 #include "server/scene/object_rows.h"
 
 namespace sightline {
 
-/// The draft of the file at `path`, with every table of today's format, and a transaction begun.
-sqlite::Database open_draft(const AtomicFile& file, const std::filesystem::path& path);
-void put_in_place(AtomicFile& file, const std::filesystem::path& path);
+/// With every table of today's format, and a transaction begun.
+sqlite::Database open_draft(const CityOutput& output);
 
 /// Writes a .city file. Nothing appears at `path` until commit().
 class CityWriter {
  public:
-  explicit CityWriter(const std::filesystem::path& path);
+  explicit CityWriter(const std::filesystem::path& path, OldEdits old_edits = {});
 
   /// Objects get their ids in the order of these calls.
   void add_object(const ObjectRecord& record);
@@ -31,8 +30,7 @@ class CityWriter {
   void commit(const CityInfo& info, const Finish& finish);
 
  private:
-  std::filesystem::path path_;
-  AtomicFile file_;
+  CityOutput output_;
   sqlite::Database database_;
   ObjectRows rows_;
   sqlite::Statement insert_street_;

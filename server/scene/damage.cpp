@@ -1,7 +1,6 @@
 #include "server/scene/damage.h"
 
 #include "common/codec/mesh_codec.h"
-#include "server/scene/compaction.h"
 #include "server/scene/landmark.h"
 #include "server/scene/texture_rows.h"
 
@@ -27,7 +26,7 @@ std::vector<std::string> structural_faults(const sqlite::Database& database) {
 std::optional<std::int64_t> first_altered_edit(const sqlite::Database& database, Digest digest) {
   sqlite::Statement row(database, "SELECT number, digest, request FROM edits ORDER BY number");
   while (row.step()) {
-    const bool is_forgotten = row.bytes(2).empty() && has_forgotten(database);
+    const bool is_forgotten = row.bytes(2).empty() && database.has_table("compactions");
     digest = is_forgotten ? static_cast<Digest>(row.integer(1)) : extended(digest, row.bytes(2));
     if (digest != static_cast<Digest>(row.integer(1))) return row.integer(0);
   }

@@ -76,4 +76,13 @@ std::string attributes_in(const sqlite::Database& database, ObjectId id) {
       .value_or("");
 }
 
+std::vector<std::string> attribute_names_in(const sqlite::Database& database) {
+  std::vector<std::string> names;
+  sqlite::Statement row(database,
+                        "SELECT DISTINCT key FROM attributes, json_each(attributes.json) WHERE "
+                        "json_valid(attributes.json) AND object NOT IN removals ORDER BY key");
+  while (row.step()) names.emplace_back(row.bytes(0));
+  return names;
+}
+
 }  // namespace sightline

@@ -59,4 +59,7 @@ class ObjectRows {
 /// Empty if it has none.
 std::string attributes_in(const sqlite::Database& database, ObjectId id);
 
+/// Those that any object has, in order.
+std::vector<std::string> attribute_names_in(const sqlite::Database& database);
+
 }  // namespace sightline

@@ -31,6 +31,12 @@ bool Database::has_table(std::string_view name) const {
   return Statement(*this, "SELECT 1 FROM sqlite_master WHERE name = ?").with(name).step();
 }
 
+bool Database::has_moved() const {
+  int answer = 0;
+  sqlite3_file_control(handle_.get(), "main", SQLITE_FCNTL_HAS_MOVED, &answer);
+  return answer != 0;
+}
+
 void Database::set_patience(std::chrono::milliseconds patience) const {
   sqlite3_busy_timeout(handle_.get(), static_cast<int>(patience.count()));
 }
@@ -41,7 +47,7 @@ std::string Database::first_bytes(int count) const {
   std::string bytes(count, '\0');
   const int status = file->pMethods->xRead(file, bytes.data(), count, 0);
   if (status != SQLITE_OK && status != SQLITE_IOERR_SHORT_READ)
-    throw Error("{}: cannot read: {}; check its disk", name_, last_system_error());
+    throw Fault("{}: cannot read: {}; check its disk", name_, last_system_error());
   return bytes;
 }
 
@@ -55,19 +61,19 @@ void Database::check(int status) const {
                  name_);
   }
   if (detail == SQLITE_READONLY_DBMOVED)
-    throw Error("{}: was replaced or deleted while it was open; open it anew", name_);
+    throw Fault("{}: was replaced or deleted while it was open; open it anew", name_);
   int cause = 0;
   if (status == SQLITE_IOERR)
     sqlite3_file_control(handle_.get(), "main", SQLITE_FCNTL_LAST_ERRNO, &cause);
   if (cause != 0) {
-    throw Error("{}: {}: {}; {}", name_, sqlite3_errmsg(handle_.get()),
+    throw Fault("{}: {}: {}; {}", name_, sqlite3_errmsg(handle_.get()),
                 std::generic_category().message(cause),
                 cause == EFBIG ? "raise the limit on the size of a file (`ulimit -f`)"
                                : "check its disk, and the room on it");
   }
   const bool damaged =
       status == SQLITE_CORRUPT || status == SQLITE_NOTADB || status == SQLITE_ERROR;
-  throw Error("{}: {}; {}", name_, sqlite3_errmsg(handle_.get()),
+  throw Fault("{}: {}; {}", name_, sqlite3_errmsg(handle_.get()),
               damaged ? "the file is damaged, so copy or import it again"
                       : "check the file's permissions and the room on its disk");
 }

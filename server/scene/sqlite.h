@@ -1,4 +1,4 @@
-// Owning handles for SQLite. Every failure throws an Error that names the file.
+// Owning handles for SQLite. Every failure throws a Fault that names the file.
 #pragma once
 
 #include <chrono>
@@ -16,10 +16,15 @@ struct sqlite3_stmt;
 
 namespace sightline::sqlite {
 
-/// Another connection is in the way. The same call may well work later.
-class Locked : public Error {
+class Fault : public Error {
  public:
   using Error::Error;
+};
+
+/// Another connection is in the way. The same call may well work later.
+class Locked : public Fault {
+ public:
+  using Fault::Fault;
 };
 
 class Database {
@@ -31,6 +36,9 @@ class Database {
 
   void execute(const std::string& sql) const;
   bool has_table(std::string_view name) const;
+
+  /// Whether its name is gone, or is another file's.
+  bool has_moved() const;
 
   /// How long a call waits for a lock before it throws Locked. At first, ten seconds.
   void set_patience(std::chrono::milliseconds patience) const;

@@ -4,7 +4,6 @@
 #include "server/levels/ladder.h"
 
 namespace sightline {
-namespace {
 
 Box land_of(const Scene& scene) {
   Box land;
@@ -13,8 +12,6 @@ Box land_of(const Scene& scene) {
   }
   return land;
 }
-
-}  // namespace
 
 Snapshot::Snapshot(Scene scene, CityInfo info, std::vector<Path> streets,
                    const EngineSettings& engine, std::vector<Digest> history,

@@ -11,6 +11,9 @@
 
 namespace sightline {
 
+/// The bounds of the ground, which no edit changes.
+Box land_of(const Scene& scene);
+
 /// The city at one revision, with all that is derived from it. It never changes, so any number of
 /// threads may read it; an edit makes another.
 class Snapshot {
@@ -30,7 +33,6 @@ class Snapshot {
   const CityInfo& info() const { return info_; }
   /// As in server/levels/grouping.h.
   const Ground& lowest_ground() const { return lowest_ground_; }
-  /// The bounds of the ground, which no edit changes.
   const Box& land() const { return land_; }
   const Visibility& engines() const { return engines_; }
   const Tours& tours() const { return tours_; }

@@ -12,6 +12,8 @@
 namespace sightline {
 namespace {
 
+constexpr const char* kAnalysisTitle = "What it costs to walk ";
+
 /// From pale to dark, so that the order shows without colour too.
 std::string heat_colour(double share) {
   constexpr std::array<Vec3, 4> kStops{
@@ -94,7 +96,7 @@ Table hot_spot_table(const Analysis& analysis) {
 }  // namespace
 
 std::string to_html(const Analysis& analysis, const Scene& scene) {
-  Page page("What it costs to walk " + printable(analysis.scene_name));
+  Page page(kAnalysisTitle + printable(analysis.scene_name));
   page.paragraph(fmt::format("{} viewcells of {:g} m, by the {} engine in {:.1f} s. {}",
                              analysis.cells.size(), analysis.cells.front().cell.size().x,
                              analysis.engine, analysis.seconds, printable(analysis.attribution)));
@@ -138,6 +140,10 @@ std::string to_html(const Analysis& analysis, const Scene& scene) {
                       {{"", analysis.pixel_errors}}}}));
   }
   return page.to_html();
+}
+
+FileKind analysis_kind() {
+  return Page::kind("an analysis", kAnalysisTitle);
 }
 
 }  // namespace sightline

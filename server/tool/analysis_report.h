@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "common/file_kind.h"
 #include "common/geometry/viewcell_grid.h"
 #include "server/scene/scene.h"
 
@@ -41,5 +42,6 @@ struct Analysis {
 
 /// One page that needs no other file, script or network.
 std::string to_html(const Analysis& analysis, const Scene& scene);
+FileKind analysis_kind();
 
 }  // namespace sightline

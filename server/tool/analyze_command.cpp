@@ -119,7 +119,7 @@ void print(const Analysis& analysis, const AnalyzeOptions& options) {
 
 void run(const AnalyzeOptions& options) {
   refuse_to_overwrite(options.scene, options.output);
-  AtomicFile out(options.output);
+  AtomicFile out(options.output, analysis_kind());
   CityFile file(options.scene);
   const Scene scene = file.load_scene();
   const ViewSpace space = view_space_of(scene, file.info().ground(), options.cell_size_m);

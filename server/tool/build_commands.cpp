@@ -3,6 +3,7 @@
 
 #include "common/clock.h"
 #include "common/parse_number.h"
+#include "server/edit/carry.h"
 #include "server/import/build_city.h"
 #include "server/import/generate/generator.h"
 #include "server/import/generate/hills.h"
@@ -19,6 +20,8 @@ namespace {
 struct Output {
   std::string path;
   Detail detail = Detail::kFacades;
+  bool discards_edits = false;
+  bool carries_edits = false;
 };
 
 void add_output_flags(CLI::App& command, Output& output) {
@@ -26,6 +29,7 @@ void add_output_flags(CLI::App& command, Output& output) {
       ->required()
       ->type_name("OUT.city");
   add_detail_flag(command, output.detail);
+  add_discard_flag(command, output.discards_edits);
 }
 
 std::string whereabouts_of(const CityPlan& plan) {
@@ -37,11 +41,30 @@ std::string whereabouts_of(const CityPlan& plan) {
                      place.y < 0 ? 'S' : 'N', std::abs(place.x), place.x < 0 ? 'W' : 'E');
 }
 
+void print_wrapped(const std::vector<std::string>& words) {
+  constexpr std::size_t kColumns = 100;
+  std::string line = " ";
+  for (const std::string& word : words) {
+    if (line.size() > 1 && line.size() + word.size() >= kColumns)
+      fmt::print("{}\n", std::exchange(line, " "));
+    line += fmt::format(" {}{}", printable(word), &word == &words.back() ? "" : ",");
+  }
+  fmt::print("{}\n", line);
+}
+
 void write_city(const Output& output, const std::function<CityPlan(const Progress&)>& make_plan) {
   const Time start = Clock::now();
-  CityWriter writer(output.path);  // First, so that a bad path fails before the work is done.
   std::optional<ProgressLine> line(std::in_place);
   const Progress progress = std::bind_front(&ProgressLine::show, &*line);
+  CarriedEdits carried;
+  OldEdits old_edits{output.discards_edits};
+  if (output.carries_edits) {
+    old_edits.carry = [&](const std::filesystem::path& draft) {
+      carried = carry_edits(output.path, draft, progress);
+    };
+  }
+  // First, so that a bad path fails before the work is done.
+  CityWriter writer(output.path, std::move(old_edits));
   const CityPlan plan = make_plan(progress);
   const CityTotals totals = build_city(plan, output.detail, writer, progress);
   line.reset();
@@ -55,6 +78,14 @@ void write_city(const Output& output, const std::function<CityPlan(const Progres
   if (totals.textured > 0) fmt::print("  {:>6} objects with textures\n", totals.textured);
   for (const auto& [note, count] : plan.all_notes())
     fmt::print("  {:>6} {}\n", count, printable(note));
+  if (carried.applied > 0) fmt::print("  {:>6} edits carried over\n", carried.applied);
+  print_unapplied(carried.unapplied);
+  if (const auto names = attribute_names_in(CityFile(output.path).database()); !names.empty()) {
+    fmt::print(
+        "every visitor can read these attributes, unless --attributes or --drop-attributes "
+        "leaves them out:\n");
+    print_wrapped(names);
+  }
   std::fflush(stdout);
   for (const std::string& warning : plan.warnings) spdlog::warn("{}", printable(warning));
   if (plan.models.empty() && 5 * totals.occluding < totals.buildings) {
@@ -113,7 +144,24 @@ void add_unit(CLI::App& command, const char* flag, double& metres, const std::st
       ->default_str("auto");
 }
 
+void add_names(CLI::App& command, const char* flag, std::vector<std::string>& names,
+               const char* help) {
+  const auto take = [&names](const std::vector<std::string>& lists) {
+    for (const std::string& list : lists) {
+      for (const std::string_view name : split(list, ',')) names.emplace_back(name);
+    }
+  };
+  command.add_option_function<std::vector<std::string>>(flag, take, help)
+      ->allow_extra_args(false)
+      ->type_name("NAME,...");
+}
+
 }  // namespace
+
+void add_discard_flag(CLI::App& command, bool& discards_edits) {
+  command.add_flag("--discard-edits", discards_edits,
+                   "Replace a city that has edits, and lose them");
+}
 
 void add_detail_flag(CLI::App& command, Detail& detail) {
   add_choice(
@@ -148,6 +196,10 @@ void add_reading_flags(CLI::App& command, ImportOptions& import) {
       .add_option("--imagery", import.imagery,
                   "An aerial photograph, for the ground and for roofs that have no texture")
       ->type_name("RASTER");
+  add_names(command, "--attributes", import.attributes.kept,
+            "Keep only these attributes, as in name,addr:*; or none. Visitors can read all that "
+            "are kept");
+  add_names(command, "--drop-attributes", import.attributes.dropped, "Keep all but these");
   command.add_flag(
       "--swap-axes", import.swaps_axes,
       "Exchange the first two coordinates, if the city lands in the wrong place or mirrored");
@@ -190,7 +242,7 @@ void add_generate_command(CLI::App& app) {
 void add_import_command(CLI::App& app) {
   struct Options {
     std::vector<std::string> inputs;
-    Output output;
+    Output output{.carries_edits = true};
     ImportOptions import;
   };
   const auto options = std::make_shared<Options>();
@@ -219,7 +271,8 @@ void add_import_command(CLI::App& app) {
       "The format is recognised from the content: .osm, .pbf, Overpass JSON; GeoJSON,\n"
       "Shapefile, GeoPackage, FlatGeobuf, CSV with WKT; CityGML, CityJSON and CityJSONSeq; 3D "
       "Tiles;\n"
-      "glTF, GLB, OBJ, PLY. Any text format may be gzipped or bzipped.\n\n"
+      "glTF, GLB, OBJ, PLY. Any text format may be gzipped or bzipped.\n"
+      "An import over an edited city carries its edits over.\n\n"
       "Examples:\n"
       "  sightline import geneva.osm.pbf -o geneva.city --bbox 6.13,46.19,6.16,46.21\n"
       "  sightline import lorient.shp --crs EPSG:2154 -o lorient.city\n"

@@ -2,10 +2,9 @@
 
 #include <nlohmann/json.hpp>
 
-#include <fstream>
-
 #include "common/error.h"
 #include "common/parse_number.h"
+#include "common/text/text_file.h"
 
 namespace sightline {
 namespace {
@@ -35,12 +34,9 @@ nlohmann::json parse_json(std::string_view text) {
 }
 
 Viewcell cell_on_line(std::string_view line) {
-  if (line.find('\0') != std::string_view::npos)
-    throw Error("this is UTF-16 or binary; save the file as UTF-8");
   const nlohmann::json json = parse_json(line);
   if (!json.is_object() || !json.contains("cell")) {
-    throw Error(
-        R"(each line must be a JSON object in UTF-8, like {{"cell": [0, 0, 0, 100, 100, 2]}})");
+    throw Error(R"(each line must be a JSON object, like {{"cell": [0, 0, 0, 100, 100, 2]}})");
   }
   return to_cell(json["cell"]);
 }
@@ -61,24 +57,20 @@ Viewcell parse_cell(std::string_view text) {
 }
 
 std::vector<Viewcell> read_cells(const std::filesystem::path& path) {
-  std::ifstream file(path, std::ios::binary);
-  constexpr std::streamsize kMaxLineBytes = 16 << 20;
-  std::vector<char> buffer(kMaxLineBytes);
+  constexpr std::size_t kMaxFileMb = 500;
   std::vector<Viewcell> cells;
-  std::size_t number = 1;
-  for (; file.getline(buffer.data(), kMaxLineBytes); ++number) {
-    const std::string_view line(buffer.data(), file.gcount() - (file.eof() ? 0 : 1));
-    if (line.find_first_not_of(" \t\r") == std::string_view::npos) continue;
-    try {
-      cells.push_back(cell_on_line(line));
-    } catch (const Error& error) {
-      throw Error("{}: line {}: {}", path.string(), number, error.what());
+  std::size_t number = 0;
+  try {
+    const std::string text = text_in(path, kMaxFileMb);
+    for (const std::string_view line : split(text, '\n')) {
+      ++number;
+      if (line.find_first_not_of(" \t") != std::string_view::npos)
+        cells.push_back(cell_on_line(line));
     }
+  } catch (const Error& error) {
+    throw Error("{}: {}{}", path.string(), number > 0 ? fmt::format("line {}: ", number) : "",
+                error.what());
   }
-  if (!file.is_open() || file.bad())
-    throw Error("{}: cannot read: {}; check --cells", path.string(), last_system_error());
-  if (!file.eof())
-    throw Error("{}: line {}: longer than 16 MiB; put each cell on a line", path.string(), number);
   if (cells.empty()) throw Error("{}: has no cells; put one on each line", path.string());
   return cells;
 }

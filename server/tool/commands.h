@@ -18,6 +18,13 @@ void add_edit_command(CLI::App& app);
 void add_compact_command(CLI::App& app);
 void add_trim_log_command(CLI::App& app);
 
+/// For every command that writes a city.
+void add_discard_flag(CLI::App& command, bool& discards_edits);
+
+struct StandingEdit;
+/// For `import` and `info`.
+void print_unapplied(const std::vector<StandingEdit>& edits);
+
 // The flags that `import` and `edit` share.
 enum class Detail;
 struct ImportOptions;

@@ -64,15 +64,16 @@ void run(const EditOptions& options) {
   if (options.action != "move" && !options.shift.empty())
     throw UsageError("{} takes one argument; quote a name that has spaces", options.action);
   wire::Edit edit;
-  if (options.action == "add") {
-    *edit.mutable_add() = read_addition(options, ask_about_scene(server, options.access));
-  } else if (options.action == "remove") {
+  if (options.action == "remove") {
     edit.mutable_remove()->set_name(options.subject);
-  } else {
+  } else if (options.action == "move") {
     edit.mutable_move()->set_name(options.subject);
     *edit.mutable_move()->mutable_by() = to_wire(parse_shift(options.shift));
   }
-  const wire::EditResult result = send_edit(server, options.access, edit);
+  const wire::EditResult result =
+      options.action == "add" ? send_addition(server, options.access,
+                                              std::bind_front(read_addition, std::cref(options)))
+                              : send_edit(server, options.access, edit);
   if (options.json) {
     return print_json({{"revision", result.revision()},
                        {"added", result.added()},
@@ -81,7 +82,7 @@ void run(const EditOptions& options) {
   }
   const std::uint32_t count = std::max(result.added(), result.removed());
   fmt::print("revision {}: {} {} object{}\n", result.revision(),
-             options.action + (edit.has_add() ? "ed" : "d"), count, count == 1 ? "" : "s");
+             options.action + (options.action == "add" ? "ed" : "d"), count, count == 1 ? "" : "s");
   if (result.no_longer_occluding() > 0) {
     fmt::print("  {} no longer used to hide others: off the ground, or no longer sealed\n",
                result.no_longer_occluding());

@@ -47,7 +47,7 @@ void run(const ExportOptions& options) {
     throw UsageError("--lift and --no-normals are for 3D Tiles; give -o FOLDER/tileset.json");
   const auto cell = options.cell.empty() ? std::nullopt : std::optional(parse_cell(options.cell));
   CityFile file(options.scene);
-  AtomicFile out(options.output);
+  AtomicFile out(options.output, name.ends_with(".obj") ? obj_kind() : glb_kind());
   const Scene scene = file.load_scene();
   const IdSet ids = cell ? AnyEngine(file, scene, options.engine).pvs(*cell) : scene.all_ids();
   name.ends_with(".obj") ? write_obj(file, ids, out) : write_glb(file, scene, ids, out);

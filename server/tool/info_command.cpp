@@ -1,5 +1,6 @@
 #include <numeric>
 
+#include "server/edit/unapplied_edits.h"
 #include "server/scene/city_file.h"
 #include "server/scene/texture_rows.h"
 #include "server/tool/commands.h"
@@ -82,7 +83,12 @@ void summarise(const CityFile& file, const Scene& scene, bool json) {
                                          [](const Group& group) { return group.node.is_removed; });
   const TextureTotals textures = textures_of(file, scene, ids);
   const Box& box = scene.bounds();
+  const std::vector<StandingEdit> unapplied = read_unapplied_edits(file.database());
   if (json) {
+    Json waiting = Json::array();
+    for (const StandingEdit& edit : unapplied)
+      waiting.push_back(
+          {{"action", edit.action()}, {"name", edit.name()}, {"reason", edit.obstacle}});
     return print_json({{"objects", ids.size()},
                        {"triangles", triangles},
                        {"occluders", occluders},
@@ -95,7 +101,8 @@ void summarise(const CityFile& file, const Scene& scene, bool json) {
                        {"groups", groups},
                        {"textures", textures.count},
                        {"texture_bytes", textures.bytes},
-                       {"texels", textures.texels}});
+                       {"texels", textures.texels},
+                       {"unapplied_edits", waiting}});
   }
   fmt::print("objects    {} ({} buildings, {} trees, {} tiles of ground)\n", ids.size(),
              count[ObjectKind::kBuilding], count[ObjectKind::kTree], count[ObjectKind::kGround]);
@@ -112,9 +119,18 @@ void summarise(const CityFile& file, const Scene& scene, bool json) {
   fmt::print("crs        {}\n", printable(info.crs));
   if (revision > 0) fmt::print("edits      {}\n", revision);
   if (!info.attribution.empty()) fmt::print("source     {}\n", printable(info.attribution));
+  print_unapplied(unapplied);
 }
 
 }  // namespace
+
+void print_unapplied(const std::vector<StandingEdit>& edits) {
+  if (edits.empty()) return;
+  fmt::print("{} kept in the file, unapplied; each import tries again:\n",
+             edits.size() == 1 ? "1 edit is" : fmt::format("{} edits are", edits.size()));
+  for (const StandingEdit& edit : edits)
+    fmt::print("  {} '{}': {}\n", edit.action(), printable(edit.name()), printable(edit.obstacle));
+}
 
 void add_info_command(CLI::App& app) {
   const auto options = std::make_shared<InfoOptions>();

@@ -68,7 +68,7 @@ void run(const PvsOptions& options) {
                        cells.size());
     for (const std::string& input : {options.scene, options.cells_file})
       refuse_to_overwrite(input, options.map);
-    map.emplace(options.map);
+    map.emplace(options.map, plan_map_kind());
   }
   CityFile file(options.scene);
   const Scene scene = file.load_scene();

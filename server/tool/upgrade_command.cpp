@@ -9,6 +9,7 @@ namespace {
 struct UpgradeOptions {
   std::string scene;
   std::string output;
+  bool discards_edits = false;
 };
 
 void run(const UpgradeOptions& options) {
@@ -16,7 +17,8 @@ void run(const UpgradeOptions& options) {
   const std::string& output = options.output.empty() ? options.scene : options.output;
   std::optional<ProgressLine> line(std::in_place);
   const std::optional<std::size_t> groups =
-      upgrade_city(options.scene, output, std::bind_front(&ProgressLine::show, &*line));
+      upgrade_city(options.scene, {output, options.discards_edits},
+                   std::bind_front(&ProgressLine::show, &*line));
   line.reset();
   if (!groups && output != options.scene)
     throw Error("{}: is up to date, so {} was not written; copy it instead", options.scene, output);
@@ -35,6 +37,7 @@ void add_upgrade_command(CLI::App& app) {
   command.add_option("SCENE", options->scene, "A .city file")->required()->type_name("");
   command.add_option("-o,--output", options->output, "Write it here, and leave SCENE as it is")
       ->type_name("OUT.city");
+  add_discard_flag(command, options->discards_edits);
   command.footer(
       "It gains the merged levels that make a far view cheap, and keeps its objects and its "
       "edits.\n"

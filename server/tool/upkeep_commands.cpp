@@ -1,7 +1,7 @@
 // For a city that has had many edits: its file, and its log in Redis.
 #include "common/cli/access_flags.h"
+#include "server/edit/compaction.h"
 #include "server/edit/shared_log.h"
-#include "server/levels/upgrade.h"
 #include "server/scene/city_file.h"
 #include "server/tool/commands.h"
 #include "server/tool/output.h"
@@ -15,6 +15,7 @@ struct UpkeepOptions {
   std::string output;
   std::string redis;
   std::vector<std::string> forgotten;
+  bool discards_edits = false;
   bool json = false;
 };
 
@@ -23,7 +24,8 @@ void compact(const UpkeepOptions& options) {
   std::error_code unknown;
   const std::uintmax_t before = std::filesystem::file_size(options.scene, unknown);
   std::optional<ProgressLine> line(std::in_place);
-  compact_city(options.scene, output, std::bind_front(&ProgressLine::show, &*line));
+  compact_city(options.scene, {output, options.discards_edits},
+               std::bind_front(&ProgressLine::show, &*line));
   line.reset();
   const std::uintmax_t after = std::filesystem::file_size(output);
   const std::size_t revision = CityFile(output).load_history().size() - 1;
@@ -34,7 +36,9 @@ void compact(const UpkeepOptions& options) {
 }
 
 void trim_log(const UpkeepOptions& options) {
-  SharedLog log(RedisUrl::parse(options.redis), CityFile(options.scene).load_history().front());
+  const RedisUrl url = RedisUrl::parse(options.redis);
+  const CityFile file(options.scene);
+  SharedLog log(url, Pedigree::of(file.database()).log_name(file.load_history().front()));
   for (const std::string& replica : options.forgotten) {
     if (!log.forget(replica))
       throw Error("--forget {}: there is no such replica; without the flag, they are listed",
@@ -64,6 +68,7 @@ void add_compact_command(CLI::App& app) {
   command.add_option("SCENE", options->scene, "A .city file")->required()->type_name("");
   command.add_option("-o,--output", options->output, "Write it here, and leave SCENE as it is")
       ->type_name("OUT.city");
+  add_discard_flag(command, options->discards_edits);
   command.add_flag("--json", options->json, "Print JSON");
   command.footer(
       "It stays the same city, so clients keep what they hold and replicas stay in step.\n\n"

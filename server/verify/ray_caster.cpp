@@ -1,6 +1,10 @@
 #include "server/verify/ray_caster.h"
 
+#if __has_include(<embree4/rtcore.h>)
+#include <embree4/rtcore.h>
+#else
 #include <embree3/rtcore.h>
+#endif
 
 #include <algorithm>
 #include <bit>
@@ -46,17 +50,41 @@ Vec3 middle_of(std::size_t object_count, const std::function<Mesh(ObjectId)>& me
   return median(std::move(centres));
 }
 
+// All that differs between Embree 3 and 4.
+#if RTC_VERSION_MAJOR >= 4
+using QueryContext = RTCRayQueryContext;
+constexpr RTCSceneFlags kFiltersEachQuery = RTC_SCENE_FLAG_FILTER_FUNCTION_IN_ARGUMENTS;
+
+void intersect(RTCScene scene, RTCRayHit& query, QueryContext& context,
+               RTCFilterFunctionN filter = nullptr) {
+  rtcInitRayQueryContext(&context);
+  RTCIntersectArguments arguments;
+  rtcInitIntersectArguments(&arguments);
+  arguments.context = &context;
+  arguments.filter = filter;
+  if (filter != nullptr) arguments.flags = RTC_RAY_QUERY_FLAG_INVOKE_ARGUMENT_FILTER;
+  rtcIntersect1(scene, &query, &arguments);
+}
+#else
+using QueryContext = RTCIntersectContext;
+constexpr RTCSceneFlags kFiltersEachQuery = RTC_SCENE_FLAG_CONTEXT_FILTER_FUNCTION;
+
+void intersect(RTCScene scene, RTCRayHit& query, QueryContext& context,
+               RTCFilterFunctionN filter = nullptr) {
+  rtcInitIntersectContext(&context);
+  context.filter = filter;
+  rtcIntersect1(scene, &context, &query);
+}
+#endif
+
 /// Notes every triangle along a ray, by turning each hit down.
-struct AllHits : RTCIntersectContext {
+struct AllHits : QueryContext {
   std::map<std::uint32_t, bool> faces_up;
 
-  AllHits() : RTCIntersectContext{} {
-    rtcInitIntersectContext(this);
-    filter = [](const RTCFilterFunctionNArguments* hit) {
-      static_cast<AllHits*>(hit->context)->faces_up[RTCHitN_primID(hit->hit, 1, 0)] =
-          RTCHitN_Ng_z(hit->hit, 1, 0) > 0;
-      hit->valid[0] = 0;
-    };
+  static void note(const RTCFilterFunctionNArguments* hit) {
+    static_cast<AllHits*>(hit->context)->faces_up[RTCHitN_primID(hit->hit, 1, 0)] =
+        RTCHitN_Ng_z(hit->hit, 1, 0) > 0;
+    hit->valid[0] = 0;
   }
 };
 
@@ -86,7 +114,7 @@ RayCaster::RayCaster(std::size_t object_count, const std::function<Mesh(ObjectId
   rtcCommitGeometry(triangles);
   scene_.reset(rtcNewScene(device_.get()));
   // In robust mode no ray slips between two triangles of one wall, as far as floats can tell.
-  rtcSetSceneFlags(scene_.get(), RTC_SCENE_FLAG_ROBUST | RTC_SCENE_FLAG_CONTEXT_FILTER_FUNCTION);
+  rtcSetSceneFlags(scene_.get(), RTC_SCENE_FLAG_ROBUST | kFiltersEachQuery);
   rtcAttachGeometry(scene_.get(), triangles);
   rtcReleaseGeometry(triangles);
   rtcCommitScene(scene_.get());
@@ -106,13 +134,12 @@ std::optional<ObjectId> RayCaster::first_hit(const Vec3& origin, const Vec3& dir
 }
 
 std::optional<RayCaster::Hit> RayCaster::cast(const Vec3& origin, const Vec3& direction) const {
-  RTCIntersectContext context;
-  rtcInitIntersectContext(&context);
+  QueryContext context;
   // Half of all rays, by a bit of their direction that means nothing, pass through what is clear.
   const bool passes_through = (std::bit_cast<std::uint64_t>(direction.x) & 0x100) != 0;
   RTCRayHit query = make_ray(origin - origin_, direction);
   for (;;) {
-    rtcIntersect1(scene_.get(), &context, &query);
+    intersect(scene_.get(), query, context);
     if (query.hit.geomID == RTC_INVALID_GEOMETRY_ID) return std::nullopt;
     if (!passes_through || materials_[query.hit.primID] != Material::kClearSheet) break;
     const float beyond = query.ray.tfar * (1 + 1e-6F) + 1e-6F;
@@ -163,9 +190,9 @@ std::optional<ObjectId> RayCaster::confirmed_first_hit(const Vec3& origin,
 }
 
 bool RayCaster::is_indoors(const Vec3& p, Sheets sheets) const {
-  AllHits hits;
+  AllHits hits{};
   RTCRayHit query = make_ray(p - origin_, {0, 0, 1});
-  rtcIntersect1(scene_.get(), &hits, &query);
+  intersect(scene_.get(), query, hits, AllHits::note);
   std::map<ObjectId, int> exits;
   for (const auto& [triangle, up] : hits.faces_up) {
     if (sheets == Sheets::kCounted || !is_sheet(materials_[triangle]))

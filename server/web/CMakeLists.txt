@@ -1,4 +1,4 @@
 sightline_library(web
-  SOURCES origins.cpp web_endpoint.cpp
+  SOURCES origins.cpp request_reader.cpp web_endpoint.cpp
   PUBLIC sightline::framing
   PRIVATE OpenSSL::SSL spdlog::spdlog)

@@ -3,14 +3,13 @@
 #include "common/net/web_socket.h"
 
 #include <spdlog/spdlog.h>
-#include <boost/beast/core/flat_buffer.hpp>
-#include <boost/beast/http/read.hpp>
 #include <boost/beast/http/span_body.hpp>
 #include <boost/beast/http/write.hpp>
 #include <boost/beast/websocket/rfc6455.hpp>
 
 #include "common/error.h"
 #include "common/parse_number.h"
+#include "server/web/request_reader.h"
 
 namespace sightline {
 namespace {
@@ -129,10 +128,11 @@ class WebEndpoint::Visit : public std::enable_shared_from_this<Visit> {
 
   void read() {
     allow(std::chrono::seconds(10));
-    request_ = {};
-    http::async_read(
-        stream_, buffer_, request_,
-        [next = then(&Visit::answer)](const error_code& error, std::size_t) { next(error); });
+    reader_.read([self = shared_from_this()](std::optional<WebRequest> request) {
+      if (!request || !self->entry_) return self->end();
+      self->request_ = std::move(*request);
+      self->answer();
+    });
   }
 
   void answer() {
@@ -170,18 +170,18 @@ class WebEndpoint::Visit : public std::enable_shared_from_this<Visit> {
   std::string name_;
   WebStream stream_;
   boost::asio::steady_timer deadline_;
-  boost::beast::flat_buffer buffer_;
+  RequestReader reader_{stream_};
   WebRequest request_;
   Response response_;
   /// In the endpoint's list. Nothing once it has ended.
   std::optional<std::list<std::shared_ptr<Visit>>::iterator> entry_;
 };
 
-void WebEndpoint::serve(boost::asio::ip::tcp::socket socket, std::string name) {
+void WebEndpoint::serve(boost::asio::ip::tcp::socket socket, const std::optional<TlsContext>& tls,
+                        std::string name) {
   if (visits_.size() >= settings_.max_waiting) std::shared_ptr(visits_.front())->end();
   tune_for_frames(socket);
-  std::make_shared<Visit>(*this, WebStream(std::move(socket), settings_.tls), std::move(name))
-      ->start();
+  std::make_shared<Visit>(*this, WebStream(std::move(socket), tls), std::move(name))->start();
 }
 
 void WebEndpoint::close() {

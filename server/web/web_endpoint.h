@@ -10,13 +10,12 @@
 namespace sightline {
 
 /// Speaks HTTP with browsers: gives them the page, and hands on those that open a WebSocket at /ws.
-/// A request has ten seconds to arrive, and a header of 8 KiB.
+/// A request has ten seconds to arrive.
 class WebEndpoint {
  public:
   struct Settings {
     std::span<const PageFile> page;
     Origins origins;
-    std::optional<TlsContext> tls;
     std::size_t max_frame_bytes = 0;
     /// Past this many connections, the one that has been silent for longest is dropped.
     std::size_t max_waiting = 0;
@@ -27,7 +26,8 @@ class WebEndpoint {
       : settings_(std::move(settings)), admit_(std::move(admit)) {}
 
   /// `name` is for the log.
-  void serve(boost::asio::ip::tcp::socket socket, std::string name);
+  void serve(boost::asio::ip::tcp::socket socket, const std::optional<TlsContext>& tls,
+             std::string name);
 
   /// Drops all that have not been handed on.
   void close();

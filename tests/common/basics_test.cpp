@@ -1,4 +1,3 @@
-#include "common/atomic_file.h"
 #include "common/geometry/course.h"
 #include "common/geometry/viewcell_grid.h"
 #include "common/lru_cache.h"
@@ -18,28 +17,6 @@ TEST(Address, ParsesNamesAndBothFamilies) {
   for (const char* text : {"", "7450", ":1", "host:", "host:65536", "host:-1"}) {
     EXPECT_ERROR(Address::parse(text), "HOST:PORT");
   }
-}
-
-TEST(AtomicFile, KeepsTheOldFileUntilCommit) {
-  const TempFolder folder;
-  const std::string path = folder.write("file", "old");
-  AtomicFile(path).append("abandoned");
-  EXPECT_EQ(read_file(path), "old");
-  write_file(path, "new");
-  EXPECT_EQ(read_file(path), "new");
-  EXPECT_EQ(folder.file_count(), 1);
-  EXPECT_ERROR(write_file(folder / "absent/file", ""), "cannot write");
-  EXPECT_ERROR(write_file(folder.path(), ""), "is a folder");
-}
-
-TEST(AtomicFile, ClearsAwayDeadDraftsButNotLivingOnes) {
-  const TempFolder folder;
-  AtomicFile living(folder / "file");
-  living.append("half");
-  const std::string dead = folder.write("file.0badf00d.draft", "half");
-  AtomicFile(folder / "file").commit();
-  EXPECT_TRUE(exists(living.draft_path()));
-  EXPECT_FALSE(std::filesystem::exists(dead));
 }
 
 TEST(Printable, EscapesControlCharacters) {

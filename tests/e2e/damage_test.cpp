@@ -56,15 +56,22 @@ TEST_F(Damage, AWalkGoesOnWithoutAHoleAndTheServerNamesTheObject) {
 TEST_F(Damage, SighupLoadsANewCityUnderWalkersAndKeepsTheOldIfItCannot) {
   const std::string another = write_city(small_city("grid", 0.1), folder / "another.city");
   ServerProcess server(scene, {"--metrics", "127.0.0.1:0"});
-  Process load(
-      {"sightline-load", "run", server.address(), "--clients", "10", "--duration", "8", "--json"});
+  Process load({"sightline-load", "run", server.address(), "--clients", "10", "--duration", "3000",
+                "--json"});
   wait_until([&] { return metric_of(server.out(), "sightline_clients") == 10; });
   std::filesystem::rename(folder.write("text", "not a city"), scene);
   kill(server.id(), SIGHUP);
   wait_until([&] { return server.err().find("is still served") != std::string::npos; });
   std::filesystem::rename(another, scene);
   kill(server.id(), SIGHUP);
-  const auto result = load.wait().json();
+  wait_until([&] {
+    return server.err().rfind("objects, culling") > server.err().find("is still served");
+  });
+  const std::size_t said = load.err().size();
+  wait_until([&] { return metric_of(server.out(), "sightline_clients") == 10; });
+  wait_until(
+      [&] { return load.err().find("10 of 10 clients, 0 waiting", said) != std::string::npos; });
+  const auto result = load.stop(SIGINT).json();
   EXPECT_EQ(result["failed"], 0);
   EXPECT_EQ(result["reconnects"], 10);
   EXPECT_EQ(server.stop().status, 0);

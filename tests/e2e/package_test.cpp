@@ -1,4 +1,3 @@
-#include "common/atomic_file.h"
 #include "tests/support/expect.h"
 #include "tests/support/process.h"
 #include "tests/support/raw_socket.h"
@@ -65,7 +64,7 @@ TEST(Package, EveryHeaderThatWasReleasedIsStillThere) {
   source += "#include <client/core/client.h>\n#include <server/scene/city_file.h>\n";
   source += "#include <server/visibility/instant.h>\n";
   source += "#include <server/visibility/engine.h>\nsightline::ViewcellGrid grid(10, 0.0);\n";
-  write_file(folder / "old.cpp", source);
+  folder.write("old.cpp", source);
   const Outcome compiled = run({"c++", "-std=c++20", "-fsyntax-only", "-I",
                                 folder / "include/sightline", folder / "old.cpp"});
   EXPECT_EQ(compiled.status, 0) << compiled.err;
@@ -77,6 +76,29 @@ TEST(Package, TheUnitNamesThePrefixThatItIsInstalledUnder) {
       .require_success();
   EXPECT_THAT(read_file(folder / "lib/systemd/system/sightline-server.service"),
               HasSubstr("ExecStart=" + folder / "bin/sightline-server "));
+}
+
+/// scripts/release runs the unit under systemd itself.
+TEST(Package, TheUnitsHelperCopiesSecretsAnewAndIsNotLedAstray) {
+  const TempFolder from;
+  const TempFolder to;
+  const TempFolder elsewhere;
+  const Command copy{source_path("deploy/sightline-secrets"), from.path(), to.path()};
+  std::filesystem::create_symlink(elsewhere.write("renewed", "first"), from / "key.pem");
+  run(copy).require_success();
+  EXPECT_EQ(read_file(to / "key.pem"), "first");
+  EXPECT_EQ(std::filesystem::symlink_status(to / "key.pem").permissions(),
+            std::filesystem::perms::owner_read);
+
+  elsewhere.write("renewed", "second");
+  std::filesystem::create_symlink(elsewhere.write("precious", "kept"), to / ".new");
+  run(copy).require_success();
+  EXPECT_EQ(read_file(to / "key.pem"), "second");
+  EXPECT_EQ(read_file(elsewhere / "precious"), "kept");
+
+  std::filesystem::remove(elsewhere / "renewed");
+  EXPECT_THAT(run(copy).require_success().err, HasSubstr("key.pem was not copied"));
+  EXPECT_EQ(read_file(to / "key.pem"), "second");
 }
 
 }  // namespace

@@ -7,6 +7,7 @@
 #include "common/net/address.h"
 #include "proto/wire.h"
 #include "tests/support/expect.h"
+#include "tests/support/pace.h"
 #include "tests/support/replicas.h"
 #include "tests/support/town.h"
 
@@ -26,16 +27,26 @@ class Replicated : public testing::Test {
     return run(Command{"sightline", "edit", address, "--token-file", token} + words);
   }
 
-  static Command walkers(const Replicas& replicas, int seconds) {
-    return {"sightline-load",        "run",   replicas.address(), "--clients", "40", "--duration",
-            std::to_string(seconds), "--json"};
+  /// They walk until they are stopped.
+  static Command walkers(const Replicas& replicas) {
+    return {"sightline-load", "run",   replicas.address(), "--clients", "40", "--duration",
+            "3000",           "--json"};
   }
 
-  static void await_walkers(const Replicas& replicas) {
-    wait_until([&] {
-      return replicas.metric(1, "sightline_clients") + replicas.metric(2, "sightline_clients") ==
-             40;
-    });
+  /// Until the generator next reports that every walker has its view.
+  static void await_views(const Process& load) {
+    const std::size_t said = load.err().size();
+    wait_until(
+        [&] { return load.err().find("40 of 40 clients, 0 waiting", said) != std::string::npos; });
+  }
+
+  /// Adds a client that asks for no heartbeats, unless the replica is too busy to take it.
+  static void join_quietly(const Replicas& replicas, std::list<RawSocket>& clients) {
+    clients.push_back(RawSocket::connect_to(Address::parse(replicas.address()).port));
+    clients.back().write_frame(hello_without_heartbeats());
+    wire::ServerMessage answer;
+    answer.ParseFromString(clients.back().read_frame().value_or(""));
+    if (!answer.has_welcome()) clients.pop_back();
   }
 
   TempFolder folder;
@@ -66,10 +77,11 @@ TEST_F(Replicated, ReplicasAgreeAndOutliveRedis) {
   const Outcome refused = replicas.edit({"remove", plan.buildings[10].name});
   EXPECT_EQ(refused.status, 1);
   EXPECT_THAT(refused.err, testing::AllOf(HasSubstr("edits are refused"), HasSubstr("Redis")));
-  EXPECT_EQ(run({"sightline-load", "run", replicas.address(), "--clients", "4", "--duration", "2",
-                 "--json"})
-                .json()["failed"],
-            0);
+  const auto walk = [&](const Pace& pace) {
+    return Command{"sightline-load", "run",   replicas.address(), "--clients", "4", "--duration",
+                   pace.time(2),     "--json"};
+  };
+  EXPECT_EQ(run_at_a_kept_pace(walk, has_succeeded).json()["failed"], 0);
 
   // A Redis that has lost everything is filled again, so a replica that joins late catches up.
   Process redis({"redis-server", "--bind", "127.0.0.1", "--port", replicas.redis_port, "--save", "",
@@ -94,51 +106,60 @@ TEST_F(Replicated, ReplicasAgreeAndOutliveRedis) {
 
 TEST_F(Replicated, WalkersSurviveTheDeathOfAReplica) {
   const Replicas replicas(scene);
-  Process load(walkers(replicas, 3000));
-  await_walkers(replicas);
+  Process load(walkers(replicas));
   replicas.edit({"remove", plan.buildings[0].name}).require_success();
   wait_until([&] { return replicas.metric(2, "sightline_scene_revision") == 1; });
-  std::this_thread::sleep_for(std::chrono::seconds(3));  // So that they hold something.
-  replicas.kill("replica1");
-  wait_until([&] { return replicas.metric(2, "sightline_clients") == 40; });
-  std::this_thread::sleep_for(std::chrono::seconds(3));
+  await_views(load);
+  // The one with more walkers, so that at least half must move.
+  const int dying = replicas.metric(1, "sightline_clients") >= 20 ? 1 : 2;
+  wait_until([&] { return replicas.metric(1, "sightline_scene_revision") == 1; });
+  replicas.kill(fmt::format("replica{}", dying));
+  wait_until([&] { return replicas.metric(3 - dying, "sightline_clients") == 40; });
+  await_views(load);
   const auto result = load.stop(SIGINT).json();
   EXPECT_EQ(result["failed"], 0);
-  EXPECT_GE(result["reconnects"], 10);
+  EXPECT_GE(result["reconnects"], 20);
   EXPECT_LT(result["resent_fraction"], 0.05);
 }
 
-/// Two of the clients ask for no heartbeats, so only HAProxy can free the one that is stuck.
+/// Some clients ask for no heartbeats, so only HAProxy can free those that are stuck.
 TEST_F(Replicated, WalkersLeaveAReplicaThatIsStopped) {
   const Replicas replicas(scene);
-  Process load(walkers(replicas, 3000));
-  await_walkers(replicas);
-  std::array<std::optional<RawSocket>, 2> old_clients;
-  for (auto& socket : old_clients) {
-    socket.emplace(RawSocket::connect_to(Address::parse(replicas.address()).port));
-    socket->write_frame(hello_without_heartbeats());
-    socket->read_frame();
-  }
-  replicas.kill("replica1", SIGSTOP);
-  wait_until([&] { return replicas.metric(2, "sightline_clients") == 41; });
-  wait_until([&] { return old_clients[0]->has_input() != old_clients[1]->has_input(); });
-  replicas.kill("replica1");
-  std::this_thread::sleep_for(std::chrono::seconds(2));
+  Process load(walkers(replicas));
+  await_views(load);
+  const int stuck = replicas.metric(1, "sightline_clients") >= 20 ? 1 : 2;
+  const auto clients_of = [&](int n) { return replicas.metric(n, "sightline_clients"); };
+  const double stuck_walkers = clients_of(stuck);
+  std::list<RawSocket> quiet;
+  wait_until([&] {
+    join_quietly(replicas, quiet);
+    return clients_of(stuck) > stuck_walkers && clients_of(3 - stuck) > 40 - stuck_walkers;
+  });
+  const double stuck_quiet = clients_of(stuck) - stuck_walkers;
+  const double staying = 40 + static_cast<double>(quiet.size()) - stuck_quiet;
+
+  replicas.kill(fmt::format("replica{}", stuck), SIGSTOP);
+  wait_until([&] { return clients_of(3 - stuck) == staying; });
+  wait_until([&] {
+    return std::ranges::count_if(quiet, &RawSocket::has_input) == std::lround(stuck_quiet);
+  });
+  replicas.kill(fmt::format("replica{}", stuck));
+  await_views(load);
   const auto result = load.stop(SIGINT).json();
   EXPECT_EQ(result["failed"], 0);
-  EXPECT_GE(result["reconnects"], 10);
+  EXPECT_GE(result["reconnects"], 20);
 }
 
 TEST_F(Replicated, AReplicaThatDrainsSaysGoodbyeToEveryClientItself) {
   const Replicas replicas(scene);
   std::list<RawSocket> clients;
-  for (int i = 0; i < 400; ++i) {
-    clients.push_back(RawSocket::connect_to(Address::parse(replicas.address()).port));
-    clients.back().write_frame(hello_without_heartbeats());
-    clients.back().read_frame();
-  }
-  const auto leaving = static_cast<std::size_t>(replicas.metric(1, "sightline_clients"));
-  ASSERT_GT(leaving, 100);
+  std::size_t leaving = 0;
+  wait_until([&] {
+    for (int i = 0; i < 50; ++i) join_quietly(replicas, clients);
+    leaving = static_cast<std::size_t>(replicas.metric(1, "sightline_clients"));
+    return leaving >= 200;
+  });
+  const std::size_t joined = clients.size();
   replicas.kill("replica1", SIGTERM);
   std::size_t goodbyes = 0;
   wait_until([&] {
@@ -147,7 +168,7 @@ TEST_F(Replicated, AReplicaThatDrainsSaysGoodbyeToEveryClientItself) {
       goodbyes += client.read_to_end().find("shutting down") != std::string::npos ? 1 : 0;
       return true;
     });
-    return 400 - clients.size() >= leaving;
+    return joined - clients.size() >= leaving;
   });
   EXPECT_EQ(goodbyes, leaving);
 }

@@ -1,7 +1,7 @@
 #include <nlohmann/json.hpp>
 
 #include "tests/support/expect.h"
-#include "tests/support/process.h"
+#include "tests/support/pace.h"
 #include "tests/support/town.h"
 
 namespace sightline {
@@ -38,9 +38,20 @@ TEST_F(Tls, CarriesWalksAndEditsAndLogsNoToken) {
   EXPECT_GT(walk(server.address(), trust + Command{"--token-file", token}).json()["triangles_mean"],
             100);
   const std::string by_name = "localhost" + server.address().substr(server.address().find(':'));
-  run(Command{"env", "SIGHTLINE_TOKEN=hush-hush", "sightline-load", "run", by_name, "--clients",
-              "5", "--duration", "2"} +
-      trust)
+  run_at_a_kept_pace(
+      [&](const Pace& pace) {
+        return Command{"env",
+                       "SIGHTLINE_TOKEN=hush-hush",
+                       "sightline-load",
+                       "run",
+                       by_name,
+                       "--clients",
+                       "5",
+                       "--duration",
+                       pace.time(2)} +
+               trust;
+      },
+      has_succeeded)
       .require_success();
   run(Command{"env", "SIGHTLINE_ADMIN_TOKEN=hush-hush", "sightline", "edit", by_name, "remove",
               plan.buildings[0].name} +
@@ -51,6 +62,65 @@ TEST_F(Tls, CarriesWalksAndEditsAndLogsNoToken) {
       HasSubstr("token is wrong"));
   EXPECT_THAT(walk(server.address(), {}).err, HasSubstr("give --tls"));
   EXPECT_THAT(server.stop().require_success().err, Not(HasSubstr("hush")));
+}
+
+TEST_F(Tls, SighupRenewsWhatIsGoodAndKeepsWhatIsNot) {
+  const Command files = certify("live", "IP:127.0.0.1");
+  ServerProcess server(
+      scene, files + Command{"--http", "127.0.0.1:0", "--token-file", folder.write("walk", "one"),
+                             "--admin-token-file", folder.write("admin", "admin one")});
+  const auto renew = [&] {
+    const std::size_t said = server.err().size();
+    kill(server.id(), SIGHUP);
+    wait_until([&] { return server.err().find("objects, culling", said) != std::string::npos; });
+  };
+  const auto trusting = [&](const std::string& name, const std::string& token) {
+    return Command{"--tls-ca", folder / name, "--token-file", folder.write("mine", token)};
+  };
+  const auto edit = [&](const Command& flags) {
+    return run(
+        Command{"sightline", "edit", server.address(), "move", plan.buildings[0].name, "0,1,0"} +
+        flags);
+  };
+  folder.write("first.pem", read_file(folder / "live.pem"));
+
+  certify("live", "IP:127.0.0.1");
+  folder.write("second.pem", read_file(folder / "live.pem"));
+  folder.write("walk", "two");
+  folder.write("admin", "admin two");
+  renew();
+  walk(server.address(), trusting("second.pem", "two")).require_success();
+  edit(trusting("second.pem", "admin two")).require_success();
+  EXPECT_THAT(walk(server.address(), trusting("first.pem", "two")).err,
+              HasSubstr("not to be trusted"));
+  EXPECT_THAT(walk(server.address(), trusting("second.pem", "one")).err,
+              HasSubstr("token is wrong"));
+  EXPECT_THAT(edit(trusting("second.pem", "admin one")).err, HasSubstr("token is wrong"));
+  const std::string out = server.out();
+  const std::size_t http = out.find("http on ") + 8;
+  run_at_a_kept_pace(
+      [&](const Pace& pace) {
+        return Command{"sightline-load", "run",       out.substr(http, out.find('\n', http) - http),
+                       "--websocket",    "--clients", "1",
+                       "--duration",     pace.time(1)} +
+               trusting("second.pem", "two");
+      },
+      has_succeeded)
+      .require_success();
+
+  // A new certificate without its key, and no token. Those must not hold up the other token.
+  const std::string key = read_file(folder / "live.key");
+  certify("live", "IP:127.0.0.1");
+  folder.write("live.key", key);
+  folder.write("walk", "\n");
+  folder.write("admin", "admin three");
+  renew();
+  walk(server.address(), trusting("second.pem", "two")).require_success();
+  EXPECT_THAT(walk(server.address(), {"--tls-ca", folder / "second.pem"}).err,
+              HasSubstr("token is missing"));
+  edit(trusting("second.pem", "admin three")).require_success();
+  EXPECT_THAT(server.err(),
+              AllOf(HasSubstr("the old certificate stays"), HasSubstr("the old token stays")));
 }
 
 TEST_F(Tls, RefusesAStrangerAndAWrongName) {

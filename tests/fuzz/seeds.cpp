@@ -79,7 +79,8 @@ std::string unpacked(const std::string& frame) {
 void write_seeds(const std::filesystem::path& folder, std::initializer_list<std::string> seeds) {
   make_folder(folder);
   int number = 0;
-  for (const std::string& seed : seeds) write_file(folder / std::to_string(++number), seed);
+  for (const std::string& seed : seeds)
+    write_file(folder / std::to_string(++number), {"a seed", {""}, starting_with("")}, seed);
 }
 
 }  // namespace

@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 #include <glm/geometric.hpp>
 
+#include <algorithm>
+
 #include "server/import/read/image_file.h"
 
 namespace sightline {

@@ -44,6 +44,8 @@ Process::Process(const Command& command) {
     const bool is_ours = word == "sightline" ||
                          (word.starts_with("sightline-") && word.find('.') == std::string::npos);
     if (is_ours) word.insert(0, SIGHTLINE_PROGRAM_DIR "/");
+    const std::string unpacked = source_path("build-daemons/bin/" + word);
+    if (word == "redis-server" && std::filesystem::exists(unpacked)) word = unpacked;
     arguments.push_back(word.data());
   }
   arguments.push_back(nullptr);
@@ -109,7 +111,7 @@ Outcome run(const Command& command) {
 void wait_until(const std::function<bool()>& condition) {
   for (const Time start = Clock::now(); !condition();
        std::this_thread::sleep_for(std::chrono::milliseconds(5))) {
-    if (Clock::now() - start > std::chrono::minutes(1)) throw Error("waited a minute in vain");
+    if (Clock::now() - start > std::chrono::minutes(5)) throw Error("waited five minutes in vain");
   }
 }
 

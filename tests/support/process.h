@@ -44,7 +44,7 @@ class Process {
   std::string out() const { return read_file(output_ / "out"); }
   std::string err() const { return read_file(output_ / "err"); }
 
-  /// Throws if the process ends first, or nothing comes in a minute.
+  /// Throws if the process ends first, or nothing comes in five minutes.
   std::string first_line();
   Outcome wait();
   Outcome stop(int signal = SIGTERM);
@@ -63,7 +63,7 @@ std::string program_folder();
 
 Outcome run(const Command& command);
 
-/// Throws if `condition` does not come true in a minute.
+/// Throws if `condition` does not come true in five minutes.
 void wait_until(const std::function<bool()>& condition);
 
 /// sightline-server, ready, on a free loopback port.

@@ -24,11 +24,14 @@ function setAddress(parts: string[]): void {
   history.replaceState(null, "", `#${parts.join("&")}`);
 }
 
+/** Behind a proxy, other cities and other applications share the origin, and so the storage. */
+const TOKEN_KEY = `sightline-token ${new URL(".", import.meta.url).href}`;
+
 /** For as long as the tab is open. A browser may forbid even that. */
 function keptToken(token?: string): string {
   try {
-    if (token !== undefined) sessionStorage.setItem("token", token);
-    return sessionStorage.getItem("token") ?? "";
+    if (token !== undefined) sessionStorage.setItem(TOKEN_KEY, token);
+    return sessionStorage.getItem(TOKEN_KEY) ?? "";
   } catch {
     return token ?? "";
   }

@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { createServer, get, type IncomingMessage } from "node:http";
+import { connect, createServer as createTcpServer } from "node:net";
 import { after, test } from "node:test";
 
 import { apart, launch, Tab } from "./support/browser";
@@ -63,6 +64,38 @@ test("over TLS it asks for the token, and keeps it out of addresses and logs", (
     const addresses = [...asked.requests, ...linked.requests].map((url) => url.split("#")[0]);
     assert.doesNotMatch([server.log, linked.page.url(), ...addresses].join(), /s3cret/);
     await Promise.all([asked.close(), linked.close()]);
+  });
+});
+
+test("behind a proxy, a token goes only to the city that it was given for", async () => {
+  const flags = ["--token-file", scratch("proxied", "one"), "--http-origin", "*"];
+  await withServer(city, flags, async (server) => {
+    // Both /a/ and /b/ lead to it.
+    const proxy = createTcpServer((browserSide) => {
+      const serverSide = connect(Number(server.http.split(":")[1]), "127.0.0.1");
+      browserSide.on("data", (bytes) =>
+        serverSide.write(bytes.toString("latin1").replace(/^GET \/[ab]\//, "GET /"), "latin1"),
+      );
+      serverSide.pipe(browserSide);
+      browserSide.on("close", () => serverSide.destroy()).on("error", () => undefined);
+    });
+    await once(proxy.listen(8001, "127.0.0.1"), "listening");
+    const tab = await Tab.blank(browser);
+    try {
+      await tab.page.addInitScript(() => {
+        if (!sessionStorage.getItem("token")) sessionStorage.setItem("token", "another's");
+      });
+      await tab.page.goto("http://127.0.0.1:8001/a/#token=one");
+      await tab.until(({ frames }) => frames > 0);
+      await tab.page.goto("http://127.0.0.1:8001/b/");
+      await tab.shows(/token is missing/);
+      await tab.page.goto("http://127.0.0.1:8001/a/index.html");
+      await tab.until(({ frames }) => frames > 0);
+      assert.equal(await tab.page.evaluate(() => sessionStorage.getItem("token")), "another's");
+    } finally {
+      await tab.close();
+      proxy.close();
+    }
   });
 });
 

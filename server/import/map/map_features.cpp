@@ -56,11 +56,11 @@ void MapFeatures::add(const Source& source, Feature feature) {
   }
   if (is_repeat(feature)) return;
 
-  if (feature.point) add_landmarks(plan_, tags, {*feature.point});
+  if (feature.point) add_landmarks(source, tags, {*feature.point});
   if (feature.lines.empty() && !feature.areas.empty())
-    add_landmarks(plan_, tags, {bounds_of(feature.areas[0][0]).centre()});
+    add_landmarks(source, tags, {bounds_of(feature.areas[0][0]).centre()});
   if (!feature.is_cut) {
-    for (const Ring& line : feature.lines) add_landmarks(plan_, tags, line);
+    for (const Ring& line : feature.lines) add_landmarks(source, tags, line);
   }
   const bool has_ground = add_ground(feature);
   const bool is_drawn =

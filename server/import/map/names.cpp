@@ -29,13 +29,21 @@ std::string attributes_of(const Source& source, const Tags& tags) {
   return attributes_text(source, attributes);
 }
 
-void add_landmarks(CityPlan& plan, const Tags& tags, const std::vector<Vec2>& shape) {
+void add_landmarks(const Source& source, const Tags& all_tags, const std::vector<Vec2>& shape) {
+  CityPlan& plan = source.plan;
   if (shape.empty()) return;
   const bool is_line = shape.size() > 1 && shape.front() != shape.back();
-  if (shape.size() > 1 && (tags.has("highway") || tags("place") == "square"))
-    return plan.add_landmark(Landmark::kStreet, names_in(tags), shape);
+  if (shape.size() > 1 && (all_tags.has("highway") || all_tags("place") == "square"))
+    return plan.add_landmark(Landmark::kStreet, names_in(all_tags), shape);
   // Lines that nobody walks to.
-  if (tags.has("boundary") || (is_line && (tags.has("railway") || tags.has("power")))) return;
+  if (all_tags.has("boundary") || (is_line && (all_tags.has("railway") || all_tags.has("power"))))
+    return;
+  // A search would show what a card may not.
+  Tags tags = all_tags;
+  std::erase_if(tags.pairs, [&](const auto& pair) {
+    plan.attribute_names.insert(pair.first);
+    return !source.options.attributes.keeps(pair.first);
+  });
   const Vec2 middle = is_line ? shape[shape.size() / 2] : bounds_of(shape).centre();
   plan.add_landmark(Landmark::kPlace, names_in(tags), {middle});
   const std::string street(tags(tags.has("addr:street") ? "addr:street" : "addr:place"));

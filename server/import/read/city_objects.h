@@ -14,7 +14,8 @@ namespace sightline {
 Model city_object(const Source& source, std::string name, std::string_view type,
                   const std::string& family, const nlohmann::json& attributes);
 
-/// For Model::attributes. Empty if there are none or, with a note, too many.
+/// For Model::attributes: those that the options keep. Empty if there are none or, with a note, too
+/// many.
 std::string attributes_text(const Source& source, const nlohmann::json& attributes);
 
 /// For a surface with no material. `surface` is its semantic type, and may be empty.

@@ -89,8 +89,7 @@ bool has_unknown_encoding(const fs::path& path) {
   const std::size_t last = bytes.find_last_not_of(" \t\r\n");
   const bool seems_whole =
       bytes.size() == 1 << 26 || (last != std::string::npos && bytes[last] == '}');
-  return bytes.starts_with('{') && seems_whole && utf16_encoding_of(bytes) == nullptr &&
-         !is_utf8(std::string_view(bytes).substr(0, bytes.rfind('"')));
+  return bytes.starts_with('{') && seems_whole && encoding_of(bytes) == kWesternEncoding;
 }
 
 void read_with_its_reader(const Source& source, Format format, MapFeatures& map) {

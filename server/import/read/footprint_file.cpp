@@ -118,6 +118,20 @@ OGRLayer* choose_layer(GDALDataset& dataset, const std::string& wanted) {
   return candidates.front();
 }
 
+/// That of the text which GDAL gives. It converts only what a shapefile declares.
+std::string undeclared_encoding_of(OGRLayer& layer) {
+  if (layer.TestCapability(OLCStringsAsUTF8) != 0) return "UTF-8";
+  std::string encoding = encoding_of(" ", [&] {
+    const OGRFeatureUniquePtr row(layer.GetNextFeature());
+    std::string words;
+    for (int i = 0; row && i < row->GetFieldCount(); ++i)
+      words += row->GetFieldAsString(i) + std::string(" ");
+    return words;
+  });
+  layer.ResetReading();
+  return encoding;
+}
+
 }  // namespace
 
 QuietGdal::QuietGdal() {
@@ -179,6 +193,15 @@ FootprintFile::FootprintFile(const Source& source, Format format) {
     throw Error("has no features; if it is a raster, give it with --terrain or --imagery");
   if (!has_layers) fail_as_damaged();
   layer_ = choose_layer(*dataset_, source.options.layer);
+  if (format != Format::kShapefile && format != Format::kZippedShapefile) return;
+  if (const std::string encoding = undeclared_encoding_of(*layer_); encoding != "UTF-8") {
+    // To GDAL, Shift JIS lacks what Windows has added.
+    open_options.SetNameValue("ENCODING", encoding == "Shift_JIS" ? "CP932" : encoding.c_str());
+    dataset_.reset(
+        GDALDataset::Open(name.c_str(), GDAL_OF_VECTOR, drivers.data(), open_options.List()));
+    if (!dataset_) fail_as_damaged();
+    layer_ = choose_layer(*dataset_, source.options.layer);
+  }
 }
 
 }  // namespace sightline

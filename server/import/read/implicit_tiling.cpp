@@ -26,7 +26,7 @@ struct ImplicitTiling::Subtree {
     const bool is_binary = bytes.starts_with("subt");
     const std::string_view text =
         is_binary ? slice(bytes, 24, number_at<std::uint64_t>(bytes, 8)) : bytes;
-    const Json document = parse_json(to_utf8(std::string(text)));
+    const Json document = parse_json(to_utf8(text));
     const auto read = [&](const Json& description) -> Availability {
       const Json& index =
           member(description, description.contains("bitstream") ? "bitstream" : "bufferView");

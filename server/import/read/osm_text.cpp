@@ -7,6 +7,7 @@
 
 #include "common/parse_number.h"
 #include "common/text/json.h"
+#include "common/text/xml_line.h"
 #include "server/import/read/files.h"
 #include "server/import/read/text.h"
 
@@ -31,7 +32,7 @@ struct OsmElement {
   std::vector<attr::member_type_string> members;
 
   void add_tag(std::string_view key, std::string_view value) {
-    constexpr std::size_t kLongest = 255;
+    constexpr std::size_t kLongest = osmium::max_osm_string_length;  // 255 of any character.
     tags.emplace_back(key.substr(0, kLongest), value.substr(0, kLongest));
   }
 
@@ -66,7 +67,7 @@ osmium::NodeRef anonymous(const osmium::Location& location) {
 
 class XmlReader {
  public:
-  explicit XmlReader(const char* encoding) : parser_(XML_ParserCreate(encoding), XML_ParserFree) {
+  XmlReader() : parser_(XML_ParserCreate("UTF-8"), XML_ParserFree) {
     XML_SetUserData(parser_.get(), this);
     XML_SetElementHandler(
         parser_.get(),
@@ -83,8 +84,8 @@ class XmlReader {
                                    });
   }
 
-  /// An empty chunk ends the text. False if the text has a byte that its encoding forbids.
-  bool feed(std::string_view chunk, bool may_retry) {
+  /// An empty chunk ends the text.
+  void feed(std::string_view chunk) {
     if ((bytes_in_element_ += chunk.size()) > kMaxElementMb * 1'000'000)
       throw Error(
           "has one element or gap of over {} MB, which is the limit; check that it is the right "
@@ -92,14 +93,10 @@ class XmlReader {
           kMaxElementMb);
     if (XML_Parse(parser_.get(), chunk.data(), static_cast<int>(chunk.size()),
                   chunk.empty() ? 1 : 0) == XML_STATUS_OK)
-      return true;
+      return;
     const XML_Error error = XML_GetErrorCode(parser_.get());
-    if (may_retry && (error == XML_ERROR_INVALID_TOKEN || error == XML_ERROR_UNKNOWN_ENCODING ||
-                      error == XML_ERROR_INCORRECT_ENCODING))
-      return false;
     throw Error("is not valid OpenStreetMap XML, or is cut short (line {}: {}); download it again",
-                XML_GetCurrentLineNumber(parser_.get()),
-                fault_ != nullptr ? fault_ : XML_ErrorString(error));
+                line_of(parser_.get()), fault_ != nullptr ? fault_ : XML_ErrorString(error));
   }
 
   Buffer buffer{1 << 20};
@@ -178,20 +175,14 @@ void heed(std::string_view remark, const Buffer& objects, const Source& source) 
   source.plan.warnings.insert(fmt::format("{} {}", display_name(source.path), message));
 }
 
-std::optional<Buffer> read_xml(const Source& source, const char* encoding) {
-  InputFile file(source.path);
-  std::string buffer(1 << 20, '\0');
-  std::string_view chunk(buffer.data(), file.read(buffer));
-  const char* const utf16 = utf16_encoding_of(chunk);
-  // A mark, or blank lines.
-  if (utf16 == nullptr) chunk.remove_prefix(std::min(chunk.find('<'), chunk.size()));
-  XmlReader reader(utf16 != nullptr ? utf16 : encoding);
-  for (std::size_t total = 0;; chunk = {buffer.data(), file.read(buffer)}) {
+Buffer read_xml(const Source& source) {
+  XmlReader reader;
+  std::size_t total = 0;
+  read_xml_text(source.path, [&](std::string_view chunk) {
     if ((total += chunk.size()) > kMaxXmlMb * 1'000'000)
       throw Error("holds over {} MB of XML; convert it to .osm.pbf", kMaxXmlMb);
-    if (!reader.feed(chunk, encoding == nullptr)) return std::nullopt;
-    if (chunk.empty()) break;
-  }
+    reader.feed(chunk);
+  });
   heed(reader.remark, reader.buffer, source);
   return std::move(reader.buffer);
 }
@@ -240,10 +231,7 @@ Buffer read_osm_text(const Source& source, Format format) {
       heed(remark.get<std::string>(), buffer, source);
     return buffer;
   }
-  // No tag that matters here leaves ASCII, so any single-byte encoding will do for a second try.
-  std::optional<Buffer> buffer = read_xml(source, nullptr);
-  if (!buffer) buffer = read_xml(source, "ISO-8859-1");
-  return std::move(buffer.value());
+  return read_xml(source);
 }
 
 }  // namespace sightline

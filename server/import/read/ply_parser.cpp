@@ -108,7 +108,7 @@ RawModel parse_ply(const Source& source) {
   std::string bytes = read_bytes(source.path, kMaxMeshFileMb);
   const bool is_text =
       bytes.substr(0, bytes.find("end_header")).find("format binary") == std::string::npos;
-  if (is_text) bytes = to_utf8(std::move(bytes));
+  if (is_text) bytes = to_utf8(bytes);
   const std::size_t header_end = bytes.find('\n', bytes.find("end_header"));
   if (header_end == std::string::npos) fail_as_damaged("its header does not end");
   const std::string header = to_utf8(bytes.substr(0, header_end));

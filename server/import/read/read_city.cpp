@@ -48,6 +48,15 @@ void check_sizes(CityPlan& plan) {
   }
 }
 
+/// A slip of the pen would publish what was meant to be left out.
+void check_dropped_attributes(const AttributeChoice& choice, CityPlan& plan) {
+  for (const std::string& pattern : choice.dropped) {
+    if (std::ranges::none_of(plan.attribute_names,
+                             std::bind_front(AttributeChoice::matches, pattern)))
+      plan.warnings.insert(fmt::format("--drop-attributes: '{}' matches no attribute", pattern));
+  }
+}
+
 /// A few features that lie impossibly far from the rest must not fail the city. If there are many,
 /// they stay, and the city is refused for its size.
 void drop_strays(CityPlan& plan) {
@@ -134,6 +143,7 @@ CityPlan read_city(std::span<const std::filesystem::path> inputs, const ImportOp
     return !surroundings.overlaps(bounds_of({landmark.shape.begin(), landmark.shape.end()}));
   });
   check_sizes(plan);
+  check_dropped_attributes(options.attributes, plan);
   if (has_city && plan.buildings.empty() && plan.models.empty()) {
     std::string reasons;
     for (const auto& [note, count] : plan.notes) reasons += fmt::format("{} {}; ", count, note);

@@ -6,6 +6,7 @@
 #include <string>
 
 #include "server/import/city_plan.h"
+#include "server/import/read/attribute_choice.h"
 #include "server/import/read/projection.h"
 
 namespace sightline {
@@ -38,6 +39,7 @@ struct ImportOptions {
   std::filesystem::path imagery;
   /// For the elevation raster alone; 0 for what it says, or else `metres_per_height_unit`.
   double metres_per_terrain_unit = 0;
+  AttributeChoice attributes;
 };
 
 /// A note.

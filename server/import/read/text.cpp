@@ -9,6 +9,11 @@
 #include "server/import/read/files.h"
 
 namespace sightline {
+namespace {
+
+constexpr std::size_t kPartBytes = 1 << 20;
+
+}  // namespace
 
 std::string read_head(const std::filesystem::path& path, std::size_t limit) {
   return InputFile(path).read_up_to(limit);
@@ -16,6 +21,26 @@ std::string read_head(const std::filesystem::path& path, std::size_t limit) {
 
 std::string read_text(const std::filesystem::path& path, std::size_t limit_mb) {
   return to_utf8(read_bytes(path, limit_mb));
+}
+
+std::string encoding_of_file(const std::filesystem::path& path) {
+  InputFile file(path);
+  const auto next = [&] { return file.read_up_to(kPartBytes); };
+  return encoding_of(next(), next);
+}
+
+void read_xml_text(const std::filesystem::path& path,
+                   const std::function<void(std::string_view)>& take) {
+  TextDecoder decoder(encoding_of_file(path));
+  InputFile file(path);
+  for (bool is_first = true, is_last = false; !is_last; is_first = false) {
+    const std::string bytes = file.read_up_to(kPartBytes);
+    is_last = bytes.empty();
+    std::string text = decoder.decode(bytes, is_last);
+    if (is_first) text.erase(0, text.find('<'));
+    if (!text.empty()) take(text);
+  }
+  take({});
 }
 
 std::vector<std::string_view> words_of(std::string_view text) {

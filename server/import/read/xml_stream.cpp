@@ -1,15 +1,12 @@
 #include "server/import/read/xml_stream.h"
 
-#include <cpl_string.h>
 #include <expat.h>
-#include <iconv.h>
 
 #include <algorithm>
-#include <bit>
-#include <cerrno>
+#include <memory>
 
 #include "common/error.h"
-#include "server/import/read/files.h"
+#include "common/text/xml_line.h"
 #include "server/import/read/text.h"
 
 namespace sightline {
@@ -25,50 +22,11 @@ std::string_view without_prefix(std::string_view name) {
   return name.substr(name.find(':') + 1);
 }
 
-/// What the bytes show, where that overrules what the file declares; otherwise null.
-const char* evident_encoding(std::string_view head) {
-  if (const char* wide = utf16_encoding_of(head)) return wide;
-  const std::string start = simplified(head.substr(0, head.find('>')));
-  const bool claims_utf8 =
-      start.find("encoding") == std::string::npos || start.find("utf") != std::string::npos;
-  if (!claims_utf8) return nullptr;
-  const std::string_view whole = head.substr(0, head.rfind('>'));
-  return CPLIsUTF8(whole.data(), static_cast<int>(whole.size())) != 0 ? "UTF-8" : "windows-1252";
-}
-
-/// The character that the bytes are; -1 if they are none, and -2 if they are only the start of one.
-int decode_character(void* converter, std::string bytes) {
-  std::uint32_t character = 0;
-  char* in = bytes.data();
-  char* out = reinterpret_cast<char*>(&character);
-  std::size_t in_left = bytes.size();
-  std::size_t out_left = sizeof character;
-  if (iconv(converter, &in, &in_left, &out, &out_left) == static_cast<std::size_t>(-1))
-    return errno == EINVAL ? -2 : -1;
-  return static_cast<int>(character);
-}
-
-/// Expat itself knows only Unicode and Latin-1, but can be taught any encoding of one or two bytes.
-int teach_encoding(void* /*unused*/, const char* name, XML_Encoding* encoding) {
-  iconv_t converter = iconv_open("UTF-32LE", name);
-  if (std::bit_cast<std::intptr_t>(converter) == -1) return XML_STATUS_ERROR;
-  for (int byte = 0; byte < 256; ++byte)
-    encoding->map[byte] =
-        byte < 0x80 ? byte : decode_character(converter, {static_cast<char>(byte)});
-  encoding->data = converter;
-  encoding->convert = [](void* from, const char* bytes) {
-    return std::max(decode_character(from, {bytes, 2}), -1);
-  };
-  encoding->release = [](void* from) { iconv_close(from); };
-  return XML_STATUS_OK;
-}
-
 class XmlParser {
  public:
-  XmlParser(const char* encoding, const XmlCuts& cuts, const std::function<void(XmlElement)>& take)
-      : cuts_(cuts), take_(take), expat_(XML_ParserCreate(encoding), XML_ParserFree) {
+  XmlParser(const XmlCuts& cuts, const std::function<void(XmlElement)>& take)
+      : cuts_(cuts), take_(take), expat_(XML_ParserCreate("UTF-8"), XML_ParserFree) {
     XML_SetUserData(expat_.get(), this);
-    XML_SetUnknownEncodingHandler(expat_.get(), teach_encoding, nullptr);
     XML_SetElementHandler(expat_.get(), guarded<&XmlParser::open, const char*, const char**>,
                           guarded<&XmlParser::close, const char*>);
     XML_SetCharacterDataHandler(expat_.get(), guarded<&XmlParser::add_text, const char*, int>);
@@ -85,8 +43,7 @@ class XmlParser {
         XML_STATUS_ERROR) {
       if (failure_) std::rethrow_exception(failure_);
       throw Error("is not valid XML, or is cut short ({}, at line {}); export it again",
-                  XML_ErrorString(XML_GetErrorCode(expat_.get())),
-                  XML_GetCurrentLineNumber(expat_.get()));
+                  XML_ErrorString(XML_GetErrorCode(expat_.get())), line_of(expat_.get()));
     }
     if ((bytes_in_tree_ += std::ssize(bytes)) > kMaxTreeMb * 1'000'000)
       throw Error("has one object of over {} MB, which is the limit; split it", kMaxTreeMb);
@@ -110,7 +67,7 @@ class XmlParser {
                      int has_declarations) {
     if (has_declarations != 0) {
       throw Error("declares entities of its own at line {}, which are not read; export it again",
-                  XML_GetCurrentLineNumber(expat_.get()));
+                  line_of(expat_.get()));
     }
   }
 
@@ -168,15 +125,8 @@ const XmlElement* XmlElement::child(std::string_view child_name) const {
 
 void stream_xml(const std::filesystem::path& path, const XmlCuts& cuts,
                 const std::function<void(XmlElement)>& take) {
-  InputFile file(path);
-  std::string buffer(1 << 20, '\0');
-  std::string_view bytes(buffer.data(), file.read(buffer));
-  XmlParser parser(evident_encoding(bytes), cuts, take);
-  // XML allows nothing before its declaration, but people paste blank lines there.
-  if (utf16_encoding_of(bytes) == nullptr)
-    bytes.remove_prefix(std::min(bytes.find('<'), bytes.size() - 1));
-  for (; !bytes.empty(); bytes = {buffer.data(), file.read(buffer)}) parser.feed(bytes, false);
-  parser.feed({}, true);
+  XmlParser parser(cuts, take);
+  read_xml_text(path, [&](std::string_view text) { parser.feed(text, text.empty()); });
 }
 
 }  // namespace sightline

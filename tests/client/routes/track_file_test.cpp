@@ -84,7 +84,7 @@ TEST(Recording, KeepsAPointEachMetreAndReadsBack) {
     EXPECT_TRUE(track.keeps_heights);
     EXPECT_THAT(read_file(folder / name), HasSubstr("1970-01-01T00:00:42.042Z"));
   }
-  EXPECT_ERROR(Recording::check_name("walk.kml"), ".gpx or .geojson");
+  EXPECT_ERROR(Recording::kind_of("walk.kml"), ".gpx or .geojson");
 }
 
 }  // namespace

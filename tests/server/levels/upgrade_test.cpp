@@ -1,4 +1,5 @@
 #include "server/levels/upgrade.h"
+#include "server/edit/compaction.h"
 
 #include "server/import/generate/hills.h"
 #include "server/scene/damage.h"
@@ -16,8 +17,8 @@ TEST(Upgrade, EveryOlderVersionGainsGroupsAndKeepsAllElse) {
   for (int version = 1; version <= 3; ++version) {
     const TempFolder folder;
     const std::string path = folder.write("old.city", read_file(fixture(version)));
-    EXPECT_GT(upgrade_city(path, path), 0);
-    EXPECT_EQ(upgrade_city(path, path), std::nullopt);
+    EXPECT_GT(upgrade_city(path, {path}), 0);
+    EXPECT_EQ(upgrade_city(path, {path}), std::nullopt);
     EXPECT_EQ(folder.file_count(), 1);
 
     CityFile before(fixture(version));
@@ -45,13 +46,13 @@ TEST(Upgrade, LeavesAloneAFileThatIsDamagedOrBeingEdited) {
   const std::string path = folder.write("old.city", read_file(fixture(3)));
   {
     const CityEditor server(path);
-    EXPECT_ERROR(upgrade_city(path, path), "server is editing it");
-    EXPECT_GT(upgrade_city(path, folder / "new.city"), 0);
+    EXPECT_ERROR(upgrade_city(path, {path}), "server is editing it");
+    EXPECT_GT(upgrade_city(path, {folder / "new.city"}), 0);
   }
   sqlite::Database(path, sqlite::Database::Access::kWrite, path)
       .execute("UPDATE meshes SET mesh = x'00' WHERE object = 1");
   const std::string damaged = read_file(path);
-  EXPECT_ERROR(upgrade_city(path, path), "sightline check");
+  EXPECT_ERROR(upgrade_city(path, {path}), "sightline check");
   EXPECT_EQ(read_file(path), damaged);
   EXPECT_EQ(folder.file_count(), 2);
 }
@@ -65,7 +66,7 @@ TEST(Compaction, DropsWhatWasRemovedAndKeepsTheCity) {
   append(*bringing_back.mutable_add(), town.record(town.id_of(name)), true);
   for (std::size_t i = 0; i < 20; ++i) city.apply(removing(plan.buildings[i].name));
   const std::string path = city.folder / "small.city";
-  compact_city(city.path, path);
+  compact_city(city.path, {path});
   EXPECT_LT(std::filesystem::file_size(path),
             0.9 * static_cast<double>(read_file(city.path).size()));
 
@@ -105,7 +106,7 @@ TEST(Regrouping, AnEditRebuildsOnePathAndGivesWhatAFreshBuildWould) {
       .execute(
           "DROP TABLE grouping; DROP TABLE group_meshes; DROP TABLE object_groups; PRAGMA "
           "user_version = 3");
-  upgrade_city(copy, copy);
+  upgrade_city(copy, {copy});
   CityFile fresh(copy);
   const Scene rebuilt = fresh.load_scene();
   for (const ObjectId id : change.added_groups) {
@@ -200,7 +201,7 @@ TEST(GroupRows, ATreeThatDoesNotFitItsObjectsIsDamageThatAnUpgradeMends) {
     const std::string path = folder.write("town.city", read_file(fixture(4)));
     sqlite::Database(path, sqlite::Database::Access::kWrite, path).execute(change);
     EXPECT_ERROR(CityFile(path).load_scene(), "sightline upgrade");
-    EXPECT_GT(upgrade_city(path, path), 0);
+    EXPECT_GT(upgrade_city(path, {path}), 0);
     EXPECT_FALSE(CityFile(path).load_scene().groups().empty());
   }
 }

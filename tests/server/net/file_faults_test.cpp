@@ -31,9 +31,10 @@ class FileFaults : public testing::Test {
   const Access admin{.token = "secret"};
   TempFolder folder;
   std::string path = write_city(wall_and_house(), folder / "town.city");
-  RunningServer server{
-      path,
-      {.metrics = Address{"127.0.0.1", 0}, .mesh_cache_bytes = 0, .admin_token = admin.token}};
+  RunningServer server{path,
+                       {.metrics = Address{"127.0.0.1", 0},
+                        .mesh_cache_bytes = 0,
+                        .credentials = {.admin_token = admin.token}}};
 };
 
 TEST_F(FileFaults, AReaderHoldsUpAnEditButNoWalker) {

@@ -62,7 +62,7 @@ void expect_right_picture(const Holdings& holdings) {
 
 TEST(ReleasedProtocol, ItsClientGetsTheSameObjectsAsEverAndNothingNew) {
   const TempFolder folder;
-  upgrade_city(source_path("tests/fixtures/version-2.city"), folder / "grouped.city");
+  upgrade_city(source_path("tests/fixtures/version-2.city"), {folder / "grouped.city"});
   ServerProcess server(folder / "grouped.city");
   const RawSocket socket = RawSocket::connect_to(Address::parse(server.address()).port);
   for (const wire::ClientMessage& request : recorded<wire::ClientMessage>("client")) {

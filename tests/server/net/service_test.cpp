@@ -36,7 +36,7 @@ class Service : public testing::Test {
 };
 
 TEST_F(Service, EditsReachAClientThatStandsStill) {
-  const RunningServer server(path, {.admin_token = admin.token});
+  const RunningServer server(path, {.credentials = {.admin_token = admin.token}});
   Visitor visitor({server.address()}, {.cell_size_m = 10});
   visitor.await<Welcome>();
   settle(visitor);
@@ -50,8 +50,8 @@ TEST_F(Service, EditsReachAClientThatStandsStill) {
 }
 
 TEST_F(Service, TheSamplingEngineFollowsEditsToo) {
-  const RunningServer server(
-      path, {.culling = Culling::parse("pvs", {Engine::kSampling}), .admin_token = admin.token});
+  const RunningServer server(path, {.culling = Culling::parse("pvs", {Engine::kSampling}),
+                                    .credentials = {.admin_token = admin.token}});
   Visitor visitor({server.address()}, {.cell_size_m = 10});
   settle(visitor);
   send_edit(server.address(), admin, removing("wall"));
@@ -63,7 +63,7 @@ TEST_F(Service, TheSamplingEngineFollowsEditsToo) {
 
 TEST_F(Service, EditsNeedTheAdminTokenAndWalksTheirOwn) {
   EXPECT_ERROR(send_edit(RunningServer(path).address(), admin, removing("wall")), "edits are off");
-  const RunningServer server(path, {.access = {.token = "walker"}, .admin_token = admin.token});
+  const RunningServer server(path, {.credentials = {{.token = "walker"}, admin.token}});
   EXPECT_ERROR(send_edit(server.address(), {}, removing("wall")), "admin token is missing");
   EXPECT_ERROR(send_edit(server.address(), {.token = "walker"}, removing("wall")),
                "admin token is wrong");
@@ -107,16 +107,16 @@ TEST_F(Service, AReplicaThatIsBehindCatchesUpBeforeItAnswers) {
   const std::string stuck = folder / "stuck.city";
   for (const std::string& copy : {behind, stuck}) std::filesystem::copy_file(path, copy);
   std::optional<RunningServer> server(std::in_place, path,
-                                      ServerSettings{.admin_token = admin.token});
+                                      ServerSettings{.credentials = {.admin_token = admin.token}});
   const Address address = server->address();
   send_edit(address, admin, removing("shed"));
   Visitor visitor({.server = address, .reconnect_for = 1min}, {.cell_size_m = 10});
   settle(visitor);
 
   server.reset();
-  server.emplace(
-      behind,
-      ServerSettings{.listen = address, .catch_up_timeout = 1min, .admin_token = admin.token});
+  server.emplace(behind, ServerSettings{.listen = address,
+                                        .catch_up_timeout = 1min,
+                                        .credentials = {.admin_token = admin.token}});
   visitor.await<Interrupted>();
   visitor.catch_up(500ms);
   send_edit(address, admin, removing("shed"));

@@ -4,7 +4,6 @@
 namespace sightline {
 namespace {
 
-constexpr Vec3 kAloft{10, 10, 100};
 constexpr double kTolerance = 0.005;
 
 ClientSettings with_levels(std::uint64_t budget = 0) {

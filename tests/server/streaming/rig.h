@@ -12,6 +12,8 @@
 
 namespace sightline {
 
+constexpr Vec3 kAloft{10, 10, 100};
+
 /// Tasks that run only when the test says so.
 struct ManualThreads {
   std::deque<Scheduler::Task> tasks;

@@ -46,11 +46,12 @@ class Web : public testing::Test {
     return socket.read_to_end();
   }
 
-  RawSocket open_web_socket() const {
+  RawSocket open_web_socket(const std::string& headers = {}) const {
     RawSocket socket = connect();
     socket.write(
         "GET /ws HTTP/1.1\r\nHost: localhost\r\nConnection: Upgrade\r\nUpgrade: websocket\r\n"
-        "Sec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==\r\nSec-WebSocket-Version: 13\r\n\r\n");
+        "Sec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==\r\nSec-WebSocket-Version: 13\r\n" +
+        headers + "\r\n");
     EXPECT_THAT(socket.read_to("\r\n\r\n"), StartsWith("HTTP/1.1 101"));
     return socket;
   }
@@ -74,9 +75,11 @@ class Web : public testing::Test {
   static constexpr const char* kClose = "\x88\x02\x03\xe8";
   const std::string hello = part(encode_request(Hello{}));
   TempFolder folder;
-  RunningServer server{
-      write_city(plan_of({block("a", {{0, 0}, {9, 9}}, 9)}), folder / "a.city"),
-      {.http = Address{"127.0.0.1", 0}, .page = kPage, .hello_timeout = std::chrono::seconds(1)}};
+  RunningServer server{write_city(plan_of({block("a", {{0, 0}, {9, 9}}, 9)}), folder / "a.city"),
+                       {.metrics = Address{"127.0.0.1", 0},
+                        .http = Address{"127.0.0.1", 0},
+                        .page = kPage,
+                        .hello_timeout = std::chrono::seconds(1)}};
 };
 
 TEST_F(Web, ServesThePageAndNothingElse) {
@@ -91,7 +94,33 @@ TEST_F(Web, ServesThePageAndNothingElse) {
   EXPECT_THAT(answer_to("GET /../a.city"), StartsWith("HTTP/1.1 404"));
   EXPECT_THAT(answer_to("GET /ws"), StartsWith("HTTP/1.1 400"));
   EXPECT_THAT(answer_to("POST /"), StartsWith("HTTP/1.1 405"));
-  EXPECT_THAT(answer_to("GET /", "A: " + std::string(9000, 'a') + "\r\n"), IsEmpty());
+  EXPECT_THAT(answer_to("GET / /"), StartsWith("HTTP/1.1 400"));
+}
+
+TEST_F(Web, TakesAllTheCookiesThatABrowserKeepsAndAnswersEvenToMore) {
+  const auto header = [](const char* name, std::size_t bytes) {
+    return fmt::format("{}: a={}\r\n", name, std::string(bytes, 'a'));
+  };
+  const std::string full_jar = header("cookie", 180 * 4098);
+  EXPECT_THAT(answer_to("GET /", full_jar + "Accept-Encoding: gzip\r\n"), EndsWith("squeezed"));
+  EXPECT_THAT(answer_to("GET /", header("Authorization", 30'000)), EndsWith("plain"));
+  open_web_socket(full_jar);
+  for (const std::string& large : {header("Cookie", 8'000'000), header("A", 70'000)}) {
+    const std::string answer = answer_to("GET /", large);
+    EXPECT_THAT(answer, StartsWith("HTTP/1.1 431"));
+    EXPECT_THAT(answer, HasSubstr(fmt::format("Length: {}\r",
+                                              answer.size() - answer.find("\r\n\r\n") - 4)));
+  }
+
+  const RawSocket metrics = RawSocket::connect_to(server.metrics_address()->port);
+  metrics.write("GET /healthz HTTP/1.1\r\n" + full_jar + "\r\n");
+  EXPECT_THAT(metrics.read_to_end(), EndsWith("ok\n"));
+}
+
+TEST_F(Web, AnswersRequestsThatComeTogetherInTurn) {
+  const RawSocket socket = connect();
+  socket.write("GET /a HTTP/1.1\r\nCookie: a\r\n\r\nGET / HTTP/1.1\r\nConnection: close\r\n\r\n");
+  EXPECT_THAT(socket.read_to_end(), AllOf(StartsWith("HTTP/1.1 404"), EndsWith("plain")));
 }
 
 TEST_F(Web, ASocketHasTheLimitsOfAnyConnection) {

@@ -1,0 +1,263 @@
+#include "server/edit/carry.h"
+
+#include <map>
+
+#include "server/edit/draft.h"
+#include "server/edit/new_objects.h"
+#include "server/edit/unapplied_edits.h"
+#include "server/places/georeference.h"
+#include "server/scene/pedigree.h"
+
+namespace sightline {
+namespace {
+
+/// From the coordinates of other imports to those of one. Each has its zero in the middle of its
+/// extract, and its north there.
+class Rebasing {
+ public:
+  explicit Rebasing(std::string crs) : crs_(std::move(crs)), to_(graticule_of(crs_, Vec2(0))) {}
+
+  /// Nothing if that is nowhere near.
+  std::optional<Vec2> operator()(const std::string& crs, const Vec2& p) {
+    if (crs == crs_) return p;
+    if (!from_.contains(crs)) from_[crs] = graticule_of(crs, Vec2(0));
+    const std::optional<Graticule>& from = from_[crs];
+    return from && to_ ? to_->point_at(from->lon_lat_of(p)) : std::nullopt;
+  }
+
+  /// It is not turned with the north, which differs by some 0.01° for each kilometre.
+  std::optional<Box> operator()(const std::string& crs, const Box& box) {
+    const std::optional<Vec2> centre = (*this)(crs, Vec2(box.centre()));
+    if (!centre) return std::nullopt;
+    const Vec3 shift(*centre - Vec2(box.centre()), 0);
+    return Box{box.min + shift, box.max + shift};
+  }
+
+ private:
+  std::string crs_;
+  std::optional<Graticule> to_;
+  std::map<std::string, std::optional<Graticule>> from_;
+};
+
+/// In plan. It allows for a better survey and for another --detail, but not for the house next
+/// door.
+bool is_same_place(const Box& a, const Box& b) {
+  const Vec2 smaller = glm::min(a.size(), b.size());
+  const double side = std::min(smaller.x, smaller.y);
+  const double tolerance_m = std::max(std::clamp(side / 2, 0.5, 2.0), side / 20);
+  return glm::distance(Vec2(a.centre()), Vec2(b.centre())) <= tolerance_m &&
+         glm::all(glm::lessThanEqual(Vec2(glm::max(a.size(), b.size())), 1.5 * smaller + 1.5));
+}
+
+/// The bounds of what was imported, other than ground; or of the ground, if that is all.
+Box built_up_area(const Scene& scene, std::size_t imported) {
+  Box area;
+  for (const Object& object : scene.objects().first(imported)) {
+    if (object.kind != ObjectKind::kGround) area.add(object.bounds);
+  }
+  return area.empty() ? land_of(scene) : area;
+}
+
+/// Cities that have no place on Earth all lie round one zero, so there the buildings must agree.
+bool have_buildings_in_common(const Scene& old, std::size_t imported, const Scene& fresh) {
+  const auto buildings_within = [](std::span<const Object> objects, const Box& area) {
+    std::vector<Box> all;
+    for (const Object& object : objects) {
+      if (object.kind == ObjectKind::kBuilding && plan(area).overlaps(plan(object.bounds)))
+        all.push_back(object.bounds);
+    }
+    return all;
+  };
+  const auto before = buildings_within(old.objects().first(imported), land_of(fresh));
+  const auto after = buildings_within(fresh.objects(), land_of(old));
+  const std::size_t common = std::ranges::count_if(before, [&](const Box& place) {
+    return std::ranges::any_of(fresh.near(plan(place), 0),
+                               [&](ObjectId id) { return is_same_place(place, fresh[id].bounds); });
+  });
+  return 4 * common >= std::min(before.size(), after.size());
+}
+
+/// A draft that edits are made in, one by one.
+class Successor {
+ public:
+  explicit Successor(const std::filesystem::path& draft)
+      : file_(draft),
+        editor_(draft, CityEditor::Target::kDraft),
+        imported_(std::make_shared<const Snapshot>(file_.load_scene(), file_.info(),
+                                                   file_.load_streets(), EngineSettings{},
+                                                   file_.load_history(), file_.grouped_at())),
+        snapshot_(imported_),
+        rebased_(file_.info().crs) {}
+
+  bool is_of_the_place_of(CityFile& old, const Scene& scene) {
+    const std::size_t imported = imported_object_count(old, scene);
+    const Scene& fresh = imported_->scene();
+    const auto area = rebased_(old.info().crs, built_up_area(scene, imported));
+    return area && plan(*area).overlaps(plan(built_up_area(fresh, fresh.object_count()))) &&
+           (old.info().crs != "local" || have_buildings_in_common(scene, imported, fresh));
+  }
+
+  /// Gives an obstacle to each that cannot be made. Several must all be additions.
+  void make(std::span<StandingEdit> edits) {
+    try {
+      wire::Edit edit = rebased(edits.front());
+      for (const StandingEdit& more : edits.subspan(1)) join(edit, rebased(more));
+      Draft draft(editor_, *snapshot_);
+      draft.apply(edit.SerializeAsString());
+      snapshot_ = std::move(draft).commit();
+      for (StandingEdit& made : edits) made.obstacle.clear();
+    } catch (const sqlite::Fault&) {
+      throw;
+    } catch (const Error& error) {
+      edits.front().obstacle = error.what();
+      for (std::size_t i = 0; edits.size() > 1 && i < edits.size(); ++i) make(edits.subspan(i, 1));
+    }
+  }
+
+ private:
+  /// Throws Error, with the obstacle.
+  wire::Edit rebased(const StandingEdit& standing) {
+    const std::optional<Box> place = rebased_(standing.crs, standing.bounds());
+    if (!place || (standing.is_on_land && !plan(imported_->land()).contains(Vec2(place->centre()))))
+      throw Error("its place is outside the city");
+    const double ground_z =
+        ground_under(plan(*place), imported_->scene(), imported_->info(), imported_->land());
+    wire::Edit edit = standing.edit;
+    if (edit.has_add()) {
+      if (!editor_.named(standing.name()).empty()) throw Error("another object has that name");
+      *edit.mutable_add() = shifted(edit.add(), shift_to(*place, ground_z, standing));
+      return edit;
+    }
+    require_same_objects(standing, ground_z - standing.ground_z);
+    if (edit.has_move()) {
+      const Vec3 by = from_wire(edit.move().by(), "the move");
+      const auto end = rebased_(standing.crs, Vec2(standing.bounds().centre() + by));
+      if (!end) throw Error("its place is outside the city");
+      *edit.mutable_move()->mutable_by() = to_wire(Vec3(*end - Vec2(place->centre()), by.z));
+    }
+    return edit;
+  }
+
+  /// It keeps its height over the ground. But a model that has heights of its own does not follow
+  /// the little by which a terrain changes when it is sampled anew.
+  static GridPoint shift_to(const Box& place, double ground_z, const StandingEdit& standing) {
+    const auto level_of = [](double z) { return std::floor(z * kGridPerMetre + 1e-6); };
+    const bool stands = std::abs(place.min.z - standing.ground_z) < 2 / kGridPerMetre;
+    GridPoint shift = to_grid(place.min - standing.bounds().min);
+    if (stands || std::abs(ground_z - standing.ground_z) > 1)
+      shift.z = static_cast<std::int64_t>(level_of(ground_z) - level_of(standing.ground_z));
+    return shift;
+  }
+
+  void require_same_objects(const StandingEdit& standing, double lift_m) {
+    const IdSet named = editor_.named(standing.name());
+    if (named.empty()) throw Error("no object has that name");
+    const Scene& fresh = imported_->scene();
+    for (const ObjectId id : named) {
+      const auto was_there = [&](const Box& before) {
+        const std::optional<Box> place = rebased_(standing.crs, before);
+        const Box& bounds = snapshot_->scene()[id].bounds;
+        if (!place || !is_same_place(*place, bounds)) return false;
+        // The storeys of one house may be objects, and have exchanged their names.
+        const auto misfit = [&](const Box& box) {
+          const Vec3 lift{0, 0, lift_m};
+          return glm::distance(box.min, place->min + lift) +
+                 glm::distance(box.max, place->max + lift);
+        };
+        return std::ranges::none_of(fresh.near(plan(*place), 0), [&](ObjectId rival) {
+          return fresh[rival].kind != ObjectKind::kGround &&
+                 !std::ranges::binary_search(named, rival) &&
+                 is_same_place(*place, fresh[rival].bounds) &&
+                 misfit(fresh[rival].bounds) < misfit(bounds) / 2 - 0.1;
+        });
+      };
+      if (std::ranges::none_of(standing.places, was_there))
+        throw Error("the object of that name is in another place");
+    }
+  }
+
+  static wire::Addition shifted(const wire::Addition& addition, const GridPoint& shift) {
+    const TextureRecords textures = textures_of(addition);
+    wire::Addition result;
+    for (const wire::NewObject& object : addition.objects()) {
+      ObjectRecord record = from_wire(object, textures);
+      translate(record, shift);
+      append(result, record, false);
+    }
+    return result;
+  }
+
+  static void join(wire::Edit& edit, wire::Edit more) {
+    wire::Addition& all = *edit.mutable_add();
+    for (wire::NewObject& object : *more.mutable_add()->mutable_objects()) {
+      for (std::uint32_t& place : *object.mutable_textures()) place += all.textures_size();
+      const auto is_namesake = [&](const wire::NewObject& other) {
+        return other.name() == object.name();
+      };
+      if (std::ranges::any_of(all.objects(), is_namesake)) throw Error("two have one name");
+    }
+    all.MergeFrom(more.add());
+  }
+
+  CityFile file_;
+  CityEditor editor_;
+  std::shared_ptr<const Snapshot> imported_;
+  std::shared_ptr<const Snapshot> snapshot_;
+  Rebasing rebased_;
+};
+
+/// Each edit mends the groups above it, so thousands of additions are made in a hundred edits.
+void make_all(std::span<StandingEdit> edits, Successor& successor,
+              const GroupingProgress& progress) {
+  // Removals come first, as they free names.
+  const std::size_t additions =
+      std::ranges::stable_partition(edits, [](const StandingEdit& standing) {
+        return !standing.edit.has_add();
+      }).size();
+  for (std::size_t done = 0; done < edits.size();) {
+    if (progress) progress("carrying edits over", done, edits.size());
+    const std::size_t count =
+        std::min(edits[done].edit.has_add() ? additions / 100 + 1 : 1, edits.size() - done);
+    successor.make(edits.subspan(done, count));
+    done += count;
+  }
+}
+
+}  // namespace
+
+CarriedEdits carry_edits(const std::filesystem::path& old, const std::filesystem::path& draft,
+                         const GroupingProgress& progress) {
+  std::optional<CityFile> file;
+  std::optional<Scene> scene;
+  std::vector<StandingEdit> edits;
+  try {
+    scene.emplace(file.emplace(old).load_scene());
+    edits = applied_edits(*file, *scene);
+    std::ranges::move(read_unapplied_edits(file->database()), std::back_inserter(edits));
+  } catch (const Error& error) {
+    throw Error("{}: its edits cannot be read ({}); write to another file, or give --discard-edits",
+                old.string(), error.what());
+  }
+  const Pedigree pedigree = Pedigree::of(file->database());
+  if (pedigree.edit_count() > 0) {
+    Successor successor(draft);
+    if (!successor.is_of_the_place_of(*file, *scene)) {
+      throw Error(
+          "{}: is another place than these sources, and has edits, which would be lost; write to "
+          "another file, or give --discard-edits",
+          old.string());
+    }
+    make_all(edits, successor, progress);
+  }
+
+  const std::size_t applied =
+      std::erase_if(edits, [](const StandingEdit& standing) { return standing.obstacle.empty(); });
+  const sqlite::Database database(draft, sqlite::Database::Access::kWrite, old.string());
+  database.execute("PRAGMA journal_mode = OFF; BEGIN");
+  insert_unapplied_edits(database, edits);
+  pedigree.hand_down_to(database);
+  database.execute("COMMIT");
+  return {applied, std::move(edits)};
+}
+
+}  // namespace sightline

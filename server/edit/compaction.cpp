@@ -1,0 +1,45 @@
+#include "server/edit/compaction.h"
+
+#include "server/edit/standing_edits.h"
+
+namespace sightline {
+namespace {
+
+void forget_the_past(const sqlite::Database& draft) {
+  for (const char* table : {"meshes", "prisms", "shells", "attributes"})
+    draft.execute(fmt::format("DELETE FROM {} WHERE object IN removals", table));
+  // A texture keeps its row in `textures`, and so its id. An edit that brings it again refills it.
+  if (draft.has_table("sides")) {
+    draft.execute(
+        "DELETE FROM texture_levels WHERE texture NOT IN "
+        "(SELECT texture FROM sides WHERE object NOT IN removals)");
+  }
+  draft.execute(
+      "DELETE FROM group_meshes WHERE id IN (SELECT id FROM object_groups WHERE removed_by > 0)");
+  draft.execute(fmt::format(
+      "UPDATE edits SET request = x'' WHERE number <= (SELECT max(number) FROM edits) - {};"
+      "CREATE TABLE IF NOT EXISTS compactions (revision INTEGER NOT NULL);"
+      "INSERT INTO compactions SELECT count(*) FROM edits",
+      kEditsKeptWhole));
+}
+
+}  // namespace
+
+void compact_city(const std::filesystem::path& from, const CityCopy::Destination& to,
+                  const GroupingProgress& progress) {
+  if (!CityFile(from).grouped_at())
+    throw Error("{}: is of an older format; run `sightline upgrade` on it first", from.string());
+  if (progress) progress("checking", 0, 1);
+  CityCopy copy(from, to, true);
+  copy.draft().execute("COMMIT");
+  CityFile copied(copy.draft_path());  // A server may have edited the original since.
+  const std::vector<std::string> names = added_names(copied);
+  copy.draft().execute("BEGIN; CREATE TABLE IF NOT EXISTS additions (name TEXT PRIMARY KEY)");
+  for (const std::string& name : names)
+    sqlite::Statement(copy.draft(), "INSERT OR IGNORE INTO additions VALUES (?)").with(name).step();
+  forget_the_past(copy.draft());
+  copy.draft().execute("COMMIT; VACUUM");
+  copy.commit();
+}
+
+}  // namespace sightline
