@@ -54,7 +54,7 @@ function compare(name: string, city: () => string, settings: Record<string, stri
           const text = await tab.page.evaluate<string>(
             `btoa(Array.from(new Uint8Array(depths[${frame}].buffer), (byte) => String.fromCharCode(byte)).join(""))`,
           );
-          assert(differingShare(expected, before) > 0.005, "the eye stood still");
+          assert(differingShare(expected, before) > 0.05, "the eye stood still");
           const share = differingShare(expected, depthIn(Buffer.from(text, "base64")));
           assert(share < 0.001, `frame ${frame + 1} differs in ${share} of its pixels`);
           before = expected;
@@ -80,5 +80,7 @@ const town =
     makeCity("generate", "--area-km2", "0.5", ...flags);
 compare("on foot", town(), { seed: "3" });
 compare("at full detail", town(), { seed: "4", detail: "full" });
-compare("with textures", town("--detail", "textured"), { seed: "5" });
+// Its walls are flat, so along a straight street every step has the same depths, and a page that
+// stood still would pass. This tour has openings in view all the way.
+compare("with textures", town("--detail", "textured"), { seed: "3" });
 compare("in flight over hills", town("--hilly"), { seed: "2", fly: "", speed: "60" });
