@@ -15,7 +15,9 @@ constexpr std::string_view kKnownExtensions =
     ".docx .xls .xlsx .png .jpg .jpeg .gif .bmp .tga .webp .avif .heic .tif .tiff .svg .eps .exr "
     ".hdr .ppm .pgm .pfm .ico .psd .mp4 .m4v .mov .avi .mkv .webm .mpg .mpeg .ogv .wmv .zip .gz "
     ".bz2 .xz .zst .7z .tar .obj .mtl .glb .gltf .ply .stl .fbx .dae .3ds .usdz .b3dm .3tz .las "
-    ".laz .osm .pbf .geojson .gpx .kml .kmz .gml .cityjson .shp .shx .dbf .prj .gpkg .fgb .pem "
+    ".laz .osm .pbf .geojson .gpx .kml .kmz .gml .cityjson .shp .shx .dbf .prj .gpkg .fgb .flv "
+    ".3gp .m2ts .mts .ts .ogg .mp3 .wav .flac .m4a .apng .jxl .jp2 .j2k .jfif .heif .dds .ktx "
+    ".ktx2 .pnm .pbm .xcf .ps .rtf .odt .ods .ppt .pptx .tgz .rar .pem "
     ".key";
 
 }  // namespace

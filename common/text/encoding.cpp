@@ -10,6 +10,7 @@
 #include <set>
 
 #include "common/error.h"
+#include "common/parse_number.h"
 
 namespace sightline {
 namespace {
@@ -20,7 +21,8 @@ bool is_beyond_ascii(char byte) {
   return static_cast<unsigned char>(byte) >= 0x80;
 }
 
-/// Empty if there is none. One that could be read byte by byte is not in UTF-16, whatever it says.
+/// Empty if there is none that can be believed. One that could be read byte by byte is not in
+/// UTF-16, and of ASCII there is nothing to know.
 std::string declared_encoding(std::string_view head) {
   head.remove_prefix(std::min(head.find_first_not_of(" \t\r\n"), head.size()));
   if (!head.starts_with("<?xml")) return {};
@@ -28,9 +30,14 @@ std::string declared_encoding(std::string_view head) {
   const std::size_t quote = head.find_first_of("\"'", head.find("encoding"));
   if (quote == std::string_view::npos) return {};
   const std::string name(head.substr(quote + 1, head.find(head[quote], quote + 1) - quote - 1));
-  if (name.find("-16") == 3) return {};
+  UErrorCode status = U_ZERO_ERROR;
+  // ICU would take a name that it does not know for that of a file with a table in it.
+  const char* const known = ucnv_getAlias(name.c_str(), 0, &status);
+  if (known == nullptr) return {};
+  const std::string_view kind = known;
+  if (kind.starts_with("UTF-16") || kind.starts_with("UTF-32") || kind == "US-ASCII") return {};
   // As in browsers: what is called Latin-1 often has the quotes and dashes of Windows.
-  return ucnv_compareNames(name.c_str(), "ISO-8859-1") == 0 ? kWesternEncoding : name;
+  return kind == "ISO-8859-1" ? kWesternEncoding : name;
 }
 
 /// The different words of a text that are not ASCII. A city's files are nearly all numbers and
@@ -80,29 +87,42 @@ std::pair<std::string, int> detected_in(std::string_view bytes) {
   return {ucsdet_getName(match, &status), ucsdet_getConfidence(match, &status)};
 }
 
-/// Other encodings seldom make a sound character of it by chance, so stray bytes are outvoted.
-bool is_mostly_utf8(const std::string& words) {
+/// Other encodings seldom make a sound word of it by chance, so stray bytes are outvoted. Where
+/// they do, as with the "É’" of a capital and a quote, it has a foreign letter next to a Latin one.
+bool is_mostly_utf8(std::string_view words) {
   int lead = 0;
-  const auto* bytes = reinterpret_cast<const std::uint8_t*>(words.data());
-  for (int at = 0, size = static_cast<int>(words.size()); at < size;) {
-    UChar32 character = 0;
-    U8_NEXT(bytes, at, size, character);
-    lead += static_cast<int>(character >= 0x80) - static_cast<int>(character < 0);
+  for (const std::string_view word : split(words, ' ')) {
+    const auto* bytes = reinterpret_cast<const std::uint8_t*>(word.data());
+    int sound = 0;
+    for (int at = 0, size = static_cast<int>(word.size()); at < size;) {
+      const bool follows_ascii = at > 0 && bytes[at - 1] < 0x80;
+      UChar32 c = 0;
+      U8_NEXT(bytes, at, size, c);
+      const bool is_foreign = (c >= 0x250 && c < 0x300) || (c >= 0x370 && c < 0x800);
+      sound +=
+          static_cast<int>(c >= 0x80 && !(is_foreign && follows_ascii)) - static_cast<int>(c < 0);
+    }
+    lead += std::clamp(sound, -1, 1);
   }
   return lead >= 0;
 }
 
-/// The detector knows Japanese by its particles, which names lack. Kana and the common kanji begin
-/// with bytes that Western text has only singly, as quotes and dashes.
+/// The detector knows Japanese by its particles, which names lack. Kana and the common kanji come
+/// in runs, and begin with bytes that Western text has only here and there, as quotes and dashes.
 bool is_shift_jis_names(std::string_view words) {
-  const auto begins_one = [&](std::size_t at) {
-    const unsigned char byte = words[at];
-    return byte > 0x80 && byte < 0xa0 && words[at + 1] != ' ';
-  };
-  std::ptrdiff_t in_a_row = 0;
-  for (std::size_t i = 0; i + 3 < words.size(); ++i)
-    in_a_row += begins_one(i) && begins_one(i + 2) ? 1 : 0;
-  return 5 * in_a_row >= std::ranges::count_if(words, is_beyond_ascii);
+  std::size_t characters = 0;
+  std::size_t in_runs = 0;
+  std::size_t low = 0;
+  for (std::size_t i = 0, last_end = std::string_view::npos; i + 1 < words.size(); ++i) {
+    const unsigned char lead = words[i];
+    if (lead < 0x80 || (lead > 0xa0 && lead < 0xe0)) continue;  // Half-width kana take one byte.
+    ++characters;
+    if (words[i + 1] == ' ') continue;
+    in_runs += i == last_end ? 1 : 0;
+    low += lead < 0xa0 ? 1 : 0;
+    last_end = ++i + 1;
+  }
+  return 3 * in_runs > characters && 3 * low > 2 * characters;
 }
 
 std::string encoding_of_words(const std::string& words) {
@@ -150,12 +170,9 @@ std::string encoding_of(std::string_view head, const std::function<std::string()
 TextDecoder::TextDecoder(const std::string& encoding)
     : from_(nullptr, ucnv_close), to_(nullptr, ucnv_close) {
   UErrorCode status = U_ZERO_ERROR;
-  // ICU would take any other name for that of a file with a table in it.
-  if (ucnv_countAliases(encoding.c_str(), &status) > 0)
-    from_.reset(ucnv_open(encoding.c_str(), &status));
+  from_.reset(ucnv_open(encoding.c_str(), &status));
   to_.reset(ucnv_open("UTF-8", &status));
-  if (!from_ || !to_)
-    throw Error("declares the encoding '{}', which is not known; save it as UTF-8", encoding);
+  if (!from_ || !to_) throw Error("is in {}, which cannot be read; save it as UTF-8", encoding);
   ucnv_setToUCallBack(from_.get(), write_replacement, nullptr, nullptr, nullptr, &status);
 }
 

@@ -1,65 +1,28 @@
 #include "server/edit/carry.h"
 
-#include <map>
-
 #include "server/edit/draft.h"
+#include "server/edit/edited_names.h"
 #include "server/edit/new_objects.h"
+#include "server/edit/same_place.h"
 #include "server/edit/unapplied_edits.h"
-#include "server/places/georeference.h"
-#include "server/scene/pedigree.h"
 
 namespace sightline {
 namespace {
 
-/// From the coordinates of other imports to those of one. Each has its zero in the middle of its
-/// extract, and its north there.
-class Rebasing {
- public:
-  explicit Rebasing(std::string crs) : crs_(std::move(crs)), to_(graticule_of(crs_, Vec2(0))) {}
+/// By so much one terrain may differ from itself, when it is sampled on another lattice.
+constexpr double kResamplingM = 1;
 
-  /// Nothing if that is nowhere near.
-  std::optional<Vec2> operator()(const std::string& crs, const Vec2& p) {
-    if (crs == crs_) return p;
-    if (!from_.contains(crs)) from_[crs] = graticule_of(crs, Vec2(0));
-    const std::optional<Graticule>& from = from_[crs];
-    return from && to_ ? to_->point_at(from->lon_lat_of(p)) : std::nullopt;
-  }
-
-  /// It is not turned with the north, which differs by some 0.01° for each kilometre.
-  std::optional<Box> operator()(const std::string& crs, const Box& box) {
-    const std::optional<Vec2> centre = (*this)(crs, Vec2(box.centre()));
-    if (!centre) return std::nullopt;
-    const Vec3 shift(*centre - Vec2(box.centre()), 0);
-    return Box{box.min + shift, box.max + shift};
-  }
-
- private:
-  std::string crs_;
-  std::optional<Graticule> to_;
-  std::map<std::string, std::optional<Graticule>> from_;
-};
-
-/// In plan. It allows for a better survey and for another --detail, but not for the house next
-/// door.
-bool is_same_place(const Box& a, const Box& b) {
-  const Vec2 smaller = glm::min(a.size(), b.size());
-  const double side = std::min(smaller.x, smaller.y);
-  const double tolerance_m = std::max(std::clamp(side / 2, 0.5, 2.0), side / 20);
-  return glm::distance(Vec2(a.centre()), Vec2(b.centre())) <= tolerance_m &&
-         glm::all(glm::lessThanEqual(Vec2(glm::max(a.size(), b.size())), 1.5 * smaller + 1.5));
-}
-
-/// The bounds of what was imported, other than ground; or of the ground, if that is all.
-Box built_up_area(const Scene& scene, std::size_t imported) {
+/// The bounds of all that is or was there, other than ground; or of the ground, if that is all.
+Box built_up_area(const Scene& scene) {
   Box area;
-  for (const Object& object : scene.objects().first(imported)) {
+  for (const Object& object : scene.objects()) {
     if (object.kind != ObjectKind::kGround) area.add(object.bounds);
   }
   return area.empty() ? land_of(scene) : area;
 }
 
 /// Cities that have no place on Earth all lie round one zero, so there the buildings must agree.
-bool have_buildings_in_common(const Scene& old, std::size_t imported, const Scene& fresh) {
+bool have_buildings_in_common(const Scene& old, const Scene& fresh) {
   const auto buildings_within = [](std::span<const Object> objects, const Box& area) {
     std::vector<Box> all;
     for (const Object& object : objects) {
@@ -68,7 +31,7 @@ bool have_buildings_in_common(const Scene& old, std::size_t imported, const Scen
     }
     return all;
   };
-  const auto before = buildings_within(old.objects().first(imported), land_of(fresh));
+  const auto before = buildings_within(old.objects(), land_of(fresh));
   const auto after = buildings_within(fresh.objects(), land_of(old));
   const std::size_t common = std::ranges::count_if(before, [&](const Box& place) {
     return std::ranges::any_of(fresh.near(plan(place), 0),
@@ -89,12 +52,15 @@ class Successor {
         snapshot_(imported_),
         rebased_(file_.info().crs) {}
 
-  bool is_of_the_place_of(CityFile& old, const Scene& scene) {
-    const std::size_t imported = imported_object_count(old, scene);
-    const Scene& fresh = imported_->scene();
-    const auto area = rebased_(old.info().crs, built_up_area(scene, imported));
-    return area && plan(*area).overlaps(plan(built_up_area(fresh, fresh.object_count()))) &&
-           (old.info().crs != "local" || have_buildings_in_common(scene, imported, fresh));
+  bool is_of_the_place_of(const std::string& crs, const Scene& scene) {
+    const auto area = rebased_(crs, built_up_area(scene));
+    return area && plan(*area).overlaps(plan(built_up_area(imported_->scene()))) &&
+           (crs != "local" || have_buildings_in_common(scene, imported_->scene()));
+  }
+
+  bool has(const std::string& crs, const std::string& name, const Box& place) {
+    return std::ranges::any_of(places_named(file_, name, true),
+                               [&](const Box& here) { return rebased_.agree(crs, place, here); });
   }
 
   /// Gives an obstacle to each that cannot be made. Several must all be additions.
@@ -118,12 +84,12 @@ class Successor {
   /// Throws Error, with the obstacle.
   wire::Edit rebased(const StandingEdit& standing) {
     const std::optional<Box> place = rebased_(standing.crs, standing.bounds());
-    if (!place || (standing.is_on_land && !plan(imported_->land()).contains(Vec2(place->centre()))))
-      throw Error("its place is outside the city");
-    const double ground_z =
-        ground_under(plan(*place), imported_->scene(), imported_->info(), imported_->land());
+    if (!place) throw Error("its place is outside the city");
+    const double ground_z = ground_under(*place);
     wire::Edit edit = standing.edit;
     if (edit.has_add()) {
+      if (standing.is_on_land && !plan(imported_->land()).contains(Vec2(place->centre())))
+        throw Error("its place is outside the city");
       if (!editor_.named(standing.name()).empty()) throw Error("another object has that name");
       *edit.mutable_add() = shifted(edit.add(), shift_to(*place, ground_z, standing));
       return edit;
@@ -131,20 +97,28 @@ class Successor {
     require_same_objects(standing, ground_z - standing.ground_z);
     if (edit.has_move()) {
       const Vec3 by = from_wire(edit.move().by(), "the move");
-      const auto end = rebased_(standing.crs, Vec2(standing.bounds().centre() + by));
+      const auto end =
+          rebased_(standing.crs, Box{standing.bounds().min + by, standing.bounds().max + by});
       if (!end) throw Error("its place is outside the city");
-      *edit.mutable_move()->mutable_by() = to_wire(Vec3(*end - Vec2(place->centre()), by.z));
+      const double extra_climb_m = ground_under(*end) - ground_z - standing.climb_m;
+      const Vec3 lift{0, 0, std::abs(extra_climb_m) > kResamplingM ? extra_climb_m : 0};
+      *edit.mutable_move()->mutable_by() = to_wire(end->min - place->min + lift);
     }
     return edit;
   }
 
-  /// It keeps its height over the ground. But a model that has heights of its own does not follow
-  /// the little by which a terrain changes when it is sampled anew.
+  double ground_under(const Box& box) const {
+    return sightline::ground_under(plan(box), imported_->scene(), imported_->info(),
+                                   imported_->land());
+  }
+
+  /// It keeps its height over the ground, unless it has heights of its own and the ground is the
+  /// same.
   static GridPoint shift_to(const Box& place, double ground_z, const StandingEdit& standing) {
     const auto level_of = [](double z) { return std::floor(z * kGridPerMetre + 1e-6); };
     const bool stands = std::abs(place.min.z - standing.ground_z) < 2 / kGridPerMetre;
     GridPoint shift = to_grid(place.min - standing.bounds().min);
-    if (stands || std::abs(ground_z - standing.ground_z) > 1)
+    if (stands || std::abs(ground_z - standing.ground_z) > kResamplingM)
       shift.z = static_cast<std::int64_t>(level_of(ground_z) - level_of(standing.ground_z));
     return shift;
   }
@@ -223,29 +197,56 @@ void make_all(std::span<StandingEdit> edits, Successor& successor,
   }
 }
 
-}  // namespace
+/// What was unapplied, and has been added by hand since, goes on as that addition has.
+bool has_been_made_since(const StandingEdit& standing, const CityFile& file,
+                         const EditedNames& edited) {
+  const auto past = edited.names.find(standing.name());
+  if (!standing.edit.has_add() || past == edited.names.end() || !past->second.was_added)
+    return false;
+  Rebasing rebased(file.info().crs);
+  return std::ranges::any_of(places_named(file, standing.name(), true), [&](const Box& here) {
+    return rebased.agree(standing.crs, standing.places.front(), here);
+  });
+}
 
-CarriedEdits carry_edits(const std::filesystem::path& old, const std::filesystem::path& draft,
-                         const GroupingProgress& progress) {
-  std::optional<CityFile> file;
-  std::optional<Scene> scene;
-  std::vector<StandingEdit> edits;
+/// Those that are applied, and then the others.
+std::vector<StandingEdit> edits_to_carry(const std::filesystem::path& old, Successor& successor) {
   try {
-    scene.emplace(file.emplace(old).load_scene());
-    edits = applied_edits(*file, *scene);
-    std::ranges::move(read_unapplied_edits(file->database()), std::back_inserter(edits));
+    CityFile file(old);
+    const Scene scene = file.load_scene();
+    const std::string& crs = file.info().crs;
+    if (successor.is_of_the_place_of(crs, scene)) {
+      std::vector<StandingEdit> edits =
+          applied_edits(file, scene, std::bind_front(&Successor::has, &successor, crs));
+      const EditedNames edited = EditedNames::of(file.database());
+      for (StandingEdit& standing : read_unapplied_edits(file.database())) {
+        if (!has_been_made_since(standing, file, edited)) edits.push_back(std::move(standing));
+      }
+      return edits;
+    }
   } catch (const Error& error) {
     throw Error("{}: its edits cannot be read ({}); write to another file, or give --discard-edits",
                 old.string(), error.what());
   }
-  const Pedigree pedigree = Pedigree::of(file->database());
+  throw Error(
+      "{}: is another place than these sources, and has edits, which would be lost; write to "
+      "another file, or give --discard-edits",
+      old.string());
+}
+
+}  // namespace
+
+CarriedEdits carry_edits(const std::filesystem::path& old, const Pedigree& pedigree,
+                         const std::filesystem::path& draft, const ChooseAttributes& choose,
+                         const GroupingProgress& progress) {
+  std::vector<StandingEdit> edits;
   if (pedigree.edit_count() > 0) {
     Successor successor(draft);
-    if (!successor.is_of_the_place_of(*file, *scene)) {
-      throw Error(
-          "{}: is another place than these sources, and has edits, which would be lost; write to "
-          "another file, or give --discard-edits",
-          old.string());
+    edits = edits_to_carry(old, successor);
+    for (StandingEdit& standing : edits) {
+      if (!standing.edit.has_add()) continue;
+      for (wire::NewObject& object : *standing.edit.mutable_add()->mutable_objects())
+        object.set_attributes(choose(object.attributes()));
     }
     make_all(edits, successor, progress);
   }

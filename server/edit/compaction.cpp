@@ -1,6 +1,6 @@
 #include "server/edit/compaction.h"
 
-#include "server/edit/standing_edits.h"
+#include "server/edit/edited_names.h"
 
 namespace sightline {
 namespace {
@@ -31,12 +31,7 @@ void compact_city(const std::filesystem::path& from, const CityCopy::Destination
     throw Error("{}: is of an older format; run `sightline upgrade` on it first", from.string());
   if (progress) progress("checking", 0, 1);
   CityCopy copy(from, to, true);
-  copy.draft().execute("COMMIT");
-  CityFile copied(copy.draft_path());  // A server may have edited the original since.
-  const std::vector<std::string> names = added_names(copied);
-  copy.draft().execute("BEGIN; CREATE TABLE IF NOT EXISTS additions (name TEXT PRIMARY KEY)");
-  for (const std::string& name : names)
-    sqlite::Statement(copy.draft(), "INSERT OR IGNORE INTO additions VALUES (?)").with(name).step();
+  EditedNames::of(copy.draft()).note_in(copy.draft());
   forget_the_past(copy.draft());
   copy.draft().execute("COMMIT; VACUUM");
   copy.commit();

@@ -48,6 +48,7 @@ Editor::Editor(const std::filesystem::path& path, FileWatch& watch,
     throw Error("{}: another server edited it while this one started; start again", path.string());
   if (redis) {
     log_.emplace(*redis, Pedigree::of(file_.database()).log_name(snapshot_->history().front()));
+    spdlog::info("edits are shared through the Redis stream {}", log_->key());
     follow();
   }
 }

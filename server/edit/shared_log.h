@@ -24,6 +24,8 @@ class SharedLog {
   /// Each city has its own stream, by its Pedigree::log_name().
   SharedLog(RedisUrl url, Digest city);
 
+  const std::string& key() const { return key_; }
+
   /// False unless it is the next in the log.
   bool append(const Entry& entry) { return append(entry, entry.number - 1); }
   /// The same, unless `newest` is the last that was appended. Those between count as trimmed.

@@ -1,9 +1,7 @@
 #include "server/edit/standing_edits.h"
 
-#include <map>
-#include <set>
-
 #include "server/edit/draft.h"
+#include "server/edit/edited_names.h"
 #include "server/edit/new_objects.h"
 
 namespace sightline {
@@ -16,29 +14,6 @@ struct Namesakes {
   /// From the first to the second, if those are the same objects.
   std::optional<GridPoint> shift;
 };
-
-/// The names that an edit has given to new objects.
-struct AddedNames {
-  std::set<std::string> known;
-  /// False if an earlier release compacted the file, and noted none.
-  bool is_complete = true;
-};
-
-AddedNames additions_in(const sqlite::Database& database) {
-  AddedNames added;
-  const bool has_notes = database.has_table("additions");
-  if (has_notes) {
-    for (sqlite::Statement row(database, "SELECT name FROM additions"); row.step();)
-      added.known.emplace(row.bytes(0));
-  }
-  for (sqlite::Statement row(database, "SELECT request FROM edits"); row.step();) {
-    wire::Edit edit;
-    edit.ParseFromString(std::string(row.bytes(0)));
-    if (edit.kind_case() == wire::Edit::KIND_NOT_SET && !has_notes) added.is_complete = false;
-    for (const wire::NewObject& object : edit.add().objects()) added.known.insert(object.name());
-  }
-  return added;
-}
 
 /// Nothing unless the two have the same shapes, and one shift takes each to its like.
 std::optional<GridPoint> shift_between(const Scene& scene, IdSet from, IdSet to) {
@@ -61,32 +36,46 @@ std::optional<GridPoint> shift_between(const Scene& scene, IdSet from, IdSet to)
   return shift;
 }
 
-std::map<std::string, Namesakes> edited_names(CityFile& file, const Scene& scene) {
-  const std::size_t imported = imported_object_count(file, scene);
-  const AddedNames added = additions_in(file.database());
-  std::map<std::string, Namesakes> names;
-  for (const std::string& name : added.known) names[name];
-  for (std::uint32_t i = 0; i < scene.object_count(); ++i) {
-    if (i >= imported || scene[ObjectId{i}].is_removed) names[file.name(ObjectId{i})];
+/// `ids` are all that have had the name, in order. An object is never altered: a move, and a broken
+/// shell, each put a copy after it.
+Namesakes sort_out(const IdSet& ids, const EditedNames::Past& past, const Scene& scene) {
+  Namesakes all;
+  IdSet removed;
+  for (const ObjectId id : ids) (scene[id].is_removed ? removed : all.standing).push_back(id);
+  if (!past.is_imported) return all;
+  if (!past.was_added) {
+    all.imported.assign(ids.begin(), ids.begin() + std::ssize(all.standing));
+    all.shift = shift_between(scene, all.imported, all.standing);
   }
+  if (!all.shift) all.imported = std::move(removed);
+  return all;
+}
+
+std::map<std::string, Namesakes> edited_objects(CityFile& file, const Scene& scene,
+                                                const IsInSources& is_in_sources) {
+  EditedNames edited = EditedNames::of(file.database());
+  const std::size_t imported = edited.is_complete ? 0 : surely_imported(file, scene);
+  for (std::uint32_t i = 0; !edited.is_complete && i < scene.object_count(); ++i) {
+    if (i >= imported || scene[ObjectId{i}].is_removed) edited.names[file.name(ObjectId{i})];
+  }
+  std::map<std::string, Namesakes> objects;
   sqlite::Statement rows(file.database(), "SELECT id FROM objects WHERE name = ? ORDER BY id");
-  for (auto& [name, all] : names) {
-    const bool was_added = added.known.contains(name);
-    for (rows.with(name); rows.step();) {
-      const auto id = static_cast<ObjectId>(rows.integer(0));
-      const bool must_be_imported = all.imported.empty() && !was_added && added.is_complete;
-      if ((index_of(id) < imported || must_be_imported) && (!was_added || scene[id].is_removed))
-        all.imported.push_back(id);
-      if (!scene[id].is_removed) all.standing.push_back(id);
+  for (auto& [name, past] : edited.names) {
+    IdSet ids;
+    for (rows.with(name); rows.step();) ids.push_back(static_cast<ObjectId>(rows.integer(0)));
+    if (ids.empty()) throw Error("its edits name '{}', which it does not have", name);
+    if (!edited.is_complete) {
+      // In doubt, what has gone was imported and what stands was added. So no edit is lost.
+      past.is_imported = index_of(ids.front()) < imported || scene[ids.back()].is_removed ||
+                         is_in_sources(name, scene[ids.front()].bounds);
     }
-    if (!was_added) all.shift = shift_between(scene, all.imported, all.standing);
-    // What has a new id in its old place was replaced by its like, or is in a shell that was
-    // broken.
-    if (!added.is_complete && all.shift == GridPoint(0) &&
+    Namesakes& all = objects[name] = sort_out(ids, past, scene);
+    // A copy in the old place is in a broken shell, or else has replaced its like.
+    if (!edited.is_complete && all.shift == GridPoint(0) && all.standing != all.imported &&
         std::ranges::none_of(all.standing, std::bind_front(&CityFile::may_be_in_a_shell, &file)))
       all.shift.reset();
   }
-  return names;
+  return objects;
 }
 
 TextureRecords textures_in(const CityFile& file, ObjectId id, const SkinInfo& skin) {
@@ -118,23 +107,6 @@ ObjectRecord record_in(CityFile& file, ObjectId id, const Object& object) {
   return record;
 }
 
-/// The first groups were made of the imported objects alone, from the lowest level up.
-std::size_t objects_in_first_groups(const Scene& scene) {
-  std::size_t count = 0;
-  std::set<std::tuple<int, std::int64_t, std::int64_t>> squares;
-  for (std::size_t i = 0; i < scene.groups().size(); ++i) {
-    const Group& group = scene.groups()[i];
-    const Square& square = group.square;
-    if (square.is_land) continue;
-    const bool is_lower = !squares.empty() && square.level < std::get<0>(*squares.rbegin());
-    if (is_lower || !squares.emplace(square.level, square.x, square.y).second) break;
-    for (const ObjectId member : group.members) {
-      if (!is_group(member)) count = std::max<std::size_t>(count, index_of(member) + 1);
-    }
-  }
-  return count;
-}
-
 }  // namespace
 
 const std::string& StandingEdit::name() const {
@@ -153,22 +125,8 @@ Box StandingEdit::bounds() const {
   return all;
 }
 
-/// No file says so. But no edit adds a tile of ground, and those lie among and round the rest, so
-/// hardly anything that was imported comes after the last of them; and the groups have what does.
-std::size_t imported_object_count(CityFile& file, const Scene& scene) {
-  std::size_t count = 0;
-  bool has_more_than_ground = false;
-  for (auto i = static_cast<std::uint32_t>(scene.object_count()); i-- > 0;) {
-    const bool is_ground = scene[ObjectId{i}].kind == ObjectKind::kGround;
-    if (count == 0 && is_ground && file.name(ObjectId{i}).starts_with("ground/")) count = i + 1;
-    has_more_than_ground = has_more_than_ground || (count > 0 && !is_ground);
-  }
-  return file.grouped_at() == 0 && has_more_than_ground
-             ? std::max(count, objects_in_first_groups(scene))
-             : count;
-}
-
-std::vector<StandingEdit> applied_edits(CityFile& file, const Scene& scene) {
+std::vector<StandingEdit> applied_edits(CityFile& file, const Scene& scene,
+                                        const IsInSources& is_in_sources) {
   const Box land = land_of(scene);
   std::vector<StandingEdit> edits;
   const auto edit_of = [&](const IdSet& ids) -> wire::Edit& {
@@ -178,12 +136,16 @@ std::vector<StandingEdit> applied_edits(CityFile& file, const Scene& scene) {
     standing.is_on_land = plan(land).contains(plan(standing.bounds()).centre());
     return standing.edit;
   };
-  for (const auto& [name, all] : edited_names(file, scene)) {
+  for (const auto& [name, all] : edited_objects(file, scene, is_in_sources)) {
     if (all.shift == GridPoint(0)) continue;
     if (all.shift) {
       wire::Move& move = *edit_of(all.imported).mutable_move();
       move.set_name(name);
       *move.mutable_by() = to_wire(to_metres(*all.shift));
+      const Box start = edits.back().bounds();
+      const Box end{start.min + to_metres(*all.shift), start.max + to_metres(*all.shift)};
+      edits.back().climb_m =
+          ground_under(plan(end), scene, file.info(), land) - edits.back().ground_z;
       continue;
     }
     if (!all.imported.empty()) edit_of(all.imported).mutable_remove()->set_name(name);
@@ -192,14 +154,6 @@ std::vector<StandingEdit> applied_edits(CityFile& file, const Scene& scene) {
     for (const ObjectId id : all.standing) append(addition, record_in(file, id, scene[id]), false);
   }
   return edits;
-}
-
-std::vector<std::string> added_names(CityFile& file) {
-  std::vector<std::string> names;
-  for (const auto& [name, all] : edited_names(file, file.load_scene())) {
-    if (all.imported.empty() || (!all.shift && !all.standing.empty())) names.push_back(name);
-  }
-  return names;
 }
 
 }  // namespace sightline

@@ -2,6 +2,8 @@
 // a compacted file no longer has the requests.
 #pragma once
 
+#include <functional>
+
 #include "proto/wire.h"
 #include "server/scene/city_file.h"
 
@@ -19,6 +21,8 @@ struct StandingEdit {
   /// The ground_under() them, and whether they are within the edge of the land.
   double ground_z = 0;
   bool is_on_land = true;
+  /// For a move: how much higher the ground is at its end.
+  double climb_m = 0;
   /// Why it is not applied; empty if it is.
   std::string obstacle;
 
@@ -28,14 +32,12 @@ struct StandingEdit {
   Box bounds() const;
 };
 
-/// How many objects the file had before its first edit. `scene` is its own.
-std::size_t imported_object_count(CityFile& file, const Scene& scene);
+/// Whether the sources have an object of that name in that place.
+using IsInSources = std::function<bool(const std::string& name, const Box& place)>;
 
-/// Throws Error if something that an edit added is damaged.
-std::vector<StandingEdit> applied_edits(CityFile& file, const Scene& scene);
-
-/// The names that edits have given to new objects. An object may have been replaced by its like,
-/// so compaction must keep these, in the table `additions`, when it empties the requests.
-std::vector<std::string> added_names(CityFile& file);
+/// `scene` is that of the file. `is_in_sources` is asked only where the file no longer says whether
+/// an object was imported. Throws Error if something that an edit added is damaged.
+std::vector<StandingEdit> applied_edits(CityFile& file, const Scene& scene,
+                                        const IsInSources& is_in_sources);
 
 }  // namespace sightline

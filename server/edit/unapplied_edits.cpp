@@ -10,7 +10,8 @@ CREATE TABLE unapplied_edits (
   obstacle TEXT NOT NULL,
   crs TEXT NOT NULL,
   ground REAL NOT NULL,
-  is_on_land INTEGER NOT NULL);
+  is_on_land INTEGER NOT NULL,
+  climb REAL NOT NULL);
 CREATE TABLE unapplied_places (
   edit INTEGER NOT NULL REFERENCES unapplied_edits,
   x0_mm INTEGER NOT NULL, y0_mm INTEGER NOT NULL, z0_mm INTEGER NOT NULL,
@@ -22,7 +23,7 @@ bool is_sound(const StandingEdit& standing) {
   const wire::Edit& edit = standing.edit;
   return edit.kind_case() != wire::Edit::KIND_NOT_SET &&
          (!edit.has_add() || !edit.add().objects().empty()) && in_range(standing.bounds().min) &&
-         in_range(standing.bounds().max) && in_range(Vec3(standing.ground_z));
+         in_range(standing.bounds().max) && in_range(Vec3{standing.ground_z, standing.climb_m, 0});
 }
 
 }  // namespace
@@ -40,6 +41,7 @@ std::vector<StandingEdit> read_unapplied_edits(const sqlite::Database& city) {
         edits.emplace_back(StandingEdit{.crs = std::string(row.bytes(3)),
                                         .ground_z = row.real(4),
                                         .is_on_land = row.integer(5) != 0,
+                                        .climb_m = row.real(6),
                                         .obstacle = std::string(row.bytes(2))});
     for (place.with(row.integer(0)); place.step();) standing.places.push_back({point(1), point(4)});
     if (!standing.edit.ParseFromString(std::string(row.bytes(1))) || !is_sound(standing))
@@ -51,12 +53,13 @@ std::vector<StandingEdit> read_unapplied_edits(const sqlite::Database& city) {
 void insert_unapplied_edits(const sqlite::Database& draft, std::span<const StandingEdit> edits) {
   if (edits.empty()) return;
   draft.execute(kUnappliedSchema);
-  sqlite::Statement insert(draft, "INSERT INTO unapplied_edits VALUES (?, ?, ?, ?, ?, ?)");
+  sqlite::Statement insert(draft, "INSERT INTO unapplied_edits VALUES (?, ?, ?, ?, ?, ?, ?)");
   sqlite::Statement insert_place(draft, "INSERT INTO unapplied_places VALUES (?,?,?,?,?,?,?)");
   for (std::int64_t number = 0; const StandingEdit& standing : edits) {
     insert
         .with(++number, sqlite::Blob{standing.edit.SerializeAsString()}, standing.obstacle,
-              standing.crs, sqlite::Real{standing.ground_z}, standing.is_on_land ? 1 : 0)
+              standing.crs, sqlite::Real{standing.ground_z}, standing.is_on_land ? 1 : 0,
+              sqlite::Real{standing.climb_m})
         .step();
     for (const Box& place : standing.places) {
       const GridPoint min = to_grid(place.min);

@@ -26,8 +26,9 @@ void remove_tiles(const fs::path& folder) {
 }  // namespace
 
 TileFolder::TileFolder(const fs::path& tileset)
-    : parent_(absolute(tileset).parent_path()),
-      prefix_(tileset.stem().string() + "-"),
+    : parent_(absolute(behind_links(tileset)).parent_path()),
+      links_parent_(absolute(tileset).parent_path()),
+      prefix_(behind_links(tileset).stem().string() + "-"),
       draft_(parent_ / ("." + prefix_ + "draft")) {
   remove_tiles(draft_);  // What an interrupted export left.
   make_folder(draft_);
@@ -67,16 +68,27 @@ std::string TileFolder::commit() {
     if (fault)
       throw Error("{}: cannot be written: {}", (parent_ / name_).string(), fault.message());
   }
+  if (std::error_code fault; !exists(links_parent_ / name_, fault)) {
+    create_directory_symlink(relative(parent_ / name_, links_parent_), links_parent_ / name_,
+                             fault);
+    if (fault)
+      throw Error("{}: cannot be written: {}", (links_parent_ / name_).string(), fault.message());
+  }
   return name_;
 }
 
 void TileFolder::remove_others() const {
   std::error_code ignored;
+  const auto is_earlier = [&](const std::string& name) {
+    return name != name_ && name.size() == name_.size() && name.starts_with(prefix_) &&
+           is_name_of_one(name);
+  };
   for (const fs::path& folder : fs::directory_iterator(parent_, ignored)) {
-    const std::string name = folder.filename().string();
-    if (name != name_ && name.size() == name_.size() && name.starts_with(prefix_) &&
-        is_name_of_one(name))
-      remove_tiles(folder);
+    if (!is_earlier(folder.filename())) continue;
+    const fs::path link = links_parent_ / folder.filename();
+    if (link != folder && is_symlink(link, ignored) && equivalent(link, folder, ignored))
+      fs::remove(link, ignored);
+    remove_tiles(folder);
   }
 }
 

@@ -34,6 +34,9 @@ class TileFolder {
 
  private:
   std::filesystem::path parent_;
+  /// Another, if the first file is written through a link. A link to the folder then goes there, so
+  /// that the tileset works by either name.
+  std::filesystem::path links_parent_;
   std::string prefix_;
   std::filesystem::path draft_;
   std::string name_;

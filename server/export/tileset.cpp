@@ -91,7 +91,7 @@ TilesetSummary write_tileset(CityFile& file, const std::filesystem::path& path,
                              const TilesetOptions& options) {
   if (path.has_parent_path()) make_folder(path.parent_path());
   AtomicFile first(path, tileset_kind());
-  TileFolder folder(behind_links(path));
+  TileFolder folder(path);
   const sqlite::Transaction one_view = file.hold();
   StoredLevels city(file);
   const Globe globe(file.info(), city.scene().bounds(), options.lift_m);

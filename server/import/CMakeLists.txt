@@ -22,7 +22,8 @@ sightline_library(readers
   SOURCES map/bridges.cpp map/building_parts.cpp map/building_tags.cpp map/deck_heights.cpp
           map/deck_network.cpp map/ground_tags.cpp map/map_features.cpp map/names.cpp
           map/passages.cpp map/shores.cpp map/water_levels.cpp
-          read/binary.cpp read/city_objects.cpp read/citygml_reader.cpp read/cityjson_reader.cpp
+          read/attribute_choice.cpp read/binary.cpp read/city_objects.cpp read/citygml_reader.cpp
+          read/cityjson_reader.cpp
           read/colour.cpp read/crs_names.cpp read/feature_tables.cpp read/files.cpp
           read/folder_reader.cpp read/footprint_fields.cpp read/footprint_file.cpp
           read/footprint_reader.cpp read/foreign_format.cpp read/format.cpp

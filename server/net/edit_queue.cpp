@@ -2,17 +2,19 @@
 
 #include <spdlog/spdlog.h>
 
+#include "server/edit/same_place.h"
 #include "server/net/served_city.h"
 
 namespace sightline {
 
 void EditQueue::add(EditRequest request) {
-  waiting_.push_back({std::move(request)});
+  waiting_.push_back({std::move(request), served_});
   serve();
 }
 
 void EditQueue::go_on_in(ServedCity& city) {
   city_ = &city;
+  served_ = city.names();
   serve();
 }
 
@@ -23,18 +25,36 @@ void EditQueue::stop_waiting() {
 
 void EditQueue::serve() {
   while (!is_busy_ && !waiting_.empty() && (city_ != nullptr || !may_wait_)) {
-    const EditRequest& request = waiting_.front().request;
-    wire::EditResult refusal;
-    if (city_ == nullptr) {
-      refusal.set_error("the server is stopping; the edit was not made");
-    } else if (request.edit.has_add() && request.crs != city_->crs()) {
-      refusal.set_error("the city was imported anew, with other coordinates; connect again");
-      refusal.set_has_other_crs(true);
+    if (const auto refusal = refusal_of(waiting_.front())) {
+      answer(*refusal);
     } else {
       is_busy_ = true;
-      return city_->edit(request.edit.SerializeAsString(), std::bind_front(&EditQueue::heed, this));
+      city_->edit(waiting_.front().request.edit.SerializeAsString(),
+                  std::bind_front(&EditQueue::heed, this));
     }
-    answer(refusal);
+  }
+}
+
+std::optional<wire::EditResult> EditQueue::refusal_of(const Waiting& waiting) const {
+  const wire::Edit& edit = waiting.request.edit;
+  const std::string& name = edit.has_move() ? edit.move().name() : edit.remove().name();
+  wire::EditResult refusal;
+  try {
+    if (city_ == nullptr) throw Error("the server is stopping; the edit was not made");
+    refusal.set_has_other_crs(edit.has_add() && waiting.request.crs != served_->info().crs);
+    if (refusal.has_other_crs())
+      throw Error("the city was imported anew, with other coordinates; connect again");
+    if (!edit.has_add() && waiting.meant != served_ &&
+        has_passed_to_another(name, *waiting.meant, *served_)) {
+      throw Error(
+          "the city was imported anew while the edit waited, and '{}' is now an object in another "
+          "place; check the name, and try again",
+          name);
+    }
+    return std::nullopt;
+  } catch (const Error& error) {
+    refusal.set_error(error.what());
+    return refusal;
   }
 }
 

@@ -12,6 +12,7 @@
 
 namespace sightline {
 
+class CityFile;
 class ServedCity;
 
 struct EditRequest {
@@ -43,14 +44,19 @@ class EditQueue {
  private:
   struct Waiting {
     EditRequest request;
+    /// The city that was being served when it came.
+    std::shared_ptr<const CityFile> meant;
     Time deadline = Clock::now() + kPatience;
   };
 
   void serve();
+  /// Nothing if it may be given to the city.
+  std::optional<wire::EditResult> refusal_of(const Waiting& waiting) const;
   void heed(const wire::EditResult& result);
   void answer(const wire::EditResult& result);
 
   ServedCity* city_ = nullptr;
+  std::shared_ptr<const CityFile> served_;
   std::deque<Waiting> waiting_;
   /// The first is with a city, or is about to be tried again.
   bool is_busy_ = false;

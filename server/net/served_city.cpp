@@ -40,6 +40,8 @@ ServedCity::ServedCity(boost::asio::io_context& control,
   if (!settings.credentials.admin_token.empty() || settings.redis) {
     editor_ = std::make_shared<Editor>(path, file_->watch(), std::move(snapshot), settings.redis);
     snapshot = editor_->first_snapshot();
+    names_ = std::make_shared<const CityFile>(path);
+    names_->database().set_patience(100ms);
   }
   if (is_sampling(settings.culling))
     sampler_ = std::make_unique<BackgroundSampler>(path, scene_of(snapshot));

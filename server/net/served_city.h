@@ -34,7 +34,8 @@ class ServedCity {
 
   CityShard& shard(std::size_t index) { return shards_[index]; }
   const std::shared_ptr<ServedFile>& file() const { return file_; }
-  const std::string& crs() const { return crs_; }
+  /// A connection for the control thread, which may outlive this. Null if there are no edits.
+  const std::shared_ptr<const CityFile>& names() const { return names_; }
   /// When it was loaded.
   std::size_t object_count() const { return object_count_; }
 
@@ -74,7 +75,7 @@ class ServedCity {
   /// Until the shards take it.
   std::shared_ptr<const Snapshot> loaded_;
   std::size_t object_count_ = loaded_->scene().all_ids().size();
-  std::string crs_ = loaded_->info().crs;
+  std::shared_ptr<const CityFile> names_;
   Directory places_;
   Budget piece_budget_;
   Budget set_budget_;

@@ -60,7 +60,7 @@ void CityOutput::commit() {
     old = open_old();
     pedigree = old ? look_at(*old, true) : Pedigree();
   } while (old && old->has_moved());
-  if (old_edits_.carry && !pedigree.all().empty()) old_edits_.carry(draft_path());
+  if (old_edits_.carry && !pedigree.all().empty()) old_edits_.carry(pedigree, draft_path());
 
   // An unfinished edit of the old file must not be undone in the new one.
   std::error_code absent;

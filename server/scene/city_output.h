@@ -16,7 +16,7 @@ struct OldEdits {
   /// Those that the new file has already.
   Pedigree kept;
   /// Brings them into the finished draft, or throws Error.
-  std::function<void(const std::filesystem::path& draft)> carry;
+  std::function<void(const Pedigree& old, const std::filesystem::path& draft)> carry;
 };
 
 class CityOutput {

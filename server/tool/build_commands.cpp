@@ -21,7 +21,8 @@ struct Output {
   std::string path;
   Detail detail = Detail::kFacades;
   bool discards_edits = false;
-  bool carries_edits = false;
+  /// For an import, which carries edits over: what their objects may keep.
+  const AttributeChoice* attributes = nullptr;
 };
 
 void add_output_flags(CLI::App& command, Output& output) {
@@ -58,9 +59,12 @@ void write_city(const Output& output, const std::function<CityPlan(const Progres
   const Progress progress = std::bind_front(&ProgressLine::show, &*line);
   CarriedEdits carried;
   OldEdits old_edits{output.discards_edits};
-  if (output.carries_edits) {
-    old_edits.carry = [&](const std::filesystem::path& draft) {
-      carried = carry_edits(output.path, draft, progress);
+  if (output.attributes != nullptr) {
+    const auto choose = [&](const std::string& text) {
+      return output.attributes->text_of(nlohmann::json::parse(text, nullptr, false));
+    };
+    old_edits.carry = [&, choose](const Pedigree& pedigree, const std::filesystem::path& draft) {
+      carried = carry_edits(output.path, pedigree, draft, choose, progress);
     };
   }
   // First, so that a bad path fails before the work is done.
@@ -242,8 +246,8 @@ void add_generate_command(CLI::App& app) {
 void add_import_command(CLI::App& app) {
   struct Options {
     std::vector<std::string> inputs;
-    Output output{.carries_edits = true};
     ImportOptions import;
+    Output output{.attributes = &import.attributes};
   };
   const auto options = std::make_shared<Options>();
   CLI::App& command = *app.add_subcommand(

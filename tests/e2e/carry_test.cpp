@@ -4,7 +4,9 @@
 #include <atomic>
 #include <future>
 
+#include "common/random.h"
 #include "server/places/georeference.h"
+#include "server/scene/sqlite.h"
 #include "tests/support/expect.h"
 #include "tests/support/replicas.h"
 
@@ -173,6 +175,53 @@ TEST_F(Carry, EditsOutliveTheCompactionOfAnEarlierRelease) {
   }
 }
 
+/// Nothing but its past tells an imported object from an added one, so every object has its turn.
+TEST_F(Carry, AnyRunOfEditsAddsUpToTheSameCityHoweverItWasCompacted) {
+  Random random(7);
+  for (const std::string compactor : {"none", "this", "earlier", "earlier, then this"}) {
+    std::vector<Plot> plots;
+    for (int i = 0; i < 8; ++i) plots.push_back({fmt::format("h{}", i), i % 2 * 25.0, i * 20.0});
+    const Command plain{"--detail", "plain"};
+    import(plots, plain + Command{"--discard-edits"}).require_success();
+    std::map<std::string, bool> stands{{"new1", false}, {"new2", false}};
+    for (const Plot& plot : plots) stands[plot.id] = true;
+    std::vector<Command> edits;
+    for (int i = 0; i < 30; ++i) {
+      auto& [name, is_there] =
+          *std::next(stands.begin(), static_cast<int>(random.next() % stands.size()));
+      if (!is_there) {
+        const Plot plot{
+            name, random.between(-20, 50), random.between(0, 140), {{"height", 20 + i}}};
+        edits.push_back(Command{"add", survey({plot}, fmt::format("{}.json", i))} + plain);
+      }
+      const bool moves = is_there && random.next() % 2 == 0;
+      if (is_there)
+        edits.push_back(moves ? Command{"move", name, "3,1,0"} : Command{"remove", name});
+      is_there = moves || !is_there;
+    }
+    edit_all(edits);
+    auto before = buildings();
+    if (compactor != "none") run({"sightline", "compact", scene}).require_success();
+    if (compactor.starts_with("earlier"))
+      sqlite::Database(scene, sqlite::Database::Access::kWrite, scene)
+          .execute("DROP TABLE edited_names");
+    if (compactor.ends_with("then this")) run({"sightline", "compact", scene}).require_success();
+
+    plots.push_back({"far", 600, 0});
+    import(plots, plain).require_success();
+    auto after = buildings();
+    EXPECT_EQ(after.size(), before.size() + 1) << compactor;
+    for (auto& [name, building] : before) {
+      expect_at(after[name], building["east"], building["north"]);
+      EXPECT_EQ(after[name]["attributes"], building["attributes"]) << compactor;
+    }
+    // Without notes, what was added and removed again may be taken for a removal.
+    const json waiting = info()["unapplied_edits"];
+    for (const json& unapplied : waiting)
+      EXPECT_TRUE(compactor.starts_with("earlier") && unapplied["action"] == "remove") << unapplied;
+  }
+}
+
 TEST_F(Carry, ANameThatIsNowTheNeighboursIsLeftAloneUntilItFitsAgain) {
   const Command plain{"--detail", "plain"};
   const std::vector<Plot> terrace{{"", 0}, {"", 8}, {"", 16}, {"", 24}};
@@ -216,6 +265,37 @@ TEST_F(Carry, WhatIsCutOffWaitsForALargerExtract) {
   EXPECT_FALSE(buildings().contains("mill"));
   import(wider).require_success();
   expect_at(buildings()["mill"], 950, 450);
+
+  import(street).require_success();
+  edit_all({{"add", folder / "mill.json"}, {"remove", "mill"}});
+  import(wider).require_success();
+  EXPECT_FALSE(buildings().contains("mill"));
+}
+
+TEST_F(Carry, TheChoiceOfAttributesHoldsForWhatWasAdded) {
+  import(street).require_success();
+  edit_all({{"add", survey({{"hut", 10, -30, {{"height", 3}, {"owner", "a private person"}}}},
+                           "hut.json")}});
+  import(street, {"--drop-attributes", "owner"}).require_success();
+  EXPECT_EQ(buildings()["hut"]["attributes"]["height"], 3);
+  EXPECT_THAT(read_file(scene), Not(HasSubstr("a private person")));
+}
+
+TEST_F(Carry, AMovedHouseFollowsANewSlope) {
+  import(street).require_success();
+  edit_all({{"move", "a", "120,0,0"}, {"move", "d", "-120,0,0"}});
+  // It rises by a metre in about 8, towards the east.
+  std::string grid = "ncols 21\nnrows 21\nxllcenter 5.995\nyllcenter 45.995\ncellsize 0.0005\n";
+  for (int i = 0; i < 21 * 21; ++i) grid += fmt::format("{}\n", 400 + i % 21 * 5);
+  run({"gdal_translate", "-a_srs", "EPSG:4326", folder.write("dem.asc", grid), folder / "dem.tif"})
+      .require_success();
+  import(street, {"--terrain", folder / "dem.tif"}).require_success();
+  auto after = buildings();
+  const auto top_of = [&](const char* name) { return after[name]["bounds"][5].get<double>(); };
+  const double rise_each_30_m = top_of("c") - top_of("b");
+  EXPECT_GT(rise_each_30_m, 3);
+  EXPECT_NEAR(top_of("a"), top_of("c") + 2 * rise_each_30_m, 1);
+  EXPECT_NEAR(top_of("d"), top_of("b") - 2 * rise_each_30_m, 1);
 }
 
 TEST_F(Carry, AnAdditionStandsOnANewTerrain) {

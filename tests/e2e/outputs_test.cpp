@@ -168,6 +168,19 @@ TEST_F(Outputs, ADamagedCityIsReplacedOnlyIfItIsKnownToHaveNoEdits) {
               "--discard-edits");
 }
 
+TEST_F(Outputs, ATilesetBehindALinkWorksByEitherName) {
+  for (const char* name : {"site", "store"}) fs::create_directory(folder / name);
+  fs::create_symlink("../store/city.json", folder / "site/tileset.json");
+  for (const std::string& city : {source_path("tests/fixtures/version-5.city"), scene})
+    run({"sightline", "export", city, "-o", folder / "site/tileset.json"}).require_success();
+  for (const std::string& tileset : {folder / "site/tileset.json", folder / "store/city.json"}) {
+    EXPECT_EQ(std::distance(fs::directory_iterator(fs::path(tileset).parent_path()), {}), 2);
+    EXPECT_THAT(
+        run({"sightline", "import", tileset, "-o", folder / "back.city"}).require_success().err,
+        Not(HasSubstr("absent")));
+  }
+}
+
 TEST_F(Outputs, ALinkAModeAndAnOwnerOutliveEveryCommand) {
   fs::create_directory(folder / "store");
   const std::string file = folder / "store/real.city";

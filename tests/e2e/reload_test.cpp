@@ -91,6 +91,24 @@ TEST_F(Reload, AnEditWaitsForItAndIsMadeInTheNewCity) {
   EXPECT_EQ(result.removed(), 1);
 }
 
+TEST_F(Reload, AnEditThatWaitsIsNotMadeToAnotherObjectOfTheName) {
+  ServerProcess server(scene, editable);
+  const std::array editors{editor_at(server), editor_at(server)};
+  CityPlan plan = wall_and_house();
+  plan.buildings.back() = block("shed", {{-40, 20}, {-30, 30}}, 3);
+  const std::string next = write_city(plan, folder / "next.city");
+  auto held = lock(next);
+  std::filesystem::rename(next, scene);
+  kill(server.id(), SIGHUP);
+  await_log(server, "anew");
+  send(editors[0], removing("shed"));
+  send(editors[1], removing("house"));
+  for (int i = 0; i < 3; ++i) editor_at(server);
+  held.reset();
+  EXPECT_THAT(answer_on(editors[0]).edit_result().error(), HasSubstr("in another place"));
+  EXPECT_EQ(answer_on(editors[1]).edit_result().removed(), 1);
+}
+
 TEST_F(Reload, AnAdditionIsNotMadeInCoordinatesThatHaveChanged) {
   ServerProcess server(scene, editable);
   const RawSocket editor = editor_at(server);

@@ -1,8 +1,7 @@
 #pragma once
 
-#include <fnmatch.h>
+#include <nlohmann/json_fwd.hpp>
 
-#include <algorithm>
 #include <string>
 #include <vector>
 
@@ -15,15 +14,11 @@ struct AttributeChoice {
   std::vector<std::string> kept;
   std::vector<std::string> dropped;
 
-  static bool matches(const std::string& pattern, const std::string& name) {
-    return pattern == name || fnmatch(pattern.c_str(), name.c_str(), FNM_CASEFOLD) == 0;
-  }
+  static bool matches(const std::string& pattern, const std::string& name);
+  bool keeps(const std::string& name) const;
 
-  bool keeps(const std::string& name) const {
-    const auto is_it = [&](const std::string& pattern) { return matches(pattern, name); };
-    return (kept.empty() || std::ranges::any_of(kept, is_it)) &&
-           std::ranges::none_of(dropped, is_it);
-  }
+  /// As the text of a JSON object; or empty, if it keeps none.
+  std::string text_of(const nlohmann::json& attributes) const;
 };
 
 }  // namespace sightline

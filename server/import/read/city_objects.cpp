@@ -44,13 +44,8 @@ Model city_object(const Source& source, std::string name, std::string_view type,
 
 std::string attributes_text(const Source& source, const nlohmann::json& attributes) {
   if (!attributes.is_object()) return {};
-  nlohmann::json chosen;
-  for (const auto& [name, value] : attributes.items()) {
-    source.plan.attribute_names.insert(name);
-    if (source.options.attributes.keeps(name)) chosen[name] = value;
-  }
-  if (chosen.empty()) return {};
-  std::string text = chosen.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace);
+  for (const auto& item : attributes.items()) source.plan.attribute_names.insert(item.key());
+  std::string text = source.options.attributes.text_of(attributes);
   if (text.size() <= kMaxAttributeBytes) return text;
   source.note("objects whose attributes were dropped: over 64 KiB");
   return {};

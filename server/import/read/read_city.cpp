@@ -53,7 +53,8 @@ void check_dropped_attributes(const AttributeChoice& choice, CityPlan& plan) {
   for (const std::string& pattern : choice.dropped) {
     if (std::ranges::none_of(plan.attribute_names,
                              std::bind_front(AttributeChoice::matches, pattern)))
-      plan.warnings.insert(fmt::format("--drop-attributes: '{}' matches no attribute", pattern));
+      plan.warnings.insert(
+          fmt::format("--drop-attributes: '{}' matches no attribute of the sources", pattern));
   }
 }
 

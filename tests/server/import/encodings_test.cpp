@@ -66,10 +66,11 @@ TEST_F(Encodings, AllThatTheManualListsAreRecognisedByAName) {
       {"UTF-16", {"Zürich 東京 🏠"}},
       {"UTF-16LE", {"Zürich 東京"}},
       {"UTF-16BE", {"Zürich 東京"}},
-      {"CP932", {"東京", "東京表", "渋谷区役所", "新宿ビル ①"}},
+      {"CP932", {"東京", "東京表", "渋谷区役所", "新宿ビル ①", "ｺｰﾎﾟ山田 ﾒｿﾞﾝ田中"}},
       {"CP1252",
        {"Zürich", "café", "l’église", "Général", "São João", "Größe", "Ærø", "España Muñoz",
-        "“A” – 5 m²", "CONCEIÇÃO", "Þórsgata"}}};
+        "“A” – 5 m²", "CONCEIÇÃO", "Þórsgata", "Škoda Žižkov", "Rock’n’Roll Café", "JOSÉ’S Müller",
+        "„Zum Roß“"}}};
   for (const auto& [encoding, names] : cases) {
     for (const std::string& name : names) {
       for (const std::string& text : houses(name))
@@ -105,7 +106,8 @@ TEST_F(Encodings, AStrayByteSpoilsOnlyItself) {
   EXPECT_EQ(to_utf8("\xef\xbb\xbf"
                     "caf\xe9"),
             "caf\ufffd");
-  EXPECT_EQ(to_utf8("\x93\x8c\x8b\x9e \xff"), "東京 \ufffd");
+  EXPECT_EQ(to_utf8("\x93\x8c\x8b\x9e\x95\x5c \xff"), "東京表 \ufffd");
+  EXPECT_THAT(to_utf8("Zürich \xe6\xff\xb1"), testing::StartsWith("Zürich \ufffd"));
 }
 
 TEST_F(Encodings, AMarkDecidesAndThenADeclaration) {
@@ -118,7 +120,8 @@ TEST_F(Encodings, AMarkDecidesAndThenADeclaration) {
     EXPECT_EQ(name_in("\xef\xbb\xbf" + declaring("ISO-8859-2", text)), "Łódź");
     EXPECT_EQ(name_in(declaring("utf-16", text)), "Łódź");
     EXPECT_EQ(name_in(declaring("UTF-8", houses("caf\xe9")[format])), "caf\ufffd");
-    EXPECT_ERROR(name_in(declaring("Klingon", text)), "the encoding 'Klingon'");
+    for (const char* vague : {"ANSI", "US-ASCII"})
+      EXPECT_EQ(name_in(declaring(vague, houses("caf\xe9")[format])), "café");
   }
 }
 

@@ -43,7 +43,7 @@ class ImportedTextures : public testing::Test {
 
   static Texel colour_of(Paint paint) { return {paint.red, paint.green, paint.blue, 255}; }
 
-  static const TextureRecord& texture_of(const Town& town, const std::string& name) {
+  static const TextureRecord& texture_of(const Town& town, const char* name) {
     return *town.record(town.id_of(name)).textures.at(0);
   }
 
