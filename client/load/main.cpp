@@ -245,7 +245,7 @@ void sweep(Options& options) {
 }
 
 void add_shared_flags(CLI::App& command, Options& options) {
-  command.add_option("HOST:PORT", options.server, "The server")->required()->type_name("");
+  command.add_option("SERVER", options.server, "The server")->required()->type_name("HOST:PORT");
   command
       .add_option_function<double>(
           "--ramp", [&](double value) { options.ramp_s = value; },

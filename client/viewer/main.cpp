@@ -113,7 +113,9 @@ void print(const ViewerReport& report, bool json) {
 
 void add_streaming_flags(CLI::App& app, Options& options) {
   ClientSettings& client = options.settings.client;
-  app.add_option("HOST:PORT", options.server, "The server")->type_name("")->capture_default_str();
+  app.add_option("SERVER", options.server, "The server")
+      ->type_name("HOST:PORT")
+      ->capture_default_str();
   add_client_flags(app, client);
   add_link_flag(app, options.settings.connection.link);
   add_connection_flags(app, options.settings.connection);

@@ -95,9 +95,9 @@ void add_edit_command(CLI::App& app) {
   const auto options = std::make_shared<EditOptions>();
   CLI::App& command =
       *app.add_subcommand("edit", "Add, remove or move objects on a running server");
-  command.add_option("HOST:PORT", options->server, "A server that has --admin-token-file")
+  command.add_option("SERVER", options->server, "A server that has --admin-token-file")
       ->required()
-      ->type_name("");
+      ->type_name("HOST:PORT");
   command.add_option("ACTION", options->action, "add, remove or move")
       ->required()
       ->check(CLI::IsMember({"add", "remove", "move"}).description(""))
