@@ -13,9 +13,10 @@ using Method = SamplerSettings::Method;
 class Sampling : public testing::Test {
  protected:
   std::unique_ptr<Sampler> sample(int steps, Method method = Method::kAdaptive,
-                                  unsigned threads = 2) const {
+                                  unsigned threads = 2, std::uint64_t seed = 1) const {
     SamplerSettings settings = sampler_settings(caster, town.scene(), threads);
     settings.method = method;
+    settings.seed = seed;
     auto sampler = std::make_unique<Sampler>(caster, view_space_of(town.scene(), 0, 25), settings);
     for (int i = 0; i < steps; ++i) sampler->step();
     return sampler;
@@ -79,12 +80,17 @@ TEST_F(Sampling, AdaptsAndBeatsBothReferences) {
             adaptive->mixture()[0]);
 }
 
+/// Over several seeds: one run rests on a few dozen finds, and another Embree draws other ones.
 TEST_F(Sampling, EstimatesItsErrorWithinAFactorOfThree) {
   for (const int steps : {5, 30}) {
-    const auto sampler = sample(steps);
-    const double measured = measured_pixel_error(caster, sampler->solution(), 1500);
-    EXPECT_THAT(sampler->estimated_pixel_error() / measured,
-                testing::AllOf(testing::Gt(1 / 3.0), testing::Lt(3)))
+    double estimated = 0;
+    double measured = 0;
+    for (const std::uint64_t seed : {1, 2, 3, 4}) {
+      const auto sampler = sample(steps, Method::kAdaptive, 2, seed);
+      estimated += sampler->estimated_pixel_error();
+      measured += measured_pixel_error(caster, sampler->solution(), 1500);
+    }
+    EXPECT_THAT(estimated / measured, testing::AllOf(testing::Gt(1 / 3.0), testing::Lt(3)))
         << steps;
   }
 }
