@@ -184,10 +184,9 @@ class Successor {
 void make_all(std::span<StandingEdit> edits, Successor& successor,
               const GroupingProgress& progress) {
   // Removals come first, as they free names.
+  const auto adds_nothing = [](const StandingEdit& standing) { return !standing.edit.has_add(); };
   const std::size_t additions =
-      std::ranges::stable_partition(edits, [](const StandingEdit& standing) {
-        return !standing.edit.has_add();
-      }).size();
+      edits.end() - std::stable_partition(edits.begin(), edits.end(), adds_nothing);
   for (std::size_t done = 0; done < edits.size();) {
     if (progress) progress("carrying edits over", done, edits.size());
     const std::size_t count =

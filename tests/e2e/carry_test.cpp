@@ -179,8 +179,8 @@ TEST_F(Carry, EditsOutliveTheCompactionOfAnEarlierRelease) {
 TEST_F(Carry, AnyRunOfEditsAddsUpToTheSameCityHoweverItWasCompacted) {
   Random random(7);
   for (const std::string compactor : {"none", "this", "earlier", "earlier, then this"}) {
-    std::vector<Plot> plots;
-    for (int i = 0; i < 8; ++i) plots.push_back({fmt::format("h{}", i), i % 2 * 25.0, i * 20.0});
+    std::vector<Plot> plots(8);
+    for (int i = 0; i < 8; ++i) plots[i] = {fmt::format("h{}", i), i % 2 * 25.0, i * 20.0};
     const Command plain{"--detail", "plain"};
     import(plots, plain + Command{"--discard-edits"}).require_success();
     std::map<std::string, bool> stands{{"new1", false}, {"new2", false}};

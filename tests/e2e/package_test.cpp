@@ -76,6 +76,39 @@ TEST(Package, TheUnitNamesThePrefixThatItIsInstalledUnder) {
       .require_success();
   EXPECT_THAT(read_file(folder / "lib/systemd/system/sightline-server.service"),
               HasSubstr("ExecStart=" + folder / "bin/sightline-server "));
+  EXPECT_THAT(read_file(folder / "lib/systemd/system/sightline-server.service"),
+              AllOf(HasSubstr("ExecReload=+" + folder / "libexec/sightline/sightline-secrets "),
+                    HasSubstr("AmbientCapabilities=CAP_NET_BIND_SERVICE")));
+  EXPECT_TRUE(std::filesystem::exists(folder / "libexec/sightline/sightline-secrets"));
+}
+
+/// On a machine that has nothing, and whose tools only say what they are asked.
+TEST(Setup, InstallsOnlyWhatTheTargetsNeedAndNeverADaemon) {
+  namespace fs = std::filesystem;
+  const TempFolder folder;
+  for (const char* name : {"mocks", "client/web", "build-daemons/bin"})
+    fs::create_directories(folder / name);
+  fs::copy(source_path("scripts"), folder / "scripts");
+  fs::copy(source_path("client/web/package.json"), folder / "client/web");
+  for (const char* tool :
+       {"mocks/apt-get", "mocks/sudo", "mocks/dpkg-query", "mocks/cmake", "mocks/npm",
+        "build-daemons/bin/haproxy", "build-daemons/bin/redis-server"})
+    fs::permissions(folder.write(tool, "#!/bin/sh\necho \"mock $* \"\n"), fs::perms::owner_all);
+  const auto asked_for = [&](const Command& targets) {
+    return run(Command{"env", "PATH=" + folder / "mocks:" + std::getenv("PATH"),
+                       folder / "scripts/setup", "release"} +
+               targets)
+        .require_success()
+        .err;
+  };
+  const auto has = [](const char* package) { return HasSubstr(fmt::format(" {} ", package)); };
+  EXPECT_THAT(asked_for({"sightline", "sightline-server"}),
+              AllOf(has("libgdal-dev"), has("--omit=dev"), Not(has("libsdl2-dev"))));
+  EXPECT_THAT(
+      asked_for({"sightline", "sightline-server", "sightline-client"}),
+      AllOf(has("libsdl2-dev"), Not(AnyOf(has("chromium"), has("clang"), has("libgtest-dev")))));
+  EXPECT_THAT(asked_for({}),
+              AllOf(has("chromium"), Not(AnyOf(has("haproxy"), has("redis-server")))));
 }
 
 /// scripts/release runs the unit under systemd itself.

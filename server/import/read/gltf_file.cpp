@@ -100,7 +100,8 @@ GltfFile::GltfFile(std::string bytes, std::filesystem::path path) : path_(std::m
     if (const std::size_t next = 20 + text.size(); next + 8 <= whole.size())
       binary_chunk_ = slice(whole, next + 8, number_at<std::uint32_t>(whole, next));
   } else {
-    document_ = parse_json(to_utf8(bytes));
+    bytes = to_utf8(bytes);
+    document_ = parse_json(bytes);
   }
   if (member(document_, "meshes").is_object()) fail_as_version_1();
   for (const Json& name : member(document_, "extensionsRequired")) {
