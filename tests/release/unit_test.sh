@@ -4,6 +4,7 @@
 set -euxo pipefail
 [[ $(systemd-detect-virt --container) == systemd-nspawn ]]
 cd /root
+exec >unit_test.log 2>&1
 
 # renew NAME makes a certificate and tokens that only root can read, as certbot would.
 renew() {
