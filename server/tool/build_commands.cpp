@@ -82,14 +82,15 @@ void write_city(const Output& output, const std::function<CityPlan(const Progres
   if (totals.textured > 0) fmt::print("  {:>6} objects with textures\n", totals.textured);
   for (const auto& [note, count] : plan.all_notes())
     fmt::print("  {:>6} {}\n", count, printable(note));
-  if (carried.applied > 0) fmt::print("  {:>6} edits carried over\n", carried.applied);
-  print_unapplied(carried.unapplied);
   if (const auto names = attribute_names_in(CityFile(output.path).database()); !names.empty()) {
     fmt::print(
         "every visitor can read these attributes, unless --attributes or --drop-attributes "
         "leaves them out:\n");
     print_wrapped(names);
   }
+  if (carried.applied > 0)
+    fmt::print("{} edit{} carried over\n", carried.applied, carried.applied == 1 ? "" : "s");
+  print_unapplied(carried.unapplied);
   std::fflush(stdout);
   for (const std::string& warning : plan.warnings) spdlog::warn("{}", printable(warning));
   if (plan.models.empty() && 5 * totals.occluding < totals.buildings) {
