@@ -94,20 +94,19 @@ TEST(Setup, InstallsOnlyWhatTheTargetsNeedAndNeverADaemon) {
        {"mocks/apt-get", "mocks/sudo", "mocks/dpkg-query", "mocks/cmake", "mocks/npm",
         "build-daemons/bin/haproxy", "build-daemons/bin/redis-server"})
     fs::permissions(folder.write(tool, "#!/bin/sh\necho \"mock $* \"\n"), fs::perms::owner_all);
-  const auto asked_for = [&](const Command& targets) {
-    return run(Command{"env", "PATH=" + folder / "mocks:" + std::getenv("PATH"),
-                       folder / "scripts/setup", "release"} +
-               targets)
+  const auto asked_for = [&](const std::string& targets) {
+    return run({"env", "-C", folder.path(), "PATH=" + folder / "mocks:" + std::getenv("PATH"), "sh",
+                "-c", "scripts/setup release " + targets})
         .require_success()
         .err;
   };
   const auto has = [](const char* package) { return HasSubstr(fmt::format(" {} ", package)); };
-  EXPECT_THAT(asked_for({"sightline", "sightline-server"}),
+  EXPECT_THAT(asked_for("sightline sightline-server"),
               AllOf(has("libgdal-dev"), has("--omit=dev"), Not(has("libsdl2-dev"))));
   EXPECT_THAT(
-      asked_for({"sightline", "sightline-server", "sightline-client"}),
+      asked_for("sightline sightline-server sightline-client"),
       AllOf(has("libsdl2-dev"), Not(AnyOf(has("chromium"), has("clang"), has("libgtest-dev")))));
-  EXPECT_THAT(asked_for({}),
+  EXPECT_THAT(asked_for(""),
               AllOf(has("chromium"), Not(AnyOf(has("haproxy"), has("redis-server")))));
 }
 
