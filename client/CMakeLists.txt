@@ -1,4 +1,5 @@
 add_subdirectory(core)
+add_subdirectory(graphics)
 add_subdirectory(routes)
 add_subdirectory(load)
 if(SIGHTLINE_VIEWER)

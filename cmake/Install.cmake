@@ -24,7 +24,7 @@ install(FILES proto/sightline.proto proto/pieces.md
         DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/sightline/proto)
 
 # sightline::visibility and sightline::client, with the libraries that they link.
-set(exported common framing messages proto scene visibility client)
+set(exported common framing messages proto model scene visibility client)
 foreach(name ${exported})
   set_target_properties(sightline_${name} PROPERTIES EXPORT_NAME ${name})
   target_compile_features(sightline_${name} PUBLIC cxx_std_20)
@@ -40,26 +40,15 @@ foreach(header
     common/geometry/neighbourhood common/geometry/terrain common/geometry/viewcell_grid
     common/geometry/course common/geometry/gaze common/geometry/graticule common/geometry/skin
     common/geometry/wall_set common/texture/image common/texture/texture
-    server/scene/city_file server/scene/city_format server/scene/cut server/scene/group
-    server/scene/kd_tree server/scene/object server/scene/paged_vector server/scene/side
-    server/scene/scene server/scene/sqlite server/visibility/engine
+    server/model/cut server/model/group server/model/kd_tree server/model/object
+    server/model/paged_vector server/model/scene server/model/side server/scene/city_file
+    server/scene/city_format server/scene/sqlite server/visibility/engine
     server/visibility/wonka2001/instant
     client/core/client client/core/connection client/core/holdings client/core/instant_asker
     client/core/lag_meter client/core/link client/core/messages client/core/network_thread
-    client/core/outage_meter client/core/translate)
+    client/core/outage_meter client/core/piece_reader client/core/translate)
   cmake_path(GET header PARENT_PATH folder)
   install(FILES ${header}.h DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/sightline/${folder})
-endforeach()
-
-# Each of these was released one folder further up, where a header forwards to it.
-foreach(header common/net/access common/net/address common/geometry/detail common/geometry/geometry
-               common/geometry/mesh common/geometry/neighbourhood common/geometry/terrain
-               common/geometry/viewcell_grid server/visibility/wonka2001/instant)
-  string(REGEX REPLACE "/[^/]+(/[^/]+)$" "\\1.h" released ${header})
-  cmake_path(GET released PARENT_PATH folder)
-  set(forwarder ${PROJECT_BINARY_DIR}/forwarders/${released})
-  file(CONFIGURE OUTPUT ${forwarder} CONTENT "#pragma once\n#include \"${header}.h\"\n")
-  install(FILES ${forwarder} DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/sightline/${folder})
 endforeach()
 
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/Sightline)

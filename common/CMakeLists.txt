@@ -2,9 +2,10 @@
 sightline_library(common
   SOURCES atomic_file.cpp error.cpp file_kind.cpp id_set.cpp
           codec/compression.cpp codec/dictionary.cpp codec/id_set_codec.cpp codec/instance_coder.cpp
-          codec/mesh_codec.cpp codec/paint_coder.cpp codec/piece_codec.cpp codec/point_coder.cpp
-          codec/polygon_codec.cpp codec/range_coder.cpp codec/repeats.cpp codec/surface_coder.cpp
-          codec/skin_coder.cpp codec/texture_codec.cpp codec/training.cpp codec/triangle_source.cpp
+          codec/mesh_codec.cpp codec/node_lists.cpp codec/paint_coder.cpp codec/piece_codec.cpp
+          codec/point_coder.cpp codec/polygon_codec.cpp codec/range_coder.cpp codec/repeats.cpp
+          codec/surface_coder.cpp codec/skin_coder.cpp codec/texture_codec.cpp codec/training.cpp
+          codec/triangle_source.cpp codec/webp.cpp
           geometry/convex.cpp geometry/course.cpp geometry/gaze.cpp geometry/geometry.cpp
           geometry/graticule.cpp geometry/mesh.cpp geometry/piece.cpp geometry/terrain.cpp
           geometry/viewcell_grid.cpp geometry/wall_set.cpp
@@ -12,7 +13,10 @@ sightline_library(common
   PUBLIC fmt::fmt glm::glm Threads::Threads
   PRIVATE Boost::headers meshoptimizer::meshoptimizer PkgConfig::libwebp PkgConfig::libzstd)
 
-sightline_library(text SOURCES text/encoding.cpp PUBLIC sightline::common PRIVATE ICU::i18n ICU::uc)
+sightline_library(text
+  SOURCES text/encoding.cpp text/xml.cpp
+  PUBLIC sightline::common
+  PRIVATE EXPAT::EXPAT ICU::i18n ICU::uc)
 sightline_library(report SOURCES report/chart.cpp report/html.cpp PUBLIC sightline::common)
 
 # Kept apart so that only their users compile Asio and CLI11.

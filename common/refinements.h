@@ -16,7 +16,7 @@ class Refinements {
     ObjectId node{};
     /// Against the memory budget.
     std::uint32_t cost = 0;
-    Rungs rungs = 0;
+    LodMask lods = 0;
   };
 
   /// In order of id.
@@ -26,7 +26,7 @@ class Refinements {
     return all;
   }
 
-  /// With no rungs and no cost if there are none.
+  /// With no LODs and no cost if there are none.
   Entry of(ObjectId node) const {
     const auto list = lists_.find(key_of(node));
     if (list == lists_.end()) return {node};
@@ -43,7 +43,7 @@ class Refinements {
       entry = list.insert(list.begin() + place, {more.node});
     }
     entry->cost += more.cost;
-    entry->rungs |= more.rungs;
+    entry->lods |= more.lods;
   }
 
   /// In place of what the node had. Returns what that cost.

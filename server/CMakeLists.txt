@@ -1,4 +1,6 @@
+add_subdirectory(model)
 add_subdirectory(scene)
+add_subdirectory(routing)
 add_subdirectory(levels)
 add_subdirectory(visibility)
 add_subdirectory(verify)

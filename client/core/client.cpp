@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "common/error.h"
-#include "proto/wire.h"
 
 namespace sightline {
 
@@ -12,13 +11,14 @@ Client::Client(const ClientSettings& settings, Send send, Time now)
   greet();
 }
 
-void Client::greet() {
+void Client::greet(bool resumes) {
   instant_.reset();
-  is_offered_places_.reset();
+  if (!resumes) holdings_ = {};
   send_(Hello{settings_.cell_size_m, settings_.memory_budget_bytes, settings_.speed_m_per_s,
-              settings_.detail_tolerance_radians, holdings_.report(), settings_.takes_pieces,
-              settings_.takes_textures, settings_.takes_places});
+              settings_.detail_tolerance_radians, holdings_.report(), settings_.takes_textures,
+              settings_.wants_timings});
   if (awaited_tour_) send_(*awaited_tour_);
+  for (const auto& [topic, awaited] : questions_) send_(awaited.first);
   if (reported_) report({wanted_, reported_->velocity, reported_->is_flying});
 }
 
@@ -30,12 +30,8 @@ void Client::ask_for_tour(const TourRequest& request) {
 void Client::ask(Question question, OnAnswer on_answer) {
   question.number = ++last_question_;
   question.text.resize(std::min(question.text.size(), kMaxQuestionBytes));
-  if (is_offered_places_ == true) send_(question);
+  send_(question);
   questions_[question.topic] = {question, std::move(on_answer)};
-}
-
-void Client::put_questions() {
-  for (const auto& [topic, awaited] : questions_) send_(awaited.first);
 }
 
 void Client::pass_on(const Answer& answer) {
@@ -44,18 +40,21 @@ void Client::pass_on(const Answer& answer) {
     questions_.extract(awaited).mapped().second(answer);
 }
 
-void Client::follow_places(const Update& update) {
-  constexpr const char* kTooOld = "this server knows no places or routes; upgrade it";
-  if (const auto* welcome = update.as<Welcome>()) {
-    is_offered_places_ = welcome->offers_places;
-    if (!welcome->offers_places && awaited_tour_ && awaited_tour_->track)
-      throw Error("{}", kTooOld);
-    if (welcome->offers_places) put_questions();
+void Client::set_tolerance(double radians) {
+  double& tolerance = settings_.detail_tolerance_radians;
+  if (tolerance == 0 || tolerance == kInfinity || std::exchange(tolerance, radians) == radians)
+    return;
+  send_(Tolerance{radians});
+  if (reported_) report({wanted_, reported_->velocity, reported_->is_flying});  // To settle anew.
+}
+
+void Client::take_up(const Welcome& welcome) {
+  interruption_.clear();
+  if (welcome.is_resumed) {
+    for (const Inventory& part : holdings_.inventory()) send_(part);
   }
-  if (const auto* answer = update.as<Answer>()) pass_on(*answer);
-  if (is_offered_places_ != false) return;
-  for (const auto& [topic, awaited] : std::exchange(questions_, {}))
-    awaited.second({.topic = topic, .error = kTooOld});
+  if (welcome.offers_instant && settings_.uses_instant)
+    instant_.emplace(settings_.speed_m_per_s, settings_.epsilon_m);
 }
 
 void Client::apply(const Update& update, Time now) {
@@ -69,19 +68,15 @@ void Client::apply(const Update& update, Time now) {
     interruption_ = loss->reason;
     greet();
   }
-  if (update.as<Welcome>() != nullptr) interruption_.clear();
+  if (const auto* welcome = update.as<Welcome>()) take_up(*welcome);
   if (const auto* status = update.as<DetailStatus>();
       status != nullptr && status->settled_position != 0)
     settled_position_ = status->settled_position;
   if (update.as<Tour>() != nullptr) awaited_tour_.reset();
   if (update.as<SceneChanged>() != nullptr && instant_) instant_->on_scene_changed();
-  if (const auto* welcome = update.as<Welcome>();
-      welcome != nullptr && welcome->offers_instant && settings_.uses_instant) {
-    instant_.emplace(settings_.speed_m_per_s, settings_.epsilon_m);
-  }
   if (const auto* answer = update.as<InstantSet>(); answer != nullptr && instant_)
     instant_->on_answer(*answer, now);
-  follow_places(update);
+  if (const auto* answer = update.as<Answer>()) pass_on(*answer);
   record_lag(now);
 }
 

@@ -31,17 +31,16 @@ struct ClientSettings {
   bool uses_instant = true;
   /// Zero to derive it from the speed and the latency.
   double epsilon_m = 0;
-  /// How large an error may show before it is refined; zero for full meshes only.
+  /// How large an error may show: some pixel_radians(). Sets may then name groups, and a node may
+  /// come in many pieces, of which only those whose Gain is over this need be drawn. That takes far
+  /// fewer bytes than zero, which gives each object in full. Infinity gives each one's base alone.
   double detail_tolerance_radians = 0;
-  /// With a tolerance: sets may name groups, and a node may come in many pieces, of which only
-  /// those whose Gain is over the tolerance need be drawn. It takes far fewer bytes.
-  bool takes_pieces = false;
   /// Has the server say when it has sent all for each position, for is_settled().
   bool counts_positions = false;
-  /// With pieces, or at full detail: skins, and the textures of their sides.
+  /// Skins, and the textures of their sides.
   bool takes_textures = false;
-  /// For ask(), tracks, and the graticule.
-  bool takes_places = false;
+  /// Has the server say how long each set took, for the causes of lag.
+  bool wants_timings = true;
 };
 
 /// All of a client but its socket and its screen: where the eye is, what to draw from there, what
@@ -61,7 +60,7 @@ class Client {
   void ask_for_tour(const TourRequest& request);
 
   /// Replaces any question on that topic, which is then never answered. `on_answer` is called from
-  /// apply(); with an error, if the server knows no places.
+  /// apply().
   using OnAnswer = std::function<void(const Answer&)>;
   void ask(Question question, OnAnswer on_answer);
 
@@ -76,6 +75,14 @@ class Client {
   /// Without it they are sharp all round.
   void look(const Gaze& gaze);
 
+  /// For a picture whose pixels have changed in size. At full or coarse detail it does nothing.
+  void set_tolerance(double radians);
+  double tolerance_radians() const { return settings_.detail_tolerance_radians; }
+
+  /// Begins anew with the next connection, as apply() does after an interruption. Unless it
+  /// `resumes`, it is sent everything again.
+  void greet(bool resumes = true);
+
   const Vec3& eye() const { return eye_; }
   bool is_stalled() const { return wanted_ != eye_; }
 
@@ -85,8 +92,7 @@ class Client {
 
   /// Whether no more detail is to come for eye(), as far as it can tell.
   bool is_settled() const {
-    const bool will_hear = holdings_.has_ladder() || is_offered_places_ == true;
-    return !holdings_.awaits_detail() && (!will_hear || settled_position_ == last_position_);
+    return !holdings_.awaits_detail() && settled_position_ == last_position_;
   }
 
   std::uint64_t first_view_bytes() const { return first_view_bytes_; }
@@ -105,9 +111,7 @@ class Client {
   std::uint64_t texture_bytes() const { return texture_bytes_; }
 
  private:
-  void greet();
-  void follow_places(const Update& update);
-  void put_questions();
+  void take_up(const Welcome& welcome);
   void pass_on(const Answer& answer);
   void report(const Position& position);
   Gaze gaze_at(const Position& position) const;
@@ -125,8 +129,6 @@ class Client {
   std::optional<TourRequest> awaited_tour_;
   std::map<Topic, std::pair<Question, OnAnswer>> questions_;
   std::uint32_t last_question_ = 0;
-  /// Nothing until the connection is welcomed. An older server would end it at a question.
-  std::optional<bool> is_offered_places_;
   std::optional<Time> detail_pending_since_;
   Clock::duration detail_pending_time_{};
   std::uint64_t bytes_received_ = 0;

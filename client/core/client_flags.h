@@ -5,6 +5,7 @@
 #include "client/core/connection.h"
 #include "common/cli/access_flags.h"
 #include "common/cli/program.h"
+#include "common/error.h"
 #include "common/geometry/detail.h"
 #include "common/parse_number.h"
 
@@ -18,6 +19,30 @@ inline CLI::Validator auto_or_number_in(double low, double high) {
             return std::string();
           },
           ""};
+}
+
+/// `form` has a name for each number, with `separator` between them.
+inline std::vector<double> parse_numbers(const char* flag, const std::string& text,
+                                         std::string_view form, char separator, double low,
+                                         double high) {
+  std::vector<double> numbers;
+  for (const std::string_view part : split(text, separator))
+    numbers.push_back(parse_number<double>(part).value_or(kInfinity));
+  if (numbers.size() != split(form, separator).size() || std::ranges::min(numbers) < low ||
+      std::ranges::max(numbers) > high) {
+    throw UsageError("{} {}: write {}, each from {} to {}", flag, text, form, low, high);
+  }
+  return numbers;
+}
+
+inline void add_size_flag(CLI::App& app, glm::ivec2& size, const std::string& help) {
+  const auto set = [&size](const std::string& text) {
+    const auto numbers = parse_numbers("--size", text, "WxH", 'x', 16, 8192);
+    size = {numbers[0], numbers[1]};
+  };
+  app.add_option_function<std::string>("--size", set, help)
+      ->type_name("WxH")
+      ->default_str("1280x720");
 }
 
 inline void add_tier_flags(CLI::App& app, ClientSettings& settings) {
@@ -34,9 +59,9 @@ inline void add_tier_flags(CLI::App& app, ClientSettings& settings) {
       ->default_str("auto");
 }
 
+/// The tolerance is that of the default picture. One of another size must scale it.
 inline CLI::Option* add_pixels_flag(CLI::App& app, ClientSettings& settings) {
   settings.detail_tolerance_radians = kPixelRadians;
-  settings.takes_pieces = true;
   settings.takes_textures = true;
   app.add_flag_callback(
       "--no-textures", [&settings] { settings.takes_textures = false; }, "Take plain colours only");
@@ -44,8 +69,8 @@ inline CLI::Option* add_pixels_flag(CLI::App& app, ClientSettings& settings) {
     settings.detail_tolerance_radians = pixels * kPixelRadians;
   };
   return app
-      .add_option_function<double>(
-          "--pixels", set, "The error that may show, in pixels of a picture that is 720 high")
+      .add_option_function<double>("--pixels", set,
+                                   "The error that may show, in pixels of a picture of that --size")
       ->check(number_in(0.1, 64))
       ->type_name("N")
       ->default_str("1");
@@ -55,10 +80,8 @@ inline void add_detail_flags(CLI::App& app, ClientSettings& settings) {
   auto* detail = app.add_option_function<std::string>(
                         "--detail",
                         [&settings](const std::string& name) {
-                          settings.takes_pieces = name == "auto";
                           if (name != "auto")
-                            settings.detail_tolerance_radians =
-                                name == "full" ? 0 : kMaxCoordinateM;
+                            settings.detail_tolerance_radians = name == "full" ? 0 : kInfinity;
                         },
                         "With auto, the picture is refined until its error is under --pixels: "
                         "auto, full, coarse")

@@ -166,6 +166,8 @@ class Connection::Line : public std::enable_shared_from_this<Line> {
   }
 
   void receive(std::string_view payload) {
+    received_ += kFrameHeaderBytes + payload.size();
+    if (received_ - acknowledged_ >= kAckEveryBytes) send(encode_ack(acknowledged_ = received_));
     Update update;
     try {
       update = decoder_.decode(payload, Clock::now());
@@ -178,13 +180,7 @@ class Connection::Line : public std::enable_shared_from_this<Line> {
     }
     if (const auto* welcome = update.as<Welcome>()) {
       beat();
-      if (welcome->heartbeat > Clock::duration{}) watch(welcome->heartbeat);
-    }
-    received_ += update.bytes;
-    if (update.as<Deliveries>() != nullptr || update.as<TextureLevels>() != nullptr ||
-        received_ - acknowledged_ >= kAckEveryBytes) {
-      acknowledged_ = received_;
-      send(encode_ack(received_));
+      watch(welcome->heartbeat);
     }
     on_update_(std::move(update));
   }

@@ -31,6 +31,8 @@ struct ConnectionSettings {
   Clock::duration heartbeat = std::chrono::seconds(15);
   /// As a browser does. `server` must then be an address for HTTP.
   bool uses_web_socket = false;
+  /// For a NetworkThread: the most memory that updates may take while they wait to be taken.
+  std::uint64_t queue_bytes = 32'000'000;
 };
 
 /// A client's end of the protocol: connects, decodes and acknowledges. It belongs to the thread

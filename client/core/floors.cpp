@@ -2,6 +2,17 @@
 
 namespace sightline {
 
+FloorTriangles upward_triangles(const Mesh& mesh, const Vec3& origin) {
+  FloorTriangles triangles;
+  for (std::size_t t = 0; t < mesh.triangle_count(); ++t) {
+    const auto at = [&](int i) { return to_metres(mesh.corner(t, i).position) - origin; };
+    if (glm::cross(at(1) - at(0), at(2) - at(0)).z > 1e-6)
+      triangles.push_back({at(0), at(1), at(2)});
+  }
+  triangles.shrink_to_fit();
+  return triangles;
+}
+
 void Floors::apply(const Update& update) {
   if (update.starts_afresh()) floors_.clear();
   if (const auto* release = update.as<Release>()) {
@@ -10,15 +21,9 @@ void Floors::apply(const Update& update) {
   const auto* deliveries = update.as<Deliveries>();
   if (deliveries == nullptr) return;
   for (const Delivery& delivery : *deliveries) {
-    if (!delivery.is_ground) continue;
-    Floor& floor = floors_[delivery.id] = {plan(delivery.mesh.bounds())};
-    for (std::size_t t = 0; t < delivery.mesh.triangle_count(); ++t) {
-      const auto at = [&](int i) {
-        return to_metres(delivery.mesh.corner(t, i).position) - Vec3(floor.bounds.min, 0);
-      };
-      if (glm::cross(at(1) - at(0), at(2) - at(0)).z > 1e-6)
-        floor.triangles.push_back({at(0), at(1), at(2)});
-    }
+    if (!delivery.piece.is_floor) continue;
+    const Rect bounds = plan(delivery.mesh.bounds());
+    floors_[delivery.id] = {bounds, upward_triangles(delivery.mesh, Vec3(bounds.min, 0))};
   }
 }
 

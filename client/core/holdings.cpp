@@ -11,25 +11,26 @@ namespace sightline {
 void Holdings::apply(const Update& update) {
   if (update.starts_afresh()) *this = {};
   if (const auto* welcome = update.as<Welcome>()) {
-    take_up(welcome->revision);
-    ladder_ = welcome->ladder;
-    dictionary_ = welcome->dictionary;
+    resume_ = {welcome->revision, welcome->lod_scheme, texture_room_bytes(), welcome->dictionary};
     awaits_detail_ = false;
+    forget_instant_sets();
   }
-  if (const auto* change = update.as<SceneChanged>()) take_up(change->revision);
+  if (const auto* change = update.as<SceneChanged>()) {
+    if (resume_) resume_->revision = change->revision;
+    forget_instant_sets();
+  }
   if (const auto* set = update.as<CellSet>()) add(*set);
   if (const auto* set = update.as<InstantSet>()) add(*set);
   if (const auto* released = update.as<Release>()) release(*released);
   if (const auto* deliveries = update.as<Deliveries>()) {
-    for (const Delivery& delivery : *deliveries) {
-      delivery.is_detail ? add_refinement(delivery) : add(delivery.id);
-      awaits_detail_ = awaits_detail_ || delivery.error_m > 0 || has_ladder();
-    }
+    for (const Delivery& delivery : *deliveries)
+      delivery.piece.lod > 0 ? add_refinement(delivery) : add(delivery.id);
+    awaits_detail_ = true;
   }
   if (const auto* levels = update.as<TextureLevels>()) {
     for (const TextureLevel& level : *levels) {
       details_.insert(level.id);
-      refinements_.replace({level.id, texture_cost(level.size), bit_of(level.rung)});
+      refinements_.replace({level.id, texture_cost(level.size), bit_of(level.lod)});
     }
   }
   if (const auto* status = update.as<DetailStatus>()) {
@@ -37,20 +38,29 @@ void Holdings::apply(const Update& update) {
   }
 }
 
-void Holdings::take_up(const Revision& revision) {
-  revision_ = revision;
+void Holdings::forget_instant_sets() {
   sets_.erase(sets_.begin(),
               sets_.begin() + static_cast<std::ptrdiff_t>(std::exchange(instant_count_, 0)));
 }
 
 std::optional<Resume> Holdings::report() const {
-  if (!revision_) return std::nullopt;
-  Resume resume{*revision_, objects_.sorted(), details_.sorted()};
-  for (const VisibleSet& cell : cells()) resume.handles.push_back(cell.handle);
-  resume.ladder = ladder_;
-  resume.dictionary = dictionary_;
-  resume.refinements = refinements_.entries();
+  std::optional<Resume> resume = resume_;
+  if (resume)
+    std::ranges::transform(cells(), std::back_inserter(resume->handles), &VisibleSet::handle);
   return resume;
+}
+
+std::vector<Inventory> Holdings::inventory() const {
+  IdSet ids = objects_.sorted();
+  std::ranges::copy_if(details_.sorted(), std::back_inserter(ids), is_texture);
+  std::vector<Inventory> parts(ids.size() / Inventory::kMostNodes + 1);
+  for (std::size_t i = 0; i < ids.size(); ++i) {
+    Inventory& part = parts[i / Inventory::kMostNodes];
+    if (!is_texture(ids[i])) part.bases.push_back(ids[i]);
+    if (details_.contains(ids[i])) part.details.push_back(refinements_.of(ids[i]));
+  }
+  parts.back().is_last = true;
+  return parts;
 }
 
 void Holdings::add(const CellSet& set) {
@@ -106,20 +116,21 @@ void Holdings::add(ObjectId id) {
 }
 
 void Holdings::add_refinement(const Delivery& delivery) {
-  const Rungs held = refinements_.of(delivery.id).rungs | bit_of(0);
-  const Rungs rung = bit_of(std::max<Rung>(delivery.piece.rung, 1));
-  if (!objects_.contains(delivery.id) || (held & rung) != 0 ||
+  const LodMask held = refinements_.of(delivery.id).lods | bit_of(0);
+  const LodMask lod = bit_of(delivery.piece.lod);
+  if (!objects_.contains(delivery.id) || (held & lod) != 0 ||
       (held & bit_of(delivery.piece.parent)) == 0)
     throw Error("the server sent the detail of object {} out of turn", index_of(delivery.id));
   details_.insert(delivery.id);
-  refinements_.add(
-      {delivery.id, static_cast<std::uint32_t>(memory_cost(delivery.mesh, delivery.skin)), rung});
+  refinements_.add({delivery.id, delivery.cost, lod});
 }
 
 void Holdings::release(const Release& release) {
   std::erase_if(sets_, [&](const VisibleSet& cell) {
     return !cell.neighbourhood && std::ranges::count(release.handles, cell.handle) > 0;
   });
+  if (resume_ && release.texture_room_bytes)
+    resume_->texture_room_bytes = *release.texture_room_bytes;
   refinements_.erase(release.details);
   refinements_.erase(release.objects);
   for (const ObjectId id : release.details) details_.erase(id);

@@ -41,14 +41,14 @@ class Holdings {
   std::span<const VisibleSet> instant_sets() const {
     return std::span(sets_).first(instant_count_);
   }
-  /// The nodes whose bases are held: objects, and groups too if it takes pieces.
+  /// The nodes whose bases are held: objects and groups.
   const IdBitmap& objects() const { return objects_; }
   /// Those of which more than the base is held, and textures.
   const IdBitmap& details() const { return details_; }
   const Refinements& refinements() const { return refinements_; }
   bool awaits_detail() const { return awaits_detail_; }
-  /// Whether the server sends pieces.
-  bool has_ladder() const { return ladder_ != 0; }
+  /// The size that an atlas should have.
+  std::uint64_t texture_room_bytes() const { return resume_ ? resume_->texture_room_bytes : 0; }
 
   /// The best picture there is while no set is complete at `eye`: every held object, and the held
   /// groups of the set that comes nearest.
@@ -56,6 +56,8 @@ class Holdings {
 
   /// What to tell the next server. Nothing before the first Welcome.
   std::optional<Resume> report() const;
+  /// And then, if it accepts that.
+  std::vector<Inventory> inventory() const;
 
   /// Of the sets that hold at `eye`, the one that lacks the fewest nodes; of those one that is no
   /// preview, and then the smallest; or null. Valid until the next update.
@@ -73,7 +75,7 @@ class Holdings {
   void add(ObjectId id);
   void add_refinement(const Delivery& delivery);
   void release(const Release& release);
-  void take_up(const Revision& revision);
+  void forget_instant_sets();
   std::size_t count_missing(const IdSet& ids) const;
 
   std::vector<VisibleSet> sets_;  // The ε-sets, then the cells.
@@ -81,10 +83,9 @@ class Holdings {
   IdBitmap objects_;
   IdBitmap details_;
   Refinements refinements_;
-  std::uint64_t ladder_ = 0;
-  KeptDictionary dictionary_;
   bool awaits_detail_ = false;
-  std::optional<Revision> revision_;
+  /// Without the handles.
+  std::optional<Resume> resume_;
 };
 
 }  // namespace sightline

@@ -21,7 +21,8 @@ std::optional<Neighbourhood> InstantAsker::on_step(const Position& position, Tim
   speed_ = std::max(speed_limit_, glm::length(position.velocity));
   if (last_step_ && now > last_step_->second) {
     const double elapsed = seconds(now - last_step_->second);
-    step_s_ += (step_s_ == 0 ? 1 : 0.2) * (elapsed - step_s_);
+    // A hidden tab takes no steps, and that says nothing of the next.
+    step_s_ += (step_s_ == 0 ? 1 : 0.2) * (std::min(elapsed, 1.0) - step_s_);
     speed_ = std::max(speed_,
                       glm::distance(position.eye, last_step_->first) / std::max(elapsed, step_s_));
   }

@@ -37,24 +37,33 @@ struct KeptDictionary {
 
 struct Resume {
   Revision revision;
-  IdSet objects;
-  IdSet details;
-  std::vector<std::uint32_t> handles;
-  std::uint64_t ladder = 0;
-  /// One for each of `details`.
-  std::vector<Refinements::Entry> refinements;
+  std::uint64_t lod_scheme = 0;
+  std::uint64_t texture_room_bytes = 0;
   KeptDictionary dictionary;
+  std::vector<std::uint32_t> handles;
 };
 
 struct Hello {
   double cell_size_m = 0;
   std::uint64_t memory_budget_bytes = 0;
   double speed_m_per_s = 0;
-  double detail_tolerance_radians = 0;
+  double tolerance_radians = 0;
   std::optional<Resume> resume;
-  bool takes_pieces = false;
   bool takes_textures = false;
-  bool takes_places = false;
+  bool wants_timings = false;
+};
+
+struct Inventory {
+  /// So many always fit in a frame.
+  static constexpr std::size_t kMostNodes = 2000;
+
+  IdSet bases;
+  std::vector<Refinements::Entry> details;
+  bool is_last = false;
+};
+
+struct Tolerance {
+  double radians = 0;
 };
 
 struct Position {
@@ -75,7 +84,8 @@ struct TourRequest {
 };
 
 /// What a client says.
-using Request = std::variant<Hello, Position, TourRequest, Neighbourhood, Question>;
+using Request =
+    std::variant<Hello, Position, TourRequest, Neighbourhood, Question, Inventory, Tolerance>;
 
 struct Welcome {
   std::uint32_t object_count = 0;
@@ -88,12 +98,9 @@ struct Welcome {
   bool offers_instant = false;
   Revision revision;
   bool is_resumed = false;
-  /// Zero from a server that sends none.
   Clock::duration heartbeat{};
-  /// Zero unless pieces will be sent.
-  std::uint64_t ladder = 0;
+  std::uint64_t lod_scheme = 0;
   KeptDictionary dictionary;
-  bool offers_places = false;
   /// Nothing if the city has no place on Earth.
   std::optional<Graticule> graticule;
 };
@@ -128,31 +135,25 @@ struct Solid {
   double top = 0;
 };
 
-/// One piece of a node. A client that does not take pieces gets each object as one or two: its
-/// coarse mesh, if it takes that, and its full one.
+/// One piece of a node. At full detail that is all of it, unless it has a skin. For a client that
+/// only tracks ids, nothing is filled in but the id and the LOD.
 struct Delivery {
   ObjectId id{};
-  /// These two are empty for a client that only tracks ids, and of its `piece` only the rung is
-  /// sure.
   Mesh mesh;
-  std::vector<Solid> solids;
-  /// Above zero for the coarse mesh of an object: the deviation of the piece that may follow it.
-  double error_m = 0;
-  /// Whether the rung is above zero, and whether it is a floor; `piece` has both.
-  bool is_detail = false;
-  bool is_ground = false;
   Piece piece;
   /// Of a piece above the base.
   Gain gain;
-  /// Of a piece on kSkinRung.
+  /// Of a piece on kSkinLod.
   Skin skin;
+  /// Against the memory budget.
+  std::uint32_t cost = 0;
 };
 using Deliveries = std::vector<Delivery>;
 
 /// It takes the place of any level of that texture that is held.
 struct TextureLevel {
   ObjectId id{};
-  Rung rung = 0;
+  Lod lod = 0;
   TextureStyle style;
   /// Zero if the server has lost it.
   glm::ivec2 size{0};
@@ -163,16 +164,16 @@ struct TextureLevel {
 /// It is empty while a large level is arriving in parts.
 using TextureLevels = std::vector<TextureLevel>;
 
-/// The solids of objects that are held, for a client that takes pieces.
+/// By object. They are empty for a client that only tracks ids.
 struct NearSolids {
-  /// With only the id and the solids.
-  Deliveries objects;
+  std::vector<std::pair<ObjectId, std::vector<Solid>>> objects;
 };
 
 struct Release {
   std::vector<std::uint32_t> handles;
   IdSet objects;
   IdSet details;
+  std::optional<std::uint64_t> texture_room_bytes;
 };
 
 struct DetailStatus {

@@ -17,13 +17,15 @@ namespace asio = boost::asio;
 
 namespace {
 
-/// Roughly. In what is not a mesh, an id may take a bit on the wire and four bytes here.
+/// Roughly. A mesh takes twice what it will on a graphics card. In what is not a mesh, an id may
+/// take a bit on the wire and four bytes here.
 std::uint64_t memory_of(const Update& update) {
   const bool is_packed =
       update.as<Deliveries>() == nullptr && update.as<std::monostate>() == nullptr;
   std::uint64_t bytes = sizeof update + (is_packed ? 32 : 1) * update.bytes;
   if (const auto* deliveries = update.as<Deliveries>()) {
-    for (const Delivery& delivery : *deliveries) bytes += memory_cost(delivery.mesh, delivery.skin);
+    for (const Delivery& delivery : *deliveries)
+      bytes += sizeof delivery + 2 * std::uint64_t{delivery.cost};
   }
   if (const auto* levels = update.as<TextureLevels>()) {
     for (const TextureLevel& level : *levels) bytes += texture_cost(level.size);
@@ -35,7 +37,8 @@ std::uint64_t memory_of(const Update& update) {
 
 struct NetworkThread::Shared {
   explicit Shared(const ConnectionSettings& settings)
-      : connection(std::in_place, network, settings,
+      : queue_bytes(settings.queue_bytes),
+        connection(std::in_place, network, settings,
                    [this](Update update) { put(std::move(update)); }),
         thread([this] {
           const auto stay = asio::make_work_guard(network);
@@ -44,15 +47,21 @@ struct NetworkThread::Shared {
 
   /// While too much waits to be taken, the socket is not read, so no server can flood the memory.
   void put(Update update) {
-    constexpr std::uint64_t kMaxWaitingBytes = 256'000'000;
+    const std::uint64_t bytes = share_of(update);
     std::unique_lock lock(mutex);
-    changed.wait(lock, [this] { return waiting_bytes < kMaxWaitingBytes || is_closing; });
+    changed.wait(lock, [&] { return waiting_bytes + bytes <= queue_bytes || is_closing; });
     if (is_closing) return;
-    waiting_bytes += memory_of(update);
+    waiting_bytes += bytes;
     updates.push_back(std::move(update));
     changed.notify_all();
   }
 
+  /// One that is larger than the queue goes through alone.
+  std::uint64_t share_of(const Update& update) const {
+    return std::min(memory_of(update), queue_bytes);
+  }
+
+  std::uint64_t queue_bytes;
   std::mutex mutex;
   std::condition_variable changed;
   std::deque<Update> updates;
@@ -88,9 +97,14 @@ std::optional<Update> NetworkThread::take(Clock::duration patience) {
     return std::nullopt;
   Update update = std::move(shared_->updates.front());
   shared_->updates.pop_front();
-  shared_->waiting_bytes -= memory_of(update);
+  shared_->waiting_bytes -= shared_->share_of(update);
   shared_->changed.notify_all();
   return update;
+}
+
+std::uint64_t NetworkThread::waiting_bytes() const {
+  const std::scoped_lock lock(shared_->mutex);
+  return shared_->waiting_bytes;
 }
 
 }  // namespace sightline

@@ -20,6 +20,9 @@ class NetworkThread {
   /// The oldest update not yet taken, if there is one or it comes within `patience`.
   std::optional<Update> take(Clock::duration patience = {});
 
+  /// The memory of those not yet taken.
+  std::uint64_t waiting_bytes() const;
+
  private:
   struct Shared;
   std::unique_ptr<Shared> shared_;

@@ -13,11 +13,6 @@ struct Edge {
   Vec2 to;
 };
 
-const Deliveries* solids_in(const Update& update) {
-  const auto* near = update.as<NearSolids>();
-  return near != nullptr ? &near->objects : update.as<Deliveries>();
-}
-
 /// `p` moved clear of the edges; nothing if they leave no room, as in a gap narrower than a walker.
 std::optional<Vec2> pushed_clear(Vec2 p, const std::vector<Edge>& edges) {
   for (int round = 0; round < 8; ++round) {
@@ -41,13 +36,12 @@ void Obstacles::apply(const Update& update) {
   if (const auto* release = update.as<Release>()) {
     for (const ObjectId id : release->objects) obstacles_.erase(id);
   }
-  if (const Deliveries* deliveries = solids_in(update)) {
-    for (const Delivery& delivery : *deliveries) {
-      if (!delivery.solids.empty()) obstacles_.erase(delivery.id);
-      for (const Solid& solid : delivery.solids) {
-        obstacles_.emplace(delivery.id, Obstacle{solid, bounds_of(solid.footprint.front())});
-      }
-    }
+  const auto* near = update.as<NearSolids>();
+  if (near == nullptr) return;
+  for (const auto& [id, solids] : near->objects) {
+    obstacles_.erase(id);
+    for (const Solid& solid : solids)
+      obstacles_.emplace(id, Obstacle{solid, bounds_of(solid.footprint.front())});
   }
 }
 
@@ -87,9 +81,9 @@ bool encloses(const Update& update, const Vec3& eye) {
   const auto has_eye = [&](const Solid& solid) {
     return eye.z > solid.bottom && eye.z < solid.top && contains(solid.footprint, Vec2(eye));
   };
-  const Deliveries* deliveries = solids_in(update);
-  return deliveries != nullptr && std::ranges::any_of(*deliveries, [&](const Delivery& delivery) {
-           return std::ranges::any_of(delivery.solids, has_eye);
+  const auto* near = update.as<NearSolids>();
+  return near != nullptr && std::ranges::any_of(near->objects, [&](const auto& object) {
+           return std::ranges::any_of(object.second, has_eye);
          });
 }
 

@@ -7,7 +7,7 @@
 
 namespace sightline {
 
-/// The solids of the objects that a client holds, or of those that are near. A wall near enough to
+/// The solids of those of the objects that a client holds that are near. A wall near enough to
 /// touch is always among them, because it can be seen.
 class Obstacles {
  public:

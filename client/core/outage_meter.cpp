@@ -15,16 +15,20 @@ void OutageMeter::record(const Update& update, const Holdings& holdings, Time no
     for (const VisibleSet& cell : holdings.cells()) old_cells_.push_back(cell.region);
   } else if (const auto* welcome = update.as<Welcome>(); welcome != nullptr && lost_at_) {
     outages_.resent_bytes += update.bytes;
-    if (!welcome->is_resumed) forgotten_ = holdings.objects();
+    if (welcome->is_resumed) return;
+    forgotten_ = holdings.objects();
+    for (const ObjectId id : holdings.details().sorted()) forgotten_.insert(id);
   } else if (const auto* set = update.as<CellSet>()) {
     has_new_cell_ = true;
     if (std::erase(old_cells_, set->cell) > 0) outages_.resent_bytes += update.bytes;
-  } else if (const auto* deliveries = update.as<Deliveries>()) {
-    for (const Delivery& delivery : *deliveries) {
-      if (forgotten_.contains(delivery.id))
-        outages_.resent_bytes += update.bytes / deliveries->size();
-    }
   }
+  const auto count = [&](const auto* pieces) {
+    for (std::size_t i = 0; pieces != nullptr && i < pieces->size(); ++i)
+      outages_.resent_bytes +=
+          forgotten_.contains((*pieces)[i].id) ? update.bytes / pieces->size() : 0;
+  };
+  count(update.as<Deliveries>());
+  count(update.as<TextureLevels>());
 }
 
 void OutageMeter::on_complete_view(Time now) {

@@ -10,7 +10,7 @@ struct Outages {
   std::size_t count = 0;
   /// From the loss until a new connection had given a complete view.
   Clock::duration longest{};
-  /// Spent on sets and objects that it had been sent before the loss.
+  /// Spent on sets, nodes and textures that it had been sent before the loss.
   std::uint64_t resent_bytes = 0;
 };
 

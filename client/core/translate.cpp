@@ -1,7 +1,6 @@
 #include "client/core/translate.h"
 
 #include "common/codec/id_set_codec.h"
-#include "common/codec/mesh_codec.h"
 #include "common/codec/piece_codec.h"
 #include "common/codec/polygon_codec.h"
 #include "common/codec/texture_codec.h"
@@ -17,25 +16,34 @@ void fill(wire::ClientMessage& message, const Hello& hello) {
   message.mutable_hello()->set_cell_size_m(hello.cell_size_m);
   message.mutable_hello()->set_memory_budget_bytes(hello.memory_budget_bytes);
   message.mutable_hello()->set_speed_m_per_s(hello.speed_m_per_s);
-  message.mutable_hello()->set_detail_tolerance_radians(hello.detail_tolerance_radians);
-  message.mutable_hello()->set_wants_heartbeats(true);
-  message.mutable_hello()->set_takes_pieces(hello.takes_pieces);
+  message.mutable_hello()->set_tolerance_radians(hello.tolerance_radians);
   message.mutable_hello()->set_takes_textures(hello.takes_textures);
-  message.mutable_hello()->set_takes_short_forms(true);
-  message.mutable_hello()->set_takes_places(hello.takes_places);
+  message.mutable_hello()->set_wants_timings(hello.wants_timings);
   if (!hello.resume) return;
   wire::Resume& resume = *message.mutable_hello()->mutable_resume();
   resume.mutable_revision()->set_number(hello.resume->revision.number);
-  resume.mutable_revision()->set_digest(hello.resume->revision.digest ^ hello.resume->ladder);
-  resume.set_objects(encode_id_set(hello.resume->objects));
-  resume.set_details(encode_id_set(hello.resume->details));
-  resume.mutable_cell_handles()->Add(hello.resume->handles.begin(), hello.resume->handles.end());
+  resume.mutable_revision()->set_digest(hello.resume->revision.digest);
+  resume.set_lod_scheme(hello.resume->lod_scheme);
+  resume.set_texture_room_bytes(hello.resume->texture_room_bytes);
   resume.set_dictionary_digest(hello.resume->dictionary.digest);
-  if (hello.resume->ladder == 0) return;
-  for (const Refinements::Entry& entry : hello.resume->refinements) {
-    resume.add_detail_rungs(entry.rungs);
-    resume.add_detail_bytes(entry.cost);
+  resume.mutable_cell_handles()->Add(hello.resume->handles.begin(), hello.resume->handles.end());
+}
+
+void fill(wire::ClientMessage& message, const Inventory& part) {
+  wire::Inventory& inventory = *message.mutable_inventory();
+  IdSet details;
+  for (const auto& [node, cost, lods] : part.details) {
+    details.push_back(node);
+    inventory.add_detail_lods(lods);
+    inventory.add_detail_bytes(cost);
   }
+  inventory.set_bases(encode_id_set(part.bases));
+  inventory.set_details(encode_id_set(details));
+  inventory.set_is_last(part.is_last);
+}
+
+void fill(wire::ClientMessage& message, const Tolerance& tolerance) {
+  message.set_tolerance_radians(tolerance.radians);
 }
 
 void fill(wire::ClientMessage& message, const Position& position) {
@@ -77,9 +85,9 @@ std::uint32_t checked_count(std::uint32_t objects) {
 }
 
 Welcome unpack(const wire::Welcome& welcome) {
-  if (welcome.version() == 0 || welcome.version() > kProtocolVersion) {
-    throw Error("it speaks protocol {} and this client speaks {}", welcome.version(),
-                kProtocolVersion);
+  if (welcome.version() != kProtocolVersion) {
+    throw Error("it speaks protocol version {} and this client version {}, so upgrade the older",
+                welcome.version(), kProtocolVersion);
   }
   if (!std::isfinite(welcome.start_heading_radians() + welcome.cell_size_m())) {
     throw Error("its Welcome has a number that is not finite");
@@ -95,9 +103,8 @@ Welcome unpack(const wire::Welcome& welcome) {
           unpack(welcome.revision()),
           welcome.is_resumed(),
           std::chrono::milliseconds(welcome.heartbeat_ms()),
-          welcome.ladder(),
+          welcome.lod_scheme(),
           {},
-          welcome.offers_places(),
           welcome.has_graticule() ? std::optional(from_wire(welcome.graticule())) : std::nullopt};
 }
 
@@ -109,87 +116,17 @@ Tour unpack(const wire::Tour& tour) {
           tour.is_flight()};
 }
 
-/// Counts what one frame unpacks to.
-class Allowance {
- public:
-  void spend(std::uint64_t cost) {
-    spent_ += cost;
-    if (spent_ > kMaxDecodedBytesEachFrame)
-      throw Error("a frame unpacks to over {} MB", kMaxDecodedBytesEachFrame / 1'000'000);
-  }
-
- private:
-  std::uint64_t spent_ = 0;
-};
-
-enum class Content { kIds, kSolids, kAll };
-
-Deliveries unpack(const wire::Objects& objects, std::uint32_t object_count, Content content) {
-  Deliveries deliveries;
-  Allowance allowance;
-  for (const wire::Object& object : objects.objects()) {
+NearSolids unpack(const wire::NearSolids& near, std::uint32_t object_count, Decoding decoding) {
+  NearSolids result;
+  for (const wire::NearSolids::Object& object : near.objects()) {
     if (object.id() >= object_count) throw Error("object {} does not exist", object.id());
-    Delivery& delivery =
-        deliveries.emplace_back(Delivery{.id = ObjectId{object.id()},
-                                         .error_m = to_metres(object.coarse_error_mm()),
-                                         .is_detail = object.is_detail(),
-                                         .is_ground = object.is_ground(),
-                                         .piece = {static_cast<Rung>(object.is_detail() ? 1 : 0),
-                                                   0,
-                                                   object.is_detail(),
-                                                   {},
-                                                   object.is_ground()}});
-    if (content == Content::kIds) continue;
-    try {
-      if (content == Content::kAll) delivery.mesh = decode_mesh(object.mesh());
-      for (const wire::Solid& solid : object.solids()) {
-        delivery.solids.push_back({decode_polygon(solid.footprint()), to_metres(solid.bottom_mm()),
-                                   to_metres(solid.top_mm())});
-      }
-    } catch (const Error& error) {
-      throw Error("object {} is damaged: {}", object.id(), error.what());
-    }
-    delivery.gain.bounds = delivery.mesh.bounds();
-    allowance.spend(memory_cost(delivery.mesh, delivery.skin));
+    if (decoding == Decoding::kIdsOnly) continue;
+    auto& solids = result.objects.emplace_back(ObjectId{object.id()}, std::vector<Solid>()).second;
+    for (const wire::Solid& solid : object.solids())
+      solids.push_back({decode_polygon(solid.footprint()), to_metres(solid.bottom_mm()),
+                        to_metres(solid.top_mm())});
   }
-  return deliveries;
-}
-
-/// Without a dictionary, only their ids and rungs.
-Deliveries unpack(std::string_view pieces, const NodeCounts& counts, const Dictionary* dictionary) {
-  Deliveries deliveries;
-  Allowance allowance;
-  const std::vector<PackedPiece> packed = unpack_pieces(pieces, counts);
-  deliveries.reserve(packed.size());
-  for (const auto& [node, rung, bytes] : packed) {
-    Delivery& delivery =
-        deliveries.emplace_back(Delivery{.id = node, .is_detail = rung > 0, .piece = {rung}});
-    try {
-      if (dictionary != nullptr) {
-        MeshPiece decoded = decode_piece(bytes, rung, *dictionary);
-        delivery.piece = decoded.piece;
-        delivery.mesh = std::move(decoded.mesh);
-        delivery.skin = std::move(decoded.skin);
-      }
-    } catch (const Error& error) {
-      throw Error("node {} is damaged: {}", index_of(node), error.what());
-    }
-    delivery.is_ground = delivery.piece.is_floor;
-    if (rung > 0) delivery.gain = Gain::of(delivery.mesh, delivery.piece.deviation);
-    allowance.spend(memory_cost(delivery.mesh, delivery.skin));
-  }
-  return deliveries;
-}
-
-/// Down to where the shorter side would be under half a texel.
-std::vector<Image> with_mips(Image image) {
-  const glm::ivec2 size = image.size;
-  std::vector<Image> mips;
-  if (size.x == 0) return mips;
-  mips.push_back(std::move(image));
-  for (int i = 1; 2 * std::min(size.x, size.y) >> i > 0 && std::max(size.x, size.y) >> i > 0; ++i)
-    mips.push_back(shrunk(mips.back(), halved(size, i)));
-  return mips;
+  return result;
 }
 
 Box cell_of(const wire::CellSet& set, const std::optional<Box>& last) {
@@ -210,20 +147,13 @@ CellSet unpack(const wire::CellSet& set, const Box& cell, const NodeCounts& coun
           set.coarser_tolerance_radians()};
 }
 
-InstantSet unpack(const wire::InstantSet& set, const NodeCounts& counts, Time now) {
-  return {from_wire(set.region()),
-          decode_node_set(set.difference(), counts),
-          set.declined(),
-          from_wire(set.timing(), now),
-          set.has_within() ? std::optional(from_wire(set.within())) : std::nullopt,
-          decode_id_set(set.walls_difference(), kWallIdLimit)};
-}
-
 Release unpack(const wire::Release& release, const NodeCounts& counts,
                const NodeCounts& with_textures) {
   return {{release.cell_handles().begin(), release.cell_handles().end()},
           decode_node_set(release.objects(), counts),
-          decode_node_set(release.details(), with_textures)};
+          decode_node_set(release.details(), with_textures),
+          release.has_texture_room_bytes() ? std::optional(release.texture_room_bytes())
+                                           : std::nullopt};
 }
 
 }  // namespace
@@ -232,7 +162,6 @@ std::string encode_request(const Request& request, const std::string& token) {
   wire::ClientMessage message;
   std::visit([&](const auto& content) { fill(message, content); }, request);
   if (message.has_hello()) message.mutable_hello()->set_token(token);
-  if (message.ByteSizeLong() > kMaxClientFrameBytes) message.mutable_hello()->clear_resume();
   return message.SerializeAsString();
 }
 
@@ -243,33 +172,30 @@ std::string encode_ack(std::uint64_t bytes_received) {
 }
 
 void UpdateDecoder::note(const Request& request) {
+  if (const auto* region = std::get_if<Neighbourhood>(&request)) asked_.push_back(*region);
   const auto* hello = std::get_if<Hello>(&request);
   if (hello == nullptr) return;
   takes_textures_ = hello->takes_textures;
   if (hello->resume) dictionary_ = hello->resume->dictionary;
 }
 
+InstantSet UpdateDecoder::take_up(const wire::InstantSet& set, const NodeCounts& counts, Time now) {
+  if (set.skipped() >= asked_.size()) throw Error("an instant set was not asked for");
+  const Neighbourhood region = asked_[set.skipped()];
+  asked_.erase(asked_.begin(), asked_.begin() + set.skipped() + 1);
+  if (set.has_within()) within_ = from_wire(set.within());
+  return {region,         decode_node_set(set.difference(), counts),
+          set.declined(), from_wire(set.timing(), now),
+          within_,        decode_id_set(set.walls_difference(), kWallIdLimit)};
+}
+
 TextureLevels UpdateDecoder::take_up(const wire::Textures& textures, const NodeCounts& counts) {
-  std::vector<PackedPiece> pieces = unpack_pieces(textures.pieces(), counts);
-  if (textures.offset() == 0) unfinished_ = std::string();
-  if (textures.offset() > 0 || textures.is_unfinished()) {
-    if (pieces.size() != 1 || textures.offset() != unfinished_.size() ||
-        unfinished_.size() > kMaxServerFrameBytes)
-      throw Error("a part of a texture is out of turn");
-    pieces[0].bytes = unfinished_.append(pieces[0].bytes);
-    if (textures.is_unfinished()) return {};
-  }
   TextureLevels levels;
-  Allowance allowance;
-  for (const auto& [node, rung, content] : pieces) {
-    if (!is_texture(node) || rung == 0) throw Error("node {} is no texture", index_of(node));
-    const std::string bytes = unabridged(content);
-    const TextureHeader header = texture_header(bytes);
-    allowance.spend(texture_cost(header.size));
-    levels.push_back({node, rung, header.style, header.size});
-    if (decoding_ == Decoding::kEverything) levels.back().mips = with_mips(decode_texture(bytes));
+  for (auto& [level, bytes] :
+       levels_.read(textures.pieces(), textures.offset(), textures.is_unfinished(), counts)) {
+    if (decoding_ == Decoding::kEverything) level.mips = with_mips(decode_texture(bytes));
+    levels.push_back(std::move(level));
   }
-  unfinished_ = std::string();
   return levels;
 }
 
@@ -313,7 +239,6 @@ Update UpdateDecoder::decode(std::string_view payload, Time now) {
   const NodeCounts counts{object_count_.value_or(0), group_count_};
   const NodeCounts with_textures{counts.objects, counts.groups,
                                  takes_textures_ ? kMaxTextureCount : 0};
-  const bool wants_geometry = decoding_ == Decoding::kEverything;
   if (message.has_goodbye()) {
     update.content =
         Disconnected{printable(message.goodbye().reason()), message.goodbye().may_retry(), true,
@@ -330,18 +255,15 @@ Update UpdateDecoder::decode(std::string_view payload, Time now) {
     last_cell_ = cell_of(message.cell_set(), last_cell_);
     update.content = unpack(message.cell_set(), *last_cell_, counts, now);
   } else if (message.has_instant_set()) {
-    update.content = unpack(message.instant_set(), counts, now);
-  } else if (message.has_objects()) {
-    update.content =
-        unpack(message.objects(), counts.objects, wants_geometry ? Content::kAll : Content::kIds);
+    update.content = take_up(message.instant_set(), counts, now);
   } else if (message.has_pieces()) {
-    if (wants_geometry && !dictionary_.content) throw Error("pieces came with no dictionary");
-    update.content = unpack(message.pieces(), counts, dictionary_.content.get());
+    if (decoding_ == Decoding::kEverything && !dictionary_.content)
+      throw Error("pieces came with no dictionary");
+    update.content = read_pieces(message.pieces(), counts, dictionary_.content.get());
   } else if (message.has_textures()) {
     update.content = take_up(message.textures(), with_textures);
   } else if (message.has_solids()) {
-    update.content = NearSolids{unpack(message.solids(), counts.objects,
-                                       wants_geometry ? Content::kSolids : Content::kIds)};
+    update.content = unpack(message.solids(), counts.objects, decoding_);
   } else if (message.has_release()) {
     update.content = unpack(message.release(), counts, with_textures);
   } else if (message.has_detail_status()) {

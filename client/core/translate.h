@@ -4,24 +4,20 @@
 #include <optional>
 #include <string_view>
 
-#include "client/core/messages.h"
+#include "client/core/piece_reader.h"
 
 namespace sightline {
 
-struct NodeCounts;
-
 namespace wire {
 class Answer;
+class InstantSet;
 class Textures;
 class Welcome;
 }  // namespace wire
 
-/// The token goes in a Hello. So does its Resume, unless that would make the frame too large.
+/// The token goes in a Hello.
 std::string encode_request(const Request& request, const std::string& token = {});
 std::string encode_ack(std::uint64_t bytes_received);
-
-/// A hostile server must not be able to ask for any amount of memory in a few bytes.
-constexpr std::uint64_t kMaxDecodedBytesEachFrame = 128'000'000;
 
 enum class Decoding { kEverything, kIdsOnly };
 
@@ -30,7 +26,7 @@ class UpdateDecoder {
  public:
   explicit UpdateDecoder(Decoding decoding) : decoding_(decoding) {}
 
-  /// A client that takes pieces must show it each request that it sends.
+  /// It must be shown each request that is sent, as the server does not repeat them.
   void note(const Request& request);
 
   bool is_welcomed() const { return object_count_.has_value(); }
@@ -43,6 +39,7 @@ class UpdateDecoder {
   /// Nothing while a map is arriving in parts.
   std::optional<Answer> take_up(const wire::Answer& answer);
   Welcome take_up(const wire::Welcome& welcome);
+  InstantSet take_up(const wire::InstantSet& set, const NodeCounts& counts, Time now);
   TextureLevels take_up(const wire::Textures& textures, const NodeCounts& counts);
 
   Decoding decoding_;
@@ -50,9 +47,11 @@ class UpdateDecoder {
   std::uint32_t group_count_ = 0;
   KeptDictionary dictionary_;
   std::optional<Box> last_cell_;
+  /// The requests for instant sets that are still open, and the last `within`.
+  std::vector<Neighbourhood> asked_;
+  std::optional<Box> within_;
   bool takes_textures_ = false;
-  /// Of a level that is arriving in parts.
-  std::string unfinished_;
+  LevelReader levels_;
   std::string unfinished_map_;
 };
 

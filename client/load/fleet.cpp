@@ -51,7 +51,8 @@ class Squad {
       network.poll();
       const Time now = Clock::now();
       lateness_ms.push_back(milliseconds(now - due));
-      // Turns that were missed are not made up, but each client's next step is the longer for it.
+      // FairQueue that were missed are not made up, but each client's next step is the longer for
+      // it.
       due = std::max(due, now - 40 * kTurn);
       for (std::size_t i = index_of(clients.size());
            i < travellers_.size() && joins_at(i) <= seconds(now - start);

@@ -14,7 +14,7 @@ GivenRoute fetch_route(const std::filesystem::path& file, ConnectionSettings con
   connection.link = {};
   NetworkThread network(connection);
   Client client(
-      {.takes_places = true}, [&](const Request& said) { network.send(said); }, Clock::now());
+      {}, [&](const Request& said) { network.send(said); }, Clock::now());
   client.ask_for_tour(request);
   for (;;) {
     const Update update = network.take(std::chrono::seconds(1)).value_or(Update{});

@@ -32,6 +32,7 @@ struct Options {
   double teleporters = 0;
   double teleport_every_s = 10;
   std::size_t decoders = 8;
+  glm::ivec2 size{1280, 720};
   bool json = false;
 
   // For `sweep`.
@@ -56,6 +57,9 @@ void prepare(Options& options, std::size_t clients, double joins_per_s) {
   options.traveller.connection.decoding = Decoding::kIdsOnly;
   options.traveller.connection.handshake_timeout = std::chrono::seconds(30);
   options.traveller.client.memory_budget_bytes = std::llround(options.cache_mb * 1e6);
+  options.traveller.client.detail_tolerance_radians *=
+      pixel_radians(options.size.y) / kPixelRadians;
+  options.traveller.aspect = 1.0 * options.size.x / options.size.y;
   if (Traveller& traveller = options.traveller; !options.route.empty()) {
     traveller.given_route = std::make_shared<const GivenRoute>(
         fetch_route(options.route, traveller.connection, traveller.altitude_m));
@@ -252,6 +256,7 @@ void add_shared_flags(CLI::App& command, Options& options) {
           "Seconds over which clients join, before the duration begins")
       ->check(number_in(0, 1e5))
       ->type_name("S");
+  add_size_flag(command, options.size, "The picture that --pixels is of");
   add_number(command, "--cache-mb", options.cache_mb, "N", 1, 1e6, "Each client's memory budget");
   add_number(command, "--threads", options.fleet.threads, "N", 1, 256,
              "Threads to run the clients on");

@@ -84,8 +84,8 @@ void SimulatedClient::step(Time now) {
   has_set_off_ = has_set_off_ || has_neighbourhood() || client_.lag().total_time() > kPatience;
   const double speed = has_set_off_ ? traveller_.client.speed_m_per_s : 0;
   const double next = travelled_m_ + speed * seconds(elapsed);
-  constexpr double kHalfOfAWideScreen = 0.83;
-  if (client_.texture_bytes() > 0) client_.look({route_->heading_at(next), kHalfOfAWideScreen});
+  const double half_width = std::atan(traveller_.aspect * std::tan(std::numbers::pi / 6));
+  if (traveller_.client.takes_textures) client_.look({route_->heading_at(next), half_width});
   if (client_.move_to({route_->point_at(next), route_->direction_at(next) * speed, is_flying_},
                       now)) {
     tally_.distance_m += next - std::exchange(travelled_m_, next);

@@ -18,6 +18,8 @@ struct Traveller {
   double teleport_every_s = 0;
   /// Above zero, it flies at this height.
   double altitude_m = 0;
+  /// The width of its picture over the height, which sees 60°.
+  double aspect = 16.0 / 9;
   /// If there is one it goes to and fro along that, and its seed says only where it begins.
   std::shared_ptr<const GivenRoute> given_route;
 };

@@ -1,21 +1,17 @@
 #include "client/routes/track_file.h"
 
-#include <expat.h>
-
 #include <array>
-#include <memory>
 
 #include "client/routes/simplify.h"
 #include "common/parse_number.h"
 #include "common/text/json.h"
 #include "common/text/text_file.h"
-#include "common/text/xml_line.h"
+#include "common/text/xml.h"
 
 namespace sightline {
 namespace {
 
 constexpr std::size_t kMaxFileMb = 50;
-constexpr int kMaxDepth = 64;
 constexpr std::string_view kSpaces = " \t\r\n";
 /// Its heights are those of an eye, where a satellite's are tens of metres out.
 constexpr std::string_view kOwnCreator = "Sightline";
@@ -26,74 +22,29 @@ double number_in(std::string_view text) {
       .value_or(kInfinity);
 }
 
-class GpxReader {
- public:
-  Track read(std::string_view text) {
-    XML_SetUserData(expat_.get(), this);
-    XML_SetElementHandler(
-        expat_.get(),
-        [](void* self, const char* name, const char** attributes) {
-          of(self).open(name, attributes);
-        },
-        [](void* self, const char* name) { of(self).close(name); });
-    XML_SetCharacterDataHandler(expat_.get(), [](void* self, const char* part, int size) {
-      of(self).text_.append(part, size);
-    });
-    XML_SetStartDoctypeDeclHandler(expat_.get(),
-                                   [](void* self, const char*, const char*, const char*, int) {
-                                     of(self).refuse("has a DOCTYPE, which GPX does not");
-                                   });
-    if (XML_Parse(expat_.get(), text.data(), static_cast<int>(text.size()), 1) != XML_STATUS_OK) {
-      throw Error("{}, at line {}; export it again",
-                  refusal_.value_or(fmt::format("is not valid XML, or is cut short ({})",
-                                                XML_ErrorString(XML_GetErrorCode(expat_.get())))),
-                  line_of(expat_.get()));
-    }
-    auto* best = std::find_if_not(lists_.begin(), lists_.end() - 1, std::mem_fn(&Path::empty));
-    return {std::move(*best), false, keeps_heights_};
-  }
-
- private:
+/// Its tracks; or else its routes; or else its waypoints.
+Track gpx_track(std::string_view text) {
   static constexpr std::array<std::string_view, 3> kPointTags{"trkpt", "rtept", "wpt"};
-
-  static GpxReader& of(void* self) { return *static_cast<GpxReader*>(self); }
-  static std::string_view local(std::string_view name) { return name.substr(name.find(':') + 1); }
-
-  void refuse(std::string reason) {
-    refusal_ = std::move(reason);
-    XML_StopParser(expat_.get(), XML_FALSE);
-  }
-
-  void open(const char* name, const char** attributes) {
-    const auto value_of = [&](std::string_view key) {
-      const char** pair = attributes;
-      while (*pair != nullptr && *pair != key) pair += 2;
-      return *pair != nullptr ? pair[1] : "";
-    };
-    text_.clear();
-    if (++depth_ > kMaxDepth) refuse(fmt::format("is nested more than {} deep", kMaxDepth));
-    if (depth_ == 1) keeps_heights_ = value_of("creator") == kOwnCreator;
-    const auto* tag = std::ranges::find(kPointTags, local(name));
-    if (tag == kPointTags.end()) return;
-    open_list_ = &lists_[tag - kPointTags.begin()];
-    open_list_->emplace_back(number_in(value_of("lon")), number_in(value_of("lat")), 0);
-  }
-
-  void close(const char* name) {
-    --depth_;
-    if (local(name) == "ele" && open_list_ != nullptr && number_in(text_) != kInfinity)
-      open_list_->back().z = number_in(text_);
-  }
-
-  std::unique_ptr<XML_ParserStruct, void (*)(XML_Parser)> expat_{XML_ParserCreate("UTF-8"),
-                                                                 XML_ParserFree};
-  std::array<Path, kPointTags.size()> lists_;
-  Path* open_list_ = nullptr;
-  std::string text_;
-  int depth_ = 0;
-  bool keeps_heights_ = false;
-  std::optional<std::string> refusal_;
-};
+  std::array<Path, kPointTags.size()> lists;
+  Path* open_list = nullptr;
+  bool keeps_heights = false;
+  const auto on_start = [&](const XmlTag& tag, int depth) {
+    if (depth == 1) keeps_heights = tag["creator"] == kOwnCreator;
+    const auto* kind = std::ranges::find(kPointTags, tag.name);
+    if (kind == kPointTags.end()) return;
+    open_list = &lists[kind - kPointTags.begin()];
+    open_list->emplace_back(number_in(tag["lon"]), number_in(tag["lat"]), 0);
+  };
+  const auto on_end = [&](std::string_view name, const std::string& height, int) {
+    if (name == "ele" && open_list != nullptr && number_in(height) != kInfinity)
+      open_list->back().z = number_in(height);
+  };
+  XmlParser parser({on_start, on_end});
+  parser.feed(text);
+  parser.feed({});
+  auto* best = std::find_if_not(lists.begin(), lists.end() - 1, std::mem_fn(&Path::empty));
+  return {std::move(*best), false, keeps_heights};
+}
 
 void add_line(const nlohmann::json& positions, Track& track) {
   for (const nlohmann::json& position : positions) {
@@ -136,7 +87,7 @@ Track track_in(std::string text) {
   text.erase(0, text.find_first_not_of(kSpaces));
   Track track{.may_be_metres = true};
   if (text.starts_with('<')) {
-    track = GpxReader().read(text);
+    track = gpx_track(text);
   } else if (text.starts_with('{')) {
     add_lines(parse_json(text), track);
   } else {

@@ -1,9 +1,9 @@
 sightline_library(viewer
-  SOURCES camera.cpp controls.cpp explorer.cpp explorer_panels.cpp facing_order.cpp frame_stats.cpp
-          gl.cpp image_files.cpp imgui_backend.cpp mesh_pool.cpp minimap.cpp overlay.cpp pilot.cpp
-          range_allocator.cpp recorder.cpp render_target.cpp renderer.cpp shadow_map.cpp
-          shelf_packer.cpp texture_atlas.cpp viewer.cpp wayfinder.cpp window.cpp
-  PUBLIC sightline::client sightline::routes PkgConfig::epoxy
+  SOURCES camera.cpp controls.cpp explorer.cpp explorer_panels.cpp frame_stats.cpp gl.cpp
+          image_files.cpp imgui_backend.cpp mesh_pool.cpp minimap.cpp overlay.cpp pilot.cpp
+          recorder.cpp render_target.cpp renderer.cpp shadow_map.cpp texture_atlas.cpp viewer.cpp
+          wayfinder.cpp window.cpp
+  PUBLIC sightline::client sightline::graphics sightline::routes PkgConfig::epoxy
   PRIVATE PkgConfig::imgui PkgConfig::sdl2 PNG::PNG spdlog::spdlog)
 # Those in ../shaders are the web client's too.
 sightline_embed(sightline_viewer

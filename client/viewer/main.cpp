@@ -18,23 +18,9 @@ struct Options {
   double speed_kmh = 18;
   std::string eye;
   std::string look;
-  std::string size = "1280x720";
   bool overlay = false;
   bool json = false;
 };
-
-/// `form` has a name for each number, with `separator` between them.
-std::vector<double> parse_numbers(const char* flag, const std::string& text, std::string_view form,
-                                  char separator, double low, double high) {
-  std::vector<double> numbers;
-  for (const std::string_view part : split(text, separator))
-    numbers.push_back(parse_number<double>(part).value_or(kInfinity));
-  if (numbers.size() != split(form, separator).size() || std::ranges::min(numbers) < low ||
-      std::ranges::max(numbers) > high) {
-    throw UsageError("{} {}: write {}, each from {} to {}", flag, text, form, low, high);
-  }
-  return numbers;
-}
 
 ViewerSettings to_settings(const Options& options) {
   ViewerSettings settings = options.settings;
@@ -43,7 +29,9 @@ ViewerSettings to_settings(const Options& options) {
   settings.client.speed_m_per_s = options.speed_kmh / 3.6;
   settings.client.counts_positions =
       settings.headless && (settings.step_seconds > 0 || !settings.screenshot.empty());
-  settings.client.takes_places = true;
+  settings.client.wants_timings = false;
+  settings.connection.queue_bytes =
+      std::min(settings.connection.queue_bytes, settings.client.memory_budget_bytes / 32);
   settings.panels = options.overlay || !settings.headless;
   if (settings.headless && settings.frames == 0 && !settings.screenshot.empty() &&
       settings.outset.route.empty())
@@ -53,8 +41,6 @@ ViewerSettings to_settings(const Options& options) {
                              static_cast<double>(settings.frames);
   }
 
-  const auto size = parse_numbers("--size", options.size, "WxH", 'x', 16, 8192);
-  settings.size = {size[0], size[1]};
   if (!options.eye.empty()) {
     const auto eye =
         parse_numbers("--eye", options.eye, "X,Y,Z", ',', -kMaxCoordinateM, kMaxCoordinateM);
@@ -120,7 +106,7 @@ void add_streaming_flags(CLI::App& app, Options& options) {
   add_link_flag(app, options.settings.connection.link);
   add_connection_flags(app, options.settings.connection);
   add_number(app, "--cache-mb", options.cache_mb, "N", 1, 1e6,
-             "The most geometry and texture to hold");
+             "The most memory for geometry and textures");
 }
 
 void add_movement_flags(CLI::App& app, Options& options) {
@@ -153,9 +139,7 @@ void add_movement_flags(CLI::App& app, Options& options) {
 void add_output_flags(CLI::App& app, Options& options) {
   ViewerSettings& settings = options.settings;
   app.add_flag("--headless", settings.headless, "Draw offscreen; needs no display");
-  app.add_option("--size", options.size, "Of the picture, in pixels")
-      ->type_name("WxH")
-      ->capture_default_str();
+  add_size_flag(app, settings.size, "Of the picture, in pixels");
   add_choice(app, "--quality", settings.quality,
              {{"auto", std::nullopt}, {"low", Quality::kLow}, {"high", Quality::kHigh}},
              "Shadows and smooth edges come with high");

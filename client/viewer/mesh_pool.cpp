@@ -3,42 +3,17 @@
 #include <algorithm>
 #include <utility>
 
+#include "client/graphics/packed_mesh.h"
 #include "common/geometry/wall_set.h"
 
 namespace sightline {
 namespace {
 
-constexpr std::size_t kPageBytes = 8 << 20;
-
-struct PackedVertex {
-  glm::ivec3 position;  // Modulo 2^32; see city.vert.
-  Paint paint;
-};
-struct SkinnedVertex {
-  PackedVertex plain;
-  glm::ivec3 mapping;  // See city.vert.
-  glm::i8vec3 normal;
-  alignas(4) Texel tint;
-};
 constexpr std::size_t kTriangleBytes = 3 * sizeof(std::uint32_t);
 
 void upload(std::size_t offset, std::size_t bytes, const void* data) {
   glBufferSubData(GL_ARRAY_BUFFER, static_cast<GLintptr>(offset), static_cast<GLsizeiptr>(bytes),
                   data);
-}
-
-void upload_vertices(std::size_t offset, const Mesh& mesh, const Skin& skin) {
-  std::vector<PackedVertex> plain;
-  std::vector<SkinnedVertex> skinned;
-  for (std::size_t i = 0; i < mesh.vertices.size(); ++i) {
-    plain.push_back({glm::ivec3(mesh.vertices[i].position), mesh.vertices[i].paint});
-    if (skin.vertices.empty()) continue;
-    const auto& [side, uv, normal, tint] = skin.vertices[i];
-    const int texture = side == 0 ? -1 : static_cast<int>(texture_index(skin.textures[side - 1]));
-    skinned.push_back({plain.back(), {uv, texture}, normal, tint});
-  }
-  skinned.empty() ? upload(offset, std::span(plain).size_bytes(), plain.data())
-                  : upload(offset, std::span(skinned).size_bytes(), skinned.data());
 }
 
 void use(const gl::Program& program, const Projection& projection) {
@@ -50,6 +25,10 @@ void use(const gl::Program& program, const Projection& projection) {
 }
 
 }  // namespace
+
+/// The last page of each kind is half empty, which must be little of the budget.
+MeshPool::MeshPool(std::uint64_t budget_bytes)
+    : page_bytes_(std::clamp<std::uint64_t>(budget_bytes / 32, 256 << 10, 8 << 20)) {}
 
 MeshPool::Page::Page(std::size_t bytes, bool for_skins) : has_skins(for_skins), ranges(bytes) {
   const GLsizei stride = has_skins ? sizeof(SkinnedVertex) : sizeof(PackedVertex);
@@ -106,14 +85,14 @@ void MeshPool::apply(const Update& update) {
 
 void MeshPool::add(const Delivery& delivery) {
   const Slot slot = store(delivery.mesh, delivery.skin, is_group(delivery.id));
-  if (delivery.piece.rung == 0) {
-    held_[delivery.id] = {slot, delivery.mesh.bounds(), delivery.error_m};
+  if (delivery.piece.lod == 0) {
+    held_[delivery.id] = {slot, delivery.mesh.bounds()};
     return;
   }
   Node& node = held_.at(delivery.id);
-  Gain& gain = node.refinements.emplace_back(Refinement{delivery.piece, delivery.gain, slot}).gain;
-  gain.deviation.shape_m = std::max(gain.deviation.shape_m, node.error_m);
-  node.bounds.add(gain.bounds);
+  node.refinements.reserve(node.refinements.size() + 1);  // Spare capacity would add up.
+  node.refinements.push_back({delivery.piece, delivery.gain, slot});
+  node.bounds.add(delivery.gain.bounds);
 }
 
 void MeshPool::drop_refinements(Node& node) {
@@ -121,18 +100,17 @@ void MeshPool::drop_refinements(Node& node) {
 }
 
 MeshPool::Slot MeshPool::store(const Mesh& mesh, const Skin& skin, bool is_far) {
-  Slot slot{.vertices = mesh.vertices.size(), .triangles = mesh.triangle_count()};
-  slot.has_sheets = std::ranges::any_of(mesh.vertices, &Paint::is_two_sided, &Vertex::paint);
-  slot.has_skin = !skin.vertices.empty();
+  const PackedMesh packed(mesh, skin, is_far);
+  Slot slot{.vertices = mesh.vertices.size(),
+            .triangles = mesh.triangle_count(),
+            .has_sheets = packed.has_sheets,
+            .has_skin = !packed.skinned.empty()};
+  if (packed.order) slot.order = std::make_shared<const FacingOrder>(*packed.order);
   find_room(slot);
   glBindBuffer(GL_ARRAY_BUFFER, slot.page->buffer.get());
-  upload_vertices(slot.offset, mesh, skin);
-  // A mesh lists its walls before what stands out from them. Backwards, each pixel is shaded once.
-  std::vector<std::uint32_t> indices(mesh.indices.rbegin(), mesh.indices.rend());
-  for (std::size_t i = 0; i < indices.size(); i += 3) std::swap(indices[i], indices[i + 2]);
-  if (is_far && !slot.has_sheets) slot.order = std::make_shared<const FacingOrder>(mesh, indices);
-  upload(slot.offset + slot.vertices * slot.stride(), slot.triangles * kTriangleBytes,
-         indices.data());
+  upload(slot.offset, packed.vertices().size(), packed.vertices().data());
+  upload(slot.offset + packed.vertices().size(), slot.triangles * kTriangleBytes,
+         packed.indices.data());
   memory_bytes_ += slot.cost();
   ++revision_;
   return slot;
@@ -141,7 +119,7 @@ MeshPool::Slot MeshPool::store(const Mesh& mesh, const Skin& skin, bool is_far) 
 void MeshPool::find_room(Slot& slot) {
   for (slot.page = pages_.begin();; ++slot.page) {
     if (slot.page == pages_.end())
-      slot.page = pages_.emplace(slot.page, std::max(kPageBytes, slot.bytes()), slot.has_skin);
+      slot.page = pages_.emplace(slot.page, std::max(page_bytes_, slot.bytes()), slot.has_skin);
     if (slot.page->has_skins != slot.has_skin) continue;
     if (const auto offset = slot.page->ranges.allocate(slot.bytes())) {
       slot.offset = *offset;
@@ -184,21 +162,21 @@ void MeshPool::refine(std::vector<Choice>& choices, const Projection& projection
   };
   std::vector<Step> steps;
   std::size_t triangles = 0;
-  std::array<double, kMaxRungs> gains{kInfinity};  // Of one node at a time.
-  std::array<std::size_t, kMaxRungs> sizes{};
+  std::array<double, kMaxLods> gains{kInfinity};  // Of one node at a time.
+  std::array<std::size_t, kMaxLods> sizes{};
   for (Choice& choice : choices) {
     for (const FacingOrder::Run& run : runs_of(choice.node->base, projection))
       triangles += run.count;
     sizes[0] = choice.node->base.triangles;
     for (const Refinement& refinement : choice.node->refinements) {
       const auto& [piece, gain, slot] = refinement;
-      gains[piece.rung] =
+      gains[piece.lod] =
           std::min(gain.radians_from({projection.origin, projection.origin}), gains[piece.parent]);
-      sizes[piece.rung] = slot.triangles;
-      if (gains[piece.rung] > policy.tolerance_radians &&
+      sizes[piece.lod] = slot.triangles;
+      if (gains[piece.lod] > policy.tolerance_radians &&
           (policy.walls == nullptr ||
            !is_on_hidden_walls(choice.id, piece, gain.facing, *policy.walls)))
-        steps.push_back({gains[piece.rung], &choice, &refinement,
+        steps.push_back({gains[piece.lod], &choice, &refinement,
                          piece.replaces_parent ? sizes[piece.parent] : 0});
     }
   }
@@ -208,7 +186,7 @@ void MeshPool::refine(std::vector<Choice>& choices, const Projection& projection
     const std::size_t after = triangles + refinement->slot.triangles - triangles_replaced;
     if (after > policy.triangle_budget || (choice->chosen & bit_of(piece.parent)) == 0) continue;
     triangles = after;
-    choice->chosen |= bit_of(piece.rung);
+    choice->chosen |= bit_of(piece.lod);
     choice->replaced |= piece.replaces_parent ? bit_of(piece.parent) : 0;
   }
 }
@@ -224,9 +202,9 @@ DrawCount MeshPool::draw(const IdSet& ids, const Projection& projection, const D
   refine(choices, projection, policy);
   std::vector<const Slot*> shown;
   for (const Choice& choice : choices) {
-    const Rungs drawn = choice.chosen & ~choice.replaced;
+    const LodMask drawn = choice.chosen & ~choice.replaced;
     for (const Refinement& refinement : choice.node->refinements) {
-      if ((drawn & bit_of(refinement.piece.rung)) != 0) shown.push_back(&refinement.slot);
+      if ((drawn & bit_of(refinement.piece.lod)) != 0) shown.push_back(&refinement.slot);
     }
     if ((drawn & bit_of(0)) != 0) shown.push_back(&choice.node->base);
   }

@@ -5,10 +5,10 @@
 #include <unordered_map>
 
 #include "client/core/messages.h"
+#include "client/graphics/facing_order.h"
+#include "client/graphics/range_allocator.h"
 #include "client/viewer/camera.h"
-#include "client/viewer/facing_order.h"
 #include "client/viewer/gl.h"
-#include "client/viewer/range_allocator.h"
 
 namespace sightline {
 
@@ -35,6 +35,8 @@ struct DetailPolicy {
 /// call for each buffer.
 class MeshPool {
  public:
+  explicit MeshPool(std::uint64_t budget_bytes = ~std::uint64_t{0});
+
   void apply(const Update& update);
 
   /// As the server counts it against the budget.
@@ -85,8 +87,6 @@ class MeshPool {
     Slot base;
     /// Of all its pieces.
     Box bounds;
-    /// As Delivery::error_m.
-    double error_m = 0;
     /// A parent comes before its children.
     std::vector<Refinement> refinements;
   };
@@ -96,8 +96,8 @@ class MeshPool {
     ObjectId id{};
     const Node* node = nullptr;
     double distance = 0;
-    Rungs chosen = bit_of(0);
-    Rungs replaced = 0;
+    LodMask chosen = bit_of(0);
+    LodMask replaced = 0;
   };
 
   void add(const Delivery& delivery);
@@ -111,6 +111,7 @@ class MeshPool {
 
   static std::array<FacingOrder::Run, 2> runs_of(const Slot& slot, const Projection& projection);
 
+  std::size_t page_bytes_;
   std::list<Page> pages_;
   std::unordered_map<ObjectId, Node> held_;
   std::uint64_t memory_bytes_ = 0;

@@ -11,7 +11,8 @@
 
 namespace sightline {
 
-/// Turns the user's controls, or a tour, into moves of the client's eye and a camera to draw with.
+/// FairQueue the user's controls, or a tour, into moves of the client's eye and a camera to draw
+/// with.
 class Pilot {
  public:
   static constexpr double kHurryFactor = 4;

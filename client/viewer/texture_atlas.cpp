@@ -2,12 +2,11 @@
 
 #include <spdlog/spdlog.h>
 
+#include "client/graphics/packed_texture.h"
+
 namespace sightline {
 namespace {
 
-/// The largest texture fits, with its mip levels.
-constexpr glm::ivec2 kPageSize{4096, kMaxTextureSide + 64};
-constexpr int kMostPages = 256;
 constexpr int kTableWidth = 4096;
 /// The first unit has the shadow map.
 constexpr int kPagesUnit = 1;
@@ -21,33 +20,46 @@ struct ActiveUnit {
   ActiveUnit& operator=(const ActiveUnit&) = delete;
 };
 
-/// Of a level's border, within the texture's rectangle.
-glm::ivec2 corner_of(int level, const glm::ivec2& size) {
-  if (level == 0) return {0, 0};
-  return {size.x + 2, size.y - (size.y >> (level - 1)) + 3 * (level - 1)};
+/// Binds it too. False if the graphics card has no room.
+bool make_array(const gl::Texture& array, const glm::ivec3& size) {
+  glBindTexture(GL_TEXTURE_2D_ARRAY, array.get());
+  glTexParameteri(GL_TEXTURE_2D_ARRAY, GL_TEXTURE_MIN_FILTER, GL_LINEAR);
+  glGetError();
+  glTexImage3D(GL_TEXTURE_2D_ARRAY, 0, GL_SRGB8_ALPHA8, size.x, size.y, size.z, 0, GL_RGBA,
+               GL_UNSIGNED_BYTE, nullptr);
+  return glGetError() == GL_NO_ERROR;
 }
 
-/// The border goes on from the opposite edge if the texture repeats, and otherwise from the same.
-Image with_border(const Image& image, const TextureStyle& style) {
-  const auto within = [](int i, int count, bool repeats) {
-    return repeats ? (i + count) % count : std::clamp(i, 0, count - 1);
-  };
-  Image framed(image.size + 2);
-  for (int y = 0; y < framed.size.y; ++y) {
-    const Texel* row = &image.at(0, within(y - 1, image.size.y, style.repeats_v));
-    std::copy_n(row, image.size.x, &framed.at(1, y));
-    for (const int x : {-1, image.size.x})
-      framed.at(x + 1, y) = row[within(x, image.size.x, style.repeats_u)];
+/// Copies rectangles of one array into the one that is bound.
+class PageReader {
+ public:
+  explicit PageReader(const gl::Texture& array) : array_(array) {
+    glBindFramebuffer(GL_READ_FRAMEBUFFER, framebuffer_.get());
   }
-  return framed;
-}
+
+  void copy(const glm::ivec3& from, const AtlasLayout::Place& to) {
+    if (std::exchange(page_, from.z) != from.z)
+      glFramebufferTextureLayer(GL_READ_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, array_.get(), 0, page_);
+    glCopyTexSubImage3D(GL_TEXTURE_2D_ARRAY, 0, to.corner.x, to.corner.y, to.corner.z, from.x,
+                        from.y, to.size.x, to.size.y);
+  }
+
+ private:
+  const gl::Texture& array_;
+  gl::Framebuffer framebuffer_;
+  int page_ = -1;
+};
 
 }  // namespace
 
 void TextureAtlas::apply(const Update& update) {
-  while (update.starts_afresh() && !held_.empty()) remove(held_.begin()->first);
+  const ActiveUnit unit(kPagesUnit);
+  if (update.starts_afresh()) resize(0);
   if (const auto* release = update.as<Release>()) {
-    for (const ObjectId id : release->details) remove(id);
+    for (const ObjectId id : release->details) {
+      if (is_texture(id)) remove(id);
+    }
+    if (release->texture_room_bytes) resize(*release->texture_room_bytes);
   }
   if (const auto* levels = update.as<TextureLevels>()) {
     for (const TextureLevel& level : *levels) add(level);
@@ -56,105 +68,86 @@ void TextureAtlas::apply(const Update& update) {
 
 void TextureAtlas::add(const TextureLevel& level) {
   remove(level.id);
-  Place& place = held_[level.id] = {.cost = texture_cost(level.size)};
-  memory_bytes_ += place.cost;
-  if (level.mips.empty()) return;
-  const auto count = static_cast<int>(level.mips.size());
-  for (int i = 0; i < count; ++i)
-    place.size = glm::max(place.size, corner_of(i, level.size) + level.mips[i].size + 2);
-
-  {
-    const ActiveUnit unit(kPagesUnit);
-    if (!find_room(place)) return void(place.size = {0, 0});
+  for (std::span mips(level.mips); !mips.empty(); mips = mips.subspan(1)) {
+    const auto [image, description] = PackedTexture(mips, level.style);
+    std::optional<AtlasLayout::Place> place = layout_.add(level.id, image.size);
+    while (!place && compact(image.size)) place = layout_.add(level.id, image.size);
+    if (!place) continue;
     glBindTexture(GL_TEXTURE_2D_ARRAY, pages_->get());
-    for (int i = 0; i < count; ++i) {
-      const Image framed = with_border(level.mips[i], level.style);
-      const glm::ivec2 at = place.corner + corner_of(i, level.size);
-      glTexSubImage3D(GL_TEXTURE_2D_ARRAY, 0, at.x, at.y, place.page, framed.size.x, framed.size.y,
-                      1, GL_RGBA, GL_UNSIGNED_BYTE, framed.texels.data());
-    }
+    glTexSubImage3D(GL_TEXTURE_2D_ARRAY, 0, place->corner.x, place->corner.y, place->corner.z,
+                    image.size.x, image.size.y, 1, GL_RGBA, GL_UNSIGNED_BYTE, image.texels.data());
+    return write_entry(level.id, {place->address(), description});
   }
-  const auto& [repeats_u, repeats_v, is_photograph] = level.style;
-  const int flags = (repeats_u ? 1 : 0) | (repeats_v ? 2 : 0) | (is_photograph ? 4 : 0);
-  place.entry = {place.corner.x | place.corner.y << 12 | place.page << 24,
-                 level.size.x | level.size.y << 12 | (count - 1) << 24 | flags << 28};
-  write_entry(level.id, place.entry);
 }
 
 void TextureAtlas::remove(ObjectId id) {
-  const auto found = held_.extract(id);
-  if (!found) return;
-  const Place& place = found.mapped();
-  memory_bytes_ -= place.cost;
-  if (place.size.x == 0) return;
-  packers_[place.page].release(place.corner, place.size);
-  write_entry(id, {0, 0});
+  layout_.remove(id);
+  if (texture_index(id) < entries_.size()) write_entry(id, {0, 0});
 }
 
-bool TextureAtlas::find_room(Place& place) {
-  for (place.page = 0; place.page < std::ssize(packers_) || add_pages(); ++place.page) {
-    if (const auto corner = packers_[place.page].allocate(place.size)) {
-      place.corner = *corner;
-      return true;
-    }
-  }
-  return false;
-}
-
-/// An array cannot grow, so the pages move to a larger one.
-bool TextureAtlas::add_pages() {
-  if (is_card_full_) return false;
-  const auto before = static_cast<int>(packers_.size());
-  const int count = std::min(before + 1 + before / 3, kMostPages);
-  auto larger = std::make_unique<gl::Texture>();
-  glBindTexture(GL_TEXTURE_2D_ARRAY, larger->get());
-  glGetError();
-  glTexImage3D(GL_TEXTURE_2D_ARRAY, 0, GL_SRGB8_ALPHA8, kPageSize.x, kPageSize.y, count, 0, GL_RGBA,
-               GL_UNSIGNED_BYTE, nullptr);
-  is_card_full_ = count == before || glGetError() != GL_NO_ERROR;
-  if (is_card_full_) {
-    spdlog::warn(
-        "the graphics card has no room for more textures, so some surfaces stay plain; lower "
+/// An array cannot change its size, so the textures move to another.
+void TextureAtlas::resize(std::uint64_t room_bytes) {
+  const glm::ivec3 size = AtlasLayout::size_for(room_bytes);
+  auto pages = std::make_unique<gl::Texture>();
+  if (size.z > 0 && !make_array(*pages, size)) {
+    return spdlog::warn(
+        "the graphics card has no room for more textures, so some surfaces stay blurred; lower "
         "--cache-mb");
-    return false;
   }
-  glTexParameteri(GL_TEXTURE_2D_ARRAY, GL_TEXTURE_MIN_FILTER, GL_LINEAR);
-  const gl::Framebuffer reader;
-  glBindFramebuffer(GL_READ_FRAMEBUFFER, reader.get());
-  for (int page = 0; page < before; ++page) {
-    glFramebufferTextureLayer(GL_READ_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, pages_->get(), 0, page);
-    glCopyTexSubImage3D(GL_TEXTURE_2D_ARRAY, 0, 0, 0, page, 0, 0, kPageSize.x, kPageSize.y);
+  carry_out(layout_.resize(room_bytes), *std::exchange(pages_, std::move(pages)));
+}
+
+bool TextureAtlas::compact(const glm::ivec2& wanted) {
+  std::vector<AtlasLayout::Move> moves = layout_.compact(wanted);
+  if (moves.empty()) return false;
+  const gl::Texture aside;
+  const bool is_kept = make_array(aside, {glm::ivec2(layout_.size()), 1});
+  if (is_kept)
+    PageReader(*pages_).copy({0, 0, moves.front().from.z}, {glm::ivec3(0), layout_.size()});
+  for (AtlasLayout::Move& move : moves) {
+    move.from.z = 0;
+    if (!is_kept) move.to = {};
   }
-  pages_ = std::move(larger);
-  packers_.resize(count, ShelfPacker(kPageSize));
+  carry_out(moves, aside);
   return true;
 }
 
+void TextureAtlas::carry_out(std::span<const AtlasLayout::Move> moves, const gl::Texture& from) {
+  PageReader reader(from);
+  glBindTexture(GL_TEXTURE_2D_ARRAY, pages_->get());
+  for (const auto& [id, corner, place] : moves) {
+    if (place.size.x == 0) {
+      remove(id);
+    } else {
+      reader.copy(corner, place);
+      write_entry(id, {place.address(), entries_[texture_index(id)].y});
+    }
+  }
+}
+
 void TextureAtlas::write_entry(ObjectId id, const glm::uvec2& entry) {
-  const ActiveUnit unit(kTableUnit);
+  glActiveTexture(GL_TEXTURE0 + kTableUnit);
   glBindTexture(GL_TEXTURE_2D, table_.get());
   const auto index = static_cast<int>(texture_index(id));
-  if (index / kTableWidth < table_rows_) {
-    return glTexSubImage2D(GL_TEXTURE_2D, 0, index % kTableWidth, index / kTableWidth, 1, 1,
-                           GL_RG_INTEGER, GL_UNSIGNED_INT, &entry.x);
+  if (index >= std::ssize(entries_)) {
+    const auto rows = static_cast<int>(std::bit_ceil(texture_index(id) / kTableWidth + 1));
+    entries_.resize(std::size_t{kTableWidth} * rows, {0, 0});
+    glTexImage2D(GL_TEXTURE_2D, 0, GL_RG32UI, kTableWidth, rows, 0, GL_RG_INTEGER, GL_UNSIGNED_INT,
+                 entries_.data());
+    glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_MIN_FILTER, GL_NEAREST);
+    glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_MAG_FILTER, GL_NEAREST);
   }
-  table_rows_ = static_cast<int>(std::bit_ceil(texture_index(id) / kTableWidth + 1));
-  std::vector<glm::uvec2> entries(std::size_t{kTableWidth} * table_rows_, {0, 0});
-  for (const auto& [texture, place] : held_) {
-    if (place.size.x > 0) entries[texture_index(texture)] = place.entry;
-  }
-  glTexImage2D(GL_TEXTURE_2D, 0, GL_RG32UI, kTableWidth, table_rows_, 0, GL_RG_INTEGER,
-               GL_UNSIGNED_INT, entries.data());
-  glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_MIN_FILTER, GL_NEAREST);
-  glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_MAG_FILTER, GL_NEAREST);
+  entries_[index] = entry;
+  glTexSubImage2D(GL_TEXTURE_2D, 0, index % kTableWidth, index / kTableWidth, 1, 1, GL_RG_INTEGER,
+                  GL_UNSIGNED_INT, &entry.x);
+  glActiveTexture(GL_TEXTURE0 + kPagesUnit);
 }
 
 void TextureAtlas::bind(const gl::Program& program) const {
   program.set("pages", kPagesUnit);
   program.set("table", kTableUnit);
-  program.set("table_entries", kTableWidth * table_rows_);
-  program.set("page_texel", 1.0F / glm::vec2(kPageSize));
-  if (!pages_) return;
+  program.set("table_entries", static_cast<int>(entries_.size()));
+  program.set("page_texel", 1.0F / glm::vec2(glm::max(layout_.size(), 1)));
   const ActiveUnit unit(kPagesUnit);
   glBindTexture(GL_TEXTURE_2D_ARRAY, pages_->get());
   glActiveTexture(GL_TEXTURE0 + kTableUnit);

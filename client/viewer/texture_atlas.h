@@ -1,59 +1,38 @@
 #pragma once
 
 #include <memory>
-#include <unordered_map>
 
 #include "client/core/messages.h"
+#include "client/graphics/atlas_layout.h"
 #include "client/viewer/gl.h"
-#include "client/viewer/shelf_packer.h"
 
 namespace sightline {
 
 /// The held textures, in graphics memory. All are in one array of pages, and a table says where, so
-/// they add no draw call. Each has a rectangle with its mip levels, and each level a border of one
-/// texel, so that filtering never reaches another's. texture.glsl reads them.
-///
-///     +-----------+-----+
-///     |           |  1  |
-///     |     0     +--+--+
-///     |           |2 |
-///     +-----------+--+
+/// they add no draw call. The array has the size that the server has set aside for it.
 class TextureAtlas {
  public:
-  /// A texture that the graphics card has no room for is left out, with a warning.
+  /// A texture that there is no room for is held at a coarser level.
   void apply(const Update& update);
 
-  /// As the server counts it against the budget.
-  std::uint64_t memory_bytes() const { return memory_bytes_; }
+  std::uint64_t memory_bytes() const { return layout_.bytes(); }
 
   /// Sets the uniforms of texture.glsl. The program must be in use.
   void bind(const gl::Program& program) const;
 
  private:
-  struct Place {
-    int page = 0;
-    glm::ivec2 corner{0};
-    /// Zero if it has no texels.
-    glm::ivec2 size{0};
-    std::uint32_t cost = 0;
-    /// Its entry in the table.
-    glm::uvec2 entry{0};
-  };
-
   void add(const TextureLevel& level);
   void remove(ObjectId id);
-  bool find_room(Place& place);
-  bool add_pages();
+  void resize(std::uint64_t room_bytes);
+  bool compact(const glm::ivec2& wanted);
+  void carry_out(std::span<const AtlasLayout::Move> moves, const gl::Texture& from);
   void write_entry(ObjectId id, const glm::uvec2& entry);
 
-  /// Null until there is a texture.
-  std::unique_ptr<gl::Texture> pages_;
-  std::vector<ShelfPacker> packers_;
-  bool is_card_full_ = false;
+  AtlasLayout layout_;
+  std::unique_ptr<gl::Texture> pages_ = std::make_unique<gl::Texture>();
   gl::Texture table_;
-  int table_rows_ = 0;
-  std::unordered_map<ObjectId, Place> held_;
-  std::uint64_t memory_bytes_ = 0;
+  /// As the table has them, in whole rows.
+  std::vector<glm::uvec2> entries_;
 };
 
 }  // namespace sightline

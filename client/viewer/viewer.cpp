@@ -16,6 +16,12 @@ namespace {
 
 using namespace std::chrono_literals;
 
+/// The `settings` have the tolerance of the default picture.
+ClientSettings for_picture(ClientSettings settings, const Pixels& size) {
+  settings.detail_tolerance_radians *= pixel_radians(size.y) / kPixelRadians;
+  return settings;
+}
+
 class Viewer {
  public:
   explicit Viewer(const ViewerSettings& settings)
@@ -23,14 +29,15 @@ class Viewer {
         window_(settings.size, settings.headless),
         network_(settings.connection),
         client_(
-            settings.client, [this](const Request& request) { network_.send(request); },
-            Clock::now()),
+            for_picture(settings.client, window_.size()),
+            [this](const Request& request) { network_.send(request); }, Clock::now()),
         pilot_(client_, obstacles_, floors_, settings.client.speed_m_per_s,
                settings.outset.altitude_m > 0),
         wayfinder_(settings.outset, client_, pilot_, floors_,
                    std::bind_front(&Viewer::announce, this)),
         explorer_(client_, pilot_, wayfinder_),
         recorder_(settings.recording, wayfinder_, std::bind_front(&Viewer::announce, this)),
+        meshes_(settings.client.memory_budget_bytes),
         renderer_(client_.holdings(), meshes_, textures_,
                   settings.quality.value_or(gl::is_software() ? Quality::kLow : Quality::kHigh)),
         panels_(settings.panels) {}
@@ -68,6 +75,7 @@ class Viewer {
       if (controls.toggle_recording) recorder_.toggle();
       explorer_.act(controls, window_.size());
       const Time start = Clock::now();
+      client_.set_tolerance(for_picture(settings_.client, window_.size()).detail_tolerance_radians);
       take_updates();
 
       // A long hitch must not become a leap.
@@ -121,16 +129,16 @@ class Viewer {
     }
     client_.apply(update, Clock::now());
     meshes_.apply(update);
-    textures_.apply(update);
-    obstacles_.apply(update);
-    floors_.apply(update);
     if (const std::uint64_t budget = settings_.client.memory_budget_bytes;
-        budget > 0 && memory_bytes() > budget) {
+        budget > 0 && meshes_.memory_bytes() + client_.holdings().texture_room_bytes() > budget) {
       throw Error(
           "the server sent more than the memory budget of {:g} MB; it is not a working Sightline "
           "server",
           static_cast<double>(budget) / 1e6);
     }
+    textures_.apply(update);
+    obstacles_.apply(update);
+    floors_.apply(update);
     peak_memory_bytes_ = std::max(peak_memory_bytes_, memory_bytes());
     if (const auto* accuracy = update.as<Accuracy>()) {
       if (!pixel_error_)
@@ -147,10 +155,12 @@ class Viewer {
     if (!(set.coarser_tolerance_radians > coarsest_radians_)) return;
     coarsest_radians_ = set.coarser_tolerance_radians;
     announce(fmt::format("To fit --cache-mb, far things are drawn to within {:.3g} pixels",
-                         coarsest_radians_ / kPixelRadians));
+                         coarsest_radians_ / pixel_radians(window_.size().y)));
   }
 
-  std::uint64_t memory_bytes() const { return meshes_.memory_bytes() + textures_.memory_bytes(); }
+  std::uint64_t memory_bytes() const {
+    return meshes_.memory_bytes() + textures_.memory_bytes() + network_.waiting_bytes();
+  }
 
   bool is_complete() const { return !client_.lag().is_lagging() && client_.view() != nullptr; }
 
@@ -206,14 +216,13 @@ class Viewer {
         view == nullptr ? client_.holdings().all_to_draw(client_.eye()) : IdSet{};
     const IdSet& ids = view == nullptr ? all_held : view->ids;
     const Camera& camera = pilot_.camera();
-    const DrawCount drawn =
-        renderer.draw({camera,
-                       wayfinder_.eye_height_of(camera),
-                       ids,
-                       {settings_.client.detail_tolerance_radians, settings_.triangle_budget,
-                        view != nullptr ? &view->walls : nullptr},
-                       pilot_.is_lifted()},
-                      window_.size());
+    const DrawCount drawn = renderer.draw({camera,
+                                           wayfinder_.eye_height_of(camera),
+                                           ids,
+                                           {client_.tolerance_radians(), settings_.triangle_budget,
+                                            view != nullptr ? &view->walls : nullptr},
+                                           pilot_.is_lifted()},
+                                          window_.size());
     overlay_.draw(
         {wayfinder_, explorer_, client_, obstacles_, pilot_, view, ids, drawn, stats_.recent_ms(),
          memory_bytes(), notice, pixel_error_, recorder_.is_recording()},

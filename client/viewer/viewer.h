@@ -13,6 +13,7 @@ namespace sightline {
 
 struct ViewerSettings {
   ConnectionSettings connection;
+  /// With the tolerance of the default picture, which is scaled to the one that is drawn.
   ClientSettings client;
 
   Outset outset;
@@ -40,7 +41,7 @@ struct ViewerReport {
   std::uint64_t bytes_received = 0;
   Vec3 eye{0};
   Clock::duration detail_pending{};
-  /// The most geometry and texture held at once.
+  /// The most that meshes, the atlas and the queue of updates took at once.
   std::uint64_t peak_memory_bytes = 0;
   /// Zero from a server that keeps the guarantee.
   double pixel_error = 0;

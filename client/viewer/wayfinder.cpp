@@ -91,7 +91,7 @@ void Wayfinder::visit(const Place& place) {
 void Wayfinder::look_around(double step_m) {
   if (street_asked_at_ && glm::distance(*street_asked_at_, client_.eye()) <= step_m) return;
   street_asked_at_ = client_.eye();
-  awaits_street_ = welcome_.offers_places;
+  awaits_street_ = true;
   client_.ask({Topic::kStreet, client_.eye()}, [this](const Answer& answer) {
     awaits_street_ = false;
     street_ = answer.places.empty() ? "" : answer.places.front().name;

@@ -3,8 +3,11 @@ set(here ${CMAKE_CURRENT_SOURCE_DIR})
 set(page_source ${CMAKE_CURRENT_BINARY_DIR}/page_files.cpp)
 find_program(NODE node)
 file(GLOB packages CONFIGURE_DEPENDS node_modules/.package-lock.json)
+find_program(WASM_CXX clang++-19)
+set(wasm ${here}/generated/sightline.wasm)
+add_subdirectory(wasm)
 
-if(NODE AND packages)
+if(NODE AND packages AND WASM_CXX)
   set(messages ${here}/generated/sightline_pb.ts)
   add_custom_command(
     OUTPUT ${messages}
@@ -17,14 +20,14 @@ if(NODE AND packages)
   add_custom_command(
     OUTPUT ${page_source}
     COMMAND ${NODE} ${here}/build.js page ${CMAKE_CURRENT_BINARY_DIR}
-    DEPENDS build.js ${messages} ${sources}
+    DEPENDS build.js sightline_wasm ${wasm} ${messages} ${sources}
     VERBATIM)
   # So that clang-tidy knows how the stand-in is compiled.
   add_library(sightline_no_page OBJECT EXCLUDE_FROM_ALL no_page.cpp)
   target_include_directories(sightline_no_page PRIVATE ${PROJECT_SOURCE_DIR})
 else()
-  message(WARNING "Without Node.js and client/web/node_modules, sightline-server has no --http. "
-                  "scripts/setup installs both.")
+  message(WARNING "Without Node.js, client/web/node_modules and clang++-19, sightline-server has no "
+                  "--http. scripts/setup installs them.")
   set(page_source no_page.cpp)
 endif()
 

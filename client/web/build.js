@@ -14,12 +14,24 @@ const absWorkingDir = fileURLToPath(new URL(".", import.meta.url));
 chdir(absWorkingDir);
 
 const text = Object.fromEntries([".vert", ".frag", ".glsl", ".css"].map((type) => [type, "text"]));
+/** A character for each byte. Once it is gzipped, that is a fifth less than base 64. */
+const wasmAsText = {
+  name: "wasm",
+  setup(bundler) {
+    bundler.onLoad({ filter: /\.wasm$/ }, async ({ path }) => ({
+      contents: await readFile(path, "latin1"),
+      loader: "text",
+    }));
+  },
+};
 const shared = {
   absWorkingDir,
   bundle: true,
   format: "esm",
   target: "es2022",
   loader: text,
+  charset: "utf8",
+  plugins: [wasmAsText],
   logLevel: "warning",
 };
 

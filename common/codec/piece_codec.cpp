@@ -40,7 +40,7 @@ class PieceCoder {
   /// With a mesh to write, as an instance of `shape` if that is given; or with null to read.
   MeshPiece code(Piece piece, const Mesh* mesh, std::optional<std::size_t> shape = {}) {
     piece = code_header(piece);
-    context_ = Context().with(1, piece.is_floor, piece.replaces_parent, piece.rung > 0,
+    context_ = Context().with(1, piece.is_floor, piece.replaces_parent, piece.lod > 0,
                               piece.deviation.shape_m < piece.deviation.paint_m);
     const bool is_instance = coder_.bit(context_.with(0), shape.has_value());
     Mesh result = is_instance ? code_as_instance(mesh, shape.value_or(0)) : code_as_parts(mesh);
@@ -51,12 +51,12 @@ class PieceCoder {
 
  private:
   Piece code_header(Piece piece) {
-    const Context context = Context().with(0, piece.rung > 0);
+    const Context context = Context().with(0, piece.lod > 0);
     piece.is_floor = coder_.bit(context.with(0), piece.is_floor);
-    if (piece.rung == 0) return {.is_floor = piece.is_floor};
+    if (piece.lod == 0) return {.is_floor = piece.is_floor};
     const std::uint64_t parent = coder_.number(context.with(1), piece.parent);
-    RangeCoder::require(parent < piece.rung);
-    piece.parent = static_cast<Rung>(parent);
+    RangeCoder::require(parent < piece.lod);
+    piece.parent = static_cast<Lod>(parent);
     piece.replaces_parent = coder_.bit(context.with(2, parent > 0), piece.replaces_parent);
     const auto length = [&](int which, double metres) {
       const Context of_kind = context.with(which, piece.replaces_parent, parent);
@@ -177,7 +177,7 @@ EncodedPiece encode_as(const MeshPiece& piece, const Dictionary& dictionary,
                        std::optional<std::size_t> shape, BitCounts* tally = nullptr) {
   RangeCoder coder(dictionary.priors, tally);
   MeshPiece coded = PieceCoder(coder, dictionary).code(piece.piece, &piece.mesh, shape);
-  if (piece.piece.rung == kSkinRung)
+  if (piece.piece.lod == kSkinLod)
     coded.skin = code_skin(coder, coded.mesh, &piece.mesh, &piece.skin);
   return {std::move(coder).finish(), memory_cost(coded.mesh, coded.skin)};
 }
@@ -215,20 +215,20 @@ EncodedPiece encode_piece(const MeshPiece& piece, const Dictionary& dictionary, 
   return tally != nullptr ? encode_as(piece, dictionary, shape, tally) : best;
 }
 
-MeshPiece decode_piece(std::string_view bytes, Rung rung, const Dictionary& dictionary) {
+MeshPiece decode_piece(std::string_view bytes, Lod lod, const Dictionary& dictionary) {
   RangeCoder coder(dictionary.priors, bytes);
-  MeshPiece piece = PieceCoder(coder, dictionary).code({.rung = rung}, nullptr);
-  if (rung == kSkinRung) piece.skin = code_skin(coder, piece.mesh, nullptr, nullptr);
+  MeshPiece piece = PieceCoder(coder, dictionary).code({.lod = lod}, nullptr);
+  if (lod == kSkinLod) piece.skin = code_skin(coder, piece.mesh, nullptr, nullptr);
   return piece;
 }
 
 std::string encode_skin(const Mesh& mesh, Skin skin) {
   std::ranges::fill(skin.textures, texture_id(0));
-  return encode_piece({{kSkinRung}, mesh, std::move(skin)}, empty_dictionary()).bytes;
+  return encode_piece({{kSkinLod}, mesh, std::move(skin)}, empty_dictionary()).bytes;
 }
 
 MeshPiece decode_skin(std::string_view bytes) {
-  return decode_piece(bytes, kSkinRung, empty_dictionary());
+  return decode_piece(bytes, kSkinLod, empty_dictionary());
 }
 
 }  // namespace sightline

@@ -10,7 +10,7 @@ namespace sightline {
 struct MeshPiece {
   Piece piece;
   Mesh mesh;
-  /// Only on kSkinRung.
+  /// Only on kSkinLod.
   Skin skin;
 };
 
@@ -21,12 +21,12 @@ struct EncodedPiece {
 };
 
 /// It keeps every triangle exactly, but not their order, and rounds the deviation up to whole
-/// centimetres. The rung is not in the bytes. The mesh must be within the limits of mesh_codec.h.
+/// centimetres. The LOD is not in the bytes. The mesh must be within the limits of mesh_codec.h.
 EncodedPiece encode_piece(const MeshPiece& piece, const Dictionary& dictionary,
                           BitCounts* tally = nullptr);
 
 /// Safe on any input: throws Error, or gives a mesh that has no more triangles than that.
-MeshPiece decode_piece(std::string_view bytes, Rung rung, const Dictionary& dictionary);
+MeshPiece decode_piece(std::string_view bytes, Lod lod, const Dictionary& dictionary);
 
 /// A skin as a .city file has it: the same, with no dictionary, no errors and no ids of textures.
 std::string encode_skin(const Mesh& mesh, Skin skin);

@@ -120,8 +120,8 @@ std::int64_t PointCoder::code_height(Context context, Point a, Point b, std::int
   }
   if (!is_found) z = guess + coder_.signed_number(context.with(9), z - guess, 8);
 
-  auto* const used = std::min(std::ranges::find(heights_, z), heights_.end() - 1);
-  std::rotate(heights_.begin(), used, used + 1);
+  const auto age = std::find(heights_.begin(), heights_.end() - 1, z) - heights_.begin();
+  std::rotate(heights_.begin(), heights_.begin() + age, heights_.begin() + age + 1);
   return heights_.front() = z;
 }
 

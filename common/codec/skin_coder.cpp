@@ -131,8 +131,8 @@ class SkinCoder {
       RangeCoder::require(std::abs(value) <= kMaxUv);
       recent.back() = static_cast<int>(value);
     }
-    auto* const used = recent.begin() + std::min<std::size_t>(age, recent.size() - 1);
-    std::rotate(recent.begin(), used, used + 1);
+    const std::span newer = std::span(recent).first(std::min<std::size_t>(age + 1, recent.size()));
+    std::rotate(newer.begin(), newer.end() - 1, newer.end());
     return recent[0];
   }
 

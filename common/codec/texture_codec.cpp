@@ -1,18 +1,9 @@
 #include "common/codec/texture_codec.h"
 
-#include <webp/decode.h>
-#include <webp/encode.h>
-
-#include <memory>
-
 #include "common/codec/varint.h"
 
 namespace sightline {
 namespace {
-
-constexpr float kQuality = 75;
-/// Of 0 to 6. More takes twice as long, for a few per cent.
-constexpr int kEffort = 2;
 
 enum Flag : std::uint8_t {
   kRepeatsU = 1,
@@ -38,38 +29,25 @@ std::uint64_t little_endian(std::string_view bytes) {
   return value;
 }
 
-int append_to_string(const std::uint8_t* data, std::size_t size, const WebPPicture* picture) {
-  static_cast<std::string*>(picture->custom_ptr)->append(reinterpret_cast<const char*>(data), size);
-  return 1;
-}
-
-const std::uint8_t* bytes_of(std::string_view text) {
-  return reinterpret_cast<const std::uint8_t*>(text.data());
+/// From the first chunk, which is of one of three kinds (RFC 9649). Zero if it is of none.
+glm::ivec2 webp_size(std::string_view file) {
+  if (file.size() < kWebpHeaderBytes || !file.starts_with("RIFF")) return {0, 0};
+  const auto bits = [&](std::size_t offset, int first, int count) {
+    return static_cast<int>(little_endian(file.substr(offset, 4)) >> first & ((1U << count) - 1));
+  };
+  const std::string_view kind = file.substr(8, 8);
+  if (kind == "WEBPVP8 ") return {bits(26, 0, 14), bits(28, 0, 14)};
+  if (kind == "WEBPVP8L") return {1 + bits(21, 0, 14), 1 + bits(21, 14, 14)};
+  if (kind == "WEBPVP8X") return {1 + bits(24, 0, 24), 1 + bits(27, 0, 24)};
+  return {0, 0};
 }
 
 }  // namespace
 
-std::string encode_texture(const Image& image, TextureStyle style) {
-  std::string bytes(
-      1, static_cast<char>((style.repeats_u ? kRepeatsU : 0) | (style.repeats_v ? kRepeatsV : 0) |
-                           (style.is_photograph ? kPhotograph : 0)));
-  WebPConfig config;
-  WebPPicture picture;
-  if (WebPConfigPreset(&config, WEBP_PRESET_DEFAULT, kQuality) == 0 ||
-      WebPPictureInit(&picture) == 0)
-    throw Error("libwebp is not the version that Sightline was built with");
-  const std::unique_ptr<WebPPicture, void (*)(WebPPicture*)> owner(&picture, WebPPictureFree);
-  config.method = kEffort;
-  config.segments = 1;  // Their table costs a small image more than they save.
-  config.exact = 1;     // Filtering reads the colour of clear texels too.
-  picture.width = image.size.x;
-  picture.height = image.size.y;
-  picture.writer = append_to_string;
-  picture.custom_ptr = &bytes;
-  if (WebPPictureImportRGBA(&picture, &image.texels.front().r, 4 * image.size.x) == 0 ||
-      WebPEncode(&config, &picture) == 0)
-    throw Error("a texture of {} by {} cannot be encoded", image.size.x, image.size.y);
-  return bytes;
+std::string texture_level(TextureStyle style, std::string_view webp) {
+  const int flags = (style.repeats_u ? kRepeatsU : 0) | (style.repeats_v ? kRepeatsV : 0) |
+                    (style.is_photograph ? kPhotograph : 0);
+  return std::string(1, static_cast<char>(flags)).append(webp);
 }
 
 std::string abridged(std::string_view level) {
@@ -113,20 +91,11 @@ TextureHeader texture_header(std::string_view bytes) {
       {(flags & kRepeatsU) != 0, (flags & kRepeatsV) != 0, (flags & kPhotograph) != 0},
       {0, 0},
       reader.rest()};
-  reader.require(header.webp.empty() || WebPGetInfo(bytes_of(header.webp), header.webp.size(),
-                                                    &header.size.x, &header.size.y) != 0);
+  if (header.webp.empty()) return header;
+  header.size = webp_size(header.webp);
+  reader.require(std::min(header.size.x, header.size.y) > 0);
   reader.require(std::max(header.size.x, header.size.y) <= kMaxTextureSide);
   return header;
-}
-
-Image decode_texture(std::string_view bytes) {
-  const TextureHeader header = texture_header(bytes);
-  Image image(header.size);
-  if (!header.webp.empty() &&
-      WebPDecodeRGBAInto(bytes_of(header.webp), header.webp.size(), &image.texels.front().r,
-                         4 * image.texels.size(), 4 * image.size.x) == nullptr)
-    throw Error("a texture is malformed");
-  return image;
 }
 
 }  // namespace sightline

@@ -12,6 +12,9 @@ namespace sightline {
 /// Colours are lossy, and opacity is exact.
 std::string encode_texture(const Image& image, TextureStyle style);
 
+/// The same, for an image that is a WebP file already.
+std::string texture_level(TextureStyle style, std::string_view webp);
+
 /// What stands in for a level that is lost. It has no texels, and leaves the plain colour.
 constexpr std::string_view kBlankTexture{"\0", 1};
 

@@ -52,4 +52,10 @@ std::vector<Ball> Course::balls(double step_m) const {
   return row;
 }
 
+Box reach_of(const Vec3& eye, const Vec3& velocity, bool is_flying) {
+  const double across = std::max(5.0, glm::length(velocity) / 4);
+  const Vec3 half{across, across, is_flying ? across : 1};
+  return {eye - half, eye + half};
+}
+
 }  // namespace sightline

@@ -37,4 +37,8 @@ class Course {
   Vec3 to_;
 };
 
+/// The eyes that the pieces sent for a position must serve, if it promises no course. A client
+/// reports before it leaves them. Part of the protocol.
+Box reach_of(const Vec3& eye, const Vec3& velocity, bool is_flying);
+
 }  // namespace sightline

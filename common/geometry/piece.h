@@ -1,5 +1,5 @@
-// What is streamed. A node is an object, or a group that stands in for many. Each node has a ladder
-// of pieces: the first is enough to draw it, and each of the others improves on its parent.
+// What is streamed. A node is an object, or a group that stands in for many. Each node has an LOD
+// chain of pieces: the first is enough to draw it, and each of the others improves on its parent.
 #pragma once
 
 #include <cstdint>
@@ -9,16 +9,17 @@
 
 namespace sightline {
 
-/// A piece's place in its node's ladder. Zero is the base, and a parent comes before its children.
-using Rung = std::uint8_t;
-constexpr std::size_t kMaxRungs = 64;
-/// An object's piece on this rung has a Skin.
-constexpr Rung kSkinRung = 40;
+/// A piece's place in its node's LOD chain. Zero is the base, and a parent comes before its
+/// children.
+using Lod = std::uint8_t;
+constexpr std::size_t kMaxLods = 64;
+/// An object's piece on this LOD has a Skin.
+constexpr Lod kSkinLod = 40;
 
-/// A set of rungs, a bit for each.
-using Rungs = std::uint64_t;
-constexpr Rungs bit_of(Rung rung) {
-  return Rungs{1} << rung;
+/// A set of LODs, a bit for each.
+using LodMask = std::uint64_t;
+constexpr LodMask bit_of(Lod lod) {
+  return LodMask{1} << lod;
 }
 
 /// How wrong a picture is.
@@ -57,8 +58,8 @@ struct Gain {
 
 /// How a piece joins the picture. Its cost is the memory_cost() of its mesh.
 struct Piece {
-  Rung rung = 0;
-  Rung parent = 0;
+  Lod lod = 0;
+  Lod parent = 0;
   /// It is drawn in place of its parent; otherwise as well.
   bool replaces_parent = false;
   /// Of the picture without it. A base has none, as it is always needed.

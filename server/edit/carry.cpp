@@ -1,6 +1,6 @@
 #include "server/edit/carry.h"
 
-#include "server/edit/draft.h"
+#include "server/edit/edit_transaction.h"
 #include "server/edit/edited_names.h"
 #include "server/edit/new_objects.h"
 #include "server/edit/same_place.h"
@@ -68,9 +68,9 @@ class Successor {
     try {
       wire::Edit edit = rebased(edits.front());
       for (const StandingEdit& more : edits.subspan(1)) join(edit, rebased(more));
-      Draft draft(editor_, *snapshot_);
-      draft.apply(edit.SerializeAsString());
-      snapshot_ = std::move(draft).commit();
+      EditTransaction transaction(editor_, *snapshot_);
+      transaction.apply(edit.SerializeAsString());
+      snapshot_ = std::move(transaction).commit();
       for (StandingEdit& made : edits) made.obstacle.clear();
     } catch (const sqlite::Fault&) {
       throw;

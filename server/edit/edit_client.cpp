@@ -40,6 +40,7 @@ class Conversation {
         .on_closed = [this](const std::string& cause) { failure_ = cause; },
     });
     wire::ClientMessage hello;
+    hello.mutable_editor_hello()->set_version(kProtocolVersion);
     hello.mutable_editor_hello()->set_token(access.token);
     welcome =
         ask(hello, 10s, access.tls ? "" : "; if the server uses TLS, give --tls").editor_welcome();

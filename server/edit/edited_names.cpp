@@ -27,12 +27,10 @@ std::size_t objects_in_first_groups(const Scene& scene) {
 }  // namespace
 
 EditedNames EditedNames::of(const sqlite::Database& city) {
-  EditedNames edited{.is_complete = !city.has_table("forgotten_names")};
-  const bool has_notes = city.has_table("edited_names");
-  if (has_notes) {
-    for (sqlite::Statement row(city, "SELECT * FROM edited_names"); row.step();)
-      edited.names.emplace(row.bytes(0), Past{row.integer(1) != 0, row.integer(2) != 0});
-  }
+  EditedNames edited{.is_complete = !city.has_rows("forgotten_names")};
+  for (sqlite::Statement row(city, "SELECT * FROM edited_names"); row.step();)
+    edited.names.emplace(row.bytes(0), Past{row.integer(1) != 0, row.integer(2) != 0});
+  const bool has_notes = !edited.names.empty();
   for (sqlite::Statement row(city, "SELECT request FROM edits ORDER BY number"); row.step();) {
     wire::Edit edit;
     edit.ParseFromString(std::string(row.bytes(0)));
@@ -46,10 +44,7 @@ EditedNames EditedNames::of(const sqlite::Database& city) {
 }
 
 void EditedNames::note_in(const sqlite::Database& draft) const {
-  draft.execute(
-      "CREATE TABLE IF NOT EXISTS edited_names (name TEXT PRIMARY KEY, is_imported INTEGER NOT "
-      "NULL, was_added INTEGER NOT NULL)");
-  if (!is_complete) draft.execute("CREATE TABLE IF NOT EXISTS forgotten_names (unused)");
+  if (!is_complete) draft.execute("INSERT INTO forgotten_names VALUES (1)");
   sqlite::Statement insert(draft, "INSERT OR REPLACE INTO edited_names VALUES (?, ?, ?)");
   for (const auto& [name, past] : names)
     insert.with(name, past.is_imported ? 1 : 0, past.was_added ? 1 : 0).step();
@@ -58,10 +53,10 @@ void EditedNames::note_in(const sqlite::Database& draft) const {
 std::size_t surely_imported(const CityFile& file, const Scene& scene) {
   // No addition is ground, is in a shell or has facades; and a move is never first of its name.
   const std::string query = fmt::format(
-      "SELECT id FROM objects AS own WHERE (kind = {} OR id IN (SELECT object FROM shells){}) AND "
+      "SELECT id FROM objects AS own WHERE (kind = {} OR id IN (SELECT object FROM shells) OR id "
+      "IN facades) AND "
       "id = (SELECT min(id) FROM objects WHERE name = own.name) ORDER BY id DESC",
-      static_cast<int>(ObjectKind::kGround),
-      file.database().has_table("facades") ? " OR id IN facades" : "");
+      static_cast<int>(ObjectKind::kGround));
   sqlite::Statement last(file.database(), query.c_str());
   const std::size_t count = last.step() ? last.integer(0) + 1 : 0;
   const auto is_built = [](const Object& object) { return object.kind != ObjectKind::kGround; };

@@ -112,11 +112,11 @@ wire::EditResult Editor::carry_out(const std::string& request) {
       require_sound_file();
       if (!trouble_.empty()) throw Error("edits are refused for now: {}", trouble_);
     }
-    Draft draft(file_, *snapshot_);
-    const Digest parent = draft.digest();
+    EditTransaction transaction(file_, *snapshot_);
+    const Digest parent = transaction.digest();
     wire::EditResult result;
     try {
-      result = draft.apply(request);
+      result = transaction.apply(request);
     } catch (const sqlite::Locked& error) {
       throw NotNow("{}", error.what());
     } catch (const sqlite::Fault&) {
@@ -124,8 +124,8 @@ wire::EditResult Editor::carry_out(const std::string& request) {
       throw;
     }
     try {
-      if (log_ && !log_->append({draft.revision(), parent, request})) continue;
-      commit(std::move(draft));
+      if (log_ && !log_->append({transaction.revision(), parent, request})) continue;
+      commit(std::move(transaction));
     } catch (const Error& error) {
       if (!log_) throw;
       throw Error("{}; the edit may have reached the shared log, and would then still take effect",
@@ -136,8 +136,8 @@ wire::EditResult Editor::carry_out(const std::string& request) {
   throw Error("other replicas' edits kept coming first; try again");
 }
 
-void Editor::commit(Draft draft) {
-  snapshot_ = std::move(draft).commit();
+void Editor::commit(EditTransaction transaction) {
+  snapshot_ = std::move(transaction).commit();
   watch_.expect(snapshot_->history());
   spdlog::info("the scene is at revision {}", snapshot_->revision());
   if (publish_) publish_(snapshot_);
@@ -164,13 +164,13 @@ void Editor::catch_up() {
   for (auto entries = log_->after(snapshot_->revision()); !entries.empty();
        entries = log_->after(snapshot_->revision())) {
     if (entries.front().number != snapshot_->revision() + 1) trimmed(snapshot_->revision() + 1);
-    Draft draft(file_, *snapshot_);
+    EditTransaction transaction(file_, *snapshot_);
     for (const SharedLog::Entry& entry : entries) {
-      if (entry.number != draft.revision() + 1) break;  // The next round says so.
-      if (entry.parent != draft.digest()) diverged(entry.number);
-      draft.apply(entry.request);
+      if (entry.number != transaction.revision() + 1) break;  // The next round says so.
+      if (entry.parent != transaction.digest()) diverged(entry.number);
+      transaction.apply(entry.request);
     }
-    commit(std::move(draft));
+    commit(std::move(transaction));
   }
 }
 

@@ -6,7 +6,7 @@
 #include <mutex>
 #include <thread>
 
-#include "server/edit/draft.h"
+#include "server/edit/edit_transaction.h"
 #include "server/edit/shared_log.h"
 #include "server/scene/file_watch.h"
 
@@ -38,7 +38,7 @@ class Editor {
  private:
   void work(const std::stop_token& stop);
   wire::EditResult carry_out(const std::string& request);
-  void commit(Draft draft);
+  void commit(EditTransaction transaction);
   void require_sound_file();
   void follow();
   void catch_up();

@@ -114,10 +114,10 @@ TextureRecords textures_of(const wire::Addition& addition) {
   if (texels > kMaxAddedTexels)
     throw Error("an edit may add up to {} texels; split the file", kMaxAddedTexels);
   for (const auto& texture : textures) {
-    bool is_sound = texture->levels.size() == top_rung(texture->size);
-    for (Rung rung = 1; is_sound && rung <= texture->levels.size(); ++rung) {
-      const std::string& level = texture->levels[rung - 1];
-      is_sound = texture_header(level).size == size_at(rung, texture->size) &&
+    bool is_sound = texture->levels.size() == top_lod(texture->size);
+    for (Lod lod = 1; is_sound && lod <= texture->levels.size(); ++lod) {
+      const std::string& level = texture->levels[lod - 1];
+      is_sound = texture_header(level).size == size_at(lod, texture->size) &&
                  !decode_texture(level).texels.empty();
     }
     if (!is_sound) throw Error("a texture does not have the levels that its size calls for");

@@ -17,7 +17,7 @@ wire::NewObject to_wire(const ObjectRecord& record, bool is_from_the_ground);
 /// With its skin, and those of its textures that the addition lacks.
 void append(wire::Addition& addition, const ObjectRecord& record, bool is_from_the_ground);
 
-/// Throws Error unless every level decodes, and has the size of its rung.
+/// Throws Error unless every level decodes, and has the size of its LOD.
 TextureRecords textures_of(const wire::Addition& addition);
 
 /// Bounds and counts are taken from the meshes. Throws Error if anything is malformed, or a prism

@@ -1,6 +1,6 @@
 #include "server/edit/standing_edits.h"
 
-#include "server/edit/draft.h"
+#include "server/edit/edit_transaction.h"
 #include "server/edit/edited_names.h"
 #include "server/edit/new_objects.h"
 
@@ -82,8 +82,8 @@ TextureRecords textures_in(const CityFile& file, ObjectId id, const SkinInfo& sk
   TextureRecords textures;
   for (const Side& side : skin.sides) {
     std::vector<std::string> levels;
-    for (Rung rung = 1; rung <= top_rung(side.texture_size); ++rung) {
-      std::optional<std::string> level = find_texture_level(file.database(), side.texture, rung);
+    for (Lod lod = 1; lod <= top_lod(side.texture_size); ++lod) {
+      std::optional<std::string> level = find_texture_level(file.database(), side.texture, lod);
       if (!level) throw Error("a texture of {} is damaged", file.describe(id));
       levels.push_back(std::move(*level));
     }

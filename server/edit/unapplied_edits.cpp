@@ -3,22 +3,6 @@
 namespace sightline {
 namespace {
 
-constexpr const char* kUnappliedSchema = R"(
-CREATE TABLE unapplied_edits (
-  number INTEGER PRIMARY KEY,
-  request BLOB NOT NULL,
-  obstacle TEXT NOT NULL,
-  crs TEXT NOT NULL,
-  ground REAL NOT NULL,
-  is_on_land INTEGER NOT NULL,
-  climb REAL NOT NULL);
-CREATE TABLE unapplied_places (
-  edit INTEGER NOT NULL REFERENCES unapplied_edits,
-  x0_mm INTEGER NOT NULL, y0_mm INTEGER NOT NULL, z0_mm INTEGER NOT NULL,
-  x1_mm INTEGER NOT NULL, y1_mm INTEGER NOT NULL, z1_mm INTEGER NOT NULL);
-CREATE INDEX places_of_edits ON unapplied_places (edit);
-)";
-
 bool is_sound(const StandingEdit& standing) {
   const wire::Edit& edit = standing.edit;
   return edit.kind_case() != wire::Edit::KIND_NOT_SET &&
@@ -30,7 +14,6 @@ bool is_sound(const StandingEdit& standing) {
 
 std::vector<StandingEdit> read_unapplied_edits(const sqlite::Database& city) {
   std::vector<StandingEdit> edits;
-  if (!city.has_table("unapplied_edits")) return edits;
   sqlite::Statement row(city, "SELECT * FROM unapplied_edits ORDER BY number");
   sqlite::Statement place(city, "SELECT * FROM unapplied_places WHERE edit = ? ORDER BY rowid");
   const auto point = [&](int i) {
@@ -51,8 +34,6 @@ std::vector<StandingEdit> read_unapplied_edits(const sqlite::Database& city) {
 }
 
 void insert_unapplied_edits(const sqlite::Database& draft, std::span<const StandingEdit> edits) {
-  if (edits.empty()) return;
-  draft.execute(kUnappliedSchema);
   sqlite::Statement insert(draft, "INSERT INTO unapplied_edits VALUES (?, ?, ?, ?, ?, ?, ?)");
   sqlite::Statement insert_place(draft, "INSERT INTO unapplied_places VALUES (?,?,?,?,?,?,?)");
   for (std::int64_t number = 0; const StandingEdit& standing : edits) {

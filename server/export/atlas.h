@@ -3,7 +3,7 @@
 #include <map>
 
 #include "common/texture/texture.h"
-#include "server/export/object_ladder.h"
+#include "server/export/object_lods.h"
 
 namespace sightline {
 
@@ -27,11 +27,11 @@ class Atlas {
   const std::vector<std::string>& images() const { return images_; }
 
  private:
-  using Key = std::pair<ObjectId, Rung>;
+  using Key = std::pair<ObjectId, Lod>;
   using Levels = std::vector<std::pair<Key, std::string>>;
 
   static Key key_of(const TileFeature& feature, std::size_t side) {
-    return {feature.skin.textures[side - 1], feature.texture_rungs[side - 1]};
+    return {feature.skin.textures[side - 1], feature.texture_lods[side - 1]};
   }
   void add_whole(const Key& key, std::string level);
   /// Returns those that did not fit in the image.

@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "server/levels/ladder.h"
+#include "server/levels/lod_chain.h"
 #include "server/scene/damage.h"
 
 namespace sightline {

@@ -93,7 +93,7 @@ class Document {
   /// At full size, and as it is stored.
   Texture add_texture(ObjectId id, const Object& user) {
     const Side& side = *std::ranges::find(user.skin->sides, id, &Side::texture);
-    const auto level = find_texture_level(file_.database(), id, top_rung(side.texture_size));
+    const auto level = find_texture_level(file_.database(), id, top_lod(side.texture_size));
     if (!level)
       throw Error("{} is damaged; `sightline check` lists all that is", file_.describe(id));
     const auto [style, size, webp] = texture_header(*level);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "server/export/object_ladder.h"
+#include "server/export/object_lods.h"
 
 namespace sightline {
 

@@ -53,9 +53,9 @@ MeshPiece StoredLevels::skin(ObjectId object) {
   return skinned;
 }
 
-std::string StoredLevels::texture(ObjectId id, Rung rung) {
+std::string StoredLevels::texture(ObjectId id, Lod lod) {
   std::unique_lock lock(mutex_);
-  std::optional<std::string> level = find_texture_level(file_.database(), id, rung);
+  std::optional<std::string> level = find_texture_level(file_.database(), id, lod);
   lock.unlock();
   if (!level) fail(id, "a level is missing, or not as it was written");
   return std::move(*level);

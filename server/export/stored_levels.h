@@ -23,7 +23,7 @@ class StoredLevels {
   Mesh mesh(ObjectId node, Level level);
   MeshPiece skin(ObjectId object);
   /// As texture_codec.h has it.
-  std::string texture(ObjectId id, Rung rung);
+  std::string texture(ObjectId id, Lod lod);
 
  private:
   [[noreturn]] void fail(ObjectId id, std::string_view damage);

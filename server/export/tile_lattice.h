@@ -1,7 +1,7 @@
 #pragma once
 
 #include "server/export/globe.h"
-#include "server/export/object_ladder.h"
+#include "server/export/object_lods.h"
 
 namespace sightline {
 

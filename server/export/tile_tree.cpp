@@ -28,27 +28,27 @@ constexpr LevelStep kMeshStep{0.7, 1.5};
 /// Texels go by area, so halving makes the sum of all levels along a street least.
 constexpr LevelStep kTextureStep{0.5, 2};
 
-using Ladders = std::span<const ObjectLadder*>;
+using LodChains = std::span<const ObjectLods*>;
 
-double bytes_of(Ladders objects, double tolerance_m) {
+double bytes_of(LodChains objects, double tolerance_m) {
   double bytes = objects.empty() ? 0 : kEmptyTileBytes;
-  for (const ObjectLadder* object : objects) bytes += object->bytes(tolerance_m);
+  for (const ObjectLods* object : objects) bytes += object->bytes(tolerance_m);
   return bytes;
 }
 
-double error_of(Ladders objects, double tolerance_m) {
+double error_of(LodChains objects, double tolerance_m) {
   double error = 0;
-  for (const ObjectLadder* object : objects) error = std::max(error, object->error_m(tolerance_m));
+  for (const ObjectLods* object : objects) error = std::max(error, object->error_m(tolerance_m));
   return error;
 }
 
 /// Sorts them along their longer side. Returns how many make up the first half of the bytes.
-std::size_t halve(Ladders objects, double tolerance_m) {
+std::size_t halve(LodChains objects, double tolerance_m) {
   Box centres;
-  for (const ObjectLadder* object : objects) centres.add(object->bounds().centre());
+  for (const ObjectLods* object : objects) centres.add(object->bounds().centre());
   const int axis = centres.size().x >= centres.size().y ? 0 : 1;
   std::ranges::stable_sort(
-      objects, {}, [&](const ObjectLadder* object) { return object->bounds().centre()[axis]; });
+      objects, {}, [&](const ObjectLods* object) { return object->bounds().centre()[axis]; });
   double half = bytes_of(objects, tolerance_m) / 2;
   std::size_t count = 1;
   while (count + 1 < objects.size() && (half -= objects[count - 1]->bytes(tolerance_m)) > 0)
@@ -92,8 +92,8 @@ class TreeWriter {
       });
     }
     Branch top = gather(scene_.roots().empty() ? scene_.all_ids() : scene_.roots());
-    const std::vector<ObjectLadder> ladders = ladders_of(top.objects);
-    std::vector<const ObjectLadder*> objects = pointers_to(ladders);
+    const std::vector<ObjectLods> chains = chains_of(top.objects);
+    std::vector<const ObjectLods*> objects = pointers_to(chains);
     add_tiles(objects, kInfinity, "top", top.tiles);
     Tile root;
     adopt(root, std::move(top.tiles));
@@ -103,7 +103,7 @@ class TreeWriter {
 
  private:
   /// What a group hands to the one above it: tiles, and objects that have none yet. Those go
-  /// by id, as the ladders of a whole level would not fit in memory.
+  /// by id, as the LOD chains of a whole level would not fit in memory.
   struct Branch {
     std::vector<Tile> tiles;
     double tile_bytes = 0;
@@ -121,15 +121,15 @@ class TreeWriter {
     return all;
   }
 
-  std::vector<ObjectLadder> ladders_of(const IdSet& objects) {
-    std::vector<ObjectLadder> ladders;
-    for (const ObjectId id : objects) ladders.emplace_back(city_, id);
-    return ladders;
+  std::vector<ObjectLods> chains_of(const IdSet& objects) {
+    std::vector<ObjectLods> chains;
+    for (const ObjectId id : objects) chains.emplace_back(city_, id);
+    return chains;
   }
 
-  static std::vector<const ObjectLadder*> pointers_to(std::span<const ObjectLadder> ladders) {
-    std::vector<const ObjectLadder*> pointers;
-    for (const ObjectLadder& ladder : ladders) pointers.push_back(&ladder);
+  static std::vector<const ObjectLods*> pointers_to(std::span<const ObjectLods> chains) {
+    std::vector<const ObjectLods*> pointers;
+    for (const ObjectLods& chain : chains) pointers.push_back(&chain);
     return pointers;
   }
 
@@ -138,8 +138,8 @@ class TreeWriter {
     const double error = std::max(group.deviation.shape_m, group.deviation.paint_m);
     const double own_bytes = kEmptyTileBytes + kTileBytesEachTriangle * group.node.triangles;
     Branch below = gather(group.members);
-    const std::vector<ObjectLadder> ladders = ladders_of(below.objects);
-    std::vector<const ObjectLadder*> objects = pointers_to(ladders);
+    const std::vector<ObjectLods> chains = chains_of(below.objects);
+    std::vector<const ObjectLods*> objects = pointers_to(chains);
     // Members need be only a little finer than the group, as add_tiles() puts finer ones below.
     const double tolerance = 0.75 * error;
     if (below.tile_bytes + bytes_of(objects, tolerance) < kLeastGroupSaving * own_bytes)
@@ -156,7 +156,7 @@ class TreeWriter {
   }
 
   /// Adds one or more that show the objects within the tolerance, each with all its finer levels.
-  void add_tiles(Ladders objects, double tolerance_m, const std::string& name,
+  void add_tiles(LodChains objects, double tolerance_m, const std::string& name,
                  std::vector<Tile>& tiles) {
     if (objects.empty()) return;
     const double bytes = bytes_of(objects, tolerance_m);
@@ -171,7 +171,7 @@ class TreeWriter {
       return;
     }
     std::vector<TileFeature> features;
-    for (const ObjectLadder* object : objects) features.push_back(object->feature(tolerance_m));
+    for (const ObjectLods* object : objects) features.push_back(object->feature(tolerance_m));
     // Windows stand a few centimetres before their walls, and roads as far over the land.
     Tile& tile =
         tiles.emplace_back(write(name + "x", features, std::clamp(error / 16, 0.008, 0.032)));

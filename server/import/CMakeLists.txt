@@ -37,7 +37,7 @@ sightline_library(readers
           read/text.cpp read/tile_content.cpp read/tileset_reader.cpp read/unpacker.cpp
           read/xml_stream.cpp
   PUBLIC sightline::import sightline::text
-  PRIVATE BZip2::BZip2 EXPAT::EXPAT GDAL::GDAL ${DRACO_LIBRARY} ZLIB::ZLIB
+  PRIVATE BZip2::BZip2 GDAL::GDAL ${DRACO_LIBRARY} ZLIB::ZLIB
           meshoptimizer::meshoptimizer nlohmann_json::nlohmann_json)
 target_include_directories(sightline_readers SYSTEM PRIVATE ${OSMIUM_INCLUDE_DIR})
 # GCC 12 misreads libosmium's strings, which follow their structs in memory.

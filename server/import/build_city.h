@@ -4,8 +4,8 @@
 
 #include "common/geometry/mesh.h"
 #include "server/import/city_plan.h"
+#include "server/model/landscape.h"
 #include "server/scene/city_writer.h"
-#include "server/scene/landscape.h"
 
 namespace sightline {
 

@@ -12,9 +12,9 @@
 #include "common/geometry/geometry.h"
 #include "common/geometry/mesh.h"
 #include "server/import/textures/imagery.h"
+#include "server/model/landmark.h"
+#include "server/model/object.h"
 #include "server/scene/city_format.h"
-#include "server/scene/landmark.h"
-#include "server/scene/object.h"
 
 namespace sightline {
 

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "common/geometry/mesh.h"
-#include "server/scene/object.h"
+#include "server/model/object.h"
 
 namespace sightline {
 

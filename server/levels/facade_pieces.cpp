@@ -100,8 +100,8 @@ std::vector<MeshPiece> facade_pieces(const Mesh& solid, const Mesh& detail, doub
   for (const Bin& bin : bins) {
     if (bin.triangles.empty()) continue;
     const Deviation deviation{std::min(bin.shape_m, error_m), bin.normal == Vec3(0) ? 0 : error_m};
-    pieces.push_back({{static_cast<Rung>(pieces.size() + 1), 0, false, deviation},
-                      detail.subset(bin.triangles)});
+    pieces.push_back(
+        {{static_cast<Lod>(pieces.size() + 1), 0, false, deviation}, detail.subset(bin.triangles)});
   }
   return pieces;
 }

@@ -8,9 +8,9 @@
 #include "common/parallel.h"
 #include "server/levels/block_group.h"
 #include "server/levels/land_group.h"
+#include "server/model/side.h"
+#include "server/model/stand_in.h"
 #include "server/scene/damage.h"
-#include "server/scene/side.h"
-#include "server/scene/stand_in.h"
 
 namespace sightline {
 namespace {
@@ -181,12 +181,12 @@ class Builder {
 
   /// With about as many texels as a PaintMap gives it squares. Empty if there is none.
   Image photograph_of(const Object& tile) {
-    constexpr Rung kOver32Texels = 3;
+    constexpr Lod kOver32Texels = 3;
     if (!tile.skin || tile.skin->sides.empty() || !store_.texture_level) return {};
     const Side& side = tile.skin->sides.front();
     std::unique_lock lock(mutex_);
     const auto level =
-        store_.texture_level(side.texture, std::min(top_rung(side.texture_size), kOver32Texels));
+        store_.texture_level(side.texture, std::min(top_lod(side.texture_size), kOver32Texels));
     lock.unlock();
     return level ? decode_texture(*level) : Image();
   }

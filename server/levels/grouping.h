@@ -5,9 +5,9 @@
 #include <functional>
 
 #include "common/geometry/detail.h"
+#include "server/model/scene.h"
 #include "server/scene/city_format.h"
 #include "server/scene/group_rows.h"
-#include "server/scene/scene.h"
 
 namespace sightline {
 
@@ -23,7 +23,7 @@ struct GroupStore {
   std::function<void(ObjectId, const GroupRecord&)> add;
   std::function<void(std::size_t done, std::size_t total)> progress;
   /// A level of a tile's texture, or nothing if it is damaged. Only land needs it.
-  std::function<std::optional<std::string>(ObjectId, Rung)> texture_level;
+  std::function<std::optional<std::string>(ObjectId, Lod)> texture_level;
 };
 
 /// What is drawn beneath everything. Under other people's models that is a little below the level

@@ -2,22 +2,13 @@
 
 #include "server/levels/grouping.h"
 #include "server/scene/damage.h"
+#include "server/scene/schema.h"
 #include "server/scene/texture_rows.h"
 
 namespace sightline {
 namespace {
 
-/// As the writer has made it since version 2.
-Digest digest_of(CityFile& file) {
-  Digest digest = Digest::kOfNothing;
-  for (std::uint32_t i = 0, count = static_cast<std::uint32_t>(file.load_objects().size());
-       i < count; ++i)
-    digest = extended(extended(digest, file.name(ObjectId{i})), file.encoded_mesh(ObjectId{i}));
-  return digest;
-}
-
-bool is_up_to_date(const std::filesystem::path& path) {
-  CityFile file(path);
+bool has_sound_groups(CityFile& file) {
   try {
     return file.grouped_at() && damaged_groups(file, file.load_scene()).empty();
   } catch (const GroupFault&) {
@@ -68,18 +59,16 @@ std::size_t add_groups(const std::filesystem::path& draft, const sqlite::Databas
 std::optional<std::size_t> upgrade_city(const std::filesystem::path& from,
                                         const CityCopy::Destination& to,
                                         const GroupingProgress& progress) {
-  if (is_up_to_date(from)) return std::nullopt;
+  CityFile file(from);
+  const bool keeps_groups = has_sound_groups(file);
+  if (keeps_groups && format_version(file.database()) == kCityFormatVersion) return std::nullopt;
   if (progress) progress("checking", 0, 1);
-  CityCopy copy(from, to, false);
-  CityFile& old = copy.original();
+  CityCopy copy(from, to, keeps_groups);
   const sqlite::Database& draft = copy.draft();
-  if (old.is_of_version_1()) {
-    draft.execute(fmt::format("ALTER TABLE info ADD COLUMN digest INTEGER NOT NULL DEFAULT {}",
-                              static_cast<std::int64_t>(digest_of(old))));
-  }
-  draft.execute("DELETE FROM grouping; DELETE FROM group_meshes; DELETE FROM object_groups");
-  draft.execute("CREATE INDEX IF NOT EXISTS names ON objects (name); COMMIT");
-  const std::size_t groups = add_groups(copy.draft_path(), draft, progress);
+  if (!keeps_groups)
+    draft.execute("DELETE FROM grouping; DELETE FROM group_meshes; DELETE FROM object_groups");
+  draft.execute("COMMIT");
+  const std::size_t groups = keeps_groups ? 0 : add_groups(copy.draft_path(), draft, progress);
   copy.commit();
   return groups;
 }

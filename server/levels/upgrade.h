@@ -21,8 +21,8 @@ std::size_t add_groups(const std::filesystem::path& draft, const sqlite::Databas
 
 /// Writes the city at `from` to `to`, which may be the same, in today's format. Its objects, their
 /// ids and its edits stay as they are. Returns how many groups it has gained; nothing, and does
-/// nothing, if it has sound ones already. Throws Error, and changes nothing, if anything else is
-/// damaged.
+/// nothing, if it is in that format and has sound ones. Throws Error, and changes nothing, if
+/// anything else is damaged.
 std::optional<std::size_t> upgrade_city(const std::filesystem::path& from,
                                         const CityCopy::Destination& to,
                                         const GroupingProgress& progress = {});

@@ -66,7 +66,7 @@ void serve(Options& options) {
   if (options.network_threads > 0) settings.network_threads = options.network_threads;
   // Some files must be left to say "full" with.
   const std::size_t sockets = allow_many_open_files();
-  settings.max_strangers = std::min(settings.max_strangers, sockets / 4);
+  settings.max_handshakes = std::min(settings.max_handshakes, sockets / 4);
   settings.max_clients =
       std::min(settings.max_clients, sockets - std::min<std::size_t>(sockets / 4, 500));
   std::signal(SIGPIPE, SIG_IGN);  // A log whose reader has gone must not end the service.

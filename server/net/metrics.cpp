@@ -63,7 +63,7 @@ ShardFigures ShardFigures::of(CityShard& city, const Traffic& traffic,
   const PvsService& visibility = world.visibility;
   return {
       {{"sightline_clients", "Clients connected", traffic.walkers},
-       {"sightline_strangers", "Connections that have yet to say Hello", traffic.strangers},
+       {"sightline_strangers", "Connections that have yet to say Hello", traffic.handshakes},
        {"sightline_clients_dismissed_total", "Connections ended for a fault or a limit",
         traffic.dismissed + traffic.turned_away},
        {"sightline_clients_turned_away_total", "Those of them that found the server full",

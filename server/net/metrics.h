@@ -5,7 +5,7 @@
 
 #include "server/net/capacity.h"
 #include "server/net/traffic.h"
-#include "server/streaming/pvs_service.h"
+#include "server/streaming/compute/pvs_service.h"
 
 namespace sightline {
 

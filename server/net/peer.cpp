@@ -6,6 +6,7 @@
 #include "common/error.h"
 #include "server/net/city_shard.h"
 #include "server/net/served_file.h"
+#include "server/streaming/greeting.h"
 
 namespace sightline {
 namespace {
@@ -13,6 +14,7 @@ namespace {
 /// A long tour is much work and many bytes, so it counts as many messages. So does a search.
 double cost_of(const wire::ClientMessage& message) {
   constexpr double kMetresEach = 50;
+  if (message.has_inventory()) return 0;  // The city limits those.
   if (message.question().topic() != wire::Question::STREET) return 20;
   return 1 + message.tour_request().length_m() / kMetresEach;
 }
@@ -58,7 +60,7 @@ void Peer::watch(Time deadline) {
 
 void Peer::on_watch() {
   if (early_hello_) return take_early_hello();
-  if (role_ == Role::kStranger) return dismiss("no Hello came in time", Retry::kWelcome);
+  if (role_ == Role::kHandshaking) return dismiss("no Hello came in time", Retry::kWelcome);
   const ServerSettings& settings = host_.settings;
   const Time now = Clock::now();
   if (awaits_edit()) heard_at_ = now;
@@ -67,7 +69,7 @@ void Peer::on_watch() {
     return dismiss(fmt::format("nothing came for {:g} s", seconds(settings.idle_timeout)),
                    Retry::kWelcome);
   }
-  if (!session_ || !session_->sends_heartbeats()) return watch(silent_at);
+  if (!session_) return watch(silent_at);
   if (now >= sent_at_ + settings.heartbeat) {
     // Out of turn, so that a busy server is not taken for a dead one.
     if (const Outgoing beat = stream_->idle() ? session_->heartbeat() : std::nullopt) send(*beat);
@@ -83,7 +85,7 @@ void Peer::on_frame(std::string_view payload) {
   if (!message.ParseFromArray(payload.data(), static_cast<int>(payload.size()))) {
     return dismiss("a frame is malformed: it is not a ClientMessage");
   }
-  if (role_ != Role::kStranger || !is_ahead(message)) return handle(message);
+  if (role_ != Role::kHandshaking || !is_ahead(message)) return handle(message);
   early_hello_ = std::move(message);
   stream_->pause();
   watch(heard_at_ + host_.settings.catch_up_timeout);
@@ -99,19 +101,20 @@ void Peer::take_early_hello() {
 }
 
 void Peer::handle(const wire::ClientMessage& message) {
-  const bool is_first = role_ == Role::kStranger;
+  const bool is_first = role_ == Role::kHandshaking;
   try {
     if (is_first) {
       if (message.has_editor_hello()) {
         greet_editor(message.editor_hello());
+      } else if (!message.has_hello()) {
+        throw Error("the first message must be a Hello, or for edits an EditorHello");
       } else if (!greet_walker(message.hello())) {
         return turn_away();
       }
       on_greeted_();
-    } else if (role_ != Role::kWalker) {
-      edit(message);
+    } else {
+      session_ ? session_->receive(message, heard_at_) : edit(message);
     }
-    if (session_) session_->receive(message, heard_at_);
     if (!messages_.take(session_ ? cost_of(message) : 1, heard_at_))
       throw Error("messages came faster than the limit of {} a second", kMaxMessageRate);
   } catch (const Unavailable& error) {
@@ -127,6 +130,7 @@ void Peer::handle(const wire::ClientMessage& message) {
 
 /// False if there is no room.
 bool Peer::greet_walker(const wire::Hello& hello) {
+  check_hello(hello);
   const std::string& token = host_.credentials.walkers.token;
   if (!token.empty() && !is_same_token(hello.token(), token)) {
     throw WrongToken("the access token is {}; give it with --token-file or SIGHTLINE_TOKEN",
@@ -137,8 +141,8 @@ bool Peer::greet_walker(const wire::Hello& hello) {
   city_ = host_.city;
   ++host_.traffic.walkers;
   ++city_->world().clients;
-  session_.emplace(city_->world(), [this] { ask_for_turn(); });
-  turns_.emplace(host_.turns, [this] { return take_turn(); });
+  session_.emplace(city_->world(), hello, [this] { ask_for_turn(); });
+  place_.emplace(host_.queue, [this] { return take_turn(); });
   return true;
 }
 
@@ -162,6 +166,7 @@ void Peer::require_admin_token() const {
 }
 
 void Peer::greet_editor(const wire::EditorHello& hello) {
+  check_version(hello.version());
   admin_token_ = hello.token();
   require_admin_token();
   role_ = Role::kEditor;
@@ -169,7 +174,6 @@ void Peer::greet_editor(const wire::EditorHello& hello) {
   stream_->max_incoming_bytes = kMaxEditFrameBytes;
   wire::ServerMessage welcome;
   welcome.mutable_editor_welcome()->set_crs(crs_);
-  welcome.mutable_editor_welcome()->set_takes_textures(true);
   send(welcome.SerializeAsString());
 }
 
@@ -209,17 +213,17 @@ std::size_t Peer::send(const std::string& payload) {
 }
 
 void Peer::ask_for_turn() {
-  if (turns_ && stream_->idle()) turns_->ask();
+  if (place_ && stream_->idle()) place_->ask();
 }
 
 std::size_t Peer::take_turn() {
   const auto self = shared_from_this();
   try {
     if (!stream_->idle()) return 0;
-    const bool may_refine = !city_->world().visibility.is_pressed || host_.turns.is_spare_turn();
+    const bool may_refine = !city_->world().visibility.is_pressed || host_.queue.is_spare_turn();
     if (const Outgoing message = session_->next_message(Clock::now(), may_refine))
       return send(*message);
-    if (session_->has_put_off_detail()) turns_->ask_for_spare_time();
+    if (session_->has_put_off_detail()) place_->ask_for_spare_time();
   } catch (const Unavailable& error) {
     dismiss(error.what(), Retry::kWelcome);
   } catch (const std::exception& error) {
@@ -252,7 +256,7 @@ void Peer::end() {
     --city_->world().clients;
   }
   session_.reset();
-  turns_.reset();
+  place_.reset();
   on_greeted_ = {};
   watchdog_.cancel();
   std::exchange(on_end_, {})();

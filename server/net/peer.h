@@ -10,9 +10,9 @@
 #include "common/net/token_bucket.h"
 #include "server/net/capacity.h"
 #include "server/net/edit_queue.h"
+#include "server/net/fair_queue.h"
 #include "server/net/server.h"
 #include "server/net/traffic.h"
-#include "server/net/turns.h"
 #include "server/streaming/session.h"
 
 namespace sightline {
@@ -27,7 +27,7 @@ struct Host {
   /// As EditQueue::add(), which answers on another thread.
   std::function<void(EditRequest)> edit;
   Seats& seats;
-  Turns turns;
+  FairQueue queue;
   Traffic traffic;
   Saturation saturation;
   /// The one that newcomers get.
@@ -59,13 +59,13 @@ class Peer : public std::enable_shared_from_this<Peer> {
   /// As Session::refresh(), if it is in that city or is waiting for it.
   void refresh(const CityShard& city, const IdSet& removed);
 
-  bool is_stranger() const { return role_ == Role::kStranger; }
+  bool is_handshaking() const { return role_ == Role::kHandshaking; }
   /// Null but for a walker. An editor stays through a reload.
   const CityShard* city() const { return city_; }
   bool awaits_edit() const { return role_ == Role::kWaitingEditor; }
 
  private:
-  enum class Role { kStranger, kWalker, kEditor, kWaitingEditor };
+  enum class Role { kHandshaking, kWalker, kEditor, kWaitingEditor };
 
   void watch(Time deadline);
   void on_watch();
@@ -86,7 +86,7 @@ class Peer : public std::enable_shared_from_this<Peer> {
   Host& host_;
   CityShard* city_ = nullptr;
   std::string name_;
-  Role role_ = Role::kStranger;
+  Role role_ = Role::kHandshaking;
   /// From a client that knows of more edits than this server yet does. To start it afresh would
   /// cost a second download.
   std::optional<wire::ClientMessage> early_hello_;
@@ -100,7 +100,7 @@ class Peer : public std::enable_shared_from_this<Peer> {
   std::string crs_;
   // Only for a walker, and until the connection ends.
   std::optional<Session> session_;
-  std::optional<Turns::Member> turns_;
+  std::optional<FairQueue::Member> place_;
   std::function<void()> on_greeted_;
   std::function<void()> on_end_;  // Empty once it has ended.
 };

@@ -30,7 +30,7 @@ Roster::Roster(asio::io_context& network, const ServerSettings& settings, Seats&
 void Roster::serve_turns_soon() {
   if (std::exchange(is_serving_soon_, true)) return;
   asio::post(network_, [this] {
-    const std::optional<Time> again = host_.turns.serve();
+    const std::optional<Time> again = host_.queue.serve();
     is_serving_soon_ = false;
     if (!again) return;
     if (*again <= Clock::now()) return serve_turns_soon();
@@ -42,22 +42,22 @@ void Roster::serve_turns_soon() {
 }
 
 void Roster::admit(std::shared_ptr<FrameChannel> channel, const std::string& name) {
-  if (strangers_.size() * host_.settings.network_threads >= host_.settings.max_strangers) {
-    std::shared_ptr(strangers_.front())
+  if (handshaking_.size() * host_.settings.network_threads >= host_.settings.max_handshakes) {
+    std::shared_ptr(handshaking_.front())
         ->dismiss("no Hello came, and others are waiting", Peer::Retry::kWelcome);
   }
   spdlog::debug("{} joined", name);
   const auto peer = std::make_shared<Peer>(network_, std::move(channel), host_, name);
-  const auto entry = strangers_.insert(strangers_.end(), peer);
-  ++host_.traffic.strangers;
+  const auto entry = handshaking_.insert(handshaking_.end(), peer);
+  ++host_.traffic.handshakes;
   peer->start(
       [this, entry] {
-        greeted_.splice(greeted_.end(), strangers_, entry);
-        host_.traffic.strangers = strangers_.size();
+        greeted_.splice(greeted_.end(), handshaking_, entry);
+        host_.traffic.handshakes = handshaking_.size();
       },
       [this, entry] {
-        ((*entry)->is_stranger() ? strangers_ : greeted_).erase(entry);
-        host_.traffic.strangers = strangers_.size();
+        ((*entry)->is_handshaking() ? handshaking_ : greeted_).erase(entry);
+        host_.traffic.handshakes = handshaking_.size();
         if (greeted_.empty()) turn_timer_.cancel();
       });
 }
@@ -65,7 +65,7 @@ void Roster::admit(std::shared_ptr<FrameChannel> channel, const std::string& nam
 /// A copy, as whatever is done to a peer may end it.
 std::vector<std::shared_ptr<Peer>> Roster::all() const {
   std::vector peers(greeted_.begin(), greeted_.end());
-  peers.insert(peers.end(), strangers_.begin(), strangers_.end());
+  peers.insert(peers.end(), handshaking_.begin(), handshaking_.end());
   return peers;
 }
 

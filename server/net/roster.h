@@ -7,7 +7,7 @@
 namespace sightline {
 
 /// The connections of one network thread. One that has yet to say Hello takes no client's place:
-/// strangers have a limit of their own, and past it the oldest is dropped.
+/// those in their handshake have a limit of their own, and past it the oldest is dropped.
 class Roster {
  public:
   /// It has an equal share of what `settings` allow all threads together.
@@ -15,7 +15,7 @@ class Roster {
          std::function<void(EditRequest)> edit);
 
   Host& host() { return host_; }
-  std::size_t size() const { return strangers_.size() + greeted_.size(); }
+  std::size_t size() const { return handshaking_.size() + greeted_.size(); }
 
   /// `name` is for the log.
   void admit(std::shared_ptr<FrameChannel> channel, const std::string& name);
@@ -40,7 +40,7 @@ class Roster {
   Host host_;
   bool is_serving_soon_ = false;
   boost::asio::steady_timer turn_timer_;
-  Peers strangers_;  // The oldest first.
+  Peers handshaking_;  // The oldest first.
   Peers greeted_;
 };
 

@@ -4,9 +4,9 @@
 
 #include <thread>
 
-#include "common/codec/mesh_codec.h"
 #include "common/codec/texture_codec.h"
-#include "server/scene/stand_in.h"
+#include "server/model/stand_in.h"
+#include "server/scene/map_rows.h"
 #include "server/scene/texture_rows.h"
 
 namespace sightline {
@@ -62,7 +62,7 @@ std::vector<StoredMesh> ServedFile::try_to_read(const Snapshot& city,
   for (const MeshKey& key : keys) {
     rows.push_back(
         is_texture(key.node)
-            ? MeshRow{find_texture_level(file_.database(), key.node, key.texture_rung).value_or("")}
+            ? MeshRow{find_texture_level(file_.database(), key.node, key.texture_lod).value_or("")}
             : read_mesh_row(file_, key.node, key.level));
   }
   one_lock.reset();
@@ -77,15 +77,15 @@ std::vector<StoredMesh> ServedFile::try_to_read(const Snapshot& city,
 StoredMesh ServedFile::checked(const Snapshot& city, MeshKey key, MeshRow row) {
   const ObjectId id = key.node;
   if (is_texture(id)) {
-    if (!row.encoded.empty()) return {std::move(row.encoded)};
+    if (!row.encoded.empty()) return {.texture = std::move(row.encoded)};
     log_damage(id, "a level is missing or altered");
-    return {std::string(kBlankTexture)};
+    return {.texture = std::string(kBlankTexture)};
   }
   MeshPiece sound;
   const auto damage = key.level == Level::kSkin
                           ? damage_in_skin(row, city.scene()[id], sound)
                           : damage_in(row, city.scene()[id], key.level, &sound.mesh);
-  if (!damage) return {std::move(row.encoded), std::move(sound.mesh), std::move(sound.skin)};
+  if (!damage) return {std::move(sound.mesh), std::move(sound.skin)};
   // The mesh of a group that was replaced long ago is deleted. A client that comes back resumes,
   // and is given today's sets.
   if (is_group(id) && city.scene()[id].is_removed)
@@ -112,8 +112,7 @@ StoredMesh ServedFile::replace(const Snapshot& city, MeshKey key) {
     mesh = stand_in_for(node, is_drawn_ground ? city.info().drawn_ground() : city.info().ground(),
                         file_.may_be_in_a_shell(key.node));
   }
-  std::string encoded = encode_mesh(mesh);
-  return {std::move(encoded), std::move(mesh)};
+  return {std::move(mesh)};
 }
 
 FileStatus ServedFile::status() {

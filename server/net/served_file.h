@@ -5,7 +5,7 @@
 
 #include "server/scene/damage.h"
 #include "server/scene/file_watch.h"
-#include "server/streaming/dialect.h"
+#include "server/streaming/cache/ready_piece.h"
 
 namespace sightline {
 

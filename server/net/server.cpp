@@ -160,7 +160,7 @@ class Server::Core {
     const Origins origins{settings_.http_origins,
                           web_listener_->is_loopback() && !credentials_.walkers.tls};
     const std::size_t most_waiting =
-        (settings_.max_strangers + shards_.size() - 1) / shards_.size();
+        (settings_.max_handshakes + shards_.size() - 1) / shards_.size();
     for (Shard& shard : shards_)
       shard.serve_browsers({settings_.page, origins, kMaxClientFrameBytes, most_waiting});
   }

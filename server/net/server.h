@@ -9,7 +9,7 @@
 #include "common/parallel.h"
 #include "server/edit/redis.h"
 #include "server/net/credentials.h"
-#include "server/streaming/culling.h"
+#include "server/streaming/compute/culling.h"
 #include "server/web/page.h"
 
 namespace sightline {
@@ -28,7 +28,7 @@ struct ServerSettings {
   unsigned network_threads = std::min(hardware_threads(), 16U);
   std::size_t max_clients = 100'000;
   /// Connections that have yet to say Hello.
-  std::size_t max_strangers = 1000;
+  std::size_t max_handshakes = 1000;
   /// What all clients may be sent together; 0 for no limit.
   double link_bytes_per_s = 0;
   std::size_t pvs_cache_bytes = 128'000'000;

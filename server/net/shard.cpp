@@ -59,12 +59,12 @@ void Shard::take_pulse(Time due) {
   Host& host = roster_.host();
   Saturation& saturation = host.saturation;
   const auto wait =
-      std::min<Clock::duration>(now - due + host.turns.take_mean_wait(), kLongestHitch);
+      std::min<Clock::duration>(now - due + host.queue.take_mean_wait(), kLongestHitch);
   const double busy_share = std::max(1 - seconds(std::exchange(idle_time_, {})) / elapsed, 0.0);
   saturation.busy_share = std::lerp(saturation.busy_share, busy_share, weight);
   saturation.network_wait =
       from_seconds(std::lerp(seconds(saturation.network_wait), seconds(wait), weight));
-  saturation.detail_wait = host.turns.longest_spare_wait();
+  saturation.detail_wait = host.queue.longest_spare_wait();
   if (host.city != nullptr) heed_workers(now);
   connections_ = roster_.size();
   const bool is_full = saturation.fullness() >= 1;
@@ -97,7 +97,7 @@ void Shard::heed_workers(Time now) {
                                 (saturation.busy_share > 0.5 || world.visibility.is_swamped(now));
   const bool are_workers_behind = std::max(saturation.prefetch_wait, saturation.other_wait) > 100ms;
   // Even a short turn can set the reader to work for longer than a view takes.
-  host.turns.spare_share = saturation.view_wait > 50ms ? 0 : are_workers_behind ? 0.1 : 1;
+  host.queue.spare_share = saturation.view_wait > 50ms ? 0 : are_workers_behind ? 0.1 : 1;
 }
 
 void Shard::open(CityShard& city) {

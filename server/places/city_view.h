@@ -3,7 +3,7 @@
 #include <functional>
 
 #include "common/geometry/detail.h"
-#include "server/scene/tours.h"
+#include "server/routing/tours.h"
 
 namespace sightline {
 

@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "common/text/json.h"
-#include "server/scene/landmark.h"
+#include "server/model/landmark.h"
 
 namespace sightline {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "server/scene/tours.h"
+#include "server/routing/tours.h"
 
 namespace sightline {
 

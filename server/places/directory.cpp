@@ -10,7 +10,9 @@
 #include "server/places/picking.h"
 #include "server/places/viewpoint.h"
 #include "server/scene/group_rows.h"
+#include "server/scene/map_rows.h"
 #include "server/scene/object_rows.h"
+#include "server/scene/schema.h"
 
 namespace sightline {
 namespace {
@@ -41,6 +43,7 @@ bool is_for_people(std::string_view name) {
 Directory::Directory(const std::filesystem::path& path, const CityInfo& info, const Box& bounds)
     : graticule_(graticule_of(info.crs, glm::round(plan(bounds).centre()))),
       database_(path, sqlite::Database::Access::kRead, "the server's file") {
+  adapt(database_);
   database_.set_patience(5ms);
 }
 
@@ -192,10 +195,9 @@ void Directory::index_objects(const Scene& scene, const Checkpoint& checkpoint) 
     const auto read_rows = [&] {
       rows.clear();
       sqlite::Statement row(
-          database_, database_.has_table("attributes")
-                         ? "SELECT id, name, json FROM objects LEFT JOIN attributes ON object = id "
-                           "WHERE id >= ? AND id < ?"
-                         : "SELECT id, name, '' FROM objects WHERE id >= ? AND id < ?");
+          database_,
+          "SELECT id, name, json FROM objects LEFT JOIN attributes ON object = id "
+          "WHERE id >= ? AND id < ?");
       for (row.with(static_cast<std::int64_t>(first), static_cast<std::int64_t>(end)); row.step();)
         rows.emplace_back(static_cast<ObjectId>(row.integer(0)), row.bytes(1), row.bytes(2));
     };

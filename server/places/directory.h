@@ -9,6 +9,7 @@
 #include "server/places/city_map.h"
 #include "server/places/gazetteer.h"
 #include "server/scene/city_format.h"
+#include "server/scene/sqlite.h"
 
 namespace sightline {
 

@@ -5,7 +5,7 @@
 #include <optional>
 
 #include "common/id_set.h"
-#include "server/scene/landmark.h"
+#include "server/model/landmark.h"
 
 namespace sightline {
 

@@ -3,7 +3,7 @@
 #include <numbers>
 
 #include "common/geometry/viewcell_grid.h"
-#include "server/scene/open_place.h"
+#include "server/routing/open_place.h"
 
 namespace sightline {
 namespace {

@@ -2,8 +2,8 @@
 // missed, so a filtered set may hold too much as well as too little.
 #pragma once
 
+#include "server/model/scene.h"
 #include "server/sampling/solution.h"
-#include "server/scene/scene.h"
 
 namespace sightline {
 

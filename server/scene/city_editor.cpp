@@ -5,6 +5,7 @@
 #include "common/clock.h"
 #include "common/error.h"
 #include "common/geometry/detail.h"
+#include "server/scene/schema.h"
 
 namespace sightline {
 namespace {
@@ -15,19 +16,14 @@ constexpr auto kPatience = 2s;
 
 sqlite::Database open_for_edits(const std::filesystem::path& path, CityEditor::Target target) {
   sqlite::Database database(path, sqlite::Database::Access::kWrite, path.string());
-  if (sqlite::Statement version(database, "PRAGMA user_version");
-      !version.step() || version.integer(0) < 2) {
-    throw Error(
-        "{}: has format version 1, which can be served but not edited; run `sightline upgrade` on "
-        "it",
-        path.string());
-  }
+  require_editable(database, path.string());
   // A rollback journal, not a write-ahead log, so that between edits the one file is the whole
   // city. Readers are shut out only during the commit, as nothing spills before it.
   database.execute(
       target == CityEditor::Target::kDraft
           ? "PRAGMA journal_mode = MEMORY; PRAGMA synchronous = OFF"
           : "PRAGMA journal_mode = DELETE; PRAGMA synchronous = EXTRA; PRAGMA cache_spill = OFF");
+  adapt(database);
   return database;
 }
 
@@ -44,14 +40,15 @@ CityEditor::CityEditor(const std::filesystem::path& path, Target target)
                 ? std::make_unique<EditLock>(path, "give each replica its own copy")
                 : nullptr),
       database_(open_for_edits(path, target)),
-      rows_(database_),
       select_mesh_(database_, "SELECT mesh FROM meshes WHERE object = ? AND level = ?") {}
 
 sqlite::Transaction CityEditor::begin() {
   changes_.clear();
-  rows_.forget_tables();
   database_.set_patience(kPatience);
-  return sqlite::Transaction(database_);
+  sqlite::Transaction transaction(database_);
+  add_missing_tables(database_);
+  rows_.emplace(database_);
+  return transaction;
 }
 
 void CityEditor::write(std::function<void()> change) {
@@ -106,8 +103,8 @@ ObjectRecord CityEditor::record(ObjectId id, const Object& object) {
 }
 
 Object CityEditor::add(ObjectId id, const ObjectRecord& record) {
-  changes_.emplace_back([this, id, record] { rows_.insert(id, record); });
-  return rows_.insert(id, record);
+  changes_.emplace_back([this, id, record] { rows_->insert(id, record); });
+  return rows_->insert(id, record);
 }
 
 void CityEditor::remove(ObjectId id) {

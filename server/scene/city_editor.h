@@ -58,7 +58,8 @@ class CityEditor {
 
   std::unique_ptr<EditLock> lock_;
   sqlite::Database database_;
-  ObjectRows rows_;
+  /// From begin() on.
+  std::optional<ObjectRows> rows_;
   sqlite::Statement select_mesh_;
   /// Since begin(), so that they can be made again.
   std::vector<std::function<void()>> changes_;

@@ -7,6 +7,7 @@
 #include "common/error.h"
 #include "server/scene/group_rows.h"
 #include "server/scene/object_rows.h"
+#include "server/scene/schema.h"
 
 namespace sightline {
 namespace {
@@ -71,21 +72,11 @@ sqlite::Database open_database(const std::filesystem::path& path) {
     sqlite::Database(path, Access::kWrite, path.string()).execute("PRAGMA user_version");
   sqlite::Database database(path, Access::kRead, path.string());
   check_header(database, path);
+  adapt(database);
   return database;
 }
 
-bool is_version_1(const sqlite::Database& database) {
-  sqlite::Statement version(database, "PRAGMA user_version");
-  return !version.step() || version.integer(0) < 2;
-}
-
 std::vector<Digest> history_in(const sqlite::Database& database, const std::string& name) {
-  if (is_version_1(database)) {
-    Digest digest = Digest::kOfNothing;
-    for (sqlite::Statement row(database, "SELECT mesh FROM meshes"); row.step();)
-      digest = extended(digest, row.bytes(0));
-    return {digest};
-  }
   std::vector<Digest> history;
   sqlite::Statement row(
       database, "SELECT 0, digest FROM info UNION ALL SELECT number, digest FROM edits ORDER BY 1");
@@ -118,18 +109,21 @@ CityFile::CityFile(const std::filesystem::path& path)
   info_ = {std::string(row.bytes(0)), std::string(row.bytes(1)), to_metres(row.integer(2))};
   if (!in_range(Vec3(info_.ground_z))) fail("its ground is out of range");
 
-  is_version_1_ = is_version_1(database_);
-  if (is_version_1_) return;
   for (sqlite::Statement terrain(database_, "SELECT heights FROM terrain ORDER BY rowid");
        terrain.step();) {
     (info_.terrain ? info_.underlay : info_.terrain) =
         std::make_shared<const Terrain>(decoded(Terrain::decode, terrain.bytes(0)));
   }
-  if (sqlite::Statement(database_, "PRAGMA user_version").only_value() == "2") return;
   if (const auto feature = sqlite::Statement(database_, "SELECT feature FROM needs").only_value())
     throw Error("{}: needs '{}', which this release does not have; upgrade Sightline", path_,
                 *feature);
   grouped_at_ = grouped_at_in(database_);
+}
+
+sqlite::Transaction CityFile::hold() const {
+  sqlite::Transaction transaction(database_);
+  database_.execute("SELECT 1 FROM sqlite_master LIMIT 0");  // An edit may have added tables.
+  return transaction;
 }
 
 void CityFile::fail(std::string_view damage) const {
@@ -158,7 +152,6 @@ std::vector<Object> CityFile::load_objects() const {
                        static_cast<std::uint32_t>(row.integer(9))});
   }
   if (objects.empty()) fail("it has no objects");
-  if (is_version_1_) return objects;
 
   sqlite::Statement level(
       database_, "SELECT object, vertices, triangles, error_mm FROM levels WHERE level = 1");
@@ -169,12 +162,10 @@ std::vector<Object> CityFile::load_objects() const {
                              static_cast<std::uint32_t>(level.integer(2)),
                              static_cast<float>(to_metres(level.integer(3)))};
   }
-  if (database_.has_table("facades")) {
-    for (sqlite::Statement facade(database_, "SELECT object FROM facades"); facade.step();) {
-      const auto owner = static_cast<std::uint64_t>(facade.integer(0));
-      if (owner >= objects.size() || !objects[owner].coarse) fail("a facade is of no building");
-      objects[owner].coarse->lacks_only_facades = true;
-    }
+  for (sqlite::Statement facade(database_, "SELECT object FROM facades"); facade.step();) {
+    const auto owner = static_cast<std::uint64_t>(facade.integer(0));
+    if (owner >= objects.size() || !objects[owner].coarse) fail("a facade is of no building");
+    objects[owner].coarse->lacks_only_facades = true;
   }
   try {
     read_skins(database_, objects);
@@ -239,6 +230,7 @@ std::vector<Digest> CityFile::history_of(const std::filesystem::path& path,
   const sqlite::Database database(path, Access::kRead, path.string());
   database.set_patience(patience);
   check_header(database, path);
+  adapt(database);
   return history_in(database, path.string());
 }
 
@@ -257,9 +249,9 @@ std::string CityFile::describe(ObjectId id) const {
 }
 
 bool CityFile::may_be_in_a_shell(ObjectId id) const {
-  return is_version_1_ || sqlite::Statement(database_, "SELECT 1 FROM shells WHERE object = ?")
-                              .with(index_of(id))
-                              .step();
+  return sqlite::Statement(database_, "SELECT 1 FROM shells WHERE object = ?")
+      .with(index_of(id))
+      .step();
 }
 
 std::string CityFile::name(ObjectId id) {

@@ -7,14 +7,14 @@
 #include "common/digest.h"
 #include "common/geometry/detail.h"
 #include "common/geometry/mesh.h"
+#include "server/model/scene.h"
 #include "server/scene/city_format.h"
-#include "server/scene/scene.h"
 #include "server/scene/sqlite.h"
 
 namespace sightline {
 
 /// Reads a .city file, from one thread at a time. A missing, foreign, truncated, damaged or newer
-/// file gives an Error that says which it is.
+/// file gives an Error that says which it is. One of an older version reads as today's would.
 class CityFile {
  public:
   explicit CityFile(const std::filesystem::path& path);
@@ -43,7 +43,7 @@ class CityFile {
                                         std::chrono::milliseconds patience);
 
   /// While it lasts the file cannot be edited, so several loads agree.
-  sqlite::Transaction hold() const { return sqlite::Transaction(database_); }
+  sqlite::Transaction hold() const;
 
   std::string name(ObjectId id);
   /// What its source says of it, as a JSON object; or empty.
@@ -59,7 +59,6 @@ class CityFile {
   /// Whether the occluders of other objects may depend on it; see ObjectRecord::shells.
   bool may_be_in_a_shell(ObjectId id) const;
 
-  bool is_of_version_1() const { return is_version_1_; }
   const sqlite::Database& database() const { return database_; }
 
  private:
@@ -72,8 +71,6 @@ class CityFile {
   sqlite::Statement select_name_;
   sqlite::Statement select_mesh_;
   CityInfo info_;
-  /// It has no levels, terrain or edits, and is otherwise the same.
-  bool is_version_1_ = true;
   std::optional<std::uint64_t> grouped_at_;
 };
 

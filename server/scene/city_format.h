@@ -13,8 +13,8 @@ namespace sightline {
 /// "SLCY", in SQLite's application_id.
 constexpr std::uint32_t kCityApplicationId = 0x534c4359;
 
-/// In SQLite's user_version. A new version must still read the old ones, and needs a fixture in
-/// tests/fixtures.
+/// In SQLite's user_version. A new version must still read the old ones, by way of schema.h, and
+/// needs a fixture in tests/fixtures.
 constexpr std::uint32_t kCityFormatVersion = 5;
 
 /// Where SQLite keeps what it needs to undo an edit that is under way.

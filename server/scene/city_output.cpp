@@ -1,6 +1,7 @@
 #include "server/scene/city_output.h"
 
 #include "server/scene/city_format.h"
+#include "server/scene/schema.h"
 
 namespace sightline {
 namespace {
@@ -31,9 +32,7 @@ Pedigree CityOutput::look_at(const sqlite::Database& old, bool shuts_out_edits) 
   try {
     old.execute("PRAGMA writable_schema = ON");  // Or nothing of a truncated file could be read.
     if (shuts_out_edits) old.execute("BEGIN IMMEDIATE");
-    // With that setting, a table whose description has been lost would pass for absent.
-    if (sqlite::Statement(old, "PRAGMA user_version").only_value() != "1")
-      old.execute("SELECT 1 FROM edits LIMIT 1");
+    adapt(old);
     pedigree = Pedigree::of(old);
   } catch (const sqlite::Locked&) {
     throw;

@@ -7,7 +7,7 @@
 #include "common/digest.h"
 #include "server/scene/city_format.h"
 #include "server/scene/city_output.h"
-#include "server/scene/landmark.h"
+#include "server/scene/map_rows.h"
 #include "server/scene/object_rows.h"
 
 namespace sightline {

@@ -1,7 +1,7 @@
 #include "server/scene/damage.h"
 
 #include "common/codec/mesh_codec.h"
-#include "server/scene/landmark.h"
+#include "server/scene/map_rows.h"
 #include "server/scene/texture_rows.h"
 
 namespace sightline {
@@ -26,7 +26,7 @@ std::vector<std::string> structural_faults(const sqlite::Database& database) {
 std::optional<std::int64_t> first_altered_edit(const sqlite::Database& database, Digest digest) {
   sqlite::Statement row(database, "SELECT number, digest, request FROM edits ORDER BY number");
   while (row.step()) {
-    const bool is_forgotten = row.bytes(2).empty() && database.has_table("compactions");
+    const bool is_forgotten = row.bytes(2).empty() && database.has_rows("compactions");
     digest = is_forgotten ? static_cast<Digest>(row.integer(1)) : extended(digest, row.bytes(2));
     if (digest != static_cast<Digest>(row.integer(1))) return row.integer(0);
   }
@@ -42,12 +42,12 @@ std::vector<std::string> faults_of_skin(CityFile& file, ObjectId id, const Objec
   MeshPiece piece;
   if (const auto damage = damage_in_skin(row, object, piece)) faults.push_back(*damage);
   for (const Side& side : object.skin->sides) {
-    const Rung last = checked.insert(side.texture) ? top_rung(side.texture_size) : 1;
-    for (Rung rung = 1; rung <= last; ++rung) {
-      const auto level = find_texture_level(file.database(), side.texture, rung);
-      if (rung == 1) digest = extended(digest, level.value_or(""));
+    const Lod last = checked.insert(side.texture) ? top_lod(side.texture_size) : 1;
+    for (Lod lod = 1; lod <= last; ++lod) {
+      const auto level = find_texture_level(file.database(), side.texture, lod);
+      if (lod == 1) digest = extended(digest, level.value_or(""));
       if (!level)
-        faults.push_back(fmt::format("level {} of its texture {} is missing or altered", rung,
+        faults.push_back(fmt::format("level {} of its texture {} is missing or altered", lod,
                                      texture_index(side.texture)));
     }
   }
@@ -148,7 +148,7 @@ FileCheck check_file(
   // The writer's digest covers the objects that it wrote, and those come first.
   Digest digest = Digest::kOfNothing;
   IdBitmap textures;
-  bool is_as_written = file.is_of_version_1();
+  bool is_as_written = false;
   for (std::uint32_t i = 0; i < scene.object_count(); ++i) {
     const ObjectId id{i};
     const Object& object = scene[id];
@@ -173,7 +173,6 @@ FileCheck check_file(
   }
   for (const std::string& fault : damaged_groups(file, scene)) report(fault);
   if (!is_as_written) report("a name or a mesh is not as it was written, though each can be read");
-  if (file.is_of_version_1()) return check;
   if (const auto number = first_altered_edit(file.database(), written))
     report(fmt::format("the record of edit {} is not as it was written", *number));
   return check;

@@ -94,7 +94,6 @@ void remove_group(const sqlite::Database& database, ObjectId id, std::uint64_t e
 }
 
 std::optional<std::uint64_t> grouped_at_in(const sqlite::Database& database) {
-  if (!database.has_table("grouping")) return std::nullopt;
   sqlite::Statement row(database, "SELECT revision FROM grouping");
   return row.step() ? std::optional<std::uint64_t>(row.integer(0)) : std::nullopt;
 }

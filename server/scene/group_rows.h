@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "server/scene/group.h"
+#include "server/model/group.h"
 #include "server/scene/sqlite.h"
 
 namespace sightline {

@@ -7,12 +7,14 @@
 namespace sightline {
 
 ObjectRows::ObjectRows(const sqlite::Database& database)
-    : database_(database),
-      insert_object_(database, "INSERT INTO objects VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)"),
+    : insert_object_(database, "INSERT INTO objects VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)"),
       insert_mesh_(database, "INSERT INTO meshes VALUES (?, ?, ?)"),
       insert_level_(database, "INSERT INTO levels VALUES (?, ?, ?, ?, ?)"),
       insert_prism_(database, "INSERT INTO prisms VALUES (?, ?, ?, ?, ?, ?, ?)"),
-      insert_shell_(database, "INSERT INTO shells VALUES (?, ?)") {}
+      insert_shell_(database, "INSERT INTO shells VALUES (?, ?)"),
+      insert_attributes_(database, "INSERT INTO attributes VALUES (?, ?)"),
+      insert_facades_(database, "INSERT INTO facades VALUES (?)"),
+      textures_(database) {}
 
 Object ObjectRows::insert(ObjectId id, const ObjectRecord& record) {
   Object object = record.object;
@@ -30,10 +32,7 @@ Object ObjectRows::insert(ObjectId id, const ObjectRecord& record) {
     insert_level_
         .with(index_of(id), level, coarse->vertices, coarse->triangles, to_grid(coarse->error_m))
         .step();
-    if (coarse->lacks_only_facades) {
-      if (!insert_facades_) insert_facades_.emplace(database_, "INSERT INTO facades VALUES (?)");
-      insert_facades_->with(index_of(id)).step();
-    }
+    if (coarse->lacks_only_facades) insert_facades_.with(index_of(id)).step();
   }
   const auto add = [&](PrismRole role, const Prism& prism) {
     insert_prism_
@@ -53,23 +52,14 @@ Object ObjectRows::insert(ObjectId id, const ObjectRecord& record) {
     insert_mesh_
         .with(index_of(id), static_cast<int>(Level::kSkin), sqlite::Blob{record.encoded_skin})
         .step();
-    if (!textures_) textures_.emplace(database_);
     object.skin =
-        std::make_shared<const SkinInfo>(textures_->insert(id, *object.skin, record.textures));
+        std::make_shared<const SkinInfo>(textures_.insert(id, *object.skin, record.textures));
   }
-  if (record.attributes.empty()) return object;
-  if (!insert_attributes_) {
-    database_.execute(
-        "CREATE TABLE IF NOT EXISTS attributes (object INTEGER PRIMARY KEY REFERENCES objects, "
-        "json TEXT NOT NULL)");
-    insert_attributes_.emplace(database_, "INSERT INTO attributes VALUES (?, ?)");
-  }
-  insert_attributes_->with(index_of(id), record.attributes).step();
+  if (!record.attributes.empty()) insert_attributes_.with(index_of(id), record.attributes).step();
   return object;
 }
 
 std::string attributes_in(const sqlite::Database& database, ObjectId id) {
-  if (!database.has_table("attributes")) return {};
   return sqlite::Statement(database, "SELECT json FROM attributes WHERE object = ?")
       .with(index_of(id))
       .only_value()

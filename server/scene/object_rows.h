@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "common/id_set.h"
-#include "server/scene/object.h"
+#include "server/model/object.h"
 #include "server/scene/texture_rows.h"
 
 namespace sightline {
@@ -36,24 +36,15 @@ class ObjectRows {
   /// Returns the object as the file has it, with the ids of its textures.
   Object insert(ObjectId id, const ObjectRecord& record);
 
-  /// After a rollback, which may have taken tables with it.
-  void forget_tables() {
-    insert_attributes_.reset();
-    textures_.reset();
-  }
-
  private:
-  const sqlite::Database& database_;
   sqlite::Statement insert_object_;
   sqlite::Statement insert_mesh_;
   sqlite::Statement insert_level_;
   sqlite::Statement insert_prism_;
   sqlite::Statement insert_shell_;
-  /// Made when it is first needed, as a file of version 2 has no such table.
-  std::optional<sqlite::Statement> insert_attributes_;
-  /// Likewise.
-  std::optional<sqlite::Statement> insert_facades_;
-  std::optional<TextureWriter> textures_;
+  sqlite::Statement insert_attributes_;
+  sqlite::Statement insert_facades_;
+  TextureWriter textures_;
 };
 
 /// Empty if it has none.

@@ -9,16 +9,13 @@ Pedigree Pedigree::of(const sqlite::Database& city) {
   const sqlite::Transaction one_view(city);
   const auto digests_in = [&](const char* table) {
     std::vector<Digest> digests;
-    if (!city.has_table(table)) return digests;
     sqlite::Statement row(city, fmt::format("SELECT digest FROM {} ORDER BY rowid", table).c_str());
     while (row.step()) digests.push_back(static_cast<Digest>(row.integer(0)));
     return digests;
   };
   Pedigree pedigree{digests_in("inherited_edits"), digests_in("edits")};
-  if (city.has_table("unapplied_edits")) {
-    for (sqlite::Statement row(city, "SELECT 1 FROM unapplied_edits"); row.step();)
-      ++pedigree.unapplied;
-  }
+  for (sqlite::Statement row(city, "SELECT 1 FROM unapplied_edits"); row.step();)
+    ++pedigree.unapplied;
   return pedigree;
 }
 
@@ -42,8 +39,6 @@ Digest Pedigree::log_name(Digest first) const {
 }
 
 void Pedigree::hand_down_to(const sqlite::Database& draft) const {
-  draft.execute(
-      "CREATE TABLE inherited_edits (number INTEGER PRIMARY KEY, digest INTEGER NOT NULL)");
   sqlite::Statement insert(draft, "INSERT INTO inherited_edits (digest) VALUES (?)");
   for (const Digest digest : all()) insert.with(static_cast<std::int64_t>(digest)).step();
 }

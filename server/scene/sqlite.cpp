@@ -27,8 +27,23 @@ void Database::execute(const std::string& sql) const {
   check(sqlite3_exec(handle_.get(), sql.c_str(), nullptr, nullptr, nullptr));
 }
 
-bool Database::has_table(std::string_view name) const {
-  return Statement(*this, "SELECT 1 FROM sqlite_master WHERE name = ?").with(name).step();
+bool Database::has_rows(std::string_view table) const {
+  return Statement(*this, fmt::format("SELECT 1 FROM {}", table).c_str()).step();
+}
+
+/// A connection that only reads cannot make tables in a database that it attaches, so they are
+/// made elsewhere and copied in.
+void Database::attach_fallback(const std::string& sql) const {
+  sqlite3* opened = nullptr;
+  const int status = sqlite3_open(":memory:", &opened);
+  const decltype(handle_) maker(opened, sqlite3_close);
+  check(status);
+  check(sqlite3_exec(opened, ("PRAGMA page_size = 512;" + sql).c_str(), nullptr, nullptr, nullptr));
+  execute("ATTACH ':memory:' AS fallback");
+  sqlite3_int64 size = 0;
+  unsigned char* image = sqlite3_serialize(opened, "main", &size, 0);
+  check(sqlite3_deserialize(handle_.get(), "fallback", image, size, size,
+                            SQLITE_DESERIALIZE_FREEONCLOSE | SQLITE_DESERIALIZE_READONLY));
 }
 
 bool Database::has_moved() const {

@@ -35,7 +35,11 @@ class Database {
   Database(const std::filesystem::path& path, Access access, std::string name);
 
   void execute(const std::string& sql) const;
-  bool has_table(std::string_view name) const;
+  bool has_rows(std::string_view table) const;
+
+  /// Each table that `sql` makes stands in, empty and read-only, for as long as the file has none
+  /// of that name.
+  void attach_fallback(const std::string& sql) const;
 
   /// Whether its name is gone, or is another file's.
   bool has_moved() const;

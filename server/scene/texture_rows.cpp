@@ -5,45 +5,6 @@
 namespace sightline {
 namespace {
 
-constexpr const char* kTextureSchema = R"(
-CREATE TABLE IF NOT EXISTS textures (
-  id INTEGER PRIMARY KEY,
-  width INTEGER NOT NULL,
-  height INTEGER NOT NULL,
-  digest INTEGER NOT NULL UNIQUE);
-CREATE TABLE IF NOT EXISTS texture_levels (
-  texture INTEGER NOT NULL REFERENCES textures,
-  rung INTEGER NOT NULL,
-  digest INTEGER NOT NULL,
-  image BLOB NOT NULL,
-  PRIMARY KEY (texture, rung));
-CREATE TABLE IF NOT EXISTS skins (
-  object INTEGER PRIMARY KEY REFERENCES objects,
-  error REAL NOT NULL);
-CREATE TABLE IF NOT EXISTS sides (
-  object INTEGER NOT NULL REFERENCES skins,
-  number INTEGER NOT NULL,
-  texture INTEGER NOT NULL REFERENCES textures,
-  x0_mm INTEGER NOT NULL, y0_mm INTEGER NOT NULL, z0_mm INTEGER NOT NULL,
-  x1_mm INTEGER NOT NULL, y1_mm INTEGER NOT NULL, z1_mm INTEGER NOT NULL,
-  normal_x REAL NOT NULL, normal_y REAL NOT NULL, normal_z REAL NOT NULL,
-  spread REAL NOT NULL, offset REAL NOT NULL,
-  back_share REAL NOT NULL,
-  depth0 REAL NOT NULL, depth1 REAL NOT NULL,
-  texel REAL NOT NULL,
-  error REAL NOT NULL,
-  PRIMARY KEY (object, number)) WITHOUT ROWID;
-)";
-
-const sqlite::Database& with_tables(const sqlite::Database& database) {
-  database.execute(kTextureSchema);
-  return database;
-}
-
-bool has_tables(const sqlite::Database& database) {
-  return database.has_table("sides");
-}
-
 std::int64_t digest_of(std::string_view bytes) {
   return static_cast<std::int64_t>(extended(Digest::kOfNothing, bytes));
 }
@@ -79,7 +40,7 @@ TextureRecord::TextureRecord(std::vector<std::string> encoded_levels)
 }
 
 TextureWriter::TextureWriter(const sqlite::Database& database)
-    : find_(with_tables(database), "SELECT id FROM textures WHERE digest = ?"),
+    : find_(database, "SELECT id FROM textures WHERE digest = ?"),
       has_levels_(database, "SELECT 1 FROM texture_levels WHERE texture = ?"),
       next_id_(database, "SELECT coalesce(max(id) + 1, 0) FROM textures"),
       insert_texture_(database, "INSERT INTO textures VALUES (?, ?, ?, ?)"),
@@ -95,8 +56,8 @@ ObjectId TextureWriter::store(const TextureRecord& texture) {
   if (!known) insert_texture_.with(id, texture.size.x, texture.size.y, digest).step();
   // A file that was compacted may know it, and no longer have it.
   if (known && has_levels_.with(id).only_value()) return texture_id(id);
-  for (std::int64_t rung = 0; const std::string& level : texture.levels)
-    insert_level_.with(id, ++rung, digest_of(level), sqlite::Blob{level}).step();
+  for (std::int64_t lod = 0; const std::string& level : texture.levels)
+    insert_level_.with(id, ++lod, digest_of(level), sqlite::Blob{level}).step();
   return texture_id(id);
 }
 
@@ -120,7 +81,6 @@ SkinInfo TextureWriter::insert(ObjectId object, SkinInfo skin, const TextureReco
 }
 
 void read_skins(const sqlite::Database& database, std::vector<Object>& objects) {
-  if (!has_tables(database)) return;
   sqlite::Statement side(database,
                          "SELECT sides.*, width, height FROM sides LEFT JOIN textures ON id = "
                          "texture WHERE object = ? ORDER BY number");
@@ -140,11 +100,11 @@ void read_skins(const sqlite::Database& database, std::vector<Object>& objects) 
 }
 
 std::optional<std::string> find_texture_level(const sqlite::Database& database, ObjectId texture,
-                                              Rung rung) {
+                                              Lod lod) {
   try {
     sqlite::Statement row(
         database, "SELECT digest, image FROM texture_levels WHERE texture = ? AND rung = ?");
-    if (row.with(static_cast<std::int64_t>(texture_index(texture)), rung).step() &&
+    if (row.with(static_cast<std::int64_t>(texture_index(texture)), lod).step() &&
         row.integer(0) == digest_of(row.bytes(1)))
       return std::string(row.bytes(1));
   } catch (const sqlite::Locked&) {
@@ -157,7 +117,6 @@ std::optional<std::string> find_texture_level(const sqlite::Database& database, 
 
 std::vector<std::vector<std::uint32_t>> texture_level_sizes(const sqlite::Database& database) {
   std::vector<std::vector<std::uint32_t>> sizes;
-  if (!has_tables(database)) return sizes;
   sqlite::Statement row(database,
                         "SELECT texture, length(image) FROM texture_levels ORDER BY texture, rung");
   while (row.step()) {

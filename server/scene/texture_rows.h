@@ -1,17 +1,16 @@
-// The tables of a .city file that hold textures, and the sides that use them. A file from before
-// version 5 has none until an edit adds one.
+// The tables of a .city file that hold textures, and the sides that use them.
 #pragma once
 
 #include "common/digest.h"
-#include "server/scene/object.h"
-#include "server/scene/side.h"
+#include "server/model/object.h"
+#include "server/model/side.h"
 #include "server/scene/sqlite.h"
 
 namespace sightline {
 
 /// A texture with all its levels.
 struct TextureRecord {
-  /// Every rung from 1, as texture_codec.h gives them.
+  /// Every LOD from 1, as texture_codec.h gives them.
   explicit TextureRecord(std::vector<std::string> encoded_levels);
 
   std::vector<std::string> levels;
@@ -23,7 +22,6 @@ using TextureRecords = std::vector<std::shared_ptr<const TextureRecord>>;
 
 class TextureWriter {
  public:
-  /// Makes the tables, if they are missing.
   explicit TextureWriter(const sqlite::Database& database);
 
   /// Gives the sides the ids of `textures`, which has one for each, or none if they have their ids.
@@ -46,9 +44,9 @@ void read_skins(const sqlite::Database& database, std::vector<Object>& objects);
 
 /// Nothing if it is missing, or is not as it was written.
 std::optional<std::string> find_texture_level(const sqlite::Database& database, ObjectId texture,
-                                              Rung rung);
+                                              Lod lod);
 
-/// The stored size of each rung of each texture, from rung 1.
+/// The stored size of each LOD of each texture, from LOD 1.
 std::vector<std::vector<std::uint32_t>> texture_level_sizes(const sqlite::Database& database);
 
 }  // namespace sightline

@@ -1,7 +1,11 @@
 sightline_library(streaming
-  SOURCES cell.cpp cell_planner.cpp cell_table.cpp client_memory.cpp culling.cpp dialect.cpp
-          greeting.cpp instant_tier.cpp piece_cache.cpp piece_maker.cpp piece_sender.cpp piece_store.cpp
-          place_guide.cpp pvs_service.cpp refiner.cpp scene_dictionary.cpp scheduler.cpp
-          send_window.cpp session.cpp snapshot.cpp solid_sender.cpp texture_sender.cpp
-          tour_guide.cpp
+  SOURCES greeting.cpp place_guide.cpp session.cpp snapshot.cpp tour_guide.cpp
+          budget/evictor.cpp budget/ledger.cpp
+          cache/piece_cache.cpp cache/piece_maker.cpp cache/piece_store.cpp cache/ready_piece.cpp
+          cache/scene_dictionary.cpp
+          compute/culling.cpp compute/pvs_service.cpp compute/scheduler.cpp
+          plan/cell.cpp plan/cell_planner.cpp plan/cell_table.cpp plan/cut_chooser.cpp
+          plan/instant_tier.cpp plan/texture_needs.cpp plan/view_plan.cpp
+          send/base_queue.cpp send/detail_queue.cpp send/send_queue.cpp send/send_window.cpp
+          send/solid_queue.cpp send/texture_queue.cpp
   PUBLIC sightline::levels sightline::places sightline::proto sightline::visibility Boost::headers)

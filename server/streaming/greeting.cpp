@@ -14,24 +14,41 @@ wire::Revision revision_of(const Snapshot& city) {
   return revision;
 }
 
+std::uint64_t lod_scheme_for(const wire::Hello& hello, const Snapshot& city) {
+  return city.lod_scheme() << 2 | LodSettings::of(hello).index();
+}
+
 }  // namespace
 
+void check_version(std::uint32_t version) {
+  if (version < kProtocolVersion) {
+    throw Error(
+        "this client speaks protocol version {}, and the server version {}; upgrade the client",
+        std::max(version, 1U), kProtocolVersion);
+  }
+}
+
 void check_hello(const wire::Hello& hello) {
-  if (hello.version() == 0)
-    throw Error("Hello has no version; this server speaks {}", kProtocolVersion);
+  check_version(hello.version());
   const double size = hello.cell_size_m();
   if (size != 0 && !(size >= kMinCellSizeM && size <= kMaxCellSizeM)) {
     throw Error("cell size {} is out of range; choose from {} to {} m", size, kMinCellSizeM,
                 kMaxCellSizeM);
   }
-  if (!in_range({hello.speed_m_per_s(), hello.detail_tolerance_radians(), 0}))
-    throw Error("the speed and the detail tolerance must be finite");
-  constexpr int kMaxHandles = 1024;
-  if (hello.resume().cell_handles_size() > kMaxHandles)
-    throw Error("Resume has over {} cell handles", kMaxHandles);
+  if (!in_range({hello.speed_m_per_s(), 0, 0})) throw Error("the speed must be finite");
+  if (!(hello.tolerance_radians() >= 0)) throw Error("the tolerance must be a number, from 0 up");
+  if (hello.resume().cell_handles_size() > kMaxCellHandles)
+    throw Error("Resume has over {} cell handles", kMaxCellHandles);
 }
 
-wire::Welcome welcome_to(const World& world, Dialect dialect) {
+bool can_resume(const wire::Hello& hello, const Snapshot& city) {
+  const wire::Revision& revision = hello.resume().revision();
+  return hello.has_resume() && revision.number() < city.history().size() &&
+         city.history()[revision.number()] == Digest{revision.digest()} &&
+         hello.resume().lod_scheme() == lod_scheme_for(hello, city);
+}
+
+wire::Welcome welcome_to(const World& world, const wire::Hello& hello) {
   const Snapshot& city = *world.snapshot;
   const Path& start = city.first_step();
   const Vec3 ahead = start[start.size() > 1 ? 1 : 0] - start.front();
@@ -45,26 +62,22 @@ wire::Welcome welcome_to(const World& world, Dialect dialect) {
   welcome.set_attribution(city.info().attribution);
   welcome.set_offers_instant(world.offers_instant);
   *welcome.mutable_revision() = revision_of(city);
-  if (!has_pieces(dialect)) return welcome;
-  welcome.set_ladder(city.ladder());
-  welcome.set_dictionary(world.pieces.encoded_dictionary());
+  welcome.set_heartbeat_ms(static_cast<std::uint32_t>(std::ceil(milliseconds(world.heartbeat))));
+  welcome.set_lod_scheme(lod_scheme_for(hello, city));
+  if (hello.resume().dictionary_digest() != world.pieces.dictionary_digest())
+    welcome.set_dictionary(world.pieces.encoded_dictionary());
   welcome.set_dictionary_digest(world.pieces.dictionary_digest());
   welcome.set_group_count(city.node_counts().groups);
+  if (world.places != nullptr && world.places->graticule())
+    *welcome.mutable_graticule() = to_wire(*world.places->graticule());
   return welcome;
 }
 
-void offer_places(const World& world, wire::Welcome& welcome) {
-  if (world.places == nullptr) return;
-  welcome.set_offers_places(true);
-  if (const auto& graticule = world.places->graticule())
-    *welcome.mutable_graticule() = to_wire(*graticule);
-}
-
-wire::SceneChanged scene_changed(const Snapshot& city, Dialect dialect) {
+wire::SceneChanged scene_changed(const Snapshot& city) {
   wire::SceneChanged message;
   *message.mutable_revision() = revision_of(city);
   message.set_object_count(city.node_counts().objects);
-  if (has_pieces(dialect)) message.set_group_count(city.node_counts().groups);
+  message.set_group_count(city.node_counts().groups);
   return message;
 }
 

@@ -6,12 +6,10 @@
 namespace sightline {
 namespace {
 
-constexpr std::size_t kMapPartBytes = 16'000;
 constexpr auto kMap = static_cast<std::size_t>(Topic::kMap);
 
-std::vector<std::string> answer_to(const Question& question, bool is_name_enough,
-                                   Directory& directory, const CityView& city,
-                                   const Checkpoint& checkpoint) {
+std::vector<std::string> answer_to(const Question& question, Directory& directory,
+                                   const CityView& city, const Checkpoint& checkpoint) {
   wire::ServerMessage message;
   wire::Answer& answer = *message.mutable_answer();
   answer.set_topic(static_cast<wire::Question::Topic>(question.topic));
@@ -22,7 +20,7 @@ std::vector<std::string> answer_to(const Question& question, bool is_name_enough
       map = directory.map(city, checkpoint);
     } else {
       for (const Place& place : directory.answer(question, city, checkpoint)) {
-        if (is_name_enough)
+        if (question.topic == Topic::kStreet)
           answer.add_places()->set_name(place.name);
         else
           *answer.add_places() = to_wire(place);
@@ -36,10 +34,10 @@ std::vector<std::string> answer_to(const Question& question, bool is_name_enough
   std::vector<std::string> parts;
   wire::MapPart& part = *answer.mutable_map();
   *part.mutable_area() = to_wire(map->area);
-  for (std::uint32_t offset = 0; offset < map->webp.size(); offset += kMapPartBytes) {
-    part.set_webp(map->webp.substr(offset, kMapPartBytes));
+  for (std::uint32_t offset = 0; offset < map->webp.size(); offset += policy::kMapPartBytes) {
+    part.set_webp(map->webp.substr(offset, policy::kMapPartBytes));
     part.set_offset(offset);
-    part.set_is_unfinished(offset + kMapPartBytes < map->webp.size());
+    part.set_is_unfinished(offset + policy::kMapPartBytes < map->webp.size());
     parts.insert(parts.begin(), message.SerializeAsString());
   }
   return parts;
@@ -50,16 +48,15 @@ std::vector<std::string> answer_to(const Question& question, bool is_name_enough
 void PlaceGuide::ask(const wire::Question& packed) {
   if (world_.places == nullptr) throw Error("this server does not offer places");
   const Question question = from_wire(packed);
-  const bool is_name_enough = takes_short_forms && question.topic == Topic::kStreet;
-  const auto work = [question, is_name_enough, &directory = *world_.places,
+  const auto work = [question, &directory = *world_.places,
                      city = world_.snapshot](const Checkpoint& checkpoint) {
-    return answer_to(question, is_name_enough, directory,
-                     {city->scene(), city->tours(), city->revision()}, checkpoint);
+    return answer_to(question, directory, {city->scene(), city->tours(), city->revision()},
+                     checkpoint);
   };
   // Nobody waits for the name of the street.
   const Urgency urgency = question.topic == Topic::kStreet ? Urgency::kOptional : Urgency::kNow;
   futures_[packed.topic()] =
-      std::make_unique<Future<Messages>>(world_.workers, account_, urgency, work, wake_);
+      std::make_unique<Future<Messages>>(world_.workers, usage_, urgency, work, wake_);
 }
 
 Outgoing PlaceGuide::answer() {

@@ -11,11 +11,8 @@ namespace sightline {
 /// Answers one client's questions about places. The work is done on a worker.
 class PlaceGuide {
  public:
-  PlaceGuide(const World& world, Account account, std::function<void()> wake)
-      : world_(world), account_(std::move(account)), wake_(std::move(wake)) {}
-
-  /// As in the client's Hello.
-  bool takes_short_forms = false;
+  PlaceGuide(const World& world, Usage usage, std::function<void()> wake)
+      : world_(world), usage_(std::move(usage)), wake_(std::move(wake)) {}
 
   /// Replaces any question on that topic that is still waiting. Throws Error if it is out of range.
   void ask(const wire::Question& packed);
@@ -31,7 +28,7 @@ class PlaceGuide {
   using Messages = std::vector<std::string>;
 
   const World& world_;
-  Account account_;
+  Usage usage_;
   std::function<void()> wake_;
   std::array<std::unique_ptr<Future<Messages>>, kTopicCount> futures_;
   Messages map_parts_;

@@ -1,7 +1,8 @@
 #include "server/streaming/snapshot.h"
 
 #include "server/levels/grouping.h"
-#include "server/levels/ladder.h"
+#include "server/levels/lod_chain.h"
+#include "server/streaming/policy.h"
 
 namespace sightline {
 
@@ -20,7 +21,7 @@ Snapshot::Snapshot(Scene scene, CityInfo info, std::vector<Path> streets,
       info_(std::move(info)),
       lowest_ground_(sightline::lowest_ground(scene_.objects(), info_)),
       land_(land_of(scene_)),
-      ladder_((grouped_at ? *grouped_at + 1 : 0) << 16 | kLadderRules),
+      lod_scheme_((grouped_at ? *grouped_at + 1 : 0) << 16 | kLodRules),
       streets_(std::make_shared<const std::vector<Path>>(std::move(streets))),
       engines_(scene_, engine),
       tours_(scene_, *streets_, info_.ground(), std::move(landscape)),
@@ -31,15 +32,14 @@ Snapshot::Snapshot(const Snapshot& before, Scene scene, Change change, std::vect
       info_(before.info_),
       lowest_ground_(before.lowest_ground_),
       land_(before.land_),
-      ladder_(before.ladder_),
+      lod_scheme_(before.lod_scheme_),
       streets_(before.streets_),
       engines_(scene_, before.engines_, change),
       tours_(scene_, before.tours_, change),
       history_(std::move(history)),
       changes_(before.changes_) {
-  constexpr std::size_t kRemembered = 64;
   changes_.push_front(std::move(change));
-  if (changes_.size() > kRemembered) changes_.pop_back();
+  if (changes_.size() > policy::kChangesRemembered) changes_.pop_back();
 }
 
 std::optional<Change> Snapshot::changes_over(std::size_t age) const {

@@ -5,8 +5,8 @@
 
 #include "common/digest.h"
 #include "proto/wire.h"
+#include "server/routing/tours.h"
 #include "server/scene/city_format.h"
-#include "server/scene/tours.h"
 #include "server/visibility/engine.h"
 
 namespace sightline {
@@ -46,10 +46,10 @@ class Snapshot {
 
   NodeCounts node_counts() const {
     return {static_cast<std::uint32_t>(scene_.object_count()),
-            static_cast<std::uint32_t>(scene_.groups().size())};
+            static_cast<std::uint32_t>(scene_.groups().size()), scene_.texture_count()};
   }
-  /// As in Welcome.
-  std::uint64_t ladder() const { return ladder_; }
+  /// Says what its groups and its LODs are.
+  std::uint64_t lod_scheme() const { return lod_scheme_; }
 
   /// What has changed since the snapshot `age` before this. Nothing if that is forgotten.
   std::optional<Change> changes_over(std::size_t age) const;
@@ -59,7 +59,7 @@ class Snapshot {
   CityInfo info_;
   Ground lowest_ground_;
   Box land_;
-  std::uint64_t ladder_;
+  std::uint64_t lod_scheme_;
   std::shared_ptr<const std::vector<Path>> streets_;
   Visibility engines_;
   Tours tours_;

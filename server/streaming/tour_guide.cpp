@@ -5,7 +5,7 @@
 #include "proto/place_wire.h"
 #include "server/places/directory.h"
 #include "server/places/track.h"
-#include "server/scene/open_place.h"
+#include "server/routing/open_place.h"
 
 namespace sightline {
 
@@ -44,7 +44,7 @@ void TourGuide::ask(const wire::TourRequest& request) {
     }
     return message.SerializeAsString();
   };
-  search_.emplace(world_.workers, account_, Urgency::kNow, search, wake_);
+  search_.emplace(world_.workers, usage_, Urgency::kNow, search, wake_);
 }
 
 Outgoing TourGuide::answer() {

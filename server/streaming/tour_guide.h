@@ -8,8 +8,8 @@ namespace sightline {
 /// Answers one client's requests for tours and open places. The search runs on a worker.
 class TourGuide {
  public:
-  TourGuide(const World& world, Account account, std::function<void()> wake)
-      : world_(world), account_(std::move(account)), wake_(std::move(wake)) {}
+  TourGuide(const World& world, Usage usage, std::function<void()> wake)
+      : world_(world), usage_(std::move(usage)), wake_(std::move(wake)) {}
 
   /// Replaces any request that is still waiting. Throws Error if it is out of range.
   void ask(const wire::TourRequest& request);
@@ -19,7 +19,7 @@ class TourGuide {
 
  private:
   const World& world_;
-  Account account_;
+  Usage usage_;
   std::function<void()> wake_;
   std::optional<Future<std::string>> search_;
 };

@@ -2,8 +2,8 @@
 
 #include <string>
 
-#include "server/streaming/piece_store.h"
-#include "server/streaming/pvs_service.h"
+#include "server/streaming/cache/piece_store.h"
+#include "server/streaming/compute/pvs_service.h"
 #include "server/streaming/snapshot.h"
 
 namespace sightline {
@@ -20,11 +20,11 @@ struct World {
   PvsService& visibility;
   PieceStore& pieces;
   bool offers_instant = false;
-  /// Null to offer no places.
+  /// Null if there is no file, and so no question can be answered.
   Directory* places = nullptr;
   Clock::duration heartbeat = std::chrono::seconds(3);
   /// The memory for the sets that sessions hold, to be shared equally.
-  std::size_t set_bytes = 512'000'000;
+  std::size_t set_bytes = policy::kSetBytes;
   std::size_t clients = 0;
   /// Set if the engine can miss objects.
   std::optional<double> pixel_error;

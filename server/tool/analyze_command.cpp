@@ -46,17 +46,17 @@ void refine(Sampler& sampler, const AnalyzeOptions& options, Analysis& analysis)
 /// `sizes` are those of each level of each texture.
 std::uint64_t texture_bytes_of(const Scene& scene, const IdSet& sides, const Viewcell& cell,
                                const std::vector<std::vector<std::uint32_t>>& sizes) {
-  std::unordered_map<std::size_t, std::size_t> rungs;
+  std::unordered_map<std::size_t, std::size_t> lods;
   for (const ObjectId id : sides) {
     const Side& side = scene.side(id);
-    std::size_t& rung = rungs[texture_index(side.texture)];
-    rung = std::max<std::size_t>(rung,
-                                 side.rung_within(kPixelRadians / side.radians_each_metre(cell)));
+    std::size_t& lod = lods[texture_index(side.texture)];
+    lod =
+        std::max<std::size_t>(lod, side.lod_within(kPixelRadians / side.radians_each_metre(cell)));
   }
   std::uint64_t bytes = 0;
-  for (const auto& [texture, rung] : rungs) {
-    if (rung > 0 && texture < sizes.size() && rung <= sizes[texture].size())
-      bytes += sizes[texture][rung - 1];
+  for (const auto& [texture, lod] : lods) {
+    if (lod > 0 && texture < sizes.size() && lod <= sizes[texture].size())
+      bytes += sizes[texture][lod - 1];
   }
   return bytes;
 }

@@ -40,9 +40,6 @@ wire::Addition read_addition(const EditOptions& options, const wire::EditorWelco
     append(addition, builder.building(i), true);
   for (const Tree& tree : plan.trees) append(addition, builder.tree(tree), true);
   for (const Model& model : plan.models) append(addition, builder.model(model), false);
-  if (!addition.textures().empty() && !server.takes_textures())
-    throw Error("{}: has textures, and the server is too old to take them; upgrade it",
-                options.subject);
   for (const auto& [note, times] : plan.all_notes())
     fmt::print(stderr, "{} {}\n", times, printable(note));
   for (const std::string& warning : plan.warnings) fmt::print(stderr, "{}\n", printable(warning));

@@ -4,7 +4,7 @@
 
 #include "common/file_kind.h"
 #include "common/geometry/viewcell_grid.h"
-#include "server/scene/scene.h"
+#include "server/model/scene.h"
 
 namespace sightline {
 

@@ -23,7 +23,8 @@ void run(const UpgradeOptions& options) {
   if (!groups && output != options.scene)
     throw Error("{}: is up to date, so {} was not written; copy it instead", options.scene, output);
   if (!groups) return fmt::print("{}: is up to date\n", printable(output));
-  fmt::print("{}: {} groups added; {:.1f} MB in {:.1f} s\n", printable(output), *groups,
+  fmt::print("{}: is now of format version {}, with {} groups added; {:.1f} MB in {:.1f} s\n",
+             printable(output), kCityFormatVersion, *groups,
              static_cast<double>(std::filesystem::file_size(output)) / 1e6,
              seconds(Clock::now() - start));
 }

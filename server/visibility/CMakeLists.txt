@@ -8,7 +8,7 @@ sightline_library(visibility
           koltun2001/cross_section.cpp koltun2001/koltun.cpp koltun2001/occluder_list.cpp
           koltun2001/planar.cpp koltun2001/ray_bitmap.cpp koltun2001/shaft.cpp
           wonka2001/horizon.cpp wonka2001/instant.cpp
-  PUBLIC sightline::scene
+  PUBLIC sightline::model $<INSTALL_INTERFACE:sightline::scene>  # A user needs to load one.
   PRIVATE Boost::headers hwy::hwy)
 # Highway includes each of these once for every instruction set.
 set_source_files_properties(

@@ -51,7 +51,7 @@ class Visibility {
   IdSet at_cut(IdSet objects, const Viewcell& region, const Cut& cut,
                const Checkpoint& checkpoint = {}) const;
 
-  /// The sides that may be seen from the cell, as in server/scene/side.h; always by dual-ray.
+  /// The sides that may be seen from the cell, as in server/model/side.h; always by dual-ray.
   IdSet visible_sides(const Viewcell& region, const Checkpoint& checkpoint = {},
                       const Cut& cut = {}) const;
 

@@ -9,7 +9,7 @@
 #include "common/checkpoint.h"
 #include "common/clock.h"
 #include "common/geometry/wall_set.h"
-#include "server/scene/side.h"
+#include "server/model/side.h"
 #include "server/visibility/crests.h"
 #include "server/visibility/front.h"
 #include "server/visibility/octant.h"
@@ -22,7 +22,7 @@ struct SweepSettings {
   Time deadline = Time::max();
   Checkpoint checkpoint;
   Cut cut;
-  /// Gives the sides that may be seen, as in server/scene/side.h, in place of the nodes.
+  /// Gives the sides that may be seen, as in server/model/side.h, in place of the nodes.
   bool finds_sides = false;
   /// If not null, it gets the walls that may be seen, as in common/geometry/wall_set.h.
   IdSet* walls = nullptr;

@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "server/scene/scene.h"
+#include "server/model/scene.h"
 
 namespace sightline {
 

@@ -1,8 +1,8 @@
 #include <nlohmann/json.hpp>
 
 #include "client/core/route.h"
+#include "server/routing/tours.h"
 #include "server/scene/city_file.h"
-#include "server/scene/tours.h"
 #include "tests/bench/cities.h"
 #include "tests/support/process.h"
 

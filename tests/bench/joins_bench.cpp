@@ -9,8 +9,8 @@
 #include "common/net/address.h"
 #include "common/net/frame.h"
 #include "proto/wire.h"
+#include "server/routing/tours.h"
 #include "server/scene/city_file.h"
-#include "server/scene/tours.h"
 #include "tests/bench/cities.h"
 #include "tests/support/replicas.h"
 
@@ -21,7 +21,7 @@ namespace {
 void join(std::uint16_t port, const Vec3& eye, double cell_size_m) {
   const RawSocket socket = RawSocket::connect_to(port);
   socket.write_frame(
-      encode_request(Hello{cell_size_m, 512'000'000, 6 / 3.6, kPixelRadians, {}, true, true}));
+      encode_request(Hello{cell_size_m, 512'000'000, 6 / 3.6, kPixelRadians, {}, true}));
   socket.write_frame(encode_request(Position{.eye = eye, .number = 1}));
   std::string unread;
   for (std::uint64_t received = 0, acknowledged = 0; socket.read_more(unread);) {

@@ -5,9 +5,10 @@
 #include "client/core/route.h"
 #include "common/codec/compression.h"
 #include "common/codec/mesh_codec.h"
-#include "server/levels/ladder.h"
+#include "server/levels/lod_chain.h"
 #include "server/scene/city_file.h"
-#include "server/streaming/scene_dictionary.h"
+#include "server/streaming/cache/scene_dictionary.h"
+#include "server/streaming/send/solid_queue.h"
 #include "tests/bench/cities.h"
 #include "tests/support/process.h"
 
@@ -57,7 +58,7 @@ void walk(benchmark::State& state, const std::string& name, const std::string& p
 }
 
 /// Through the real programs.
-void ladder_cities(benchmark::State& state) {
+void lod_cities(benchmark::State& state) {
   if (!has_data(state)) return;
   const TempFolder folder;
   const std::string path = folder / "city.city";
@@ -75,10 +76,10 @@ void ladder_cities(benchmark::State& state) {
     hover(state, source, path);
   }
 }
-TABLE(ladder_cities);
+TABLE(lod_cities);
 
 /// The tour begins at the edge of the smaller town, so both are also seen from their middles.
-void ladder_scale(benchmark::State& state) {
+void lod_scale(benchmark::State& state) {
   const TempFolder folder;
   const std::string path = folder / "city.city";
   std::vector<double> settled;
@@ -90,13 +91,13 @@ void ladder_scale(benchmark::State& state) {
   report(state, "160 over 16",
          {{"tour", settled[2] / settled[0]}, {"middle", settled[3] / settled[1]}});
 }
-TABLE(ladder_scale);
+TABLE(lod_scale);
 
 /// What the eye's own cells need along Geneva's walks 101 to 103, with no prefetch and no framing.
 class Needs {
  public:
   /// Which pieces above the base are taken from `eyes`.
-  using Choose = std::function<Rungs(const Object&, std::span<const MeshPiece>, const Box& eyes)>;
+  using Choose = std::function<LodMask(const Object&, std::span<const MeshPiece>, const Box& eyes)>;
 
   Needs()
       : file_(geneva_file()),
@@ -104,8 +105,8 @@ class Needs {
         dictionary_(dictionary_for(
             city_, [&](const Snapshot&, std::span<const MeshKey> keys, const Checkpoint&) {
               std::vector<StoredMesh> meshes;
-              for (const auto& [node, level, rung] : keys)
-                meshes.push_back({{}, file_.mesh(node, level)});
+              for (const auto& [node, level, lod] : keys)
+                meshes.push_back({file_.mesh(node, level)});
               return meshes;
             })) {}
 
@@ -114,13 +115,13 @@ class Needs {
   std::vector<MeshPiece> pieces(const Choose& choose) {
     std::vector<MeshPiece> taken;
     for (const int seed : {101, 102, 103}) {
-      std::map<ObjectId, Rungs> held;
+      std::map<ObjectId, LodMask> held;
       along(seed, [&](const Vec3& eye, ObjectId id) {
-        const std::vector<MeshPiece>& ladder = ladder_of(id);
-        const Rungs wanted =
-            1 | choose(city_.scene()[id], std::span(ladder).subspan(1), reach_of(eye, {}, false));
-        for (const MeshPiece& piece : ladder) {
-          if ((wanted & ~held[id] & bit_of(piece.piece.rung)) != 0) taken.push_back(piece);
+        const std::vector<MeshPiece>& chain = chain_of(id);
+        const LodMask wanted =
+            1 | choose(city_.scene()[id], std::span(chain).subspan(1), reach_of(eye, {}, false));
+        for (const MeshPiece& piece : chain) {
+          if ((wanted & ~held[id] & bit_of(piece.piece.lod)) != 0) taken.push_back(piece);
         }
         held[id] |= wanted;
       });
@@ -133,7 +134,7 @@ class Needs {
     for (const int seed : {101, 102, 103}) {
       IdBitmap sent;
       along(seed, [&](const Vec3& eye, ObjectId id) {
-        wire::Object message;
+        wire::NearSolids::Object message;
         if (plan(city_.scene()[id].bounds).distance_to(eye) <= reach_m && sent.insert(id))
           add_solids(city_.scene()[id], message);
         bytes += message.ByteSizeLong();
@@ -154,37 +155,37 @@ class Needs {
     }
   }
 
-  const std::vector<MeshPiece>& ladder_of(ObjectId id) {
-    std::vector<MeshPiece>& ladder = ladders_[id];
-    if (!ladder.empty()) return ladder;
+  const std::vector<MeshPiece>& chain_of(ObjectId id) {
+    std::vector<MeshPiece>& chain = chains_[id];
+    if (!chain.empty()) return chain;
     const Object& node = city_.scene()[id];
     const Mesh coarsest = file_.mesh(id, node.coarse ? Level::kCoarse : Level::kFull);
-    ladder.push_back(base_piece(city_.scene(), id, coarsest, city_.lowest_ground()));
+    chain.push_back(base_piece(city_.scene(), id, coarsest, city_.lowest_ground()));
     if (node.coarse)
-      std::ranges::move(refinements_of(node, coarsest, file_.mesh(id)), std::back_inserter(ladder));
-    return ladder;
+      std::ranges::move(refinements_of(node, coarsest, file_.mesh(id)), std::back_inserter(chain));
+    return chain;
   }
 
   CityFile file_;
   Snapshot city_;
   Dictionary dictionary_;
-  std::map<ObjectId, std::vector<MeshPiece>> ladders_;
+  std::map<ObjectId, std::vector<MeshPiece>> chains_;
 };
 
 enum class Without { kNothing, kSides, kMiddleLevel, kGroundSteps };
 
 Needs::Choose due_pieces(Without without) {
-  return [without](const Object& node, std::span<const MeshPiece> ladder, const Box& eyes) {
-    Rungs due = 0;
-    Rungs relief = 0;
-    for (const auto& [piece, mesh, skin] : ladder) {
+  return [without](const Object& node, std::span<const MeshPiece> chain, const Box& eyes) {
+    LodMask due = 0;
+    LodMask relief = 0;
+    for (const auto& [piece, mesh, skin] : chain) {
       Gain gain = Gain::of(mesh, piece.deviation);
       if (without == Without::kSides && node.kind == ObjectKind::kBuilding) gain.facing = {};
-      due |= gain.radians_from(eyes) > kPixelRadians ? bit_of(piece.rung) : 0;
-      relief |= piece.deviation.paint_m == 0 ? bit_of(piece.rung) : 0;
+      due |= gain.radians_from(eyes) > kPixelRadians ? bit_of(piece.lod) : 0;
+      relief |= piece.deviation.paint_m == 0 ? bit_of(piece.lod) : 0;
     }
     if (due != 0 && without == Without::kGroundSteps && node.kind == ObjectKind::kGround)
-      return bit_of(ladder.back().piece.rung);
+      return bit_of(chain.back().piece.lod);
     return due != 0 && without == Without::kMiddleLevel ? due | relief : due;
   };
 }
@@ -224,7 +225,7 @@ Figures zstd_kb(std::span<const MeshPiece> pieces) {
   return {{"alone_kb", ratio(alone, 1000)}, {"with_its_dictionary_kb", ratio(shared, 1000)}};
 }
 
-void ladder_savings(benchmark::State& state) {
+void lod_savings(benchmark::State& state) {
   if (!has_data(state)) return;
   Needs needs;
   const Dictionary& dictionary = needs.dictionary();
@@ -249,7 +250,7 @@ void ladder_savings(benchmark::State& state) {
   report(state, "solids",
          {{"near_kb", needs.solids_kb(100)}, {"all_kb", needs.solids_kb(kInfinity)}});
 }
-TABLE(ladder_savings);
+TABLE(lod_savings);
 
 }  // namespace
 }  // namespace sightline

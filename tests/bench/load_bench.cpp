@@ -3,8 +3,8 @@
 
 #include "client/core/route.h"
 #include "client/load/sweep.h"
+#include "server/routing/tours.h"
 #include "server/scene/city_file.h"
-#include "server/scene/tours.h"
 #include "server/verify/sightings.h"
 #include "tests/bench/cities.h"
 #include "tests/support/replicas.h"
@@ -113,9 +113,8 @@ IdSet objects_in(const Scene& scene, IdSet nodes) {
 
 /// Adds what a client has received once it has walked the route, with all its prefetch.
 void add_walk(const Scene& scene, const SurveyedRoute& survey, const Address& server, Walk& total) {
-  Visitor visitor(
-      {.server = server, .decoding = Decoding::kIdsOnly},
-      {.speed_m_per_s = 6 / 3.6, .detail_tolerance_radians = kPixelRadians, .takes_pieces = true});
+  Visitor visitor({.server = server, .decoding = Decoding::kIdsOnly},
+                  {.speed_m_per_s = 6 / 3.6, .detail_tolerance_radians = kPixelRadians});
   const Route& route = survey.route;
   visitor.await<Welcome>();
   visitor.look_from(route.point_at(0));

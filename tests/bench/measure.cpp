@@ -1,7 +1,7 @@
 #include "tests/bench/measure.h"
 
 #include "common/error.h"
-#include "server/scene/tours.h"
+#include "server/routing/tours.h"
 
 namespace sightline {
 

@@ -2,8 +2,8 @@
 #include <fstream>
 
 #include "client/core/route.h"
+#include "server/routing/tours.h"
 #include "server/scene/city_file.h"
-#include "server/scene/tours.h"
 #include "server/verify/sightings.h"
 #include "tests/bench/cities.h"
 #include "tests/support/citygml.h"

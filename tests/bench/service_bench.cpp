@@ -48,7 +48,7 @@ void edit_latency(benchmark::State& state) {
     std::this_thread::sleep_for(others * 20ms);
     std::vector<double> times;
     for (int i = 1; i <= 20; ++i) {
-      Visitor visitor({address}, {.detail_tolerance_radians = kPixelRadians, .takes_pieces = true});
+      Visitor visitor({address}, {.detail_tolerance_radians = kPixelRadians});
       visitor.network.send(TourRequest{static_cast<std::uint64_t>(i + others), 1});
       const Vec3 eye = visitor.await<Tour>().path.front();
       const ObjectId victim = std::ranges::min(visitor.look_from(eye).ids, {}, [&](ObjectId id) {

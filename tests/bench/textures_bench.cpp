@@ -59,7 +59,6 @@ class CountedWalk {
     constexpr double kSpeed = 6 / 3.6;
     Visitor visitor({server, Decoding::kIdsOnly}, {.speed_m_per_s = kSpeed,
                                                    .detail_tolerance_radians = kPixelRadians,
-                                                   .takes_pieces = true,
                                                    .counts_positions = true,
                                                    .takes_textures = true});
     visitor.client.ask_for_tour({seed, 10'000});
@@ -105,8 +104,8 @@ class CountedWalk {
   std::uint64_t bytes_of(ObjectId object, int halvings) const {
     std::uint64_t bytes = 0;
     for (const Side& side : scene_[object].skin->sides) {
-      const int rung = top_rung(side.texture_size) - halvings;
-      bytes += rung > 0 ? sizes_[texture_index(side.texture)][rung - 1] : 0;
+      const int lod = top_lod(side.texture_size) - halvings;
+      bytes += lod > 0 ? sizes_[texture_index(side.texture)][lod - 1] : 0;
     }
     return bytes;
   }
@@ -114,7 +113,7 @@ class CountedWalk {
   /// A whole object comes anew whenever one of its sides gets a finer level than any before.
   void count(const TextureLevel& level) {
     const ObjectId side = sides_.at(level.id);
-    const int halvings = top_rung(scene_.side(side).texture_size) - level.rung;
+    const int halvings = top_lod(scene_.side(side).texture_size) - level.lod;
     const auto [entry, is_new] = halvings_.try_emplace(object_of_side(side), halvings);
     if (!is_new && halvings >= entry->second) return;
     entry->second = halvings;
@@ -126,10 +125,10 @@ class CountedWalk {
     for (const ObjectId id : scene_.sides_of(client.holdings().cell_at(client.eye())->ids)) {
       const Side& side = scene_.side(id);
       const double distance = scene_[object_of_side(id)].bounds.distance_to(client.eye());
-      const Rung rung = side.rung_within(kPixelRadians * std::max(distance, 1.0));
-      if (rung <= by_distance_[id]) continue;
-      by_distance_[id] = rung;
-      whole_by_distance_ += sizes_[texture_index(side.texture)][rung - 1];
+      const Lod lod = side.lod_within(kPixelRadians * std::max(distance, 1.0));
+      if (lod <= by_distance_[id]) continue;
+      by_distance_[id] = lod;
+      whole_by_distance_ += sizes_[texture_index(side.texture)][lod - 1];
     }
   }
 
@@ -139,9 +138,9 @@ class CountedWalk {
          rays_.look_from(client.eye(), 5000, random_, gaze)) {
       if (!std::ranges::binary_search(client.view()->ids, object_of_side(id))) continue;
       const Side& side = scene_.side(id);
-      const auto held = std::bit_width(client.holdings().refinements().of(side.texture).rungs >> 1);
+      const auto held = std::bit_width(client.holdings().refinements().of(side.texture).lods >> 1);
       ++sightings_;
-      too_coarse_ += held < side.rung_within(1.001 * kPixelRadians * metres_each_radian) ? 1 : 0;
+      too_coarse_ += held < side.lod_within(1.001 * kPixelRadians * metres_each_radian) ? 1 : 0;
     }
   }
 
@@ -152,7 +151,7 @@ class CountedWalk {
   Random random_{1};
   std::unordered_map<ObjectId, ObjectId> sides_;
   std::map<ObjectId, int> halvings_;
-  std::map<ObjectId, Rung> by_distance_;
+  std::map<ObjectId, Lod> by_distance_;
   std::uint64_t whole_by_distance_ = 0;
   std::uint64_t all_ = 0;
   std::uint64_t sent_ = 0;

@@ -1,9 +1,9 @@
 // How near the sets come to exact, and what Instant Visibility saves, on five cities.
 #include <nlohmann/json.hpp>
 
+#include "server/routing/tours.h"
 #include "server/scene/city_file.h"
-#include "server/scene/tours.h"
-#include "server/streaming/cell_planner.h"
+#include "server/streaming/plan/cell_planner.h"
 #include "server/verify/sightings.h"
 #include "tests/bench/cities.h"
 

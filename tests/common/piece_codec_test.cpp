@@ -61,7 +61,7 @@ TEST(PieceCodec, KeepsTheSkinOfAnyMesh) {
   check_property(200, [&] {
     Random random(any_seed());
     const Mesh shared = any_mesh(random);
-    MeshPiece piece{{kSkinRung}, {}, {{}, {texture_id(900'000), texture_id(2), texture_id(2)}}};
+    MeshPiece piece{{kSkinLod}, {}, {{}, {texture_id(900'000), texture_id(2), texture_id(2)}}};
     const auto any_uv = [&] {
       return random.pick(std::array{0, 8192, 17, -kMaxUv, static_cast<int>(random.below(99'999))});
     };
@@ -77,7 +77,7 @@ TEST(PieceCodec, KeepsTheSkinOfAnyMesh) {
       }
     }
     const EncodedPiece encoded = encode_piece(piece, {});
-    const MeshPiece back = decode_piece(encoded.bytes, kSkinRung, {});
+    const MeshPiece back = decode_piece(encoded.bytes, kSkinLod, {});
     RC_ASSERT(skinned_triangles(back) == skinned_triangles(piece));
     RC_ASSERT(back.skin.textures == piece.skin.textures);
     RC_ASSERT(encoded.cost == memory_cost(back.mesh, back.skin));

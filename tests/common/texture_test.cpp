@@ -25,7 +25,7 @@ TEST(TextureCodec, IsAWebpFileWithExactOpacity) {
   EXPECT_EQ(header.style, (TextureStyle{false, true, true}));
   EXPECT_EQ(decode_texture(bytes).at(7, 3).a, 77);
   EXPECT_NEAR(decode_texture(bytes).at(7, 3).r, 200, 4);
-  EXPECT_EQ(top_rung(header.size), 3);
+  EXPECT_EQ(top_lod(header.size), 3);
   EXPECT_EQ(size_at(1, header.size), glm::ivec2(8, 1));
 
   EXPECT_ERROR(decode_texture(bytes.substr(0, bytes.size() - 9)), "malformed");

@@ -52,21 +52,17 @@ TEST(Package, RunsTheDemoAndBuildsTheExampleAwayFromTheCheckout) {
   EXPECT_EQ(out, fmt::format("computed {0}\nstreamed {0}\n", count));
 }
 
-TEST(Package, EveryHeaderThatWasReleasedIsStillThere) {
+TEST(Package, TheInstalledHeadersNeedNoOthers) {
   const TempFolder folder;
   run({"cmake", "--install", program_folder() + "/..", "--prefix", folder.path()})
       .require_success();
   std::string source;
-  for (const char* name :
-       {"access", "address", "checkpoint", "clock", "detail", "digest", "error", "geometry",
-        "id_set", "lru_cache", "mesh", "neighbourhood", "random", "terrain", "viewcell_grid"})
-    source += fmt::format("#include <common/{}.h>\n", name);
-  source += "#include <client/core/client.h>\n#include <server/scene/city_file.h>\n";
-  source += "#include <server/visibility/instant.h>\n";
-  source += "#include <server/visibility/engine.h>\nsightline::ViewcellGrid grid(10, 0.0);\n";
-  folder.write("old.cpp", source);
+  for (const auto& entry : std::filesystem::recursive_directory_iterator(folder / "include")) {
+    if (entry.is_regular_file()) source += fmt::format("#include \"{}\"\n", entry.path().string());
+  }
+  folder.write("all.cpp", source + "sightline::ViewcellGrid grid(10, 0.0);\n");
   const Outcome compiled = run({"c++", "-std=c++20", "-fsyntax-only", "-I",
-                                folder / "include/sightline", folder / "old.cpp"});
+                                folder / "include/sightline", folder / "all.cpp"});
   EXPECT_EQ(compiled.status, 0) << compiled.err;
 }
 

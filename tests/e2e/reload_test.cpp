@@ -31,6 +31,7 @@ class Reload : public testing::Test {
   static RawSocket editor_at(const ServerProcess& server) {
     RawSocket socket = RawSocket::connect_to(Address::parse(server.address()).port);
     wire::ClientMessage hello;
+    hello.mutable_editor_hello()->set_version(kProtocolVersion);
     hello.mutable_editor_hello()->set_token("secret");
     socket.write_frame(hello.SerializeAsString());
     EXPECT_TRUE(answer_on(socket).has_editor_welcome());

@@ -14,11 +14,22 @@
 namespace sightline {
 namespace {
 
-/// As a client of an earlier release says it.
-std::string hello_without_heartbeats() {
-  wire::ClientMessage message;
-  message.mutable_hello()->set_version(1);
-  return message.SerializeAsString();
+/// Forgets the clients whose connections have ended, and counts their Goodbyes that give `reason`.
+std::size_t forget_the_ended(std::list<RawSocket>& clients, std::string_view reason = "") {
+  std::size_t goodbyes = 0;
+  std::erase_if(clients, [&](const RawSocket& client) {
+    while (client.has_input()) {
+      const std::optional<std::string> frame = client.read_frame();
+      if (!frame) return true;
+      wire::ServerMessage message;
+      message.ParseFromString(*frame);
+      if (!message.has_goodbye()) continue;
+      goodbyes += message.goodbye().reason().find(reason) != std::string::npos ? 1 : 0;
+      return true;
+    }
+    return false;
+  });
+  return goodbyes;
 }
 
 class Replicated : public testing::Test {
@@ -40,10 +51,10 @@ class Replicated : public testing::Test {
         [&] { return load.err().find("40 of 40 clients, 0 waiting", said) != std::string::npos; });
   }
 
-  /// Adds a client that asks for no heartbeats, unless the replica is too busy to take it.
+  /// Adds a client that never gives up on a server, unless the replica is too busy to take it.
   static void join_quietly(const Replicas& replicas, std::list<RawSocket>& clients) {
     clients.push_back(RawSocket::connect_to(Address::parse(replicas.address()).port));
-    clients.back().write_frame(hello_without_heartbeats());
+    clients.back().write_frame(encode_request(Hello{}));
     wire::ServerMessage answer;
     answer.ParseFromString(clients.back().read_frame().value_or(""));
     if (!answer.has_welcome()) clients.pop_back();
@@ -122,7 +133,7 @@ TEST_F(Replicated, WalkersSurviveTheDeathOfAReplica) {
   EXPECT_LT(result["resent_fraction"], 0.05);
 }
 
-/// Some clients ask for no heartbeats, so only HAProxy can free those that are stuck.
+/// Some clients do not miss heartbeats, so only HAProxy can free those that are stuck.
 TEST_F(Replicated, WalkersLeaveAReplicaThatIsStopped) {
   const Replicas replicas(scene);
   Process load(walkers(replicas));
@@ -141,7 +152,8 @@ TEST_F(Replicated, WalkersLeaveAReplicaThatIsStopped) {
   replicas.kill(fmt::format("replica{}", stuck), SIGSTOP);
   wait_until([&] { return clients_of(3 - stuck) == staying; });
   wait_until([&] {
-    return std::ranges::count_if(quiet, &RawSocket::has_input) == std::lround(stuck_quiet);
+    forget_the_ended(quiet);
+    return 40 + static_cast<double>(quiet.size()) == staying;
   });
   replicas.kill(fmt::format("replica{}", stuck));
   await_views(load);
@@ -163,11 +175,7 @@ TEST_F(Replicated, AReplicaThatDrainsSaysGoodbyeToEveryClientItself) {
   replicas.kill("replica1", SIGTERM);
   std::size_t goodbyes = 0;
   wait_until([&] {
-    std::erase_if(clients, [&](const RawSocket& client) {
-      if (!client.has_input()) return false;
-      goodbyes += client.read_to_end().find("shutting down") != std::string::npos ? 1 : 0;
-      return true;
-    });
+    goodbyes += forget_the_ended(clients, "shutting down");
     return joined - clients.size() >= leaving;
   });
   EXPECT_EQ(goodbyes, leaving);

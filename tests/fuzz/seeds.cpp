@@ -19,12 +19,12 @@ Mesh square() {
 
 std::string skinned_square() {
   return encode_piece(
-             {{kSkinRung}, square(), {std::vector<SkinVertex>(4, {1, {9, 8192}}), {texture_id(5)}}},
+             {{kSkinLod}, square(), {std::vector<SkinVertex>(4, {1, {9, 8192}}), {texture_id(5)}}},
              {})
       .bytes;
 }
 
-std::string conversation(bool has_pieces) {
+std::string conversation(bool has_textures) {
   const std::string ids = encode_id_set({ObjectId{3}});
   std::array<wire::ServerMessage, 9> says;
   says[0].mutable_welcome()->set_version(kProtocolVersion);
@@ -34,30 +34,29 @@ std::string conversation(bool has_pieces) {
   says[1].mutable_cell_set()->set_difference(ids);
   says[1].mutable_cell_set()->mutable_timing()->set_queued_us_ago(900);
   *says[1].mutable_cell_set()->mutable_cell() = to_wire(Box{{0, 0, 0}, {9, 9, 2}});
-  wire::Object& object = *says[2].mutable_objects()->add_objects();
-  object.set_id(3);
-  object.set_mesh(encode_mesh(square()));
-  object.add_solids()->set_footprint(encode_polygon({{{0, 0}, {1, 0}, {0, 1}}}));
-  *says[3].mutable_instant_set()->mutable_region() = to_wire(Neighbourhood{{1, 1, 1}, 1.5, 0.1});
-  says[4].mutable_tour()->set_path(encode_path({{0, 0, 2}, {5, 5, 2}}));
-  says[5].mutable_scene_changed()->set_object_count(10);
-  says[6].mutable_release()->add_cell_handles(1);
-  says[6].mutable_release()->set_objects(ids);
-  if (has_pieces) {
-    says[0].mutable_welcome()->set_ladder(1);
-    says[0].mutable_welcome()->set_group_count(2);
-    says[0].mutable_welcome()->set_dictionary(Dictionary().encode());
-    *says[4].mutable_solids() = says[2].objects();
-    const std::string base = encode_piece({{}, square()}, {}).bytes;
-    const std::string more = encode_piece({{1}, square()}, {}).bytes;
-    says[2].set_pieces(pack_pieces({{ObjectId{3}, 0, base},
-                                    {ObjectId{3}, 1, more},
-                                    {group_id(1), 0, base},
-                                    {ObjectId{3}, kSkinRung, skinned_square()}}));
+  says[0].mutable_welcome()->set_group_count(2);
+  says[0].mutable_welcome()->set_dictionary(Dictionary().encode());
+  const std::string base = encode_piece({{}, square()}, {}).bytes;
+  const std::string more = encode_piece({{1}, square()}, {}).bytes;
+  says[2].set_pieces(pack_pieces({{ObjectId{3}, 0, base},
+                                  {ObjectId{3}, 1, more},
+                                  {group_id(1), 0, base},
+                                  {ObjectId{3}, kSkinLod, skinned_square()}}));
+  if (has_textures) {
     const std::string level = encode_texture(Image({9, 3}, Texel(255)), {});
     says[3].mutable_textures()->set_pieces(
         pack_pieces({{texture_id(5), 1, level}, {texture_id(6), 1, abridged(level)}}));
+    wire::NearSolids::Object& object = *says[4].mutable_solids()->add_objects();
+    object.set_id(3);
+    object.add_solids()->set_footprint(encode_polygon({{{0, 0}, {1, 0}, {0, 1}}}));
+  } else {
+    says[3].mutable_instant_set()->set_difference(ids);
+    says[4].mutable_tour()->set_path(encode_path({{0, 0, 2}, {5, 5, 2}}));
   }
+  says[5].mutable_scene_changed()->set_object_count(10);
+  says[6].mutable_release()->add_cell_handles(1);
+  says[6].mutable_release()->set_objects(ids);
+  says[6].mutable_release()->set_texture_room_bytes(9000);
   wire::Answer& answer = *says[7].mutable_answer();
   answer.add_places()->add_attributes()->set_key("name");
   answer.mutable_map()->set_webp(encode_texture(Image({2, 2}, Texel(255)), {}).substr(1));
@@ -93,7 +92,7 @@ int main(int argc, char** argv) {
   write_seeds(folder / "id_set", {encode_id_set({ObjectId{0}, ObjectId{1}, ObjectId{700}}),
                                   encode_id_set({ObjectId{4'000'000'000}})});
   write_seeds(folder / "length", {"12,5", "22 m", "50 ft", "20'6\"", "9;12", "9-12", "1e3"});
-  // The fuzzer takes the rung from the length.
+  // The fuzzer takes the LOD from the length.
   const auto sized = [](std::string bytes, std::size_t remainder) {
     bytes.resize((bytes.size() + 2) / 3 * 3 + remainder);
     return bytes;

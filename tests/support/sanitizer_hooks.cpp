@@ -17,9 +17,9 @@ const char* __lsan_default_suppressions() {
          "leak:libdbus-1.so\n";
 }
 
-/// Embree and Mesa order their own threads with atomics that ThreadSanitizer cannot see. Embree also
-/// reads its settings through our instances of std::string's members, which are instrumented. GDAL
-/// takes two of its locks in either order, and we use it from one thread.
+/// Embree and Mesa order their own threads with atomics that ThreadSanitizer cannot see. Embree
+/// also reads its settings through our instances of std::string's members, which are instrumented.
+/// GDAL takes two of its locks in either order, and we use it from one thread.
 const char* __tsan_default_suppressions() {
   return "called_from_lib:libembree\n"
          "race:libembree\n"

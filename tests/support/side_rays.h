@@ -2,8 +2,8 @@
 
 #include "common/codec/piece_codec.h"
 #include "common/geometry/gaze.h"
-#include "server/scene/scene.h"
-#include "server/scene/side.h"
+#include "server/model/scene.h"
+#include "server/model/side.h"
 #include "server/verify/ray_caster.h"
 
 namespace sightline {

@@ -9,7 +9,7 @@
 #include "common/geometry/detail.h"
 #include "common/random.h"
 #include "server/import/build_city.h"
-#include "server/scene/scene.h"
+#include "server/model/scene.h"
 #include "server/verify/ray_caster.h"
 
 namespace sightline {

@@ -1,5 +1,5 @@
 # The tests themselves are in client/web/test, where they find its packages.
-sightline_program(replay_frames SOURCES replay_frames.cpp LIBRARIES sightline::client)
+sightline_program(replay_frames SOURCES replay_frames.cpp LIBRARIES sightline::client sightline::graphics)
 
 set(web ${PROJECT_SOURCE_DIR}/client/web)
 if(NOT NODE OR NOT EXISTS ${web}/node_modules)

@@ -1,11 +1,13 @@
 // Replays the frames that a server sent, and prints after each what the client core then holds.
-// client/web/test/conversations.test.ts does the same with the web client's, and compares.
+// client/web/test/conversations.test.ts does the same with the WebAssembly, and compares.
 // Usage: replay_frames FILE
 #include <fstream>
 #include <iostream>
+#include <numeric>
 
 #include "client/core/holdings.h"
 #include "client/core/translate.h"
+#include "client/graphics/packed_mesh.h"
 #include "common/error.h"
 
 namespace sightline {
@@ -29,15 +31,21 @@ std::uint32_t hash_of(const IdSet& ids) {
 
 void add(Hash& hash, const Delivery& delivery) {
   const Piece& piece = delivery.piece;
-  hash.add(delivery.id, piece.rung, piece.parent, piece.replaces_parent, piece.is_floor);
-  for (const auto& [p, paint] : delivery.mesh.vertices)
-    hash.add(p.x, p.y, p.z, paint.red, paint.green, paint.blue, paint.material);
-  for (const std::uint32_t index : delivery.mesh.indices) hash.add(index);
-  for (const ObjectId texture : delivery.skin.textures) hash.add(texture);
-  for (const auto& [side, uv, normal, tint] : delivery.skin.vertices) {
-    const glm::u8vec3 bytes(normal);
-    hash.add(side, uv.x, uv.y, bytes.x, bytes.y, bytes.z, tint.r, tint.g, tint.b, tint.a);
+  hash.add(delivery.id, delivery.cost, piece.lod, piece.parent, piece.replaces_parent);
+  const PackedMesh packed(delivery.mesh, delivery.skin, is_group(delivery.id));
+  const auto add_plain = [&](const PackedVertex& vertex) {
+    const auto& [p, paint] = vertex;
+    hash.add(p.x, p.y, p.z, std::bit_cast<std::uint32_t>(paint));
+  };
+  std::ranges::for_each(packed.plain, add_plain);
+  for (const auto& [plain, mapping, normal, tint] : packed.skinned) {
+    add_plain(plain);
+    hash.add(mapping.x, mapping.y, mapping.z, std::bit_cast<std::uint32_t>(glm::i8vec4(normal, 0)),
+             std::bit_cast<std::uint32_t>(tint));
   }
+  // The order of a group's depends on an arctangent, which two libraries may round apart.
+  hash.add(std::accumulate(packed.indices.begin(), packed.indices.end(), 0U));
+  if (!packed.order) std::ranges::for_each(packed.indices, [&](std::uint32_t i) { hash.add(i); });
 }
 
 std::uint32_t hash_of(const Update& update) {
@@ -47,23 +55,19 @@ std::uint32_t hash_of(const Update& update) {
   }
   if (const auto* levels = update.as<TextureLevels>()) {
     for (const TextureLevel& level : *levels)
-      hash.add(level.id, level.rung, level.size.x, level.size.y);
+      hash.add(level.id, level.lod, level.size.x, level.size.y);
   }
   return hash.value;
 }
 
 void print(const Holdings& holdings) {
-  const Resume held = holdings.report().value();
-  Hash refinements;
-  for (const Refinements::Entry& entry : held.refinements)
-    refinements.add(entry.rungs, entry.rungs >> 32, entry.cost);
-  fmt::print(" revision {} objects {} details {} rungs {} awaits {}", held.revision.number,
-             hash_of(held.objects), hash_of(held.details), refinements.value,
+  fmt::print(" revision {} drawn {} nodes {} details {} room {} awaits {}",
+             holdings.report().value().revision.number, hash_of(holdings.all_to_draw(Vec3(0))),
+             holdings.objects().size(), holdings.details().size(), holdings.texture_room_bytes(),
              holdings.awaits_detail());
   for (const auto sets : {holdings.instant_sets(), holdings.cells()}) {
     for (const VisibleSet& set : sets)
-      fmt::print(" set {} {} {} lacks {}", set.handle, hash_of(set.ids), hash_of(set.walls),
-                 set.missing);
+      fmt::print(" set {} {} lacks {}", hash_of(set.ids), hash_of(set.walls), set.missing);
   }
 }
 
@@ -81,6 +85,8 @@ void replay(std::istream& frames) {
     if (size == 0) continue;
     std::string payload(size, '\0');
     frames.read(payload.data(), std::ssize(payload));
+    // What was asked for is not compared.
+    for (int i = 0; i < 9; ++i) decoder->note(Neighbourhood());
     const Update update = decoder->decode(payload, {});
     holdings.apply(update);
     fmt::print("content {}", hash_of(update));

@@ -1,4 +1,4 @@
-import type { Client } from "./core/client";
+import type { Client } from "./wasm/client";
 import type { Floors } from "./core/floors";
 import { add, clamp, directionAt, EYE_HEIGHT_M, isSame, length, scale } from "./core/geometry";
 import { withHeight, ZERO, type Vec3 } from "./core/geometry";
@@ -37,7 +37,7 @@ function course({ heading }: Camera, { move }: Controls): Vec3 {
   return atMostUnit([move[0] * x - move[1] * y, move[0] * y + move[1] * x, 0]);
 }
 
-/** Turns the user's controls, or a tour, into moves of the client's eye and a camera to draw with. */
+/** FairQueue the user's controls, or a tour, into moves of the client's eye and a camera to draw with. */
 export class Pilot {
   walker: Camera = { eye: ZERO, heading: 0, pitch: 0 };
   isTouring = false;

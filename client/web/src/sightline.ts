@@ -6,6 +6,7 @@ import { App, type Listeners } from "./ui/app";
 import { make } from "./ui/dom";
 import style from "./ui/style.css";
 import type { Spot } from "./walk";
+import { compiled } from "./wasm/module";
 
 export { parseLink, SPOT_KEYS };
 
@@ -30,7 +31,7 @@ function socketUrl(server: string | undefined): string {
   return url.href.replace(/^http/, "ws");
 }
 
-/** Fills `element` with a city to walk in. Without WebGL2 it says so there, and throws an Error. */
+/** Fills `element` with a city to walk in. Without WebGL2 or WebAssembly it says so there, and throws an Error. */
 export function mount(element: HTMLElement, choices: Partial<Options> & Listeners = {}): Sightline {
   // In a shadow tree, so that neither its styles nor the page's reach the other.
   const host = element.appendChild(make("div", ""));
@@ -47,10 +48,15 @@ export function mount(element: HTMLElement, choices: Partial<Options> & Listener
     depth: false,
     powerPreference: "high-performance",
   });
-  if (!gl) {
-    const text = "This city needs WebGL2, which this browser lacks or has turned off.";
+  const refuse = (text: string): never => {
     root.append(Object.assign(make("div", "notice panel", text), { role: "alert" }));
     throw new Error(text);
+  };
+  if (!gl) return refuse("This city needs WebGL2, which this browser lacks or has turned off.");
+  try {
+    compiled();
+  } catch {
+    refuse("This city needs WebAssembly, which this browser or this page does not allow.");
   }
   const options = { ...defaultOptions(matchMedia("(pointer: coarse)").matches), ...choices };
   const app = new App(root, canvas, gl, options, socketUrl(options.server), choices);

@@ -26,8 +26,8 @@ export class FrameStats {
     this.totals.instant += Number(isInstant);
   }
 
-  report({ client, lonLat, street }: Walk, pixelError: number): Stats {
-    const { lag, totals } = client;
+  report({ client, lonLat, street }: Walk, pixelError: number, peakMemory: number): Stats {
+    const { lag, totals } = client.status;
     const times = Float64Array.from(this.timesMs).sort();
     const percentile = (percent: number): number =>
       rounded(times.at(Math.max(Math.ceil((percent / 100) * times.length) - 1, 0)) ?? 0);
@@ -41,7 +41,7 @@ export class FrameStats {
       frame_ms_p99: percentile(99),
       triangles_mean: eachFrame(this.totals.triangles),
       bytes_received: totals.bytes,
-      lag_fraction: lag.shareOf("incomplete"),
+      lag_fraction: lag.share,
       frame_ms_mean: rounded(mean),
       frame_ms_min: percentile(0),
       frame_ms_max: percentile(100),
@@ -49,11 +49,11 @@ export class FrameStats {
       objects_mean: eachFrame(this.totals.objects),
       instant_fraction: eachFrame(this.totals.instant),
       lag_events: lag.events,
-      detail_pending_fraction: rounded(lag.shareOf("refining")),
-      memory_mb_peak: rounded(totals.peakMemory / 1e6),
+      detail_pending_fraction: rounded(lag.blurShare),
+      memory_mb_peak: rounded(peakMemory / 1e6),
       pixel_error: rounded(pixelError),
-      reconnects: Math.max(totals.welcomes - 1, 0),
-      first_view_ms: rounded(1000 * (lag.timeToFirstView ?? 0)),
+      reconnects: totals.reconnects,
+      first_view_ms: rounded(1000 * Math.max(lag.toFirstView, 0)),
       first_view_bytes: totals.firstViewBytes,
       texture_bytes: totals.textureBytes,
       batches_mean: eachFrame(this.totals.batches),

@@ -19,3 +19,7 @@ declare module "*.html" {
   const text: string;
   export default text;
 }
+declare module "*.wasm" {
+  const text: string;
+  export default text;
+}

@@ -1,16 +1,15 @@
-import { EYE_HEIGHT_M, PIXEL_RADIANS } from "./core/geometry";
-import type { VisibleSet } from "./core/holdings";
-import type { Ending } from "./core/messages";
-import { gazeOf } from "./draw/camera";
+import { EYE_HEIGHT_M } from "./core/geometry";
+import type { Ending, Update } from "./core/messages";
+import { gazeOf, pixelRadians } from "./draw/camera";
 import type { Gl } from "./draw/gl";
 import type { DrawCount } from "./draw/mesh_pool";
 import { Renderer } from "./draw/renderer";
 import type { Options } from "./options";
 import type { Controls } from "./pilot";
 import { FrameStats, type Stats } from "./stats";
-import { clientSettingsOf, seconds, Walk } from "./walk";
+import { seconds, toleranceOf, Walk } from "./walk";
+import type { VisibleSet } from "./wasm/holdings";
 import { Network } from "./worker/network";
-import type { ReadyUpdate } from "./worker/post";
 
 /** What the viewer needs of all that surrounds its picture. */
 export interface Surroundings {
@@ -40,6 +39,9 @@ export class Viewer {
   private steppedAfter = 0;
   private coarsestRadians = 0;
   private hasFailed = false;
+  /** Not after the server has contradicted itself. */
+  private mayResume = true;
+  private peakMemory = 0;
   /** What the last picture was of. An unchanged one is not drawn again, which spares a battery. */
   private shown = "";
 
@@ -50,9 +52,12 @@ export class Viewer {
     private readonly around: Surroundings,
   ) {
     const settings = { url, token: options.token ?? "", reconnectSeconds: options.reconnect };
-    this.network = new Network(settings, () => this.onArrival());
+    this.network = new Network(settings, Math.min(this.budgetBytes / 32, 32e6), () =>
+      this.onArrival(),
+    );
     this.walk = new Walk(
       options,
+      pixelRadians(gl.canvas),
       (request) => this.network.send(request),
       (text) => around.announce(text),
     );
@@ -63,24 +68,34 @@ export class Viewer {
     gl.canvas.addEventListener("webglcontextrestored", () => this.retry());
     // Later, since the worker cannot start while this task runs, and shaders take a while.
     this.animation = requestAnimationFrame(() => {
-      this.guarded(() => (this.renderer = new Renderer(gl, options.quality)));
+      this.guarded(() => (this.renderer = new Renderer(gl, options.quality, this.budgetBytes)));
       this.tick();
     });
   }
 
+  private get budgetBytes(): number {
+    return this.options.cacheMb * 1e6;
+  }
+
+  /** Of the meshes, the atlas and the updates that wait. */
+  get memoryBytes(): number {
+    return (this.renderer?.memoryBytes ?? 0) + this.network.waitingBytes;
+  }
+
   get isComplete(): boolean {
-    return !this.walk.client.lag.isLagging && !!this.walk.client.view;
+    const { lag, places } = this.walk.client.status;
+    return !lag.isLagging && places.view >= 0;
   }
 
   /** The lifted camera is there to show what was sent, which is the cell's set. */
   get shownSet(): VisibleSet | undefined {
     const { client, pilot } = this.walk;
-    const cell = pilot.lifted && client.holdings.cellAt(client.eye);
+    const cell = pilot.lifted && client.cell;
     return cell?.missing === 0 ? cell : client.view;
   }
 
   stats(): Stats {
-    return this.frames.report(this.walk, this.pixelError);
+    return this.frames.report(this.walk, this.pixelError, this.peakMemory);
   }
 
   /** Connects anew. Meshes live only in graphics memory, so a new context starts from nothing. */
@@ -89,10 +104,13 @@ export class Viewer {
     this.hasFailed = false;
     this.network.settings = { ...this.network.settings, token };
     if (!this.renderer && !this.gl.isContextLost()) {
-      client.holdings.forget();
-      this.guarded(() => (this.renderer = new Renderer(this.gl, this.options.quality)));
+      this.mayResume = false;
+      this.guarded(
+        () => (this.renderer = new Renderer(this.gl, this.options.quality, this.budgetBytes)),
+      );
     }
-    client.greet();
+    client.greet(this.mayResume);
+    this.mayResume = true;
   }
 
   close(): void {
@@ -104,17 +122,18 @@ export class Viewer {
   /** Into the canvas, whose picture lasts until this task ends. */
   draw(): DrawCount | undefined {
     const { client, pilot, groundZ } = this.walk;
-    const casters = (): Uint32Array => client.holdings.allToDraw(client.eye);
-    const { toleranceRadians } = clientSettingsOf(this.options);
+    const casters = (): Uint32Array => client.allToDraw();
+    const { toleranceRadians } = client.status;
+    const shown = this.shownSet?.content;
     return this.renderer?.draw({
       camera: pilot.camera,
       eyeHeightM: Math.max(pilot.camera.eye[2] - groundZ, EYE_HEIGHT_M),
-      ids: this.shownSet?.ids ?? casters(),
+      ids: shown?.ids ?? casters(),
       casters,
       detail: {
         toleranceRadians,
         triangleBudget: this.options.maxTriangles,
-        walls: this.shownSet?.walls,
+        walls: shown?.walls,
       },
       showsVoid: !!pilot.lifted,
     });
@@ -161,7 +180,7 @@ export class Viewer {
       try {
         this.apply(update);
       } catch (error) {
-        this.walk.client.holdings.forget();
+        this.mayResume = false;
         this.fail({
           reason: `the server sent something wrong: ${(error as Error).message}`,
           needsToken: false,
@@ -171,17 +190,21 @@ export class Viewer {
     }
   }
 
-  private apply(update: ReadyUpdate): void {
+  private apply(update: Update): void {
     const { around, renderer } = this;
     const wasFull = renderer?.textures.isFull;
     this.walk.apply(update);
-    renderer?.apply(update);
+    const takesRoom = update.kind === "release" && (update.textureRoom ?? 0) > this.budgetBytes;
+    if (!takesRoom) renderer?.apply(update);
+    if (takesRoom || (renderer?.memoryBytes ?? 0) > this.budgetBytes)
+      throw new Error("it sent more than the memory budget");
+    this.peakMemory = Math.max(this.peakMemory, this.memoryBytes);
     if (update.kind !== "nothing") this.shown = "";
     if (update.kind === "ending" && !update.mayRetry) this.fail(update);
     if (update.kind === "accuracy") this.pixelError = update.pixelError;
     if (renderer?.textures.isFull && !wasFull)
       around.announce(
-        "The graphics card has no room for more textures, so some surfaces stay plain.",
+        "The graphics card has no room for more textures, so some surfaces stay blurred.",
       );
     if (
       update.kind === "cellSet" &&
@@ -189,7 +212,7 @@ export class Viewer {
       update.coarserToleranceRadians > this.coarsestRadians
     ) {
       this.coarsestRadians = update.coarserToleranceRadians;
-      const pixels = (this.coarsestRadians / PIXEL_RADIANS).toPrecision(2);
+      const pixels = (this.coarsestRadians / pixelRadians(this.gl.canvas)).toPrecision(2);
       around.announce(`To fit in memory, far things are drawn to within ${pixels} pixels.`);
     }
   }
@@ -204,6 +227,7 @@ export class Viewer {
     // Uploads are rationed, so that a burst of prefetch does not drop a frame.
     this.takeUpdates(this.isComplete ? Math.max(0.003, elapsed / 4) : 0.03);
     const controls = this.around.controls();
+    walk.client.setTolerance(toleranceOf(options, pixelRadians(this.gl.canvas)));
     let drawn: DrawCount | undefined;
     if (walk.hasJoined) {
       this.steer(controls, options.step > 0 ? this.nextStep() : elapsed);
@@ -216,7 +240,7 @@ export class Viewer {
   /** Complete frame n shows time n × step, however long the network takes. */
   private nextStep(): number {
     const { frames } = this.frames;
-    const isDue = frames > 0 && (this.steppedAfter !== frames || this.walk.client.isStalled);
+    const isDue = frames > 0 && (this.steppedAfter !== frames || this.walk.client.status.isStalled);
     this.steppedAfter = frames;
     return isDue ? this.options.step : 0;
   }
@@ -225,9 +249,13 @@ export class Viewer {
     const { client, pilot } = this.walk;
     const { step, frames } = this.options;
     if (step > 0 || this.frames.frames + 1 === frames)
-      return this.isComplete && client.isSettled && !(pilot.lifted && this.shownSet?.neighbourhood);
+      return (
+        this.isComplete &&
+        client.status.isSettled &&
+        !(pilot.lifted && this.shownSet?.neighbourhood)
+      );
     // Until the first view there would only be holes to show, and drawing would slow its coming.
-    if (client.lag.timeToFirstView === undefined) return false;
+    if (!client.status.hasHadView) return false;
     const before = this.shown;
     this.shown = JSON.stringify([pilot.camera, this.gl.canvas.width, this.gl.canvas.height]);
     return this.shown !== before || frames > 0 || (this.renderer?.isBehind ?? false);

@@ -1,14 +1,13 @@
-import { Client, type ClientSettings } from "./core/client";
 import { Floors } from "./core/floors";
-import { distance, EYE_HEIGHT_M, MAX_COORDINATE_M, PIXEL_RADIANS } from "./core/geometry";
+import { distance, EYE_HEIGHT_M } from "./core/geometry";
 import { withHeight, type Vec2, type Vec3 } from "./core/geometry";
 import { lonLatOf } from "./core/graticule";
-import type { Place, Request, Tour, Track, Welcome } from "./core/messages";
+import type { Place, Request, Tour, Track, Update, Welcome } from "./core/messages";
 import { encloses, Obstacles } from "./core/obstacles";
 import { Route } from "./core/route";
 import type { Options } from "./options";
 import { Pilot } from "./pilot";
-import type { ReadyUpdate } from "./worker/post";
+import { Client, type ClientSettings } from "./wasm/client";
 
 const RADIANS = Math.PI / 180;
 /** How far the eye goes before it asks again which street it is in. */
@@ -21,14 +20,16 @@ export type Spot = Partial<
   Pick<Options, "at" | "z" | "eye" | "look" | "fly" | "tour" | "overview">
 >;
 
-export function clientSettingsOf(options: Options): ClientSettings {
-  const { detail, pixels } = options;
+export function toleranceOf({ detail, pixels }: Options, pixelRadians: number): number {
+  return { auto: pixels * pixelRadians, full: 0, coarse: Infinity }[detail];
+}
+
+export function clientSettingsOf(options: Options, pixelRadians: number): ClientSettings {
   return {
     cellSizeM: options.cellSize,
     memoryBudgetBytes: options.cacheMb * 1e6,
     speedMPerS: options.speed / 3.6,
-    toleranceRadians: { auto: pixels * PIXEL_RADIANS, full: 0, coarse: MAX_COORDINATE_M }[detail],
-    takesPieces: detail === "auto",
+    toleranceRadians: toleranceOf(options, pixelRadians),
     takesTextures: !options.noTextures,
     stalls: options.lagPolicy === "stall",
     usesInstant: !options.noInstant,
@@ -53,10 +54,11 @@ export class Walk {
 
   constructor(
     private readonly options: Options,
+    pixelRadians: number,
     send: (request: Request) => void,
     private readonly announce: (text: string) => void,
   ) {
-    this.client = new Client(clientSettingsOf(options), send, seconds());
+    this.client = new Client(clientSettingsOf(options, pixelRadians), send, seconds());
     const speed = options.speed / 3.6;
     this.pilot = new Pilot(this.client, this.obstacles, this.floors, speed, options.fly);
     this.goTo(options);
@@ -86,7 +88,7 @@ export class Walk {
   }
 
   /** Throws an Error if the server contradicts itself. */
-  apply(update: ReadyUpdate): void {
+  apply(update: Update): void {
     this.client.apply(update, seconds());
     this.obstacles.apply(update);
     this.floors.apply(update);

@@ -1,23 +1,37 @@
-// Holds the two client cores together: both replay what a server said, and must hold the same after
+// Holds the WebAssembly and its calls to the native client: both replay what a server said, and must hold the same after
 // each frame. The other half is tests/web/replay_frames.cpp.
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { connect, type Socket } from "node:net";
 import { test } from "node:test";
 
-import { decodersReady } from "../src/codec/mesh_decoder";
-import { Holdings } from "../src/core/holdings";
-import type { Mesh } from "../src/core/mesh";
 import type { Request, Update } from "../src/core/messages";
 import { encodeAck, encodeHello, encodeRequest } from "../src/core/requests";
-import { UpdateDecoder } from "../src/core/update_decoder";
-import { Client } from "../src/core/client";
 import { Route } from "../src/core/route";
+import { UpdateDecoder } from "../src/core/update_decoder";
+import { pixelRadians } from "../src/draw/camera";
 import { defaultOptions, type Options } from "../src/options";
 import { clientSettingsOf } from "../src/walk";
+import { Instance } from "../src/wasm/call";
+import { Client } from "../src/wasm/client";
+import { Decoder, deliveriesIn } from "../src/wasm/decoder";
+import { compiled } from "../src/wasm/module";
 import { makeCity, run, scratch, source, until, withServer } from "./support/programs";
 
-await decodersReady;
+const newDecoder = () => new UpdateDecoder(new Decoder(new Instance(compiled())));
+
+function settingsOf(options: Partial<Options>) {
+  const pixel = pixelRadians({ width: 1280, height: 720 });
+  return clientSettingsOf({ ...defaultOptions(false), step: 1, ...options }, pixel);
+}
+
+/** As the page gets it, but for the texels. */
+function decode(decoder: UpdateDecoder, payload: Uint8Array): Update {
+  const update = decoder.decode(payload);
+  if (update.kind === "pieces") return { ...update, pieces: deliveriesIn(update.pieces) };
+  if (update.kind !== "textures") return update;
+  return { ...update, levels: update.levels.map((level) => ({ ...level, texels: undefined })) };
+}
 
 function hashOf(numbers: Iterable<number | boolean>) {
   let hash = 2166136261;
@@ -25,34 +39,26 @@ function hashOf(numbers: Iterable<number | boolean>) {
   return hash;
 }
 
-function* numbersIn(update: Update<Mesh>) {
-  for (const { id, rung, width, height } of update.kind === "textures" ? update.levels : [])
-    yield* [id, rung, width, height];
-  for (const { id, piece, shape } of update.kind === "nodes" ? update.deliveries : []) {
-    yield* [id, piece.rung, piece.parent, piece.replacesParent, piece.isFloor];
-    for (const [i, position] of shape.positions.entries())
-      yield* [...position, ...[0, 8, 16, 24].map((shift) => (shape.paints[i] >>> shift) & 255)];
-    yield* shape.indices;
-    yield* shape.skin?.textures ?? [];
-    for (const { side, uv, normal, tint } of shape.skin?.vertices ?? [])
-      yield* [side, ...uv, ...normal, ...tint];
+function* numbersIn(update: Update) {
+  for (const { id, lod, width, height } of update.kind === "textures" ? update.levels : [])
+    yield* [id, lod, width, height];
+  for (const { id, cost, piece, mesh } of update.kind === "pieces" ? update.pieces : []) {
+    yield* [id, cost, piece.lod, piece.parent, piece.replacesParent];
+    // A normal has three bytes.
+    yield* mesh.vertices.map((word, i) => (mesh.hasSkin && i % 9 === 7 ? word & 0xffffff : word));
+    yield mesh.indices.reduce((sum, index) => (sum + index) >>> 0, 0);
+    if (!mesh.facingStarts) yield* mesh.indices;
   }
 }
 
-function lineOf(update: Update<Mesh>, holdings: Holdings) {
-  const { revision, objects, details, refinements } =
-    holdings.report() ?? assert.fail("no Welcome");
-  const rungs = refinements.flatMap((held) => [
-    Number(held.rungs & 0xffffffffn),
-    Number(held.rungs >> 32n),
-    held.cost,
-  ]);
+function lineOf(update: Update, client: Client) {
+  const { nodes, details, textureRoom, awaitsDetail } = client.status.held;
   return [
-    `content ${hashOf(numbersIn(update))} revision ${revision.number}`,
-    `objects ${hashOf(objects)} details ${hashOf(details)} rungs ${hashOf(rungs)} awaits ${String(holdings.awaitsDetail)}`,
-    ...[...holdings.instantSets, ...holdings.cells].map(
-      (set) =>
-        `set ${set.handle} ${hashOf(set.ids)} ${hashOf(set.walls ?? [])} lacks ${set.missing}`,
+    `content ${hashOf(numbersIn(update))} revision ${client.revision?.number ?? ""}`,
+    `drawn ${hashOf(client.allToDraw())} nodes ${nodes} details ${details} room ${textureRoom} awaits ${String(awaitsDetail)}`,
+    ...client.sets.map(
+      ({ content, missing }) =>
+        `set ${hashOf(content.ids)} ${hashOf(content.walls)} lacks ${missing}`,
     ),
   ].join(" ");
 }
@@ -76,17 +82,20 @@ function* framesIn(bytes: Buffer) {
 /** Returns the kinds of update that there were. */
 function replayInBoth(path: string) {
   const expected = run("replay_frames", path).trim().split("\n");
-  const [decoder, holdings] = [new UpdateDecoder(), new Holdings()];
+  const decoder = newDecoder();
+  const client = new Client(settingsOf({}), () => undefined, 0);
+  const region = { centre: [0, 0, 0], epsilonM: 0, climbM: 0 } as const;
   const kinds: string[] = [];
   for (const payload of framesIn(readFileSync(path))) {
     if (payload.length === 0) {
-      decoder.beginConnection();
+      decoder.note({ ...settingsOf({}), kind: "hello", resume: undefined });
       continue;
     }
-    const update = decoder.decode(payload);
-    holdings.apply(update);
+    for (let i = 0; i < 9; ++i) decoder.note({ kind: "instantRequest", region });
+    const update = decode(decoder, payload);
+    client.apply(update, 0);
     assert.equal(
-      lineOf(update, holdings),
+      lineOf(update, client),
       expected[kinds.length],
       `frame ${kinds.length}, ${update.kind}`,
     );
@@ -101,15 +110,14 @@ class Recorder {
   readonly client: Client;
   readonly heard: Buffer[] = [];
   route: Route | undefined;
-  private readonly decoder = new UpdateDecoder();
+  private readonly decoder = newDecoder();
   private socket: Socket | undefined;
 
   constructor(
     private readonly address: string,
     options: Partial<Options>,
   ) {
-    const settings = clientSettingsOf({ ...defaultOptions(false), step: 1, ...options });
-    this.client = new Client(settings, (request) => this.send(request), 0);
+    this.client = new Client(settingsOf(options), (request) => this.send(request), 0);
   }
 
   close() {
@@ -117,9 +125,9 @@ class Recorder {
   }
 
   private send(request: Request) {
+    this.decoder.note(request);
     if (request.kind !== "hello") return void this.socket?.write(framed(encodeRequest(request)));
     this.close();
-    this.decoder.beginConnection();
     this.heard.push(framed(new Uint8Array()));
     const socket = (this.socket = connect(
       Number(this.address.split(":")[1]),
@@ -130,7 +138,7 @@ class Recorder {
     socket.on("data", (bytes) => {
       unread = Buffer.concat([unread, bytes]);
       for (const payload of [...framesIn(unread)]) {
-        const update = this.decoder.decode(payload);
+        const update = decode(this.decoder, payload);
         this.heard.push(framed(payload));
         this.client.apply(update, 0);
         if (update.kind === "tour") this.route = new Route(update.path);
@@ -166,16 +174,16 @@ function converse(name: string, city: string[], options: Partial<Options>, ...ki
         const route = await until(() => recorder.route);
         for (let step = 0; step < 10; ++step) {
           client.jumpTo(route.pointAt(40 * step), altitudeM > 0, step);
-          await until(() => client.view && client.isSettled);
+          await until(() => client.view && client.status.isSettled);
           if (step === 3)
             run("sightline", "edit", server.address, "--token-file", token, "remove", victim);
-          if (step === 6) client.greet();
+          if (step === 6) client.greet(true);
         }
       } finally {
         recorder.close();
       }
       const seen = replayInBoth(scratch("frames", Buffer.concat(recorder.heard)));
-      for (const kind of ["cellSet", "nodes", "release", "sceneChanged", ...kinds])
+      for (const kind of ["cellSet", "pieces", "release", "sceneChanged", ...kinds])
         assert(seen.has(kind), kind);
     });
   });
@@ -183,7 +191,7 @@ function converse(name: string, city: string[], options: Partial<Options>, ...ki
 
 const town = ["generate", "--area-km2", "0.25"];
 converse("pieces, within a budget", town, { cacheMb: 4 }, "instantSet");
-converse("whole objects", town, { detail: "full" });
+converse("full detail", town, { detail: "full" });
 converse(
   "textures, within a budget",
   [...town, "--detail", "textured"],
@@ -196,6 +204,11 @@ converse("groups over hills", ["generate", "--area-km2", "1", "--hilly"], {
 });
 converse("a surveyed model", ["import", source("tests/fixtures/models/eaves.city.json")], {});
 
-test("the frames of the released protocol", () => {
-  assert(replayInBoth(source("tests/fixtures/released-server.frames")).has("nodes"));
+test("what is malformed throws the C++ message, however often, and harms no later call", () => {
+  const codec = new Decoder(new Instance(compiled()));
+  const counts = { objectCount: 5, groupCount: 0 };
+  for (let i = 0; i < 5000; ++i)
+    assert.throws(() => codec.ids(Uint8Array.of(0x10), counts), /does not exist|malformed/);
+  assert.deepEqual([...codec.ids(Uint8Array.of(0xc0), counts)], [0, 1]);
+  assert.throws(() => codec.useDictionary(Uint8Array.of(1, 2, 3)), /malformed/);
 });

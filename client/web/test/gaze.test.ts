@@ -1,14 +1,16 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 
-import { Client, type ClientSettings } from "../src/core/client";
+import { Client } from "../src/wasm/client";
 import type { Position } from "../src/core/messages";
 import { gazeOf } from "../src/draw/camera";
+import { defaultOptions } from "../src/options";
+import { clientSettingsOf } from "../src/walk";
 
 test("the gaze is reported only on foot, and again before it is wrong", () => {
   const sent: Position[] = [];
   const client = new Client(
-    { takesTextures: true } as ClientSettings,
+    { ...clientSettingsOf(defaultOptions(false), 0.001), stalls: false },
     (request) => request.kind === "position" && sent.push(request),
     0,
   );

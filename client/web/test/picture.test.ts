@@ -26,8 +26,6 @@ function compare(name: string, city: () => string, settings: Record<string, stri
         step: "2",
         frames: `${FRAMES}`,
         quality: "low",
-        // Left to itself, the server gives larger cells when it or a client is short of time.
-        "cell-size": "fly" in settings ? "100" : "10",
         ...settings,
       });
       const flags = all.flatMap(([key, value]) => [`--${key}`, value]).filter(Boolean);

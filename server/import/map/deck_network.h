@@ -6,7 +6,7 @@
 
 #include "server/import/map/deck_heights.h"
 #include "server/import/map/ground_tags.h"
-#include "server/scene/landscape.h"
+#include "server/model/landscape.h"
 
 namespace sightline {
 

@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "server/scene/scene.h"
+#include "server/model/scene.h"
 
 namespace sightline {
 

@@ -6,7 +6,7 @@
 #include "server/import/mesh/facade.h"
 #include "server/import/mesh/roof_mesh.h"
 #include "server/import/region.h"
-#include "server/scene/party_walls.h"
+#include "server/model/party_walls.h"
 
 namespace sightline {
 namespace {

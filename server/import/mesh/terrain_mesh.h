@@ -3,7 +3,7 @@
 
 #include "common/geometry/mesh.h"
 #include "common/geometry/terrain.h"
-#include "server/scene/object.h"
+#include "server/model/object.h"
 
 namespace sightline {
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "common/geometry/mesh.h"
-#include "server/scene/object.h"
+#include "server/model/object.h"
 
 namespace sightline {
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "server/import/city_plan.h"
-#include "server/scene/scene.h"
+#include "server/model/scene.h"
 
 namespace sightline {
 

@@ -1,13 +1,12 @@
 #include "server/import/read/osm_text.h"
 
-#include <expat.h>
 #include <osmium/builder/attr.hpp>
 
 #include <map>
 
 #include "common/parse_number.h"
 #include "common/text/json.h"
-#include "common/text/xml_line.h"
+#include "common/text/xml.h"
 #include "server/import/read/files.h"
 #include "server/import/read/text.h"
 
@@ -65,100 +64,44 @@ osmium::NodeRef anonymous(const osmium::Location& location) {
           location};
 }
 
-class XmlReader {
- public:
-  XmlReader() : parser_(XML_ParserCreate("UTF-8"), XML_ParserFree) {
-    XML_SetUserData(parser_.get(), this);
-    XML_SetElementHandler(
-        parser_.get(),
-        [](void* self, const char* name, const char** attributes) {
-          static_cast<XmlReader*>(self)->open(name, attributes);
-        },
-        [](void* self, const char* name) { static_cast<XmlReader*>(self)->close(name); });
-    XML_SetCharacterDataHandler(parser_.get(), [](void* self, const char* text, int size) {
-      static_cast<XmlReader*>(self)->add_text({text, static_cast<std::size_t>(size)});
-    });
-    XML_SetStartDoctypeDeclHandler(parser_.get(),
-                                   [](void* self, const char*, const char*, const char*, int) {
-                                     static_cast<XmlReader*>(self)->stop("it has a DOCTYPE");
-                                   });
+struct OsmXml {
+  void start(const XmlTag& tag, int depth) {
+    if (depth == 1 && tag.name != "osm")
+      throw Error("is not OpenStreetMap XML, as it does not begin with <osm>; download it again");
+    const auto id = [&](std::string_view key) {
+      return parse_number<std::int64_t>(tag[key]).value_or(0) % (std::int64_t{1} << 62);
+    };
+    const osmium::Location location =
+        location_at(parse_number<double>(tag["lon"]), parse_number<double>(tag["lat"]));
+
+    if (depth == 2) {
+      bytes_in_element = 0;
+      const bool is_deleted = tag["action"] == "delete" || tag["visible"] == "false";
+      element = {is_deleted ? osmium::item_type::undefined : type_named(tag.name), id("id"),
+                 location};
+    } else if (tag.name == "tag") {
+      element.add_tag(tag["k"], tag["v"]);
+    } else if (tag.name == "nd") {
+      (depth == 3 ? element : member)
+          .nodes.push_back(id("ref") != 0 ? osmium::NodeRef(id("ref"), location)
+                                          : anonymous(location));
+    } else if (tag.name == "member" && type_named(tag["type"]) != osmium::item_type::undefined) {
+      member = {type_named(tag["type"]), id("ref")};
+      element.members.emplace_back(member.type, member.id, std::string(tag["role"].substr(0, 255)));
+    }
   }
 
-  /// An empty chunk ends the text.
-  void feed(std::string_view chunk) {
-    if ((bytes_in_element_ += chunk.size()) > kMaxElementMb * 1'000'000)
-      throw Error(
-          "has one element or gap of over {} MB, which is the limit; check that it is the right "
-          "file",
-          kMaxElementMb);
-    if (XML_Parse(parser_.get(), chunk.data(), static_cast<int>(chunk.size()),
-                  chunk.empty() ? 1 : 0) == XML_STATUS_OK)
-      return;
-    const XML_Error error = XML_GetErrorCode(parser_.get());
-    throw Error("is not valid OpenStreetMap XML, or is cut short (line {}: {}); download it again",
-                line_of(parser_.get()), fault_ != nullptr ? fault_ : XML_ErrorString(error));
+  void end(std::string_view name, const std::string& text, int depth) {
+    if (name == "remark" && depth == 2 && remark.size() < kLongestRemark) remark += " " + text;
+    if (name == "member" && !member.nodes.empty()) std::exchange(member, {}).add_to(buffer);
+    if (depth == 2) element.add_to(buffer);
   }
 
   Buffer buffer{1 << 20};
   std::string remark;
-
- private:
-  void stop(const char* fault) {
-    fault_ = fault;
-    XML_StopParser(parser_.get(), XML_FALSE);
-  }
-
-  void open(std::string_view name, const char** attributes) {
-    constexpr int kMaxDepth = 16;
-    if (++depth_ > kMaxDepth) return stop("it is nested too deeply");
-    if (depth_ == 1 && name != "osm") return stop("it does not begin with <osm>");
-    const auto text = [&](std::string_view key) -> std::string_view {
-      for (const char** pair = attributes; *pair != nullptr; pair += 2) {
-        if (key == pair[0]) return pair[1];
-      }
-      return {};
-    };
-    const auto id = [&](std::string_view key) {
-      return parse_number<std::int64_t>(text(key)).value_or(0) % (std::int64_t{1} << 62);
-    };
-    const osmium::Location location =
-        location_at(parse_number<double>(text("lon")), parse_number<double>(text("lat")));
-
-    if (depth_ == 2) {
-      bytes_in_element_ = 0;
-      is_in_remark_ = name == "remark";
-      const bool is_deleted = text("action") == "delete" || text("visible") == "false";
-      element_ = {is_deleted ? osmium::item_type::undefined : type_named(name), id("id"), location};
-    } else if (name == "tag") {
-      element_.add_tag(text("k"), text("v"));
-    } else if (name == "nd") {
-      (depth_ == 3 ? element_ : member_)
-          .nodes.push_back(id("ref") != 0 ? osmium::NodeRef(id("ref"), location)
-                                          : anonymous(location));
-    } else if (name == "member" && type_named(text("type")) != osmium::item_type::undefined) {
-      member_ = {type_named(text("type")), id("ref")};
-      element_.members.emplace_back(member_.type, member_.id,
-                                    std::string(text("role").substr(0, 255)));
-    }
-  }
-
-  void add_text(std::string_view text) {
-    if (is_in_remark_) remark += text.substr(0, kLongestRemark - remark.size());
-  }
-
-  void close(std::string_view name) {
-    is_in_remark_ = false;
-    if (name == "member" && !member_.nodes.empty()) std::exchange(member_, {}).add_to(buffer);
-    if (depth_-- == 2) element_.add_to(buffer);
-  }
-
-  std::unique_ptr<XML_ParserStruct, void (*)(XML_Parser)> parser_;
-  const char* fault_ = nullptr;
-  int depth_ = 0;
-  std::size_t bytes_in_element_ = 0;
-  bool is_in_remark_ = false;
-  OsmElement element_;
-  OsmElement member_;
+  std::size_t bytes_in_element = 0;
+  OsmElement element;
+  OsmElement member;
 };
 
 /// When Overpass runs out of time or memory, it still sends what it has, with a remark.
@@ -176,12 +119,19 @@ void heed(std::string_view remark, const Buffer& objects, const Source& source) 
 }
 
 Buffer read_xml(const Source& source) {
-  XmlReader reader;
+  OsmXml reader;
+  XmlParser parser(
+      {std::bind_front(&OsmXml::start, &reader), std::bind_front(&OsmXml::end, &reader)});
   std::size_t total = 0;
   read_xml_text(source.path, [&](std::string_view chunk) {
     if ((total += chunk.size()) > kMaxXmlMb * 1'000'000)
       throw Error("holds over {} MB of XML; convert it to .osm.pbf", kMaxXmlMb);
-    reader.feed(chunk);
+    if ((reader.bytes_in_element += chunk.size()) > kMaxElementMb * 1'000'000)
+      throw Error(
+          "has one element or gap of over {} MB, which is the limit; check that it is the right "
+          "file",
+          kMaxElementMb);
+    parser.feed(chunk);
   });
   heed(reader.remark, reader.buffer, source);
   return std::move(reader.buffer);

@@ -29,7 +29,7 @@ void fill_gaps(Image& image, const Image& coarser) {
 
 std::shared_ptr<const TextureRecord> texture_from(Image image, TextureStyle style, Alpha alpha) {
   if (is_too_large(image.size)) image = shrunk(image, glm::min(image.size, kMaxTextureSide));
-  const Rung top = top_rung(image.size);
+  const Lod top = top_lod(image.size);
   const bool has_gaps = !image.is_opaque();
   std::vector<Image> images;
   images.push_back(std::move(image));
@@ -39,8 +39,8 @@ std::shared_ptr<const TextureRecord> texture_from(Image image, TextureStyle styl
     fill_gaps(images[i - 1], images[i]);
 
   std::vector<std::string> levels;
-  for (Rung rung = 1; rung <= top; ++rung) {
-    Image& level = images[top - rung];
+  for (Lod lod = 1; lod <= top; ++lod) {
+    Image& level = images[top - lod];
     if (has_gaps && alpha == Alpha::kCoverage) {
       for (Texel& texel : level.texels) texel.a = 255;
     }

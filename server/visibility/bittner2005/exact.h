@@ -9,7 +9,7 @@
 
 #include "common/checkpoint.h"
 #include "common/geometry/viewcell_grid.h"
-#include "server/scene/scene.h"
+#include "server/model/scene.h"
 
 namespace sightline {
 

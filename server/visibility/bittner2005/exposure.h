@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "common/geometry/interval.h"
-#include "server/scene/scene.h"
+#include "server/model/scene.h"
 
 namespace sightline {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "server/scene/scene.h"
+#include "server/model/scene.h"
 
 namespace sightline {
 

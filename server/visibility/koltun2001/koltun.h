@@ -9,7 +9,7 @@
 #include "common/checkpoint.h"
 #include "common/geometry/viewcell_grid.h"
 #include "common/id_set.h"
-#include "server/scene/scene.h"
+#include "server/model/scene.h"
 
 namespace sightline {
 

@@ -5,7 +5,7 @@
 #include <optional>
 
 #include "common/geometry/viewcell_grid.h"
-#include "server/scene/object.h"
+#include "server/model/object.h"
 
 namespace sightline {
 

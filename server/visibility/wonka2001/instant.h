@@ -10,7 +10,7 @@
 #include "common/checkpoint.h"
 #include "common/clock.h"
 #include "common/geometry/neighbourhood.h"
-#include "server/scene/scene.h"
+#include "server/model/scene.h"
 
 namespace sightline {
 
@@ -27,15 +27,6 @@ class InstantVisibility {
 
   /// The same for all of a box.
   IdSet box_pvs(const Box& region, const Checkpoint& checkpoint = {}, const Cut& cut = {}) const;
-
-  // Occluders are shrunk as they are drawn, so there is no cache. These are for programs that were
-  // written for one.
-  static constexpr std::size_t kDefaultCacheBytes = 0;
-  InstantVisibility(const Scene& scene, std::size_t /*cache_bytes*/) : scene_(scene) {}
-  InstantVisibility(const Scene& scene, const InstantVisibility& /*before*/,
-                    const Change& /*change*/)
-      : scene_(scene) {}
-  static std::size_t cached_bytes() { return 0; }
 
  private:
   const Scene& scene_;

@@ -2,6 +2,7 @@
 
 #include "client/core/network_thread.h"
 #include "common/codec/mesh_codec.h"
+#include "common/codec/piece_codec.h"
 #include "proto/wire.h"
 #include "tests/support/expect.h"
 #include "tests/support/raw_socket.h"
@@ -29,9 +30,10 @@ std::string verdict_on(std::initializer_list<std::string> frames) {
   return reason_for_ending(network);
 }
 
-std::string welcome(std::uint32_t heartbeat_ms = 0) {
+std::string welcome(std::uint32_t heartbeat_ms = 60'000) {
   wire::ServerMessage message;
-  message.mutable_welcome()->set_version(1);
+  message.mutable_welcome()->set_version(kProtocolVersion);
+  message.mutable_welcome()->set_dictionary(Dictionary().encode());
   message.mutable_welcome()->set_object_count(10);
   message.mutable_welcome()->set_heartbeat_ms(heartbeat_ms);
   return message.SerializeAsString();
@@ -39,23 +41,26 @@ std::string welcome(std::uint32_t heartbeat_ms = 0) {
 
 std::string object(std::uint32_t id) {
   wire::ServerMessage message;
-  message.mutable_objects()->add_objects()->set_id(id);
+  message.set_pieces(pack_pieces({{ObjectId{id}, 0, ""}}));
   return message.SerializeAsString();
 }
 
 TEST(Connection, NamesWhatABadServerDid) {
   EXPECT_THAT(verdict_on({"\xff\xff"}), HasSubstr("not a ServerMessage"));
   EXPECT_THAT(verdict_on({object(1)}), HasSubstr("Welcome must come first"));
-  EXPECT_THAT(verdict_on({welcome(), object(10)}), HasSubstr("object 10 does not exist"));
+  EXPECT_THAT(verdict_on({welcome(), object(10)}), HasSubstr("node 10 does not exist"));
   EXPECT_THAT(verdict_on({welcome(), object(9)}),
-              testing::AllOf(HasSubstr("object 9 is damaged: a mesh is malformed"),
+              testing::AllOf(HasSubstr("node 9 is damaged: a piece is malformed"),
                              Not(HasSubstr("address"))));
 }
 
 TEST(Connection, RefusesAFrameThatUnpacksToTooMuch) {
   wire::ServerMessage message;
-  const std::string mesh = encode_mesh({std::vector<Vertex>(kMaxMeshVertices), {0, 1, 2}});
-  for (int i = 0; i < 100; ++i) message.mutable_objects()->add_objects()->set_mesh(mesh);
+  const Mesh triangle{{{{0, 0, 0}}, {{1, 0, 0}}, {{0, 1, 1}}}, {0, 1, 2}};
+  Mesh copies;
+  for (int i = 0; i < 100'000; ++i) copies.append(triangle, {5 * i, 0, 0});
+  const std::string piece = encode_piece({{}, copies}, {}).bytes;
+  message.set_pieces(pack_pieces(std::vector<PackedPiece>(100, {{}, 0, piece})));
   EXPECT_THAT(verdict_on({welcome(), message.SerializeAsString()}), HasSubstr("unpacks to over"));
   message.mutable_scene_changed()->set_object_count(~0U);
   EXPECT_THAT(verdict_on({welcome(), message.SerializeAsString()}), HasSubstr("the limit is"));

@@ -7,10 +7,10 @@ namespace sightline {
 namespace {
 
 Obstacles walls(std::initializer_list<Ring> footprints, double top = 10) {
-  Delivery delivery;
-  for (const Ring& ring : footprints) delivery.solids.push_back({{ring}, 0, top});
+  std::vector<Solid> solids;
+  for (const Ring& ring : footprints) solids.push_back({{ring}, 0, top});
   Obstacles obstacles;
-  obstacles.apply({Deliveries{delivery}});
+  obstacles.apply({NearSolids{{{ObjectId{}, solids}}}});
   return obstacles;
 }
 
@@ -33,7 +33,8 @@ TEST(Obstacles, KerbsAndReleasedWallsDoNotStopIt) {
 TEST(Obstacles, NoRandomWalkSqueezesOutOfASharpCourtyard) {
   const Ring yard{{0, 0}, {30, 1.5}, {0, 4}};
   Obstacles obstacles;
-  obstacles.apply({Deliveries{{.solids = {{{corners_of({{-1, -1}, {31, 5}}), yard}, 0, 10}}}}});
+  const Solid house{{corners_of({{-1, -1}, {31, 5}}), yard}, 0, 10};
+  obstacles.apply({NearSolids{{{ObjectId{}, {house}}}}});
   Random random(1);
   Vec3 eye{2, 2, kEyeHeightM};
   for (int i = 0; i < 5000; ++i) {

@@ -55,7 +55,7 @@ TEST(TrackFile, ALongOneKeepsItsEndsAndItsCorners) {
 
 TEST(TrackFile, SaysWhatIsWrong) {
   std::string deep;
-  for (int i = 0; i < 100; ++i) deep += "<a>";
+  for (int i = 0; i < 200; ++i) deep += "<a>";
   EXPECT_ERROR(read_track("absent.gpx"), "absent.gpx: cannot read");
   EXPECT_ERROR(read_track("/"), "cannot read");
   EXPECT_ERROR(read_track("/dev/zero"), "over 50 MB");

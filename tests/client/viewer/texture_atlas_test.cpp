@@ -41,7 +41,7 @@ class Atlas : public testing::Test {
 
   /// A grey wall with texture 9,000 that fills the picture.
   Image picture(int repeats = 1, glm::i8vec3 normal = {0, 0, 0}) {
-    Delivery wall{.piece = {kSkinRung, 0, true, {0, 99}}};
+    Delivery wall{.piece = {kSkinLod, 0, true, {0, 99}}};
     for (const Vec2& p : corners_of({{0, 0}, {1, 1}})) {
       wall.mesh.vertices.push_back({to_grid(Vec3{10, 12 * (0.5 - p.x), 12 * (p.y - 0.5)}),
                                     Paint::hex(0x808080, Material::kPhoto)});
@@ -61,6 +61,8 @@ class Atlas : public testing::Test {
     return image;
   }
 
+  void SetUp() override { atlas.apply({Release{.texture_room_bytes = 1'000'000}}); }
+
   Window window{{64, 64}, true};
   Holdings holdings;
   TextureAtlas atlas;
@@ -70,13 +72,61 @@ TEST_F(Atlas, KeepsATextureAsItGrowsAndShowsThePlainColourWithoutIt) {
   constexpr Texel kDark{20, 40, 60, 255};
   EXPECT_LT(colour_distance(picture().at(32, 32), Texel(128)), 3);
   atlas.apply({TextureLevels{level(9000, Image({8, 8}, kDark))}});
+  atlas.apply({Release{.texture_room_bytes = 80'000'000}});
   for (const std::size_t index : {1, 20'000})
     atlas.apply({TextureLevels{level(index, Image(glm::ivec2(kMaxTextureSide), Texel(255)))}});
   for (const Texel texel : picture().texels) ASSERT_LT(colour_distance(texel, kDark), 8);
-  EXPECT_EQ(atlas.memory_bytes(),
-            texture_cost({8, 8}) + 2 * texture_cost(glm::ivec2(kMaxTextureSide)));
+  EXPECT_THAT(atlas.memory_bytes(),
+              testing::AllOf(testing::Gt(79'000'000), testing::Le(80'000'000)));
   atlas.apply({Release{.details = {texture_id(9000)}}});
   EXPECT_LT(colour_distance(picture().at(32, 32), Texel(128)), 3);
+}
+
+TEST_F(Atlas, ClosesItsGapsForALargeTextureAndHoldsOneThatIsTooLargeCoarser) {
+  constexpr Texel kRed{200, 20, 20, 255};
+  Release most;
+  for (std::size_t index = 8950; index < 9030; ++index) {
+    atlas.apply({TextureLevels{level(index, Image({32, 32}, index == 9000 ? kRed : Texel(255)))}});
+    if (index % 10 != 0) most.details.push_back(texture_id(index));
+  }
+  atlas.apply({most});
+  atlas.apply({TextureLevels{level(1, Image({256, 256}, Texel(255)))}});
+  for (const Texel texel : picture().texels) ASSERT_LT(colour_distance(texel, kRed), 8);
+  atlas.apply({TextureLevels{level(9000, Image({1024, 1024}, {20, 200, 20, 255}))}});
+  EXPECT_LT(colour_distance(picture().at(32, 32), {20, 200, 20, 255}), 8);
+}
+
+/// As a server drives it, while the eye goes from far to near.
+TEST(AtlasLayout, HoldsNearlyAllThatTheProtocolAllowsItThroughAnyChurn) {
+  constexpr std::uint64_t kRoom = 80'000'000;
+  AtlasLayout layout;
+  layout.resize(kRoom);
+  Random random(1);
+  std::vector<std::pair<ObjectId, std::uint64_t>> held;
+  std::uint64_t cost = 0;
+  int refused = 0;
+  int compactions = 0;
+  for (int i = 0; i < 30'000; ++i) {
+    const auto side = [&] {
+      return static_cast<int>(std::exp2(random.between(3, i < 28'000 ? 6.5 : 9)));
+    };
+    const glm::ivec2 size{side(), side()};
+    for (cost += texture_cost(size); cost > kRoom * 3 / 4; held.pop_back()) {
+      std::swap(held[random.below(held.size())], held.back());
+      layout.remove(held.back().first);
+      cost -= held.back().second;
+    }
+    held.emplace_back(texture_id(i), texture_cost(size));
+    const glm::ivec2 packed{size.x * 3 / 2 + 4, size.y + 3 * std::bit_width(1U * size.y) - 5};
+    while (!layout.add(texture_id(i), packed)) {
+      const std::vector<AtlasLayout::Move> moves = layout.compact(packed);
+      for (const AtlasLayout::Move& move : moves) refused += move.to.size.x == 0 ? 1 : 0;
+      ++(moves.empty() ? refused : compactions);
+      if (moves.empty()) break;
+    }
+  }
+  EXPECT_LT(refused, 20) << "one in a hundred of the large ones";
+  EXPECT_LT(compactions, 100);
 }
 
 TEST_F(Atlas, FiltersARepeatingTextureByLightWithNoSeam) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "server/edit/draft.h"
+#include "server/edit/edit_transaction.h"
 #include "server/edit/new_objects.h"
 #include "server/scene/city_file.h"
 #include "tests/support/edits.h"
@@ -20,17 +20,17 @@ class EditedCity {
         editor_(path) {}
 
   wire::EditResult apply(const wire::Edit& edit) {
-    Draft draft(editor_, *snapshot);
-    wire::EditResult result = draft.apply(edit.SerializeAsString());
-    snapshot = std::move(draft).commit();
+    EditTransaction transaction(editor_, *snapshot);
+    wire::EditResult result = transaction.apply(edit.SerializeAsString());
+    snapshot = std::move(transaction).commit();
     return result;
   }
 
   /// As a replica does when it catches up.
   void apply_together(std::span<const wire::Edit> edits) {
-    Draft draft(editor_, *snapshot);
-    for (const wire::Edit& edit : edits) draft.apply(edit.SerializeAsString());
-    snapshot = std::move(draft).commit();
+    EditTransaction transaction(editor_, *snapshot);
+    for (const wire::Edit& edit : edits) transaction.apply(edit.SerializeAsString());
+    snapshot = std::move(transaction).commit();
   }
 
   const Scene& scene() const { return snapshot->scene(); }

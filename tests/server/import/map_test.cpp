@@ -1,5 +1,5 @@
 // Parts, passages, towers and bridges.
-#include "server/scene/tours.h"
+#include "server/routing/tours.h"
 #include "server/verify/sightings.h"
 #include "server/visibility/engine.h"
 #include "tests/server/import/sketch_map.h"

@@ -1,7 +1,7 @@
 #include "common/geometry/viewcell_grid.h"
 #include "server/import/seating.h"
+#include "server/routing/tours.h"
 #include "server/scene/city_file.h"
-#include "server/scene/tours.h"
 #include "server/visibility/engine.h"
 #include "tests/server/import/faces.h"
 #include "tests/server/import/import.h"

@@ -2,7 +2,7 @@
 #include "common/geometry/viewcell_grid.h"
 #include "server/import/generate/hills.h"
 #include "server/import/models/settle_models.h"
-#include "server/scene/tours.h"
+#include "server/routing/tours.h"
 #include "server/verify/sightings.h"
 #include "server/visibility/engine.h"
 #include "tests/server/import/import.h"
@@ -74,7 +74,7 @@ TEST(Terrain, HasNoCracksAndAllStandsAndWalksOnIt) {
   for (const ObjectId id : town.scene().all_ids()) {
     const Object& object = town.scene()[id];
     if (object.kind == ObjectKind::kGround)
-      floors.apply({Deliveries{{.id = id, .mesh = town.mesh(id), .is_ground = true}}});
+      floors.apply({Deliveries{{.id = id, .mesh = town.mesh(id), .piece = {.is_floor = true}}}});
     if (object.kind != ObjectKind::kBuilding) continue;
     for (const Vec2& p : object.occluders.at(0).footprint[0])
       ASSERT_LE(object.bounds.min.z, ground.height_at(p));

@@ -1,5 +1,5 @@
 #include "server/import/map/shores.h"
-#include "server/scene/tours.h"
+#include "server/routing/tours.h"
 #include "tests/server/import/sketch_map.h"
 #include "tests/support/expect.h"
 #include "tests/support/town.h"

@@ -3,6 +3,7 @@
 
 #include "server/import/generate/hills.h"
 #include "server/scene/damage.h"
+#include "server/scene/schema.h"
 #include "tests/server/edit/rig.h"
 #include "tests/support/expect.h"
 
@@ -14,10 +15,11 @@ std::string fixture(int version) {
 }
 
 TEST(Upgrade, EveryOlderVersionGainsGroupsAndKeepsAllElse) {
-  for (int version = 1; version <= 3; ++version) {
+  for (int version = 1; version <= 4; ++version) {
     const TempFolder folder;
     const std::string path = folder.write("old.city", read_file(fixture(version)));
-    EXPECT_GT(upgrade_city(path, {path}), 0);
+    EXPECT_EQ(upgrade_city(path, {path}).value() > 0, version < 4);
+    EXPECT_EQ(format_version(CityFile(path).database()), kCityFormatVersion);
     EXPECT_EQ(upgrade_city(path, {path}), std::nullopt);
     EXPECT_EQ(folder.file_count(), 1);
 
@@ -33,11 +35,39 @@ TEST(Upgrade, EveryOlderVersionGainsGroupsAndKeepsAllElse) {
       ASSERT_EQ(scene[id].occluders.size(), old_scene[id].occluders.size());
     }
     EXPECT_EQ(after.load_streets(), before.load_streets());
-    EXPECT_TRUE(version == 1 || after.load_history() == before.load_history());
+    EXPECT_EQ(after.load_history(), before.load_history());
     EXPECT_LT(scene.roots().size(), scene.all_ids().size());
     check_file(after,
                [](const std::string& fault, std::optional<ObjectId>) { ADD_FAILURE() << fault; });
     EXPECT_TRUE(CityEditor(path).has_groups());
+  }
+}
+
+TEST(OldFile, IsNotWrittenUntilAnEditAddsTheTablesThatItsReadersThenSee) {
+  const Town town(small_city("old-town", 0.02), Detail::kTextured);
+  wire::Edit edit;
+  const IdSet ids = town.scene().all_ids();
+  ObjectRecord house = town.record(*std::ranges::find_if(
+      ids, [&](ObjectId id) { return town.scene()[id].has_solid() && town.scene()[id].skin; }));
+  house.name = "new";
+  house.attributes = R"({"a":"b"})";
+  append(*edit.mutable_add(), house, true);
+  for (int version = 2; version <= 4; ++version) {
+    const TempFolder folder;
+    const std::string path = folder.write("old.city", read_file(fixture(version)));
+    CityFile reader(path);
+    CityEditor editor(path);
+    const Snapshot before(reader.load_scene(), reader.info(), {}, {}, reader.load_history());
+    EXPECT_EQ(find_texture_level(reader.database(), texture_id(0), 1), std::nullopt);
+    ASSERT_EQ(read_file(path), read_file(fixture(version)));
+
+    EditTransaction transaction(editor, before);
+    transaction.apply(edit.SerializeAsString());
+    std::move(transaction).commit();
+    const sqlite::Transaction one_view = reader.hold();
+    EXPECT_NE(find_texture_level(reader.database(), texture_id(0), 1), std::nullopt);
+    EXPECT_EQ(reader.attributes(editor.named("new").at(0)), house.attributes);
+    EXPECT_EQ(format_version(reader.database()), version);
   }
 }
 
@@ -80,9 +110,9 @@ TEST(Compaction, DropsWhatWasRemovedAndKeepsTheCity) {
   // The same edit gives the same ids in both, though one has lost that house's textures.
   city.apply(bringing_back);
   CityEditor editor(path);
-  Draft draft(editor, snapshot);
-  draft.apply(bringing_back.SerializeAsString());
-  const auto next = std::move(draft).commit();
+  EditTransaction transaction(editor, snapshot);
+  transaction.apply(bringing_back.SerializeAsString());
+  const auto next = std::move(transaction).commit();
   EXPECT_EQ(next->scene()[editor.named(name).at(0)].skin->sides.at(0).texture,
             city[name].skin->sides.at(0).texture);
   check_file(file,

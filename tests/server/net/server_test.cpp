@@ -55,7 +55,7 @@ TEST_F(ServerTest, BadInputClosesThatConnectionAloneWithAReason) {
   EXPECT_THAT(answer_to({hello, ""}), HasSubstr("no known kind"));
   EXPECT_THAT(answer_to({hello}, "\x7f\xff\xff\xff"), HasSubstr("over the limit"));
   EXPECT_THAT(answer_to({}, "GET / HTTP/1.1\r\n\r\n"), HasSubstr("over the limit"));
-  EXPECT_THAT(answer_to({encode_request(Position{})}), HasSubstr("Hello must come first"));
+  EXPECT_THAT(answer_to({encode_request(Position{})}), HasSubstr("must be a Hello"));
   EXPECT_THAT(answer_to({hello, encode_request(Position{{0, std::nan(""), 0}})}),
               HasSubstr("finite"));
   EXPECT_THAT(bystander.look_from({-180, 150, kEyeHeightM}).ids, Not(IsEmpty()));
@@ -88,7 +88,7 @@ TEST_F(ServerTest, DismissesTheSilentAndRefusesPastItsLimit) {
 
 TEST_F(ServerTest, ConnectionsThatNeverSayHelloLockNobodyOut) {
   const RunningServer server(
-      path, {.max_clients = 2, .max_strangers = 5, .hello_timeout = std::chrono::hours(1)});
+      path, {.max_clients = 2, .max_handshakes = 5, .hello_timeout = std::chrono::hours(1)});
   std::list<RawSocket> strangers;
   std::list<Visitor> visitors;
   for (int round = 0; round < 2; ++round) {

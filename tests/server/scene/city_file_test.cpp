@@ -1,7 +1,8 @@
 #include "server/scene/city_file.h"
+#include "server/model/landmark.h"
 #include "server/scene/damage.h"
-#include "server/scene/landmark.h"
 
+#include "server/scene/map_rows.h"
 #include "tests/support/expect.h"
 #include "tests/support/town.h"
 

@@ -1,4 +1,4 @@
-#include "server/streaming/cell_planner.h"
+#include "server/streaming/plan/cell_planner.h"
 
 #include "tests/support/expect.h"
 
@@ -10,7 +10,7 @@ using namespace std::chrono_literals;
 TEST(CellPlanner, ChoosesLargerCellsForSpeedAThinLinkOrABusyServer) {
   const auto size = [](double speed, double bytes_per_s, bool is_swamped,
                        bool takes_levels = false) {
-    CellPlanner planner(0, 0, 0, takes_levels);
+    CellPlanner planner(0, 0, 0, !takes_levels);
     planner.adapt({.velocity = {speed, 0, 0}}, {LinkEstimate{bytes_per_s, 0.05}, 0, is_swamped},
                   {});
     return planner.cell_size_m();
@@ -45,7 +45,7 @@ TEST(CellPlanner, BesideACourseOnlyTheCellsThatCouldBeReachedTooSoonArePlanned) 
   const auto count = [](double size_m, const Vec3& eye, double bytes_per_s) {
     const Vec3 velocity{1.5, 0, 0};
     const Motion motion{.eye = eye, .velocity = velocity, .course = Course(eye, velocity)};
-    CellPlanner planner(size_m, 0, 0, true);
+    CellPlanner planner(size_m, 0, 0);
     planner.adapt(motion, {LinkEstimate{bytes_per_s, 0.05}}, {});
     return planner.plan(motion).size();
   };

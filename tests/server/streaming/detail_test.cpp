@@ -1,5 +1,5 @@
 #include "tests/server/streaming/rig.h"
-#include "tests/support/expect.h"
+#include "tests/support/triangles.h"
 
 namespace sightline {
 namespace {
@@ -13,7 +13,7 @@ ClientSettings with_levels(std::uint64_t budget = 0) {
           .detail_tolerance_radians = kTolerance};
 }
 
-TEST(Detail, CoarseFormsComeFirstAndFullOnesFollowByTheirError) {
+TEST(Detail, BasesComeFirstAndFinerPiecesFollowByTheirError) {
   Rig rig(with_levels());
   rig.client.jump_to(kAloft, rig.now, true);
   while (rig.client.view() == nullptr) ASSERT_TRUE(rig.step() || rig.workers.run_one());
@@ -25,12 +25,17 @@ TEST(Detail, CoarseFormsComeFirstAndFullOnesFollowByTheirError) {
   EXPECT_FALSE(rig.client.holdings().awaits_detail());
   EXPECT_EQ(rig.client.detail_pending_time(), std::chrono::seconds(3));
   EXPECT_EQ(rig.client.lag().fraction(), 0);
+  std::size_t refined = 0;
   for (const ObjectId id : rig.client.view()->ids) {
-    const Object& object = rig.town.scene()[id];
-    ASSERT_EQ(
-        rig.client.holdings().details().contains(id),
-        object.coarse && angular_error(object.coarse->error_m, object.bounds, kAloft) > kTolerance);
+    const Object& node = rig.world.scene()[id];
+    const bool has_detail = rig.client.holdings().details().contains(id);
+    // The server chooses for all the eyes that the position may stand for.
+    const double nearest_m = std::max(node.bounds.distance_to(Box{kAloft, kAloft}.grown(10)), 1.0);
+    ASSERT_TRUE(!has_detail || base_error_m(node) / nearest_m > kTolerance);
+    refined += has_detail ? 1 : 0;
   }
+  EXPECT_GT(refined, 0);
+  EXPECT_GT(rig.expect_all_due_pieces(kTolerance), 0);
 }
 
 TEST(Detail, ABudgetLowersItAndDropsNothingVisible) {
@@ -39,29 +44,82 @@ TEST(Detail, ABudgetLowersItAndDropsNothingVisible) {
   for (const double x : {-300, -100, 100, 300}) {
     const Vec3 eye{x, 0, 60};
     rig.client.jump_to(eye, rig.now, true);
-    while (rig.step() || rig.workers.run_one())
-      ASSERT_LE(rig.memory_held(Dialect::kTwoLevels), kBudget);
+    while (rig.step() || rig.workers.run_one()) ASSERT_LE(rig.memory_held(), kBudget);
     ASSERT_NE(rig.client.view(), nullptr);
     for (const ObjectId id : rig.town.scene().near({eye, eye}, 20)) {
-      EXPECT_EQ(rig.client.holdings().details().contains(id),
-                rig.town.scene()[id].coarse.has_value());
+      EXPECT_TRUE(rig.client.holdings().details().contains(id) ||
+                  rig.lods_due(id, kTolerance) == 0);
     }
   }
-  Rig starved(with_levels(300'000));
+  Rig starved(with_levels(30'000));
   starved.client.jump_to(kAloft, starved.now, true);
   EXPECT_ERROR(starved.settle(), "even at its coarsest");
 }
 
-TEST(Detail, AClientOfTheFirstReleaseGetsFullFormsAndNothingNew) {
-  Rig rig({.cell_size_m = 100, .uses_instant = false});
-  rig.client.jump_to(kAloft, rig.now);
-  rig.settle();
-  EXPECT_EQ(rig.count<DetailStatus>(), 0);
-  for (const Update& update : rig.updates) {
-    if (update.as<Deliveries>() == nullptr) continue;
-    for (const Delivery& delivery : *update.as<Deliveries>())
-      ASSERT_TRUE(delivery.error_m == 0 && !delivery.is_detail);
+TEST(Detail, InFullOrCoarseEachObjectIsOnePieceWithAllItsTrianglesThatCanShow) {
+  for (const Level level : {Level::kFull, Level::kCoarse}) {
+    Rig rig({.cell_size_m = 100,
+             .uses_instant = false,
+             .detail_tolerance_radians = level == Level::kFull ? 0 : kInfinity});
+    rig.client.jump_to(kAloft, rig.now);
+    rig.settle();
+    EXPECT_EQ(rig.client.view()->ids, compute_pvs(rig.town.scene(), rig.client.view()->region));
+    EXPECT_EQ(rig.delivered().size(), rig.client.holdings().objects().size());
+    EXPECT_TRUE(rig.client.is_settled());
+    const auto above_ground = [](const Mesh& mesh) {
+      auto triangles = triangles_of(mesh);
+      std::erase_if(triangles, [](const auto& t) {
+        return std::max({t[0][2], t[1][2], t[2][2]}) <= 0;
+      });
+      return triangles;
+    };
+    for (const Update& update : std::span(rig.updates).first(30)) {
+      for (const Delivery& piece :
+           update.as<Deliveries>() != nullptr ? *update.as<Deliveries>() : Deliveries()) {
+        const Mesh stored =
+            rig.town.mesh(piece.id, rig.town.scene()[piece.id].coarse ? level : Level::kFull);
+        ASSERT_EQ(above_ground(piece.mesh), above_ground(stored));
+      }
+    }
   }
+}
+
+TEST(Detail, FollowsAPictureThatGrows) {
+  EXPECT_DOUBLE_EQ(pixel_radians(720), kPixelRadians);
+  EXPECT_DOUBLE_EQ(pixel_radians(2160), kPixelRadians / 3);
+  EXPECT_NEAR(pixel_radians(720, std::numbers::pi / 2), 2.0 / 720, 1e-5);
+  ClientSettings settings = with_levels();
+  settings.detail_tolerance_radians = pixel_radians(90);
+  settings.counts_positions = true;
+  Rig rig(settings);
+  rig.client.jump_to({-300, -300, 100}, rig.now, true);
+  rig.settle();
+  const std::size_t small = rig.expect_all_due_pieces(pixel_radians(90));
+  ASSERT_TRUE(is_group(rig.client.view()->ids.back()));
+  const std::size_t nodes = rig.client.view()->ids.size();
+
+  rig.client.set_tolerance(pixel_radians(1000));
+  EXPECT_FALSE(rig.client.is_settled());
+  while (!rig.client.is_settled()) {
+    ASSERT_TRUE(rig.step() || rig.workers.run_one());
+    ASSERT_NE(rig.client.view(), nullptr);
+  }
+  EXPECT_GT(rig.client.view()->ids.size(), nodes);
+  EXPECT_GT(rig.expect_all_due_pieces(pixel_radians(1000)), 2 * small);
+}
+
+TEST(Detail, PicturesOfAboutOneSizeShareACutThatIsNoCoarserThanEitherNeeds) {
+  const Rig rig({});
+  const auto cut_for = [&](double rows) {
+    return CutChooser(*rig.first, pixel_radians(rows)).radians();
+  };
+  for (int rows = 16; rows < 9000; ++rows) {
+    ASSERT_LE(cut_for(rows), 1.000001 * pixel_radians(rows));
+    ASSERT_GT(cut_for(rows), 0.74 * pixel_radians(rows));
+  }
+  EXPECT_EQ(cut_for(937), cut_for(1080));
+  for (const int rows : {720, 1080, 1440, 2160})
+    EXPECT_DOUBLE_EQ(cut_for(rows), pixel_radians(rows));
 }
 
 TEST(Flight, PrefetchesTheCellsAboveAndBelow) {

@@ -56,7 +56,7 @@ TEST(InstantTier, ASetThatWouldSaveNothingIsDeclined) {
   rig.settle();
   for (const double epsilon : {0.5, 5.0}) {
     rig.updates.clear();
-    rig.say(encode_request(Neighbourhood{eye, epsilon, 0.05}));
+    rig.say(Neighbourhood{eye, epsilon, 0.05});
     while (!rig.step()) rig.workers.run_one();
     EXPECT_EQ(rig.updates.front().as<InstantSet>()->is_declined, epsilon > 1);
   }
@@ -74,7 +74,7 @@ TEST(InstantTier, ABusyServerShedsItUnlessAClientHasNothingElse) {
 
   const auto is_declined = [&](const Vec3& centre) {
     rig.updates.clear();
-    rig.say(encode_request(Neighbourhood{centre, 1.5, 0.1}));
+    rig.say(Neighbourhood{centre, 1.5, 0.1});
     while (!rig.step()) rig.workers.run_one();
     return rig.updates.front().as<InstantSet>()->is_declined;
   };

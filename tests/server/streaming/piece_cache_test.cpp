@@ -1,4 +1,4 @@
-#include "server/streaming/piece_cache.h"
+#include "server/streaming/cache/piece_cache.h"
 
 #include "tests/support/expect.h"
 
@@ -7,7 +7,7 @@ namespace {
 
 class PieceCacheTest : public testing::Test {
  protected:
-  static LadderPart part(std::uint32_t node) { return {ObjectId{node}, Dialect::kPieces}; }
+  static PartKey part(std::uint32_t node) { return {ObjectId{node}}; }
 
   void insert(std::uint32_t node, CacheUse use = CacheUse::kRegular) {
     const ReadyPieces made(std::make_unique<ReadyPart>().release());
@@ -28,7 +28,7 @@ TEST_F(PieceCacheTest, KeepsWhatIsUsedWithinItsSize) {
   }
   EXPECT_TRUE(has(19) && has(18));
   EXPECT_FALSE(has(17));
-  EXPECT_EQ(cache.find({ObjectId{0}, Dialect::kWhole}, CacheUse::kRegular), nullptr);
+  EXPECT_EQ(cache.find({ObjectId{0}, {.begins_in_full = true}}, CacheUse::kRegular), nullptr);
   EXPECT_FALSE(has(kFirstGroupId));
 }
 

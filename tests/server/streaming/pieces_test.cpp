@@ -1,4 +1,3 @@
-#include "server/levels/ladder.h"
 #include "tests/server/streaming/rig.h"
 #include "tests/support/expect.h"
 
@@ -12,26 +11,7 @@ ClientSettings with_pieces(double pixels, std::uint64_t budget = 0) {
           .memory_budget_bytes = budget,
           .uses_instant = false,
           .detail_tolerance_radians = pixels * kPixelRadians,
-          .takes_pieces = true,
           .counts_positions = true};
-}
-
-/// Every piece that the viewer would draw from the eye. Returns how many there are.
-std::size_t expect_all_due_pieces(const Rig& rig, double pixels) {
-  const Vec3& eye = rig.client.eye();
-  std::size_t count = 0;
-  for (const ObjectId id : rig.client.view()->ids) {
-    if (is_group(id) || !rig.town.scene()[id].coarse) continue;
-    for (const auto& [piece, mesh, skin] : refinements_of(
-             rig.town.scene()[id], rig.town.mesh(id, Level::kCoarse), rig.town.mesh(id))) {
-      if (Gain::of(mesh, as_coded(piece.deviation)).radians_from({eye, eye}) <=
-          pixels * kPixelRadians)
-        continue;
-      EXPECT_NE(rig.client.holdings().refinements().of(id).rungs & bit_of(piece.rung), 0);
-      ++count;
-    }
-  }
-  return count;
 }
 
 TEST(Pieces, AlongAWalkAllThatIsDueIsThereOnceTheClientIsSettled) {
@@ -44,24 +24,26 @@ TEST(Pieces, AlongAWalkAllThatIsDueIsThereOnceTheClientIsSettled) {
       const Position position{glm::mix(tour[i - 1], tour[i], share), {1, 0, 0}};
       while (!rig.client.move_to(position, rig.now) || !rig.client.is_settled())
         ASSERT_TRUE(rig.step() || rig.workers.run_one());
-      checked += expect_all_due_pieces(rig, 4);
+      checked += rig.expect_all_due_pieces(4 * kPixelRadians);
     }
   }
   EXPECT_GT(checked, 500);
 }
 
-TEST(Pieces, TakeAFractionOfTheBytesOfTwoLevels) {
-  Rig pieces(with_pieces(1));
-  ClientSettings older = with_pieces(1);
-  older.takes_pieces = false;
-  Rig two_levels(older);
-  for (Rig* rig : {&pieces, &two_levels}) {
-    rig->client.jump_to(kOverCorner, rig->now, true);
-    rig->settle();
+TEST(Pieces, TakeAFractionOfTheBytesOfTheStoredMeshes) {
+  Rig rig(with_pieces(1));
+  rig.client.jump_to(kOverCorner, rig.now, true);
+  rig.settle();
+  const Holdings& held = rig.client.holdings();
+  std::uint64_t stored = 0;
+  for (const ObjectId id : held.objects().sorted()) {
+    const bool has_two = rig.world.scene()[id].coarse.has_value();
+    stored += has_two ? rig.groups.encoded_mesh(id, Level::kCoarse).size() : 0;
+    stored += !has_two || held.details().contains(id)
+                  ? rig.groups.encoded_mesh(id, Level::kFull).size()
+                  : 0;
   }
-  EXPECT_LT(2 * pieces.client.bytes_received(), two_levels.client.bytes_received());
-  EXPECT_FALSE(std::ranges::any_of(two_levels.delivered(), is_group));
-  EXPECT_EQ(two_levels.count<NearSolids>(), 0);
+  EXPECT_LT(2 * rig.client.bytes_received(), stored);
 }
 
 TEST(Pieces, ALargeViewBeginsWithAPreviewThatIsKeptUntilTheRealSetIsWhole) {
@@ -135,7 +117,7 @@ TEST(Pieces, AViewThatDoesNotFitTheBudgetIsMadeCoarser) {
        {kOverCorner, -kAloft + Vec3{0, 0, 200}, rig.first->first_step().front()}) {
     rig.client.jump_to(eye, rig.now, eye.z > 10);
     for (int steps = 0; rig.step() || rig.workers.run_one(); ++steps) {
-      ASSERT_LE(rig.memory_held(Dialect::kPieces), kBudget);
+      ASSERT_LE(rig.memory_held(), kBudget);
       ASSERT_LT(steps, 1500) << "pieces are taking each other's place";
     }
     ASSERT_NE(rig.client.view(), nullptr);
@@ -156,10 +138,9 @@ TEST(Pieces, SolidsComeForWhatIsNearAndForNothingElse) {
   IdSet with_solids;
   for (const Update& update : rig.updates) {
     if (update.as<NearSolids>() == nullptr) continue;
-    for (const Delivery& object : update.as<NearSolids>()->objects) {
-      EXPECT_EQ(object.solids.at(0).footprint,
-                rig.town.scene()[object.id].occluders.at(0).footprint);
-      with_solids.push_back(object.id);
+    for (const auto& [id, solids] : update.as<NearSolids>()->objects) {
+      EXPECT_EQ(solids.at(0).footprint, rig.town.scene()[id].occluders.at(0).footprint);
+      with_solids.push_back(id);
     }
   }
   std::ranges::sort(with_solids);
@@ -182,11 +163,6 @@ TEST(Pieces, NoneIsSentAgainAfterAResume) {
   while (rig.step() || rig.workers.run_one()) ASSERT_NE(rig.client.view(), nullptr);
   EXPECT_EQ(rig.delivered().size(), before);
   EXPECT_TRUE(rig.client.is_settled());
-
-  // A server that knows nothing of pieces sees only a digest that is not its city's.
-  wire::ClientMessage hello;
-  hello.ParseFromString(encode_request(Hello{.resume = rig.client.holdings().report()}));
-  EXPECT_NE(Digest{hello.hello().resume().revision().digest()}, rig.first->history().back());
 }
 
 TEST(Pieces, AnEditFarAwayReplacesItsGroupWithNoHole) {

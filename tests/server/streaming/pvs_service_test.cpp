@@ -89,25 +89,23 @@ TEST(SendWindow, KnowsAThinLinkFromItsFirstFramesAndDoesNotTakeAFarOneForThin) {
   EXPECT_FALSE(after_two_frames(1e6, 900ms));
 }
 
-TEST(SendWindow, GuessesFromASlowWelcomeUntilItKnowsBetter) {
+TEST(SendWindow, DoesNotTakeABusyClientForAThinLink) {
   SendWindow window;
   window.on_sent(8000, Time());
   window.on_acknowledged(8000, Time() + 1s);
-  EXPECT_EQ(window.first_guess().value().bytes_per_s, 8000);
-  EXPECT_FALSE(window.link());
+  EXPECT_FALSE(window.link()) << "it may only be starting up";
   window.on_sent(60'000, Time() + 1s);
   window.on_acknowledged(68'000, Time() + 2s);
   EXPECT_EQ(window.link().value().bytes_per_s, 60'000);
+  window.on_sent(5000, Time() + 2s);
+  window.on_acknowledged(73'000, Time() + 2010ms);
+  EXPECT_NEAR(window.link().value().bytes_per_s, 500'000, 1) << "one prompt Ack shows better";
 
-  SendWindow at_256_kbit;
-  at_256_kbit.on_sent(8000, Time());
-  at_256_kbit.on_acknowledged(8000, Time() + 400ms);
-  EXPECT_TRUE(at_256_kbit.first_guess());
-
-  SendWindow quick;
-  quick.on_sent(8000, Time());
-  quick.on_acknowledged(8000, Time() + 100ms);
-  EXPECT_FALSE(quick.first_guess());
+  SendWindow held_up;
+  for (int i = 0; i < 2; ++i) held_up.on_sent(8000, Time());
+  held_up.on_acknowledged(8000, Time() + 10ms);
+  held_up.on_acknowledged(16'000, Time() + 900ms);
+  EXPECT_NEAR(held_up.link().value().bytes_per_s, 800'000, 1);
 }
 
 TEST(SendWindow, GrowsOnAClearLinkAndShrinksWhenBytesQueue) {
@@ -123,9 +121,9 @@ TEST(SendWindow, GrowsOnAClearLinkAndShrinksWhenBytesQueue) {
     }
   };
   round_trips(20ms);
-  EXPECT_EQ(window.size_bytes(), SendWindow::kMaxBytes);
+  EXPECT_EQ(window.size_bytes(), policy::kMostWindowBytes);
   round_trips(500ms);
-  EXPECT_EQ(window.size_bytes(), SendWindow::kMinBytes);
+  EXPECT_EQ(window.size_bytes(), policy::kLeastWindowBytes);
 }
 
 }  // namespace

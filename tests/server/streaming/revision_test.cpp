@@ -27,8 +27,9 @@ TEST(Revision, WhatABuildingHidArrivesBeforeItGoes) {
     const ObjectId victim = nearest_building(rig);
     const std::size_t delivered = rig.delivered().size();
     rig.remove(victim);
-    const IdSet needed =
-        rig.world.snapshot->engines().pvs(rig.client.holdings().cell_at(rig.client.eye())->region);
+    const Viewcell cell = rig.client.holdings().cell_at(rig.client.eye())->region;
+    const IdSet needed = rig.world.snapshot->engines().pvs(
+        cell, {}, Cut::for_cell(cell, kPixelRadians, rig.city.info.ground()));
     while (rig.step() || rig.workers.run_one()) {
       const VisibleSet* view = rig.client.view();
       ASSERT_NE(view, nullptr);
@@ -110,9 +111,10 @@ TEST(Revision, OnATightBudgetTheOldSetIsTheLastToGiveWay) {
   });
   ASSERT_NE(victim, candidates.end());
 
-  Rig rig({.cell_size_m = 10,
-           .memory_budget_bytes = ClientMemory(scene, 0).cost_of(both),
-           .uses_instant = false});
+  Rig rig(
+      {.cell_size_m = 10,
+       .memory_budget_bytes = Ledger(scene, 0, {.begins_in_full = true}).cost_of(both) * 8 / 7 + 1,
+       .uses_instant = false});
   arrive(rig);
   rig.remove(*victim);
   while (rig.step() || rig.workers.run_one()) ASSERT_NE(rig.client.view(), nullptr);
@@ -143,6 +145,55 @@ TEST(Resume, ANewSessionSendsNothingThatTheClientHolds) {
   EXPECT_EQ(rig.client.outages().count, 1);
 }
 
+TEST(Resume, TakesAsManyFramesAsItNeeds) {
+  Rig rig(
+      {.cell_size_m = 100, .uses_instant = false, .detail_tolerance_radians = kPixelRadians / 2},
+      "none", 2.5);
+  rig.client.jump_to(kAloft, rig.now, true);
+  rig.settle();
+  ASSERT_GT(rig.client.holdings().inventory().size(), 2);
+  const std::size_t delivered = rig.delivered().size();
+  const IdSet seen = rig.client.view()->ids;
+  rig.reconnect();
+  rig.settle();
+  EXPECT_EQ(rig.delivered().size(), delivered);
+  EXPECT_EQ(rig.client.view()->ids, seen);
+
+  Inventory largest;
+  for (std::uint32_t i = 0; i < Inventory::kMostNodes; ++i) {
+    largest.bases.push_back(static_cast<ObjectId>(i * (kFirstTextureId / Inventory::kMostNodes)));
+    largest.details.push_back({largest.bases.back(), ~0U, ~LodMask{0}});
+  }
+  EXPECT_LE(encode_request(largest).size(), kMaxClientFrameBytes);
+}
+
+TEST(Resume, KeepsWhatFitsASmallerBudgetAndRefusesWhatCannotBe) {
+  Rig rig(kSettings);
+  arrive(rig);
+  const std::uint64_t budget = rig.memory_held() / 2;
+  const auto offer = [&] {
+    rig.session.reset();
+    rig.decoder = UpdateDecoder(Decoding::kEverything);
+    rig.is_acknowledging = false;
+    rig.say(Hello{10, budget, 0, kPixelRadians, rig.client.holdings().report()});
+  };
+  offer();
+  rig.settle();
+  EXPECT_THAT(rig.memory_held(), testing::AllOf(testing::Le(budget), testing::Gt(budget / 2)));
+  EXPECT_ERROR(rig.say(Inventory{.is_last = true}), "no Resume");
+
+  const auto list = [&](std::initializer_list<Inventory> parts) {
+    offer();
+    rig.session->next_message(rig.now);
+    for (const Inventory& part : parts) rig.say(part);
+  };
+  constexpr ObjectId kHouse{5};
+  EXPECT_ERROR(list({{{kHouse}}, {{kHouse}}}), "out of order");
+  EXPECT_ERROR(list({{}}), "empty");
+  EXPECT_ERROR(list({{{}, {{kHouse, 9, 2}}}}), "cannot have been sent");
+  EXPECT_ERROR(list({{{}, {{texture_id(0), 9, 2}}}}), "does not exist");
+}
+
 TEST(Resume, CatchesUpWithEditsMadeMeanwhile) {
   Rig rig(kSettings);
   arrive(rig);
@@ -170,7 +221,9 @@ TEST(Resume, AnotherHistoryMeansAFreshStart) {
 
 TEST(Fairness, AClientThatNeverStopsJumpingIsServedLast) {
   Rig rig({.cell_size_m = 10, .uses_instant = false});
-  Session jumper(rig.world, [] {});
+  wire::Hello hello;
+  hello.set_cell_size_m(20);
+  Session jumper(rig.world, hello, [] {});
   const auto say = [&](const Request& request) {
     wire::ClientMessage message;
     message.ParseFromString(encode_request(request));
@@ -180,7 +233,6 @@ TEST(Fairness, AClientThatNeverStopsJumpingIsServedLast) {
   rig.visibility.on_computed = [&](const ViewRegion& region, const Timing&) {
     for_the_jumper += std::get<Viewcell>(region).size().x > 15 ? 1 : 0;
   };
-  say(Hello{20});
   Random random(1);
   const auto jump = [&] {
     say(Position{{random.between(-300, 300), random.between(-300, 300), kEyeHeightM}});

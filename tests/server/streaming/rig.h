@@ -6,8 +6,11 @@
 #include "client/core/client.h"
 #include "client/core/translate.h"
 #include "common/codec/mesh_codec.h"
-#include "server/streaming/culling.h"
+#include "server/levels/lod_chain.h"
+#include "server/streaming/compute/culling.h"
+#include "server/streaming/greeting.h"
 #include "server/streaming/session.h"
+#include "tests/support/expect.h"
 #include "tests/support/grouped_town.h"
 
 namespace sightline {
@@ -40,14 +43,8 @@ class Rig {
       : city(small_city("old-town", area_km2)),
         town(city, detail),
         culling(Culling::parse(method)),
-        decoding(settings.takes_pieces ? Decoding::kEverything : Decoding::kIdsOnly),
         client(
-            settings,
-            [this](const Request& request) {
-              decoder.note(request);
-              say(encode_request(request));
-            },
-            now) {}
+            settings, [this](const Request& request) { say(request); }, now) {}
 
   /// Passes on one message, if the server has any once it has read what it needs.
   bool step() {
@@ -68,13 +65,21 @@ class Rig {
   void say(const std::string& payload) {
     wire::ClientMessage message;
     message.ParseFromString(payload);
-    session->receive(message, now);
+    EXPECT_LE(payload.size(), kMaxClientFrameBytes);
+    if (session) return session->receive(message, now);
+    check_hello(message.hello());
+    session.emplace(world, message.hello(), [] {});
+  }
+
+  void say(const Request& request) {
+    decoder.note(request);
+    say(encode_request(request));
   }
 
   /// With a server that has never heard of the client.
   void reconnect() {
-    session.emplace(world, [] {});
-    decoder = UpdateDecoder(decoding);
+    session.reset();
+    decoder = UpdateDecoder(Decoding::kEverything);
     bytes_before_ = client.bytes_received();
     client.apply({Interrupted{}}, now);
   }
@@ -104,13 +109,13 @@ class Rig {
   }
 
   StoredMesh stored(const MeshKey& key) const {
-    if (is_texture(key.node)) return {town.texture(key.node).levels.at(key.texture_rung - 1)};
+    if (is_texture(key.node))
+      return {.texture = town.texture(key.node).levels.at(key.texture_lod - 1)};
     if (key.level == Level::kSkin) {
       MeshPiece piece = town.skin(key.node);
-      return {"", std::move(piece.mesh), std::move(piece.skin)};
+      return {std::move(piece.mesh), std::move(piece.skin)};
     }
-    const std::string& encoded = groups.encoded_mesh(key.node, key.level);
-    return {encoded, decode_mesh(encoded)};
+    return {decode_mesh(groups.encoded_mesh(key.node, key.level))};
   }
 
   /// In the order that they came.
@@ -130,14 +135,47 @@ class Rig {
                                  [](const Update& update) { return update.as<Kind>() != nullptr; });
   }
 
-  std::uint64_t memory_held(Dialect dialect = Dialect::kWhole) const {
+  /// The LODs of a node that the viewer would draw from the eye.
+  LodMask lods_due(ObjectId id, double tolerance) const {
+    if (is_group(id) || !town.scene()[id].coarse) return 0;
+    LodMask due = 0;
+    for (const auto& [piece, mesh, skin] :
+         refinements_of(town.scene()[id], town.mesh(id, Level::kCoarse), town.mesh(id))) {
+      if (Gain::of(mesh, as_coded(piece.deviation)).radians_from({client.eye(), client.eye()}) >
+          tolerance)
+        due |= bit_of(piece.lod);
+    }
+    return due;
+  }
+
+  /// Returns how many there are.
+  std::size_t expect_all_due_pieces(double tolerance) const {
+    std::size_t count = 0;
+    for (const ObjectId id : client.view()->ids) {
+      const LodMask due = lods_due(id, tolerance);
+      EXPECT_EQ(client.holdings().refinements().of(id).lods & due, due);
+      count += std::popcount(due);
+    }
+    return count;
+  }
+
+  /// From what the client has decoded, and not from the server's ledger.
+  std::uint64_t memory_held() {
+    for (; counted_ < updates.size(); ++counted_) {
+      const auto* deliveries = updates[counted_].as<Deliveries>();
+      for (const Delivery& piece :
+           deliveries != nullptr ? *deliveries : std::span<const Delivery>()) {
+        if (piece.piece.lod == 0) base_costs_[piece.id] = piece.cost;
+      }
+    }
     const Holdings& holdings = client.holdings();
-    std::uint64_t total =
-        ClientMemory(world.scene(), 0, dialect).cost_of(holdings.objects().sorted());
+    std::uint64_t meshes = 0;
+    std::uint64_t textures = 0;
+    for (const ObjectId id : holdings.objects().sorted()) meshes += base_costs_.at(id);
     for (const Refinements::Entry& entry : holdings.refinements().entries())
-      total +=
-          has_pieces(dialect) ? entry.cost : base_cost(town.scene()[entry.node], Dialect::kWhole);
-    return total;
+      (is_texture(entry.node) ? textures : meshes) += entry.cost;
+    EXPECT_LE(textures, holdings.texture_room_bytes() - holdings.texture_room_bytes() / 4);
+    return meshes + holdings.texture_room_bytes();
   }
 
   CityPlan city;
@@ -160,15 +198,16 @@ class Rig {
   PieceStore pieces{maker, readers, 100'000};
   World world{first, culling.to_string(), scheduler, visibility, pieces, true};
   Time now;
-  std::optional<Session> session{std::in_place, world, [] {}};
-  Decoding decoding;
-  UpdateDecoder decoder{decoding};
+  std::optional<Session> session;
+  UpdateDecoder decoder{Decoding::kEverything};
   Client client;
   std::vector<Update> updates;
   bool is_acknowledging = true;
 
  private:
   std::uint64_t bytes_before_ = 0;
+  std::size_t counted_ = 0;
+  std::map<ObjectId, std::uint64_t> base_costs_;
 };
 
 }  // namespace sightline

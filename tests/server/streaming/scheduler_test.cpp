@@ -2,7 +2,7 @@
 #include <list>
 
 #include "server/net/worker_pool.h"
-#include "server/streaming/scheduler.h"
+#include "server/streaming/compute/scheduler.h"
 #include "tests/support/expect.h"
 
 namespace sightline {
@@ -14,7 +14,7 @@ using namespace std::chrono_literals;
 class SchedulerTest : public testing::Test {
  protected:
   /// Its name is logged for each millisecond that it works.
-  Future<int>& start(char name, int milliseconds, const Account& payer = {}) {
+  Future<int>& start(char name, int milliseconds, const Usage& payer = {}) {
     const auto work = [=, this](const Checkpoint& checkpoint) {
       for (int i = 0; i < milliseconds; ++i, checkpoint()) {
         log += name;
@@ -67,7 +67,7 @@ TEST_F(SchedulerTest, ANewcomerWaitsForOneSliceOfALongJobAndNoMore) {
 }
 
 TEST_F(SchedulerTest, ThrottledClientsShareEquallyHoweverManyJobsEachHas) {
-  const Account greedy;
+  const Usage greedy;
   for (int i = 0; i < 6; ++i) start('g', 1000, greedy);
   finish(start('m', 1000));
   futures.clear();
@@ -98,7 +98,7 @@ TEST_F(SchedulerTest, AnAbandonedJobEndsAtItsNextCheckpointWhetherRunningOrPause
 }
 
 TEST_F(SchedulerTest, MoreLongJobsThanMayBePausedAllFinish) {
-  for (unsigned i = 0; i < 4 * Scheduler::kPausedEach; ++i) start('f', 300);
+  for (unsigned i = 0; i < 4 * policy::kPausedEachWorker; ++i) start('f', 300);
   for (Future<int>& future : futures) {
     finish(future);
     EXPECT_EQ(future.take(), 300);

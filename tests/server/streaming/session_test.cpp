@@ -17,9 +17,17 @@ TEST(Session, SendsTheEyesCellNearestFirstAndThenItsEightNeighbours) {
   const IdSet pvs = compute_pvs(rig.town.scene(), kStartCell);
   EXPECT_EQ(rig.client.view()->ids, pvs);
   EXPECT_EQ(rig.client.holdings().objects().sorted(), pvs);
-  EXPECT_TRUE(std::ranges::is_sorted(rig.delivered(), {}, [&](ObjectId id) {
-    return rig.town.scene()[id].bounds.distance_to(kStart);
-  }));
+  // Within a message they are in order of id.
+  std::vector<double> distances;
+  for (const Update& update : rig.updates) {
+    const auto before = std::ssize(distances);
+    for (const Delivery& piece :
+         update.as<Deliveries>() != nullptr ? *update.as<Deliveries>() : Deliveries())
+      distances.push_back(rig.town.scene()[piece.id].bounds.distance_to(kStart));
+    std::sort(distances.begin() + before, distances.end());
+  }
+  EXPECT_GT(rig.count<Deliveries>(), 3);
+  EXPECT_TRUE(std::ranges::is_sorted(distances));
 
   rig.settle();
   ASSERT_EQ(rig.client.holdings().cells().size(), 9);
@@ -130,13 +138,16 @@ TEST(Session, TheRadiusBaselineSendsByDistance) {
 
 TEST(Session, RefusesRequestsOutOfRangeOrOutOfTurn) {
   EXPECT_ERROR(Rig({.cell_size_m = 1}), "cell size 1 is out of range");
+  EXPECT_ERROR(Rig({.detail_tolerance_radians = -1}), "tolerance");
   Rig rig({});
   EXPECT_ERROR(rig.say(encode_request(Hello{})), "only once");
-  EXPECT_ERROR(rig.say(encode_request(Neighbourhood{kStart, 1e3})), "epsilon");
+  EXPECT_ERROR(rig.say(Neighbourhood{kStart, 1e3}), "epsilon");
   EXPECT_ERROR(rig.say(encode_request(Position{Vec3(kInfinity)})), "finite");
   EXPECT_ERROR(rig.say(encode_request(Position{.eye = kStart, .gaze = {kInfinity, 1}})), "gaze");
   EXPECT_ERROR(rig.say(encode_request(Position{.eye = kStart, .gaze = {0, -1}})), "gaze");
   EXPECT_ERROR(rig.say(encode_request(TourRequest{1, 1e9})), "tour");
+  EXPECT_ERROR(rig.say(Inventory{.is_last = true}), "no Resume");
+  EXPECT_ERROR(rig.say(Tolerance{0.1}), "tolerance");
   EXPECT_ERROR(rig.say(encode_ack(1)), "only 0 were sent");
 }
 

@@ -12,7 +12,6 @@ ClientSettings with_textures(std::uint64_t budget = 0) {
           .memory_budget_bytes = budget,
           .speed_m_per_s = 2,
           .detail_tolerance_radians = kPixelRadians,
-          .takes_pieces = true,
           .counts_positions = true,
           .takes_textures = true};
 }
@@ -24,10 +23,10 @@ class TexturedRig : public Rig {
 
   /// The width of the level that is held, or 0.
   int width_held(ObjectId texture) const {
-    const Rungs rungs = client.holdings().refinements().of(texture).rungs;
-    return rungs == 0
+    const LodMask lods = client.holdings().refinements().of(texture).lods;
+    return lods == 0
                ? 0
-               : size_at(static_cast<Rung>(std::countr_zero(rungs)), town.texture(texture).size).x;
+               : size_at(static_cast<Lod>(std::countr_zero(lods)), town.texture(texture).size).x;
   }
 
   /// Each side that rays see has texels of no more than a pixel, or its finest, unless all of it is
@@ -100,10 +99,10 @@ TEST(TextureStreaming, AlongAWalkEverySeenSideIsSharpAndMostOthersAreNotSent) {
     for (const ObjectId id : rig.expect_sharp(random).sorted()) seen.insert(id);
   }
   std::set<ObjectId> sent;
-  std::set<std::pair<ObjectId, Rung>> levels;
+  std::set<std::pair<ObjectId, Lod>> levels;
   for (const TextureLevel& level : rig.levels()) {
     sent.insert(level.id);
-    EXPECT_TRUE(levels.emplace(level.id, level.rung).second) << "sent twice";
+    EXPECT_TRUE(levels.emplace(level.id, level.lod).second) << "sent twice";
   }
   EXPECT_GT(seen.size(), 50);
   EXPECT_LT(2 * sent.size(),
@@ -145,13 +144,13 @@ TEST(TextureStreaming, LookingAheadSparesAWalkerLevelsThatWouldSoonBeReplaced) {
       rig.client.look({route.heading_at(metres), half_width});
       rig.walk_to(route.point_at(metres), route.direction_at(metres));
     }
-    std::map<ObjectId, Rung> held;
+    std::map<ObjectId, Lod> held;
     std::size_t replaced = 0;
     std::size_t by_the_next = 0;
     for (const TextureLevel& level : rig.levels()) {
-      const Rung before = std::exchange(held[level.id], level.rung);
+      const Lod before = std::exchange(held[level.id], level.lod);
       replaced += before > 0 ? 1 : 0;
-      by_the_next += before > 0 && level.rung == before + 1 ? 1 : 0;
+      by_the_next += before > 0 && level.lod == before + 1 ? 1 : 0;
     }
     EXPECT_GT(replaced, 10);
     return ratio(by_the_next, replaced);
@@ -170,8 +169,7 @@ TEST(TextureStreaming, ASkinThatOnlyPlacesTexturesComesWhenOneOfThemShows) {
   std::size_t bare = 0;
   for (const ObjectId id : rig.client.holdings().objects().sorted()) {
     if (is_group(id) || rig.world.scene()[id].kind != ObjectKind::kBuilding) continue;
-    const bool has_skin =
-        (rig.client.holdings().refinements().of(id).rungs & bit_of(kSkinRung)) != 0;
+    const bool has_skin = (rig.client.holdings().refinements().of(id).lods & bit_of(kSkinLod)) != 0;
     const auto is_held = [&](ObjectId side) {
       return rig.width_held(rig.world.scene().side(side).texture) > 0;
     };
@@ -182,25 +180,17 @@ TEST(TextureStreaming, ASkinThatOnlyPlacesTexturesComesWhenOneOfThemShows) {
   EXPECT_GT(bare, 0);
 }
 
-TEST(TextureStreaming, ShortFormsGoOnlyToAClientThatTakesThem) {
-  for (const bool takes_short_forms : {false, true}) {
-    TexturedRig rig;
-    wire::ClientMessage hello;
-    hello.ParseFromString(encode_request(Hello{.cell_size_m = 10,
-                                               .detail_tolerance_radians = kPixelRadians,
-                                               .takes_pieces = true,
-                                               .takes_textures = true}));
-    hello.mutable_hello()->set_takes_short_forms(takes_short_forms);
-    hello.mutable_hello()->set_skips_timings(takes_short_forms);
-    rig.session.emplace(rig.world, [] {});
-    rig.say(hello.SerializeAsString());
-    rig.say(encode_request(Position{rig.tour.front()}));
+TEST(TextureStreaming, CellsAndLevelsGoInShortFormsAndTimingsOnlyIfWanted) {
+  for (const bool wants_timings : {false, true}) {
+    ClientSettings settings = with_textures();
+    settings.wants_timings = wants_timings;
+    TexturedRig rig(settings);
+    rig.say(Position{rig.tour.front()});
 
     std::size_t sets = 0;
     std::size_t files = 0;
     std::uint64_t received = 0;
-    const NodeCounts counts{static_cast<std::uint32_t>(rig.world.scene().object_list().size()),
-                            static_cast<std::uint32_t>(rig.world.scene().groups().size()), 1 << 20};
+    const NodeCounts counts = rig.first->node_counts();
     while (files < 20) {
       const Outgoing payload = rig.session->next_message(rig.now);
       if (!payload) {
@@ -212,12 +202,12 @@ TEST(TextureStreaming, ShortFormsGoOnlyToAClientThatTakesThem) {
       wire::ServerMessage message;
       message.ParseFromString(*payload);
       if (message.has_cell_set()) {
-        EXPECT_EQ(message.cell_set().has_cell(), sets++ == 0 || !takes_short_forms);
-        EXPECT_EQ(message.cell_set().has_timing(), !takes_short_forms);
+        EXPECT_EQ(message.cell_set().has_cell(), sets++ == 0);
+        EXPECT_EQ(message.cell_set().has_timing(), wants_timings);
       }
       if (!message.has_textures() || message.textures().offset() > 0) continue;
       for (const PackedPiece& level : unpack_pieces(message.textures().pieces(), counts)) {
-        EXPECT_EQ(level.bytes.substr(1).starts_with("RIFF"), !takes_short_forms);
+        EXPECT_FALSE(level.bytes.substr(1).starts_with("RIFF"));
         ++files;
       }
     }
@@ -255,14 +245,35 @@ TEST(TextureStreaming, ASmallBudgetIsKeptByCoarserLevelsAndNeverCostsGeometry) {
   for (const Vec3& eye : rig.tour) {
     while (!rig.client.move_to({eye, {1, 0, 0}}, rig.now) || !rig.client.is_settled()) {
       ASSERT_TRUE(rig.step() || rig.workers.run_one());
-      ASSERT_LE(rig.memory_held(Dialect::kTextured), kBudget);
+      ASSERT_LE(rig.memory_held(), kBudget);
     }
     for (const auto& [id, metres_each_radian] : rig.rays.look_from(eye, 300, random))
       EXPECT_TRUE(metres_each_radian > 50 ||
                   rig.width_held(rig.world.scene().side(id).texture) > 0);
   }
-  EXPECT_GT(rig.memory_held(Dialect::kTextured), kBudget / 2);
+  EXPECT_GT(rig.memory_held(), kBudget / 2);
   EXPECT_GT(rig.count<Release>(), 0);
+}
+
+TEST(TextureStreaming, TheirRoomGivesWayToGeometryAndSeldomChanges) {
+  constexpr std::uint64_t kBudget = 1'200'000;
+  TexturedRig rig(with_textures(kBudget));
+  std::vector<std::uint64_t> rooms;
+  const auto go = [&](const Vec3& eye, bool is_flying) {
+    rig.client.jump_to(eye, rig.now, is_flying);
+    while (rig.step() || rig.workers.run_one()) ASSERT_LE(rig.memory_held(), kBudget - kBudget / 8);
+    ASSERT_TRUE(rig.client.view() != nullptr && rig.client.is_settled());
+    rooms.push_back(rig.client.holdings().texture_room_bytes());
+  };
+  go(rig.tour.front(), false);
+  for (int x = -50; x <= 50; x += 10) go({x, 0, 60}, true);
+  EXPECT_GT(rooms.front(), rooms.back());
+  EXPECT_LE(std::ranges::count_if(rig.updates,
+                                  [](const Update& update) {
+                                    return update.as<Release>() != nullptr &&
+                                           update.as<Release>()->texture_room_bytes;
+                                  }),
+            8);
 }
 
 TEST(TextureStreaming, NoneIsSentAgainAfterAReconnectionAndAnEditUncoversMore) {
@@ -286,13 +297,12 @@ TEST(TextureStreaming, NoneIsSentAgainAfterAReconnectionAndAnEditUncoversMore) {
   EXPECT_THAT(rig.levels(before), Not(IsEmpty()));
 }
 
-TEST(TextureStreaming, AnOlderClientGetsOnlyPlainMaterials) {
-  for (const bool takes_pieces : {false, true}) {
+TEST(TextureStreaming, AClientThatTakesNoneGetsOnlyPlainMaterials) {
+  for (const double tolerance : {0.0, kPixelRadians, kInfinity}) {
     ClientSettings settings = with_textures();
-    settings.takes_pieces = takes_pieces;
-    settings.takes_textures = false;
+    settings.detail_tolerance_radians = tolerance;
+    settings.takes_textures = tolerance == kInfinity;
     TexturedRig rig(settings);
-    rig.decoder = UpdateDecoder(Decoding::kEverything);
     rig.client.jump_to({0, 0, 900}, rig.now, true);
     rig.settle();
     EXPECT_GT(rig.delivered().size(), 20);
@@ -300,7 +310,7 @@ TEST(TextureStreaming, AnOlderClientGetsOnlyPlainMaterials) {
     for (const Update& update : rig.updates) {
       for (const Delivery& delivery :
            update.as<Deliveries>() != nullptr ? *update.as<Deliveries>() : Deliveries{}) {
-        EXPECT_NE(delivery.piece.rung, kSkinRung);
+        EXPECT_NE(delivery.piece.lod, kSkinLod);
         EXPECT_TRUE(std::ranges::none_of(delivery.mesh.vertices, &Paint::is_photo, &Vertex::paint));
       }
     }

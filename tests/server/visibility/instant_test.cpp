@@ -1,5 +1,5 @@
 #include "common/geometry/wall_set.h"
-#include "server/levels/ladder.h"
+#include "server/levels/lod_chain.h"
 #include "server/verify/sightings.h"
 #include "server/visibility/engine.h"
 #include "tests/support/expect.h"

@@ -1,5 +1,5 @@
 // How near to `exact` the sets come.
-#include "server/scene/tours.h"
+#include "server/routing/tours.h"
 #include "server/visibility/engine.h"
 #include "tests/support/expect.h"
 #include "tests/support/town.h"

@@ -1,33 +1,16 @@
-import { planDistanceToBox, toMetres, turn, type Box, type Vec2 } from "./geometry";
-import type { Mesh } from "./mesh";
+import { planDistanceToBox, type Box, type Vec2 } from "./geometry";
 import { startsAfresh, type Update } from "./messages";
-
-export interface Floor {
-  bounds: Box;
-  /** Of the triangles that face up: nine numbers each, from the lowest corner of the bounds. */
-  floor: Float32Array;
-}
-
-export function upwardTriangles({ positions, indices }: Mesh, bounds: Box): Float32Array {
-  const numbers: number[] = [];
-  for (let i = 0; i < indices.length; i += 3) {
-    const corners = [0, 1, 2].map((k) => toMetres(positions[indices[i + k]]));
-    if (turn(corners[0], corners[1], corners[2]) <= 1e-6) continue;
-    for (const corner of corners) numbers.push(...corner.map((x, axis) => x - bounds.min[axis]));
-  }
-  return Float32Array.from(numbers);
-}
 
 /** The ground that a client holds, for a walker to follow. */
 export class Floors {
-  private readonly floors = new Map<number, Floor>();
+  private readonly floors = new Map<number, { bounds: Box; floor: Float32Array }>();
 
-  apply(update: Update<Floor>): void {
+  apply(update: Update): void {
     if (startsAfresh(update)) this.floors.clear();
     if (update.kind === "release") for (const id of update.objects) this.floors.delete(id);
-    if (update.kind !== "nodes") return;
-    for (const { id, piece, shape } of update.deliveries) {
-      if (piece.isFloor) this.floors.set(id, { bounds: shape.bounds, floor: shape.floor });
+    if (update.kind !== "pieces") return;
+    for (const { id, mesh } of update.pieces) {
+      if (mesh.floor) this.floors.set(id, { bounds: mesh.bounds, floor: mesh.floor });
     }
   }
 

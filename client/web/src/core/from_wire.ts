@@ -1,9 +1,9 @@
 // The messages that can be unpacked without knowing what came before them.
 import type * as wire from "../../generated/sightline_pb";
-import { decodeFootprint, decodePath } from "../codec/packed";
+import type { Decoder } from "../wasm/decoder";
 import { boundsOf, isInRange, toMetres, type Box, type Vec3 } from "./geometry";
 import { GRATICULE_SIDE } from "./graticule";
-import type { Neighbourhood, Place, Revision, Solids, Tour, Welcome } from "./messages";
+import type { Place, Revision, Solids, Tour, Welcome } from "./messages";
 import { PROTOCOL_VERSION } from "./requests";
 
 const utf8 = new TextDecoder();
@@ -35,19 +35,17 @@ export function revisionOf(revision: wire.Revision | undefined): Revision {
   return { number: revision?.number ?? 0n, digest: revision?.digest ?? 0n };
 }
 
-export function neighbourhoodOf(region: wire.Neighbourhood | undefined): Neighbourhood {
-  const { epsilonM = 0, climbM = 0 } = region ?? {};
-  return { centre: vectorOf(region?.centre), epsilonM, climbM };
-}
-
 export function welcomeOf(welcome: wire.Welcome): Welcome {
   if (welcome.version !== PROTOCOL_VERSION)
-    throw new Error(`it speaks protocol ${welcome.version} and this page ${PROTOCOL_VERSION}`);
+    throw new Error(
+      `it speaks protocol version ${welcome.version} and this page version ${PROTOCOL_VERSION}`,
+    );
   if (!Number.isFinite(welcome.startHeadingRadians)) throw new Error("a heading is not finite");
   const { graticule } = welcome;
   return {
     kind: "welcome",
     objectCount: welcome.objectCount,
+    groupCount: welcome.groupCount,
     start: vectorOf(welcome.start),
     startHeading: welcome.startHeadingRadians,
     culling: welcome.culling,
@@ -56,7 +54,7 @@ export function welcomeOf(welcome: wire.Welcome): Welcome {
     revision: revisionOf(welcome.revision),
     isResumed: welcome.isResumed,
     heartbeatMs: welcome.heartbeatMs,
-    ladder: welcome.ladder,
+    lodScheme: welcome.lodScheme,
     graticule:
       graticule?.degrees.length === 2 * GRATICULE_SIDE ** 2 && graticule.spacingM > 0
         ? { ...graticule, centre: vectorOf(graticule.centre) }
@@ -64,16 +62,16 @@ export function welcomeOf(welcome: wire.Welcome): Welcome {
   };
 }
 
-export function tourOf(tour: wire.Tour): Tour {
+export function tourOf(tour: wire.Tour, decoder: Decoder): Tour {
   const error = textOf(tour.error);
-  const path = error ? [] : decodePath(tour.path);
+  const path = error ? [] : decoder.path(tour.path);
   const openEye = tour.openEye && vectorOf(tour.openEye);
   return { kind: "tour", path, openEye, isFlight: tour.isFlight, error };
 }
 
-export function solidsOf(object: wire.Object$): Solids {
+export function solidsOf(object: wire.NearSolids_Object, decoder: Decoder): Solids {
   const solids = object.solids.map((solid) => {
-    const footprint = decodeFootprint(solid.footprint);
+    const footprint = decoder.footprint(solid.footprint);
     const [bottom, top] = [Number(solid.bottomMm) / 1000, Number(solid.topMm) / 1000];
     return { footprint, bounds: boundsOf(footprint[0]), bottom, top };
   });

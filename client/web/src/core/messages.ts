@@ -1,9 +1,8 @@
 // The protocol's messages, checked and unpacked. proto/sightline.proto says what each one means.
-import type { Gaze } from "./gaze";
 import type { Box, Polygon, Vec3 } from "./geometry";
 import type { Graticule } from "./graticule";
 import type { IdSet } from "./ids";
-import type { Piece } from "./piece";
+import type { Facing, Piece } from "./piece";
 
 export interface Revision {
   number: bigint;
@@ -17,20 +16,32 @@ export interface Neighbourhood {
   climbM: number;
 }
 
-/** What is held of a node beyond its base: a bit for each rung, and their cost in memory. */
-export interface Refinement {
-  rungs: bigint;
-  cost: number;
+export interface NodeCounts {
+  objectCount: number;
+  groupCount: number;
+}
+
+/** The directions that a picture takes in, as a wedge in plan. */
+export interface Gaze {
+  /** Radians: anticlockwise from +x, and to either side of that. */
+  heading: number;
+  halfWidth: number;
 }
 
 export interface Resume {
   revision: Revision;
-  ladder: bigint;
-  objects: IdSet;
-  details: IdSet;
-  /** One for each of `details`. */
-  refinements: Refinement[];
-  handles: number[];
+  lodScheme: bigint;
+  textureRoomBytes: bigint;
+  cellHandles: number[];
+}
+
+export interface Inventory {
+  kind: "inventory";
+  bases: Uint8Array;
+  details: Uint8Array;
+  detailLods: bigint[];
+  detailBytes: number[];
+  isLast: boolean;
 }
 
 export interface Hello {
@@ -39,7 +50,6 @@ export interface Hello {
   memoryBudgetBytes: number;
   speedMPerS: number;
   toleranceRadians: number;
-  takesPieces: boolean;
   takesTextures: boolean;
   resume: Resume | undefined;
 }
@@ -86,12 +96,13 @@ export type Request =
   | Hello
   | TourRequest
   | Question
+  | Inventory
+  | { kind: "tolerance"; radians: number }
   | ({ kind: "position"; number: number } & Position)
   | { kind: "instantRequest"; region: Neighbourhood };
 
-export interface Welcome {
+export interface Welcome extends NodeCounts {
   kind: "welcome";
-  objectCount: number;
   start: Vec3;
   startHeading: number;
   culling: string;
@@ -100,18 +111,18 @@ export interface Welcome {
   revision: Revision;
   isResumed: boolean;
   heartbeatMs: number;
-  /** Zero unless pieces will be sent. */
-  ladder: bigint;
+  lodScheme: bigint;
   /** None for a city that has no place on Earth. */
   graticule: Graticule | undefined;
 }
 
+/** Only the core unpacks the id sets of this and the next. */
 export interface CellSet {
   kind: "cellSet";
   handle: number;
   cell: Box;
   baseHandle: number;
-  difference: IdSet;
+  difference: Uint8Array;
   isPreview: boolean;
   coarserToleranceRadians: number;
 }
@@ -119,10 +130,10 @@ export interface CellSet {
 export interface InstantSet {
   kind: "instantSet";
   region: Neighbourhood;
-  difference: IdSet;
+  difference: Uint8Array;
   isDeclined: boolean;
   within: Box | undefined;
-  wallsDifference: IdSet;
+  wallsDifference: Uint8Array;
 }
 
 export interface Solid {
@@ -137,14 +148,34 @@ export interface Solids {
   solids: Solid[];
 }
 
-/** One piece of a node. Its `Shape` is a Mesh as decoded, and then whatever draws that. */
-export interface Delivery<Shape> {
+/** As client/graphics/packed_mesh.h has it. */
+export interface PackedMesh {
+  vertices: Int32Array;
+  indices: Uint32Array;
+  hasSkin: boolean;
+  hasSheets: boolean;
+  bounds: Box;
+  facing: Facing;
+  /** Only if its triangles are in the order of facing_order.ts. */
+  facingStarts: Uint32Array | undefined;
+  /** Of ground: nine numbers for each triangle that faces up, from the lowest corner of the bounds. */
+  floor: Float32Array | undefined;
+}
+
+/** One piece of a node. */
+export interface Delivery {
   id: number;
-  piece: Piece;
-  shape: Shape;
   cost: number;
-  /** Above zero for the coarse mesh of an object: the error that its full one removes. */
-  errorM: number;
+  piece: Piece;
+  mesh: PackedMesh;
+}
+
+/** As client/graphics/packed_texture.h has it. */
+export interface PackedTexture {
+  width: number;
+  height: number;
+  description: number;
+  data: Uint8Array<ArrayBuffer>;
 }
 
 export interface TextureStyle {
@@ -157,12 +188,11 @@ export interface TextureStyle {
 /** It takes the place of any level of that texture. Its `Texels` are a WebP file, until decoded. */
 export interface TextureLevel<Texels> {
   id: number;
-  rung: number;
+  lod: number;
   style: TextureStyle;
   /** Zero if the server has lost it. */
   width: number;
   height: number;
-  cost: number;
   texels: Texels;
 }
 
@@ -204,20 +234,30 @@ export interface Ending {
   needsToken: boolean;
 }
 
-/** What a client hears, with its size on the wire. */
-export type Update<Shape = unknown, Texels = unknown> = { bytes: number } & (
+/**
+ * What a client hears, with its size on the wire. On the way from the worker, pieces are one buffer.
+ * A texture has no texels if it is lost.
+ */
+export type Update<Pieces = Delivery[], Texels = PackedTexture | undefined> = { bytes: number } & (
   | Welcome
   | CellSet
   | InstantSet
   | Tour
   | Answer
   | Ending
-  | { kind: "nodes"; deliveries: Delivery<Shape>[]; solids: Solids[] }
+  | { kind: "pieces"; pieces: Pieces }
+  | { kind: "solids"; objects: Solids[] }
   | { kind: "textures"; levels: TextureLevel<Texels>[] }
-  | { kind: "release"; handles: number[]; objects: IdSet; details: IdSet }
+  | {
+      kind: "release";
+      handles: number[];
+      objects: IdSet;
+      details: IdSet;
+      textureRoom: number | undefined;
+    }
   | { kind: "detailStatus"; pending: number; settledPosition: number }
   | { kind: "accuracy"; pixelError: number }
-  | { kind: "sceneChanged"; revision: Revision }
+  | ({ kind: "sceneChanged"; revision: Revision } & NodeCounts)
   | { kind: "nothing" }
 );
 

@@ -25,7 +25,7 @@ function pushedClear(p: Vec2, edges: readonly [Vec2, Vec2][]): Vec2 | undefined 
 export function encloses(update: Update, eye: Vec3): boolean {
   const hasEye = ({ bottom, top, footprint }: Solid): boolean =>
     eye[2] > bottom && eye[2] < top && polygonContains(footprint, eye);
-  return update.kind === "nodes" && update.solids.some(({ solids }) => solids.some(hasEye));
+  return update.kind === "solids" && update.objects.some(({ solids }) => solids.some(hasEye));
 }
 
 /** The solids of the held objects that are near. A wall that can be touched is always among them. */
@@ -35,8 +35,8 @@ export class Obstacles {
   apply(update: Update): void {
     if (startsAfresh(update)) this.byObject.clear();
     if (update.kind === "release") for (const id of update.objects) this.byObject.delete(id);
-    if (update.kind !== "nodes") return;
-    for (const { id, solids } of update.solids) if (solids.length) this.byObject.set(id, solids);
+    if (update.kind !== "solids") return;
+    for (const { id, solids } of update.objects) if (solids.length) this.byObject.set(id, solids);
   }
 
   /** The highest roof over `p` that is no higher than `limit`; minus infinity if there is none. */

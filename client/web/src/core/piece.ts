@@ -1,22 +1,15 @@
-// A node's ladder of pieces, and when each is worth drawing. proto/pieces.md specifies both.
-import { add, distance, distanceToBox, dot, length, scale, toMetres, ZERO } from "./geometry";
-import type { Box, Vec3 } from "./geometry";
-import { areaVector, isTwoSided, triangleCount, type Mesh } from "./mesh";
-
-export const MAX_RUNGS = 64;
-export const SKIN_RUNG = 40;
+// A node's LOD chain, and when each is worth drawing. proto/pieces.md specifies both.
+import { distanceToBox, dot, length, type Box, type Vec3 } from "./geometry";
 
 export interface Piece {
   /** Zero is the base, and a parent comes before its children. */
-  rung: number;
+  lod: number;
   parent: number;
   /** It is drawn in place of its parent; otherwise as well. */
   replacesParent: boolean;
   /** Without it: how far a surface may be out, and how large a patch may have the wrong colour. */
   shapeErrorM: number;
   paintErrorM: number;
-  /** A walker stands on its upward faces. */
-  isFloor: boolean;
 }
 
 /** Which way some triangles face. */
@@ -26,27 +19,6 @@ export interface Facing {
   readonly spread: number;
   /** How far along `normal` the hindmost corner is. */
   readonly offset: number;
-}
-
-export const ANY_FACING: Facing = { normal: [0, 0, 1], spread: 2, offset: 0 };
-
-export function facingOf(mesh: Mesh): Facing {
-  if (mesh.paints.some(isTwoSided)) return ANY_FACING;
-  const areas = Array.from({ length: triangleCount(mesh) }, (_, t) => areaVector(mesh, t));
-  const sum = areas.reduce(add, ZERO);
-  if (length(sum) < 1e-3) return ANY_FACING;
-
-  // The grid may have turned a sliver any way, and it covers no pixel.
-  const SLIVER_M2 = 0.01;
-  const normal = scale(sum, 1 / length(sum));
-  let spread = 0;
-  for (const area of areas) {
-    const size = length(area);
-    if (size > SLIVER_M2) spread = Math.max(spread, distance(scale(area, 1 / size), normal));
-  }
-  let offset = Infinity;
-  for (const position of mesh.positions) offset = Math.min(offset, dot(normal, toMetres(position)));
-  return { normal, spread, offset };
 }
 
 function farthestFrom({ min, max }: Box, eye: Vec3): number {

@@ -1,11 +1,9 @@
 // Which walls of some buildings may be seen. proto/pieces.md specifies it.
-import { FIRST_GROUP_ID, hasId, type IdSet } from "./ids";
+import { hasId, type IdSet } from "./ids";
 import type { Facing, Piece } from "./piece";
 
 const SECTORS = 30;
 const IDS_EACH = 32;
-
-export const isWallId = (id: number): boolean => id < IDS_EACH * FIRST_GROUP_ID;
 
 const sectorAt = (radians: number): number => Math.floor((radians * SECTORS) / (2 * Math.PI));
 

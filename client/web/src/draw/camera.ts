@@ -1,15 +1,16 @@
-import type { Gaze } from "../core/gaze";
 import {
   add,
   cross,
   directionAt,
   dot,
+  PIXEL_RADIANS,
   scale,
   subtract,
   ZERO,
   type Box,
   type Vec3,
 } from "../core/geometry";
+import type { Gaze } from "../core/messages";
 
 /** Depth is this over the distance ahead, so there is no far plane. */
 export const NEAR_M = 0.1;
@@ -30,10 +31,18 @@ export interface Projection {
   rows: readonly [Row, Row, Row, Row];
 }
 
+/** A vertical field of 60 degrees, and more on a screen that stands upright. This is over that. */
+const widening = (aspect: number): number => 1 / Math.sqrt(Math.min(aspect, 1));
+
+/** The angle of a pixel in the middle of the picture. One that is hidden counts as a small one. */
+export function pixelRadians({ width, height }: { width: number; height: number }): number {
+  const rows = Math.max(height, 16);
+  return PIXEL_RADIANS * (720 / rows) * widening(Math.max(width, 16) / rows);
+}
+
 /** The directions of the right edge, the top edge and the middle of a picture. */
 export function screenAxes({ heading, pitch }: Camera, aspect: number): [Vec3, Vec3, Vec3] {
-  // A vertical field of 60 degrees, and more on a screen that stands upright.
-  const halfHeight = 0.57735 / Math.sqrt(Math.min(aspect, 1));
+  const halfHeight = 0.57735 * widening(aspect);
   const ahead = directionAt(heading);
   const forward = add(scale(ahead, Math.cos(pitch)), [0, 0, Math.sin(pitch)]);
   const right: Vec3 = [ahead[1], -ahead[0], 0];

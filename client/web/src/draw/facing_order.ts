@@ -8,7 +8,6 @@ import {
   type Box,
   type Vec3,
 } from "../core/geometry";
-import { areaVector, triangleCount, type Mesh } from "../core/mesh";
 
 const POINTS = 64;
 const POINTS_EACH_RADIAN = POINTS / (2 * Math.PI);
@@ -18,26 +17,8 @@ const STEEPEST_NORMAL = 2.5;
 /** The first triangle, and how many. */
 export type Run = readonly [number, number];
 
-/** Returns where each point's triangles begin. After the last come those that face up or down. */
-export function sortByFacing(mesh: Mesh, indices: Uint32Array): number[] {
-  const starts = new Array<number>(POINTS + 2).fill(0);
-  const points = Array.from({ length: triangleCount(mesh) }, (_, t) => {
-    const [x, y, z] = areaVector(mesh, t);
-    const isLevel = Math.abs(z) >= STEEPEST_NORMAL * Math.sqrt(x * x + y * y);
-    return isLevel ? POINTS : Math.floor(Math.atan2(y, x) * POINTS_EACH_RADIAN + POINTS) % POINTS;
-  });
-  for (const point of points) ++starts[point + 1];
-  for (let i = 1; i < starts.length; ++i) starts[i] += starts[i - 1];
-  const next = [...starts];
-  points.forEach((point, t) => {
-    const at = 3 * next[point]++;
-    for (let i = 0; i < 3; ++i) indices[at + i] = mesh.indices[3 * t + i];
-  });
-  return starts;
-}
-
-/** Together they have every triangle that faces `eye`. */
-export function runsFacing(starts: readonly number[], bounds: Box, eye: Vec3): Run[] {
+/** Together they have every triangle that faces `eye`. The `starts` are FacingOrder's, in C++. */
+export function runsFacing(starts: Uint32Array, bounds: Box, eye: Vec3): Run[] {
   const total = starts[POINTS + 1];
   const nearest = planDistanceToBox(bounds, eye);
   const climb = Math.max(eye[2] - bounds.min[2], bounds.max[2] - eye[2]);

@@ -1,9 +1,8 @@
-import { RangeAllocator } from "./allocators";
+import type { PackedMesh } from "../core/messages";
 import type { Gl } from "./gl";
-import { wordsEachVertex, type PackedMesh } from "./packed_mesh";
+import { RangeAllocator } from "./range_allocator";
 
-const VERTICES = 1 << 18;
-const TRIANGLES = 1 << 18;
+const wordsEachVertex = (hasSkin: boolean): number => (hasSkin ? 9 : 4);
 
 /** Where a mesh is in its page. */
 export interface Extent {
@@ -25,14 +24,16 @@ export class MeshPage {
   private readonly triangles: RangeAllocator;
   private readonly stride: number;
 
-  /** It has room for `first`, and takes others of its kind. */
+  /** It has room for `first`, and takes others of its kind, up to about `bytes` in all. */
   constructor(
     private readonly gl: Gl,
     first: PackedMesh,
+    bytes: number,
   ) {
-    const vertices = Math.max(VERTICES, vertexCount(first));
-    const triangles = Math.max(TRIANGLES, first.indices.length / 3);
     const stride = (this.stride = 4 * wordsEachVertex(first.hasSkin));
+    const usual = Math.floor(bytes / (stride + 12));
+    const vertices = Math.max(usual, vertexCount(first));
+    const triangles = Math.max(usual, first.indices.length / 3);
     this.hasSkins = first.hasSkin;
     this.vertices = new RangeAllocator(vertices);
     this.triangles = new RangeAllocator(triangles);

@@ -1,4 +1,4 @@
-import { boundsOf, centreOf, distance, type Box } from "../core/geometry";
+import { boundsOf, centreOf, clamp, distance, type Box } from "../core/geometry";
 import type { IdSet } from "../core/ids";
 import { startsAfresh, type Delivery, type Update } from "../core/messages";
 import { gainRadians, type Facing, type Piece } from "../core/piece";
@@ -7,7 +7,6 @@ import { frustumOf, isPerspective, type Projection } from "./camera";
 import { runsFacing, type Run } from "./facing_order";
 import type { Abilities, Gl, Program } from "./gl";
 import { MeshPage, type Extent } from "./mesh_page";
-import type { PackedMesh } from "./packed_mesh";
 
 export interface DrawCount {
   objects: number;
@@ -34,8 +33,9 @@ interface Slot extends Extent {
   parent: Slot | undefined;
   bounds: Box;
   facing: Facing;
-  facingStarts: number[] | undefined;
+  facingStarts: Uint32Array | undefined;
   hasSheets: boolean;
+  cost: number;
   /** Within one draw: its gain, and what has been decided. */
   gain: number;
   fate: "left out" | "drawn" | "replaced";
@@ -46,7 +46,6 @@ interface Node {
   /** The base is the first, and a parent comes before its children. */
   slots: Slot[];
   bounds: Box;
-  errorM: number;
 }
 
 interface Batch {
@@ -112,17 +111,20 @@ function batchesOf(nodes: readonly Node[], projection: Projection): Batch[] {
 export class MeshPool {
   /** Changes whenever the meshes do. */
   revision = 0;
+  /** As the server counts it against the budget. */
+  memoryBytes = 0;
   private readonly pages = new Set<MeshPage>();
   private readonly held = new Map<number, Node>();
 
   constructor(
     private readonly gl: Gl,
     private readonly abilities: Abilities,
+    private readonly budgetBytes: number,
   ) {}
 
-  apply(update: Update<PackedMesh>): void {
+  apply(update: Update): void {
     if (startsAfresh(update)) for (const id of this.held.keys()) this.discard(id, 0);
-    if (update.kind === "nodes") for (const delivery of update.deliveries) this.add(delivery);
+    if (update.kind === "pieces") for (const delivery of update.pieces) this.add(delivery);
     if (update.kind !== "release") return;
     for (const id of update.details) this.discard(id, 1);
     for (const id of update.objects) this.discard(id, 0);
@@ -141,15 +143,24 @@ export class MeshPool {
     return { objects: nodes.length, triangles: indices / 3, batches: batches.length };
   }
 
-  private add({ id, piece, shape, errorM }: Delivery<PackedMesh>): void {
-    const { bounds, facing, facingStarts, hasSheets } = shape;
-    const page = [...this.pages].find((own) => own.takes(shape)) ?? new MeshPage(this.gl, shape);
-    const node = this.held.get(id) ?? { id, slots: [], bounds, errorM };
+  private add({ id, cost, piece, mesh }: Delivery): void {
+    const { bounds, facing, facingStarts, hasSheets } = mesh;
+    // The last page of each kind is half empty, which must be little of the budget.
+    const pageBytes = clamp(this.budgetBytes / 32, 256 << 10, 8 << 20);
+    const page =
+      [...this.pages].find((own) => own.takes(mesh)) ?? new MeshPage(this.gl, mesh, pageBytes);
+    const node = this.held.get(id) ?? { id, slots: [], bounds };
+    const { firstVertex, vertices, firstTriangle, triangles } = page.store(mesh);
+    this.memoryBytes += cost;
     node.slots.push({
-      ...page.store(shape),
+      firstVertex,
+      vertices,
+      firstTriangle,
+      triangles,
       page,
-      piece: { ...piece, shapeErrorM: Math.max(piece.shapeErrorM, node.errorM) },
-      parent: node.slots.find((slot) => slot.piece.rung === piece.parent),
+      piece,
+      cost,
+      parent: node.slots.find((slot) => slot.piece.lod === piece.parent),
       bounds,
       facing,
       facingStarts,
@@ -157,7 +168,8 @@ export class MeshPool {
       gain: Infinity,
       fate: "left out",
     });
-    node.bounds = boundsOf([node.bounds.min, node.bounds.max, bounds.min, bounds.max]);
+    if (node.bounds !== bounds)
+      node.bounds = boundsOf([node.bounds.min, node.bounds.max, bounds.min, bounds.max]);
     this.held.set(id, node);
     this.pages.add(page);
     ++this.revision;
@@ -166,6 +178,7 @@ export class MeshPool {
   private discard(id: number, slotsKept: number): void {
     for (const slot of this.held.get(id)?.slots.splice(slotsKept) ?? []) {
       slot.page.release(slot);
+      this.memoryBytes -= slot.cost;
       if (slot.page.isUnused && this.pages.delete(slot.page)) slot.page.delete();
       ++this.revision;
     }

@@ -6,7 +6,7 @@ import skyVertex from "../../../shaders/sky.vert";
 import texture from "../../../shaders/texture.glsl";
 import { add, directionAt, scale, type Vec3 } from "../core/geometry";
 import type { IdSet } from "../core/ids";
-import type { ReadyUpdate } from "../worker/post";
+import type { Update } from "../core/messages";
 import { NEAR_M, projectionOf, screenAxes, type Camera } from "./camera";
 import { Program, setUp, type Abilities, type Gl } from "./gl";
 import { MeshPool, type DetailPolicy, type DrawCount } from "./mesh_pool";
@@ -46,9 +46,10 @@ export class Renderer {
   constructor(
     private readonly gl: Gl,
     quality: "auto" | "low" | "high",
+    budgetBytes: number,
   ) {
     this.abilities = setUp(gl);
-    this.meshes = new MeshPool(gl, this.abilities);
+    this.meshes = new MeshPool(gl, this.abilities, budgetBytes);
     this.textures = new TextureAtlas(gl);
     this.sky = new Program(gl, skyVertex, light + skyFragment);
     if (quality === "high" || (quality === "auto" && !this.abilities.isSoftware))
@@ -61,7 +62,11 @@ export class Renderer {
     return this.shadows?.isBehind ?? false;
   }
 
-  apply(update: ReadyUpdate): void {
+  get memoryBytes(): number {
+    return this.meshes.memoryBytes + this.textures.memoryBytes;
+  }
+
+  apply(update: Update): void {
     this.meshes.apply(update);
     this.textures.apply(update);
   }

@@ -62,6 +62,7 @@ export class App implements Surroundings {
     private readonly listeners: Listeners,
   ) {
     this.showsFigures = options.overlay;
+    this.fitCanvas();
     this.viewer = new Viewer(gl, options, url, this);
     const { walk } = this.viewer;
     this.search = new Search(walk, () => root.focus());
@@ -87,7 +88,7 @@ export class App implements Surroundings {
   }
 
   controls(): Controls {
-    this.fitCanvas();
+    this.fitCanvas(this.viewer.renderer?.abilities.isSoftware);
     return this.input.read();
   }
 
@@ -224,9 +225,9 @@ export class App implements Surroundings {
   }
 
   /** A software renderer feels every pixel, and past two to a point nobody sees them. */
-  private fitCanvas(): void {
+  private fitCanvas(isSoftware = false): void {
     const { canvas } = this;
-    const ratio = Math.min(devicePixelRatio, this.viewer.renderer?.abilities.isSoftware ? 1 : 2);
+    const ratio = Math.min(devicePixelRatio, isSoftware ? 1 : 2);
     const [width, height] = [canvas.clientWidth, canvas.clientHeight].map((side) =>
       Math.max(Math.round(side * ratio), 1),
     );

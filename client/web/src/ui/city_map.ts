@@ -16,7 +16,7 @@ export class CityMap {
   toggle(): void {
     if (this.card.isOpen) return this.card.close();
     const { client } = this.walk;
-    const edition = String(client.holdings.report()?.revision.digest);
+    const edition = String(client.revision?.digest);
     this.show();
     if (edition === this.edition) return;
     client.ask("map", {}, (answer) => {

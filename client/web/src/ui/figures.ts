@@ -1,6 +1,6 @@
 // What the panels say.
 import { sizeOf } from "../core/geometry";
-import type { VisibleSet } from "../core/holdings";
+import type { VisibleSet } from "../wasm/holdings";
 import type { DrawCount } from "../draw/mesh_pool";
 import type { Viewer } from "../viewer";
 import type { Walk } from "../walk";
@@ -28,24 +28,23 @@ export function whereabouts({ lonLat, client }: Walk): string {
 
 export function figuresOf(viewer: Viewer, drawn: DrawCount): string {
   const { client, welcome } = viewer.walk;
-  const { holdings, lag } = client;
+  const { held, lag, totals } = client.status;
   const shown = viewer.shownSet;
   const mark = (set: VisibleSet): string =>
     set === shown ? " ← drawn" : set.missing ? ", loading" : "";
-  const cell = holdings.cellAt(client.eye);
-  const instant = shown?.neighbourhood ? shown : holdings.instantSets.at(0);
+  const cell = client.cell;
+  const instant = shown?.neighbourhood ? shown : client.sets.find((set) => set.neighbourhood);
   const epsilon = instant?.neighbourhood?.epsilonM.toPrecision(2) ?? "";
   return [
     `frame     ${viewer.frames.recentMs.toFixed(1)} ms`,
     `drawn     ${drawn.objects} objects, ${drawn.triangles} triangles`,
-    cell &&
-      `cell      ${cell.ids.length} objects (${sizeOf(cell.region)[0].toFixed(0)} m)${mark(cell)}`,
-    instant && `instant   ${instant.ids.length} objects (ε ${epsilon} m)${mark(instant)}`,
-    `held      ${holdings.bases.size} objects and groups, ${(holdings.memoryBytes / 1e6).toFixed(0)} MB`,
+    cell && `cell      ${cell.size} objects (${sizeOf(cell.region)[0].toFixed(0)} m)${mark(cell)}`,
+    instant && `instant   ${instant.size} objects (ε ${epsilon} m)${mark(instant)}`,
+    `held      ${held.nodes} objects and groups, ${(viewer.memoryBytes / 1e6).toFixed(0)} MB`,
     `city      ${welcome?.objectCount ?? 0} objects`,
-    `detail    ${holdings.refinements.size} objects${holdings.awaitsDetail ? ", more coming" : ""}`,
-    `received  ${(client.totals.bytes / 1e6).toFixed(2)} MB`,
-    `lag       ${(100 * lag.shareOf("incomplete")).toFixed(2)}% of the time, ${lag.events} events`,
+    `detail    ${held.details} objects${held.awaitsDetail ? ", more coming" : ""}`,
+    `received  ${(totals.bytes / 1e6).toFixed(2)} MB`,
+    `lag       ${(100 * lag.share).toFixed(2)}% of the time, ${lag.events} events`,
   ]
     .filter(Boolean)
     .join("\n");

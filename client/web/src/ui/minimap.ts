@@ -1,5 +1,5 @@
 import { cornersInPlan, planDistanceToBox, sizeOf, type Ring } from "../core/geometry";
-import type { VisibleSet } from "../core/holdings";
+import type { VisibleSet } from "../wasm/holdings";
 import { hasId } from "../core/ids";
 import type { Walk } from "../walk";
 
@@ -22,8 +22,9 @@ export function drawMinimap(
   const side = (canvas.width = canvas.height = Math.round(canvas.clientWidth * devicePixelRatio));
   const pen = canvas.getContext("2d");
   if (!pen || side === 0) return;
-  const { eye, holdings } = walk.client;
-  const reach = Math.max(100, ...holdings.cells.map(({ region }) => 2.5 * sizeOf(region)[0]));
+  const { eye, sets } = walk.client;
+  const cells = sets.filter((set) => !set.neighbourhood);
+  const reach = Math.max(100, ...cells.map(({ region }) => 2.5 * sizeOf(region)[0]));
   const scale = side / (2 * reach);
   pen.translate(side / 2, side / 2);
   pen.lineWidth = devicePixelRatio;
@@ -37,18 +38,18 @@ export function drawMinimap(
     pen.stroke();
   };
 
-  for (const { region, missing } of holdings.cells)
+  for (const { region, missing } of cells)
     outline(cornersInPlan(region), missing > 0 ? LOADING : READY, 0x3c);
   for (const isDrawn of [false, true]) {
     for (const [id, solids] of walk.obstacles.byObject) {
-      if ((!drawn || hasId(drawn.ids, id)) !== isDrawn) continue;
+      if ((!drawn || hasId(drawn.content.ids, id)) !== isDrawn) continue;
       for (const { bounds, footprint } of solids) {
         if (planDistanceToBox(bounds, eye) < 1.5 * reach)
           outline(footprint[0], isDrawn ? DRAWN : HELD, 0x20);
       }
     }
   }
-  const around = holdings.instantSets.at(0)?.neighbourhood;
+  const around = sets.at(0)?.neighbourhood;
   if (around) {
     const [x, y] = [(around.centre[0] - eye[0]) * scale, (eye[1] - around.centre[1]) * scale];
     pen.beginPath();

@@ -1,7 +1,6 @@
-import type { Mesh } from "../core/mesh";
-import type { Ending, Request, Update } from "../core/messages";
+import type { Ending, Request } from "../core/messages";
 import { encodeAck, encodeHello, encodeRequest } from "../core/requests";
-import { UpdateDecoder } from "../core/update_decoder";
+import { FRAME_HEADER_BYTES, type Decoded, type UpdateDecoder } from "../core/update_decoder";
 
 export interface ConnectionSettings {
   url: string;
@@ -10,7 +9,7 @@ export interface ConnectionSettings {
   reconnectSeconds: number;
 }
 
-const ACK_EVERY_BYTES = 4 << 10;
+const ACK_EVERY_BYTES = 2 << 10;
 const KEEP_ALIVE_MS = 15_000;
 const TICK_MS = 500;
 /** A browser shows no part of a message, so one that is large and slow sounds like silence. */
@@ -34,11 +33,10 @@ interface Line {
  * connection. Nothing that the server or the network does throws; it gives an "ending".
  */
 export class Connection {
-  private readonly decoder = new UpdateDecoder();
   /** None while it waits for a Hello. */
   private line: Line | undefined;
   /** Frames are dealt with one after another, though each may have to wait for its images. */
-  private work: Promise<void>;
+  private work = Promise.resolve();
   private hasBeenAnswered = false;
   private lostAt: number | undefined;
   private backoffMs = 0;
@@ -48,23 +46,19 @@ export class Connection {
   /** `deliver` is told whether its update is still wanted, once it has it ready. */
   constructor(
     public settings: ConnectionSettings,
-    ready: Promise<void>,
-    private readonly deliver: (
-      update: Update<Mesh, Uint8Array>,
-      isWanted: () => boolean,
-    ) => Promise<void>,
+    private readonly decoder: UpdateDecoder,
+    private readonly deliver: (update: Decoded, isWanted: () => boolean) => Promise<void>,
   ) {
-    this.work = ready;
     setInterval(() => this.tick(), TICK_MS);
   }
 
   /** Requests wait until the connection is made. After an ending, those before a Hello are dropped. */
   send(request: Request): void {
+    this.decoder.note(request);
     if (request.kind !== "hello") return this.write(encodeRequest(request));
     this.line?.socket?.close();
     const counts = { received: 0, acknowledged: 0, silentMs: 0, quietMs: 0, heartbeatMs: 0 };
     const line = (this.line = { unsent: [], ...counts });
-    this.decoder.beginConnection();
     this.write(encodeHello(request, this.settings.token, this.decoder.dictionaryDigest));
     // At random, so that clients that were cut off together do not all come back together.
     setTimeout(
@@ -111,22 +105,20 @@ export class Connection {
   }
 
   private async receive(line: Line, payload: Uint8Array): Promise<void> {
+    line.received += FRAME_HEADER_BYTES + payload.length;
+    if (line.received - line.acknowledged >= ACK_EVERY_BYTES)
+      this.write(encodeAck((line.acknowledged = line.received)));
     try {
       const update = this.decoder.decode(payload);
       this.hasBeenAnswered = true;
       if (update.kind === "ending") return this.end(update);
       if (update.kind === "welcome") {
-        line.heartbeatMs = update.heartbeatMs || Infinity;
+        line.heartbeatMs = update.heartbeatMs;
         line.welcomedAt = performance.now();
       }
+      // The timers of a hidden tab may be all but stopped, so a heartbeat is answered.
+      if (update.kind === "nothing") this.write(encodeAck(line.acknowledged));
       await this.deliver(update, () => line === this.line);
-      line.received += update.bytes;
-      const isBulk = update.kind === "nodes" || update.kind === "textures";
-      // A heartbeat is answered too, for the timers of a hidden tab may be all but stopped.
-      const isDue =
-        line.received - line.acknowledged >= ACK_EVERY_BYTES || update.kind === "nothing";
-      if (line === this.line && (isBulk || isDue))
-        this.write(encodeAck((line.acknowledged = line.received)));
     } catch (error) {
       const cause = error instanceof Error ? error.message : String(error);
       if (line === this.line)

@@ -1,11 +1,10 @@
 // The worker: all that comes from the server is decoded here, and made ready for the graphics card.
-import { decodersReady } from "../codec/mesh_decoder";
-import type { Mesh } from "../core/mesh";
-import type { TextureLevel, Update } from "../core/messages";
-import { packMeshes } from "../draw/packed_mesh";
-import { packTexture, type PackedTexture } from "../draw/packed_texture";
+import type { PackedTexture, TextureLevel, Update } from "../core/messages";
+import { UpdateDecoder, type Decoded } from "../core/update_decoder";
+import { Instance } from "../wasm/call";
+import { Decoder } from "../wasm/decoder";
 import { Connection } from "./connection";
-import type { FromWorker, ReadyUpdate, ToWorker } from "./post";
+import type { FromWorker, ToWorker } from "./post";
 
 let canvas: OffscreenCanvasRenderingContext2D | null = null;
 
@@ -29,7 +28,10 @@ async function decodeImage(level: TextureLevel<Uint8Array>): Promise<ImageBitmap
 }
 
 /** An image that the browser cannot decode leaves its surface plain. */
-async function texelsOf(level: TextureLevel<Uint8Array>): Promise<PackedTexture | undefined> {
+async function texelsOf(
+  level: TextureLevel<Uint8Array>,
+  codec: Decoder,
+): Promise<PackedTexture | undefined> {
   const { width, height, style } = level;
   const bitmap = await decodeImage(level).catch(() => null);
   canvas ??= new OffscreenCanvas(2048, 2048).getContext("2d", { willReadFrequently: true });
@@ -37,30 +39,53 @@ async function texelsOf(level: TextureLevel<Uint8Array>): Promise<PackedTexture 
   canvas.clearRect(0, 0, width, height);
   canvas.drawImage(bitmap, 0, 0);
   bitmap.close();
-  return packTexture(canvas.getImageData(0, 0, width, height), style);
+  return codec.packTexture(canvas.getImageData(0, 0, width, height), style);
 }
 
-async function prepare(update: Update<Mesh, Uint8Array>): Promise<[ReadyUpdate, ArrayBuffer[]]> {
-  if (update.kind === "nodes") {
-    const [deliveries, buffer] = packMeshes(update.deliveries);
-    return [{ ...update, deliveries }, [buffer]];
-  }
+async function prepare(
+  update: Decoded,
+  codec: Decoder,
+): Promise<[Update<ArrayBuffer>, ArrayBuffer[]]> {
+  if (update.kind === "pieces") return [update, [update.pieces]];
   if (update.kind !== "textures") return [update, []];
   const levels = await Promise.all(
-    update.levels.map(async (level) => ({ ...level, texels: await texelsOf(level) })),
+    update.levels.map(async (level) => ({ ...level, texels: await texelsOf(level, codec) })),
   );
   return [{ ...update, levels }, levels.flatMap(({ texels }) => texels?.data.buffer ?? [])];
 }
 
-let connection: Connection | undefined;
-let hellos = 0;
+function start({ module, settings, queueBytes }: Extract<ToWorker, { kind: "start" }>): void {
+  const codec = new Decoder(new Instance(module));
+  let hellos = 0;
+  let waitingBytes = 0;
+  let onTaken: (() => void) | undefined;
+  // While the page is behind, no more frames are acknowledged, and the server soon stops.
+  const connection = new Connection(
+    settings,
+    new UpdateDecoder(codec),
+    async (decoded, isWanted) => {
+      const [update, transfer] = await prepare(decoded, codec);
+      const total = transfer.reduce((sum, buffer) => sum + buffer.byteLength, 0);
+      const memoryBytes = Math.min(total, queueBytes); // One that is larger goes through alone.
+      while (waitingBytes + memoryBytes > queueBytes)
+        await new Promise<void>((resolve) => (onTaken = resolve));
+      if (!isWanted()) return;
+      waitingBytes += memoryBytes;
+      self.postMessage({ hellos, update, memoryBytes } satisfies FromWorker, { transfer });
+    },
+  );
+  self.onmessage = ({ data }: MessageEvent<ToWorker>) => {
+    if (data.kind === "taken") {
+      waitingBytes -= data.memoryBytes;
+      onTaken?.();
+    } else if (data.kind === "request") {
+      connection.settings = data.settings;
+      if (data.request.kind === "hello") ++hellos;
+      connection.send(data.request);
+    }
+  };
+}
 
-self.onmessage = ({ data: { settings, request } }: MessageEvent<ToWorker>) => {
-  connection ??= new Connection(settings, decodersReady, async (decoded, isWanted) => {
-    const [update, transfer] = await prepare(decoded);
-    if (isWanted()) self.postMessage({ hellos, update } satisfies FromWorker, { transfer });
-  });
-  connection.settings = settings;
-  if (request.kind === "hello") ++hellos;
-  connection.send(request);
+self.onmessage = ({ data }: MessageEvent<ToWorker>) => {
+  if (data.kind === "start") start(data);
 };

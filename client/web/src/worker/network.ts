@@ -1,6 +1,8 @@
-import type { Request } from "../core/messages";
+import type { Request, Update } from "../core/messages";
+import { deliveriesIn } from "../wasm/decoder";
+import { compiled } from "../wasm/module";
 import type { ConnectionSettings } from "./connection";
-import type { FromWorker, ReadyUpdate, ToWorker } from "./post";
+import type { FromWorker, ToWorker } from "./post";
 
 /** The bundle of main.ts. A worker cannot be loaded from another origin, so it is carried along. */
 declare const WORKER_SOURCE: string;
@@ -11,25 +13,33 @@ export class Network {
   private readonly url = URL.createObjectURL(
     new Blob([WORKER_SOURCE], { type: "text/javascript" }),
   );
-  private waiting: ReadyUpdate[] = [];
+  private waiting: FromWorker[] = [];
   private readonly outbox: Request[] = [];
   private hellos = 0;
 
   constructor(
     public settings: ConnectionSettings,
+    queueBytes: number,
     onArrival: () => void,
   ) {
-    const put = (update: ReadyUpdate): void => {
-      this.waiting.push(update);
+    const put = (posted: FromWorker): void => {
+      this.waiting.push(posted);
       onArrival();
     };
     this.worker = new Worker(this.url, { name: "sightline" });
-    this.worker.onmessage = ({ data }: MessageEvent<FromWorker>) => {
-      if (data.hellos === this.hellos) put(data.update);
-    };
+    this.post({ kind: "start", module: compiled(), settings, queueBytes });
+    this.worker.onmessage = ({ data }: MessageEvent<FromWorker>) =>
+      data.hellos === this.hellos ? put(data) : this.giveBack(data);
     this.worker.onerror = () => {
-      const reason = "the decoder cannot run; the page must allow blob: workers and WebAssembly";
-      put({ kind: "ending", reason, mayRetry: false, needsToken: false, bytes: 0 });
+      const reason = "the decoder cannot run; the page must allow blob: workers";
+      const update = {
+        kind: "ending",
+        reason,
+        mayRetry: false,
+        needsToken: false,
+        bytes: 0,
+      } as const;
+      put({ hellos: this.hellos, update, memoryBytes: 0 });
     };
   }
 
@@ -40,7 +50,7 @@ export class Network {
   send(request: Request): void {
     if (request.kind === "hello") {
       ++this.hellos;
-      this.waiting = [];
+      for (const posted of this.waiting.splice(0)) this.giveBack(posted);
       this.flush();
     }
     if (this.outbox.length === 0) queueMicrotask(() => this.flush());
@@ -51,12 +61,29 @@ export class Network {
 
   private flush(): void {
     for (const request of this.outbox.splice(0))
-      this.worker.postMessage({ settings: this.settings, request } satisfies ToWorker);
+      this.post({ kind: "request", settings: this.settings, request });
   }
 
-  /** The oldest update not yet taken. */
-  take(): ReadyUpdate | undefined {
-    return this.waiting.shift();
+  private post(message: ToWorker): void {
+    this.worker.postMessage(message);
+  }
+
+  private giveBack({ memoryBytes }: FromWorker): void {
+    if (memoryBytes > 0) this.post({ kind: "taken", memoryBytes });
+  }
+
+  /** The memory of the updates not yet taken. */
+  get waitingBytes(): number {
+    return this.waiting.reduce((sum, { memoryBytes }) => sum + memoryBytes, 0);
+  }
+
+  /** The oldest of those. */
+  take(): Update | undefined {
+    const posted = this.waiting.shift();
+    if (!posted) return undefined;
+    this.giveBack(posted);
+    const { update } = posted;
+    return update.kind === "pieces" ? { ...update, pieces: deliveriesIn(update.pieces) } : update;
   }
 
   close(): void {

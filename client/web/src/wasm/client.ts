@@ -1,0 +1,273 @@
+// The C++ client core, which client/core/client.h describes. wasm/client_calls.cpp is the other side.
+import type { Vec3 } from "../core/geometry";
+import type { IdSet } from "../core/ids";
+import type {
+  Answer,
+  Gaze,
+  Hello,
+  NodeCounts,
+  Position,
+  Question,
+  Request,
+} from "../core/messages";
+import type { Revision, Topic, TourRequest, Update } from "../core/messages";
+import { Instance, type Argument, type Results } from "./call";
+import { neighbourhoodIn, setsOf, Status, type VisibleSet } from "./holdings";
+import { compiled } from "./module";
+
+export interface ClientSettings extends Omit<Hello, "kind" | "resume"> {
+  /** Whether an eye waits at a place whose view has not all arrived, or goes on with holes. */
+  stalls: boolean;
+  usesInstant: boolean;
+  /** Has the server say when it has sent all for each position, for `isSettled`. */
+  countsPositions: boolean;
+}
+
+/** Their places in the C++ Request. */
+const KINDS = {
+  hello: 0,
+  position: 1,
+  instantRequest: 3,
+  inventory: 5,
+  tolerance: 6,
+  hasMoved: -1,
+};
+
+const revisionOf = ({
+  objectCount,
+  groupCount,
+  revision,
+}: NodeCounts & { revision: Revision }): Argument => [
+  objectCount,
+  groupCount,
+  revision.number,
+  revision.digest,
+];
+
+/** The call that takes an update, and its arguments. */
+function callFor(update: Update): [string, ...Argument[]] {
+  switch (update.kind) {
+    case "welcome":
+      return [
+        "welcome",
+        update.offersInstant,
+        revisionOf(update),
+        update.isResumed,
+        update.lodScheme,
+      ];
+    case "sceneChanged":
+      return ["scene_changed", revisionOf(update)];
+    case "cellSet": {
+      const { handle, cell, baseHandle, difference, isPreview } = update;
+      return ["cell_set", handle, cell.min, cell.max, baseHandle, difference, isPreview];
+    }
+    case "instantSet": {
+      const { region, difference, isDeclined, within, wallsDifference } = update;
+      const bounds = within ? [true, within.min, within.max] : false;
+      return [
+        "instant_set",
+        region.centre,
+        region.epsilonM,
+        region.climbM,
+        difference,
+        isDeclined,
+        bounds,
+        wallsDifference,
+      ];
+    }
+    case "pieces":
+      return [
+        "pieces",
+        new Uint32Array(
+          update.pieces.flatMap(({ id, piece, cost }) => [id, piece.lod, piece.parent, cost]),
+        ),
+      ];
+    case "textures":
+      return [
+        "textures",
+        new Uint32Array(
+          update.levels.flatMap(({ id, lod, width, height }) => [id, lod, width, height]),
+        ),
+      ];
+    case "release": {
+      const { handles, objects, details, textureRoom } = update;
+      return [
+        "release",
+        new Uint32Array(handles),
+        objects,
+        details,
+        textureRoom !== undefined && [true, textureRoom],
+      ];
+    }
+    case "detailStatus":
+      return ["detail_status", update.pending, update.settledPosition];
+    default:
+      return [update.kind === "ending" && update.mayRetry ? "interrupted" : "other_update"];
+  }
+}
+
+/** Tours and questions have no state in the core but that they are awaited, so they are kept here. */
+export class Client {
+  /** Why the last connection ended, until another is welcomed; otherwise empty. */
+  interruption = "";
+  revision: Revision | undefined;
+
+  private readonly wasm = new Instance(compiled());
+  private known: { status?: Status; sets?: VisibleSet[] } = {};
+  private awaitedTour: TourRequest | undefined;
+  private readonly questions = new Map<Topic, [Question, (answer: Answer) => void]>();
+  private lastQuestion = 0;
+
+  /** Sends Hello. */
+  constructor(
+    private readonly settings: ClientSettings,
+    private readonly send: (request: Request) => void,
+    now: number,
+  ) {
+    const { stalls, speedMPerS, usesInstant, toleranceRadians, countsPositions, takesTextures } =
+      settings;
+    this.tell(
+      "start",
+      stalls,
+      speedMPerS,
+      usesInstant,
+      toleranceRadians,
+      countsPositions,
+      takesTextures,
+      now,
+    );
+  }
+
+  get status(): Status {
+    return (this.known.status ??= new Status(this.wasm));
+  }
+
+  get eye(): Vec3 {
+    return this.status.eye;
+  }
+
+  get sets(): VisibleSet[] {
+    return (this.known.sets ??= setsOf(this.wasm));
+  }
+
+  /** What to draw from the eye. While there is none, allToDraw() is the best picture. */
+  get view(): VisibleSet | undefined {
+    return this.sets[this.status.places.view];
+  }
+
+  /** The one that has the eye. */
+  get cell(): VisibleSet | undefined {
+    return this.sets[this.status.places.cell];
+  }
+
+  allToDraw(): IdSet {
+    return this.wasm.call("all_to_draw").list(Uint32Array);
+  }
+
+  /** Throws an Error if the server contradicts itself. */
+  apply(update: Update, now: number): void {
+    this.known = {};
+    this.tell(...callFor(update), update.bytes, now);
+    if (update.kind === "welcome") this.interruption = "";
+    if (update.kind === "welcome" || update.kind === "sceneChanged")
+      this.revision = update.revision;
+    if (update.kind === "ending") this.interruption = update.reason;
+    if (update.kind === "tour") this.awaitedTour = undefined;
+    if (update.kind === "answer") this.passOn(update);
+  }
+
+  greet(resumes: boolean): void {
+    this.known = {};
+    this.tell("greet", resumes);
+  }
+
+  setTolerance(radians: number): void {
+    this.tell("set_tolerance", radians);
+  }
+
+  jumpTo(eye: Vec3, isFlying: boolean, now: number): void {
+    this.tell("jump_to", eye, isFlying, now);
+  }
+
+  moveTo({ eye, velocity, isFlying }: Position, now: number): boolean {
+    return this.tell("move_to", eye, velocity, isFlying, now);
+  }
+
+  look({ heading, halfWidth }: Gaze): void {
+    this.tell("look", heading, halfWidth);
+  }
+
+  /** The answer is a "tour" update. */
+  askForTour(request: TourRequest): void {
+    this.send((this.awaitedTour = request));
+  }
+
+  /** It replaces any question on that topic, which is then never answered. */
+  ask(topic: Topic, terms: Partial<Question>, onAnswer: (answer: Answer) => void): void {
+    const number = ++this.lastQuestion;
+    const question: Question = { eye: this.eye, ...terms, kind: "question", topic, number };
+    this.questions.set(topic, [question, onAnswer]);
+    this.send(question);
+  }
+
+  private passOn(answer: Answer): void {
+    const awaited = this.questions.get(answer.topic);
+    if (awaited?.[0].number !== answer.number) return;
+    this.questions.delete(answer.topic);
+    awaited[1](answer);
+  }
+
+  /** Sends what the core has to say in return. Returns whether it has moved the eye. */
+  private tell(name: string, ...args: Argument[]): boolean {
+    this.known.status = undefined;
+    for (const out = this.wasm.call(name, ...args); !out.isAtEnd; ) {
+      const kind = out.number();
+      if (kind === KINDS.hasMoved) return true;
+      this.send(this.requestIn(out, kind));
+      if (kind !== KINDS.hello) continue;
+      if (this.awaitedTour) this.send(this.awaitedTour);
+      for (const [question] of this.questions.values()) this.send(question);
+    }
+    return false;
+  }
+
+  private requestIn(out: Results, kind: number): Request {
+    switch (kind) {
+      case KINDS.hello: {
+        const toleranceRadians = out.number();
+        const resume = out.flag()
+          ? {
+              revision: { number: out.bits(), digest: out.bits() },
+              lodScheme: out.bits(),
+              textureRoomBytes: out.bits(),
+              cellHandles: [...out.list(Uint32Array)],
+            }
+          : undefined;
+        return { ...this.settings, kind: "hello", toleranceRadians, resume };
+      }
+      case KINDS.position: {
+        const motion = {
+          eye: out.point(),
+          velocity: out.point(),
+          isFlying: out.flag(),
+          number: out.number(),
+        };
+        const gaze = out.flag() ? { heading: out.number(), halfWidth: out.number() } : undefined;
+        return { kind: "position", ...motion, gaze };
+      }
+      case KINDS.instantRequest:
+        return { kind: "instantRequest", region: neighbourhoodIn(out) };
+      case KINDS.inventory:
+        return {
+          kind: "inventory",
+          bases: out.list(Uint8Array).slice(),
+          details: out.list(Uint8Array).slice(),
+          detailLods: [...out.list(BigUint64Array)],
+          detailBytes: [...out.list(Uint32Array)],
+          isLast: out.flag(),
+        };
+      default:
+        return { kind: "tolerance", radians: out.number() };
+    }
+  }
+}

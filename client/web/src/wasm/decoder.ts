@@ -1,0 +1,102 @@
+// The C++ codec. wasm/decoder_calls.cpp is the other side.
+import type { Polygon, Ring, Vec3 } from "../core/geometry";
+import type { IdSet } from "../core/ids";
+import type {
+  Delivery,
+  NodeCounts,
+  PackedTexture,
+  TextureLevel,
+  TextureStyle,
+} from "../core/messages";
+import { Results, type Instance } from "./call";
+
+/** sRGB with straight alpha, from the top left. */
+export interface Image {
+  width: number;
+  height: number;
+  data: Uint8Array | Uint8ClampedArray;
+}
+
+/** Each throws an Error if its bytes are malformed. */
+export class Decoder {
+  constructor(private readonly wasm: Instance) {}
+
+  useDictionary(bytes: Uint8Array): void {
+    this.wasm.call("read_dictionary", bytes);
+  }
+
+  /** For deliveriesIn(). */
+  pieces(bytes: Uint8Array, { objectCount, groupCount }: NodeCounts): ArrayBuffer {
+    return this.wasm.call("read_pieces", objectCount, groupCount, bytes).buffer;
+  }
+
+  /** Their texels are WebP files, of a size that is safe to hand to the browser. */
+  levels(pieces: Uint8Array, offset: number, isUnfinished: boolean): TextureLevel<Uint8Array>[] {
+    const out = this.wasm.call("read_levels", offset, isUnfinished, pieces);
+    return out.each(() => ({
+      id: out.number(),
+      lod: out.number(),
+      width: out.number(),
+      height: out.number(),
+      style: { repeatsU: out.flag(), repeatsV: out.flag(), isPhotograph: out.flag() },
+      texels: out.list(Uint8Array),
+    }));
+  }
+
+  /** That it is such a file. */
+  checkImage(webp: Uint8Array): void {
+    this.wasm.call("check_image", webp);
+  }
+
+  packTexture({ width, height, data }: Image, style: TextureStyle): PackedTexture {
+    const flags = [style.repeatsU, style.repeatsV, style.isPhotograph];
+    const out = this.wasm.call("pack_texture", width, height, flags, data);
+    const facts = { width: out.number(), height: out.number(), description: out.number() };
+    return { ...facts, data: out.list(Uint8Array) };
+  }
+
+  /** Of nodes and textures. */
+  ids(bytes: Uint8Array, { objectCount, groupCount }: NodeCounts): IdSet {
+    return this.wasm.call("read_ids", objectCount, groupCount, bytes).list(Uint32Array);
+  }
+
+  path(bytes: Uint8Array): Vec3[] {
+    const out = this.wasm.call("read_path", bytes);
+    return out.each(() => out.point());
+  }
+
+  footprint(bytes: Uint8Array): Polygon {
+    const out = this.wasm.call("read_footprint", bytes);
+    return out.each((): Ring => {
+      const xy = out.list(Float64Array);
+      return Array.from({ length: xy.length / 2 }, (_, i) => [xy[2 * i], xy[2 * i + 1]]);
+    });
+  }
+}
+
+export function deliveriesIn(pieces: ArrayBuffer): Delivery[] {
+  const out = new Results(pieces);
+  const kept = <List extends Uint32Array | Float32Array>(list: List): List | undefined =>
+    list.length > 0 ? (list.slice() as List) : undefined;
+  return out.each(() => ({
+    id: out.number(),
+    cost: out.number(),
+    piece: {
+      lod: out.number(),
+      parent: out.number(),
+      replacesParent: out.flag(),
+      shapeErrorM: out.number(),
+      paintErrorM: out.number(),
+    },
+    mesh: {
+      vertices: out.list(Int32Array),
+      indices: out.list(Uint32Array),
+      hasSkin: out.flag(),
+      hasSheets: out.flag(),
+      bounds: out.box(),
+      facing: { normal: out.point(), spread: out.number(), offset: out.number() },
+      facingStarts: kept(out.list(Uint32Array)),
+      floor: kept(out.list(Float32Array)),
+    },
+  }));
+}

@@ -1,0 +1,232 @@
+// A Client for the page. src/wasm/client.ts is the other side. Each call that may have it say
+// something gives those requests as its results.
+#include "client/core/client.h"
+#include "client/web/wasm/call.h"
+#include "common/codec/id_set_codec.h"
+#include "common/geometry/wall_set.h"
+#include "common/statistics.h"
+
+namespace sightline::wasm {
+namespace {
+
+std::optional<Client> the_client;
+Results* outbox = nullptr;
+NodeCounts node_counts;
+
+void put_request(Results& out, const Hello& hello) {
+  out.put(hello.tolerance_radians, hello.resume.has_value());
+  if (!hello.resume) return;
+  for (const std::uint64_t bits : {hello.resume->revision.number, hello.resume->revision.digest,
+                                   hello.resume->lod_scheme, hello.resume->texture_room_bytes})
+    out.put_bits(bits);
+  out.put(hello.resume->handles);
+}
+
+void put_request(Results& out, const Position& position) {
+  out.put(position.eye, position.velocity, position.is_flying, position.number,
+          !position.gaze.is_all_round());
+  if (!position.gaze.is_all_round()) out.put(position.gaze.heading, position.gaze.half_width);
+}
+
+void put_request(Results& out, const Neighbourhood& region) {
+  out.put(region.centre, region.epsilon_m, region.climb_m);
+}
+
+void put_request(Results& out, const Inventory& part) {
+  IdSet ids;
+  std::vector<LodMask> lods;
+  std::vector<std::uint32_t> costs;
+  for (const Refinements::Entry& entry : part.details) {
+    ids.push_back(entry.node);
+    lods.push_back(entry.lods);
+    costs.push_back(entry.cost);
+  }
+  out.put(encode_id_set(part.bases), encode_id_set(ids), lods, costs, part.is_last);
+}
+
+void put_request(Results& out, const Tolerance& tolerance) {
+  out.put(tolerance.radians);
+}
+
+/// Its kind is its place in Request. Tours and questions are the page's own.
+void send(const Request& request) {
+  outbox->put(request.index());
+  const auto put = [](const auto& content) {
+    if constexpr (requires { put_request(*outbox, content); }) put_request(*outbox, content);
+  };
+  std::visit(put, request);
+}
+
+Client& client(Results& out) {
+  outbox = &out;
+  return the_client.value();
+}
+
+Time time_in(Arguments& in) {
+  return Time() + from_seconds(in.number());
+}
+
+IdSet nodes_in(Arguments& in) {
+  return decode_node_set(in.bytes(), {node_counts.objects, node_counts.groups});
+}
+
+Revision revision_in(Arguments& in) {
+  node_counts = in.counts();
+  return {in.bits(), in.bits()};
+}
+
+/// The last two arguments of every update are its size and the time.
+template <typename Content>
+void apply(Content content, Arguments& in, Results& out) {
+  const Update update{std::move(content), in.index()};
+  client(out).apply(update, time_in(in));
+}
+
+/// The ε-sets and then the cells, which lie side by side.
+std::span<const VisibleSet> sets_of(const Holdings& holdings) {
+  return {holdings.instant_sets().data(), holdings.instant_sets().size() + holdings.cells().size()};
+}
+
+}  // namespace
+
+SIGHTLINE_CALL(start) {
+  outbox = &out;
+  const ClientSettings settings{
+      .lag_policy = in.flag() ? LagPolicy::kStall : LagPolicy::kIncomplete,
+      .speed_m_per_s = in.number(),
+      .uses_instant = in.flag(),
+      .detail_tolerance_radians = in.number(),
+      .counts_positions = in.flag(),
+      .takes_textures = in.flag()};
+  the_client.emplace(settings, send, time_in(in));
+}
+
+SIGHTLINE_CALL(greet) {
+  client(out).greet(in.flag());
+}
+
+SIGHTLINE_CALL(set_tolerance) {
+  client(out).set_tolerance(in.number());
+}
+
+SIGHTLINE_CALL(jump_to) {
+  const Vec3 eye = in.point();
+  const bool is_flying = in.flag();
+  client(out).jump_to(eye, time_in(in), is_flying);
+}
+
+SIGHTLINE_CALL(move_to) {
+  const Position wanted{in.point(), in.point(), in.flag()};
+  constexpr int kHasMoved = -1;  // In place of the kind of one more request.
+  if (client(out).move_to(wanted, time_in(in))) out.put(kHasMoved);
+}
+
+SIGHTLINE_CALL(look) {
+  client(out).look({in.number(), in.number()});
+}
+
+// Updates.
+
+SIGHTLINE_CALL(welcome) {
+  apply(Welcome{.offers_instant = in.flag(),
+                .revision = revision_in(in),
+                .is_resumed = in.flag(),
+                .lod_scheme = in.bits()},
+        in, out);
+}
+
+SIGHTLINE_CALL(scene_changed) {
+  apply(SceneChanged{revision_in(in)}, in, out);
+}
+
+SIGHTLINE_CALL(cell_set) {
+  apply(CellSet{.handle = in.index(),
+                .cell = in.box(),
+                .base_handle = in.index(),
+                .difference = nodes_in(in),
+                .is_preview = in.flag()},
+        in, out);
+}
+
+SIGHTLINE_CALL(instant_set) {
+  apply(InstantSet{.region = {in.point(), in.number(), in.number()},
+                   .difference = nodes_in(in),
+                   .is_declined = in.flag(),
+                   .within = in.flag() ? std::optional(in.box()) : std::nullopt,
+                   .walls_difference = decode_id_set(in.bytes(), kWallIdLimit)},
+        in, out);
+}
+
+SIGHTLINE_CALL(pieces) {
+  Deliveries deliveries;
+  for (const auto& [id, lod, parent, cost] : in.list<std::array<std::uint32_t, 4>>())
+    deliveries.push_back({.id = ObjectId{id},
+                          .piece = {static_cast<Lod>(lod), static_cast<Lod>(parent)},
+                          .cost = cost});
+  apply(std::move(deliveries), in, out);
+}
+
+SIGHTLINE_CALL(textures) {
+  TextureLevels levels;
+  for (const auto& [id, lod, width, height] : in.list<std::array<std::uint32_t, 4>>())
+    levels.push_back({ObjectId{id}, static_cast<Lod>(lod), {}, {width, height}});
+  apply(std::move(levels), in, out);
+}
+
+SIGHTLINE_CALL(release) {
+  const auto list = [&]<typename Item>(Item) {
+    const std::span<const Item> items = in.list<Item>();
+    return std::vector(items.begin(), items.end());
+  };
+  apply(Release{list(std::uint32_t()), list(ObjectId()), list(ObjectId()),
+                in.flag() ? std::optional(static_cast<std::uint64_t>(in.number())) : std::nullopt},
+        in, out);
+}
+
+SIGHTLINE_CALL(detail_status) {
+  apply(DetailStatus{in.index(), in.index()}, in, out);
+}
+
+SIGHTLINE_CALL(interrupted) {
+  apply(Interrupted{}, in, out);
+}
+
+SIGHTLINE_CALL(other_update) {
+  apply(std::monostate(), in, out);
+}
+
+// What it has.
+
+SIGHTLINE_CALL(status) {
+  const Client& own = client(out);
+  const Holdings& holdings = own.holdings();
+  const auto place_of = [&](const VisibleSet* set) {
+    return set != nullptr ? set - sets_of(holdings).data() : -1;
+  };
+  const LagMeter& lag = own.lag();
+  out.put(own.eye(), own.is_stalled(), own.is_settled(), own.tolerance_radians(),
+          place_of(own.view()), place_of(holdings.cell_at(own.eye())), holdings.objects().size(),
+          holdings.details().size(), holdings.awaits_detail(), holdings.texture_room_bytes(),
+          lag.is_lagging(), lag.time_to_first_view() ? seconds(*lag.time_to_first_view()) : -1,
+          lag.fraction(), lag.events(),
+          ratio(seconds(own.detail_pending_time()), seconds(lag.total_time())), own.outages().count,
+          own.bytes_received(), own.first_view_bytes(), own.texture_bytes());
+}
+
+SIGHTLINE_CALL(sets) {
+  for (const VisibleSet& set : sets_of(client(out).holdings())) {
+    out.put(set.region, set.ids.size(), set.missing, set.neighbourhood.has_value());
+    if (set.neighbourhood) put_request(out, *set.neighbourhood);
+  }
+}
+
+SIGHTLINE_CALL(set_content) {
+  const VisibleSet& set = sets_of(client(out).holdings())[in.index()];
+  out.put(set.ids, set.walls);
+}
+
+SIGHTLINE_CALL(all_to_draw) {
+  out.put(client(out).holdings().all_to_draw(client(out).eye()));
+}
+
+}  // namespace sightline::wasm

@@ -1,0 +1,35 @@
+#pragma once
+
+#include "common/geometry/terrain.h"
+#include "server/model/group.h"
+
+namespace sightline {
+
+/// Where a query stops on its way down the tree of groups: at the first whose error is within the
+/// tolerance from anywhere near `anchor`. It does not depend on what is hidden, so it defines the
+/// whole city at the same levels.
+struct Cut {
+  /// Zero for the objects themselves.
+  double tolerance_radians = 0;
+  Box anchor;
+  /// From the street, far things show through slits, and the few members that are seen cost less
+  /// than their group. So there, groups begin twice as far away, unless they are for the land's
+  /// shape.
+  bool is_from_the_street = false;
+  /// Whatever the tolerance, nothing that is nearer is replaced by a group, apart from hills.
+  double nearest_group_m = 0;
+
+  /// Nearby cells share one anchor, so that their sets differ little and can be compared. A cell
+  /// that is below most roofs, as on a bridge, counts as the street.
+  static Cut for_cell(const Box& cell, double tolerance_radians, const Ground& ground);
+
+  bool stops_at(const Group& group) const;
+
+  /// Whether nothing between an eye and `bounds`, or touching it, is replaced by a group whose
+  /// shape is off by `error_m` or more.
+  bool leaves_alone(const Box& bounds, double error_m) const;
+
+  bool operator==(const Cut&) const = default;
+};
+
+}  // namespace sightline

@@ -1,0 +1,3 @@
+sightline_library(routing
+  SOURCES open_place.cpp street_graph.cpp tours.cpp
+  PUBLIC sightline::model)

@@ -1,0 +1,66 @@
+#pragma once
+
+#include "proto/wire.h"
+#include "server/streaming/outgoing.h"
+#include "server/streaming/plan/cell.h"
+
+namespace sightline {
+
+/// The cells of one client, and the messages that keep the client's own list in step. It does not
+/// choose what is sent when.
+class CellTable {
+ public:
+  explicit CellTable(bool sends_timings) : sends_timings_(sends_timings) {}
+
+  /// Most urgent first; the first has the eye.
+  std::span<Cell> planned() { return planned_; }
+  std::span<const Cell> planned() const { return planned_; }
+  Cell& own() { return planned_.front(); }
+
+  /// A coarser set of the eye's cell, to draw until that is complete; mostly null.
+  Cell* preview() { return preview_ ? &*preview_ : nullptr; }
+  Cell& begin_preview(const Cut& cut);
+  void end_preview();
+
+  void inherit(std::uint32_t handle);
+
+  /// Keeps those that it has, retires the rest, and adds new ones, which have no tickets yet.
+  /// Returns whether the eye's cell has changed.
+  bool plan(std::span<const Viewcell> boxes, const std::function<Cut(const Viewcell&)>& cut_for);
+
+  /// Sets that have been computed are out of date.
+  void drop_answered_tickets();
+  void recheck_all();
+
+  bool is_all_announced() const;
+  /// Whether the client can draw some cell from `eye`.
+  bool serves(const Vec3& eye) const;
+
+  /// The sets of planned cells at this cut that together cover `box`; none if they do not.
+  std::vector<const IdSet*> covering_sets(const Box& box, const Cut& cut) const;
+  /// Of the cells that are so near to the eye. First that of its own, and then any that it
+  /// replaces.
+  std::vector<const IdSet*> planned_sets(const Vec3& eye, double within_m) const;
+
+  /// Tells the client of the cell's computed set, unless it has that or is busy with an older one.
+  /// If it has over `most_retired` retired cells, some of those are released first.
+  Outgoing announce(Cell& cell, double wanted_tolerance, std::size_t most_retired, Time now);
+  /// Once its transfer is done: releases any set that it replaces.
+  static Outgoing complete(Cell& cell);
+  Outgoing release_retired() { return release_oldest(retired_.size()); }
+
+ private:
+  void retire(Cell cell);
+  void put_box(const Viewcell& box, wire::CellSet& set);
+  Outgoing release_oldest(std::size_t count);
+
+  bool sends_timings_;
+  std::vector<Cell> planned_;
+  std::optional<Cell> preview_;
+  /// Oldest first.
+  std::vector<Cell> retired_;
+  std::uint32_t last_handle_ = 0;
+  std::optional<Viewcell> last_announced_;
+};
+
+}  // namespace sightline
