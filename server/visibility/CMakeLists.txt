@@ -16,5 +16,10 @@ set_source_files_properties(
   koltun2001/ray_bitmap.cpp wonka2001/horizon.cpp
   PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_compile_options(sightline_visibility PRIVATE $<$<CONFIG:Release>:-O3 -fno-math-errno>)
+# Its own limits leave the smallest helpers of a sweep out of line, which costs a twentieth.
+target_compile_options(sightline_visibility PRIVATE
+  $<$<AND:$<CONFIG:Release>,$<CXX_COMPILER_ID:GNU>>:--param=inline-unit-growth=200
+    --param=large-function-growth=500 --param=max-inline-insns-auto=1000
+    --param=max-inline-insns-single=1000>)
 # GCC 12 cannot see that Boost's small_vector copies only what it holds.
 target_compile_options(sightline_visibility PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-stringop-overread>)

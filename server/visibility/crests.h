@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <span>
 
 #include "server/model/scene.h"
@@ -10,13 +11,60 @@ namespace sightline {
 /// crest repeats its first point.
 using Crest = std::span<const Vec3>;
 
-/// Calls `take` with each crest of a node, as it hides things from the `eyes`. It builds them in
+/// The first and last corners of the side of an outer ring that the `eyes` see, or nothing if they
+/// are too near to tell. To leave out any part of an occluder is safe, so this need not be exact.
+///
+///                    first +------+
+///      +------+           /       |    The rest hides nothing more, under a level top that is
+///      | eyes |          +        |    above the eyes.
+///      +------+           \       |
+///                     last +------+
+inline std::optional<std::pair<std::size_t, std::size_t>> near_side_of(const Ring& ring,
+                                                                       const Rect& eyes) {
+  const Vec2 centre = eyes.centre();
+  const Vec2 ahead = (ring.front() + ring[ring.size() / 2]) / 2.0 - centre;
+  const double depth = glm::dot(glm::abs(ahead), eyes.size()) / 2;
+  const double width = glm::dot(glm::abs(left_of(ahead)), eyes.size()) / 2;
+  std::size_t first = 0;
+  std::size_t last = 0;
+  double leftmost = -kInfinity;
+  double rightmost = kInfinity;
+  double nearest = kInfinity;
+  for (std::size_t i = 0; i < ring.size(); ++i) {
+    const double along = glm::dot(ahead, ring[i] - centre);
+    const double left = cross(ahead, ring[i] - centre);
+    const double from_left = (left - width) / along;
+    const double from_right = (left + width) / along;
+    first = from_left > leftmost ? i : first;
+    last = from_right < rightmost ? i : last;
+    leftmost = std::max(leftmost, from_left);
+    rightmost = std::min(rightmost, from_right);
+    nearest = std::min(nearest, along);
+  }
+  if (nearest <= 1.5 * depth || first == last) return std::nullopt;
+  return std::pair(first, last);
+}
+
+/// Calls `take` with each crest of a node, as it hides things from the `region`. It builds them in
 /// `scratch`.
 template <typename Take>
-void for_each_crest(const Scene& scene, ObjectId id, const Rect& eyes, Path& scratch,
+void for_each_crest(const Scene& scene, ObjectId id, const Box& region, Path& scratch,
                     const Take& take) {
+  const Rect eyes = plan(region);
   if (!is_group(id)) {
     for (const Occluder& occluder : scene[id].occluders) {
+      const Ring& outer = occluder.footprint.front();
+      const bool hides_its_back =
+          !occluder.is_wall && occluder.is_level() && occluder.top > region.max.z;
+      if (const auto side = hides_its_back ? near_side_of(outer, eyes) : std::nullopt) {
+        scratch.assign(1, {outer[side->first], occluder.top});
+        for (std::size_t i = side->first; i != side->second;) {
+          i = i + 1 == outer.size() ? 0 : i + 1;
+          scratch.emplace_back(outer[i], occluder.top);
+        }
+        take(Crest(scratch));
+        continue;
+      }
       for (const Ring& ring : occluder.footprint) {
         scratch.clear();
         for (const Vec2& p : ring) scratch.emplace_back(p, occluder.top_at(p));

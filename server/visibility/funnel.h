@@ -29,7 +29,11 @@ class Funnel {
 
   bool empty() const { return corners_.empty(); }
   const auto& corners() const { return corners_; }
-  Vec2 middle() const;
+  Vec2 middle() const {
+    Vec2 sum{0};
+    for (const Vec2& p : corners_) sum += p;
+    return sum / static_cast<double>(corners_.size());
+  }
   Rect bounds() const;
 
   /// A corner within rounding error of the boundary counts for neither side, so that two cuts along
@@ -61,7 +65,7 @@ class Funnel {
 
   void cut(const HalfPlane& half, Funnel& inside, Funnel& outside) const;
 
-  boost::container::small_vector<Vec2, 8> corners_;
+  boost::container::small_vector<Vec2, 12> corners_;
 };
 
 }  // namespace sightline

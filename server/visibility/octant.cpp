@@ -13,7 +13,7 @@ Interval within(const Vec3& a, const Vec3& b, Slab slab) {
                               : after_start.where_positive(slab.to - a.x, slab.to - b.x);
 }
 
-void append(Pieces& out, Vec3 p) {
+inline void append(Pieces& out, Vec3 p) {
   p.x = std::max(p.x, 0.0);
   out.points.emplace_back(p);
   ++out.pieces.back().count;
@@ -22,19 +22,20 @@ void append(Pieces& out, Vec3 p) {
 
 }  // namespace
 
-Octant::Octant(const Box& region, int index)
-    : axis_(index & 1),
-      sign_((index & 2) != 0 ? -1 : 1, (index & 4) != 0 ? -1 : 1),
-      origin_(region.max),
-      size_(region.size()[axis_], region.size()[1 - axis_]) {
-  if (sign_.x > 0) origin_[axis_] = region.min[axis_];
-  if (sign_.y < 0) origin_[1 - axis_] = region.min[1 - axis_];
+Octant::Octant(const Box& region, int index) : origin_(region.max) {
+  const int ahead = index & 1;
+  const int aside = 1 - ahead;
+  x_axis_[ahead] = (index & 2) != 0 ? -1 : 1;
+  y_axis_[aside] = (index & 4) != 0 ? -1 : 1;
+  size_ = {region.size()[ahead], region.size()[aside]};
+  if (x_axis_[ahead] > 0) origin_[ahead] = region.min[ahead];
+  if (y_axis_[aside] < 0) origin_[aside] = region.min[aside];
 }
 
 bool Octant::runs_along(const Vec2& direction, double radians) const {
   constexpr Vec2 kMiddle{0.92388, 0.38268};
   constexpr double kHalfWidth = 0.3927;
-  const Vec2 local = sign_ * Vec2{direction[axis_], direction[1 - axis_]};
+  const Vec2 local{glm::dot(x_axis_, direction), glm::dot(y_axis_, direction)};
   return std::abs(cross(kMiddle, local)) <= (kHalfWidth + radians) * glm::length(local);
 }
 
@@ -56,6 +57,10 @@ void Octant::cut_occluder(std::span<const Vec3> crest, Slab slab, Pieces& runs) 
       append(runs, glm::mix(a, b, part.to));
       is_running = part.to == 1;
     };
+    if (std::max(a.x, b.x) < slab.from || std::min(a.x, b.x) > slab.to) {
+      is_running = false;
+      continue;
+    }
     const Interval kept = within(a, b, slab);
     const Interval behind =
         slab.from >= size_.x

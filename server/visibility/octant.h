@@ -20,10 +20,10 @@ struct Pieces {
     std::size_t count = 0;
     Box bounds;
   };
-  std::vector<Vec2> points;
+  Path points;
   std::vector<Piece> pieces;
 
-  std::span<const Vec2> of(const Piece& piece) const {
+  std::span<const Vec3> of(const Piece& piece) const {
     return std::span(points).subspan(piece.first, piece.count);
   }
 };
@@ -40,19 +40,27 @@ class Octant {
   const Vec2& size() const { return size_; }
 
   Vec3 to_local(const Vec3& p) const {
-    return {sign_.x * (p[axis_] - origin_[axis_]), sign_.y * (p[1 - axis_] - origin_[1 - axis_]),
-            p.z - origin_.z};
+    const double x = p.x - origin_.x;
+    const double y = p.y - origin_.y;
+    return {x_axis_.x * x + x_axis_.y * y, y_axis_.x * x + y_axis_.y * y, p.z - origin_.z};
   }
-  Box to_local(const Box& box) const {
+  [[gnu::always_inline]] Box to_local(const Box& box) const {
     const Vec3 a = to_local(box.min);
     const Vec3 b = to_local(box.max);
-    return {glm::min(a, b), glm::max(a, b)};
+    return {{std::min(a.x, b.x), std::min(a.y, b.y), a.z},
+            {std::max(a.x, b.x), std::max(a.y, b.y), b.z}};
   }
 
   /// Whether any line passes through `area`, going away from the region or within it.
   bool reaches(const Rect& area) const {
     return area.max.x > 0 && area.max.y >= -size_.y && area.min.y <= area.max.x;
   }
+
+  /// Whether a line that meets `area` has left the region by then.
+  bool is_beyond(const Rect& area) const { return area.min.x > size_.x || area.min.y > 0; }
+
+  /// Whether no line that meets it has.
+  bool holds(const Rect& area) const { return area.max.x < size_.x && area.max.y < 0; }
 
   /// Whether some of the octant's rays run within `radians` of this direction or its opposite.
   bool runs_along(const Vec2& direction, double radians) const;
@@ -65,8 +73,9 @@ class Octant {
   static void cut_target(std::span<const Vec3> outline, Slab slab, Pieces& corners);
 
  private:
-  int axis_;
-  Vec2 sign_;
+  /// Each is along one of the scene's, so to turn a point rounds nothing.
+  Vec2 x_axis_{0};
+  Vec2 y_axis_{0};
   Vec3 origin_;
   Vec2 size_;
 };

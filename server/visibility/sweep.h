@@ -3,6 +3,8 @@
 // region, in each eighth of the compass, testing what it reaches against all that it has passed.
 #pragma once
 
+#include <boost/dynamic_bitset.hpp>
+
 #include <algorithm>
 #include <array>
 
@@ -13,6 +15,7 @@
 #include "server/visibility/crests.h"
 #include "server/visibility/front.h"
 #include "server/visibility/octant.h"
+#include "server/visibility/prefetch.h"
 #include "server/visibility/weld.h"
 
 namespace sightline {
@@ -30,12 +33,13 @@ struct SweepSettings {
 
 /// What keeps track of the rays of one octant, in its frame. See RaySpace.
 template <typename Rays>
-concept OctantRays = requires(Rays rays, Crest crest, std::span<const Vec2> points, Box bounds) {
+concept OctantRays = requires(Rays rays, Crest crest, std::span<const Vec3> points, Box bounds) {
   rays.reset(Vec2());
   rays.advance_to(0.0);
   rays.pixel_m();
   rays.is_below(bounds);
   rays.block(points, bounds);
+  rays.is_open(bounds);
   rays.is_open(points, bounds);
   // It is shown each crest whole, and may think again about an outline that is_open() let through.
   rays.note(crest);
@@ -53,6 +57,7 @@ class Sweep {
         settings_(settings),
         rays_(rays),
         marks_(scene.object_count() + scene.groups().size()),
+        visible_(marks_.size()),
         octant_(region_, 0) {}
 
   IdSet run() {
@@ -72,8 +77,10 @@ class Sweep {
     }
     if (settings_.finds_sides) return sides_.sorted();
     if (settings_.walls != nullptr) *settings_.walls = sides_.sorted();
-    std::ranges::sort(visible_);
-    return std::move(visible_);
+    IdSet ids;
+    for (std::size_t i = visible_.find_first(); i < visible_.size(); i = visible_.find_next(i))
+      ids.push_back(id_at(i));
+    return ids;
   }
 
  private:
@@ -132,14 +139,16 @@ class Sweep {
   }
 
   void schedule(std::span<const ObjectId> ids) {
-    for (const ObjectId id : ids)
-      schedule(octant_.to_local(scene_[id].bounds), Kind::kObject, index_of(id));
+    for (const ObjectId id : ids) {
+      const Object& object = scene_[id];
+      prefetch_prisms(object);
+      schedule(octant_.to_local(object.bounds), Kind::kObject, index_of(id));
+    }
   }
 
   bool may_show(Box local) {
     local.min.x = std::max(local.min.x, 0.0);
-    const std::array<Vec2, 2> silhouette{{{local.min.x, local.max.y}, {local.max.x, local.min.y}}};
-    return rays_.is_open(silhouette, local);
+    return rays_.is_open(local);
   }
 
   void visit(const KdTree::Node& node) {
@@ -159,7 +168,9 @@ class Sweep {
     const Object& object = scene_[id];
     if (marks_of(id).accepted != 0) return accept(id, x);
     const Box local = octant_.to_local(object.bounds);
+    prefetch_footprints(object);
     if (!may_show(local)) return;
+    prefetch_corners(object);
     if (is_group(id) && !settings_.cut.stops_at(scene_.group(id)))
       return schedule(scene_.group(id).members);
     if (is_group(id) && object.triangles == 0) return;
@@ -204,6 +215,8 @@ class Sweep {
   }
 
   bool may_show(const Shape& shape, Slab slab) {
+    if (slab.from <= shape.bounds.min.x && shape.bounds.max.x <= slab.to)
+      return rays_.is_open(points_of(shape), shape.bounds);
     Octant::cut_target(points_of(shape), slab, cut_);
     return !cut_.pieces.empty() && rays_.is_open(cut_.points, cut_.pieces.front().bounds);
   }
@@ -247,7 +260,7 @@ class Sweep {
 
   void accept(ObjectId id, double x) {
     const Object& object = scene_[id];
-    if (marks_of(id).accepted == 0) visible_.push_back(id);
+    visible_.set(place_of(id));
     marks_of(id).accepted |= octant_bit_;
     if (settings_.finds_sides && object.skin) aim_at_sides(id, *object.skin);
     if (settings_.walls != nullptr) aim_at_walls(id);
@@ -262,7 +275,7 @@ class Sweep {
     is_late_ = is_late_ || (settings_.deadline != Time::max() && Clock::now() > settings_.deadline);
     if (is_late_ || is_occluding(id)) return;
     marks_of(id).occluding |= octant_bit_;
-    for_each_crest(scene_, id, plan(region_), scratch_, [&](Crest crest) {
+    for_each_crest(scene_, id, region_, scratch_, [&](Crest crest) {
       if (add_crest(crest, x)) rays_.note(points_of(shapes_.back()));
     });
     if (is_group(id)) return;
@@ -281,11 +294,10 @@ class Sweep {
 
   /// False if it is not in this octant. What of it is behind the front, at `x`, was hidden.
   bool add_crest(Crest crest, double x) {
-    shapes_.push_back({.first = corners_.size()});
-    for (const Vec3& p : crest) extend_shape(p);
-    const Box& bounds = shapes_.back().bounds;
+    const Box& bounds = add_shape({}, crest.size(), [&](std::size_t i) { return crest[i]; }).bounds;
     if (!octant_.reaches(plan(bounds))) return false;
-    schedule_draw(static_cast<std::uint32_t>(shapes_.size() - 1), std::max(bounds.min.x, x));
+    if (!octant_.holds(plan(bounds)))
+      schedule_draw(static_cast<std::uint32_t>(shapes_.size() - 1), std::max(bounds.min.x, x));
     return true;
   }
 
@@ -300,33 +312,52 @@ class Sweep {
 
   void draw(std::uint32_t index, double x) {
     const Shape& shape = shapes_[index];
-    if (!rays_.is_below(shape.bounds)) return;
     // What lies further back has been drawn, with overlap enough to leave no crack.
     const double from = std::max(x - 4 * occluder_step(shape.bounds, x), 0.0);
+    if (from <= shape.bounds.min.x && shape.bounds.max.x <= x &&
+        octant_.is_beyond(plan(shape.bounds)))
+      return rays_.block(points_of(shape), shape.bounds);
+    if (!rays_.is_below(shape.bounds)) return;
     octant_.cut_occluder(points_of(shape), {from, x}, cut_);
     for (const Pieces::Piece& run : cut_.pieces) rays_.block(cut_.of(run), run.bounds);
     if (x < shape.bounds.max.x) schedule_draw(index, x);
   }
 
   std::uint32_t add_outline(ObjectId id, std::span<const Vec2> outline, const Prism& prism) {
-    shapes_.push_back({.first = corners_.size(), .object = id});
-    for (const Vec2& p : outline) extend_shape({p, prism.top_at(p)});
-    extend_shape({outline.front(), prism.top});
+    add_shape(id, outline.size() + 1, [&](std::size_t i) {
+      return i < outline.size() ? Vec3{outline[i], prism.top_at(outline[i])}
+                                : Vec3{outline.front(), prism.top};
+    });
     return static_cast<std::uint32_t>(shapes_.size() - 1);
   }
 
-  void extend_shape(const Vec3& p) {
-    shapes_.back().bounds.add(corners_.emplace_back(octant_.to_local(p)));
-    ++shapes_.back().count;
+  template <typename Corner>
+  const Shape& add_shape(ObjectId id, std::size_t count, const Corner& corner) {
+    const Octant octant = octant_;
+    Box bounds;
+    const std::size_t first = corners_.size();
+    for (std::size_t i = 0; i < count; ++i) {
+      const Vec3 p = octant.to_local(corner(i));
+      bounds.add(p);
+      corners_.push_back(p);
+    }
+    return shapes_.emplace_back(Shape{first, count, bounds, id});
   }
 
   Crest points_of(const Shape& shape) const {
     return Crest(corners_).subspan(shape.first, shape.count);
   }
 
-  Marks& marks_of(ObjectId id) {
-    return marks_[is_group(id) ? scene_.object_count() + group_index(id) : index_of(id)];
+  /// Among all nodes, in the order of their ids.
+  std::size_t place_of(ObjectId id) const {
+    return is_group(id) ? scene_.object_count() + group_index(id) : index_of(id);
   }
+  ObjectId id_at(std::size_t place) const {
+    const std::size_t objects = scene_.object_count();
+    return place < objects ? static_cast<ObjectId>(place) : group_id(place - objects);
+  }
+
+  Marks& marks_of(ObjectId id) { return marks_[place_of(id)]; }
   bool is_accepted(ObjectId id) { return (marks_of(id).accepted & octant_bit_) != 0; }
   bool is_occluding(ObjectId id) { return (marks_of(id).occluding & octant_bit_) != 0; }
 
@@ -335,7 +366,7 @@ class Sweep {
   const SweepSettings& settings_;
   Rays& rays_;
   std::vector<Marks> marks_;
-  IdSet visible_;
+  boost::dynamic_bitset<> visible_;
   IdBitmap sides_;
   bool is_late_ = false;
 

@@ -39,7 +39,7 @@ void Make(RayBands& image, int stage, int index) {
   const Band& parent = image.stage(stage - 1)[index / 2];
   if (parent.first == Band::kUnmade) Make(image, stage - 1, index / 2);
   Band& band = image.stage(stage)[index];
-  const int columns = band.columns;
+  const int columns = band.padded_columns();
   band.first = image.allocate(columns);
   Strip* const HWY_RESTRICT to = &image.strips[band.first];
   const Strip* const HWY_RESTRICT from = &image.strips[parent.first];
@@ -99,19 +99,20 @@ HWY_INLINE void ForEachColumn(const BandSpans& spans, int row, Visit visit) {
   const auto bias = hn::Set(kPixels, std::numeric_limits<std::int16_t>::min());
   const auto begin = hn::Load(kPixels, spans.begins + row);
   const auto width = hn::Xor(hn::Max(hn::Load(kPixels, spans.ends + row), begin) - begin, bias);
-  auto offset = hn::Xor(hn::Set(kPixels, spans.begins[0]) - begin, bias);
+  const int first = spans.begins[0] & -kColumnsAtOnce;
+  auto offset = hn::Xor(hn::Set(kPixels, static_cast<std::int16_t>(first)) - begin, bias);
   Strip* const stop = spans.strips + spans.stop;
-#pragma GCC unroll 2
-  for (Strip* strip = spans.strips + spans.begins[0]; strip < stop;
-       ++strip, offset = offset + hn::Set(kPixels, 1))
-    visit(&strip->rows[row], offset < width);
+  for (Strip* strip = spans.strips + first; strip < stop; strip += kColumnsAtOnce) {
+    for (int i = 0; i < kColumnsAtOnce; ++i, offset = offset + hn::Set(kPixels, 1))
+      visit(&strip[i].rows[row], offset < width);
+  }
 }
 
 /// Calls `visit(spans, row)` for each vector of rows in each band that is below the elevation, and
 /// returns the band for which that is true. One that it passes has reached the elevation throughout
 /// its spans.
 template <typename Visit>
-HWY_INLINE std::optional<int> FindBand(RayBands& image, const RayJob& job, Visit visit) {
+HWY_INLINE int FindBand(RayBands& image, const RayJob& job, Visit visit) {
   Band* const bands = image.stage(image.last_stage).data();
   Spans spans;
   for (int index = job.first_band; index <= job.last_band;) {
@@ -134,7 +135,7 @@ HWY_INLINE std::optional<int> FindBand(RayBands& image, const RayJob& job, Visit
         band.floor = std::max(band.floor, job.elevation);
     }
   }
-  return std::nullopt;
+  return kNoBand;
 }
 
 void RaiseSpans(RayBands& image, const RayJob& job) {
@@ -148,14 +149,14 @@ void RaiseSpans(RayBands& image, const RayJob& job) {
   });
 }
 
-std::optional<int> FindOpenBand(RayBands& image, const RayJob& job) {
+int FindOpenBand(RayBands& image, const RayJob& job) {
   const auto wanted = hn::Set(kPixels, job.elevation);
   return FindBand(image, job, [&](const BandSpans& spans, int row) HWY_ATTR {
-    auto open = wanted < wanted;
+    auto lowest = wanted;
     ForEachColumn(spans, row, [&](Elevation* pixels, auto is_inside) HWY_ATTR {
-      open = hn::Or(open, hn::And(is_inside, hn::Load(kPixels, pixels) < wanted));
+      lowest = hn::Min(lowest, hn::IfThenElse(is_inside, hn::Load(kPixels, pixels), wanted));
     });
-    return !hn::AllFalse(kPixels, open);
+    return !hn::AllFalse(kPixels, lowest < wanted);
   });
 }
 
@@ -169,7 +170,7 @@ Rect OpenPixels(RayBands& image, const RayJob& job, int index) {
   Strip begins{};
   Strip ends{};
   for (int row = 0; row < kBandRows; row += static_cast<int>(hn::Lanes(kPixels))) {
-    auto column = hn::Set(kPixels, spans.begin[0]);
+    auto column = hn::Set(kPixels, static_cast<std::int16_t>(spans.begin[0] & -kColumnsAtOnce));
     auto begin = hn::Set(kPixels, kShut);
     auto end = hn::Zero(kPixels);
     ForEachColumn(own, row, [&](Elevation* pixels, auto is_inside) HWY_ATTR {
@@ -210,7 +211,7 @@ void raise_spans(RayBands& image, const RayJob& job) {
   HWY_DYNAMIC_DISPATCH(RaiseSpans)(image, job);
 }
 
-std::optional<int> find_open_band(RayBands& image, const RayJob& job) {
+int find_open_band(RayBands& image, const RayJob& job) {
   return HWY_DYNAMIC_DISPATCH(FindOpenBand)(image, job);
 }
 

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <array>
-#include <optional>
 #include <span>
 #include <utility>
 #include <vector>
@@ -13,6 +12,8 @@
 namespace sightline {
 
 constexpr int kBandRows = 16;
+/// Loops take this many columns at a time, so that their ends are easier to predict.
+constexpr int kColumnsAtOnce = 8;
 
 struct RayBands {
   /// One column of a band.
@@ -29,6 +30,9 @@ struct RayBands {
     std::int16_t columns = 0;
     /// All its pixels are known to have reached this.
     Elevation floor = kOpen;
+
+    /// Those that are added are shut.
+    int padded_columns() const { return (columns + kColumnsAtOnce - 1) & -kColumnsAtOnce; }
   };
 
   /// The bands of a stage, which has twice the rows of the one before.
@@ -54,8 +58,8 @@ struct RayBands {
 struct RayJob {
   /// Lines, as (columns a row, column at row 0). A row's span begins at the lowest of the first and
   /// ends at the highest of the second, both rounded down.
-  std::vector<glm::vec2> begin_lines;
-  std::vector<glm::vec2> end_lines;
+  std::span<const glm::vec2> begin_lines;
+  std::span<const glm::vec2> end_lines;
   int first_band = 0;
   int last_band = 0;
   Elevation elevation = kOpen;
@@ -64,8 +68,9 @@ struct RayJob {
 /// Raises the pixels of the spans to the elevation.
 void raise_spans(RayBands& image, const RayJob& job);
 
-/// The first band in which any of them is lower.
-std::optional<int> find_open_band(RayBands& image, const RayJob& job);
+/// The first band in which any of them is lower, or kNoBand. To return an optional is slower.
+constexpr int kNoBand = -1;
+int find_open_band(RayBands& image, const RayJob& job);
 
 /// The bounds of those in such a band, with columns for x and rows for y.
 Rect open_pixels(RayBands& image, const RayJob& job, int band);

@@ -9,25 +9,6 @@ namespace {
 thread_local std::vector<RayBands::Strip> spare_strips;
 constexpr std::size_t kMostSpareStrips = 1 << 19;
 
-/// Drops lines that are nowhere the lowest from row `first` to row `last`, as most of a footprint's
-/// are not. A `sign` of -1 keeps the highest instead.
-void keep_lowest(std::vector<glm::vec2>& lines, float first, float last, float sign) {
-  const auto at_ends = [&](const glm::vec2& line) {
-    return sign * (line.x * glm::vec2(first, last) + line.y);
-  };
-  glm::vec2 best_first = at_ends(lines.front());
-  glm::vec2 best_last = best_first;
-  for (const glm::vec2& line : lines) {
-    const glm::vec2 ends = at_ends(line);
-    if (ends.x < best_first.x) best_first = ends;
-    if (ends.y < best_last.y) best_last = ends;
-  }
-  std::erase_if(lines, [&](const glm::vec2& line) {
-    const glm::vec2 ends = at_ends(line);
-    return ends.x > best_last.x || ends.y > best_first.y;
-  });
-}
-
 }  // namespace
 
 RaySpace::RaySpace(double pixel_m, int most_rows)
@@ -54,9 +35,10 @@ void RaySpace::reset(const Vec2& size) {
                                      1);
   };
   for (int first = 0; first < rows(); first += kBandRows) {
-    const std::int16_t columns = columns_of(first + kBandRows - 1);
-    image_.bands.push_back({image_.allocate(columns), columns});
-    const std::span strips(&image_.strips[image_.bands.back().first], columns);
+    RayBands::Band& band = image_.bands.emplace_back();
+    band.columns = columns_of(first + kBandRows - 1);
+    band.first = image_.allocate(band.padded_columns());
+    const std::span strips(&image_.strips[band.first], band.padded_columns());
     std::ranges::fill(strips, RayBands::Strip{});
     for (int row = 0; row < kBandRows; ++row) {
       for (RayBands::Strip& strip : strips.subspan(columns_of(first + row)))
@@ -95,50 +77,88 @@ bool RaySpace::choose_bands(const Rect& bounds, Elevation elevation) {
 /// The lines through a point have a = s x - y, which grows with s. So the pixels that a shape
 /// touches run from its lowest a at the row's first s to its highest at the last; for the pixels
 /// that it fills, the two slopes change places.
-bool RaySpace::prepare(std::span<const Vec2> points, const Rect& bounds, Elevation elevation,
-                       Rounding rounding) {
-  if (!choose_bands(bounds, elevation)) return false;
-  const double extent = bounds.max.x + std::max(bounds.max.y, -bounds.min.y);
-  const double float_error = 16 * 0x1p-24 * (extent * columns_per_metre_ + 1);
-  const double per_row = columns_per_metre_ / rows();
+struct RaySpace::Columns {
+  Columns(const RaySpace& space, const Rect& bounds)
+      : per_metre(space.columns_per_metre_),
+        per_row(per_metre / space.rows()),
+        error(16 * 0x1p-24 *
+              ((bounds.max.x + std::max(bounds.max.y, -bounds.min.y)) * per_metre + 1)) {}
 
-  job_.begin_lines.resize(points.size());
-  job_.end_lines.resize(points.size());
-  for (std::size_t i = 0; i < points.size(); ++i) {
-    const double step = points[i].x * per_row;
-    const double start = -points[i].y * columns_per_metre_;
-    const glm::vec2 low{step, start - float_error};
-    const glm::vec2 high{step, start + step + float_error + 1};
-    job_.begin_lines[i] = rounding == Rounding::kInwards ? high : low;
-    job_.end_lines[i] = rounding == Rounding::kInwards ? low : high;
+  glm::vec2 low(const Vec2& p) const { return {p.x * per_row, -p.y * per_metre - error}; }
+  glm::vec2 high(const Vec2& p) const {
+    return {p.x * per_row, -p.y * per_metre + p.x * per_row + error + 1};
   }
-  if (job_.last_band > job_.first_band + 2 && points.size() > 1) {
-    const auto first = static_cast<float>(job_.first_band * kBandRows);
-    const auto last = static_cast<float>((job_.last_band + 1) * kBandRows);
-    keep_lowest(job_.begin_lines, first, last, 1);
-    keep_lowest(job_.end_lines, first, last, -1);
+
+  double per_metre;
+  double per_row;
+  /// Of working in floats.
+  double error;
+};
+
+/// Most corners of a footprint are on its outline from none of these slopes. A corner is left out
+/// if, at both ends of their range, it is within one that is outermost at either end.
+void RaySpace::choose_lines(std::span<const Vec3> points, const Rect& bounds, Rounding rounding) {
+  const Vec2 slopes =
+      Vec2(job_.first_band * kBandRows, (job_.last_band + 1) * kBandRows) * (1.0 / rows());
+  const auto a_of = [&](const Vec3& p) { return slopes * p.x - p.y; };
+  Vec2 least = a_of(points.front());
+  Vec2 most = least;
+  // What the point that is least at one end has at the other; and the same for the most.
+  Vec2 under = least;
+  Vec2 over = least;
+  for (const Vec3& p : points.subspan(1)) {
+    const Vec2 a = a_of(p);
+    under = {a.y < least.y ? a.x : under.x, a.x < least.x ? a.y : under.y};
+    over = {a.y > most.y ? a.x : over.x, a.x > most.x ? a.y : over.y};
+    least = glm::min(least, a);
+    most = glm::max(most, a);
   }
-  return true;
+  if (lines_.size() < 2 * points.size()) lines_.resize(2 * points.size());
+  glm::vec2* const begins = lines_.data();
+  glm::vec2* const ends = begins + points.size();
+  std::size_t begin_count = 0;
+  std::size_t end_count = 0;
+  const Columns columns(*this, bounds);
+  for (const Vec3& p : points) {
+    const Vec2 a = a_of(p);
+    begins[begin_count] = rounding == Rounding::kInwards ? columns.high(p) : columns.low(p);
+    ends[end_count] = rounding == Rounding::kInwards ? columns.low(p) : columns.high(p);
+    begin_count += static_cast<int>(a.x <= under.x) & static_cast<int>(a.y <= under.y);
+    end_count += static_cast<int>(a.x >= over.x) & static_cast<int>(a.y >= over.y);
+  }
+  job_.begin_lines = {begins, begin_count};
+  job_.end_lines = {ends, end_count};
 }
 
-void RaySpace::block(std::span<const Vec2> points, const Box& bounds) {
-  const Elevation hidden = elevation_hidden_by(bounds, size_.x);
-  if (prepare(points, plan(bounds), hidden, Rounding::kInwards)) raise_spans(image_, job_);
+void RaySpace::block(std::span<const Vec3> points, const Box& bounds) {
+  if (!choose_bands(plan(bounds), elevation_hidden_by(bounds, size_.x))) return;
+  choose_lines(points, plan(bounds), Rounding::kInwards);
+  raise_spans(image_, job_);
 }
 
-bool RaySpace::is_open(std::span<const Vec2> points, const Box& bounds) {
-  if (!prepare(points, plan(bounds), elevation_reached_by(bounds, size_.x), Rounding::kOutwards))
-    return false;
+bool RaySpace::is_open(std::span<const Vec3> points, const Box& bounds) {
+  if (!is_below(bounds)) return false;
+  choose_lines(points, plan(bounds), Rounding::kOutwards);
   open_band_ = find_open_band(image_, job_);
-  return open_band_.has_value();
+  return open_band_ != kNoBand;
+}
+
+bool RaySpace::is_open(const Box& box) {
+  if (!is_below(box)) return false;
+  const Columns columns(*this, plan(box));
+  lines_[0] = columns.low({box.min.x, box.max.y});
+  lines_[1] = columns.high({box.max.x, box.min.y});
+  job_.begin_lines = {&lines_[0], 1};
+  job_.end_lines = {&lines_[1], 1};
+  return find_open_band(image_, job_) != kNoBand;
 }
 
 std::optional<Rect> RaySpace::next_open_lines() {
-  const std::optional<int> band =
-      open_band_ ? std::exchange(open_band_, std::nullopt) : find_open_band(image_, job_);
-  if (!band) return std::nullopt;
-  job_.first_band = *band + 1;
-  const Rect pixels = open_pixels(image_, job_, *band);
+  const int band =
+      open_band_ != kNoBand ? std::exchange(open_band_, kNoBand) : find_open_band(image_, job_);
+  if (band == kNoBand) return std::nullopt;
+  job_.first_band = band + 1;
+  const Rect pixels = open_pixels(image_, job_, band);
   const Vec2 scale{pixel_m_, 1.0 / rows()};
   return Rect{scale * pixels.min, scale * pixels.max};
 }

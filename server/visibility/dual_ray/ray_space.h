@@ -1,6 +1,7 @@
 // One eighth of all the rays that leave a region, as an image of how high each is blocked.
 #pragma once
 
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -47,13 +48,14 @@ class RaySpace {
 
   /// Raises each pixel whose lines all pass between two points of a connected crest that is outside
   /// the region. Here and below, no point may have a negative x.
-  void block(std::span<const Vec2> points, const Box& bounds);
+  void block(std::span<const Vec3> points, const Box& bounds);
 
-  /// Whether a ray may reach the hull of the points.
-  bool is_open(std::span<const Vec2> points, const Box& bounds);
+  /// Whether a ray may reach a box, or the hull of some points.
+  bool is_open(const Box& box);
+  bool is_open(std::span<const Vec3> points, const Box& bounds);
 
-  /// After that was true, and before any other call: all those rays, a few lines at a time, as
-  /// ranges of a and s. Nothing when there are no more.
+  /// After the second was true, and before any other call: all those rays, a few lines at a time,
+  /// as ranges of a and s. Nothing when there are no more.
   std::optional<Rect> next_open_lines();
 
   static const char* simd_target_name();
@@ -61,12 +63,13 @@ class RaySpace {
  private:
   enum class Rounding { kInwards, kOutwards };
 
+  struct Columns;
+
   void add_stage();
   int rows() const { return kBandRows * image_.first_count << image_.last_stage; }
   /// False if no band needs to be looked at.
   bool choose_bands(const Rect& bounds, Elevation elevation);
-  bool prepare(std::span<const Vec2> points, const Rect& bounds, Elevation elevation,
-               Rounding rounding);
+  void choose_lines(std::span<const Vec3> points, const Rect& bounds, Rounding rounding);
 
   double pixel_m_;
   int most_rows_;
@@ -75,8 +78,10 @@ class RaySpace {
   double next_stage_x_ = 0;
   RayBands image_;
   RayJob job_;
+  /// For the job's lines.
+  std::vector<glm::vec2> lines_ = std::vector<glm::vec2>(2);
   /// The one that is_open() found, until it is given out.
-  std::optional<int> open_band_;
+  int open_band_ = kNoBand;
 };
 
 }  // namespace sightline

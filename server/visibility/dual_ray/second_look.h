@@ -39,9 +39,10 @@ class SecondLook {
     const WallEdge* passed = nullptr;
   };
 
-  bool may_reach(const WallEdge& front);
-  void cut_away(const Task& task, const WallEdge& wall, const WallEdge& front);
-  void halve(const Task& task);
+  const Funnel* clip(const Funnel* lines, const HalfPlane& half, Funnel& room);
+  bool may_reach(const Funnel& lines, const WallEdge& front);
+  void cut_away(const Task& task, const Vec2& middle, const WallEdge& wall, const WallEdge& front);
+  void halve(const Funnel& lines, const WallEdge* passed);
 
   Vec2 size_{0};
   WallList walls_;
@@ -49,7 +50,15 @@ class SecondLook {
   Box target_;
   bool is_anticlockwise_ = false;
   int probes_left_ = 0;
+
+  // Funnels are cut straight into these, as to copy them would take as long.
   std::vector<Task> tasks_;
+  std::size_t task_count_ = 0;
+  Funnel from_region_;
+  Funnel past_start_;
+  Funnel through_front_;
+  std::array<Funnel, 2> across_wall_;
+  Funnel unwanted_;
 };
 
 }  // namespace sightline

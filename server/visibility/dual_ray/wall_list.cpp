@@ -88,15 +88,21 @@ void WallList::reset(const Vec2& size) {
   size_ = size;
   walls_.clear();
   batches_.clear();
+  first_walls_.clear();
   bounds_ = {};
   near_.count = 0;
   for (Fan& fan : fans_) fan.count = 0;
 }
 
 void WallList::add(const WallEdge& wall) {
-  if (walls_.size() == kMostWalls) return;
-  const std::size_t i = walls_.size() % kBatch;
-  if (i == 0) batches_.emplace_back();
+  constexpr double kNearM = 15;
+  if (!bounds_.empty() && !plan(bounds_).grown(kNearM).contains(wall.from)) end_batch();
+  if (bounds_.empty()) {
+    if (batches_.size() == kMostWalls / kBatch) return;
+    batches_.emplace_back();
+    first_walls_.push_back(walls_.size());
+  }
+  const std::size_t i = walls_.size() - first_walls_.back();
   walls_.push_back(wall);
   const glm::vec3 from = wall.from;
   const glm::vec3 way = wall.to - wall.from;
@@ -115,7 +121,6 @@ void WallList::add(const WallEdge& wall) {
 
 void WallList::end_batch() {
   if (bounds_.empty()) return;
-  walls_.resize(batches_.size() * kBatch);
   const Box bounds = std::exchange(bounds_, {});
   // As in RaySpace::choose_bands().
   const double run = bounds.min.x - size_.x;
@@ -147,7 +152,7 @@ int WallList::fan_of(double slope) {
 const WallEdge* WallList::best_blocker(const Probe& probe) const {
   const std::int32_t best =
       HWY_DYNAMIC_DISPATCH(BestRank)(near_, fans_[fan_of(probe.s)], batches_.data(), probe);
-  return best > 0 ? &walls_[best % kMostWalls] : nullptr;
+  return best > 0 ? &walls_[first_walls_[best % kMostWalls / kBatch] + best % kBatch] : nullptr;
 }
 
 }  // namespace sightline

@@ -35,7 +35,7 @@ class WallList {
   /// Forgets all walls. The region is as in RaySpace.
   void reset(const Vec2& size);
 
-  /// Walls that are added together should be near each other. They count once the batch is ended.
+  /// Walls that follow each other, and are near, share a batch. They count once that is ended.
   void add(const WallEdge& wall);
   void end_batch();
 
@@ -68,6 +68,8 @@ class WallList {
   Vec2 size_{0};
   std::vector<WallEdge> walls_;
   std::vector<Batch> batches_;
+  /// Of each batch.
+  std::vector<std::size_t> first_walls_;
   /// Of the batch that has not been ended.
   Box bounds_;
   /// A batch that is near the region would be in most fans, and is here instead.

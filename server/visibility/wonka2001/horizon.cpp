@@ -77,10 +77,10 @@ void Horizon::split_pixels() {
   next_stage_x_ = count_ < kMostPixels ? 2 * next_stage_x_ : kInfinity;
 }
 
-void Horizon::block(std::span<const Vec2> points, const Box& bounds) {
+void Horizon::block(std::span<const Vec3> points, const Box& bounds) {
   double from = kInfinity;
   double to = -kInfinity;
-  for (const Vec2& p : points) {
+  for (const Vec3& p : points) {
     if (p.x > lower_x_) from = std::min(from, lower_slope(p));
     if (p.x > upper_x_) to = std::max(to, upper_slope(p));
     if (p.x <= upper_x_ && p.y > 0) to = kInfinity;
@@ -91,7 +91,7 @@ void Horizon::block(std::span<const Vec2> points, const Box& bounds) {
     pixels_[i] = std::max(pixels_[i], hidden);
 }
 
-bool Horizon::is_open(std::span<const Vec2> points, const Box& bounds) const {
+bool Horizon::is_open(std::span<const Vec3> points, const Box& bounds) const {
   if (bounds.max.y < -size_.y || bounds.min.y > bounds.max.x) return false;
   if (bounds.min.x <= size_.x && bounds.min.y <= 0) return true;
   // The slopes of the strips that it reaches into.
@@ -100,7 +100,7 @@ bool Horizon::is_open(std::span<const Vec2> points, const Box& bounds) const {
   if (bounds.min.x > size_.x) {
     from = kInfinity;
     to = -kInfinity;
-    for (const Vec2& p : points) {
+    for (const Vec3& p : points) {
       from = std::min(from, upper_slope(p));
       to = std::max(to, lower_slope(p));
     }

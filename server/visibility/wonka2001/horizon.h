@@ -36,8 +36,11 @@ class Horizon {
   double pixel_m() const { return 1.5 * size_.y; }
 
   static bool is_below(const Box& /*bounds*/) { return true; }
-  void block(std::span<const Vec2> points, const Box& bounds);
-  bool is_open(std::span<const Vec2> points, const Box& bounds) const;
+  void block(std::span<const Vec3> points, const Box& bounds);
+  bool is_open(const Box& box) const {
+    return is_open({{{box.min.x, box.max.y, 0}, {box.max.x, box.min.y, 0}}}, box);
+  }
+  bool is_open(std::span<const Vec3> points, const Box& bounds) const;
 
   // It takes no second look.
   static void note(std::span<const Vec3> /*crest*/) {}
