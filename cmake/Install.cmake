@@ -39,6 +39,7 @@ foreach(header
     common/geometry/detail common/geometry/geometry common/geometry/mesh common/geometry/piece
     common/geometry/neighbourhood common/geometry/terrain common/geometry/viewcell_grid
     common/geometry/course common/geometry/gaze common/geometry/graticule common/geometry/skin
+    common/codec/instant_changes common/codec/node_lists
     common/geometry/wall_set common/texture/image common/texture/texture
     server/model/cut server/model/group server/model/kd_tree server/model/object
     server/model/paged_vector server/model/scene server/model/side server/scene/city_file

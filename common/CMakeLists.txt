@@ -2,6 +2,7 @@
 sightline_library(common
   SOURCES atomic_file.cpp error.cpp file_kind.cpp id_set.cpp
           codec/compression.cpp codec/dictionary.cpp codec/id_set_codec.cpp codec/instance_coder.cpp
+          codec/instant_changes.cpp
           codec/mesh_codec.cpp codec/node_lists.cpp codec/paint_coder.cpp codec/piece_codec.cpp
           codec/point_coder.cpp codec/polygon_codec.cpp codec/range_coder.cpp codec/repeats.cpp
           codec/surface_coder.cpp codec/skin_coder.cpp codec/texture_codec.cpp codec/training.cpp

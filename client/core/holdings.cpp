@@ -86,14 +86,13 @@ void Holdings::add(const CellSet& set) {
 
 void Holdings::add(const InstantSet& set) {
   if (set.is_declined) return;
-  IdSet ids = instant_count_ == 0 ? set.difference
-                                  : symmetric_difference(set.difference, sets_.front().ids);
+  auto [ids, walls] = set.changes.applied_to(
+      instant_count_ == 0 ? NodesAndWalls()
+                          : NodesAndWalls{sets_.front().ids, sets_.front().walls});
   const std::size_t missing = count_missing(ids);
   Box region = set.region.bounds().grown(1e-6);
   if (set.within)
     region = {glm::max(region.min, set.within->min), glm::min(region.max, set.within->max)};
-  IdSet walls = symmetric_difference(set.walls_difference,
-                                     instant_count_ == 0 ? IdSet() : sets_.front().walls);
   constexpr std::size_t kMaxWalls = 1 << 24;
   if (walls.size() > kMaxWalls) throw Error("the server named over {} walls", kMaxWalls);
   sets_.insert(sets_.begin(), {0, region, std::move(ids), missing, set.timing, set.region, false,

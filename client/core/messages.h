@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "common/clock.h"
+#include "common/codec/instant_changes.h"
 #include "common/geometry/gaze.h"
 #include "common/geometry/graticule.h"
 #include "common/geometry/mesh.h"
@@ -122,11 +123,10 @@ struct CellSet {
 
 struct InstantSet {
   Neighbourhood region;
-  IdSet difference;
+  InstantChanges changes;
   bool is_declined = false;
   Timing timing;
   std::optional<Box> within;
-  IdSet walls_difference;
 };
 
 struct Solid {

@@ -184,9 +184,8 @@ InstantSet UpdateDecoder::take_up(const wire::InstantSet& set, const NodeCounts&
   const Neighbourhood region = asked_[set.skipped()];
   asked_.erase(asked_.begin(), asked_.begin() + set.skipped() + 1);
   if (set.has_within()) within_ = from_wire(set.within());
-  return {region,         decode_node_set(set.difference(), counts),
-          set.declined(), from_wire(set.timing(), now),
-          within_,        decode_id_set(set.walls_difference(), kWallIdLimit)};
+  return {region, InstantChanges::decode(set.changes(), counts), set.declined(),
+          from_wire(set.timing(), now), within_};
 }
 
 TextureLevels UpdateDecoder::take_up(const wire::Textures& textures, const NodeCounts& counts) {

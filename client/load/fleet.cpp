@@ -10,6 +10,7 @@
 #include <deque>
 #include <future>
 
+#include "common/processor_time.h"
 #include "common/statistics.h"
 
 namespace sightline {
@@ -26,12 +27,6 @@ std::uint8_t turns_between_steps(const Traveller& traveller) {
       std::clamp(1 / seconds(kTurn) / traveller.client.speed_m_per_s, 4.0, 20.0));
 }
 
-double thread_cpu_seconds() {
-  timespec time{};
-  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
-  return static_cast<double>(time.tv_sec) + static_cast<double>(time.tv_nsec) / 1e9;
-}
-
 /// The travellers of one thread: every `stride`th, from `first`.
 class Squad {
  public:
@@ -43,7 +38,7 @@ class Squad {
     auto stay = boost::asio::make_work_guard(network);
     std::deque<SimulatedClient> clients;
     std::vector<std::uint8_t> turns_to_wait;  // Apart from the clients, to be quick to go through.
-    const double cpu_before = thread_cpu_seconds();
+    const double cpu_before = seconds(thread_processor_time());
     const Time end = start + from_seconds(settings_.ramp_s + settings_.duration_s);
     Time due = start;
     for (std::size_t turn = 0; Clock::now() < end && !stop; ++turn, due += kTurn) {
@@ -68,7 +63,7 @@ class Squad {
       }
       if (turn % 100 == 0) count(clients);
     }
-    cpu_share = ratio(thread_cpu_seconds() - cpu_before, seconds(Clock::now() - start));
+    cpu_share = ratio(seconds(thread_processor_time()) - cpu_before, seconds(Clock::now() - start));
     for (const SimulatedClient& client : clients) tallies.push_back(client.tally());
     clients.clear();
     stay.reset();

@@ -9,7 +9,6 @@ namespace sightline {
 /// A wall's id is 32 times its object's, plus the sector of the compass that it faces.
 constexpr std::uint32_t kWallSectors = 30;
 constexpr std::uint32_t kWallIdsEach = 32;
-constexpr std::uint32_t kWallIdLimit = kWallIdsEach * kFirstGroupId;
 
 ObjectId wall_id(ObjectId object, const Vec2& outward);
 

@@ -30,6 +30,22 @@ CityShard::CityShard(boost::asio::io_context& network, ServedCity& city,
 void CityShard::open(std::function<void(const IdSet&)> on_change) {
   on_change_ = std::move(on_change);
   *is_open_ = true;
+  if (!city_.is_indexing_.test_and_set()) index_places();
+}
+
+void CityShard::index_places() {
+  if (world_.scene().object_count() > policy::kMostObjectsIndexedAhead) return;
+  const auto work = [&places = city_.places_,
+                     city = world_.snapshot](const Checkpoint& checkpoint) {
+    places.index(city->scene(), checkpoint);
+    return true;
+  };
+  indexing_.emplace(workers_, Usage(), Urgency::kPrefetch, work, [this] { indexing_.reset(); });
+}
+
+void CityShard::close() {
+  indexing_.reset();
+  *is_open_ = false;
 }
 
 void CityShard::post_home(Scheduler::Task task) {

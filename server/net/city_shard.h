@@ -24,7 +24,7 @@ class CityShard {
   void open(std::function<void(const IdSet&)> on_change);
 
   /// When no session is left. It then gives `network` no more work.
-  void close() { *is_open_ = false; }
+  void close();
 
   World& world() { return world_; }
   const Scheduler& readers() const { return readers_; }
@@ -36,6 +36,8 @@ class CityShard {
   void take_samples(double pixel_error);
 
  private:
+  /// Has the workers get ready for searches. One shard does it for all.
+  void index_places();
   void post_home(Scheduler::Task task);
   Scheduler::Threads threads_of(WorkerPool& pool, unsigned count);
 
@@ -49,6 +51,7 @@ class CityShard {
   PieceStore pieces_;
   PvsService visibility_;
   World world_;
+  std::optional<Future<bool>> indexing_;
 };
 
 }  // namespace sightline

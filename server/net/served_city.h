@@ -4,6 +4,7 @@
 
 #include <boost/asio/steady_timer.hpp>
 
+#include <atomic>
 #include <deque>
 
 #include "proto/wire.h"
@@ -77,6 +78,7 @@ class ServedCity {
   std::size_t object_count_ = loaded_->scene().all_ids().size();
   std::shared_ptr<const CityFile> names_;
   Directory places_;
+  std::atomic_flag is_indexing_;
   Budget piece_budget_;
   Budget set_budget_;
   PieceMaker piece_maker_;

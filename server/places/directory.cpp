@@ -47,6 +47,11 @@ Directory::Directory(const std::filesystem::path& path, const CityInfo& info, co
   database_.set_patience(5ms);
 }
 
+void Directory::index(const Scene& scene, const Checkpoint& checkpoint) {
+  index_landmarks(checkpoint);
+  index_objects(scene, checkpoint);
+}
+
 std::vector<Place> Directory::answer(const Question& question, const CityView& city,
                                      const Checkpoint& checkpoint) {
   if (question.topic == Topic::kPick) return inspect(question, city, checkpoint);

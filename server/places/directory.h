@@ -23,6 +23,9 @@ class Directory {
   /// Nothing if the city has no place on Earth.
   const std::optional<Graticule>& graticule() const { return graticule_; }
 
+  /// Does now what the first search would have to.
+  void index(const Scene& scene, const Checkpoint& checkpoint);
+
   // Each throws an Error that is meant for the visitor.
 
   /// On any topic but the map.

@@ -187,6 +187,8 @@ constexpr std::uint64_t kLeastTextureRoom = 64'000;
 constexpr auto kSlice = 10ms;
 /// The backlog gets a slice after so many of other work.
 constexpr int kSlicesEachBacklogSlice = 4;
+/// There, a client counts as having used this much less for a job that it is waiting for.
+constexpr double kAwaitedFactor = 20;
 /// A paused job keeps a thread and its memory. Past this many for each worker, long jobs wait for
 /// others to finish before they begin.
 constexpr unsigned kPausedEachWorker = 2;
@@ -211,6 +213,9 @@ constexpr int kMostRetries = 2;
 /// hidden.
 constexpr auto kInstantBudget = 5ms;
 constexpr auto kUrgentInstantBudget = 1s;
+/// A city of more objects is indexed only when somebody searches, as that takes seconds, and
+/// memory.
+constexpr std::size_t kMostObjectsIndexedAhead = 100'000;
 /// A cached set that is older by more edits is computed again, and not checked.
 constexpr std::size_t kChangesRemembered = 64;
 

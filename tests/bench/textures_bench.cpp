@@ -234,7 +234,7 @@ void texture_drive(benchmark::State& state) {
           {"detail_pending", crowd["detail_pending_fraction"]},
           {"mb_each", crowd["bytes_per_client"].get<double>() / 1e6}});
   Process viewer(Command{"sightline-client", server.address(), "--headless", "--json", "--tour",
-                         "--seed", "101", "--size", "640x360"} +
+                         "--seed", "101", "--size", "640x360", "--pixels", "0.5"} +
                  link);
   std::this_thread::sleep_for(from_seconds(kSeconds + 1));
   const nlohmann::json drive = viewer.stop(SIGTERM).json();

@@ -116,7 +116,8 @@ void hilly_sets(benchmark::State& state) {
 }
 TABLE(hilly_sets);
 
-/// Four tours of 40 s, at 10 frames a second.
+/// Four tours of 40 s, at 10 frames a second. The small picture is quick, and has the detail of 720
+/// rows.
 void instant_savings(benchmark::State& state) {
   if (!has_data(state)) return;
   for (const auto& [name, recipe] : recipes()) {
@@ -127,8 +128,8 @@ void instant_savings(benchmark::State& state) {
       std::array<double, 2> triangles{};
       std::array<double, 2> bytes{};
       for (const char* seed : {"0", "101", "102", "103"}) {
-        const Command tour{"--tour", "--seed",   seed,  "--speed", speed,    "--step",
-                           "0.1",    "--frames", "400", "--size",  "320x180"};
+        const Command tour{"--tour",   "--seed", seed,     "--speed", speed,      "--step", "0.1",
+                           "--frames", "400",    "--size", "320x180", "--pixels", "0.25"};
         for (const int is_on : {0, 1}) {
           const nlohmann::json summary =
               view(server, is_on == 1 ? tour : tour + Command{"--no-instant"});

@@ -9,6 +9,8 @@ namespace sightline {
 namespace {
 
 constexpr glm::ivec2 kSize{480, 270};
+/// The same angle as 6 × kPixelRadians, in a picture of that size.
+constexpr const char* kPixels = "2.25";
 
 /// How far the surface at each pixel is.
 class Surfaces {
@@ -70,7 +72,7 @@ TEST_P(Levels, GiveTheWholeCitysDepthAtTheSameLevelsAndFullDetailWithinTheTolera
   const std::string scene = write_city(plan, folder / "town.city");
   const Command tour =
       GetParam().flags + Command{"--seed", "4", "--cell-size", "25", "--frames", "10"};
-  const Command levels = tour + Command{"--detail", "auto", "--pixels", "6"};
+  const Command levels = tour + Command{"--detail", "auto", "--pixels", kPixels};
 
   const Film culled = record_tour(scene, {}, levels);
   const Film whole = record_tour(scene, {"--culling", "none"}, levels);
@@ -109,7 +111,7 @@ TEST(LevelsAcrossAnEdit, GiveTheWholeCitysDepthAndTheEditShowsFromAfar) {
   plan.buildings.push_back(block("tower", {{380, -20}, {420, 20}}, 150));
   const std::string scene = write_city(plan, folder / "town.city");
   const Command view{"--eye",   "-400,0,60",  "--look",      "0,0",        "--fly", "--frames",
-                     "1",       "--step",     "1",           "--pixels",   "6",     "--size",
+                     "1",       "--step",     "1",           "--pixels",   kPixels, "--size",
                      "480x270", "--headless", "--depth-dir", folder.path()};
   const auto depth_from = [&](const ServerProcess& server) {
     run(Command{"sightline-client", server.address()} + view).require_success();

@@ -54,7 +54,9 @@ class Replicated : public testing::Test {
   /// Adds a client that never gives up on a server, unless the replica is too busy to take it.
   static void join_quietly(const Replicas& replicas, std::list<RawSocket>& clients) {
     clients.push_back(RawSocket::connect_to(Address::parse(replicas.address()).port));
-    clients.back().write_frame(encode_request(Hello{}));
+    wire::ClientMessage hello;
+    hello.mutable_hello()->set_version(kProtocolVersion);
+    clients.back().write_frame(hello.SerializeAsString());
     wire::ServerMessage answer;
     answer.ParseFromString(clients.back().read_frame().value_or(""));
     if (!answer.has_welcome()) clients.pop_back();

@@ -67,9 +67,11 @@ TEST_F(Walkthrough, DepthImagesAreEqualOnHillsAndInFlightAtEitherDetail) {
 TEST_F(Walkthrough, ATriangleBudgetLowersDetailAndDropsNoObject) {
   const ServerProcess server(scene);
   const auto look = [&](const Command& flags) {
-    return run(Command{"sightline-client", server.address(), "--headless", "--fly", "--frames", "1",
-                       "--step", "1", "--size", "64x64", "--no-instant", "--json"} +
-               flags);
+    return run(
+        Command{"sightline-client", server.address(), "--headless", "--fly", "--frames", "1",
+                "--step", "1", "--size", "72x72", "--no-instant", "--json"} +
+        (std::ranges::count(flags, "--detail") == 0 ? Command{"--pixels", "0.1"} : Command{}) +
+        flags);
   };
   const auto coarse = look({"--detail", "coarse"}).json();
   const int budget = coarse["triangles_mean"].get<int>() + 5000;

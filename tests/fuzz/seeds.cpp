@@ -3,6 +3,7 @@
 
 #include "common/atomic_file.h"
 #include "common/codec/id_set_codec.h"
+#include "common/codec/instant_changes.h"
 #include "common/codec/mesh_codec.h"
 #include "common/codec/piece_codec.h"
 #include "common/codec/polygon_codec.h"
@@ -50,7 +51,8 @@ std::string conversation(bool has_textures) {
     object.set_id(3);
     object.add_solids()->set_footprint(encode_polygon({{{0, 0}, {1, 0}, {0, 1}}}));
   } else {
-    says[3].mutable_instant_set()->set_difference(ids);
+    says[3].mutable_instant_set()->set_changes(
+        InstantChanges::between({}, {{ObjectId{0}, ObjectId{1}}, {ObjectId{3}}}).encode());
     says[4].mutable_tour()->set_path(encode_path({{0, 0, 2}, {5, 5, 2}}));
   }
   says[5].mutable_scene_changed()->set_object_count(10);

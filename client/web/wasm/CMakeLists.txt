@@ -8,7 +8,8 @@ if(NOT WASM_CXX)
 endif()
 
 list(TRANSFORM calls PREPEND client/web/wasm/)
-set(codec dictionary id_set_codec instance_coder node_lists paint_coder piece_codec point_coder
+set(codec dictionary id_set_codec instance_coder instant_changes
+          node_lists paint_coder piece_codec point_coder
           polygon_codec range_coder repeats skin_coder surface_coder texture_codec triangle_source)
 list(TRANSFORM codec PREPEND common/codec/)
 set(shared ${codec} common/id_set common/geometry/course common/geometry/geometry

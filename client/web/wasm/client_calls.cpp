@@ -150,10 +150,9 @@ SIGHTLINE_CALL(cell_set) {
 
 SIGHTLINE_CALL(instant_set) {
   apply(InstantSet{.region = {in.point(), in.number(), in.number()},
-                   .difference = nodes_in(in),
+                   .changes = InstantChanges::decode(in.bytes(), node_counts),
                    .is_declined = in.flag(),
-                   .within = in.flag() ? std::optional(in.box()) : std::nullopt,
-                   .walls_difference = decode_id_set(in.bytes(), kWallIdLimit)},
+                   .within = in.flag() ? std::optional(in.box()) : std::nullopt},
         in, out);
 }
 

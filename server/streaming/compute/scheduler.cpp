@@ -67,10 +67,14 @@ bool Scheduler::belongs_in_backlog(const Job& job) const {
   return job.urgency_ == Urgency::kThrottled || job.payer_.is_overdrawn(now());
 }
 
+double Scheduler::rank_of(const Job& job) {
+  return job.payer_.rank() - (job.urgency_ == Urgency::kNow ? std::log(policy::kAwaitedFactor) : 0);
+}
+
 void Scheduler::enqueue(Job& job) {
   const bool is_behind = belongs_in_backlog(job);
   job.line_ = is_behind ? &backlog_ : &queue_;
-  job.place_ = {is_behind ? job.payer_.rank() : 0, job.urgency_, job.arrival_};
+  job.place_ = {is_behind ? rank_of(job) : 0, job.urgency_, job.arrival_};
   job.queued_at_ = now();
   job.line_->emplace(job.place_, &job);
 }
@@ -89,8 +93,7 @@ void Scheduler::requeue(Job& job) {
 Scheduler::Job* Scheduler::next_job() {
   const auto first = [](const auto& line) { return line.empty() ? nullptr : line.begin()->second; };
   while (!queue_.empty() && belongs_in_backlog(*first(queue_))) requeue(*first(queue_));
-  while (!backlog_.empty() &&
-         std::get<0>(first(backlog_)->place_) != first(backlog_)->payer_.rank())
+  while (!backlog_.empty() && std::get<0>(first(backlog_)->place_) != rank_of(*first(backlog_)))
     requeue(*first(backlog_));
 
   if (backlog_.empty() ||
@@ -98,7 +101,11 @@ Scheduler::Job* Scheduler::next_job() {
     return first(queue_);
   backlog_wait_ = {};
   if (paused_.size() < policy::kPausedEachWorker * workers()) return first(backlog_);
-  return std::ranges::min(paused_, {}, [](const Job* job) { return job->payer_.rank(); });
+  // One that somebody waits for may begin all the same, and put an end to one that nobody does.
+  const auto is_awaited = [](const Job* job) { return job->urgency_ == Urgency::kNow; };
+  if (is_awaited(first(backlog_)) && !std::ranges::all_of(paused_, is_awaited))
+    return first(backlog_);
+  return std::ranges::min(paused_, {}, [](const Job* job) { return rank_of(*job); });
 }
 
 void Scheduler::dispatch() {
@@ -120,9 +127,14 @@ void Scheduler::dispatch() {
 
 void Scheduler::run(const std::shared_ptr<Attempt>& attempt, const Work& work) {
   Time start = now();
+  Clock::duration computed = threads_.processor_time();
+  const auto spend = [&] {
+    const Clock::duration before = std::exchange(computed, threads_.processor_time());
+    return Spent{now() - start, computed - before};
+  };
   const auto step_aside = [&](const Task& resume) {
     threads_.post_home(
-        [this, attempt, spent = now() - start, resume] { on_paused(*attempt, spent, resume); });
+        [this, attempt, spent = spend(), resume] { on_paused(*attempt, spent, resume); });
   };
   const Checkpoint checkpoint([&] {
     if (!attempt->is_abandoned && threads_.pause && now() - start >= policy::kSlice) {
@@ -138,20 +150,24 @@ void Scheduler::run(const std::shared_ptr<Attempt>& attempt, const Work& work) {
   } catch (const Abandoned&) {
     // Its worker must still be taken back.
   }
-  threads_.post_home([this, attempt, spent = now() - start, finish = std::move(finish)] {
+  threads_.post_home([this, attempt, spent = spend(), finish = std::move(finish)] {
     on_finished(*attempt, spent, finish);
   });
 }
 
-void Scheduler::take_back(Attempt& attempt, Clock::duration spent) {
+void Scheduler::take_back(Attempt& attempt, Spent spent) {
   --running_;
   const bool was_behind = attempt.job == nullptr || belongs_in_backlog(*attempt.job);
-  if (!was_behind && !backlog_.empty()) backlog_wait_ += spent;
-  attempt.payer.charge(spent, now());
-  if (attempt.job != nullptr) attempt.job->time_worked_ += spent;
+  if (!was_behind && !backlog_.empty()) {
+    const bool is_even = backlog_.begin()->second->urgency_ == Urgency::kNow &&
+                         attempt.job->urgency_ != Urgency::kNow;
+    backlog_wait_ += spent.passed * (is_even ? policy::kSlicesEachBacklogSlice : 1);
+  }
+  attempt.payer.charge(spent.computing, now());
+  if (attempt.job != nullptr) attempt.job->time_worked_ += spent.passed;
 }
 
-void Scheduler::on_paused(Attempt& attempt, Clock::duration spent, Task resume_it) {
+void Scheduler::on_paused(Attempt& attempt, Spent spent, Task resume_it) {
   take_back(attempt, spent);
   attempt.resume = std::move(resume_it);
   if (attempt.job == nullptr) return resume(attempt);
@@ -159,12 +175,18 @@ void Scheduler::on_paused(Attempt& attempt, Clock::duration spent, Task resume_i
   paused_.push_back(&job);
   // Jobs that began in the queue can turn out long. One too many starts over, when there is room.
   const std::size_t most = (policy::kPausedEachWorker + threads_.jobs_each) * workers();
-  if (paused_.size() > most && belongs_in_backlog(job)) abandon(job);
+  if (paused_.size() > most) {
+    const auto idle = std::ranges::find_if(paused_, [&](const Job* other) {
+      return other->urgency_ != Urgency::kNow && belongs_in_backlog(*other);
+    });
+    Job& loser = job.urgency_ == Urgency::kNow && idle != paused_.end() ? **idle : job;
+    if (belongs_in_backlog(loser)) abandon(loser);
+  }
   enqueue(job);
   dispatch();
 }
 
-void Scheduler::on_finished(Attempt& attempt, Clock::duration spent, const Task& finish) {
+void Scheduler::on_finished(Attempt& attempt, Spent spent, const Task& finish) {
   take_back(attempt, spent);
   if (attempt.job != nullptr) {
     attempt.job->attempt_.reset();

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "common/checkpoint.h"
+#include "common/processor_time.h"
 #include "server/streaming/compute/usage.h"
 
 namespace sightline {
@@ -29,7 +30,8 @@ enum class Urgency {
 ///
 /// Jobs run by urgency, a slice of time at a go. Those of a client that is throttled, or has
 /// overdrawn its Usage, go to the backlog. That gets the time that is left, but no less than
-/// about a fifth, and serves first whoever has had least.
+/// about a fifth, and serves first whoever has had least. A job there that is wanted now, such as a
+/// flier's view or a search, is near the front, and shares evenly with the others' prefetch.
 ///
 ///     queued --> running --> done
 ///                 ^   |
@@ -57,6 +59,8 @@ class Scheduler {
     /// As WorkerPool::pause(). Without it, a job runs to its end.
     std::function<bool(const std::function<void(Task resume)>&)> pause;
     std::function<Time()> now = Clock::now;
+    /// Clients pay by this, so that they are not all overdrawn when other programs take the cores.
+    std::function<Clock::duration()> processor_time = thread_processor_time;
   };
 
   /// To destroy it withdraws it or, if it has begun, ends it at its next checkpoint.
@@ -114,6 +118,12 @@ class Scheduler {
   std::uint64_t cancelled_count() const { return cancelled_count_; }
 
  private:
+  struct Spent {
+    Clock::duration passed;
+    Clock::duration computing;
+  };
+
+  static double rank_of(const Job& job);
   bool belongs_in_backlog(const Job& job) const;
   void enqueue(Job& job);
   static void dequeue(Job& job);
@@ -121,9 +131,9 @@ class Scheduler {
   Job* next_job();
   void dispatch();
   void run(const std::shared_ptr<Attempt>& attempt, const Work& work);
-  void take_back(Attempt& attempt, Clock::duration spent);
-  void on_paused(Attempt& attempt, Clock::duration spent, Task resume_it);
-  void on_finished(Attempt& attempt, Clock::duration spent, const Task& finish);
+  void take_back(Attempt& attempt, Spent spent);
+  void on_paused(Attempt& attempt, Spent spent, Task resume_it);
+  void on_finished(Attempt& attempt, Spent spent, const Task& finish);
   void resume(Attempt& attempt);
   void abandon(Job& job);
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "common/codec/id_set_codec.h"
+#include "common/codec/instant_changes.h"
 
 namespace sightline {
 
@@ -64,10 +64,10 @@ Outgoing InstantTier::answer(const CoveringSets& covering_sets, Time now) {
     set.set_declined(true);
     return message.SerializeAsString();
   }
-  set.set_difference(
-      encode_id_set(transfer_.ids ? symmetric_difference(ids, *transfer_.ids) : ids));
-  set.set_walls_difference(encode_id_set(symmetric_difference(walls, walls_)));
-  walls_ = std::move(walls);
+  const NodesAndWalls last{transfer_.ids ? *transfer_.ids : IdSet(), std::move(walls_)};
+  const auto changes = InstantChanges::between(last, {ids, std::move(walls)});
+  set.set_changes(changes.encode());
+  walls_ = changes.applied_to(last).walls;
   if (!cut_.anchor.empty() && std::exchange(within_, cut_.anchor) != cut_.anchor)
     *set.mutable_within() = to_wire(cut_.anchor);
   if (is_urgent() && sends_timings_) *set.mutable_timing() = to_wire(ticket_->timing(), now);

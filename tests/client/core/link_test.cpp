@@ -78,7 +78,7 @@ TEST(Link, ATransferOfKnownSizeIsHeldBackAllTheWayToTheSender) {
       {.server = {"127.0.0.1", listener.port()}, .link = Link::parse("400mbit,10ms")});
   const RawSocket server = listener.accept_one();
   wire::ServerMessage welcome;
-  welcome.mutable_welcome()->set_version(1);
+  welcome.mutable_welcome()->set_version(kProtocolVersion);
   server.write_frame(welcome.SerializeAsString());
 
   // 50 MB is a second of this link, and far more than the system's buffers hold.

@@ -23,7 +23,10 @@ struct ManualThreads {
 
   Scheduler::Threads threads() {
     const auto post = [this](Scheduler::Task task) { tasks.push_back(std::move(task)); };
-    return {.post_to_worker = post, .post_home = post, .now = [] { return Time{}; }};
+    return {.post_to_worker = post,
+            .post_home = post,
+            .now = [] { return Time{}; },
+            .processor_time = [] { return Clock::duration{}; }};
   }
 
   bool run_one() {

@@ -14,15 +14,17 @@ using namespace std::chrono_literals;
 class SchedulerTest : public testing::Test {
  protected:
   /// Its name is logged for each millisecond that it works.
-  Future<int>& start(char name, int milliseconds, const Usage& payer = {}) {
+  Future<int>& start(char name, int milliseconds, const Usage& payer = {},
+                     Urgency urgency = Urgency::kNow) {
     const auto work = [=, this](const Checkpoint& checkpoint) {
       for (int i = 0; i < milliseconds; ++i, checkpoint()) {
         log += name;
-        now = now.load() + 1ms;
+        now = now.load() + slowdown * 1ms;
+        computed += 1ms;
       }
       return milliseconds;
     };
-    return futures.emplace_back(scheduler, payer, Urgency::kNow, work, [] {});
+    return futures.emplace_back(scheduler, payer, urgency, work, [] {});
   }
 
   void run_one_at_home() {
@@ -38,6 +40,9 @@ class SchedulerTest : public testing::Test {
     while (!future.is_ready() && !HasFailure()) run_one_at_home();
   }
 
+  static inline thread_local Clock::duration computed{};
+  /// As if other programs had the cores for the rest of the time.
+  int slowdown = 1;
   std::string log;
   std::atomic<Time> now = Time{} + 1h;
   std::mutex mutex;
@@ -52,7 +57,8 @@ class SchedulerTest : public testing::Test {
              posted.notify_one();
            },
        .pause = [this](const auto& on_paused) { return pool.pause(on_paused); },
-       .now = [this] { return now.load(); }}};
+       .now = [this] { return now.load(); },
+       .processor_time = [] { return computed; }}};
   WorkerPool pool{1};
   std::list<Future<int>> futures;
 };
@@ -86,6 +92,34 @@ TEST_F(SchedulerTest, LightClientsCannotShutOutAThrottledOne) {
   }
   EXPECT_TRUE(flier.is_ready());
   EXPECT_GT(walkers, 500);
+}
+
+TEST_F(SchedulerTest, AJobThatIsAwaitedSharesEvenlyWithPrefetch) {
+  const Future<int>& flier = start('f', 1000);
+  for (int i = 0; i < 2000; ++i) start('w', 5, {}, Urgency::kPrefetch);
+  finish(flier);
+  futures.clear();
+  run_one_at_home();
+  EXPECT_THAT(std::ranges::count(log, 'w'), testing::AllOf(testing::Gt(800), testing::Lt(1100)));
+}
+
+TEST_F(SchedulerTest, AJobThatIsAwaitedNeitherWaitsForOtherLongOnesNorStartsOver) {
+  for (int i = 0; i < 12; ++i) start('p', 300, {}, Urgency::kPrefetch);
+  for (int slice = 0; slice < 150; ++slice) run_one_at_home();
+  finish(start('m', 500));
+  futures.clear();
+  run_one_at_home();
+  EXPECT_EQ(std::ranges::count(log, 'm'), 500);
+  EXPECT_LT(log.rfind('m') - log.find('m'), 1100);
+}
+
+TEST_F(SchedulerTest, NobodyPaysForTimeThatOtherProgramsTake) {
+  slowdown = 10;
+  const Usage walker;
+  finish(start('w', 50, walker));
+  EXPECT_FALSE(walker.is_overdrawn(now));
+  finish(start('w', 500, walker));
+  EXPECT_TRUE(walker.is_overdrawn(now));
 }
 
 TEST_F(SchedulerTest, AnAbandonedJobEndsAtItsNextCheckpointWhetherRunningOrPaused) {

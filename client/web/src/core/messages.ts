@@ -130,10 +130,9 @@ export interface CellSet {
 export interface InstantSet {
   kind: "instantSet";
   region: Neighbourhood;
-  difference: Uint8Array;
+  changes: Uint8Array;
   isDeclined: boolean;
   within: Box | undefined;
-  wallsDifference: Uint8Array;
 }
 
 export interface Solid {

@@ -78,11 +78,11 @@ export class UpdateDecoder {
         return { kind: "cellSet", cell: boxOf(this.lastCell), ...facts };
       }
       case "instantSet": {
-        const { skipped, difference, wallsDifference, declined: isDeclined } = value;
+        const { skipped, changes, declined: isDeclined } = value;
         if (skipped >= this.asked.length) throw new Error("an instant set was not asked for");
         const region = this.asked.splice(0, skipped + 1)[skipped];
         const within = (this.within = value.within ? boxOf(value.within) : this.within);
-        return { kind: "instantSet", region, difference, wallsDifference, isDeclined, within };
+        return { kind: "instantSet", region, changes, isDeclined, within };
       }
       case "solids":
         if (value.objects.some(({ id }) => id >= counts.objectCount))

@@ -62,17 +62,16 @@ function callFor(update: Update): [string, ...Argument[]] {
       return ["cell_set", handle, cell.min, cell.max, baseHandle, difference, isPreview];
     }
     case "instantSet": {
-      const { region, difference, isDeclined, within, wallsDifference } = update;
+      const { region, changes, isDeclined, within } = update;
       const bounds = within ? [true, within.min, within.max] : false;
       return [
         "instant_set",
         region.centre,
         region.epsilonM,
         region.climbM,
-        difference,
+        changes,
         isDeclined,
         bounds,
-        wallsDifference,
       ];
     }
     case "pieces":
