@@ -1,4 +1,4 @@
-// How near the sets come to exact, and what Instant Visibility saves, on five cities.
+// How near the sets come to exact, and what Instant Visibility saves, on six cities.
 #include <nlohmann/json.hpp>
 
 #include "server/routing/tours.h"
@@ -14,6 +14,7 @@ std::vector<std::pair<std::string, Command>> recipes() {
   return {{"Geneva", {"import", data_path("geneva.osm.pbf")}},
           {"Liechtenstein", {"import", data_path("liechtenstein.osm.pbf")}},
           {"Vienna", {"import", data_path("vienna.city.jsonl")}},
+          {"old town", {"generate", "--preset", "old-town"}},
           {"suburb", {"generate", "--preset", "suburb"}},
           {"hilly", {"generate", "--hilly"}}};
 }
@@ -32,20 +33,26 @@ std::vector<Box> regions_of(const CityFile& file, const Scene& scene, double sid
   return regions;
 }
 
-/// By the `sightline` at `program`, in a process of its own: the best of three for each region.
-double ms_by(const std::string& program, const std::string& city, const std::vector<Box>& regions) {
+/// The time of the first over that of the second: each a `sightline` and its city. They take turns,
+/// in processes of their own, and each region counts at its best.
+double time_ratio(const std::array<Command, 2>& programs, const std::vector<Box>& regions) {
+  constexpr int kTries = 3;
   const TempFolder folder;
   std::string lines;
   for (const auto& [min, max] : regions) {
-    for (int i = 0; i < 3; ++i)
+    for (int i = 0; i < kTries; ++i)
       lines += nlohmann::json{{"cell", {min.x, min.y, min.z, max.x, max.y, max.z}}}.dump() + "\n";
   }
-  const auto answers =
-      run({program, "pvs", city, "--cells", folder.write("cells", lines), "--json"}).json_lines();
-  std::vector<double> times(regions.size(), kInfinity);
-  for (std::size_t i = 0; i < answers.size(); ++i)
-    times.at(i / 3) = std::min(times.at(i / 3), answers[i].at("ms").get<double>());
-  return mean(times);
+  const Command flags{"--cells", folder.write("cells", lines), "--json"};
+  std::vector<std::vector<double>> times(2, std::vector(regions.size(), kInfinity));
+  for (int turn = 0; turn < 2 * kTries; ++turn) {
+    const auto answers = run(programs[turn % 2] + flags).json_lines();
+    for (std::size_t i = 0; i < answers.size(); ++i) {
+      double& best = times[turn % 2].at(i / kTries);
+      best = std::min(best, answers[i].at("ms").get<double>());
+    }
+  }
+  return mean(times[0]) / mean(times[1]);
 }
 
 /// $SIGHTLINE_BASELINE may name the `sightline` of another release, which makes its own cities.
@@ -80,8 +87,10 @@ void tightness(benchmark::State& state) {
         figures.insert(figures.end(), {{"instant_times_exact", instant.buildings / exact},
                                        {"instant_times_faster", dual_ray.ms / instant.ms}});
       } else if (baseline != nullptr) {
-        figures.emplace_back("times_the_baseline", ms_by("sightline", folder / "a.city", regions) /
-                                                       ms_by(baseline, folder / "b.city", regions));
+        figures.emplace_back("times_the_baseline",
+                             time_ratio({Command{"sightline", "pvs", folder / "a.city"},
+                                         Command{baseline, "pvs", folder / "b.city"}},
+                                        regions));
       }
       report(state, fmt::format("{}, {} m", name, side), figures);
     }

@@ -91,8 +91,11 @@ void Horizon::block(std::span<const Vec3> points, const Box& bounds) {
     pixels_[i] = std::max(pixels_[i], hidden);
 }
 
-bool Horizon::is_open(std::span<const Vec3> points, const Box& bounds) const {
+bool Horizon::is_open(std::span<const Vec3> points, const Box& bounds) {
   if (bounds.max.y < -size_.y || bounds.min.y > bounds.max.x) return false;
+  next_ = 0;
+  stop_ = static_cast<std::size_t>(count_);
+  wanted_ = kShut;
   if (bounds.min.x <= size_.x && bounds.min.y <= 0) return true;
   // The slopes of the strips that it reaches into.
   double from = count_ * bounds.min.y / bounds.max.x;
@@ -113,13 +116,23 @@ bool Horizon::is_open(std::span<const Vec3> points, const Box& bounds) const {
   const int needed = static_cast<int>(std::clamp(width - 1e-6, 0.0, count_)) + 1;
   const auto first = static_cast<std::size_t>(std::clamp(from - 1e-6, 0.0, count_ - 1));
   const auto last = static_cast<std::size_t>(std::min(to + 1e-6, count_ - 1));
+  next_ = first;
+  stop_ = last + 1;
+  wanted_ = elevation_reached_by(bounds, size_.x);
   // Beyond either end there is nothing to stop a ray.
   const auto beyond = [&](double pixels) {
     return static_cast<int>(std::clamp(pixels + 1 + 1e-6, 0.0, needed - 1.0));
   };
   return HWY_DYNAMIC_DISPATCH(HasOpenRun)(std::span(pixels_).subspan(first, last + 1 - first),
-                                          elevation_reached_by(bounds, size_.x), needed,
-                                          beyond(-from), beyond(to - count_));
+                                          wanted_, needed, beyond(-from), beyond(to - count_));
+}
+
+std::optional<Rect> Horizon::next_open_lines() {
+  while (next_ < stop_ && pixels_[next_] >= wanted_) ++next_;
+  const auto first = static_cast<double>(next_);
+  if (next_ >= stop_) return std::nullopt;
+  while (next_ < stop_ && pixels_[next_] < wanted_) ++next_;
+  return Rect{{0, first / count_}, {size_.x + size_.y, static_cast<double>(next_) / count_}};
 }
 
 }  // namespace sightline

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -37,14 +38,14 @@ class Horizon {
 
   static bool is_below(const Box& /*bounds*/) { return true; }
   void block(std::span<const Vec3> points, const Box& bounds);
-  bool is_open(const Box& box) const {
+  bool is_open(const Box& box) {
     return is_open({{{box.min.x, box.max.y, 0}, {box.max.x, box.min.y, 0}}}, box);
   }
-  bool is_open(std::span<const Vec3> points, const Box& bounds) const;
+  bool is_open(std::span<const Vec3> points, const Box& bounds);
 
-  // It takes no second look.
-  static void note(std::span<const Vec3> /*crest*/) {}
-  static bool confirms(std::span<const Vec3> /*outline*/, const Box& /*bounds*/) { return true; }
+  /// After is_open() was true of a shape: all the lines on which it may be seen, a run of slopes at
+  /// a time.
+  std::optional<Rect> next_open_lines();
 
  private:
   void split_pixels();
@@ -62,6 +63,10 @@ class Horizon {
   double count_ = 0;
   std::vector<Elevation> pixels_;
   std::vector<Elevation> spare_;
+  /// The pixels of the last test that have not been given out, and how high it reached.
+  std::size_t next_ = 0;
+  std::size_t stop_ = 0;
+  Elevation wanted_ = kOpen;
 };
 
 }  // namespace sightline

@@ -1,5 +1,6 @@
 #include "server/visibility/wonka2001/instant.h"
 
+#include "server/visibility/checked_rays.h"
 #include "server/visibility/dual_ray/dual_ray.h"
 #include "server/visibility/sweep.h"
 #include "server/visibility/wonka2001/horizon.h"
@@ -16,7 +17,7 @@ IdSet look_from(const Scene& scene, const Box& region, Horizon::Eyes eyes,
   if (std::max(region.size().x, region.size().y) > 2 * kEpsilonStepsM.back() + 1e-6)
     return dual_ray_pvs(scene, padded, kCoarseResolution, settings.deadline, settings.checkpoint,
                         settings.cut);
-  Horizon horizon(eyes);
+  CheckedRays<Horizon> horizon(eyes);
   return Sweep(scene, padded, settings, horizon).run();
 }
 

@@ -1,4 +1,4 @@
-#include "server/visibility/dual_ray/second_look.h"
+#include "server/visibility/second_look.h"
 
 #include <glm/vec4.hpp>
 

@@ -1,10 +1,11 @@
-// A closer test of what the image of a RaySpace leaves open, with no pixels and no steps.
+// A closer test of what the image of a RaySpace, or a Horizon, leaves open, with no pixels and no
+// steps.
 #pragma once
 
 #include <span>
 
-#include "server/visibility/dual_ray/wall_list.h"
 #include "server/visibility/funnel.h"
+#include "server/visibility/wall_list.h"
 
 namespace sightline {
 

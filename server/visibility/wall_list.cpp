@@ -1,11 +1,11 @@
-#include "server/visibility/dual_ray/wall_list.h"
+#include "server/visibility/wall_list.h"
 
 #include <bit>
 #include <utility>
 
 // Highway includes this file again for each instruction set, and picks one at run time.
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "server/visibility/dual_ray/wall_list.cpp"
+#define HWY_TARGET_INCLUDE "server/visibility/wall_list.cpp"
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
