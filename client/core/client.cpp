@@ -45,6 +45,7 @@ void Client::set_tolerance(double radians) {
   if (tolerance == 0 || tolerance == kInfinity || std::exchange(tolerance, radians) == radians)
     return;
   send_(Tolerance{radians});
+  if (instant_) instant_->start_over();
   if (reported_) report({wanted_, reported_->velocity, reported_->is_flying});  // To settle anew.
 }
 

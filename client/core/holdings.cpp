@@ -85,7 +85,16 @@ void Holdings::add(const CellSet& set) {
 }
 
 void Holdings::add(const InstantSet& set) {
-  if (set.is_declined) return;
+  if (set.is_declined) {
+    // The cell's set takes over, as these may be from before a change of tolerance.
+    for (VisibleSet& old : std::span(sets_).first(instant_count_)) {
+      const auto covers = [&](const VisibleSet& cell) {
+        return cell.is_complete() && cell.holds_at(old.neighbourhood->centre);
+      };
+      if (std::ranges::any_of(cells(), covers)) old.region = {};
+    }
+    return;
+  }
   auto [ids, walls] = set.changes.applied_to(
       instant_count_ == 0 ? NodesAndWalls()
                           : NodesAndWalls{sets_.front().ids, sets_.front().walls});
@@ -148,7 +157,10 @@ const VisibleSet* Holdings::best_set_at(const Vec3& eye) const {
     return std::tuple(set.missing, set.is_preview, set.ids.size());
   };
   const VisibleSet* best = nullptr;
+  // The older instant set may be smaller for being coarser.
+  const bool is_replaced = instant_count_ > 1 && sets_[0].is_complete() && sets_[0].holds_at(eye);
   for (const VisibleSet& set : sets_) {
+    if (is_replaced && &set == &sets_[1]) continue;
     if (set.holds_at(eye) && (best == nullptr || rank(set) < rank(*best))) best = &set;
   }
   return best;

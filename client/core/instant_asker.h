@@ -31,6 +31,12 @@ class InstantAsker {
     if (!waiting_since_) asked_.reset();
   }
 
+  /// Neither the last set nor one that is on its way is fine enough.
+  void start_over() {
+    asked_.reset();
+    waiting_since_.reset();
+  }
+
   /// The measured time from a request to its answer: the round trip and the computation.
   double latency_s() const { return latency_s_; }
 

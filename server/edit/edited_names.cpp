@@ -27,7 +27,8 @@ std::size_t objects_in_first_groups(const Scene& scene) {
 }  // namespace
 
 EditedNames EditedNames::of(const sqlite::Database& city) {
-  EditedNames edited{.is_complete = !city.has_rows("forgotten_names")};
+  EditedNames edited{.is_complete =
+                         !sqlite::Statement(city, "PRAGMA table_info(forgotten_names)").step()};
   for (sqlite::Statement row(city, "SELECT * FROM edited_names"); row.step();)
     edited.names.emplace(row.bytes(0), Past{row.integer(1) != 0, row.integer(2) != 0});
   const bool has_notes = !edited.names.empty();
@@ -44,7 +45,7 @@ EditedNames EditedNames::of(const sqlite::Database& city) {
 }
 
 void EditedNames::note_in(const sqlite::Database& draft) const {
-  if (!is_complete) draft.execute("INSERT INTO forgotten_names VALUES (1)");
+  if (!is_complete) draft.execute("CREATE TABLE IF NOT EXISTS forgotten_names (unused)");
   sqlite::Statement insert(draft, "INSERT OR REPLACE INTO edited_names VALUES (?, ?, ?)");
   for (const auto& [name, past] : names)
     insert.with(name, past.is_imported ? 1 : 0, past.was_added ? 1 : 0).step();

@@ -32,7 +32,7 @@ Pedigree CityOutput::look_at(const sqlite::Database& old, bool shuts_out_edits) 
   try {
     old.execute("PRAGMA writable_schema = ON");  // Or nothing of a truncated file could be read.
     if (shuts_out_edits) old.execute("BEGIN IMMEDIATE");
-    adapt(old);
+    supply_missing_tables(old);
     pedigree = Pedigree::of(old);
   } catch (const sqlite::Locked&) {
     throw;

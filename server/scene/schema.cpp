@@ -126,7 +126,6 @@ constexpr auto kTables = std::to_array<Table>({
       name TEXT PRIMARY KEY,
       is_imported INTEGER NOT NULL,
       was_added INTEGER NOT NULL))"},
-    {"forgotten_names", kOptional, "(unused)"},
 });
 
 /// The statements that make those tables which a file of this version may lack.
@@ -154,10 +153,13 @@ std::uint32_t format_version(const sqlite::Database& city) {
   return row.step() ? static_cast<std::uint32_t>(row.integer(0)) : 0;
 }
 
+void supply_missing_tables(const sqlite::Database& city) {
+  city.attach_fallback(tables_after(format_version(city)));
+}
+
 void adapt(const sqlite::Database& city) {
-  const std::uint32_t version = format_version(city);
-  city.attach_fallback(tables_after(version));
-  if (version != 1) return;
+  supply_missing_tables(city);
+  if (format_version(city) != 1) return;
   // Temporary tables hide the file's. It did not record shells, so any object may be in one.
   city.execute(
       fmt::format("PRAGMA temp_store = MEMORY;"

@@ -13,6 +13,9 @@ std::uint32_t format_version(const sqlite::Database& city);
 /// memory. Nothing is written to it.
 void adapt(const sqlite::Database& city);
 
+/// The part of that which reads no object, for a file that may be damaged.
+void supply_missing_tables(const sqlite::Database& city);
+
 /// Adds the tables that it lacks, as an edit may need any of them. Readers of its version ignore
 /// those.
 void add_missing_tables(const sqlite::Database& city);

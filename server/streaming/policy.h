@@ -177,6 +177,8 @@ constexpr double kGeometryReserve = 1.0 / 16;
 /// more than the larger. It begins at no less than holds the largest texture, if that may be.
 constexpr std::uint64_t kTextureRoomStep = 3;
 constexpr std::uint64_t kFirstTextureRoom = 35'000'000;
+/// While textures move to a larger room, the two may take this share more than is usable.
+constexpr double kShareWhileMoving = 1.0 / 4;
 /// Short of a step it grows only by this much or more, and below the second there is none.
 constexpr double kLeastTextureGrowth = 1.25;
 constexpr std::uint64_t kLeastTextureRoom = 64'000;

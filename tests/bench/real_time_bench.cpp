@@ -1,7 +1,6 @@
 // What one visitor gets, with default settings and in real time.
 #include <nlohmann/json.hpp>
 
-#include <csignal>
 #include <list>
 
 #include "tests/bench/cities.h"
@@ -29,7 +28,7 @@ void real_time_walks(benchmark::State& state) {
     walks.emplace_back(viewer_of(server) + tour(state.range(0) + i) + Command{"--link", "4g"});
   std::this_thread::sleep_for(300s);
   std::vector<nlohmann::json> results;
-  for (Process& walk : walks) results.push_back(walk.stop(SIGINT).json());
+  for (Process& walk : walks) results.push_back(walk.stop().json());
   for (std::int64_t seed = state.range(0); const nlohmann::json& result : results) {
     const double bytes = result["bytes_received"];
     const double stepped =
@@ -57,7 +56,7 @@ void flight_memory(benchmark::State& state) {
     Process flier(viewer_of(server) + Command{"--tour", "--fly", "--speed", "180", "--cache-mb",
                                               std::to_string(budget)});
     std::this_thread::sleep_for(90s);
-    const Outcome outcome = flier.stop(SIGINT);
+    const Outcome outcome = flier.stop();
     report(state, fmt::format("--cache-mb {}", budget),
            {{"bare_mb", bare},
             {"held_mb", outcome.json()["memory_mb_peak"]},

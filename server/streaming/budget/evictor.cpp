@@ -85,7 +85,9 @@ std::uint64_t Evictor::reachable_texture_room() const {
       room >= policy::kLeastTextureRoom &&
       static_cast<double>(room) >=
           policy::kLeastTextureGrowth * static_cast<double>(ledger_.texture_room_);
-  return is_worth_it ? room : ledger_.texture_room_;
+  const bool do_both_fit = room + ledger_.used_bytes() <=
+                           ledger_.usable_bytes() + ledger_.share_bytes(policy::kShareWhileMoving);
+  return is_worth_it && do_both_fit ? room : ledger_.texture_room_;
 }
 
 std::uint64_t Evictor::texture_capacity(std::uint64_t wanted, const Vec3& eye, Sets kept) {

@@ -108,6 +108,27 @@ TEST(Detail, FollowsAPictureThatGrows) {
   EXPECT_GT(rig.expect_all_due_pieces(pixel_radians(1000)), 2 * small);
 }
 
+TEST(Detail, FollowsItWhileTheEyeStandsInAnInstantSet) {
+  ClientSettings settings = with_levels();
+  settings.uses_instant = true;
+  const auto nodes_after = [&](std::initializer_list<double> heights) {
+    settings.detail_tolerance_radians = pixel_radians(*heights.begin());
+    Rig rig(settings);
+    const Position standing{{-300, -300, 100}, Vec3(0), true};
+    rig.client.jump_to(standing.eye, rig.now, true);
+    rig.settle();
+    for (const double rows : heights) {
+      rig.client.set_tolerance(pixel_radians(rows));
+      rig.client.move_to(standing, rig.now);
+      rig.settle();
+      EXPECT_TRUE(rows != *heights.begin() || !rig.client.holdings().instant_sets().empty());
+    }
+    return std::ranges::count_if(rig.client.view()->ids, is_group);
+  };
+  ASSERT_GT(nodes_after({200}), nodes_after({2000}));
+  EXPECT_EQ(nodes_after({200, 2000}), nodes_after({2000}));
+}
+
 TEST(Detail, PicturesOfAboutOneSizeShareACutThatIsNoCoarserThanEitherNeeds) {
   const Rig rig({});
   const auto cut_for = [&](double rows) {
