@@ -159,6 +159,8 @@ TEST_F(Outputs, ADamagedCityIsReplacedOnlyIfItIsKnownToHaveNoEdits) {
   const std::string whole = read_file(scene);
   run(generate + Command{folder.write("cut.city", whole.substr(0, whole.size() - 8192))})
       .require_success();
+  const std::string oldest = read_file(source_path("tests/fixtures/version-1.city"));
+  run(generate + Command{folder.write("oldest.city", oldest.substr(0, 40'960))}).require_success();
   const std::string stub = folder.write("stub.city", whole.substr(0, 200));
   expect_kept(stub, generate + Command{stub}, "--discard-edits");
 

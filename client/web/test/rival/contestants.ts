@@ -1,10 +1,8 @@
 // Takes one client along one route, in a browser of its own.
-import { readFileSync } from "node:fs";
-
-import type { Browser, Page } from "playwright-core";
+import type { Page } from "playwright-core";
 
 import type { Camera } from "../../src/draw/camera";
-import { launch, Tab } from "../support/browser";
+import { launch, memoryOf, Tab } from "../support/browser";
 import { shapedLink } from "../support/link";
 import { serve } from "../support/programs";
 import { HEIGHT, WIDTH, type Picture } from "./likeness";
@@ -83,16 +81,6 @@ const pictureOf = ({ grey, png }: Snapshot): Picture => ({
   grey: Buffer.from(grey, "base64"),
   png: Buffer.from(png, "base64"),
 });
-
-/** Of the page's processes and the graphics card's, which here holds its buffers in main memory. */
-async function memoryOf(browser: Browser) {
-  const session = await browser.newBrowserCDPSession();
-  const { processInfo } = await session.send("SystemInfo.getProcessInfo");
-  return processInfo
-    .filter(({ type }) => /renderer|gpu/i.test(type))
-    .map(({ id }) => /^Pss:\s*(\d+)/m.exec(readFileSync(`/proc/${id}/smaps_rollup`, "utf8")))
-    .reduce((sum, match) => sum + 1024 * Number(match?.[1]), 0);
-}
 
 type Link = Awaited<ReturnType<typeof shapedLink>>;
 

@@ -1,4 +1,5 @@
 // Real headless Chromium, with WebGL2 on the same software renderer as the SDL viewer's.
+import { readFileSync } from "node:fs";
 import { networkInterfaces } from "node:os";
 
 import { chromium, type Browser, type BrowserContextOptions, type Page } from "playwright-core";
@@ -94,3 +95,13 @@ export class Tab {
 }
 
 export const apart = (a: number[], b: number[]) => Math.hypot(a[0] - b[0], a[1] - b[1]);
+
+/** Of the page's processes and the graphics card's, which here holds its buffers in main memory. */
+export async function memoryOf(browser: Browser) {
+  const session = await browser.newBrowserCDPSession();
+  const { processInfo } = await session.send("SystemInfo.getProcessInfo");
+  return processInfo
+    .filter(({ type }) => /renderer|gpu/i.test(type))
+    .map(({ id }) => /^Pss:\s*(\d+)/m.exec(readFileSync(`/proc/${id}/smaps_rollup`, "utf8")))
+    .reduce((sum, match) => sum + 1024 * Number(match?.[1]), 0);
+}
