@@ -48,14 +48,6 @@ class LruCache {
     }
   }
 
-  /// Inserts those entries of `other` whose keys are wanted, and keeps their order.
-  template <typename Predicate>
-  void copy_from(const LruCache& other, const Predicate& is_wanted) {
-    for (auto entry = other.entries_.rbegin(); entry != other.entries_.rend(); ++entry) {
-      if (is_wanted(entry->key)) insert(entry->key, entry->value, entry->bytes - kOverheadBytes);
-    }
-  }
-
  private:
   struct Entry {
     Key key;

@@ -37,9 +37,6 @@ class InstantAsker {
     waiting_since_.reset();
   }
 
-  /// The measured time from a request to its answer: the round trip and the computation.
-  double latency_s() const { return latency_s_; }
-
  private:
   /// The latency in whole steps, for an answer is of no use until the next.
   double visibility_time() const;
@@ -47,6 +44,7 @@ class InstantAsker {
 
   double speed_limit_;
   double fixed_epsilon_;
+  /// From a request to its answer: the round trip and the computation.
   double latency_s_ = 0;
   double step_s_ = 0;
   double speed_ = 0;

@@ -44,23 +44,28 @@ class AtlasLayout {
   std::optional<Place> add(ObjectId id, const glm::ivec2& size);
   void remove(ObjectId id);
 
-  /// Closes the gaps of the page that has most, if that may make room for `size`. The moves are
-  /// from that page as it was, so it must be copied aside first.
-  std::vector<Move> compact(const glm::ivec2& size);
-
- private:
-  struct Page {
-    ShelfPacker packer;
-    /// Since its gaps were last closed.
-    std::int64_t texels_freed = 0;
+  struct Compaction {
+    /// It must be copied aside first, and the moves are from that copy.
+    Place band;
+    std::vector<Move> moves;
   };
 
-  std::vector<Move> take_out(std::optional<int> page);
-  void put_back(std::vector<Move>& moves, int last_page);
-  std::optional<Place> place(ObjectId id, const glm::ivec2& size, int first_page);
+  /// Closes the gaps of the next band of rows, if that may make room for `size`. Call it until that
+  /// fits, or there are no moves. It goes round the array once for as much as has been freed.
+  Compaction compact(const glm::ivec2& size);
+
+ private:
+  Compaction compact_band(Place band);
+  std::vector<Move> take_out(const std::optional<Place>& band);
+  void put_back(std::vector<Move>& moves);
 
   glm::ivec3 size_{0};
-  std::vector<Page> pages_;
+  std::vector<ShelfPacker> pages_;
+  /// Since the last round began.
+  std::int64_t texels_freed_ = 0;
+  /// Counted through all pages.
+  int next_row_ = 0;
+  int rows_to_go_ = 0;
   std::unordered_map<ObjectId, Place> places_;
 };
 

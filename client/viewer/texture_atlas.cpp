@@ -98,17 +98,16 @@ void TextureAtlas::resize(std::uint64_t room_bytes) {
 }
 
 bool TextureAtlas::compact(const glm::ivec2& wanted) {
-  std::vector<AtlasLayout::Move> moves = layout_.compact(wanted);
+  auto [band, moves] = layout_.compact(wanted);
   if (moves.empty()) return false;
   const gl::Texture aside;
-  const bool is_kept = make_array(aside, {glm::ivec2(layout_.size()), 1});
-  if (is_kept)
-    PageReader(*pages_).copy({0, 0, moves.front().from.z}, {glm::ivec3(0), layout_.size()});
-  for (AtlasLayout::Move& move : moves) {
-    move.from.z = 0;
-    if (!is_kept) move.to = {};
+  if (make_array(aside, {band.size, 1})) {
+    PageReader(*pages_).copy(band.corner, {glm::ivec3(0), band.size});
+  } else {
+    for (AtlasLayout::Move& move : moves) move.to = {};
   }
   carry_out(moves, aside);
+  glFinish();  // Or a driver keeps the copies of several bands at once.
   return true;
 }
 

@@ -29,19 +29,7 @@ struct Neighbourhood {
   }
 };
 
-/// Usual radii. Any will do, but past the last a region is too wide for occluders to be shrunk by
-/// it.
-constexpr std::array kEpsilonStepsM{0.25, 0.5, 0.75, 1.0, 1.5, 2.2, 3.0};
-
 /// The most that a client may ask for.
 constexpr double kMaxEpsilonM = 32;
-
-/// The first step that is at least `epsilon_m`; past the last, `epsilon_m` itself.
-inline double epsilon_step(double epsilon_m) {
-  for (const double step : kEpsilonStepsM) {
-    if (step >= epsilon_m) return step;
-  }
-  return epsilon_m;
-}
 
 }  // namespace sightline

@@ -106,7 +106,8 @@ Outgoing Session::reply(Time now) {
   } else {
     if (Outgoing tour = tours_.answer()) return tour;
     if (Outgoing answer = places_.answer()) return answer;
-    return plan_.instant().answer(std::bind_front(&CellTable::covering_sets, &plan_.cells()), now);
+    return plan_.instant().answer(std::bind_front(&CellTable::covering_sets, &plan_.cells()),
+                                  ledger_, now);
   }
   return message.SerializeAsString();
 }

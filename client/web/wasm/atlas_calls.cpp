@@ -38,7 +38,9 @@ SIGHTLINE_CALL(atlas_remove) {
 }
 
 SIGHTLINE_CALL(atlas_compact) {
-  put_moves(out, layout.compact({in.integer(), in.integer()}));
+  const auto [band, moves] = layout.compact({in.integer(), in.integer()});
+  put_place(out, band);
+  put_moves(out, moves);
 }
 
 }  // namespace sightline::wasm

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "common/codec/instant_changes.h"
+#include "common/geometry/wall_set.h"
 
 namespace sightline {
 
@@ -35,7 +36,7 @@ void InstantTier::forget() {
                                                    urgency_, wake_, usage_);
 }
 
-Outgoing InstantTier::answer(const CoveringSets& covering_sets, Time now) {
+Outgoing InstantTier::answer(const CoveringSets& covering_sets, const Ledger& ledger, Time now) {
   if (!asked_ || (ticket_ && !ticket_->pvs())) return std::nullopt;
   wire::ServerMessage message;
   wire::InstantSet& set = *message.mutable_instant_set();
@@ -51,6 +52,11 @@ Outgoing InstantTier::answer(const CoveringSets& covering_sets, Time now) {
   IdSet ids(found.begin(), first_wall);
   IdSet walls(first_wall, found.end());
   for (ObjectId& wall : walls) wall = ObjectId{index_of(wall) - kFirstWallId};
+  // Walls are most of a set's bytes, and save nothing where no facade is held. An urgent set comes
+  // before any facade, and may be the last that a standing eye asks for.
+  std::erase_if(walls, [&](ObjectId wall) {
+    return !is_urgent() && ledger.lods_of(ObjectId{index_of(wall) / kWallIdsEach}) <= bit_of(0);
+  });
   const std::vector<const IdSet*> sets = covering_sets(region.bounds(), cut_);
   if (!sets.empty()) {
     std::erase_if(ids, [&](ObjectId id) {

@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "proto/wire.h"
+#include "server/streaming/budget/ledger.h"
 #include "server/streaming/outgoing.h"
 #include "server/streaming/plan/transfer.h"
 
@@ -30,7 +31,7 @@ class InstantTier {
   bool is_awaited() const { return ticket_ && is_urgent(); }
 
   /// The answer, once it is ready.
-  Outgoing answer(const CoveringSets& covering_sets, Time now);
+  Outgoing answer(const CoveringSets& covering_sets, const Ledger& ledger, Time now);
 
   /// The nodes of the last answer.
   Transfer& transfer() { return transfer_; }

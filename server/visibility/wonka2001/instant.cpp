@@ -12,9 +12,10 @@ IdSet look_from(const Scene& scene, const Box& region, Horizon::Eyes eyes,
                 const SweepSettings& settings) {
   // Any wider, and shrinking leaves little of an ordinary house. The dual ray space needs none, and
   // for so small a region it is quick enough.
+  constexpr double kWidestM = 6;
   constexpr int kCoarseResolution = 64;
   const Box padded = scene.padded_for_walls(region);
-  if (std::max(region.size().x, region.size().y) > 2 * kEpsilonStepsM.back() + 1e-6)
+  if (std::max(region.size().x, region.size().y) > kWidestM + 1e-6)
     return dual_ray_pvs(scene, padded, kCoarseResolution, settings.deadline, settings.checkpoint,
                         settings.cut);
   CheckedRays<Horizon> horizon(eyes);

@@ -74,8 +74,9 @@ TEST(Pipe, ALossInAStreamHoldsUpWhatFollowsForARoundTrip) {
 
 TEST(Link, ATransferOfKnownSizeIsHeldBackAllTheWayToTheSender) {
   const RawSocket listener = RawSocket::listen_anywhere();
-  NetworkThread network(
-      {.server = {"127.0.0.1", listener.port()}, .link = Link::parse("400mbit,10ms")});
+  NetworkThread network({.server = {"127.0.0.1", listener.port()},
+                         .link = Link::parse("400mbit,10ms"),
+                         .queue_bytes = 256'000'000});
   const RawSocket server = listener.accept_one();
   wire::ServerMessage welcome;
   welcome.mutable_welcome()->set_version(kProtocolVersion);

@@ -105,7 +105,7 @@ TEST(AtlasLayout, HoldsNearlyAllThatTheProtocolAllowsItThroughAnyChurn) {
   std::vector<std::pair<ObjectId, std::uint64_t>> held;
   std::uint64_t cost = 0;
   int refused = 0;
-  int compactions = 0;
+  double arrays_copied = 0;
   for (int i = 0; i < 30'000; ++i) {
     const auto side = [&] {
       return static_cast<int>(std::exp2(random.between(3, i < 28'000 ? 6.5 : 9)));
@@ -119,14 +119,17 @@ TEST(AtlasLayout, HoldsNearlyAllThatTheProtocolAllowsItThroughAnyChurn) {
     held.emplace_back(texture_id(i), texture_cost(size));
     const glm::ivec2 packed{size.x * 3 / 2 + 4, size.y + 3 * std::bit_width(1U * size.y) - 5};
     while (!layout.add(texture_id(i), packed)) {
-      const std::vector<AtlasLayout::Move> moves = layout.compact(packed);
+      const auto [band, moves] = layout.compact(packed);
+      const double share = 4.0 * band.size.x * band.size.y / kRoom;
+      ASSERT_LT(share, 0.25);
+      arrays_copied += share;
       for (const AtlasLayout::Move& move : moves) refused += move.to.size.x == 0 ? 1 : 0;
-      ++(moves.empty() ? refused : compactions);
+      refused += moves.empty() ? 1 : 0;
       if (moves.empty()) break;
     }
   }
   EXPECT_LT(refused, 20) << "one in a hundred of the large ones";
-  EXPECT_LT(compactions, 100);
+  EXPECT_LT(arrays_copied, 60);
 }
 
 TEST_F(Atlas, FiltersARepeatingTextureByLightWithNoSeam) {

@@ -62,10 +62,6 @@ export function boundsOf(points: readonly Vec2[]): Box {
   return { min, max };
 }
 
-export const boxAbout = (p: Vec3, half: Vec3): Box => ({
-  min: subtract(p, half),
-  max: add(p, half),
-});
 export const centreOf = (box: Box): Vec3 => scale(add(box.min, box.max), 0.5);
 export const sizeOf = (box: Box): Vec3 => subtract(box.max, box.min);
 
@@ -87,8 +83,6 @@ export function planDistanceToBox(box: Box, p: Vec2): number {
 export function distanceToBox(box: Box, p: Vec3): number {
   return Math.sqrt(gap(box, p, 0) ** 2 + gap(box, p, 1) ** 2 + gap(box, p, 2) ** 2);
 }
-
-export const boxContains = (box: Box, p: Vec3): boolean => distanceToBox(box, p) === 0;
 
 export function edgesOf(polygon: Polygon): [Vec2, Vec2][] {
   return polygon.flatMap((ring) =>

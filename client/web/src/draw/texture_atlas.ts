@@ -108,15 +108,11 @@ export class TextureAtlas {
   }
 
   private compact(width: number, height: number): boolean {
-    const moves = this.layout.compact(width, height);
+    const { band, moves } = this.layout.compact(width, height);
     if (moves.length === 0) return false;
-    const aside = this.makeArray([this.size[0], this.size[1], 1]);
-    const whole = { corner: ZERO, width: this.size[0], height: this.size[1], address: 0 };
-    if (aside) this.copy(this.pages, aside, [{ from: [0, 0, moves[0].from[2]], to: whole }]);
-    this.carryOut(
-      moves.map((move) => ({ ...move, from: [move.from[0], move.from[1], 0] })),
-      aside,
-    );
+    const aside = this.makeArray([band.width, band.height, 1]);
+    if (aside) this.copy(this.pages, aside, [{ from: band.corner, to: { ...band, corner: ZERO } }]);
+    this.carryOut(moves, aside);
     return true;
   }
 

@@ -43,7 +43,8 @@ export class AtlasLayout {
     this.wasm.call("atlas_remove", id);
   }
 
-  compact(width: number, height: number): Move[] {
-    return movesIn(this.wasm.call("atlas_compact", width, height));
+  compact(width: number, height: number): { band: Place; moves: Move[] } {
+    const out = this.wasm.call("atlas_compact", width, height);
+    return { band: placeIn(out), moves: movesIn(out) };
   }
 }
