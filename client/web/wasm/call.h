@@ -2,9 +2,11 @@
 // both sides go through in the same order. src/wasm/call.ts is the other side.
 #pragma once
 
+#include <bit>
 #include <cstring>
 #include <span>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "common/codec/node_lists.h"
