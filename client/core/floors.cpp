@@ -1,9 +1,10 @@
 #include "client/core/floors.h"
 
 namespace sightline {
+namespace {
 
-FloorTriangles upward_triangles(const Mesh& mesh, const Vec3& origin) {
-  FloorTriangles triangles;
+auto upward_triangles(const Mesh& mesh, const Vec3& origin) {
+  std::vector<std::array<glm::vec3, 3>> triangles;
   for (std::size_t t = 0; t < mesh.triangle_count(); ++t) {
     const auto at = [&](int i) { return to_metres(mesh.corner(t, i).position) - origin; };
     if (glm::cross(at(1) - at(0), at(2) - at(0)).z > 1e-6)
@@ -12,6 +13,8 @@ FloorTriangles upward_triangles(const Mesh& mesh, const Vec3& origin) {
   triangles.shrink_to_fit();
   return triangles;
 }
+
+}  // namespace
 
 void Floors::apply(const Update& update) {
   if (update.starts_afresh()) floors_.clear();

@@ -8,11 +8,6 @@
 
 namespace sightline {
 
-using FloorTriangles = std::vector<std::array<glm::vec3, 3>>;
-
-/// Those that face up, in metres from `origin`.
-FloorTriangles upward_triangles(const Mesh& mesh, const Vec3& origin);
-
 /// The ground that a client holds, for a walker to follow.
 class Floors {
  public:
@@ -24,8 +19,8 @@ class Floors {
  private:
   struct Floor {
     Rect bounds;
-    /// About the corner of the bounds.
-    FloorTriangles triangles;
+    /// Those that face up, about the corner of the bounds.
+    std::vector<std::array<glm::vec3, 3>> triangles;
   };
   std::map<ObjectId, Floor> floors_;
 };

@@ -8,13 +8,13 @@ namespace {
 
 constexpr double kRadius = Obstacles::kWalkerRadiusM;
 
-struct Edge {
+struct Barrier {
   Vec2 from;
   Vec2 to;
 };
 
 /// `p` moved clear of the edges; nothing if they leave no room, as in a gap narrower than a walker.
-std::optional<Vec2> pushed_clear(Vec2 p, const std::vector<Edge>& edges) {
+std::optional<Vec2> pushed_clear(Vec2 p, const std::vector<Barrier>& edges) {
   for (int round = 0; round < 8; ++round) {
     bool is_clear = true;
     for (const auto& [from, to] : edges) {
@@ -58,7 +58,7 @@ double Obstacles::roof_at(const Vec2& p, double limit) const {
 Vec3 Obstacles::slide(const Vec3& from, const Vec3& to) const {
   const double distance = glm::distance(Vec2(from), Vec2(to));
   if (distance == 0) return to;
-  std::vector<Edge> edges;
+  std::vector<Barrier> edges;
   for (const auto& [id, obstacle] : obstacles_) {
     const Solid& solid = obstacle.solid;
     const bool is_in_reach = obstacle.bounds.distance_to(Vec2(from)) <= distance + 2 * kRadius &&

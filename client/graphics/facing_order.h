@@ -21,13 +21,11 @@ class FacingOrder {
   /// Together they have every triangle that faces `eye`.
   std::array<Run, 2> runs_facing(const Vec3& eye) const;
 
-  /// Where each point's triangles begin. After the last come those that face mostly up or down.
-  std::span<const std::uint32_t> starts() const { return starts_; }
-
  private:
   static constexpr int kPoints = 64;
 
   Box bounds_;
+  /// Where each point's triangles begin. After the last come those that face mostly up or down.
   std::array<std::uint32_t, kPoints + 2> starts_{};
 };
 

@@ -1,6 +1,8 @@
 // A mesh in the form that a graphics card takes. city.vert reads it.
 #pragma once
 
+#include <glm/ext/vector_int4_sized.hpp>
+
 #include <optional>
 
 #include "client/graphics/facing_order.h"
@@ -17,25 +19,26 @@ struct SkinnedVertex {
   PackedVertex plain;
   /// Texture coordinates, and the texture's index or -1.
   glm::ivec3 mapping;
-  glm::i8vec3 normal;
-  alignas(4) Texel tint;
+  glm::i8vec4 normal;
+  Texel tint;
+};
+
+/// All but the vertices and indices.
+struct MeshFacts {
+  Box bounds;
+  bool has_skin = false;
+  bool has_sheets = false;
+  std::optional<FacingOrder> order;
 };
 
 struct PackedMesh {
-  /// Of a group it also sorts the triangles by the way that they face.
-  PackedMesh(const Mesh& mesh, const Skin& skin, bool is_group);
-
-  /// Of either kind.
-  std::span<const std::byte> vertices() const {
-    return skinned.empty() ? std::as_bytes(std::span(plain)) : std::as_bytes(std::span(skinned));
-  }
-
-  /// One of these two is empty.
-  std::vector<PackedVertex> plain;
-  std::vector<SkinnedVertex> skinned;
+  MeshFacts facts;
+  /// SkinnedVertex or PackedVertex.
+  std::vector<std::byte> vertices;
   std::vector<std::uint32_t> indices;
-  bool has_sheets;
-  std::optional<FacingOrder> order;
 };
+
+/// Of a group it also sorts the triangles by the way that they face.
+PackedMesh pack_for_drawing(const Mesh& mesh, const Skin& skin, bool is_group);
 
 }  // namespace sightline

@@ -46,7 +46,7 @@ class Squad {
       network.poll();
       const Time now = Clock::now();
       lateness_ms.push_back(milliseconds(now - due));
-      // FairQueue that were missed are not made up, but each client's next step is the longer for
+      // Turns that were missed are not made up, but each client's next step is the longer for
       // it.
       due = std::max(due, now - 40 * kTurn);
       for (std::size_t i = index_of(clients.size());

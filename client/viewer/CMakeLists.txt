@@ -1,6 +1,6 @@
 sightline_library(viewer
-  SOURCES camera.cpp controls.cpp explorer.cpp explorer_panels.cpp frame_stats.cpp gl.cpp
-          image_files.cpp imgui_backend.cpp mesh_pool.cpp minimap.cpp overlay.cpp pilot.cpp
+  SOURCES controls.cpp explorer.cpp explorer_panels.cpp frame_stats.cpp gl.cpp
+          image_files.cpp imgui_backend.cpp mesh_pool.cpp minimap.cpp overlay.cpp
           recorder.cpp render_target.cpp renderer.cpp shadow_map.cpp texture_atlas.cpp viewer.cpp
           wayfinder.cpp window.cpp
   PUBLIC sightline::client sightline::graphics sightline::routes PkgConfig::epoxy

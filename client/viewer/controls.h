@@ -3,20 +3,12 @@
 #include <optional>
 #include <string>
 
-#include "common/geometry/geometry.h"
+#include "client/core/pilot.h"
 
 namespace sightline {
 
 /// What the user asked for since the last frame.
-struct Controls {
-  /// Each from -1 to 1: forward, left and up.
-  Vec3 move{0};
-  /// From -1 to 1, by the arrow keys: left.
-  double turn = 0;
-  /// Radians, by the mouse: left and up.
-  Vec2 look{0};
-  bool hurry = false;
-
+struct Controls : Steering {
   bool toggle_freeze = false;
   bool toggle_tour = false;
   bool toggle_flight = false;

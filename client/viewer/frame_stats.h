@@ -3,7 +3,7 @@
 #include <cstddef>
 #include <vector>
 
-#include "client/viewer/mesh_pool.h"
+#include "client/graphics/mesh_layout.h"
 
 namespace sightline {
 

@@ -68,8 +68,9 @@ void lay_out(const Situation& now, bool panels) {
   if (now.set != nullptr && now.pilot.is_lifted()) mark_region(now.set->region, now.pilot.camera());
   if (panels) {
     panel("figures", {0, 0}, [&] { add_figures(now); });
-    panel("minimap", {1, 0},
-          [&] { add_minimap(now.client, now.obstacles, now.ids, now.pilot.walker().heading); });
+    panel("minimap", {1, 0}, [&] {
+      add_minimap(now.client, now.pilot.obstacles(), now.ids, now.pilot.walker().heading);
+    });
     panel("keys", {0, 1}, [] { line("{}", controls_help()); });
   }
   if (!now.wayfinder.welcome().attribution.empty())

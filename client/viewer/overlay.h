@@ -13,7 +13,6 @@ struct Situation {
   const Wayfinder& wayfinder;
   const Explorer& explorer;
   const Client& client;
-  const Obstacles& obstacles;
   const Pilot& pilot;
   /// Null while no set is complete; `ids` are then all that is held.
   const VisibleSet* set;

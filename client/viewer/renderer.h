@@ -38,17 +38,15 @@ class Renderer {
   const RenderTarget& target() const { return *target_; }
 
  private:
+  const gl::Program& city_program(bool has_skins, bool has_sheets);
   void draw_sky(const Shot& shot, double aspect) const;
 
   const Holdings& holdings_;
   const MeshPool& meshes_;
   const TextureAtlas& textures_;
   Quality quality_;
-  gl::Program city_;
-  gl::Program sheets_;
-  /// Made when they are first needed, as most cities have no skins.
-  std::optional<gl::Program> skins_;
-  std::optional<gl::Program> skinned_sheets_;
+  /// By whether a mesh has a skin, and whether it has two sides. Each is made when first needed.
+  std::map<std::pair<bool, bool>, gl::Program> programs_;
   gl::Program sky_;
   gl::VertexArray no_vertices_;
   std::optional<ShadowMap> shadows_;

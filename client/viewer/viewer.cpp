@@ -18,7 +18,7 @@ using namespace std::chrono_literals;
 
 /// The `settings` have the tolerance of the default picture.
 ClientSettings for_picture(ClientSettings settings, const Pixels& size) {
-  settings.detail_tolerance_radians *= pixel_radians(size.y) / kPixelRadians;
+  settings.detail_tolerance_radians *= Camera::pixel_radians(size) / kPixelRadians;
   return settings;
 }
 
@@ -31,10 +31,8 @@ class Viewer {
         client_(
             for_picture(settings.client, window_.size()),
             [this](const Request& request) { network_.send(request); }, Clock::now()),
-        pilot_(client_, obstacles_, floors_, settings.client.speed_m_per_s,
-               settings.outset.altitude_m > 0),
-        wayfinder_(settings.outset, client_, pilot_, floors_,
-                   std::bind_front(&Viewer::announce, this)),
+        pilot_(client_, settings.client.speed_m_per_s, settings.outset.altitude_m > 0),
+        wayfinder_(settings.outset, client_, pilot_, std::bind_front(&Viewer::announce, this)),
         explorer_(client_, pilot_, wayfinder_),
         recorder_(settings.recording, wayfinder_, std::bind_front(&Viewer::announce, this)),
         meshes_(settings.client.memory_budget_bytes),
@@ -73,6 +71,9 @@ class Viewer {
       if (controls.quit || (controls.escape && !explorer_.close())) break;
       panels_ ^= controls.toggle_overlay;
       if (controls.toggle_recording) recorder_.toggle();
+      if (controls.toggle_freeze) pilot_.toggle_lift();
+      if (controls.toggle_tour) pilot_.toggle_tour(Clock::now());
+      if (controls.toggle_flight) pilot_.toggle_flight();
       explorer_.act(controls, window_.size());
       const Time start = Clock::now();
       client_.set_tolerance(for_picture(settings_.client, window_.size()).detail_tolerance_radians);
@@ -130,15 +131,15 @@ class Viewer {
     client_.apply(update, Clock::now());
     meshes_.apply(update);
     if (const std::uint64_t budget = settings_.client.memory_budget_bytes;
-        budget > 0 && meshes_.memory_bytes() + client_.holdings().texture_room_bytes() > budget) {
+        budget > 0 &&
+        meshes_.layout().memory_bytes() + client_.holdings().texture_room_bytes() > budget) {
       throw Error(
           "the server sent more than the memory budget of {:g} MB; it is not a working Sightline "
           "server",
           static_cast<double>(budget) / 1e6);
     }
     textures_.apply(update);
-    obstacles_.apply(update);
-    floors_.apply(update);
+    pilot_.apply(update);
     peak_memory_bytes_ = std::max(peak_memory_bytes_, memory_bytes());
     if (const auto* accuracy = update.as<Accuracy>()) {
       if (!pixel_error_)
@@ -155,18 +156,18 @@ class Viewer {
     if (!(set.coarser_tolerance_radians > coarsest_radians_)) return;
     coarsest_radians_ = set.coarser_tolerance_radians;
     announce(fmt::format("To fit --cache-mb, far things are drawn to within {:.3g} pixels",
-                         coarsest_radians_ / pixel_radians(window_.size().y)));
+                         coarsest_radians_ / Camera::pixel_radians(window_.size())));
   }
 
   std::uint64_t memory_bytes() const {
-    return meshes_.memory_bytes() + textures_.memory_bytes() + network_.waiting_bytes();
+    return meshes_.layout().memory_bytes() + textures_.memory_bytes() + network_.waiting_bytes();
   }
 
   bool is_complete() const { return !client_.lag().is_lagging() && client_.view() != nullptr; }
 
   /// With nobody watching, a frame that will be looked at later waits for its detail too.
   bool is_worth_drawing_unseen() const {
-    if (!is_complete() || (pilot_.is_lifted() && shown_set()->neighbourhood)) return false;
+    if (!is_complete() || (pilot_.is_lifted() && pilot_.shown_set()->neighbourhood)) return false;
     const bool is_last = stats_.frames() + 1 == settings_.frames && !settings_.screenshot.empty();
     return client_.is_settled() || !(is_last || settings_.step_seconds > 0);
   }
@@ -204,29 +205,21 @@ class Viewer {
     window_.present();
   }
 
-  /// The lifted camera is there to show what was sent, which is the cell's set.
-  const VisibleSet* shown_set() const {
-    const VisibleSet* cell = client_.holdings().cell_at(client_.eye());
-    return pilot_.is_lifted() && cell != nullptr && cell->is_complete() ? cell : client_.view();
-  }
-
   DrawCount draw(Renderer& renderer, const std::string& notice) {
-    const VisibleSet* view = shown_set();
+    const VisibleSet* view = pilot_.shown_set();
     const IdSet all_held =
         view == nullptr ? client_.holdings().all_to_draw(client_.eye()) : IdSet{};
     const IdSet& ids = view == nullptr ? all_held : view->ids;
-    const Camera& camera = pilot_.camera();
-    const DrawCount drawn = renderer.draw({camera,
-                                           wayfinder_.eye_height_of(camera),
+    const DrawCount drawn = renderer.draw({pilot_.camera(),
+                                           pilot_.height_m(),
                                            ids,
                                            {client_.tolerance_radians(), settings_.triangle_budget,
                                             view != nullptr ? &view->walls : nullptr},
                                            pilot_.is_lifted()},
                                           window_.size());
-    overlay_.draw(
-        {wayfinder_, explorer_, client_, obstacles_, pilot_, view, ids, drawn, stats_.recent_ms(),
-         memory_bytes(), notice, pixel_error_, recorder_.is_recording()},
-        window_.size(), panels_);
+    overlay_.draw({wayfinder_, explorer_, client_, pilot_, view, ids, drawn, stats_.recent_ms(),
+                   memory_bytes(), notice, pixel_error_, recorder_.is_recording()},
+                  window_.size(), panels_);
     return drawn;
   }
 
@@ -287,8 +280,6 @@ class Viewer {
   Window window_;  // Before all that needs its context.
   NetworkThread network_;
   Client client_;
-  Obstacles obstacles_;
-  Floors floors_;
   Pilot pilot_;
   Wayfinder wayfinder_;
   Explorer explorer_;

@@ -5,13 +5,8 @@
 
 namespace sightline {
 
-Wayfinder::Wayfinder(const Outset& outset, Client& client, Pilot& pilot, const Floors& floors,
-                     Announce announce)
-    : outset_(outset),
-      client_(client),
-      pilot_(pilot),
-      floors_(floors),
-      announce_(std::move(announce)) {
+Wayfinder::Wayfinder(const Outset& outset, Client& client, Pilot& pilot, Announce announce)
+    : outset_(outset), client_(client), pilot_(pilot), announce_(std::move(announce)) {
   if (!outset.route.empty()) track_ = read_track(outset.route);
   outset.at.empty() ? ask_for_tour(outset.eye)
                     : client.ask({.topic = Topic::kSearch, .text = outset.at},
@@ -72,17 +67,12 @@ void Wayfinder::take_up(const Tour& tour) {
   const Camera start{eye.value_or(outset_.altitude_m > 0 ? tour.path.front() : welcome_.start),
                      heading_.value_or(welcome_.start_heading_radians), outset_.pitch};
   outset_.tour || track_ ? pilot_.resume_tour(now) : pilot_.place(start, now);
-  if (outset_.overview) pilot_.lift(true);
-}
-
-double Wayfinder::eye_height_of(const Camera& camera) const {
-  const double ground =
-      floors_.height_at(client_.eye(), kInfinity).value_or(welcome_.start.z - kEyeHeightM);
-  return std::max(camera.eye.z - ground, kEyeHeightM);
+  if (outset_.overview) pilot_.toggle_lift(true);
 }
 
 void Wayfinder::visit(const Place& place) {
-  const double lift_m = pilot_.is_flying() ? eye_height_of(pilot_.walker()) - kEyeHeightM : 0;
+  const double lift_m =
+      pilot_.is_flying() && !pilot_.is_lifted() ? pilot_.height_m() - kEyeHeightM : 0;
   pilot_.place({place.eye + Vec3{0, 0, lift_m}, place.heading,
                 pilot_.is_flying() ? pilot_.walker().pitch : 0.1},
                Clock::now());

@@ -2,7 +2,7 @@
 
 #include <filesystem>
 
-#include "client/viewer/pilot.h"
+#include "client/core/pilot.h"
 
 namespace sightline {
 
@@ -31,8 +31,7 @@ class Wayfinder {
   using Announce = std::function<void(const std::string&)>;
 
   /// All must outlive it. Throws Error if the route cannot be read.
-  Wayfinder(const Outset& outset, Client& client, Pilot& pilot, const Floors& floors,
-            Announce announce);
+  Wayfinder(const Outset& outset, Client& client, Pilot& pilot, Announce announce);
 
   /// After the client. Throws Error if the outset is nowhere in the city.
   void apply(const Update& update);
@@ -40,7 +39,6 @@ class Wayfinder {
   /// Whether the eye has a place yet.
   bool has_joined() const { return has_joined_; }
   const Welcome& welcome() const { return welcome_; }
-  double eye_height_of(const Camera& camera) const;
 
   /// A flier keeps its height over the ground.
   void visit(const Place& place);
@@ -60,7 +58,6 @@ class Wayfinder {
   const Outset& outset_;
   Client& client_;
   Pilot& pilot_;
-  const Floors& floors_;
   Announce announce_;
   std::optional<Track> track_;
   Welcome welcome_;

@@ -7,7 +7,7 @@
 
 namespace sightline {
 
-/// FairQueue each thing of a plan into an object: its meshes, its textures, its occluders and its
+/// Turns each thing of a plan into an object: its meshes, its textures, its occluders and its
 /// envelope. Any number of threads may call it at once.
 class ObjectBuilder {
  public:

@@ -30,22 +30,14 @@ std::uint32_t hash_of(const IdSet& ids) {
 }
 
 void add(Hash& hash, const Delivery& delivery) {
-  const Piece& piece = delivery.piece;
-  hash.add(delivery.id, delivery.cost, piece.lod, piece.parent, piece.replaces_parent);
-  const PackedMesh packed(delivery.mesh, delivery.skin, is_group(delivery.id));
-  const auto add_plain = [&](const PackedVertex& vertex) {
-    const auto& [p, paint] = vertex;
-    hash.add(p.x, p.y, p.z, std::bit_cast<std::uint32_t>(paint));
-  };
-  std::ranges::for_each(packed.plain, add_plain);
-  for (const auto& [plain, mapping, normal, tint] : packed.skinned) {
-    add_plain(plain);
-    hash.add(mapping.x, mapping.y, mapping.z, std::bit_cast<std::uint32_t>(glm::i8vec4(normal, 0)),
-             std::bit_cast<std::uint32_t>(tint));
-  }
+  const PackedMesh packed = pack_for_drawing(delivery.mesh, delivery.skin, is_group(delivery.id));
+  hash.add(delivery.id, delivery.cost, delivery.piece.lod, delivery.piece.parent,
+           delivery.piece.replaces_parent);
+  for (const std::byte byte : packed.vertices) hash.add(byte);
   // The order of a group's depends on an arctangent, which two libraries may round apart.
   hash.add(std::accumulate(packed.indices.begin(), packed.indices.end(), 0U));
-  if (!packed.order) std::ranges::for_each(packed.indices, [&](std::uint32_t i) { hash.add(i); });
+  if (!is_group(delivery.id))
+    std::ranges::for_each(packed.indices, [&](std::uint32_t i) { hash.add(i); });
 }
 
 std::uint32_t hash_of(const Update& update) {

@@ -1,7 +1,8 @@
 // What both pages share: the camera, Sightline's light, and the way that the benchmark drives them.
 import light from "../../shaders/light.glsl";
-import { screenAxes } from "../src/draw/camera";
-import { TO_SUN } from "../src/draw/renderer";
+
+/** As client/graphics/sun_view.h. */
+const TO_SUN = [-0.48, -0.53, 0.699];
 
 export const settings = new URLSearchParams(location.search);
 export const ASPECT = innerWidth / innerHeight;
@@ -27,8 +28,13 @@ function onTheGlobe(camera) {
   const EARTH_RADIUS_M = 6_378_000;
   const [x, y, z] = camera.eye;
   const [east, north] = [x / EARTH_RADIUS_M, y / EARTH_RADIUS_M];
-  const [right, up, forward] = screenAxes(camera, ASPECT).map((axis) => {
-    const [a, b, c] = axis.map((part) => part / Math.hypot(...axis));
+  const [cosH, sinH] = [Math.cos(camera.heading), Math.sin(camera.heading)];
+  const [cosP, sinP] = [Math.cos(camera.pitch), Math.sin(camera.pitch)];
+  const [right, up, forward] = [
+    [sinH, -cosH, 0],
+    [-cosH * sinP, -sinH * sinP, cosP],
+    [cosH * cosP, sinH * cosP, sinP],
+  ].map(([a, b, c]) => {
     return [a + c * east, b + c * north, c - a * east - b * north];
   });
   return { eye: [x + z * east, y + z * north, z - (x * east + y * north) / 2], right, up, forward };

@@ -1,5 +1,4 @@
 // The module that the server gives as /sightline.js. docs/web.md shows how to embed it.
-import type { Camera } from "./draw/camera";
 import { defaultOptions, parseLink, SPOT_KEYS, type Options } from "./options";
 import type { Stats } from "./stats";
 import { App, type Listeners } from "./ui/app";
@@ -7,6 +6,7 @@ import { make } from "./ui/dom";
 import style from "./ui/style.css";
 import type { Spot } from "./walk";
 import { compiled } from "./wasm/module";
+import type { Camera } from "./wasm/pilot";
 
 export { parseLink, SPOT_KEYS };
 
@@ -63,7 +63,7 @@ export function mount(element: HTMLElement, choices: Partial<Options> & Listener
   const { viewer } = app;
   return {
     stats: () => viewer.stats(),
-    camera: () => ({ ...viewer.walk.pilot.camera }),
+    camera: () => ({ ...viewer.walk.pilot.state.camera }),
     goTo: (spot) => viewer.walk.goTo(spot),
     announce: (text) => app.announce(text),
     depth: () => viewer.renderer?.readDepth() ?? new Float32Array(),

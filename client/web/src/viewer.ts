@@ -1,14 +1,11 @@
-import { EYE_HEIGHT_M } from "./core/geometry";
 import type { Ending, Update } from "./core/messages";
-import { gazeOf, pixelRadians } from "./draw/camera";
 import type { Gl } from "./draw/gl";
 import type { DrawCount } from "./draw/mesh_pool";
 import { Renderer } from "./draw/renderer";
 import type { Options } from "./options";
-import type { Controls } from "./pilot";
 import { FrameStats, type Stats } from "./stats";
-import { seconds, toleranceOf, Walk } from "./walk";
-import type { VisibleSet } from "./wasm/holdings";
+import { toleranceOf, Walk } from "./walk";
+import { pixelRadians, seconds, type Controls } from "./wasm/pilot";
 import { Network } from "./worker/network";
 
 /** What the viewer needs of all that surrounds its picture. */
@@ -68,7 +65,7 @@ export class Viewer {
     gl.canvas.addEventListener("webglcontextrestored", () => this.retry());
     // Later, since the worker cannot start while this task runs, and shaders take a while.
     this.animation = requestAnimationFrame(() => {
-      this.guarded(() => (this.renderer = new Renderer(gl, options.quality, this.budgetBytes)));
+      this.makeRenderer();
       this.tick();
     });
   }
@@ -87,13 +84,6 @@ export class Viewer {
     return !lag.isLagging && places.view >= 0;
   }
 
-  /** The lifted camera is there to show what was sent, which is the cell's set. */
-  get shownSet(): VisibleSet | undefined {
-    const { client, pilot } = this.walk;
-    const cell = pilot.lifted && client.cell;
-    return cell?.missing === 0 ? cell : client.view;
-  }
-
   stats(): Stats {
     return this.frames.report(this.walk, this.pixelError, this.peakMemory);
   }
@@ -105,9 +95,7 @@ export class Viewer {
     this.network.settings = { ...this.network.settings, token };
     if (!this.renderer && !this.gl.isContextLost()) {
       this.mayResume = false;
-      this.guarded(
-        () => (this.renderer = new Renderer(this.gl, this.options.quality, this.budgetBytes)),
-      );
+      this.makeRenderer();
     }
     client.greet(this.mayResume);
     this.mayResume = true;
@@ -121,22 +109,19 @@ export class Viewer {
 
   /** Into the canvas, whose picture lasts until this task ends. */
   draw(): DrawCount | undefined {
-    const { client, pilot, groundZ } = this.walk;
-    const casters = (): Uint32Array => client.allToDraw();
-    const { toleranceRadians } = client.status;
-    const shown = this.shownSet?.content;
+    const { pilot } = this.walk;
     return this.renderer?.draw({
-      camera: pilot.camera,
-      eyeHeightM: Math.max(pilot.camera.eye[2] - groundZ, EYE_HEIGHT_M),
-      ids: shown?.ids ?? casters(),
-      casters,
-      detail: {
-        toleranceRadians,
-        triangleBudget: this.options.maxTriangles,
-        walls: shown?.walls,
-      },
-      showsVoid: !!pilot.lifted,
+      eyeHeightM: pilot.heightM,
+      triangleBudget: Math.min(this.options.maxTriangles, 2 ** 32 - 1),
+      showsVoid: pilot.state.isLifted,
     });
+  }
+
+  private makeRenderer(): void {
+    const { gl, walk, options, budgetBytes } = this;
+    this.guarded(
+      () => (this.renderer = new Renderer(gl, walk.client.wasm, options.quality, budgetBytes)),
+    );
   }
 
   private guarded(work: () => unknown): void {
@@ -166,10 +151,8 @@ export class Viewer {
   }
 
   private steer(controls: Controls, stepS: number): void {
-    const { client, pilot } = this.walk;
     const { width, height } = this.gl.canvas;
-    pilot.advance(controls, stepS, seconds());
-    client.look(gazeOf(pilot.walker, width / height));
+    this.walk.pilot.advance(controls, stepS, width / height);
   }
 
   /** At least one, and more for as long as the ration lasts. */
@@ -252,12 +235,12 @@ export class Viewer {
       return (
         this.isComplete &&
         client.status.isSettled &&
-        !(pilot.lifted && this.shownSet?.neighbourhood)
+        !(pilot.state.isLifted && client.shown?.neighbourhood)
       );
     // Until the first view there would only be holes to show, and drawing would slow its coming.
     if (!client.status.hasHadView) return false;
     const before = this.shown;
-    this.shown = JSON.stringify([pilot.camera, this.gl.canvas.width, this.gl.canvas.height]);
+    this.shown = JSON.stringify([pilot.state.camera, this.gl.canvas.width, this.gl.canvas.height]);
     return this.shown !== before || frames > 0 || (this.renderer?.isBehind ?? false);
   }
 

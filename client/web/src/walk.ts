@@ -1,19 +1,12 @@
-import { Floors } from "./core/floors";
-import { distance, EYE_HEIGHT_M } from "./core/geometry";
-import { withHeight, type Vec2, type Vec3 } from "./core/geometry";
-import { lonLatOf } from "./core/graticule";
+import { distance, EYE_HEIGHT_M, withHeight, type Vec2, type Vec3 } from "./core/geometry";
 import type { Place, Request, Tour, Track, Update, Welcome } from "./core/messages";
-import { encloses, Obstacles } from "./core/obstacles";
-import { Route } from "./core/route";
 import type { Options } from "./options";
-import { Pilot } from "./pilot";
 import { Client, type ClientSettings } from "./wasm/client";
+import { lonLatOf, Pilot, seconds } from "./wasm/pilot";
 
 const RADIANS = Math.PI / 180;
 /** How far the eye goes before it asks again which street it is in. */
 const STREET_STEP_M = 8;
-
-export const seconds = (): number => performance.now() / 1000;
 
 /** Where the eye is to be put. */
 export type Spot = Partial<
@@ -40,8 +33,6 @@ export function clientSettingsOf(options: Options, pixelRadians: number): Client
 /** Someone in a city, with no screen: gets the eye to where it is wanted, and knows where that is. */
 export class Walk {
   readonly client: Client;
-  readonly obstacles = new Obstacles();
-  readonly floors = new Floors();
   readonly pilot: Pilot;
   welcome: Welcome | undefined;
   /** Whether the eye has a place yet. */
@@ -59,14 +50,8 @@ export class Walk {
     private readonly announce: (text: string) => void,
   ) {
     this.client = new Client(clientSettingsOf(options, pixelRadians), send, seconds());
-    const speed = options.speed / 3.6;
-    this.pilot = new Pilot(this.client, this.obstacles, this.floors, speed, options.fly);
+    this.pilot = new Pilot(this.client);
     this.goTo(options);
-  }
-
-  /** Of the ground beneath the eye. */
-  get groundZ(): number {
-    return this.floors.heightAt(this.client.eye) ?? (this.welcome?.start[2] ?? 0) - EYE_HEIGHT_M;
   }
 
   /** None in a city that has no place on Earth. */
@@ -76,7 +61,8 @@ export class Walk {
 
   /** What a link to this spot has after its #. */
   get link(): string {
-    const { eye, heading, pitch } = this.pilot.walker;
+    const { walker, isFlying, isLifted } = this.pilot.state;
+    const { eye, heading, pitch } = walker;
     const { lonLat } = this;
     const list = (digits: number, ...values: number[]): string =>
       values.map((x) => Number(x.toFixed(digits))).join(",");
@@ -84,21 +70,19 @@ export class Walk {
       ? `at=${list(7, lonLat[1], lonLat[0])}&z=${list(2, eye[2])}`
       : `eye=${list(2, ...eye)}`;
     const look = list(1, (heading / RADIANS) % 360, pitch / RADIANS);
-    return `${where}&look=${look}${this.pilot.isFlying ? "&fly" : ""}${this.pilot.lifted ? "&overview" : ""}`;
+    return `${where}&look=${look}${isFlying ? "&fly" : ""}${isLifted ? "&overview" : ""}`;
   }
 
   /** Throws an Error if the server contradicts itself. */
   apply(update: Update): void {
     this.client.apply(update, seconds());
-    this.obstacles.apply(update);
-    this.floors.apply(update);
     if (update.kind === "welcome") this.welcome = update;
     if (update.kind === "tour") this.onTour?.(update);
     if (!this.hasJoined || this.onTour) return;
     const isAnew = update.kind === "welcome" && !update.isResumed;
     if (isAnew) this.streetAskedAt = undefined;
     // An edit may put up a building round the walker.
-    if (isAnew || (!this.pilot.isTouring && encloses(update, this.client.eye))) this.freeTheEye();
+    if (isAnew || (!this.pilot.state.isTouring && this.pilot.isEnclosed)) this.freeTheEye();
   }
 
   /** Call it when the eye may have moved. */
@@ -125,9 +109,13 @@ export class Walk {
   /** A flier keeps its height over the ground. */
   visit({ eye, heading }: Place): void {
     const { pilot } = this;
-    const lift = pilot.isFlying ? this.client.eye[2] - this.groundZ - EYE_HEIGHT_M : 0;
-    const pitch = pilot.isFlying ? pilot.walker.pitch : 0.1;
-    pilot.place({ eye: withHeight(eye, eye[2] + Math.max(lift, 0)), heading, pitch }, seconds());
+    const { isFlying, isLifted, walker } = pilot.state;
+    const lift = isFlying && !isLifted ? pilot.heightM - EYE_HEIGHT_M : 0;
+    pilot.place({
+      eye: withHeight(eye, eye[2] + lift),
+      heading,
+      pitch: isFlying ? walker.pitch : 0.1,
+    });
     if (!this.track) return;
     this.track = undefined; // It is left behind, and the next tour is the city's own.
     this.askForTour(undefined, () => undefined);
@@ -137,7 +125,7 @@ export class Walk {
     const before = this.track;
     this.track = track;
     this.askForTour(undefined, (tour) => {
-      if (!tour.error) return this.pilot.resumeTour(seconds());
+      if (!tour.error) return this.pilot.resumeTour();
       this.track = before;
       this.announce(`That route cannot be followed: ${tour.error}`);
     });
@@ -147,14 +135,14 @@ export class Walk {
     this.askForTour(wantedEye, ({ path, openEye }) => {
       const { pilot, welcome } = this;
       if (!welcome) return;
-      pilot.isFlying = spot.fly ?? false;
-      const eye = openEye ?? (pilot.isFlying ? path.at(0) : undefined) ?? welcome.start;
+      const eye: Vec3 =
+        openEye ?? (spot.fly && path.length > 0 ? [path[0], path[1], path[2]] : welcome.start);
       const [heading, pitch] = spot.look?.map((degrees) => degrees * RADIANS) ?? [
         facing ?? welcome.startHeading,
         0,
       ];
-      if (spot.tour) pilot.resumeTour(seconds());
-      else pilot.place({ eye, heading, pitch }, seconds());
+      if (spot.tour) pilot.resumeTour();
+      else pilot.place({ eye, heading, pitch }, spot.fly ?? false);
       if (spot.overview) pilot.toggleLift(true);
       this.hasJoined = true;
     });
@@ -164,9 +152,9 @@ export class Walk {
     const wanted = this.client.eye;
     const onAnswer = ({ openEye }: Tour): void => {
       const { pilot } = this;
-      if (!openEye || distance(openEye, wanted) < 0.01 || pilot.isTouring) return;
+      if (!openEye || distance(openEye, wanted) < 0.01 || pilot.state.isTouring) return;
       this.announce("You were in a building or under the ground, and have been moved.");
-      pilot.place({ ...pilot.walker, eye: openEye }, seconds());
+      pilot.place({ ...pilot.state.walker, eye: openEye });
     };
     this.askForTour(wanted, onAnswer, true);
   }
@@ -186,7 +174,7 @@ export class Walk {
     this.client.askForTour({ kind: "tourRequest", seed, lengthM, altitudeM, wantedEye, track });
     this.onTour = (tour) => {
       this.onTour = undefined;
-      if (!tour.error) this.pilot.setTour(new Route(tour.path), tour.isFlight, keepsPlace);
+      if (!tour.error) this.pilot.setTour(tour, keepsPlace);
       then(tour);
     };
   }

@@ -5,18 +5,20 @@ import { readFileSync } from "node:fs";
 import { connect, type Socket } from "node:net";
 import { test } from "node:test";
 
+import { distance, type Vec3 } from "../src/core/geometry";
 import type { Request, Update } from "../src/core/messages";
 import { encodeAck, encodeHello, encodeRequest } from "../src/core/requests";
-import { Route } from "../src/core/route";
 import { UpdateDecoder } from "../src/core/update_decoder";
-import { pixelRadians } from "../src/draw/camera";
 import { defaultOptions, type Options } from "../src/options";
 import { clientSettingsOf } from "../src/walk";
-import { Instance } from "../src/wasm/call";
+import { Instance, Results } from "../src/wasm/call";
 import { Client } from "../src/wasm/client";
-import { Decoder, deliveriesIn } from "../src/wasm/decoder";
+import { Decoder } from "../src/wasm/decoder";
 import { compiled } from "../src/wasm/module";
+import { Pilot, pixelRadians } from "../src/wasm/pilot";
 import { makeCity, run, scratch, source, until, withServer } from "./support/programs";
+
+const FIRST_GROUP_ID = 1 << 25;
 
 const newDecoder = () => new UpdateDecoder(new Decoder(new Instance(compiled())));
 
@@ -28,7 +30,6 @@ function settingsOf(options: Partial<Options>) {
 /** As the page gets it, but for the texels. */
 function decode(decoder: UpdateDecoder, payload: Uint8Array): Update {
   const update = decoder.decode(payload);
-  if (update.kind === "pieces") return { ...update, pieces: deliveriesIn(update.pieces) };
   if (update.kind !== "textures") return update;
   return { ...update, levels: update.levels.map((level) => ({ ...level, texels: undefined })) };
 }
@@ -42,25 +43,38 @@ function hashOf(numbers: Iterable<number | boolean>) {
 function* numbersIn(update: Update) {
   for (const { id, lod, width, height } of update.kind === "textures" ? update.levels : [])
     yield* [id, lod, width, height];
-  for (const { id, cost, piece, mesh } of update.kind === "pieces" ? update.pieces : []) {
-    yield* [id, cost, piece.lod, piece.parent, piece.replacesParent];
-    // A normal has three bytes.
-    yield* mesh.vertices.map((word, i) => (mesh.hasSkin && i % 9 === 7 ? word & 0xffffff : word));
-    yield mesh.indices.reduce((sum, index) => (sum + index) >>> 0, 0);
-    if (!mesh.facingStarts) yield* mesh.indices;
+  if (update.kind !== "pieces") return;
+  const out = new Results(update.pieces);
+  for (let left = out.number(); left > 0; --left) {
+    const id = out.number();
+    const [, , piece] = [0, 1, 2, 3].map(() => out.list(Uint8Array));
+    yield* [id, out.number(), ...piece.subarray(0, 3)];
+    out.list(Uint8Array);
+    yield* out.list(Uint8Array);
+    const indices = out.list(Uint32Array);
+    yield indices.reduce((sum, index) => (sum + index) >>> 0, 0);
+    if (id < FIRST_GROUP_ID) yield* indices;
   }
 }
 
 function lineOf(update: Update, client: Client) {
   const { nodes, details, textureRoom, awaitsDetail } = client.status.held;
+  const held = client.wasm.call("held_ids");
+  const next = () => hashOf(held.list(Uint32Array));
   return [
     `content ${hashOf(numbersIn(update))} revision ${client.revision?.number ?? ""}`,
-    `drawn ${hashOf(client.allToDraw())} nodes ${nodes} details ${details} room ${textureRoom} awaits ${String(awaitsDetail)}`,
-    ...client.sets.map(
-      ({ content, missing }) =>
-        `set ${hashOf(content.ids)} ${hashOf(content.walls)} lacks ${missing}`,
-    ),
+    `drawn ${next()} nodes ${nodes} details ${details} room ${textureRoom} awaits ${String(awaitsDetail)}`,
+    ...client.sets.map(({ missing }) => `set ${next()} ${next()} lacks ${missing}`),
   ].join(" ");
+}
+
+/** The point so far along a path, three numbers for each point. */
+function pointAt(path: Float64Array, metres: number): Vec3 {
+  const at = (i: number): Vec3 => [path[i], path[i + 1], path[i + 2]];
+  const length = distance(at(0), at(3));
+  if (metres > length && path.length > 6) return pointAt(path.subarray(3), metres - length);
+  const mix = (i: number) => path[i] + (path[i + 3] - path[i]) * Math.min(metres / length || 0, 1);
+  return [mix(0), mix(1), mix(2)];
 }
 
 function framed(payload: Uint8Array) {
@@ -109,7 +123,7 @@ function replayInBoth(path: string) {
 class Recorder {
   readonly client: Client;
   readonly heard: Buffer[] = [];
-  route: Route | undefined;
+  route: Float64Array | undefined;
   private readonly decoder = newDecoder();
   private socket: Socket | undefined;
 
@@ -141,7 +155,7 @@ class Recorder {
         const update = decode(this.decoder, payload);
         this.heard.push(framed(payload));
         this.client.apply(update, 0);
-        if (update.kind === "tour") this.route = new Route(update.path);
+        if (update.kind === "tour") this.route = update.path;
         unread = unread.subarray(update.bytes);
         socket.write(framed(encodeAck((received += update.bytes))));
       }
@@ -173,7 +187,10 @@ function converse(name: string, city: string[], options: Partial<Options>, ...ki
       try {
         const route = await until(() => recorder.route);
         for (let step = 0; step < 10; ++step) {
-          client.jumpTo(route.pointAt(40 * step), altitudeM > 0, step);
+          new Pilot(client).place(
+            { eye: pointAt(route, 40 * step), heading: 0, pitch: 0 },
+            altitudeM > 0,
+          );
           await until(() => client.view && client.status.isSettled);
           if (step === 3)
             run("sightline", "edit", server.address, "--token-file", token, "remove", victim);

@@ -1,5 +1,6 @@
 # The codec and the client core as WebAssembly, from the same sources as the native clients.
-set(calls atlas_calls.cpp call.cpp client_calls.cpp decoder_calls.cpp)
+set(calls atlas_calls.cpp call.cpp client_calls.cpp decoder_calls.cpp draw_calls.cpp
+          pilot_calls.cpp)
 add_library(sightline_wasm_calls OBJECT EXCLUDE_FROM_ALL ${calls})  # For the linter.
 target_link_libraries(sightline_wasm_calls PRIVATE sightline::common)
 sightline_configure(sightline_wasm_calls)
@@ -12,12 +13,15 @@ set(codec dictionary id_set_codec instance_coder instant_changes
           node_lists paint_coder piece_codec point_coder
           polygon_codec range_coder repeats skin_coder surface_coder texture_codec triangle_source)
 list(TRANSFORM codec PREPEND common/codec/)
-set(shared ${codec} common/id_set common/geometry/course common/geometry/geometry
-           common/geometry/mesh common/geometry/piece common/texture/image
-           client/core/client client/core/floors client/core/holdings client/core/instant_asker
-           client/core/lag_meter client/core/outage_meter client/core/piece_reader
-           client/graphics/atlas_layout client/graphics/facing_order client/graphics/packed_mesh
-           client/graphics/packed_texture client/graphics/range_allocator client/graphics/shelf_packer)
+set(core camera client floors holdings instant_asker lag_meter obstacles outage_meter piece_reader
+         pilot route)
+list(TRANSFORM core PREPEND client/core/)
+set(graphics atlas_layout facing_order mesh_layout packed_mesh packed_texture range_allocator
+             shelf_packer sun_view)
+list(TRANSFORM graphics PREPEND client/graphics/)
+set(shared ${codec} ${core} ${graphics} client/routes/simplify common/id_set common/geometry/course
+           common/geometry/geometry common/geometry/graticule common/geometry/mesh
+           common/geometry/piece common/geometry/wall_set common/texture/image)
 list(TRANSFORM shared APPEND .cpp)
 list(JOIN shared "\"\n#include \"" shared)
 list(JOIN calls "\"\n#include \"" calls)

@@ -9,6 +9,7 @@
 #include <utility>
 #include <vector>
 
+#include "common/clock.h"
 #include "common/codec/node_lists.h"
 #include "common/geometry/geometry.h"
 
@@ -40,6 +41,7 @@ class Arguments {
   bool flag() { return number() != 0; }
   Vec3 point() { return {number(), number(), number()}; }
   Box box() { return {point(), point()}; }
+  Time time() { return Time() + from_seconds(number()); }
   NodeCounts counts() { return {index(), index(), kMaxTextureCount}; }
 
   /// A typed array: its length in bytes, and then those, to the end of a slot.
@@ -48,6 +50,16 @@ class Arguments {
     const std::size_t size = index();
     return {reinterpret_cast<const Item*>(std::exchange(next_, next_ + (size + 7) / 8)),
             size / sizeof(Item)};
+  }
+  template <typename Item>
+  std::vector<Item> vector() {
+    const std::span<const Item> items = list<Item>();
+    return {items.begin(), items.end()};
+  }
+  /// What Results::put_plain() wrote.
+  template <typename Plain>
+  Plain plain() {
+    return list<Plain>().front();
   }
   std::string_view bytes() {
     const std::span<const char> all = list<char>();
@@ -64,6 +76,8 @@ class Results {
   void put(const Values&... values) {
     (put_one(values), ...);
   }
+  /// As a list of its bytes.
+  void put_plain(const auto& value) { put(std::span(&value, 1)); }
   void put_bits(std::uint64_t bits) { slots.push_back(bits); }
 
   std::vector<std::uint64_t> slots;

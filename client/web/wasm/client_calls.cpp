@@ -1,15 +1,15 @@
 // A Client for the page. src/wasm/client.ts is the other side. Each call that may have it say
 // something gives those requests as its results.
-#include "client/core/client.h"
-#include "client/web/wasm/call.h"
+#include "client/web/wasm/visitor.h"
 #include "common/codec/id_set_codec.h"
+#include "common/codec/polygon_codec.h"
 #include "common/geometry/wall_set.h"
 #include "common/statistics.h"
 
 namespace sightline::wasm {
 namespace {
 
-std::optional<Client> the_client;
+Visitor* the_visitor = nullptr;
 Results* outbox = nullptr;
 NodeCounts node_counts;
 
@@ -58,12 +58,7 @@ void send(const Request& request) {
 }
 
 Client& client(Results& out) {
-  outbox = &out;
-  return the_client.value();
-}
-
-Time time_in(Arguments& in) {
-  return Time() + from_seconds(in.number());
+  return visitor(out).client;
 }
 
 IdSet nodes_in(Arguments& in) {
@@ -78,8 +73,10 @@ Revision revision_in(Arguments& in) {
 /// The last two arguments of every update are its size and the time.
 template <typename Content>
 void apply(Content content, Arguments& in, Results& out) {
-  const Update update{std::move(content), in.index()};
-  client(out).apply(update, time_in(in));
+  Visitor& own = visitor(out);
+  own.update = {std::move(content), in.index()};
+  own.client.apply(own.update, in.time());
+  own.pilot.apply(own.update);
 }
 
 /// The ε-sets and then the cells, which lie side by side.
@@ -88,6 +85,11 @@ std::span<const VisibleSet> sets_of(const Holdings& holdings) {
 }
 
 }  // namespace
+
+Visitor& visitor(Results& out) {
+  outbox = &out;
+  return *the_visitor;
+}
 
 SIGHTLINE_CALL(start) {
   outbox = &out;
@@ -98,7 +100,8 @@ SIGHTLINE_CALL(start) {
       .detail_tolerance_radians = in.number(),
       .counts_positions = in.flag(),
       .takes_textures = in.flag()};
-  the_client.emplace(settings, send, time_in(in));
+  static Visitor own{{settings, send, in.time()}, {own.client, settings.speed_m_per_s, false}};
+  the_visitor = &own;
 }
 
 SIGHTLINE_CALL(greet) {
@@ -109,26 +112,11 @@ SIGHTLINE_CALL(set_tolerance) {
   client(out).set_tolerance(in.number());
 }
 
-SIGHTLINE_CALL(jump_to) {
-  const Vec3 eye = in.point();
-  const bool is_flying = in.flag();
-  client(out).jump_to(eye, time_in(in), is_flying);
-}
-
-SIGHTLINE_CALL(move_to) {
-  const Position wanted{in.point(), in.point(), in.flag()};
-  constexpr int kHasMoved = -1;  // In place of the kind of one more request.
-  if (client(out).move_to(wanted, time_in(in))) out.put(kHasMoved);
-}
-
-SIGHTLINE_CALL(look) {
-  client(out).look({in.number(), in.number()});
-}
-
 // Updates.
 
 SIGHTLINE_CALL(welcome) {
-  apply(Welcome{.offers_instant = in.flag(),
+  apply(Welcome{.start = in.point(),
+                .offers_instant = in.flag(),
                 .revision = revision_in(in),
                 .is_resumed = in.flag(),
                 .lod_scheme = in.bits()},
@@ -156,13 +144,32 @@ SIGHTLINE_CALL(instant_set) {
         in, out);
 }
 
+/// What the worker's read_pieces gave.
 SIGHTLINE_CALL(pieces) {
-  Deliveries deliveries;
-  for (const auto& [id, lod, parent, cost] : in.list<std::array<std::uint32_t, 4>>())
-    deliveries.push_back({.id = ObjectId{id},
-                          .piece = {static_cast<Lod>(lod), static_cast<Lod>(parent)},
-                          .cost = cost});
+  Arguments pieces(in.list<std::uint64_t>().data() + 1);
+  Deliveries deliveries(pieces.index());
+  visitor(out).meshes.clear();
+  for (Delivery& delivery : deliveries) {
+    delivery = {.id = ObjectId{pieces.index()},
+                .mesh = {pieces.vector<Vertex>(), pieces.vector<std::uint32_t>()},
+                .piece = pieces.plain<Piece>(),
+                .gain = pieces.plain<Gain>(),
+                .cost = pieces.index()};
+    visitor(out).meshes.push_back(
+        {pieces.plain<MeshFacts>(), pieces.vector<std::byte>(), pieces.vector<std::uint32_t>()});
+  }
   apply(std::move(deliveries), in, out);
+}
+
+SIGHTLINE_CALL(solids) {
+  NearSolids near;
+  near.objects.resize(in.index());
+  for (auto& [id, solids] : near.objects) {
+    id = ObjectId{in.index()};
+    solids.resize(in.index());
+    for (Solid& solid : solids) solid = {decode_polygon(in.bytes()), in.number(), in.number()};
+  }
+  apply(std::move(near), in, out);
 }
 
 SIGHTLINE_CALL(textures) {
@@ -173,11 +180,7 @@ SIGHTLINE_CALL(textures) {
 }
 
 SIGHTLINE_CALL(release) {
-  const auto list = [&]<typename Item>(Item) {
-    const std::span<const Item> items = in.list<Item>();
-    return std::vector(items.begin(), items.end());
-  };
-  apply(Release{list(std::uint32_t()), list(ObjectId()), list(ObjectId()),
+  apply(Release{in.vector<std::uint32_t>(), in.vector<ObjectId>(), in.vector<ObjectId>(),
                 in.flag() ? std::optional(static_cast<std::uint64_t>(in.number())) : std::nullopt},
         in, out);
 }
@@ -204,7 +207,8 @@ SIGHTLINE_CALL(status) {
   };
   const LagMeter& lag = own.lag();
   out.put(own.eye(), own.is_stalled(), own.is_settled(), own.tolerance_radians(),
-          place_of(own.view()), place_of(holdings.cell_at(own.eye())), holdings.objects().size(),
+          place_of(own.view()), place_of(holdings.cell_at(own.eye())),
+          place_of(visitor(out).pilot.shown_set()), holdings.objects().size(),
           holdings.details().size(), holdings.awaits_detail(), holdings.texture_room_bytes(),
           lag.is_lagging(), lag.time_to_first_view() ? seconds(*lag.time_to_first_view()) : -1,
           lag.fraction(), lag.events(),
@@ -219,13 +223,11 @@ SIGHTLINE_CALL(sets) {
   }
 }
 
-SIGHTLINE_CALL(set_content) {
-  const VisibleSet& set = sets_of(client(out).holdings())[in.index()];
-  out.put(set.ids, set.walls);
-}
-
-SIGHTLINE_CALL(all_to_draw) {
-  out.put(client(out).holdings().all_to_draw(client(out).eye()));
+/// All that would be drawn without a set, and then each set's ids and walls.
+SIGHTLINE_CALL(held_ids) {
+  const Holdings& holdings = client(out).holdings();
+  out.put(holdings.all_to_draw(client(out).eye()));
+  for (const VisibleSet& set : sets_of(holdings)) out.put(set.ids, set.walls);
 }
 
 }  // namespace sightline::wasm

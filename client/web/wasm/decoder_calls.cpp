@@ -1,6 +1,5 @@
 // What the page's worker asks: to unpack what the server sent, ready for the graphics card.
 // src/wasm/decoder.ts is the other side.
-#include "client/core/floors.h"
 #include "client/core/piece_reader.h"
 #include "client/graphics/packed_mesh.h"
 #include "client/graphics/packed_texture.h"
@@ -33,19 +32,22 @@ SIGHTLINE_CALL(read_dictionary) {
   dictionary = Dictionary::decode(in.bytes());
 }
 
+/// For the `pieces` call of the page's own thread.
 SIGHTLINE_CALL(read_pieces) {
   const NodeCounts counts = in.counts();
   const Deliveries pieces =
       read_pieces(in.bytes(), {counts.objects, counts.groups}, &dictionary.value());
+  out.put(pieces.size());
+  const Mesh none;
   for (const auto& [id, mesh, piece, gain, skin, cost] : pieces) {
-    out.put(id, cost, piece.lod, piece.parent, piece.replaces_parent, piece.deviation.shape_m,
-            piece.deviation.paint_m);
-    const PackedMesh packed(mesh, skin, is_group(id));
-    const Box bounds = mesh.bounds();
-    out.put(packed.vertices(), packed.indices, !packed.skinned.empty(), packed.has_sheets, bounds,
-            gain.facing.normal, gain.facing.spread, gain.facing.offset,
-            packed.order ? packed.order->starts() : std::span<const std::uint32_t>(),
-            piece.is_floor ? upward_triangles(mesh, bounds.min) : FloorTriangles());
+    const Mesh& floor = piece.is_floor ? mesh : none;
+    out.put(id, floor.vertices, floor.indices);
+    out.put_plain(piece);
+    out.put_plain(gain);
+    const auto [facts, vertices, indices] = pack_for_drawing(mesh, skin, is_group(id));
+    out.put(cost);
+    out.put_plain(facts);
+    out.put(vertices, indices);
   }
 }
 
@@ -68,8 +70,7 @@ SIGHTLINE_CALL(pack_texture) {
   Image image;
   image.size = {in.integer(), in.integer()};
   const TextureStyle style{in.flag(), in.flag(), in.flag()};
-  const std::span<const Texel> texels = in.list<Texel>();
-  image.texels.assign(texels.begin(), texels.end());
+  image.texels = in.vector<Texel>();
   std::vector<Image> mips = with_mips(std::move(image));
   for (std::size_t i = mips.size() - 1; i > 0; --i) colour_what_is_clear(mips[i - 1], mips[i]);
   const auto [packed, description] = PackedTexture(mips, style);
@@ -82,11 +83,7 @@ SIGHTLINE_CALL(read_ids) {
 }
 
 SIGHTLINE_CALL(read_path) {
-  for (const Vec3& p : decode_path(in.bytes())) out.put(p);
-}
-
-SIGHTLINE_CALL(read_footprint) {
-  for (const Ring& ring : decode_polygon(in.bytes())) out.put(ring);
+  out.put(decode_path(in.bytes()));
 }
 
 }  // namespace sightline::wasm

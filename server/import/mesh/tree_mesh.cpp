@@ -14,7 +14,7 @@ struct Hoop {
   double z;
 };
 
-/// FairQueue a profile round a vertical axis, with each hoop half a side on from the one below.
+/// Turns a profile round a vertical axis, with each hoop half a side on from the one below.
 void add_lathe(MeshBuilder& mesh, const Vec3& foot, std::initializer_list<Hoop> profile, int sides,
                double turn, Paint paint) {
   const auto at = [&](int level, int side) {

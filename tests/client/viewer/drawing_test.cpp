@@ -76,7 +76,7 @@ TEST(Renderer, DrawsAWallAtItsTrueDepthEvenFarFromTheOrigin) {
     EXPECT_EQ(glGetError(), GL_NO_ERROR);
   }
   meshes.apply({Release{{}, {wall}}});
-  EXPECT_EQ(meshes.memory_bytes(), 0);
+  EXPECT_EQ(meshes.layout().memory_bytes(), 0);
 }
 
 TEST(FacingOrder, LeavesOutMuchOfWhatFacesAwayAndNothingElse) {

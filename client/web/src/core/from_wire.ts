@@ -1,10 +1,11 @@
 // The messages that can be unpacked without knowing what came before them.
 import type * as wire from "../../generated/sightline_pb";
 import type { Decoder } from "../wasm/decoder";
-import { boundsOf, isInRange, toMetres, type Box, type Vec3 } from "./geometry";
-import { GRATICULE_SIDE } from "./graticule";
-import type { Place, Revision, Solids, Tour, Welcome } from "./messages";
+import { isInRange, toMetres, type Box, type Vec3 } from "./geometry";
+import type { Place, Revision, Tour, Welcome } from "./messages";
 import { PROTOCOL_VERSION } from "./requests";
+
+const GRATICULE_POINTS = 25;
 
 const utf8 = new TextDecoder();
 export const textOf = (bytes: Uint8Array): string => utf8.decode(bytes);
@@ -56,7 +57,7 @@ export function welcomeOf(welcome: wire.Welcome): Welcome {
     heartbeatMs: welcome.heartbeatMs,
     lodScheme: welcome.lodScheme,
     graticule:
-      graticule?.degrees.length === 2 * GRATICULE_SIDE ** 2 && graticule.spacingM > 0
+      graticule?.degrees.length === 2 * GRATICULE_POINTS && graticule.spacingM > 0
         ? { ...graticule, centre: vectorOf(graticule.centre) }
         : undefined,
   };
@@ -64,18 +65,9 @@ export function welcomeOf(welcome: wire.Welcome): Welcome {
 
 export function tourOf(tour: wire.Tour, decoder: Decoder): Tour {
   const error = textOf(tour.error);
-  const path = error ? [] : decoder.path(tour.path);
+  const path = error ? new Float64Array() : decoder.path(tour.path);
   const openEye = tour.openEye && vectorOf(tour.openEye);
   return { kind: "tour", path, openEye, isFlight: tour.isFlight, error };
-}
-
-export function solidsOf(object: wire.NearSolids_Object, decoder: Decoder): Solids {
-  const solids = object.solids.map((solid) => {
-    const footprint = decoder.footprint(solid.footprint);
-    const [bottom, top] = [Number(solid.bottomMm) / 1000, Number(solid.topMm) / 1000];
-    return { footprint, bounds: boundsOf(footprint[0]), bottom, top };
-  });
-  return { id: object.id, solids };
 }
 
 export function placeOf(place: wire.Place): Place {

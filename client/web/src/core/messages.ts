@@ -1,8 +1,6 @@
 // The protocol's messages, checked and unpacked. proto/sightline.proto says what each one means.
-import type { Box, Polygon, Vec3 } from "./geometry";
-import type { Graticule } from "./graticule";
+import type { Box, Vec3 } from "./geometry";
 import type { IdSet } from "./ids";
-import type { Facing, Piece } from "./piece";
 
 export interface Revision {
   number: bigint;
@@ -101,6 +99,13 @@ export type Request =
   | ({ kind: "position"; number: number } & Position)
   | { kind: "instantRequest"; region: Neighbourhood };
 
+/** Ties the scene to the Earth by a lattice of known points. */
+export interface Graticule {
+  centre: Vec3;
+  spacingM: number;
+  degrees: number[];
+}
+
 export interface Welcome extends NodeCounts {
   kind: "welcome";
   start: Vec3;
@@ -135,38 +140,9 @@ export interface InstantSet {
   within: Box | undefined;
 }
 
-export interface Solid {
-  footprint: Polygon;
-  bounds: Box;
-  bottom: number;
-  top: number;
-}
-
 export interface Solids {
   id: number;
-  solids: Solid[];
-}
-
-/** As client/graphics/packed_mesh.h has it. */
-export interface PackedMesh {
-  vertices: Int32Array;
-  indices: Uint32Array;
-  hasSkin: boolean;
-  hasSheets: boolean;
-  bounds: Box;
-  facing: Facing;
-  /** Only if its triangles are in the order of facing_order.ts. */
-  facingStarts: Uint32Array | undefined;
-  /** Of ground: nine numbers for each triangle that faces up, from the lowest corner of the bounds. */
-  floor: Float32Array | undefined;
-}
-
-/** One piece of a node. */
-export interface Delivery {
-  id: number;
-  cost: number;
-  piece: Piece;
-  mesh: PackedMesh;
+  solids: { footprint: Uint8Array; bottomMm: bigint; topMm: bigint }[];
 }
 
 /** As client/graphics/packed_texture.h has it. */
@@ -197,8 +173,8 @@ export interface TextureLevel<Texels> {
 
 export interface Tour {
   kind: "tour";
-  /** Empty if there is an error. */
-  path: Vec3[];
+  /** Three numbers for each point; none if there is an error. */
+  path: Float64Array;
   openEye: Vec3 | undefined;
   isFlight: boolean;
   error: string;
@@ -233,18 +209,15 @@ export interface Ending {
   needsToken: boolean;
 }
 
-/**
- * What a client hears, with its size on the wire. On the way from the worker, pieces are one buffer.
- * A texture has no texels if it is lost.
- */
-export type Update<Pieces = Delivery[], Texels = PackedTexture | undefined> = { bytes: number } & (
+/** What a client hears, with its size on the wire. A texture has no texels if it is lost. */
+export type Update<Texels = PackedTexture | undefined> = { bytes: number } & (
   | Welcome
   | CellSet
   | InstantSet
   | Tour
   | Answer
   | Ending
-  | { kind: "pieces"; pieces: Pieces }
+  | { kind: "pieces"; pieces: ArrayBuffer }
   | { kind: "solids"; objects: Solids[] }
   | { kind: "textures"; levels: TextureLevel<Texels>[] }
   | {

@@ -1,6 +1,7 @@
 // A walk, as GPX or GeoJSON. docs/places.md says what the files hold.
 import { distance, type Vec2, type Vec3 } from "./geometry";
-import { lonLatOf, type Graticule } from "./graticule";
+import type { Graticule } from "./messages";
+import { lonLatOf } from "../wasm/pilot";
 
 /** Where a city has no place on Earth, GPX has it about 0°N 0°E. */
 const METRES_EACH_DEGREE = 111_000;

@@ -1,7 +1,7 @@
 // Reads a GPX or GeoJSON line, by the same rules as client/routes/track_file.h.
 import type { Vec3 } from "./geometry";
 import type { Track } from "./messages";
-import { cornersOf } from "./simplify";
+import { cornersOf } from "../wasm/pilot";
 
 const MAX_FILE_MB = 50;
 const MAX_POINTS = 2500;
@@ -63,7 +63,7 @@ function thinned(track: Track): Track {
   const shape = points.map(
     ([x, y, z]): Vec3 => [across * x, across * y, track.keepsHeights ? z : 0],
   );
-  return { ...track, points: cornersOf(shape, MAX_POINTS).map((i) => points[i]) };
+  return { ...track, points: Array.from(cornersOf(shape, MAX_POINTS), (i) => points[i]) };
 }
 
 /** Throws an Error that says what is wrong with it. */

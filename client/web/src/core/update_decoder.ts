@@ -2,16 +2,7 @@ import { fromBinary } from "@bufbuild/protobuf";
 
 import * as wire from "../../generated/sightline_pb";
 import type { Decoder } from "../wasm/decoder";
-import {
-  boxOf,
-  placeOf,
-  revisionOf,
-  solidsOf,
-  stepped,
-  textOf,
-  tourOf,
-  welcomeOf,
-} from "./from_wire";
+import { boxOf, placeOf, revisionOf, stepped, textOf, tourOf, welcomeOf } from "./from_wire";
 import type { Box } from "./geometry";
 import { TOPICS, type Neighbourhood, type NodeCounts, type Request, type Update } from "./messages";
 
@@ -19,7 +10,7 @@ const MAX_FRAME_BYTES = 16 << 20;
 /** A frame counts with the length that it would have before it on TCP. */
 export const FRAME_HEADER_BYTES = 4;
 
-export type Decoded = Update<ArrayBuffer, Uint8Array>;
+export type Decoded = Update<Uint8Array>;
 type Content<Each = Decoded> = Each extends unknown ? Omit<Each, "bytes"> : never;
 
 /** Reads the frames of one connection after another, in order, and trusts none of them. */
@@ -87,7 +78,7 @@ export class UpdateDecoder {
       case "solids":
         if (value.objects.some(({ id }) => id >= counts.objectCount))
           throw new Error("an object does not exist");
-        return { kind: "solids", objects: value.objects.map((object) => solidsOf(object, codec)) };
+        return { kind: "solids", objects: value.objects };
       case "pieces":
         if (!this.hasDictionary) throw new Error("pieces came with no dictionary");
         return { kind: "pieces", pieces: codec.pieces(value, counts) };

@@ -4,29 +4,24 @@ import light from "../../../shaders/light.glsl";
 import skyFragment from "../../../shaders/sky.frag";
 import skyVertex from "../../../shaders/sky.vert";
 import texture from "../../../shaders/texture.glsl";
-import { add, directionAt, scale, type Vec3 } from "../core/geometry";
-import type { IdSet } from "../core/ids";
+import type { Vec3 } from "../core/geometry";
 import type { Update } from "../core/messages";
-import { NEAR_M, projectionOf, screenAxes, type Camera } from "./camera";
+import type { Instance } from "../wasm/call";
 import { Program, setUp, type Abilities, type Gl } from "./gl";
-import { MeshPool, type DetailPolicy, type DrawCount } from "./mesh_pool";
+import { MeshPool, type DrawCount } from "./mesh_pool";
 import { RenderTarget } from "./render_target";
 import { ShadowMap } from "./shadow_map";
 import { TextureAtlas } from "./texture_atlas";
 
-/** In the south-west, high enough to reach into a street. */
-export const TO_SUN: Vec3 = [-0.48, -0.53, 0.699];
+/** Depth is this over the distance ahead, so there is no far plane. */
+const NEAR_M = 0.1;
 /** Where depth cannot be clamped, the shader writes it, and no eye comes this near to a wall. */
 const CLIPPED_NEAR_M = 0.001;
 
-/** What one picture is of. */
+/** What one picture needs, beside the camera and the set that the client core has. */
 export interface Shot {
-  camera: Camera;
   eyeHeightM: number;
-  ids: IdSet;
-  /** What casts shadows. */
-  casters: () => IdSet;
-  detail: DetailPolicy;
+  triangleBudget: number;
   /** Whether to show as dark what the set leaves out. */
   showsVoid: boolean;
 }
@@ -36,6 +31,7 @@ export class Renderer {
   readonly abilities: Abilities;
   readonly textures: TextureAtlas;
   private readonly meshes: MeshPool;
+  private readonly toSun: Vec3;
   private readonly sky: Program;
   private readonly shadows: ShadowMap | undefined;
   /** Each is made when it is first needed. */
@@ -45,53 +41,54 @@ export class Renderer {
   /** High quality has shadows and smooth edges. With `auto`, software renderers do without. */
   constructor(
     private readonly gl: Gl,
+    private readonly wasm: Instance,
     quality: "auto" | "low" | "high",
     budgetBytes: number,
   ) {
     this.abilities = setUp(gl);
-    this.meshes = new MeshPool(gl, this.abilities, budgetBytes);
+    this.toSun = wasm.call("start_drawing", budgetBytes).point();
+    this.meshes = new MeshPool(gl, this.abilities, wasm);
     this.textures = new TextureAtlas(gl);
     this.sky = new Program(gl, skyVertex, light + skyFragment);
     if (quality === "high" || (quality === "auto" && !this.abilities.isSoftware))
-      this.shadows = new ShadowMap(gl, this.abilities, this.meshes, TO_SUN);
+      this.shadows = new ShadowMap(gl, this.abilities, this.meshes, wasm);
     this.cityProgram(false, false); // While the first view is on its way.
   }
 
   /** Whether the same shot would now look different, though no update has come. */
   get isBehind(): boolean {
-    return this.shadows?.isBehind ?? false;
+    const out = this.wasm.call("mesh_state");
+    out.number();
+    return !!this.shadows && out.flag();
   }
 
   get memoryBytes(): number {
-    return this.meshes.memoryBytes + this.textures.memoryBytes;
+    return this.wasm.call("mesh_state").number() + this.textures.memoryBytes;
   }
 
+  /** After the client core. */
   apply(update: Update): void {
-    this.meshes.apply(update);
+    this.meshes.update();
     this.textures.apply(update);
   }
 
   draw(shot: Shot): DrawCount {
     const { gl } = this;
-    const { camera, eyeHeightM } = shot;
-    // Wider from higher up, in doublings so that a climb seldom redraws it.
-    const reach = 240 * 2 ** Math.floor(Math.log2(1 + eyeHeightM / 80));
-    const ahead = add(scale(directionAt(camera.heading), reach / 2), [0, 0, -eyeHeightM]);
-    this.shadows?.refresh(shot.casters, add(camera.eye, ahead), reach);
-
+    this.shadows?.refresh();
     const target = this.fitTarget();
     target.bind();
     gl.clear(gl.DEPTH_BUFFER_BIT); // The sky fills in what the city leaves.
     const aspect = target.width / target.height;
     const nearM = this.abilities.hasTrueDepth ? NEAR_M : CLIPPED_NEAR_M;
-    const projection = projectionOf(camera, aspect, nearM);
-    const count = this.meshes.draw(shot.ids, projection, shot.detail, (hasSkins, hasSheets) => {
+    const out = this.wasm.call("draw_view", aspect, nearM, shot.triangleBudget);
+    const screenToDirection = out.list(Float32Array);
+    const count = this.meshes.draw(out, (hasSkins, hasSheets) => {
       const program = this.useWithLight(this.cityProgram(hasSkins, hasSheets), shot);
       this.textures.bind(program);
-      this.shadows?.bind(program, camera.eye);
+      this.shadows?.bind(program);
       return program;
     });
-    this.drawSky(shot, aspect); // Last, so that only the pixels left over are shaded.
+    this.drawSky(shot, screenToDirection); // Last, so that only the pixels left over are shaded.
     target.copyToCanvas();
     return count;
   }
@@ -134,20 +131,16 @@ export class Renderer {
   /** Sets the uniforms of light.glsl. */
   private useWithLight(program: Program, shot: Shot): Program {
     program.use();
-    this.gl.uniform3f(program.at("sun_direction"), ...TO_SUN);
+    this.gl.uniform3f(program.at("sun_direction"), ...this.toSun);
     this.gl.uniform1f(program.at("eye_height_m"), shot.eyeHeightM);
     return program;
   }
 
-  private drawSky(shot: Shot, aspect: number): void {
+  private drawSky(shot: Shot, screenToDirection: Float32Array): void {
     const { gl, sky } = this;
     this.useWithLight(sky, shot);
     gl.uniform1f(sky.at("shows_void"), Number(shot.showsVoid));
-    gl.uniformMatrix3fv(
-      sky.at("screen_to_direction"),
-      false,
-      screenAxes(shot.camera, aspect).flat(),
-    );
+    gl.uniformMatrix3fv(sky.at("screen_to_direction"), false, screenToDirection);
     gl.bindVertexArray(null);
     gl.drawArrays(gl.TRIANGLES, 0, 3);
   }

@@ -1,4 +1,4 @@
-import { ZERO, type Vec3 } from "../core/geometry";
+import type { Vec3 } from "../core/geometry";
 import { FIRST_TEXTURE_ID, isTexture } from "../core/ids";
 import { startsAfresh, type PackedTexture, type TextureLevel, type Update } from "../core/messages";
 import { AtlasLayout, type Move, type Place } from "../wasm/atlas_layout";
@@ -31,7 +31,7 @@ export class TextureAtlas {
   isFull = false;
   private readonly wasm = new Instance(compiled());
   private readonly layout = new AtlasLayout(this.wasm);
-  private size = ZERO;
+  private size: Vec3 = [0, 0, 0];
   private pages: WebGLTexture | null = null;
   /** Two words for each texture. The card has a copy. */
   private entries = new Uint32Array();
@@ -111,7 +111,8 @@ export class TextureAtlas {
     const { band, moves } = this.layout.compact(width, height);
     if (moves.length === 0) return false;
     const aside = this.makeArray([band.width, band.height, 1]);
-    if (aside) this.copy(this.pages, aside, [{ from: band.corner, to: { ...band, corner: ZERO } }]);
+    if (aside)
+      this.copy(this.pages, aside, [{ from: band.corner, to: { ...band, corner: [0, 0, 0] } }]);
     this.carryOut(moves, aside);
     return true;
   }

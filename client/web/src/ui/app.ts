@@ -1,12 +1,10 @@
 import { cornersInPlan, withHeight } from "../core/geometry";
 import type { Ending } from "../core/messages";
-import { directionThrough, projectionOf, toClip } from "../draw/camera";
 import type { Gl } from "../draw/gl";
 import type { DrawCount } from "../draw/mesh_pool";
 import type { Options } from "../options";
-import type { Controls } from "../pilot";
 import { Viewer, type Surroundings } from "../viewer";
-import { seconds } from "../walk";
+import { seconds, type Controls } from "../wasm/pilot";
 import { CityMap } from "./city_map";
 import { button, Card, download, make, setText, table } from "./dom";
 import { figuresOf, HELP, whereabouts } from "./figures";
@@ -132,9 +130,9 @@ export class App implements Surroundings {
   private keys(): Map<string, () => void> {
     const { pilot } = this.viewer.walk;
     const actions = {
-      Space: () => pilot.toggleFlight(),
-      KeyT: () => pilot.toggleTour(seconds()),
-      KeyF: () => pilot.toggleLift(),
+      Space: pilot.toggleFlight,
+      KeyT: pilot.toggleTour,
+      KeyF: pilot.toggleLift,
       KeyM: () => this.map.toggle(),
       KeyR: () => this.routes.toggleRecording(),
       KeyP: () => this.savePicture(),
@@ -169,23 +167,13 @@ export class App implements Surroundings {
     return make(
       "nav",
       "panel",
-      toggle(
-        "Fly",
-        "Take off, or land (Space)",
-        () => pilot.isFlying,
-        () => pilot.toggleFlight(),
-      ),
-      toggle(
-        "Tour",
-        "Be led along the streets (T)",
-        () => pilot.isTouring,
-        () => pilot.toggleTour(seconds()),
-      ),
+      toggle("Fly", "Take off, or land (Space)", () => pilot.state.isFlying, pilot.toggleFlight),
+      toggle("Tour", "Be led along the streets (T)", () => pilot.state.isTouring, pilot.toggleTour),
       toggle(
         "Above",
         "See what the server has sent (F)",
-        () => !!pilot.lifted,
-        () => pilot.toggleLift(),
+        () => pilot.state.isLifted,
+        pilot.toggleLift,
       ),
       toggle(
         "Map",
@@ -205,9 +193,9 @@ export class App implements Surroundings {
 
   private pick(x: number, y: number): void {
     const { client, pilot } = this.viewer.walk;
-    const direction = directionThrough(pilot.camera, this.canvas.width / this.canvas.height, x, y);
+    const direction = pilot.directionThrough(this.canvas.width / this.canvas.height, x, y);
     this.search.close();
-    client.ask("pick", { eye: pilot.camera.eye, direction }, ({ places }) => {
+    client.ask("pick", { eye: pilot.state.camera.eye, direction }, ({ places }) => {
       const place = places.at(0);
       if (!place || place.kind === "ground") return this.details.close();
       const source = make(
@@ -237,17 +225,16 @@ export class App implements Surroundings {
 
   /** Shows where the frozen set was made for, as the lifted camera sees it. */
   private markCell(): void {
-    const { lifted } = this.viewer.walk.pilot;
-    const region = lifted && this.viewer.shownSet?.region;
+    const { pilot, client } = this.viewer.walk;
+    const region = pilot.state.isLifted && client.shown?.region;
     this.cellMark.hidden = true;
-    if (!lifted || !region) return;
-    const projection = projectionOf(lifted, this.canvas.width / this.canvas.height);
+    if (!region) return;
     const corners = cornersInPlan(region).map((p) =>
-      toClip(projection, withHeight(p, region.max[2])),
+      pilot.toScreen(this.canvas.width / this.canvas.height, withHeight(p, region.max[2])),
     );
-    const points = corners.map(([x, y, , w]) => `${50 + (50 * x) / w}% ${50 - (50 * y) / w}%`);
+    const points = corners.map(([x, y]) => `${50 + 50 * x}% ${50 - 50 * y}%`);
     this.cellMark.style.clipPath = `polygon(${points.join()})`;
-    this.cellMark.hidden = corners.some(([, , , w]) => w < 1);
+    this.cellMark.hidden = corners.some(([, , ahead]) => ahead < 1);
   }
 
   private noticeText(): string {
@@ -272,10 +259,10 @@ export class App implements Surroundings {
     setText(this.credit, walk.welcome?.attribution ?? "");
     setText(this.figures, this.showsFigures ? figuresOf(viewer, this.lastDrawn) : "");
     for (const [element, isOn] of this.toggles) element.ariaPressed = String(isOn());
-    this.input.lift.hidden = !walk.pilot.isFlying && !walk.pilot.lifted;
+    this.input.lift.hidden = !walk.pilot.state.isFlying && !walk.pilot.state.isLifted;
     if (!walk.hasJoined) return;
     if (this.link !== walk.link) this.listeners.onMove?.((this.link = walk.link));
-    if (this.isStale) drawMinimap(this.minimap, walk, viewer.shownSet);
+    if (this.isStale) drawMinimap(this.minimap, walk);
     this.isStale = false;
     this.map.refresh();
   }

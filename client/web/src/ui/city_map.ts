@@ -31,7 +31,7 @@ export class CityMap {
   refresh(): void {
     if (!this.map) return;
     const { min, max } = this.map.area;
-    const { eye, heading } = this.walk.pilot.walker;
+    const { eye, heading } = this.walk.pilot.state.walker;
     const { style } = this.marker;
     style.left = `${(100 * (eye[0] - min[0])) / (max[0] - min[0])}%`;
     style.top = `${(100 * (max[1] - eye[1])) / (max[1] - min[1])}%`;

@@ -29,7 +29,7 @@ export function whereabouts({ lonLat, client }: Walk): string {
 export function figuresOf(viewer: Viewer, drawn: DrawCount): string {
   const { client, welcome } = viewer.walk;
   const { held, lag, totals } = client.status;
-  const shown = viewer.shownSet;
+  const { shown } = client;
   const mark = (set: VisibleSet): string =>
     set === shown ? " ← drawn" : set.missing ? ", loading" : "";
   const cell = client.cell;

@@ -1,5 +1,5 @@
 import { clamp } from "../core/geometry";
-import type { Controls } from "../pilot";
+import type { Controls } from "../wasm/pilot";
 import { make } from "./dom";
 
 /** Further than this, a press is a drag and not a click. */

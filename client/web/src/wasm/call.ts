@@ -89,7 +89,7 @@ export class Instance {
     const { exports } = this;
     const stack = exports.__stack_pointer.value;
     try {
-      this.write((args as unknown[]).flat(3) as Exclude<Argument, readonly Argument[]>[]);
+      this.write((args as unknown[]).flat(5) as Exclude<Argument, readonly Argument[]>[]);
       (exports[name] as () => void)();
     } finally {
       exports.__stack_pointer.value = stack;

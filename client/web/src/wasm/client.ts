@@ -1,16 +1,7 @@
 // The C++ client core, which client/core/client.h describes. wasm/client_calls.cpp is the other side.
 import type { Vec3 } from "../core/geometry";
-import type { IdSet } from "../core/ids";
-import type {
-  Answer,
-  Gaze,
-  Hello,
-  NodeCounts,
-  Position,
-  Question,
-  Request,
-} from "../core/messages";
-import type { Revision, Topic, TourRequest, Update } from "../core/messages";
+import type { Answer, Hello, NodeCounts, Question, Request } from "../core/messages";
+import type { Revision, Solids, Topic, TourRequest, Update } from "../core/messages";
 import { Instance, type Argument, type Results } from "./call";
 import { neighbourhoodIn, setsOf, Status, type VisibleSet } from "./holdings";
 import { compiled } from "./module";
@@ -24,14 +15,7 @@ export interface ClientSettings extends Omit<Hello, "kind" | "resume"> {
 }
 
 /** Their places in the C++ Request. */
-const KINDS = {
-  hello: 0,
-  position: 1,
-  instantRequest: 3,
-  inventory: 5,
-  tolerance: 6,
-  hasMoved: -1,
-};
+const KINDS = { hello: 0, position: 1, instantRequest: 3, inventory: 5, tolerance: 6 };
 
 const revisionOf = ({
   objectCount,
@@ -50,6 +34,7 @@ function callFor(update: Update): [string, ...Argument[]] {
     case "welcome":
       return [
         "welcome",
+        update.start,
         update.offersInstant,
         revisionOf(update),
         update.isResumed,
@@ -75,12 +60,20 @@ function callFor(update: Update): [string, ...Argument[]] {
       ];
     }
     case "pieces":
-      return [
-        "pieces",
-        new Uint32Array(
-          update.pieces.flatMap(({ id, piece, cost }) => [id, piece.lod, piece.parent, cost]),
-        ),
+      return ["pieces", new Uint8Array(update.pieces)];
+    case "solids": {
+      const solidOf = ({ footprint, bottomMm, topMm }: Solids["solids"][0]): Argument => [
+        footprint,
+        Number(bottomMm) / 1000,
+        Number(topMm) / 1000,
       ];
+      const objects = update.objects.map(({ id, solids }) => [
+        id,
+        solids.length,
+        solids.map(solidOf),
+      ]);
+      return ["solids", objects.length, objects];
+    }
     case "textures":
       return [
         "textures",
@@ -111,7 +104,7 @@ export class Client {
   interruption = "";
   revision: Revision | undefined;
 
-  private readonly wasm = new Instance(compiled());
+  readonly wasm = new Instance(compiled());
   private known: { status?: Status; sets?: VisibleSet[] } = {};
   private awaitedTour: TourRequest | undefined;
   private readonly questions = new Map<Topic, [Question, (answer: Answer) => void]>();
@@ -149,7 +142,7 @@ export class Client {
     return (this.known.sets ??= setsOf(this.wasm));
   }
 
-  /** What to draw from the eye. While there is none, allToDraw() is the best picture. */
+  /** What holds at the eye, once it has all arrived. */
   get view(): VisibleSet | undefined {
     return this.sets[this.status.places.view];
   }
@@ -159,8 +152,9 @@ export class Client {
     return this.sets[this.status.places.cell];
   }
 
-  allToDraw(): IdSet {
-    return this.wasm.call("all_to_draw").list(Uint32Array);
+  /** What is drawn. */
+  get shown(): VisibleSet | undefined {
+    return this.sets[this.status.places.shown];
   }
 
   /** Throws an Error if the server contradicts itself. */
@@ -184,18 +178,6 @@ export class Client {
     this.tell("set_tolerance", radians);
   }
 
-  jumpTo(eye: Vec3, isFlying: boolean, now: number): void {
-    this.tell("jump_to", eye, isFlying, now);
-  }
-
-  moveTo({ eye, velocity, isFlying }: Position, now: number): boolean {
-    return this.tell("move_to", eye, velocity, isFlying, now);
-  }
-
-  look({ heading, halfWidth }: Gaze): void {
-    this.tell("look", heading, halfWidth);
-  }
-
   /** The answer is a "tour" update. */
   askForTour(request: TourRequest): void {
     this.send((this.awaitedTour = request));
@@ -216,18 +198,16 @@ export class Client {
     awaited[1](answer);
   }
 
-  /** Sends what the core has to say in return. Returns whether it has moved the eye. */
-  private tell(name: string, ...args: Argument[]): boolean {
+  /** Makes a call, and sends what the core has to say in return. */
+  tell(name: string, ...args: Argument[]): void {
     this.known.status = undefined;
     for (const out = this.wasm.call(name, ...args); !out.isAtEnd; ) {
       const kind = out.number();
-      if (kind === KINDS.hasMoved) return true;
       this.send(this.requestIn(out, kind));
       if (kind !== KINDS.hello) continue;
       if (this.awaitedTour) this.send(this.awaitedTour);
       for (const [question] of this.questions.values()) this.send(question);
     }
-    return false;
   }
 
   private requestIn(out: Results, kind: number): Request {

@@ -1,14 +1,7 @@
 // The C++ codec. wasm/decoder_calls.cpp is the other side.
-import type { Polygon, Ring, Vec3 } from "../core/geometry";
 import type { IdSet } from "../core/ids";
-import type {
-  Delivery,
-  NodeCounts,
-  PackedTexture,
-  TextureLevel,
-  TextureStyle,
-} from "../core/messages";
-import { Results, type Instance } from "./call";
+import type { NodeCounts, PackedTexture, TextureLevel, TextureStyle } from "../core/messages";
+import type { Instance } from "./call";
 
 /** sRGB with straight alpha, from the top left. */
 export interface Image {
@@ -25,7 +18,7 @@ export class Decoder {
     this.wasm.call("read_dictionary", bytes);
   }
 
-  /** For deliveriesIn(). */
+  /** Only the C++ of the page's own thread reads it. */
   pieces(bytes: Uint8Array, { objectCount, groupCount }: NodeCounts): ArrayBuffer {
     return this.wasm.call("read_pieces", objectCount, groupCount, bytes).buffer;
   }
@@ -60,43 +53,7 @@ export class Decoder {
     return this.wasm.call("read_ids", objectCount, groupCount, bytes).list(Uint32Array);
   }
 
-  path(bytes: Uint8Array): Vec3[] {
-    const out = this.wasm.call("read_path", bytes);
-    return out.each(() => out.point());
+  path(bytes: Uint8Array): Float64Array {
+    return this.wasm.call("read_path", bytes).list(Float64Array);
   }
-
-  footprint(bytes: Uint8Array): Polygon {
-    const out = this.wasm.call("read_footprint", bytes);
-    return out.each((): Ring => {
-      const xy = out.list(Float64Array);
-      return Array.from({ length: xy.length / 2 }, (_, i) => [xy[2 * i], xy[2 * i + 1]]);
-    });
-  }
-}
-
-export function deliveriesIn(pieces: ArrayBuffer): Delivery[] {
-  const out = new Results(pieces);
-  const kept = <List extends Uint32Array | Float32Array>(list: List): List | undefined =>
-    list.length > 0 ? (list.slice() as List) : undefined;
-  return out.each(() => ({
-    id: out.number(),
-    cost: out.number(),
-    piece: {
-      lod: out.number(),
-      parent: out.number(),
-      replacesParent: out.flag(),
-      shapeErrorM: out.number(),
-      paintErrorM: out.number(),
-    },
-    mesh: {
-      vertices: out.list(Int32Array),
-      indices: out.list(Uint32Array),
-      hasSkin: out.flag(),
-      hasSheets: out.flag(),
-      bounds: out.box(),
-      facing: { normal: out.point(), spread: out.number(), offset: out.number() },
-      facingStarts: kept(out.list(Uint32Array)),
-      floor: kept(out.list(Float32Array)),
-    },
-  }));
 }

@@ -1,6 +1,5 @@
 // What the C++ client core has. wasm/client_calls.cpp is the other side.
 import type { Box, Vec3 } from "../core/geometry";
-import type { IdSet } from "../core/ids";
 import type { Neighbourhood } from "../core/messages";
 import type { Instance, Results } from "./call";
 
@@ -8,40 +7,25 @@ export function neighbourhoodIn(out: Results): Neighbourhood {
   return { centre: out.point(), epsilonM: out.number(), climbM: out.number() };
 }
 
-/** All that can be seen from a region. It is good until the next update. */
-export class VisibleSet {
-  readonly region: Box;
-  readonly size: number;
+/** All that can be seen from a region. */
+export interface VisibleSet {
+  region: Box;
+  size: number;
   /** How many of its nodes have yet to arrive. */
-  readonly missing: number;
+  missing: number;
   /** Set for an ε-set, which holds only in this part of `region`. */
-  readonly neighbourhood: Neighbourhood | undefined;
-  private fetched: { ids: IdSet; walls: IdSet } | undefined;
-
-  constructor(
-    private readonly wasm: Instance,
-    private readonly place: number,
-    out: Results,
-  ) {
-    this.region = out.box();
-    this.size = out.number();
-    this.missing = out.number();
-    this.neighbourhood = out.flag() ? neighbourhoodIn(out) : undefined;
-  }
-
-  /** Only an ε-set has walls, as in walls.ts. */
-  get content(): { ids: IdSet; walls: IdSet } {
-    if (this.fetched) return this.fetched;
-    const out = this.wasm.call("set_content", this.place);
-    return (this.fetched = { ids: out.list(Uint32Array), walls: out.list(Uint32Array) });
-  }
+  neighbourhood: Neighbourhood | undefined;
 }
 
 /** The ε-sets, the newest first, and then the cells. */
 export function setsOf(wasm: Instance): VisibleSet[] {
   const out = wasm.call("sets");
-  let place = 0;
-  return out.each(() => new VisibleSet(wasm, place++, out));
+  return out.each(() => ({
+    region: out.box(),
+    size: out.number(),
+    missing: out.number(),
+    neighbourhood: out.flag() ? neighbourhoodIn(out) : undefined,
+  }));
 }
 
 /** As client/core/client.h has them. Times are seconds. */
@@ -51,7 +35,7 @@ export class Status {
   readonly isSettled: boolean;
   readonly toleranceRadians: number;
   /** Places among the sets, or -1. */
-  readonly places: { view: number; cell: number };
+  readonly places: { view: number; cell: number; shown: number };
   readonly held: { nodes: number; details: number; awaitsDetail: boolean; textureRoom: number };
   readonly lag: {
     isLagging: boolean;
@@ -74,7 +58,7 @@ export class Status {
     this.isStalled = out.flag();
     this.isSettled = out.flag();
     this.toleranceRadians = next();
-    this.places = { view: next(), cell: next() };
+    this.places = { view: next(), cell: next(), shown: next() };
     this.held = { nodes: next(), details: next(), awaitsDetail: out.flag(), textureRoom: next() };
     this.lag = {
       isLagging: out.flag(),

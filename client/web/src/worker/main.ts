@@ -42,10 +42,7 @@ async function texelsOf(
   return codec.packTexture(canvas.getImageData(0, 0, width, height), style);
 }
 
-async function prepare(
-  update: Decoded,
-  codec: Decoder,
-): Promise<[Update<ArrayBuffer>, ArrayBuffer[]]> {
+async function prepare(update: Decoded, codec: Decoder): Promise<[Update, ArrayBuffer[]]> {
   if (update.kind === "pieces") return [update, [update.pieces]];
   if (update.kind !== "textures") return [update, []];
   const levels = await Promise.all(

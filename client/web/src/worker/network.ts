@@ -1,5 +1,4 @@
 import type { Request, Update } from "../core/messages";
-import { deliveriesIn } from "../wasm/decoder";
 import { compiled } from "../wasm/module";
 import type { ConnectionSettings } from "./connection";
 import type { FromWorker, ToWorker } from "./post";
@@ -80,10 +79,8 @@ export class Network {
   /** The oldest of those. */
   take(): Update | undefined {
     const posted = this.waiting.shift();
-    if (!posted) return undefined;
-    this.giveBack(posted);
-    const { update } = posted;
-    return update.kind === "pieces" ? { ...update, pieces: deliveriesIn(update.pieces) } : update;
+    if (posted) this.giveBack(posted);
+    return posted?.update;
   }
 
   close(): void {

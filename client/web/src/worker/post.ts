@@ -11,7 +11,7 @@ export type ToWorker =
 export interface FromWorker {
   /** How many there had been. An update of an earlier connection may cross a Hello. */
   hellos: number;
-  update: Update<ArrayBuffer>;
+  update: Update;
   /** What it counts for in the queue. */
   memoryBytes: number;
 }

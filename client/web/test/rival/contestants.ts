@@ -1,7 +1,7 @@
 // Takes one client along one route, in a browser of its own.
 import type { Page } from "playwright-core";
 
-import type { Camera } from "../../src/draw/camera";
+import type { Camera } from "../../src/wasm/pilot";
 import { launch, memoryOf, Tab } from "../support/browser";
 import { shapedLink } from "../support/link";
 import { serve } from "../support/programs";

@@ -1,20 +1,35 @@
-#include "client/viewer/camera.h"
+#include "client/core/camera.h"
 
 #include <glm/gtc/matrix_access.hpp>
 #include <glm/matrix.hpp>
 
 #include <algorithm>
 
+#include "common/geometry/detail.h"
+
 namespace sightline {
+namespace {
+
+/// A vertical field of 60 degrees, and more on a screen that stands upright.
+double half_height(double aspect) {
+  return 0.57735 / std::sqrt(std::min(aspect, 1.0));
+}
+
+}  // namespace
+
+double Camera::pixel_radians(const Vec2& picture) {
+  const Vec2 size = glm::max(picture, 16.0);
+  return sightline::pixel_radians(size.y) * (half_height(size.x / size.y) / half_height(1));
+}
 
 Vec3 Camera::forward() const {
   return {direction_at(heading) * std::cos(pitch), std::sin(pitch)};
 }
 
 glm::dmat3 Camera::screen_to_direction(double aspect) const {
-  constexpr double kHalfHeight = 0.57735;  // A vertical field of 60 degrees.
+  const double half = half_height(aspect);
   const Vec3 right{-left_of(direction_at(heading)), 0};
-  return {right * kHalfHeight * aspect, glm::cross(right, forward()) * kHalfHeight, forward()};
+  return {right * half * aspect, glm::cross(right, forward()) * half, forward()};
 }
 
 Gaze Camera::gaze(double aspect) const {
@@ -24,10 +39,10 @@ Gaze Camera::gaze(double aspect) const {
   return {heading, std::atan2(cross(ahead, corner), glm::dot(ahead, corner))};
 }
 
-Projection Camera::projection(double aspect) const {
+Projection Camera::projection(double aspect, double near_m) const {
   const glm::dmat3 to_screen = glm::inverse(screen_to_direction(aspect));
   const auto row = [&](int i) { return glm::dvec4(glm::row(to_screen, i), 0); };
-  return {eye, glm::transpose(glm::dmat4(row(0), row(1), glm::dvec4(0, 0, 0, kNearM), row(2)))};
+  return {eye, glm::transpose(glm::dmat4(row(0), row(1), glm::dvec4(0, 0, 0, near_m), row(2)))};
 }
 
 Frustum::Frustum(const Projection& projection) : origin_(projection.origin) {

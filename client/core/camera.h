@@ -25,6 +25,9 @@ struct Camera {
   double heading = 0;
   double pitch = 0;
 
+  /// The angle of a pixel in the middle of a picture. A hidden picture counts as a small one.
+  static double pixel_radians(const Vec2& picture);
+
   Vec3 forward() const;
 
   /// Takes (x, y, 1), with x and y from -1 to 1 across the screen, to the direction seen there.
@@ -32,8 +35,8 @@ struct Camera {
 
   Gaze gaze(double aspect) const;
 
-  /// Has no far plane. Depth is kNearM over the distance along forward().
-  Projection projection(double aspect) const;
+  /// Has no far plane. Depth is `near_m` over the distance along forward().
+  Projection projection(double aspect, double near_m = kNearM) const;
   static constexpr double kNearM = 0.1;
 };
 
