@@ -17,6 +17,7 @@ constexpr std::uint32_t index_of(ObjectId id) {
 
 /// A group stands in for many objects, and is named in the same way, from here up. Both are nodes.
 constexpr std::uint32_t kFirstGroupId = 1 << 25;
+constexpr std::uint32_t kMaxObjectCount = 15 << 21;
 
 /// So is a texture, from here up. No set names one, and its base is the plain colour that its
 /// surfaces have without it.

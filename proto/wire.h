@@ -19,7 +19,6 @@ constexpr std::size_t kMaxServerFrameBytes = 16 << 20;
 constexpr std::size_t kMaxEditFrameBytes = 16 << 20;
 constexpr std::size_t kAckEveryBytes = 2 << 10;
 constexpr int kMaxCellHandles = 1024;
-constexpr std::uint32_t kMaxObjectCount = kFirstGroupId;
 
 /// As CellSet.steps_x and steps_y say.
 Box stepped(const Box& cell, const glm::ivec2& steps);

@@ -104,21 +104,19 @@ bool Client::move_to(const Position& wanted, Time now) {
 void Client::look(const Gaze& gaze) {
   gaze_ = gaze;
   if (!reported_) return;
-  const bool may_narrow = reported_->gaze.is_all_round() && !gaze_at(*reported_).is_all_round();
+  const bool may_narrow = reported_->gaze.is_all_round() && !gaze_to_report().is_all_round();
   if (may_narrow || !reported_->gaze.contains(gaze))
     report({wanted_, reported_->velocity, reported_->is_flying});
 }
 
-/// To report. An eye that stands or flies is likely to look about.
-Gaze Client::gaze_at(const Position& position) const {
+Gaze Client::gaze_to_report() const {
   constexpr double kRoomToTurn = 0.05;
-  if (position.is_flying || position.velocity == Vec3(0) || !settings_.takes_textures) return {};
   return {gaze_.heading, gaze_.half_width + kRoomToTurn};
 }
 
 void Client::report(const Position& position) {
   reported_ = position;
-  reported_->gaze = gaze_at(position);
+  reported_->gaze = gaze_to_report();
   reported_->number = settings_.counts_positions ? ++last_position_ : 0;
   send_(*reported_);
 }
@@ -126,8 +124,8 @@ void Client::report(const Position& position) {
 /// The server needs to hear of each crossing, and of enough else to order its prefetch.
 bool Client::is_news(const Position& position) const {
   if (!reported_ || position.is_flying != reported_->is_flying) return true;
-  if (!reported_->gaze.is_all_round() &&
-      (gaze_at(position).is_all_round() ||
+  if (promises_course(reported_->gaze, reported_->velocity, reported_->is_flying) &&
+      (position.velocity == Vec3(0) ||
        !Course(reported_->eye, reported_->velocity).contains(position.eye)))
     return true;
   const bool turns_up_or_down =

@@ -71,8 +71,8 @@ class Client {
   /// moving or not.
   bool move_to(const Position& wanted, Time now);
 
-  /// Says what the picture takes in. While the eye walks, textures elsewhere are then coarse.
-  /// Without it they are sharp all round.
+  /// Says what the picture takes in. Textures and scans elsewhere are then coarse. Without it they
+  /// are sharp all round.
   void look(const Gaze& gaze);
 
   /// For a picture whose pixels have changed in size. At full or coarse detail it does nothing.
@@ -114,7 +114,7 @@ class Client {
   void take_up(const Welcome& welcome);
   void pass_on(const Answer& answer);
   void report(const Position& position);
-  Gaze gaze_at(const Position& position) const;
+  Gaze gaze_to_report() const;
   bool is_news(const Position& position) const;
   void record_lag(Time now);
 

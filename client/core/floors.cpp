@@ -17,9 +17,16 @@ auto upward_triangles(const Mesh& mesh, const Vec3& origin) {
 }  // namespace
 
 void Floors::apply(const Update& update) {
-  if (update.starts_afresh()) floors_.clear();
+  if (update.starts_afresh()) *this = {};
   if (const auto* release = update.as<Release>()) {
-    for (const ObjectId id : release->objects) floors_.erase(id);
+    for (const ObjectId id : release->objects) {
+      floors_.erase(id);
+      scanned_.erase(id);
+    }
+  }
+  if (const auto* near = update.as<NearSolids>()) {
+    for (const auto& object : near->objects) scanned_.erase(object.first);
+    scanned_.insert(near->grounds.begin(), near->grounds.end());
   }
   const auto* deliveries = update.as<Deliveries>();
   if (deliveries == nullptr) return;
@@ -32,6 +39,10 @@ void Floors::apply(const Update& update) {
 
 std::optional<double> Floors::height_at(const Vec2& p, double limit) const {
   std::optional<double> highest;
+  for (const auto& [id, ground] : scanned_) {
+    // Whatever the limit, as only our own land is beneath it.
+    if (ground.extent().contains(p)) return ground.height_at(p);
+  }
   for (const auto& [id, floor] : floors_) {
     if (!floor.bounds.contains(p)) continue;
     const Vec2 local = p - floor.bounds.min;

@@ -23,6 +23,7 @@ class Floors {
     std::vector<std::array<glm::vec3, 3>> triangles;
   };
   std::map<ObjectId, Floor> floors_;
+  std::map<ObjectId, Terrain> scanned_;
 };
 
 }  // namespace sightline

@@ -1,6 +1,7 @@
 #include "client/core/holdings.h"
 
 #include <algorithm>
+#include <functional>
 #include <tuple>
 #include <utility>
 
@@ -45,8 +46,9 @@ void Holdings::forget_instant_sets() {
 
 std::optional<Resume> Holdings::report() const {
   std::optional<Resume> resume = resume_;
-  if (resume)
-    std::ranges::transform(cells(), std::back_inserter(resume->handles), &VisibleSet::handle);
+  for (const VisibleSet& cell : cells()) {
+    if (resume && !cell.is_focus) resume->handles.push_back(cell.handle);
+  }
   return resume;
 }
 
@@ -69,8 +71,11 @@ void Holdings::add(const CellSet& set) {
     throw Error("the server sent over {} sets and released none", kMaxSets);
   VisibleSet cell{set.handle, set.cell, set.difference};
   if (set.base_handle != 0) {
-    const auto base = std::ranges::find(sets_, set.base_handle, &VisibleSet::handle);
-    if (base == sets_.end())
+    // A focus from an earlier connection may have the same handle.
+    const auto base = std::find_if(sets_.rbegin(), sets_.rend(), [&](const VisibleSet& other) {
+      return other.handle == set.base_handle;
+    });
+    if (base == sets_.rend())
       throw Error("the server built on set {}, which it had not sent", set.base_handle);
     cell.ids = symmetric_difference(set.difference, base->ids);
   }
@@ -81,6 +86,8 @@ void Holdings::add(const CellSet& set) {
   cell.missing = count_missing(cell.ids);
   cell.timing = set.timing;
   cell.is_preview = set.is_preview;
+  cell.is_focus = set.is_focus;
+  if (set.is_focus) std::erase_if(sets_, std::mem_fn(&VisibleSet::is_focus));
   sets_.push_back(std::move(cell));
 }
 
@@ -135,7 +142,8 @@ void Holdings::add_refinement(const Delivery& delivery) {
 
 void Holdings::release(const Release& release) {
   std::erase_if(sets_, [&](const VisibleSet& cell) {
-    return !cell.neighbourhood && std::ranges::count(release.handles, cell.handle) > 0;
+    return !cell.neighbourhood && !cell.is_focus &&
+           std::ranges::count(release.handles, cell.handle) > 0;
   });
   if (resume_ && release.texture_room_bytes)
     resume_->texture_room_bytes = *release.texture_room_bytes;
@@ -154,7 +162,7 @@ void Holdings::release(const Release& release) {
 
 const VisibleSet* Holdings::best_set_at(const Vec3& eye) const {
   const auto rank = [](const VisibleSet& set) {
-    return std::tuple(set.missing, set.is_preview, set.ids.size());
+    return std::tuple(set.missing, !set.is_focus, set.is_preview, set.ids.size());
   };
   const VisibleSet* best = nullptr;
   // The older instant set may be smaller for being coarser.

@@ -22,6 +22,8 @@ struct VisibleSet {
   bool is_preview = false;
   /// As in common/geometry/wall_set.h. Only an ε-set has any.
   IdSet walls;
+  /// It has a scan fine where the eye looks.
+  bool is_focus = false;
 
   bool is_complete() const { return missing == 0; }
   bool holds_at(const Vec3& eye) const {
@@ -59,8 +61,8 @@ class Holdings {
   /// And then, if it accepts that.
   std::vector<Inventory> inventory() const;
 
-  /// Of the sets that hold at `eye`, the one that lacks the fewest nodes; of those one that is no
-  /// preview, and then the smallest; or null. Valid until the next update.
+  /// Of the sets that hold at `eye`, the one that lacks the fewest nodes; of those a focus, or one
+  /// that is no preview, and then the smallest; or null. Valid until the next update.
   const VisibleSet* best_set_at(const Vec3& eye) const;
 
   /// The newest cell that contains `eye`, a preview only for want of another; or null.

@@ -119,6 +119,7 @@ struct CellSet {
   double compute_ms = 0;
   bool is_preview = false;
   double coarser_tolerance_radians = 0;
+  bool is_focus = false;
 };
 
 struct InstantSet {
@@ -167,6 +168,8 @@ using TextureLevels = std::vector<TextureLevel>;
 /// By object. They are empty for a client that only tracks ids.
 struct NearSolids {
   std::vector<std::pair<ObjectId, std::vector<Solid>>> objects;
+  /// Of those that have any.
+  std::vector<std::pair<ObjectId, Terrain>> grounds;
 };
 
 struct Release {

@@ -30,7 +30,8 @@ Deliveries read_pieces(std::string_view pieces, const NodeCounts& counts,
   const std::vector<PackedPiece> packed = unpack_pieces(pieces, counts);
   deliveries.reserve(packed.size());
   for (const auto& [node, lod, bytes] : packed) {
-    Delivery& delivery = deliveries.emplace_back(Delivery{.id = node, .piece = {lod}});
+    Delivery& delivery = deliveries.emplace_back(Delivery{.id = node});
+    if (lod != kDenseLod) delivery.piece.lod = lod;
     try {
       if (dictionary != nullptr) {
         MeshPiece decoded = decode_piece(bytes, lod, *dictionary);
@@ -41,7 +42,7 @@ Deliveries read_pieces(std::string_view pieces, const NodeCounts& counts,
     } catch (const Error& error) {
       throw Error("node {} is damaged: {}", index_of(node), error.what());
     }
-    if (lod > 0) delivery.gain = Gain::of(delivery.mesh, delivery.piece.deviation);
+    if (delivery.piece.lod > 0) delivery.gain = Gain::of(delivery.mesh, delivery.piece.deviation);
     delivery.cost = static_cast<std::uint32_t>(memory_cost(delivery.mesh, delivery.skin));
     allowance.spend(delivery.cost);
   }

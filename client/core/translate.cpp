@@ -122,6 +122,8 @@ NearSolids unpack(const wire::NearSolids& near, std::uint32_t object_count, Deco
     if (object.id() >= object_count) throw Error("object {} does not exist", object.id());
     if (decoding == Decoding::kIdsOnly) continue;
     auto& solids = result.objects.emplace_back(ObjectId{object.id()}, std::vector<Solid>()).second;
+    if (!object.ground().empty())
+      result.grounds.emplace_back(ObjectId{object.id()}, Terrain::decode(object.ground()));
     for (const wire::Solid& solid : object.solids())
       solids.push_back({decode_polygon(solid.footprint()), to_metres(solid.bottom_mm()),
                         to_metres(solid.top_mm())});
@@ -144,7 +146,8 @@ CellSet unpack(const wire::CellSet& set, const Box& cell, const NodeCounts& coun
           from_wire(set.timing(), now),
           set.compute_us() / 1000.0,
           set.is_preview(),
-          set.coarser_tolerance_radians()};
+          set.coarser_tolerance_radians(),
+          set.is_focus()};
 }
 
 Release unpack(const wire::Release& release, const NodeCounts& counts,

@@ -1,3 +1,4 @@
+#include <malloc.h>
 #include <glm/trigonometric.hpp>
 #include <nlohmann/json.hpp>
 
@@ -178,6 +179,9 @@ void define(CLI::App& app, Options& options) {
 }  // namespace sightline
 
 int main(int argc, char** argv) {
+  // A software renderer's buffers are on the heap. Left to itself, glibc would soon keep all up to
+  // 32 MB that it has freed.
+  mallopt(M_MMAP_THRESHOLD, 128 << 10);
   sightline::Options options;
   return sightline::run_program(argc, argv, "sightline-client",
                                 "Walks through a city that a sightline-server streams.",

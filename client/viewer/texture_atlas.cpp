@@ -30,22 +30,30 @@ bool make_array(const gl::Texture& array, const glm::ivec3& size) {
   return glGetError() == GL_NO_ERROR;
 }
 
-/// Copies rectangles of one array into the one that is bound.
-class PageReader {
+/// Copies rectangles of one array into another, which must be bound.
+class PageCopier {
  public:
-  explicit PageReader(const gl::Texture& array) : array_(array) {
+  PageCopier(const gl::Texture& from, const gl::Texture& to) : from_(from), to_(to) {
     glBindFramebuffer(GL_READ_FRAMEBUFFER, framebuffer_.get());
   }
 
   void copy(const glm::ivec3& from, const AtlasLayout::Place& to) {
+    if (copies_directly_) {
+      return glCopyImageSubData(from_.get(), GL_TEXTURE_2D_ARRAY, 0, from.x, from.y, from.z,
+                                to_.get(), GL_TEXTURE_2D_ARRAY, 0, to.corner.x, to.corner.y,
+                                to.corner.z, to.size.x, to.size.y, 1);
+    }
     if (std::exchange(page_, from.z) != from.z)
-      glFramebufferTextureLayer(GL_READ_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, array_.get(), 0, page_);
+      glFramebufferTextureLayer(GL_READ_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, from_.get(), 0, page_);
     glCopyTexSubImage3D(GL_TEXTURE_2D_ARRAY, 0, to.corner.x, to.corner.y, to.corner.z, from.x,
                         from.y, to.size.x, to.size.y);
   }
 
  private:
-  const gl::Texture& array_;
+  const gl::Texture& from_;
+  const gl::Texture& to_;
+  /// Otherwise Mesa draws a frame for each, and thousands take seconds.
+  bool copies_directly_ = epoxy_has_gl_extension("GL_ARB_copy_image");
   gl::Framebuffer framebuffer_;
   int page_ = -1;
 };
@@ -102,7 +110,7 @@ bool TextureAtlas::compact(const glm::ivec2& wanted) {
   if (moves.empty()) return false;
   const gl::Texture aside;
   if (make_array(aside, {band.size, 1})) {
-    PageReader(*pages_).copy(band.corner, {glm::ivec3(0), band.size});
+    PageCopier(*pages_, aside).copy(band.corner, {glm::ivec3(0), band.size});
   } else {
     for (AtlasLayout::Move& move : moves) move.to = {};
   }
@@ -112,13 +120,13 @@ bool TextureAtlas::compact(const glm::ivec2& wanted) {
 }
 
 void TextureAtlas::carry_out(std::span<const AtlasLayout::Move> moves, const gl::Texture& from) {
-  PageReader reader(from);
+  PageCopier copier(from, *pages_);
   glBindTexture(GL_TEXTURE_2D_ARRAY, pages_->get());
   for (const auto& [id, corner, place] : moves) {
     if (place.size.x == 0) {
       remove(id);
     } else {
-      reader.copy(corner, place);
+      copier.copy(corner, place);
       write_entry(id, {place.address(), entries_[texture_index(id)].y});
     }
   }

@@ -111,7 +111,10 @@ class Viewer {
     while (Clock::now() - start < (is_complete() ? 3ms : 30ms)) {
       const std::optional<Update> update = network_.take();
       if (!update) return;
+      const std::uint64_t atlas_bytes = textures_.memory_bytes();
       apply(*update);
+      // A driver holds on to the last atlas until a frame has been drawn with the next.
+      if (textures_.memory_bytes() != atlas_bytes) return;
     }
   }
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "common/codec/compression.h"
+#include "common/codec/dense_codec.h"
 #include "common/codec/varint.h"
 
 namespace sightline {
@@ -85,6 +86,7 @@ std::string encode_mesh(const Mesh& mesh) {
 }
 
 Mesh decode_mesh(std::string_view bytes) {
+  if (is_dense(bytes)) return decode_dense(bytes, DenseParts::kColours).mesh;
   const std::string plain = decompress(bytes, "a mesh");
   ByteReader reader(plain, "a mesh");
   const std::size_t vertices = reader.count();

@@ -17,6 +17,7 @@ constexpr std::size_t kMaxMeshTriangles = 1 << 19;
 std::string encode_mesh(const Mesh& mesh);
 
 /// Safe on any input: throws Error, or returns a mesh within the limits whose indices are in range.
+/// It reads the form of dense_codec.h too.
 Mesh decode_mesh(std::string_view bytes);
 
 }  // namespace sightline

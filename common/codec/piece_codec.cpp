@@ -4,6 +4,7 @@
 #include <numeric>
 #include <optional>
 
+#include "common/codec/dense_codec.h"
 #include "common/codec/instance_coder.h"
 #include "common/codec/mesh_codec.h"
 #include "common/codec/repeats.h"
@@ -194,6 +195,21 @@ std::optional<std::size_t> shape_for(const Mesh& mesh, const Dictionary& diction
   return std::nullopt;
 }
 
+MeshPiece decode_dense_piece(std::string_view bytes) {
+  ByteReader reader(bytes, "a piece");
+  std::vector<ObjectId> textures(reader.count());
+  std::int64_t index = 0;
+  for (ObjectId& texture : textures) {
+    reader.require(reader.coordinate(index) >= 0 && index < kMaxTextureCount);
+    texture = texture_id(index);
+  }
+  DenseMesh dense = decode_dense(reader.rest());
+  reader.require(textures.size() == dense.sides.size());
+  if (textures.empty()) return {{}, std::move(dense.mesh)};
+  auto [mesh, skin] = dense.skinned();
+  return {{}, std::move(mesh), {std::move(skin.vertices), std::move(textures)}};
+}
+
 }  // namespace
 
 Deviation as_coded(const Deviation& deviation) {
@@ -216,10 +232,20 @@ EncodedPiece encode_piece(const MeshPiece& piece, const Dictionary& dictionary, 
 }
 
 MeshPiece decode_piece(std::string_view bytes, Lod lod, const Dictionary& dictionary) {
+  if (lod == kDenseLod) return decode_dense_piece(bytes);
   RangeCoder coder(dictionary.priors, bytes);
   MeshPiece piece = PieceCoder(coder, dictionary).code({.lod = lod}, nullptr);
   if (lod == kSkinLod) piece.skin = code_skin(coder, piece.mesh, nullptr, nullptr);
   return piece;
+}
+
+std::string dense_piece(std::string_view dense, std::span<const ObjectId> textures) {
+  std::string bytes;
+  put_varint(bytes, textures.size());
+  std::int64_t last = 0;
+  for (const ObjectId texture : textures)
+    put_coordinate(bytes, static_cast<std::int64_t>(texture_index(texture)), last);
+  return bytes.append(dense);
 }
 
 std::string encode_skin(const Mesh& mesh, Skin skin) {

@@ -10,7 +10,7 @@ namespace sightline {
 struct MeshPiece {
   Piece piece;
   Mesh mesh;
-  /// Only on kSkinLod.
+  /// Only on kSkinLod and kDenseLod.
   Skin skin;
 };
 
@@ -27,6 +27,9 @@ EncodedPiece encode_piece(const MeshPiece& piece, const Dictionary& dictionary,
 
 /// Safe on any input: throws Error, or gives a mesh that has no more triangles than that.
 MeshPiece decode_piece(std::string_view bytes, Lod lod, const Dictionary& dictionary);
+
+/// The piece on kDenseLod, from the form of dense_codec.h and the textures of its sides.
+std::string dense_piece(std::string_view dense, std::span<const ObjectId> textures);
 
 /// A skin as a .city file has it: the same, with no dictionary, no errors and no ids of textures.
 std::string encode_skin(const Mesh& mesh, Skin skin);

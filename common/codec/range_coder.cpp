@@ -104,6 +104,25 @@ std::int64_t RangeCoder::signed_number(Context context, std::int64_t value, int 
   return size != 0 && bit(context.with(4), value < 0) ? -size : size;
 }
 
+std::int64_t RangeCoder::signed_number_near(Context context, std::int64_t value,
+                                            int plain_bit_count) {
+  constexpr int kMostCounted = 8;
+  const int count = std::clamp(plain_bit_count, 0, 14);
+  const auto wanted = static_cast<std::uint64_t>(std::abs(value));
+  std::uint64_t size =
+      choice(context, static_cast<int>(std::min<std::uint64_t>(wanted >> count, kMostCounted)),
+             kMostCounted + 1);
+  if (size == kMostCounted) size += number(context.with(kMostCounted), (wanted >> count) - size, 0);
+  size = size << count | plain_bits(wanted, count);
+  return static_cast<std::int64_t>(size) * (size != 0 && code(kEven, value < 0) ? -1 : 1);
+}
+
+std::uint64_t RangeCoder::plain_bits(std::uint64_t value, int count) {
+  std::uint64_t result = 0;
+  while (count-- > 0) result = result << 1 | (code(kEven, (value >> count & 1) != 0) ? 1 : 0);
+  return result;
+}
+
 void RangeCoder::require(bool condition) {
   if (!condition) throw Error("a piece is malformed");
 }

@@ -82,6 +82,10 @@ class RangeCoder {
   /// Below 2^47. It learns the length in bits, and the first `learnt_bits` after the leading one.
   std::uint64_t number(Context context, std::uint64_t value, int learnt_bits = 2);
   std::int64_t signed_number(Context context, std::int64_t value, int learnt_bits = 2);
+  /// For one whose size can be guessed: its lowest bits, if that is above zero, are not learnt.
+  std::int64_t signed_number_near(Context context, std::int64_t value, int plain_bit_count);
+  /// The lowest `count`, of which nothing can be learnt.
+  std::uint64_t plain_bits(std::uint64_t value, int count);
 
   /// Throws the Error for a malformed piece, unless `condition` holds.
   static void require(bool condition);

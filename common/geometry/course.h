@@ -13,7 +13,7 @@ struct Ball {
   Box bounds() const { return Box{centre, centre}.grown(radius); }
 };
 
-/// The next few steps of an eye: a straight stretch, with a little room all round. A client that
+/// The next few steps of an eye: a straight stretch, with a little room all round. A walker that
 /// gives its Gaze reports again before it leaves this. Part of the protocol.
 class Course {
  public:

@@ -26,4 +26,10 @@ struct Gaze {
   bool operator==(const Gaze&) const = default;
 };
 
+/// Whether a client that reports these stays on its Course until it reports again. Part of the
+/// protocol.
+inline bool promises_course(const Gaze& gaze, const Vec3& velocity, bool is_flying) {
+  return !gaze.is_all_round() && !is_flying && velocity != Vec3(0);
+}
+
 }  // namespace sightline

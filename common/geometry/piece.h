@@ -15,6 +15,8 @@ using Lod = std::uint8_t;
 constexpr std::size_t kMaxLods = 64;
 /// An object's piece on this LOD has a Skin.
 constexpr Lod kSkinLod = 40;
+/// Only on the wire: it marks a base that is a DenseMesh, and has its Skin with it.
+constexpr Lod kDenseLod = 41;
 
 /// A set of LODs, a bit for each.
 using LodMask = std::uint64_t;

@@ -36,8 +36,11 @@ struct Skin {
   std::vector<ObjectId> textures;
 };
 
+constexpr std::uint64_t kSkinBytesEachVertex = 20;
+
 inline std::uint64_t memory_cost(const Mesh& mesh, const Skin& skin) {
-  return memory_cost(mesh.vertices.size(), mesh.triangle_count()) + 20 * skin.vertices.size();
+  return memory_cost(mesh.vertices.size(), mesh.triangle_count()) +
+         kSkinBytesEachVertex * skin.vertices.size();
 }
 
 }  // namespace sightline

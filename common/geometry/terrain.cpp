@@ -42,6 +42,18 @@ std::pair<double, double> Terrain::range_over(const Rect& area) const {
   return range;
 }
 
+Terrain Terrain::part_over(const Rect& area) const {
+  const glm::ivec2 first =
+      glm::clamp(glm::floor((area.min - origin) / spacing), Vec2(0), Vec2(count - 2));
+  const glm::ivec2 last =
+      glm::clamp(glm::ceil((area.max - origin) / spacing), Vec2(first + 1), Vec2(count - 1));
+  Terrain part{sample(first.x, first.y), spacing, last - first + 1};
+  for (int y = first.y; y <= last.y; ++y) {
+    for (int x = first.x; x <= last.x; ++x) part.heights_mm.push_back(heights_mm[y * count.x + x]);
+  }
+  return part;
+}
+
 std::string Terrain::encode() const {
   std::string bytes;
   for (const double value : {origin.x, origin.y, spacing}) {

@@ -31,6 +31,9 @@ struct Terrain {
   /// The lowest and the highest ground in `area`, exactly.
   std::pair<double, double> range_over(const Rect& area) const;
 
+  /// The least of it that covers `area`, as far as it does.
+  Terrain part_over(const Rect& area) const;
+
   std::string encode() const;
   /// Safe on any input: throws Error if it is malformed.
   static Terrain decode(std::string_view bytes);

@@ -13,7 +13,7 @@ std::size_t objects_in_first_groups(const Scene& scene) {
   int level = 0;
   for (std::size_t i = 0; i < scene.groups().size(); ++i) {
     const Group& group = scene.groups()[i];
-    if (group.square.is_land) continue;
+    if (!group.is_block()) continue;
     if (group.square.level < level) break;
     level = group.square.level;
     for (const ObjectId member : group.members) {

@@ -1,5 +1,6 @@
 #include "server/edit/new_objects.h"
 
+#include "common/codec/dense_codec.h"
 #include "common/codec/mesh_codec.h"
 #include "common/codec/polygon_codec.h"
 #include "common/codec/texture_codec.h"
@@ -147,6 +148,11 @@ ObjectRecord from_wire(const wire::NewObject& object, const TextureRecords& text
 }
 
 void translate(ObjectRecord& record, const GridPoint& shift) {
+  // A part of a scan that is moved leaves the scan, and is a model like any other.
+  if (std::exchange(record.object.dense, nullptr) && record.object.skin) {
+    auto [mesh, skin] = decode_dense(record.encoded_mesh).skinned();
+    record.encoded_skin = encode_skin(mesh, std::move(skin));
+  }
   Box& bounds = record.object.bounds;
   bounds = {to_metres(to_grid(bounds.min) + shift), to_metres(to_grid(bounds.max) + shift)};
   if (!in_range(bounds.min) || !in_range(bounds.max))

@@ -59,7 +59,9 @@ Atlas::Atlas(StoredLevels& city, std::span<const TileFeature> features) {
   }
   std::array<Levels, 2> packable;  // Materials, and photographs.
   for (const auto& [key, oversteps] : is_overstepped) {
-    std::string level = city.texture(key.first, key.second);
+    const std::vector<std::string>& own = features.front().own_textures;
+    std::string level =
+        own.empty() ? city.texture(key.first, key.second) : own[texture_index(key.first)];
     const auto [style, size, webp] = texture_header(level);
     if (oversteps || style.repeats_u || style.repeats_v ||
         std::max(size.x, size.y) > kMaxTextureSide / 2) {

@@ -13,6 +13,8 @@ struct TileFeature {
   Skin skin;
   /// For each of the skin's textures, the level to use. No vertex has a side whose level is 0.
   std::vector<Lod> texture_lods;
+  /// Those levels, if they are not in the file. It is then alone in its tile.
+  std::vector<std::string> own_textures;
 
   bool is_group() const { return name.empty(); }
 };

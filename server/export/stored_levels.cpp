@@ -1,5 +1,6 @@
 #include "server/export/stored_levels.h"
 
+#include "common/codec/dense_codec.h"
 #include "server/levels/grouping.h"
 #include "server/levels/upgrade.h"
 #include "server/scene/damage.h"
@@ -51,6 +52,17 @@ MeshPiece StoredLevels::skin(ObjectId object) {
   MeshPiece skinned;
   if (const auto damage = damage_in_skin(row, scene_[object], skinned)) fail(object, *damage);
   return skinned;
+}
+
+DenseMesh StoredLevels::dense(ObjectId object) {
+  std::unique_lock lock(mutex_);
+  const MeshRow row = read_mesh_row(file_, object, Level::kFull);
+  lock.unlock();
+  MeshPiece unused;
+  if (const auto damage = scene_[object].skin ? damage_in_skin(row, scene_[object], unused)
+                                              : damage_in(row, scene_[object], Level::kFull))
+    fail(object, *damage);
+  return decode_dense(row.encoded);
 }
 
 std::string StoredLevels::texture(ObjectId id, Lod lod) {

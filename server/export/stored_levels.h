@@ -3,6 +3,7 @@
 #include <mutex>
 
 #include "common/codec/piece_codec.h"
+#include "common/geometry/dense_mesh.h"
 #include "server/scene/city_file.h"
 #include "server/scene/group_rows.h"
 
@@ -22,6 +23,7 @@ class StoredLevels {
   std::string name(ObjectId object);
   Mesh mesh(ObjectId node, Level level);
   MeshPiece skin(ObjectId object);
+  DenseMesh dense(ObjectId object);
   /// As texture_codec.h has it.
   std::string texture(ObjectId id, Lod lod);
 

@@ -3,6 +3,7 @@
 #include <map>
 
 #include "common/parallel.h"
+#include "server/export/scan_tiles.h"
 #include "server/export/tile_glb.h"
 
 namespace sightline {
@@ -56,14 +57,6 @@ std::size_t halve(LodChains objects, double tolerance_m) {
   return count;
 }
 
-void adopt(Tile& parent, std::vector<Tile> children) {
-  for (const Tile& child : children) {
-    parent.bounds.add(child.bounds);
-    parent.error_m = std::max({parent.error_m, 1.05 * child.error_m, 0.01});
-  }
-  parent.children = std::move(children);
-}
-
 class TreeWriter {
  public:
   TreeWriter(StoredLevels& city, const Globe& globe, const TileOutput& output)
@@ -76,27 +69,37 @@ class TreeWriter {
 
   Tile run() {
     std::map<int, IdSet> levels;
-    std::size_t total = 0;
+    IdSet scan = scene_.all_ids();
+    std::erase_if(scan, [&](ObjectId id) { return !scene_[id].dense; });
+    std::size_t total = scan.size();
     for (std::size_t i = 0; i < scene_.groups().size(); ++i) {
-      if (scene_.groups()[i].node.is_removed) continue;
+      if (scene_.groups()[i].node.is_removed || scene_.groups()[i].fragment) continue;
       levels[scene_.groups()[i].square.level].push_back(group_id(i));
       ++total;
     }
     std::size_t done = 0;
     std::mutex mutex;
+    const auto count_done = [&](std::size_t count) {
+      const std::scoped_lock lock(mutex);
+      if (output_.progress) output_.progress(done += count, total);
+    };
     for (const auto& level : levels) {
       parallel_for(level.second.size(), hardware_threads(), [&](std::size_t i) {
         branches_[group_index(level.second[i])] = branch_of(level.second[i]);
-        const std::scoped_lock lock(mutex);
-        if (output_.progress) output_.progress(++done, total);
+        count_done(1);
       });
     }
-    Branch top = gather(scene_.roots().empty() ? scene_.all_ids() : scene_.roots());
+    IdSet roots = scene_.roots().empty() ? scene_.all_ids() : scene_.roots();
+    std::erase_if(roots, [&](ObjectId id) { return !is_group(id) && scene_[id].dense; });
+    Branch top = gather(roots);
+    if (!scan.empty())
+      top.tiles.push_back(
+          write_scan_tiles(city_, scan, std::bind_front(&TreeWriter::write, this), count_done));
     const std::vector<ObjectLods> chains = chains_of(top.objects);
     std::vector<const ObjectLods*> objects = pointers_to(chains);
     add_tiles(objects, kInfinity, "top", top.tiles);
     Tile root;
-    adopt(root, std::move(top.tiles));
+    root.adopt(std::move(top.tiles));
     root.error_m = std::max(root.error_m, glm::length(root.bounds.size()));
     return root;
   }
@@ -151,7 +154,7 @@ class TreeWriter {
     if (group.node.triangles > 0)
       tile = write(name, std::array{TileFeature{.mesh = city_.mesh(id, Level::kFull)}}, error / 8);
     tile.error_m = error;
-    adopt(tile, std::move(below.tiles));
+    tile.adopt(std::move(below.tiles));
     return {{std::move(tile)}, own_bytes, {}};
   }
 
@@ -179,7 +182,7 @@ class TreeWriter {
     features.clear();
     std::vector<Tile> finer;
     if (error > 0) add_tiles(objects, step_.error * error, name + "x", finer);
-    adopt(tile, std::move(finer));
+    tile.adopt(std::move(finer));
   }
 
   Tile write(const std::string& name, std::span<const TileFeature> features, double precision_m) {
@@ -200,6 +203,14 @@ class TreeWriter {
 };
 
 }  // namespace
+
+void Tile::adopt(std::vector<Tile> finer) {
+  for (const Tile& child : finer) {
+    bounds.add(child.bounds);
+    error_m = std::max({error_m, 1.05 * child.error_m, 0.01});
+  }
+  children = std::move(finer);
+}
 
 Tile write_tiles(StoredLevels& city, const Globe& globe, const TileOutput& output) {
   return TreeWriter(city, globe, output).run();

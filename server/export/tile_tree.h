@@ -23,6 +23,9 @@ struct Tile {
   /// The name of its GLB. Empty if there is nothing to draw.
   std::string content;
   std::vector<Tile> children;
+
+  /// Its bounds and its error grow to suit them.
+  void adopt(std::vector<Tile> finer);
 };
 
 struct TileOutput {

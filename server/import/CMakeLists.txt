@@ -11,6 +11,9 @@ sightline_library(import
           models/model_envelope.cpp models/model_ground.cpp models/own_ground.cpp
           models/raw_model.cpp models/sealed_solids.cpp models/settle_models.cpp models/shells.cpp
           models/split_model.cpp models/upright_walls.cpp models/wall_chains.cpp
+          scans/baker.cpp scans/dense_node.cpp scans/make_patches.cpp scans/patch_tree.cpp
+          scans/projected_charts.cpp scans/scan_ground.cpp scans/scan_object.cpp
+          scans/scan_solids.cpp scans/scan_spool.cpp scans/seams.cpp scans/simplify_fragment.cpp
           textures/canvas.cpp textures/charts.cpp textures/dress.cpp textures/imagery.cpp
           textures/mip_levels.cpp textures/picture.cpp textures/plain_colours.cpp
           textures/side_texture.cpp textures/synthetic.cpp
@@ -27,7 +30,7 @@ sightline_library(readers
           read/colour.cpp read/crs_names.cpp read/feature_tables.cpp read/files.cpp
           read/folder_reader.cpp read/footprint_fields.cpp read/footprint_file.cpp
           read/footprint_reader.cpp read/foreign_format.cpp read/format.cpp
-          read/gltf_compression.cpp read/gltf_file.cpp read/gltf_material.cpp read/gltf_scene.cpp
+          read/gltf_1.cpp read/gltf_compression.cpp read/gltf_file.cpp read/gltf_material.cpp read/gltf_scene.cpp
           read/gml_attributes.cpp read/gml_geometry.cpp read/gml_textures.cpp
           read/height_raster.cpp read/image_file.cpp read/imagery_reader.cpp
           read/implicit_tiling.cpp read/length.cpp read/mesh_guesses.cpp read/mesh_reader.cpp

@@ -7,6 +7,9 @@
 #include "common/error.h"
 #include "common/parallel.h"
 #include "server/import/object_builder.h"
+#include "server/import/scans/patch_tree.h"
+#include "server/import/scans/scan_object.h"
+#include "server/import/scans/scan_spool.h"
 #include "server/levels/upgrade.h"
 
 namespace sightline {
@@ -31,7 +34,7 @@ std::uint32_t hilbert_index(const Vec2& p, const Rect& area) {
   return index;
 }
 
-enum class List { kBuildings, kTrees, kBridges, kTiles, kModels };
+enum class List { kBuildings, kTrees, kBridges, kTiles, kModels, kScan };
 
 /// An object that is yet to be built.
 struct Entry {
@@ -55,12 +58,25 @@ std::vector<Entry> entries_in_order(const CityPlan& plan, const std::vector<Grou
   });
   add(List::kModels, plan.models,
       [](const Model& model) { return Vec2(model.mesh.bounds().centre()); });
+  if (plan.scan)
+    add(List::kScan, plan.scan->pieces(),
+        [](const ScanSpool::Piece& piece) { return Vec2(piece.bounds.centre()); });
   add(List::kTiles, tiles, [](const GroundTile& tile) { return tile.area.centre(); });
   std::ranges::stable_sort(entries, {}, &Entry::order);
   return entries;
 }
 
 }  // namespace
+
+std::function<void(std::size_t)> counted(const Progress& progress, const char* stage,
+                                         std::size_t total, std::function<void(std::size_t)> work) {
+  const auto tally = std::make_shared<std::pair<std::mutex, std::size_t>>();
+  return [=, work = std::move(work)](std::size_t i) {
+    work(i);
+    const std::scoped_lock lock(tally->first);
+    if (progress) progress(stage, ++tally->second, total);
+  };
+}
 
 std::vector<Deck> decks_of(const CityPlan& plan) {
   std::vector<Deck> decks;
@@ -94,7 +110,10 @@ void build_objects(const CityPlan& plan, Detail detail,
   const std::vector<GroundTile> tiles = tile_ground(plan, area);
   const std::vector<Entry> entries = entries_in_order(plan, tiles, area);
   const ObjectBuilder builder(plan, detail);
+  std::optional<const ScanObjects> scan;
+  if (plan.scan) scan.emplace(plan, progress);
   const auto build = [&](const Entry& entry) {
+    if (entry.list == List::kScan) return scan.value().object(entry.index);
     if (entry.list == List::kBuildings) return builder.building(entry.index);
     if (entry.list == List::kTrees) return builder.tree(plan.trees[entry.index]);
     if (entry.list == List::kBridges) return builder.bridge(plan.bridges[entry.index]);
@@ -104,7 +123,7 @@ void build_objects(const CityPlan& plan, Detail detail,
 
   // One batch is emitted while the next is built.
   const bool has_textures =
-      detail == Detail::kTextured || plan.imagery || !plan.pictures->is_empty();
+      detail == Detail::kTextured || plan.imagery || plan.scan || !plan.pictures->is_empty();
   const std::size_t batch_size = has_textures ? std::max(256U, 16 * hardware_threads()) : 4096;
   std::future<void> emitting;
   for (std::size_t first = 0; first < entries.size(); first += batch_size) {
@@ -116,7 +135,9 @@ void build_objects(const CityPlan& plan, Detail detail,
                entries.size());
     if (emitting.valid()) emitting.get();
     emitting = std::async(std::launch::async, [&emit, done = std::move(batch)]() mutable {
-      for (ObjectRecord& record : done) emit(std::move(record));
+      for (ObjectRecord& record : done) {
+        if (record.object.triangles > 0) emit(std::move(record));
+      }
     });
   }
   emitting.get();
@@ -144,6 +165,7 @@ CityTotals build_city(const CityPlan& plan, Detail detail, CityWriter& writer,
                 [&](const std::filesystem::path& draft, const sqlite::Database& database) {
                   insert_landscape(database, plan.waters, decks_of(plan));
                   add_groups(draft, database, progress);
+                  add_patches(draft, database, progress);
                 });
   return totals;
 }

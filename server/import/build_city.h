@@ -22,6 +22,10 @@ ObjectRecord to_record(std::string name, ObjectKind kind, const Mesh& mesh);
 
 using Progress = std::function<void(const char* stage, std::size_t done, std::size_t total)>;
 
+/// `work(i)`, for any number of threads, which tells `progress` of each call that is done.
+std::function<void(std::size_t)> counted(const Progress& progress, const char* stage,
+                                         std::size_t total, std::function<void(std::size_t)> work);
+
 /// Meshes and encodes every building, tree and tile of ground, and passes them to `emit` along a
 /// Hilbert curve. Few are in memory at once, and the result does not depend on the thread count.
 /// Throws Error if the plan is empty or wider than kMaxCitySideM.

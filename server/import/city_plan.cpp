@@ -6,6 +6,7 @@
 #include "common/error.h"
 #include "server/import/models/split_model.h"
 #include "server/import/region.h"
+#include "server/import/scans/scan_spool.h"
 
 namespace sightline {
 namespace {
@@ -165,6 +166,7 @@ Rect CityPlan::bounds() const {
   Rect rect;
   for (const Building& building : buildings) rect.add(building.bounds());
   for (const Model& model : models) rect.add(plan(model.mesh.bounds()));
+  if (scan) rect.add(plan(scan->bounds()));
   for (const Tree& tree : trees) rect.add(tree.position);
   for (const Path& street : streets) {
     for (const Vec3& p : street) rect.add(Vec2(p));

@@ -167,11 +167,16 @@ struct Bridge {
   std::vector<Station> stations;
 };
 
+class ScanSpool;
+
 struct CityPlan {
   CityInfo info;
   std::vector<Building> buildings;
   std::vector<Tree> trees;
   std::vector<Model> models;
+  /// Null if there is none, once all has been read.
+  std::shared_ptr<ScanSpool> scan;
+  bool finds_occluders = true;
   /// How far below `info.ground_z` level ground is drawn, so as to pass under the models' own.
   double ground_drop = 0;
   /// What lies outside this is not added; it is empty if there is no such limit.

@@ -146,8 +146,8 @@ ObjectRecord ObjectBuilder::tile(const GroundTile& tile) const {
   const Terrain& terrain = *plan_.drawn_ground().terrain;
   const double floor_z = plan_.info.ground_z - kTerrainWallM;
   // Open country is a patchwork, or nothing on it would show distance or speed.
-  const bool is_field =
-      tile.patches.empty() && plan_.models.empty() && paint.material != Material::kWater;
+  const bool is_field = tile.patches.empty() && plan_.models.empty() && !plan_.scan &&
+                        paint.material != Material::kWater;
   const Paint field = paint.shaded(is_field ? Random(name).between(0.9, 1.12) : 1);
   const Dressed land = dress_land(terrain_mesh(terrain, tile.area, field, floor_z));
   Mesh mesh = land.plain;

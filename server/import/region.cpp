@@ -253,9 +253,13 @@ Region Region::shrunk(double margin) const {
 }
 
 Region Region::simplified_inwards(double tolerance) const {
-  const Geometry inner = own(GEOSBuffer_r(geos(), geometry_.get(), -tolerance * kGridPerMetre, 2));
+  return Region(own(GEOSBuffer_r(geos(), geometry_.get(), -tolerance * kGridPerMetre, 2)))
+      .simplified(tolerance);
+}
+
+Region Region::simplified(double tolerance) const {
   const Geometry simple =
-      own(GEOSTopologyPreserveSimplify_r(geos(), inner.get(), tolerance * kGridPerMetre));
+      own(GEOSTopologyPreserveSimplify_r(geos(), geometry_.get(), tolerance * kGridPerMetre));
   return Region(own(GEOSGeom_setPrecision_r(geos(), simple.get(), kGridSize, 0)));
 }
 

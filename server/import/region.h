@@ -46,6 +46,8 @@ class Region {
   /// With fewer corners, and within about twice `tolerance` of its old outline, but nowhere outside
   /// it.
   Region simplified_inwards(double tolerance) const;
+  /// With fewer corners, and within `tolerance` of its old outline on either side.
+  Region simplified(double tolerance) const;
   double area() const;
   std::vector<Polygon> polygons() const;
   std::vector<Triangle> triangles() const;

@@ -8,6 +8,7 @@
 #include "common/parallel.h"
 #include "server/levels/block_group.h"
 #include "server/levels/land_group.h"
+#include "server/levels/patch_edits.h"
 #include "server/model/side.h"
 #include "server/model/stand_in.h"
 #include "server/scene/damage.h"
@@ -282,8 +283,8 @@ void build_groups(const GroupStore& store, const IdSet& land_tiles) {
   Agenda agenda;
   for (std::uint32_t i = 0; i < store.objects.size(); ++i) {
     const Object& object = store.objects[i];
-    if (!object.is_removed && !std::ranges::binary_search(land_tiles, ObjectId{i}) &&
-        home_of(object).level <= top_level)
+    if (!object.is_removed && !object.dense &&
+        !std::ranges::binary_search(land_tiles, ObjectId{i}) && home_of(object).level <= top_level)
       agenda[home_of(object)].push_back(ObjectId{i});
   }
   build_blocks(store, std::move(agenda), top_level);
@@ -293,8 +294,7 @@ void regroup(const GroupStore& store, std::span<const ObjectId> removed,
              std::span<const ObjectId> added, Change& change) {
   int top_level = -1;
   for (std::size_t i = 0; i < store.groups.size(); ++i) {
-    if (const Square& square = store.groups[i].square; !square.is_land)
-      top_level = std::max(top_level, square.level);
+    if (store.groups[i].is_block()) top_level = std::max(top_level, store.groups[i].square.level);
   }
   constexpr int kLevelsOfATown = 5;
   if (top_level < 0) top_level = kLevelsOfATown;
@@ -304,7 +304,7 @@ void regroup(const GroupStore& store, std::span<const ObjectId> removed,
   for (const std::span<const ObjectId> ids : {removed, added}) {
     for (const ObjectId id : ids) {
       const Object& object = store.objects[index_of(id)];
-      for (Square s = home_of(object); s.level <= top_level; s = s.parent())
+      for (Square s = home_of(object); s.level <= top_level && !object.dense; s = s.parent())
         patches[s].add(object.bounds);
     }
   }
@@ -316,7 +316,7 @@ void regroup(const GroupStore& store, std::span<const ObjectId> removed,
   for (std::size_t i = 0; i < store.groups.size(); ++i) {
     const Group& group = store.groups[i];
     const auto entry =
-        group.square.is_land || group.node.is_removed ? agenda.end() : agenda.find(group.square);
+        !group.is_block() || group.node.is_removed ? agenda.end() : agenda.find(group.square);
     if (entry == agenda.end()) continue;
     entry->second.insert(entry->second.end(), group.members.begin(), group.members.end());
     if (std::optional<Group> kept = outdated_by(group, patches[group.square]))
@@ -332,6 +332,7 @@ void regroup(const GroupStore& store, std::span<const ObjectId> removed,
   }
   const std::size_t before = store.groups.size();
   build_blocks(store, std::move(agenda), top_level, outdated);
+  cut_out_of_patches(store, removed, change);
   for (std::size_t i = before; i < store.groups.size(); ++i)
     change.added_groups.push_back(group_id(i));
 }

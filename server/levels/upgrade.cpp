@@ -58,6 +58,7 @@ std::size_t add_groups(const std::filesystem::path& draft, const sqlite::Databas
 
 std::optional<std::size_t> upgrade_city(const std::filesystem::path& from,
                                         const CityCopy::Destination& to,
+                                        const AddPatches& add_patches,
                                         const GroupingProgress& progress) {
   CityFile file(from);
   const bool keeps_groups = has_sound_groups(file);
@@ -65,10 +66,10 @@ std::optional<std::size_t> upgrade_city(const std::filesystem::path& from,
   if (progress) progress("checking", 0, 1);
   CityCopy copy(from, to, keeps_groups);
   const sqlite::Database& draft = copy.draft();
-  if (!keeps_groups)
-    draft.execute("DELETE FROM grouping; DELETE FROM group_meshes; DELETE FROM object_groups");
+  if (!keeps_groups) delete_groups(draft);
   draft.execute("COMMIT");
-  const std::size_t groups = keeps_groups ? 0 : add_groups(copy.draft_path(), draft, progress);
+  std::size_t groups = keeps_groups ? 0 : add_groups(copy.draft_path(), draft, progress);
+  if (!keeps_groups && add_patches) groups += add_patches(copy.draft_path(), draft, progress);
   copy.commit();
   return groups;
 }

@@ -13,6 +13,16 @@ Cut Cut::for_cell(const Box& cell, double tolerance_radians, const Ground& groun
 }
 
 bool Cut::stops_at(const Group& group) const {
+  if (const Fragment* own = group.fragment.get()) {
+    // Or all that is under the anchor would be at its finest.
+    constexpr double kLeastErrorEachMetreOfAnchor = 0.02;
+    constexpr double kNearestAsideM = 4;
+    const double aside = kAsideFactor * focus.tolerance_radians;
+    return tolerance_radians > 0 && !focus.opens(*own) &&
+           !own->shows(anchor, kAsideFactor * tolerance_radians,
+                       kLeastErrorEachMetreOfAnchor * anchor.size().z) &&
+           (aside == 0 || !own->shows(focus.eyes, aside, kNearestAsideM * aside));
+  }
   // At any tolerance, what a walker can soon touch is drawn as it is.
   constexpr double kMarginM = 32;
   const Box& bounds = group.node.bounds;

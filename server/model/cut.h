@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+
 #include "common/geometry/terrain.h"
 #include "server/model/group.h"
 
@@ -18,6 +20,27 @@ struct Cut {
   bool is_from_the_street = false;
   /// Whatever the tolerance, nothing that is nearer is replaced by a group, apart from hills.
   double nearest_group_m = 0;
+
+  /// A scan is drawn so many times coarser than the tolerance, other than in the focus.
+  static constexpr double kAsideFactor = 16;
+
+  /// Where a scan is fine.
+  struct Focus {
+    /// Their numbers, in order. With each go all that were made from it.
+    using Fragments = std::vector<std::uint32_t>;
+
+    /// Zero for nowhere.
+    double tolerance_radians = 0;
+    Box eyes;
+    /// Those that the eyes look at, and would see blurred.
+    std::shared_ptr<const Fragments> open;
+
+    bool opens(const Fragment& fragment) const {
+      return open && std::ranges::binary_search(*open, fragment.number);
+    }
+    bool operator==(const Focus&) const = default;
+  };
+  Focus focus;
 
   /// Nearby cells share one anchor, so that their sets differ little and can be compared. A cell
   /// that is below most roofs, as on a bridge, counts as the street.

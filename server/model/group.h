@@ -24,8 +24,32 @@ struct Square {
   auto operator<=>(const Square&) const = default;
 };
 
+/// Some neighbouring nodes of a scan that were simplified together, with their outer border
+/// locked. The patches that this gave take the place of all of them or of none, so no crack opens
+/// (Cignoni et al. 2005). It is *open* where the finer ones are drawn.
+struct Fragment {
+  /// Higher than those of the fragments that it was made from.
+  std::uint32_t number = 0;
+  Box bounds;
+  /// Of its patches: the larger of their shape's and their texels'.
+  double error_m = 0;
+  /// The same of all the fragments that it was made from, and theirs. It is open if any of them is.
+  Box inner_bounds;
+  double inner_error_m = 0;
+
+  /// Whether either error is over both `least_m` and the tolerance. Then so it is for every
+  /// fragment that was made from this, so to open all that show gives a cut with no crack.
+  bool shows(const Box& eyes, double tolerance_radians, double least_m = 0) const {
+    return error_m > std::max(tolerance_radians * bounds.distance_to(eyes), least_m) ||
+           inner_error_m > std::max(tolerance_radians * inner_bounds.distance_to(eyes), least_m);
+  }
+};
+
 /// One simplified mesh for all that is in a square. Like an object it never changes: an edit
 /// removes it, and adds another under a new id.
+///
+/// A group of a scan is a *patch*. Its members are only roughly where it is, but those of all the
+/// patches of a fragment are just what that was made from.
 struct Group {
   /// Its bounds hold its members too. It has no triangles if they are all too small to be kept.
   Object node;
@@ -39,10 +63,14 @@ struct Group {
   /// Of the lattice, if its mesh is that of its objects with their corners moved to one; otherwise
   /// 0.
   std::int64_t step_mm = 0;
-  /// Its occluders: lines under which its own mesh is opaque, down to the ground. Land's hide from
-  /// either side, and others only from an eye that has them running from left to right.
+  /// Its occluders: lines under which its own mesh is opaque, down to the ground. Those of land and
+  /// of patches hide from either side, and others only from an eye that has them running from left
+  /// to right.
   std::vector<Path> crests;
+  /// Null unless it is a patch.
+  std::shared_ptr<const Fragment> fragment;
 
+  bool is_block() const { return !square.is_land && !fragment; }
   void mark_removed() {
     node.is_removed = true;
     members = {};

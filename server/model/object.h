@@ -60,6 +60,14 @@ struct CoarseLevel {
   bool lacks_only_facades = false;
 };
 
+/// Of a part of a scan. Its one stored mesh is a DenseMesh, which has its skin too.
+struct DenseInfo {
+  /// With its seams, as a client that takes textures has them.
+  std::uint32_t skinned_vertices = 0;
+  /// What a walker cannot pass. They hide nothing.
+  std::vector<Prism> obstacles;
+};
+
 struct SkinInfo;
 
 /// What the server keeps in memory about a thing that is sent and drawn. Its mesh stays on disk.
@@ -76,9 +84,14 @@ struct Object {
   bool is_removed = false;
   /// Null unless it has textures or smooth normals; see side.h.
   std::shared_ptr<const SkinInfo> skin;
+  std::shared_ptr<const DenseInfo> dense;
 
+  /// What a walker cannot pass.
+  const std::vector<Prism>& obstacles() const { return dense ? dense->obstacles : occluders; }
   bool has_solid() const { return !std::ranges::all_of(occluders, &Prism::is_wall); }
-  void mark_removed() { *this = {kind, bounds, vertices, triangles, {}, {}, coarse, true, skin}; }
+  void mark_removed() {
+    *this = {kind, bounds, vertices, triangles, {}, {}, coarse, true, skin, dense};
+  }
 };
 
 }  // namespace sightline

@@ -69,6 +69,7 @@ Scene::Scene(const Scene& before, PagedVector<Object> objects, PagedVector<Group
       mended_walls_(before.mended_walls_),
       wall_count_(before.wall_count_),
       solid_count_(before.solid_count_),
+      has_scan_(before.has_scan_),
       has_skins_(before.has_skins_),
       texture_count_(before.texture_count_),
       object_copy_(std::make_shared<ObjectCopy>()) {
@@ -99,6 +100,7 @@ Scene::Scene(const Scene& before, PagedVector<Object> objects, PagedVector<Group
 }
 
 void Scene::count_in(const Object& object, int times) {
+  has_scan_ = has_scan_ || object.dense != nullptr;
   has_skins_ = has_skins_ || object.skin != nullptr;
   for (const Side& side : object.skin ? object.skin->sides : std::span<const Side>())
     texture_count_ =
@@ -114,7 +116,8 @@ void Scene::find_roots(IdSet candidates, std::size_t first_new_group) {
   IdBitmap members;
   for (std::size_t i = first_new_group; i < groups_.size(); ++i) {
     const Group& group = groups_[i];
-    if (!group.square.is_land && !group.node.is_removed)
+    count_in(group.node, 1);
+    if (group.is_block() && !group.node.is_removed)
       least_group_error_m_ = std::min(least_group_error_m_, group.deviation.shape_m);
     for (const ObjectId id : group.members) members.insert(id);
     candidates.push_back(group_id(i));
@@ -178,7 +181,7 @@ IdSet Scene::nodes_of(const Cut& cut) const {
 }
 
 const Side& Scene::side(ObjectId id) const {
-  return (*this)[object_of_side(id)].skin->sides[number_of_side(id)];
+  return (*this)[node_of_side(id)].skin->sides[number_of_side(id)];
 }
 
 IdSet Scene::sides_of(const IdSet& nodes) const {
@@ -230,8 +233,8 @@ void Scene::collect_near(const KdTree::Node& node, const Rect& area, double dist
 
 bool Scene::is_walkable(const Vec2& from, const Vec2& to, double radius) const {
   for (const ObjectId id : near(bounds_of({from, to}), radius)) {
-    if ((*this)[id].kind == ObjectKind::kGround) continue;
-    for (const Occluder& occluder : (*this)[id].occluders) {
+    if ((*this)[id].kind == ObjectKind::kGround && !(*this)[id].dense) continue;
+    for (const Prism& occluder : (*this)[id].obstacles()) {
       bool blocked = contains(occluder.footprint, from);
       for_each_edge(occluder.footprint, [&](const Vec2& a, const Vec2& b) {
         blocked = blocked || segment_distance(from, to, a, b) < radius;

@@ -82,9 +82,10 @@ class Scene {
   }
 
   /// Whether the occluders of an object that is in the cut hold there: a house's may rest on its
-  /// neighbours.
+  /// neighbours, but a scan's are drawn with it.
   bool may_occlude(ObjectId object, const Cut& cut) const {
-    return (*this)[object].kind == ObjectKind::kGround || is_among_objects(object, cut);
+    return (*this)[object].kind == ObjectKind::kGround || (*this)[object].dense ||
+           is_among_objects(object, cut);
   }
 
   const KdTree& tree() const { return tree_; }
@@ -95,7 +96,9 @@ class Scene {
   std::size_t wall_count() const { return wall_count_; }
   std::size_t solid_count() const { return solid_count_; }
 
-  /// Whether any object has a skin, or had one before it was removed.
+  /// Whether any object is dense, or was.
+  bool has_scan() const { return has_scan_; }
+  /// Whether any node has a skin, or had one before it was removed.
   bool has_skins() const { return has_skins_; }
   /// The index of every texture of those is below this.
   std::uint32_t texture_count() const { return texture_count_; }
@@ -137,6 +140,7 @@ class Scene {
   std::map<ObjectId, std::shared_ptr<const MendedWalls>> mended_walls_;
   std::size_t wall_count_ = 0;
   std::size_t solid_count_ = 0;
+  bool has_scan_ = false;
   bool has_skins_ = false;
   std::uint32_t texture_count_ = 0;
   /// Null unless a change has made it.

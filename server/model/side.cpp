@@ -35,8 +35,22 @@ double texel_size(const Mesh& mesh, const Skin& skin, std::size_t t, const glm::
          std::abs(cross(a, b));
 }
 
+/// A scan's triangles face every way, and the few that stray furthest would have every side sent in
+/// full. So its spread is their mean, and the rest may be a little blurred.
+double mean_spread(const Mesh& mesh, const Vec3& normal) {
+  double area = 1e-9;
+  double sum = 0;
+  for (std::size_t t = 0; t < mesh.triangle_count(); ++t) {
+    const Vec3 own = mesh.area_vector(t);
+    area += glm::length(own);
+    sum += glm::distance(own, normal * glm::length(own));
+  }
+  return sum / area;
+}
+
 void describe(Side& side, const Mesh& mesh, const Skin& skin,
-              std::span<const std::uint32_t> triangles, bool is_walled) {
+              std::span<const std::uint32_t> triangles, const Object& owner) {
+  const bool is_walled = !owner.occluders.empty() || owner.kind == ObjectKind::kGround;
   // A stretched sliver must not decide, so the mean is of the logarithms, by area.
   double area = 0;
   double log_sum = 0;
@@ -57,6 +71,10 @@ void describe(Side& side, const Mesh& mesh, const Skin& skin,
     if (std::exchange(vertex.paint, {}).is_two_sided()) side.back_share = 1;
   }
   side.facing = Facing::of(part);
+  if (owner.dense) {
+    side.facing.spread = mean_spread(part, side.facing.normal);
+    side.back_share = 0.01;
+  }
   // Of a roof on walls, only the eaves show from below; and of the ground, nothing.
   if (is_walled && side.facing.spread < 0.5 && side.facing.normal.z > 0.5) side.back_share /= 4;
   side.depth = triangles.empty() ? Vec2(0) : Vec2{kInfinity, -kInfinity};
@@ -120,7 +138,6 @@ Lod Side::lod_within(double tolerance_m) const {
 
 SkinInfo describe_skin(const Mesh& mesh, const Skin& skin, std::vector<Side> sides,
                        const Object& owner) {
-  const bool is_walled = !owner.occluders.empty() || owner.kind == ObjectKind::kGround;
   std::vector<std::vector<std::uint32_t>> triangles(sides.size() + 1);
   for (std::uint32_t t = 0; t < mesh.triangle_count(); ++t) {
     const std::size_t side = skin.vertices[mesh.indices[std::size_t{3} * t]].side;
@@ -129,7 +146,7 @@ SkinInfo describe_skin(const Mesh& mesh, const Skin& skin, std::vector<Side> sid
   constexpr double kFacetM = 1;  // What smooth normals alone are taken to change.
   SkinInfo info{kFacetM, std::move(sides)};
   for (std::size_t i = 0; i < info.sides.size(); ++i) {
-    describe(info.sides[i], mesh, skin, triangles[i + 1], is_walled);
+    describe(info.sides[i], mesh, skin, triangles[i + 1], owner);
     info.error_m = std::max(info.error_m, info.sides[i].plain_error_m);
   }
   return info;

@@ -51,15 +51,24 @@ struct SkinInfo {
 SkinInfo describe_skin(const Mesh& mesh, const Skin& skin, std::vector<Side> sides,
                        const Object& owner);
 
-/// A set of sides is an IdSet of these: a side's number, from 0, after its object's.
-constexpr ObjectId side_id(ObjectId object, std::size_t number) {
-  return static_cast<ObjectId>(index_of(object) * (kMaxSides + 1) + number);
+constexpr std::size_t kMaxSidesOfAGroup = 8;
+constexpr std::uint32_t kFirstSideOfAGroup = 15U << 28;
+static_assert(std::uint64_t{kMaxObjectCount} * (kMaxSides + 1) <= kFirstSideOfAGroup);
+
+/// A set of sides is an IdSet of these: a side's number, from 0, after its node's.
+constexpr ObjectId side_id(ObjectId node, std::size_t number) {
+  return static_cast<ObjectId>(
+      number + (is_group(node) ? kFirstSideOfAGroup + group_index(node) * kMaxSidesOfAGroup
+                               : index_of(node) * (kMaxSides + 1)));
 }
-constexpr ObjectId object_of_side(ObjectId side) {
-  return static_cast<ObjectId>(index_of(side) / (kMaxSides + 1));
+constexpr ObjectId node_of_side(ObjectId side) {
+  return index_of(side) >= kFirstSideOfAGroup
+             ? group_id((index_of(side) - kFirstSideOfAGroup) / kMaxSidesOfAGroup)
+             : static_cast<ObjectId>(index_of(side) / (kMaxSides + 1));
 }
 constexpr std::size_t number_of_side(ObjectId side) {
-  return index_of(side) % (kMaxSides + 1);
+  return index_of(side) %
+         (index_of(side) >= kFirstSideOfAGroup ? kMaxSidesOfAGroup : kMaxSides + 1);
 }
 
 }  // namespace sightline

@@ -48,6 +48,7 @@ std::vector<StoredMesh> ServedFile::read(const Snapshot& city, std::span<const M
 
 std::vector<StoredMesh> ServedFile::try_to_read(const Snapshot& city,
                                                 std::span<const MeshKey> keys) {
+  const std::scoped_lock lock(reading_);
   // What SQLite has cached of a broken file must not outlast its repair.
   const auto require_whole = [this] {
     const FileStatus found = watch_.status();
@@ -85,6 +86,7 @@ StoredMesh ServedFile::checked(const Snapshot& city, MeshKey key, MeshRow row) {
   const auto damage = key.level == Level::kSkin
                           ? damage_in_skin(row, city.scene()[id], sound)
                           : damage_in(row, city.scene()[id], key.level, &sound.mesh);
+  if (!damage && city.scene()[id].dense) return {.dense = std::move(row.encoded)};
   if (!damage) return {std::move(sound.mesh), std::move(sound.skin)};
   // The mesh of a group that was replaced long ago is deleted. A client that comes back resumes,
   // and is given today's sets.

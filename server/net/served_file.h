@@ -1,6 +1,7 @@
 #pragma once
 
 #include <atomic>
+#include <mutex>
 #include <set>
 
 #include "server/scene/damage.h"
@@ -25,12 +26,12 @@ class ServedFile {
   /// Call it once, before anything else.
   std::shared_ptr<const Snapshot> load(const EngineSettings& engine);
 
-  /// As ReadMeshes, from one thread at a time. It waits for as long as the file is
-  /// locked, and throws Unavailable if it is broken.
+  // Any thread may use the rest.
+
+  /// As ReadMeshes. It waits for as long as the file is locked, and throws Unavailable if it is
+  /// broken.
   std::vector<StoredMesh> read(const Snapshot& city, std::span<const MeshKey> keys,
                                const Checkpoint& checkpoint);
-
-  // Any thread may use the rest.
 
   FileWatch& watch() { return watch_; }
 
@@ -50,6 +51,8 @@ class ServedFile {
 
   std::string name_;
   FileWatch watch_;
+  /// For the next two.
+  std::mutex reading_;
   CityFile file_;
   std::set<ObjectId> damaged_;
   std::atomic<std::size_t> damaged_count_ = 0;

@@ -84,7 +84,8 @@ CityMap draw_map(const Scene& scene, const FindMesh& find_mesh, const Checkpoint
   // From so high up, all of the city is equally far away.
   constexpr double kHeightM = 1e7;
   const Vec3 eye = box.centre() + Vec3{0, 0, kHeightM};
-  const Cut cut{pixel_m / kSamplesEachWay / kHeightM, {eye, eye}};
+  Cut cut{pixel_m / kSamplesEachWay / kHeightM, {eye, eye}};
+  cut.focus = {4 * cut.tolerance_radians, cut.anchor};  // A scan has a colour every few texels.
 
   Plan picture(area, kSamplesEachWay * size);
   for (const ObjectId id : scene.nodes_of(cut)) {

@@ -15,16 +15,17 @@ constexpr double kHighestAtticM = 10;
 double roof_over(const Scene& scene, const Vec2& p, double margin) {
   double highest = -kInfinity;
   for (const ObjectId id : scene.near({p, p}, margin)) {
-    if (scene[id].kind == ObjectKind::kGround) continue;
+    const Object& object = scene[id];
+    if (object.kind == ObjectKind::kGround && !object.dense) continue;
     // What walls enclose is known only from the envelope, which takes in their roof.
-    const bool is_hollow = !scene[id].occluders.empty() && !scene[id].has_solid();
-    for (const Prism& occluder : is_hollow ? scene[id].envelope : scene[id].occluders) {
+    const bool is_hollow = !object.occluders.empty() && !object.has_solid();
+    for (const Prism& occluder : is_hollow ? object.envelope : object.obstacles()) {
       bool is_near = contains(occluder.footprint, p);
       for_each_edge(occluder.footprint, [&](const Vec2& a, const Vec2& b) {
         is_near = is_near || glm::distance(p, closest_on_segment(p, a, b)) <= margin;
       });
       const double eaves = occluder.top_at(p);
-      const double ridge = scene[id].bounds.max.z;
+      const double ridge = object.dense ? eaves : object.bounds.max.z;
       if (is_near) highest = std::max(highest, ridge - eaves < kHighestAtticM ? ridge : eaves);
     }
   }

@@ -196,7 +196,9 @@ bool Tours::is_clear(const Vec2& from, const Vec2& to, double radius) const {
     const Object& object = scene_[id];
     const double eye_z = ground_.height_at(from) + kEyeHeightM;
     const bool is_at_eye_level = object.bounds.min.z < eye_z && object.bounds.max.z > eye_z;
-    if (!is_at_eye_level || object.has_solid() || object.kind == ObjectKind::kGround) continue;
+    if (!is_at_eye_level || object.has_solid() || object.kind == ObjectKind::kGround ||
+        object.dense)
+      continue;
     for (const Prism& prism : object.envelope) {
       const bool is_huge =
           signed_area(prism.footprint.front()) > 1e4;  // More likely a whole district.
@@ -221,7 +223,7 @@ double Tours::distance_to_town(const Vec2& p) const {
   constexpr double kFarM = 60;
   double nearest = kFarM;
   for (const ObjectId id : scene_.near({p, p}, kFarM)) {
-    if (scene_[id].kind == ObjectKind::kBuilding)
+    if (scene_[id].kind == ObjectKind::kBuilding || scene_[id].dense)
       nearest = std::min(nearest, plan(scene_[id].bounds).distance_to(p));
   }
   return nearest;
@@ -231,7 +233,7 @@ Path Tours::wander(const Vec2& sight, double length_m, Random& random,
                    const Checkpoint& checkpoint) const {
   constexpr double kStepM = 8;
   constexpr int kTurns = 24;
-  constexpr double kOutskirtsM = 20;
+  const double outskirts_m = scene_.has_scan() ? 0 : 20;
   const Rect area = plan(scene_.bounds());
   const Vec2 start = open_point_near(sight, checkpoint);
   Path path{{start, ground_.height_at(start)}};
@@ -248,7 +250,7 @@ Path Tours::wander(const Vec2& sight, double length_m, Random& random,
       const double turned = heading + 2 * kPi * notches / kTurns;
       const Vec2 next = snap(here + kStepM * direction_at(turned));
       const bool stays_in_town =
-          distance_to_town(next) <= std::max(kOutskirtsM, distance_to_town(here));
+          distance_to_town(next) <= std::max(outskirts_m, distance_to_town(here));
       if (stays_in_town && area.contains(next) && is_on_open_land(here, next, kTourClearanceM)) {
         heading = turned;
         path.emplace_back(next, ground_.height_at(next));

@@ -2,6 +2,7 @@
 
 #include <unistd.h>
 
+#include "common/codec/dense_codec.h"
 #include "common/codec/mesh_codec.h"
 #include "common/codec/polygon_codec.h"
 #include "common/error.h"
@@ -114,7 +115,10 @@ CityFile::CityFile(const std::filesystem::path& path)
     (info_.terrain ? info_.underlay : info_.terrain) =
         std::make_shared<const Terrain>(decoded(Terrain::decode, terrain.bytes(0)));
   }
-  if (const auto feature = sqlite::Statement(database_, "SELECT feature FROM needs").only_value())
+  if (const auto feature =
+          sqlite::Statement(database_, "SELECT feature FROM needs WHERE feature != ?")
+              .with(kScansFeature)
+              .only_value())
     throw Error("{}: needs '{}', which this release does not have; upgrade Sightline", path_,
                 *feature);
   grouped_at_ = grouped_at_in(database_);
@@ -168,7 +172,8 @@ std::vector<Object> CityFile::load_objects() const {
     objects[owner].coarse->lacks_only_facades = true;
   }
   try {
-    read_skins(database_, objects);
+    read_skins(database_, ObjectId{0}, objects.size(),
+               [&](std::size_t i) -> Object& { return objects[i]; });
   } catch (const sqlite::Locked&) {
     throw;
   } catch (const Error& error) {
@@ -197,6 +202,13 @@ Scene CityFile::load_scene() const {
     if (owner >= objects.size()) fail("a prism belongs to no object");
     if (!in_range({prism.rise, prism.top})) fail("a prism is out of range");
     if (objects[owner].is_removed) continue;
+    if (row.integer(1) == static_cast<int>(PrismRole::kObstacle)) {
+      if (!objects[owner].dense) fail("an obstacle is of no scan");
+      auto dense = std::make_shared<DenseInfo>(*objects[owner].dense);
+      dense->obstacles.push_back(std::move(prism));
+      objects[owner].dense = std::move(dense);
+      continue;
+    }
     prism.is_wall = row.integer(1) == static_cast<int>(PrismRole::kWall);
     prism.is_ridge = row.integer(1) == static_cast<int>(PrismRole::kRidge);
     const bool occludes =
@@ -266,7 +278,11 @@ std::string CityFile::attributes(ObjectId id) const {
 
 std::optional<std::string> CityFile::find_encoded_mesh(ObjectId id, Level level) {
   if (is_group(id)) return find_group_mesh(database_, id);
-  return select_mesh_.with(index_of(id), static_cast<int>(level)).only_value();
+  std::optional<std::string> bytes =
+      select_mesh_.with(index_of(id), static_cast<int>(level)).only_value();
+  if (bytes || level != Level::kSkin) return bytes;
+  bytes = find_encoded_mesh(id, Level::kFull);
+  return bytes && is_dense(*bytes) ? bytes : std::nullopt;
 }
 
 std::string CityFile::encoded_mesh(ObjectId id, Level level) {

@@ -48,7 +48,7 @@ class CityFile {
   std::string name(ObjectId id);
   /// What its source says of it, as a JSON object; or empty.
   std::string attributes(ObjectId id) const;
-  /// Of an object or a group; see common/codec/mesh_codec.h.
+  /// Of an object or a group; see common/codec/mesh_codec.h. A dense mesh is its own skin.
   std::string encoded_mesh(ObjectId id, Level level = Level::kFull);
   std::optional<std::string> find_encoded_mesh(ObjectId id, Level level);
   Mesh mesh(ObjectId id, Level level = Level::kFull);

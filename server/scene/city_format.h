@@ -24,7 +24,10 @@ inline std::filesystem::path journal_of(const std::filesystem::path& city) {
   return (absent ? city : file).string() + "-journal";
 }
 
-enum class PrismRole { kOccluder = 0, kEnvelope = 1, kWall = 2, kRidge = 3 };
+enum class PrismRole { kOccluder = 0, kEnvelope = 1, kWall = 2, kRidge = 3, kObstacle = 4 };
+
+/// In `needs`: dense objects, and patches.
+constexpr std::string_view kScansFeature = "scans";
 
 /// What a file says of the city as a whole.
 struct CityInfo {

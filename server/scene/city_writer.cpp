@@ -41,6 +41,8 @@ void CityWriter::commit(const CityInfo& info, const Finish& finish) {
           .with(sqlite::Blob{terrain->encode()})
           .step();
   }
+  if (database_.has_rows("dense_nodes"))
+    sqlite::Statement(database_, "INSERT INTO needs VALUES (?)").with(kScansFeature).step();
   database_.execute("COMMIT");
   finish(output_.draft_path(), database_);
   output_.commit();

@@ -1,5 +1,6 @@
 #include "server/scene/damage.h"
 
+#include "common/codec/dense_codec.h"
 #include "common/codec/mesh_codec.h"
 #include "server/scene/map_rows.h"
 #include "server/scene/texture_rows.h"
@@ -38,7 +39,7 @@ std::vector<std::string> faults_of_skin(CityFile& file, ObjectId id, const Objec
                                         IdBitmap& checked, Digest& digest) {
   std::vector<std::string> faults;
   const MeshRow row = read_mesh_row(file, id, Level::kSkin);
-  digest = extended(digest, row.encoded);
+  if (!object.dense) digest = extended(digest, row.encoded);
   MeshPiece piece;
   if (const auto damage = damage_in_skin(row, object, piece)) faults.push_back(*damage);
   for (const Side& side : object.skin->sides) {
@@ -96,7 +97,11 @@ std::optional<std::string> damage_in_skin(const MeshRow& row, const Object& obje
                                           MeshPiece& decoded) {
   if (!row.damage.empty()) return "its skin " + row.damage;
   try {
-    decoded = decode_skin(row.encoded);
+    if (object.dense) {
+      std::tie(decoded.mesh, decoded.skin) = decode_dense(row.encoded).skinned();
+    } else {
+      decoded = decode_skin(row.encoded);
+    }
   } catch (const Error&) {
     return "its skin is malformed";
   }
@@ -114,13 +119,21 @@ std::optional<std::string> damage_in_skin(const MeshRow& row, const Object& obje
 
 std::vector<std::string> damaged_groups(CityFile& file, const Scene& scene) {
   std::vector<std::string> faults;
+  IdBitmap textures;
+  Digest unused{};
   for (std::size_t i = 0; i < scene.groups().size(); ++i) {
     const Object& node = scene.groups()[i].node;
     if (node.is_removed || node.triangles == 0) continue;
-    if (const auto damage =
-            damage_in(read_mesh_row(file, group_id(i), Level::kFull), node, Level::kFull))
+    std::vector<std::string> own;
+    if (auto damage =
+            damage_in(read_mesh_row(file, group_id(i), Level::kFull), node, Level::kFull)) {
+      own.push_back(std::move(*damage));
+    } else if (node.skin) {
+      own = faults_of_skin(file, group_id(i), node, textures, unused);
+    }
+    for (const std::string& damage : own)
       faults.push_back(
-          fmt::format("group {}: {}; `sightline upgrade` makes the groups anew", i, *damage));
+          fmt::format("group {}: {}; `sightline upgrade` makes the groups anew", i, damage));
   }
   return faults;
 }

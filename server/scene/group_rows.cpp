@@ -57,9 +57,43 @@ bool is_possible(const Group& group) {
          group.step_mm >= 0 && group.step_mm <= kMaxGridCoordinate;
 }
 
+/// Its boxes are the fragment's two, and then those of its envelope.
+void insert_patch(const sqlite::Database& database, ObjectId id, const Group& patch) {
+  const auto& [number, bounds, error_m, inner_bounds, inner_error_m] = *patch.fragment;
+  Path corners{bounds.min, bounds.max, inner_bounds.min, inner_bounds.max};
+  for (const Prism& prism : patch.node.envelope) {
+    const Rect area = bounds_of(prism.footprint.front());
+    corners.insert(corners.end(), {{area.min, prism.bottom}, {area.max, prism.top}});
+  }
+  sqlite::Statement(database, "INSERT INTO patches VALUES (?, ?, ?, ?, ?)")
+      .with(row_of(id), number, to_grid(error_m), to_grid(inner_error_m),
+            sqlite::Blob{encode_path(corners)})
+      .step();
+}
+
+void read_patches(const sqlite::Database& database, std::vector<Group>& groups) {
+  for (sqlite::Statement row(database, "SELECT * FROM patches"); row.step();) {
+    const Path corners = decode_path(row.bytes(4));
+    if (static_cast<std::uint64_t>(row.integer(0)) >= groups.size() || corners.size() < 4)
+      throw Error("a patch is out of range");
+    Group& patch = groups[row.integer(0)];
+    patch.fragment =
+        std::make_shared<const Fragment>(Fragment{static_cast<std::uint32_t>(row.integer(1)),
+                                                  {corners[0], corners[1]},
+                                                  to_metres(row.integer(2)),
+                                                  {corners[2], corners[3]},
+                                                  to_metres(row.integer(3))});
+    for (std::size_t i = 5; i < corners.size(); i += 2)
+      patch.node.envelope.push_back(
+          {{corners_of({corners[i - 1], corners[i]})}, corners[i - 1].z, corners[i].z});
+  }
+  read_skins(database, group_id(0), groups.size(),
+             [&](std::size_t i) -> Object& { return groups[i].node; });
+}
+
 }  // namespace
 
-void insert_group(const sqlite::Database& database, ObjectId id, const GroupRecord& record) {
+Object insert_group(const sqlite::Database& database, ObjectId id, const GroupRecord& record) {
   const Group& group = record.group;
   const GridPoint min = to_grid(group.node.bounds.min);
   const GridPoint max = to_grid(group.node.bounds.max);
@@ -72,10 +106,26 @@ void insert_group(const sqlite::Database& database, ObjectId id, const GroupReco
             to_grid(group.deviation.paint_m), sqlite::Real{group.steepness}, group.step_mm,
             sqlite::Blob{encode_id_set(group.members)}, sqlite::Blob{encode_crests(group.crests)})
       .step();
-  if (record.encoded_mesh.empty()) return;
-  sqlite::Statement(database, "INSERT INTO group_meshes VALUES (?, ?)")
-      .with(row_of(id), sqlite::Blob{record.encoded_mesh})
-      .step();
+  if (!record.encoded_mesh.empty()) {
+    sqlite::Statement(database, "INSERT INTO group_meshes VALUES (?, ?)")
+        .with(row_of(id), sqlite::Blob{record.encoded_mesh})
+        .step();
+  }
+  Object node = group.node;
+  if (!group.fragment) return node;
+  insert_patch(database, id, group);
+  TextureWriter(database).insert(id, node, record.textures);
+  return node;
+}
+
+void delete_groups(const sqlite::Database& database) {
+  database.execute(
+      fmt::format("DELETE FROM grouping; DELETE FROM group_meshes; DELETE FROM patches;"
+                  "DELETE FROM object_groups; DELETE FROM dense_nodes WHERE node >= {0};"
+                  "DELETE FROM texture_levels WHERE texture NOT IN (SELECT texture FROM sides "
+                  "WHERE object < {0});"
+                  "DELETE FROM sides WHERE object >= {0}; DELETE FROM skins WHERE object >= {0}",
+                  kFirstGroupId));
 }
 
 void remove_group(const sqlite::Database& database, ObjectId id, std::uint64_t edit) {
@@ -126,6 +176,13 @@ std::vector<Group> read_groups(const sqlite::Database& database, std::span<const
     if (!is_possible(group) || !std::ranges::all_of(group.members, belongs))
       throw GroupFault("group {} does not fit its members", groups.size());
     groups.push_back(std::move(group));
+  }
+  try {
+    read_patches(database, groups);
+  } catch (const sqlite::Locked&) {
+    throw;
+  } catch (const Error& error) {
+    throw GroupFault("{}", error.what());
   }
   return groups;
 }

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "server/model/group.h"
-#include "server/scene/sqlite.h"
+#include "server/scene/texture_rows.h"
 
 namespace sightline {
 
@@ -14,12 +14,18 @@ struct GroupRecord {
   Group group;
   /// Empty if it has no triangles.
   std::string encoded_mesh;
+  /// As in ObjectRecord.
+  TextureRecords textures;
 };
 
-void insert_group(const sqlite::Database& database, ObjectId id, const GroupRecord& record);
+/// Returns its node as the file has it, with the ids of its textures.
+Object insert_group(const sqlite::Database& database, ObjectId id, const GroupRecord& record);
 
 /// Its mesh stays for a few more edits, as a slow client may still be owed it.
 void remove_group(const sqlite::Database& database, ObjectId id, std::uint64_t edit);
+
+/// With all that only they used.
+void delete_groups(const sqlite::Database& database);
 
 /// As CityFile::grouped_at(), for a file of any version.
 std::optional<std::uint64_t> grouped_at_in(const sqlite::Database& database);

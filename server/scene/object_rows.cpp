@@ -48,13 +48,14 @@ Object ObjectRows::insert(ObjectId id, const ObjectRecord& record) {
         occluder);
   for (const Prism& prism : object.envelope) add(PrismRole::kEnvelope, prism);
   for (const std::uint32_t shell : record.shells) insert_shell_.with(index_of(id), shell).step();
-  if (object.skin) {
+  for (const Prism& prism : object.dense ? object.dense->obstacles : std::span<const Prism>())
+    add(PrismRole::kObstacle, prism);
+  if (object.skin && !object.dense) {
     insert_mesh_
         .with(index_of(id), static_cast<int>(Level::kSkin), sqlite::Blob{record.encoded_skin})
         .step();
-    object.skin =
-        std::make_shared<const SkinInfo>(textures_.insert(id, *object.skin, record.textures));
   }
+  textures_.insert(id, object, record.textures);
   if (!record.attributes.empty()) insert_attributes_.with(index_of(id), record.attributes).step();
   return object;
 }

@@ -22,7 +22,7 @@ struct ObjectRecord {
   std::vector<std::uint32_t> shells;
   /// What its source says of it, as a JSON object; or empty.
   std::string attributes;
-  /// As encode_skin() gives it; empty unless `object` has a skin.
+  /// As encode_skin() gives it; empty unless `object` has a skin, and is not dense.
   std::string encoded_skin;
   /// One for each side; or none, if the sides name textures that the file has.
   TextureRecords textures;

@@ -108,6 +108,13 @@ constexpr auto kTables = std::to_array<Table>({
       texel REAL NOT NULL,
       error REAL NOT NULL,
       PRIMARY KEY (object, number)) WITHOUT ROWID)"},
+    {"dense_nodes", kOptional, "(node INTEGER PRIMARY KEY, skinned_vertices INTEGER NOT NULL)"},
+    {"patches", kOptional, R"((
+      id INTEGER PRIMARY KEY REFERENCES object_groups,
+      fragment INTEGER NOT NULL,
+      error_mm INTEGER NOT NULL,
+      inner_error_mm INTEGER NOT NULL,
+      boxes BLOB NOT NULL))"},
     {"unapplied_edits", kOptional, R"((
       number INTEGER PRIMARY KEY,
       request BLOB NOT NULL,

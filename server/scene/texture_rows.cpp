@@ -45,6 +45,7 @@ TextureWriter::TextureWriter(const sqlite::Database& database)
       next_id_(database, "SELECT coalesce(max(id) + 1, 0) FROM textures"),
       insert_texture_(database, "INSERT INTO textures VALUES (?, ?, ?, ?)"),
       insert_level_(database, "INSERT INTO texture_levels VALUES (?, ?, ?, ?)"),
+      insert_dense_(database, "INSERT INTO dense_nodes VALUES (?, ?)"),
       insert_skin_(database, "INSERT INTO skins VALUES (?, ?)"),
       insert_side_(database, "INSERT INTO sides VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?)") {}
 
@@ -61,9 +62,12 @@ ObjectId TextureWriter::store(const TextureRecord& texture) {
   return texture_id(id);
 }
 
-SkinInfo TextureWriter::insert(ObjectId object, SkinInfo skin, const TextureRecords& textures) {
+void TextureWriter::insert(ObjectId id, Object& node, const TextureRecords& textures) {
   using sqlite::Real;
-  insert_skin_.with(index_of(object), Real{skin.error_m}).step();
+  if (node.dense) insert_dense_.with(index_of(id), node.dense->skinned_vertices).step();
+  if (!node.skin) return;
+  SkinInfo skin = *node.skin;
+  insert_skin_.with(index_of(id), Real{skin.error_m}).step();
   for (std::uint32_t i = 0; i < skin.sides.size(); ++i) {
     Side& side = skin.sides[i];
     if (!textures.empty()) side.texture = store(*textures[i]);
@@ -71,31 +75,44 @@ SkinInfo TextureWriter::insert(ObjectId object, SkinInfo skin, const TextureReco
     const GridPoint max = to_grid(side.bounds.max);
     const auto& [normal, spread, offset] = side.facing;
     insert_side_
-        .with(index_of(object), i, static_cast<std::int64_t>(texture_index(side.texture)), min.x,
-              min.y, min.z, max.x, max.y, max.z, Real{normal.x}, Real{normal.y}, Real{normal.z},
+        .with(index_of(id), i, static_cast<std::int64_t>(texture_index(side.texture)), min.x, min.y,
+              min.z, max.x, max.y, max.z, Real{normal.x}, Real{normal.y}, Real{normal.z},
               Real{spread}, Real{offset}, Real{side.back_share}, Real{side.depth.x},
               Real{side.depth.y}, Real{side.texel_m}, Real{side.plain_error_m})
         .step();
   }
-  return skin;
+  node.skin = std::make_shared<const SkinInfo>(std::move(skin));
 }
 
-void read_skins(const sqlite::Database& database, std::vector<Object>& objects) {
+void read_skins(const sqlite::Database& database, ObjectId first, std::size_t count,
+                const std::function<Object&(std::size_t)>& node_at) {
+  const auto rows_of = [&](const char* table, const char* node) {
+    const std::string query = fmt::format("SELECT * FROM {} WHERE {} {} {}", table, node,
+                                          is_group(first) ? ">=" : "<", kFirstGroupId);
+    return sqlite::Statement(database, query.c_str());
+  };
+  for (sqlite::Statement row = rows_of("dense_nodes", "node"); row.step();) {
+    const auto owner = static_cast<std::uint64_t>(row.integer(0)) - index_of(first);
+    if (owner >= count) throw Error("a dense mesh is of no node");
+    node_at(owner).dense =
+        std::make_shared<const DenseInfo>(DenseInfo{static_cast<std::uint32_t>(row.integer(1))});
+  }
   sqlite::Statement side(database,
                          "SELECT sides.*, width, height FROM sides LEFT JOIN textures ON id = "
                          "texture WHERE object = ? ORDER BY number");
-  for (sqlite::Statement row(database, "SELECT object, error FROM skins"); row.step();) {
-    const auto owner = static_cast<std::uint64_t>(row.integer(0));
+  const std::size_t most_sides = is_group(first) ? kMaxSidesOfAGroup : kMaxSides;
+  for (sqlite::Statement row = rows_of("skins", "object"); row.step();) {
+    const auto owner = static_cast<std::uint64_t>(row.integer(0)) - index_of(first);
     SkinInfo skin{row.real(1)};
-    if (owner >= objects.size() || !(skin.error_m > 0 && skin.error_m < kMaxCoordinateM))
+    if (owner >= count || !(skin.error_m > 0 && skin.error_m < kMaxCoordinateM))
       throw Error("a skin is out of range");
     for (side.with(row.integer(0)); side.step();) {
-      if (std::cmp_not_equal(side.integer(1), skin.sides.size()) || skin.sides.size() == kMaxSides)
+      if (std::cmp_not_equal(side.integer(1), skin.sides.size()) || skin.sides.size() == most_sides)
         throw Error("a side of object {} is missing", owner);
       skin.sides.push_back(side_in(side));
     }
     skin.sides.shrink_to_fit();
-    objects[owner].skin = std::make_shared<const SkinInfo>(std::move(skin));
+    node_at(owner).skin = std::make_shared<const SkinInfo>(std::move(skin));
   }
 }
 

@@ -1,6 +1,8 @@
 // The tables of a .city file that hold textures, and the sides that use them.
 #pragma once
 
+#include <functional>
+
 #include "common/digest.h"
 #include "server/model/object.h"
 #include "server/model/side.h"
@@ -24,8 +26,9 @@ class TextureWriter {
  public:
   explicit TextureWriter(const sqlite::Database& database);
 
-  /// Gives the sides the ids of `textures`, which has one for each, or none if they have their ids.
-  SkinInfo insert(ObjectId object, SkinInfo skin, const TextureRecords& textures);
+  /// Writes the skin and the DenseInfo of an object or a group, if it has them, and gives its sides
+  /// the ids of `textures`. That has one for each side, or none if they have their ids.
+  void insert(ObjectId id, Object& node, const TextureRecords& textures);
 
  private:
   ObjectId store(const TextureRecord& texture);
@@ -35,12 +38,15 @@ class TextureWriter {
   sqlite::Statement next_id_;
   sqlite::Statement insert_texture_;
   sqlite::Statement insert_level_;
+  sqlite::Statement insert_dense_;
   sqlite::Statement insert_skin_;
   sqlite::Statement insert_side_;
 };
 
-/// Gives the objects their skins. Throws Error, in a few words, if a row is impossible.
-void read_skins(const sqlite::Database& database, std::vector<Object>& objects);
+/// Gives the objects, or the groups, from `first` on what that wrote. Throws Error, in a few words,
+/// if a row is impossible.
+void read_skins(const sqlite::Database& database, ObjectId first, std::size_t count,
+                const std::function<Object&(std::size_t)>& node_at);
 
 /// Nothing if it is missing, or is not as it was written.
 std::optional<std::string> find_texture_level(const sqlite::Database& database, ObjectId texture,

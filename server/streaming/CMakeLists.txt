@@ -5,7 +5,8 @@ sightline_library(streaming
           cache/scene_dictionary.cpp
           compute/culling.cpp compute/pvs_service.cpp compute/scheduler.cpp
           plan/cell.cpp plan/cell_planner.cpp plan/cell_table.cpp plan/cut_chooser.cpp
-          plan/instant_tier.cpp plan/texture_needs.cpp plan/view_plan.cpp
+          plan/focus.cpp plan/glimpse.cpp plan/instant_tier.cpp plan/sightings.cpp
+          plan/texture_needs.cpp plan/view_plan.cpp
           send/base_queue.cpp send/detail_queue.cpp send/send_queue.cpp send/send_window.cpp
           send/solid_queue.cpp send/texture_queue.cpp
   PUBLIC sightline::levels sightline::places sightline::proto sightline::visibility Boost::headers)

@@ -96,6 +96,44 @@ constexpr double kMostSolidReachM = 250;
 /// They are looked for again when only this share of the reach is still covered.
 constexpr double kSolidCover = 0.75;
 
+// plan/: the focus on a scan
+
+/// It is for so much of the way ahead, and the next is begun when half of that is left.
+constexpr double kFocusSeconds = 4;
+constexpr double kLongestFocusM = 400;
+/// It is as fine as the tolerance for eyes that stray so far from that way, and turn so far.
+constexpr double kLeastFocusRoomM = 0.75;
+constexpr double kFocusRoomEachHeight = 0.02;
+constexpr double kFocusRoomToTurn = 0.05;
+/// It has no holes for so much further, and a second of travel. High up that costs little, as
+/// little is hidden.
+constexpr double kLeastFocusSpareM = 2;
+constexpr double kFocusSpareEachHeight = 0.4;
+/// Its nodes may take this share of the budget, and are made coarser by steps of the second.
+constexpr double kFocusShare = 0.25;
+constexpr double kFocusCoarsening = 1.25;
+/// If it would take longer to send, a coarser one goes first. Nodes cost about so much memory for
+/// each byte that they and their textures take on the wire.
+constexpr double kFocusPatienceSeconds = 3;
+constexpr double kScanCostEachByte = 10;
+/// A glimpse is drawn on a cube with so many pixels along an edge, from levels with this error, and
+/// from eyes at most so far apart.
+constexpr int kGlimpsePixels = 128;
+constexpr double kGlimpseRadians = 12 * kPixelRadians;
+constexpr double kGlimpseStepM = 4;
+constexpr int kMostGlimpseSteps = 2;
+/// What shows in fewer of its pixels may be coarser than the tolerance, by the root of the ratio.
+/// On foot most of a picture is near and exact, and many parts show only as slivers beyond that.
+constexpr double kSightingsOnFoot = 150;
+constexpr double kSightingsInTheAir = 3;
+/// A texture has fewer bytes than a fragment, and is worth them sooner.
+constexpr double kSightingsShareOfASide = 0.4;
+/// How far the unit normals of a coarse level may be from those of a fine one.
+constexpr double kGlimpseNormalSlack = 0.6;
+/// A scan's obstacles and ground go for so far, and so many seconds of travel.
+constexpr double kScanSolidReachM = 12;
+constexpr double kScanSolidSeconds = 2;
+
 // plan/: textures
 
 /// A texture that is late is only a blur, so they are sent for so much of the way ahead.
@@ -232,6 +270,9 @@ struct Sample {
 constexpr Sample kObjectSample{400, 250'000};
 constexpr Sample kGroupSample{60, 50'000};
 constexpr Sample kBaseSample{5000, 150'000};
+
+/// For the shapes that glimpses are drawn from. One takes about a twentieth of it.
+constexpr std::size_t kShapeCacheBytes = 128'000'000;
 
 /// A join goes through thousands of nodes, and would spend its time waiting for memory. So loops
 /// have the processor load what they will need this many steps later.

@@ -93,7 +93,7 @@ void write_city(const Output& output, const std::function<CityPlan(const Progres
   print_unapplied(carried.unapplied);
   std::fflush(stdout);
   for (const std::string& warning : plan.warnings) spdlog::warn("{}", printable(warning));
-  if (plan.models.empty() && 5 * totals.occluding < totals.buildings) {
+  if (plan.models.empty() && !plan.scan && 5 * totals.occluding < totals.buildings) {
     spdlog::warn(
         "only {} of {} buildings give an occluder, so little will be culled: the rest begin above "
         "the ground",
@@ -293,6 +293,7 @@ void add_import_command(CLI::App& app) {
     refuse_to_overwrite(options->import.terrain, options->output.path);
     refuse_to_overwrite(options->import.imagery, options->output.path);
     for (const auto& input : inputs) refuse_to_overwrite(input, options->output.path);
+    options->import.scratch_folder = std::filesystem::absolute(options->output.path).parent_path();
     write_city(options->output, [&](const Progress& progress) {
       return read_city(inputs, options->import, progress);
     });

@@ -1,3 +1,4 @@
+#include "server/import/scans/patch_tree.h"
 #include "server/levels/upgrade.h"
 #include "server/tool/commands.h"
 #include "server/tool/output.h"
@@ -17,7 +18,7 @@ void run(const UpgradeOptions& options) {
   const std::string& output = options.output.empty() ? options.scene : options.output;
   std::optional<ProgressLine> line(std::in_place);
   const std::optional<std::size_t> groups =
-      upgrade_city(options.scene, {output, options.discards_edits},
+      upgrade_city(options.scene, {output, options.discards_edits}, add_patches,
                    std::bind_front(&ProgressLine::show, &*line));
   line.reset();
   if (!groups && output != options.scene)

@@ -86,7 +86,7 @@ void for_each_crest(const Scene& scene, ObjectId id, const Box& region, Path& sc
   for (const Path& crest : group.crests) {
     for (std::size_t first = 0, last = 0; first < crest.size(); first = ++last) {
       while (last + 1 < crest.size() &&
-             (group.square.is_land || faces_eyes(crest[last], crest[last + 1])))
+             (!group.is_block() || faces_eyes(crest[last], crest[last + 1])))
         ++last;
       if (last > first) take(Crest(crest).subspan(first, last - first + 1));
     }

@@ -86,6 +86,8 @@ IdSet Visibility::at_cut(IdSet objects, const Viewcell& region, const Cut& cut,
   if (is_beneath_the_scene(region)) return scene_.nodes_of(cut);
   IdSet nodes = dual_ray_pvs(scene_, scene_.padded_for_walls(region), settings_.resolution,
                              Time::max(), checkpoint, cut);
+  // What hid an object may have been the core of another, which this cut leaves out.
+  if (scene_.has_scan()) return nodes;
   std::erase_if(nodes, [&](ObjectId id) {
     return !is_group(id) && scene_.is_among_objects(id, cut) &&
            !std::ranges::binary_search(objects, id);

@@ -1,4 +1,6 @@
 // Surveyed models: how tight their sets are, and how importing them scales.
+#include <nlohmann/json.hpp>
+
 #include <fstream>
 
 #include "client/core/route.h"
@@ -8,17 +10,14 @@
 #include "tests/bench/cities.h"
 #include "tests/support/citygml.h"
 #include "tests/support/process.h"
-#include "tests/support/scan.h"
 
 namespace sightline {
 namespace {
 
 /// A 10 m cell every 50 m along six tours. What rays see is a lower bound, so the ratio is an upper
 /// one.
-void report_tightness(benchmark::State& state, const std::string& name, const std::string& input) {
-  const TempFolder folder;
-  run({"sightline", "import", input, "-o", folder / "a.city"}).require_success();
-  CityFile file(folder / "a.city");
+void report_tightness(benchmark::State& state, const std::string& name, const std::string& city) {
+  CityFile file(city);
   const Scene scene = file.load_scene();
   const Tours tours(scene, file.load_streets(), file.info().ground());
   const RayCaster caster(scene.objects().size(), [&](ObjectId id) { return file.mesh(id); });
@@ -56,19 +55,56 @@ void model_sets(benchmark::State& state) {
   constexpr std::array kCities{"vienna.city.jsonl", "paris-etoile.obj", "delft.city.json",
                                "sibbe-3dtiles"};
   const char* const name = kCities.at(state.range(0));
-  if (has_data(state)) report_tightness(state, name, data_path(name));
+  if (!has_data(state)) return;
+  const TempFolder folder;
+  run({"sightline", "import", data_path(name), "-o", folder / "a.city"}).require_success();
+  report_tightness(state, name, folder / "a.city");
 }
 TABLE(model_sets)->DenseRange(0, 3);
 
-void scan_sets(benchmark::State& state) {
-  const TempFolder folder;
-  for (const double spacing : {1.0, 2.5}) {
-    report_tightness(state, fmt::format("vertices {} m apart", spacing),
-                     folder.write("scan.obj", scan_of(small_city("old-town", 0.25 * spacing),
-                                                      spacing, 0.15 * spacing)));
+/// What the viewer takes from the cameras of tests/fixtures/scans. The walk is in real time.
+void report_views(benchmark::State& state, const std::string& name, const std::string& city) {
+  const ServerProcess server(city);
+  const std::string fixtures = source_path("tests/fixtures/scans/");
+  const std::vector<double> pose =
+      nlohmann::json::parse(read_file(fixtures + "cameras.json"))[name + ", air"][0];
+  const auto spot =
+      view(server, {"--at", fmt::format("{},{}", pose[0], pose[1]), "--fly", "--frames", "1"});
+  const std::vector<double> eye = spot["eye"];
+  const Command air{"--fly",
+                    fmt::format("--eye={},{},{}", eye[0], eye[1], pose[2]),
+                    fmt::format("--look={},{}", pose[3], pose[4]),
+                    "--frames",
+                    "1",
+                    "--step",
+                    "1"};
+  const Command walk{"--route", fixtures + name + "-walk.geojson", "--speed", "6", "--link", "4g"};
+  for (const auto& [route, flags] : {std::pair{"air", air}, {"walk", walk}}) {
+    const nlohmann::json result = view(server, flags);
+    report(state, fmt::format("{}, {}", name, route),
+           {{"mb", result["bytes_received"].get<double>() / 1e6},
+            {"triangles", result["triangles_mean"]},
+            {"lag_events", result["lag_events"]}});
   }
 }
-TABLE(scan_sets);
+
+void real_scans(benchmark::State& state) {
+  constexpr std::array<std::array<const char*, 2>, 3> kScans{
+      {{"marseille", "marseille-scan"}, {"suburb", "GM2"}, {"", "cesium-ulucami/Scene"}}};
+  const auto [cameras, name] = kScans.at(state.range(0));
+  if (!std::filesystem::exists(data_path(name)))
+    return state.SkipWithError((data_path(name) + " is absent").c_str());
+  const TempFolder folder;
+  const Time start = Clock::now();
+  const Outcome import = run({"sightline", "import", data_path(name), "-o", folder / "a.city"});
+  report(state, name,
+         {{"import_s", seconds(Clock::now() - start)},
+          {"peak_mb", import.require_success().peak_memory_mb},
+          {"file_mb", static_cast<double>(std::filesystem::file_size(folder / "a.city")) / 1e6}});
+  report_tightness(state, name, folder / "a.city");
+  if (*cameras != '\0') report_views(state, cameras, folder / "a.city");
+}
+TABLE(real_scans)->DenseRange(0, 2);
 
 /// The walls, gables, roof and floor of the nth house of a town on a slope.
 std::vector<Path> house(int number, int row_length) {

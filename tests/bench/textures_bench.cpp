@@ -114,7 +114,7 @@ class CountedWalk {
   void count(const TextureLevel& level) {
     const ObjectId side = sides_.at(level.id);
     const int halvings = top_lod(scene_.side(side).texture_size) - level.lod;
-    const auto [entry, is_new] = halvings_.try_emplace(object_of_side(side), halvings);
+    const auto [entry, is_new] = halvings_.try_emplace(node_of_side(side), halvings);
     if (!is_new && halvings >= entry->second) return;
     entry->second = halvings;
     whole_ += bytes_of(entry->first, halvings);
@@ -124,7 +124,7 @@ class CountedWalk {
   void count_by_distance(const Client& client) {
     for (const ObjectId id : scene_.sides_of(client.holdings().cell_at(client.eye())->ids)) {
       const Side& side = scene_.side(id);
-      const double distance = scene_[object_of_side(id)].bounds.distance_to(client.eye());
+      const double distance = scene_[node_of_side(id)].bounds.distance_to(client.eye());
       const Lod lod = side.lod_within(kPixelRadians * std::max(distance, 1.0));
       if (lod <= by_distance_[id]) continue;
       by_distance_[id] = lod;
@@ -136,7 +136,7 @@ class CountedWalk {
   void look(const Client& client, const Gaze& gaze) {
     for (const auto& [id, metres_each_radian] :
          rays_.look_from(client.eye(), 5000, random_, gaze)) {
-      if (!std::ranges::binary_search(client.view()->ids, object_of_side(id))) continue;
+      if (!std::ranges::binary_search(client.view()->ids, node_of_side(id))) continue;
       const Side& side = scene_.side(id);
       const auto held = std::bit_width(client.holdings().refinements().of(side.texture).lods >> 1);
       ++sightings_;

@@ -8,10 +8,11 @@ void sightline::fuzz(std::string_view input) {
   static const Dictionary dictionary{
       .palette = {Paint::hex(0xff8000)},
       .shapes = {{{{{0, 0, 0}}, {{90'000'000, 0, 0}}, {{0, 900, 7}}}, {0, 1, 2}}}};
-  const Lod lod = std::array<Lod, 3>{0, 1, kSkinLod}[input.size() % 3];
+  const Lod lod = std::array<Lod, 4>{0, 1, kSkinLod, kDenseLod}[input.size() % 4];
   const MeshPiece piece = decode_piece(input, lod, dictionary);
   const Mesh& mesh = piece.mesh;
-  require(piece.skin.vertices.size() == (lod == kSkinLod ? mesh.vertices.size() : 0));
+  const bool has_skin = lod == kSkinLod || (lod == kDenseLod && !piece.skin.vertices.empty());
+  require(piece.skin.vertices.size() == (has_skin ? mesh.vertices.size() : 0));
   for (const SkinVertex& vertex : piece.skin.vertices)
     require(vertex.side <= piece.skin.textures.size());
   require(mesh.indices.size() % 3 == 0 && mesh.triangle_count() <= kMaxMeshTriangles);

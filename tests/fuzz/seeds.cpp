@@ -2,6 +2,7 @@
 #include <zstd.h>
 
 #include "common/atomic_file.h"
+#include "common/codec/dense_codec.h"
 #include "common/codec/id_set_codec.h"
 #include "common/codec/instant_changes.h"
 #include "common/codec/mesh_codec.h"
@@ -23,6 +24,17 @@ std::string skinned_square() {
              {{kSkinLod}, square(), {std::vector<SkinVertex>(4, {1, {9, 8192}}), {texture_id(5)}}},
              {})
       .bytes;
+}
+
+std::string dense_square() {
+  using Kind = DenseMesh::Chart::Kind;
+  const DenseMesh dense{.mesh = square(),
+                        .charts = {{Kind::kProjected, 0, {0, 0, 1}, {2, 2}}, {Kind::kMapped}},
+                        .chart_of = {0, 1},
+                        .places = {{0, 0}, {9, 0}, {9, 9}, {0, 0}, {9, 9}, {0, 9}},
+                        .sides = {{{32, 32}}},
+                        .texel_micrometres = 50'000};
+  return dense_piece(encode_dense(dense), std::array{texture_id(5)});
 }
 
 std::string conversation(bool has_textures) {
@@ -96,11 +108,11 @@ int main(int argc, char** argv) {
   write_seeds(folder / "length", {"12,5", "22 m", "50 ft", "20'6\"", "9;12", "9-12", "1e3"});
   // The fuzzer takes the LOD from the length.
   const auto sized = [](std::string bytes, std::size_t remainder) {
-    bytes.resize((bytes.size() + 2) / 3 * 3 + remainder);
+    bytes.resize((bytes.size() + 3) / 4 * 4 + remainder);
     return bytes;
   };
-  write_seeds(folder / "piece",
-              {sized(encode_piece({{}, square()}, {}).bytes, 0),
-               sized(encode_piece({{1}, square()}, {}).bytes, 1), sized(skinned_square(), 2)});
+  write_seeds(folder / "piece", {sized(encode_piece({{}, square()}, {}).bytes, 0),
+                                 sized(encode_piece({{1}, square()}, {}).bytes, 1),
+                                 sized(skinned_square(), 2), sized(dense_square(), 3)});
   write_seeds(folder / "mesh", {encode_mesh(square()), unpacked(encode_mesh(square()))});
 }

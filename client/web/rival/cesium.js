@@ -1,5 +1,5 @@
 /* global Cesium */
-import { ASPECT, FIELD_DEGREES, offer, settings, SHADING, SKY } from "./stage.js";
+import { ASPECT, FIELD_DEGREES, offer, origin, settings, SHADING, SKY } from "./stage.js";
 
 const { Cartesian3, Matrix4, UniformType } = Cesium;
 
@@ -43,31 +43,38 @@ const shader = new Cesium.CustomShader({
 
 async function load() {
   const tileset = await Cesium.Cesium3DTileset.fromUrl(settings.get("tileset"), {
-    maximumScreenSpaceError: Number(settings.get("pixels")),
+    maximumScreenSpaceError: Number(settings.get("pixels") ?? 64),
     customShader: settings.has("own-light") ? undefined : shader,
     // It would allow up to 24 pixels more towards the horizon.
     dynamicScreenSpaceError: false,
     // These two put off requests until the camera has been at rest for a while.
     cullRequestsWhileMoving: false,
     foveatedTimeDelay: 0,
+    skipLevelOfDetail: settings.has("lean"),
+    immediatelyLoadDesiredLevelOfDetail: settings.has("lean"),
+    // Or it would allow more error once it held a gigabyte.
+    maximumCacheOverflowBytes: 1e11,
   });
   scene.primitives.add(tileset);
   tileset.tileFailed.addEventListener(({ url, message }) => reportError(`${url}: ${message}`));
-  const toEarth = tileset.root.transform;
+  const toEarth = origin
+    ? Cesium.Transforms.eastNorthUpToFixedFrame(Cartesian3.fromDegrees(origin[1], origin[0]))
+    : tileset.root.transform;
   const turned = (v) =>
     Matrix4.multiplyByPointAsVector(toEarth, new Cartesian3(...v), new Cartesian3());
   const render = () => widget.render();
   return {
     gl: scene.canvas.getContext("webgl2"),
-    aim({ eye, right, up, forward }) {
+    aim({ eye, right, up, forward, heightM }) {
       camera.setView({
         destination: Matrix4.multiplyByPoint(toEarth, new Cartesian3(...eye), new Cartesian3()),
         orientation: { direction: turned(forward), up: turned(up) },
       });
       for (const [name, value] of Object.entries({ right, up, forward }))
         shader.setUniform(`eye_${name}`, new Cartesian3(...value));
-      shader.setUniform("eye_height_m", eye[2]);
+      shader.setUniform("eye_height_m", heightM);
     },
+    setError: (pixels) => (tileset.maximumScreenSpaceError = pixels),
     update: render,
     render,
     isLoading: () => !tileset.tilesLoaded,

@@ -9,6 +9,9 @@ export const ASPECT = innerWidth / innerHeight;
 export const FIELD_DEGREES = 60;
 export const SKY = [0.72, 0.8, 0.95];
 
+/** For a scan: it is all photographs, and its root may be in any frame. */
+export const origin = settings.get("origin")?.split(",").map(Number);
+
 /** As city.frag, less the sheen of glass and water, which the tiles do not record. */
 export const SHADING = `
   ${light.replace(/uniform .*/g, "").replace(/(?=const vec3 kSunlight)/, `const vec3 sun_direction = vec3(${TO_SUN.join()});`)}
@@ -19,7 +22,7 @@ export const SHADING = `
     vec3 srgb = max(1.055 * pow(linear, vec3(1.0 / 2.4)) - 0.055, 0.0);
     vec3 ambient = mix(kGroundLight, kSkylight, 0.5 + 0.5 * normal.z) * (1.0 + 0.14 * normal.y);
     vec3 light = ambient + kSunlight * max(dot(normal, sun_direction), 0.0);
-    vec3 colour = srgb * srgb * mix(light, vec3(1.0), is_lit_already);
+    vec3 colour = srgb * srgb * mix(light, vec3(1.0), ${origin ? "1.0" : "is_lit_already"});
     return to_screen(through_haze(colour, length(position))).rgb;
   }`;
 
@@ -37,7 +40,13 @@ function onTheGlobe(camera) {
   ].map(([a, b, c]) => {
     return [a + c * east, b + c * north, c - a * east - b * north];
   });
-  return { eye: [x + z * east, y + z * north, z - (x * east + y * north) / 2], right, up, forward };
+  return {
+    eye: [x + z * east, y + z * north, z - (x * east + y * north) / 2],
+    right,
+    up,
+    forward,
+    heightM: z - Number(settings.get("ground")),
+  };
 }
 
 /** Counts triangles. While tiles load none is drawn, or a software renderer would hold them up. */
@@ -70,6 +79,9 @@ export function offer(client) {
         update();
         await new Promise(requestAnimationFrame);
       }
+    },
+    async setError(pixels) {
+      (await ready).setError(pixels);
     },
     async draw() {
       const { gl, draws, render } = await ready;

@@ -7,7 +7,7 @@ import { defaultOptions } from "../src/options";
 import { clientSettingsOf } from "../src/walk";
 import { Pilot } from "../src/wasm/pilot";
 
-test("the gaze is reported only on foot, and again before it is wrong", () => {
+test("the gaze is reported, and again before it is wrong", () => {
   const sent: Position[] = [];
   const client = new Client(
     { ...clientSettingsOf(defaultOptions(false), 0.001), stalls: false, speedMPerS: 1 },
@@ -20,10 +20,7 @@ test("the gaze is reported only on foot, and again before it is wrong", () => {
     pilot.advance({ move: [forward, 0, 0], turn: 0, look, hurry: false }, seconds, 16 / 9);
   pilot.place({ eye: [0, 0, 1], heading: 3.1, pitch: 0 });
   for (const turn of [0, 0.02, 0.02]) step(1, [turn, 0]);
-  assert.deepEqual(
-    sent.map(({ gaze }) => gaze?.heading),
-    [undefined, undefined, 3.1],
-  );
+  assert.equal(last().gaze?.heading, 3.1);
   assert.equal(last().gaze?.halfWidth.toFixed(2), "0.85");
   step(1, [-0.24, -1.3]);
   assert.equal(last().gaze, undefined);
@@ -35,5 +32,5 @@ test("the gaze is reported only on foot, and again before it is wrong", () => {
   aside(-0.1);
   assert.deepEqual([last().eye, last().gaze?.heading.toFixed(2)], [client.eye, "2.90"]);
   step(0, [0, 0]);
-  assert.equal(last().gaze, undefined);
+  assert.deepEqual([last().velocity, last().gaze?.heading.toFixed(2)], [[0, 0, 0], "2.90"]);
 });

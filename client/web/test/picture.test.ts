@@ -5,6 +5,7 @@ import { test } from "node:test";
 
 import { launch, Tab, type Figures } from "./support/browser";
 import { makeCity, run, scratch, withServer } from "./support/programs";
+import { scannedCity } from "./support/scan";
 
 const [width, height] = [480, 270];
 const FRAMES = 12;
@@ -82,3 +83,4 @@ compare("at full detail", town(), { seed: "4", detail: "full" });
 // stood still would pass. This tour has openings in view all the way.
 compare("with textures", town("--detail", "textured"), { seed: "3" });
 compare("in flight over hills", town("--hilly"), { seed: "2", fly: "", speed: "60" });
+compare("on a scan", scannedCity, { seed: "1" });

@@ -8,6 +8,7 @@ import { test } from "node:test";
 import { MeshoptDecoder } from "meshoptimizer";
 
 import { makeCity, run, scratch, source } from "./support/programs";
+import { scannedCity } from "./support/scan";
 import { allTiles, Glb, onEarth, readTileset } from "./support/tileset";
 
 const validator = createRequire(import.meta.url)("gltf-validator") as {
@@ -102,6 +103,10 @@ test("textures come in levels, and import again", async () => {
   const path = exported(city);
   assert((await checkTileset(path)).has("EXT_texture_webp"));
   assert(checkRoundTrip(city, path).textures > 0);
+});
+
+test("a scan has textured levels", async () => {
+  assert((await checkTileset(exported(scannedCity()))).has("EXT_texture_webp"));
 });
 
 test("hills, and files of every version, are valid", async () => {

@@ -9,7 +9,7 @@ if(NOT WASM_CXX)
 endif()
 
 list(TRANSFORM calls PREPEND client/web/wasm/)
-set(codec dictionary id_set_codec instance_coder instant_changes
+set(codec dense_charts dense_codec dense_shape dictionary id_set_codec instance_coder instant_changes
           node_lists paint_coder piece_codec point_coder
           polygon_codec range_coder repeats skin_coder surface_coder texture_codec triangle_source)
 list(TRANSFORM codec PREPEND common/codec/)
@@ -20,7 +20,7 @@ set(graphics atlas_layout facing_order mesh_layout packed_mesh packed_texture ra
              shelf_packer sun_view)
 list(TRANSFORM graphics PREPEND client/graphics/)
 set(shared ${codec} ${core} ${graphics} client/routes/simplify common/id_set common/geometry/course
-           common/geometry/geometry common/geometry/graticule common/geometry/mesh
+           common/geometry/dense_mesh common/geometry/terrain common/geometry/geometry common/geometry/graticule common/geometry/mesh
            common/geometry/piece common/geometry/wall_set common/texture/image)
 list(TRANSFORM shared APPEND .cpp)
 list(JOIN shared "\"\n#include \"" shared)

@@ -132,7 +132,8 @@ SIGHTLINE_CALL(cell_set) {
                 .cell = in.box(),
                 .base_handle = in.index(),
                 .difference = nodes_in(in),
-                .is_preview = in.flag()},
+                .is_preview = in.flag(),
+                .is_focus = in.flag()},
         in, out);
 }
 
@@ -166,6 +167,8 @@ SIGHTLINE_CALL(solids) {
   near.objects.resize(in.index());
   for (auto& [id, solids] : near.objects) {
     id = ObjectId{in.index()};
+    if (const std::string_view ground = in.bytes(); !ground.empty())
+      near.grounds.emplace_back(id, Terrain::decode(ground));
     solids.resize(in.index());
     for (Solid& solid : solids) solid = {decode_polygon(in.bytes()), in.number(), in.number()};
   }

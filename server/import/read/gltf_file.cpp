@@ -7,6 +7,7 @@
 #include <set>
 
 #include "server/import/read/files.h"
+#include "server/import/read/gltf_1.h"
 #include "server/import/read/gltf_compression.h"
 #include "server/import/read/text.h"
 
@@ -33,10 +34,6 @@ bool is_understood(const std::string& extension) {
                                            "KHR_techniques_webgl",
                                            "CESIUM_primitive_outline"};
   return known.contains(extension) || extension.starts_with("KHR_materials_");
-}
-
-[[noreturn]] void fail_as_version_1() {
-  throw Error("is glTF 1.0, which is not read; convert it to 2.0, for example with gltf-pipeline");
 }
 
 ScalarType component_type(const Json& code) {
@@ -92,18 +89,19 @@ std::string read_uri(const std::filesystem::path& referrer, const std::string& u
 
 GltfFile::GltfFile(std::string bytes, std::filesystem::path path) : path_(std::move(path)) {
   if (bytes.starts_with("glTF")) {
-    if (number_at<std::uint32_t>(bytes, 4) == 1) fail_as_version_1();
     // After a header of 12 bytes come the chunks, each with its length and its type.
     const std::string_view whole = slice(bytes, 0, number_at<std::uint32_t>(bytes, 8));
     const std::string_view text = slice(whole, 20, number_at<std::uint32_t>(whole, 12));
     document_ = parse_json(text.substr(0, text.find('\0')));
-    if (const std::size_t next = 20 + text.size(); next + 8 <= whole.size())
+    if (number_at<std::uint32_t>(bytes, 4) == 1) {
+      binary_chunk_ = whole.substr(20 + text.size());  // In version 1 it is all the rest.
+    } else if (const std::size_t next = 20 + text.size(); next + 8 <= whole.size())
       binary_chunk_ = slice(whole, next + 8, number_at<std::uint32_t>(whole, next));
   } else {
     bytes = to_utf8(bytes);
     document_ = parse_json(bytes);
   }
-  if (member(document_, "meshes").is_object()) fail_as_version_1();
+  if (is_gltf_1(document_)) document_ = gltf_2_from(document_);
   for (const Json& name : member(document_, "extensionsRequired")) {
     if (!is_understood(name))
       throw Error("needs the glTF extension {}, which is not read; export it without",
@@ -164,8 +162,10 @@ GltfValues GltfFile::values(const Json& accessor_index) {
   std::size_t stride = type.bytes * result.width;
   if (accessor.contains("bufferView") && count > 0) {
     const std::size_t row_bytes = stride;
-    stride = std::max(whole_number_or(item("bufferViews", accessor["bufferView"]), "byteStride", 0),
-                      row_bytes);
+    // In version 1 it is the accessor's.
+    stride =
+        std::max({whole_number_or(item("bufferViews", accessor["bufferView"]), "byteStride", 0),
+                  whole_number_or(accessor, "byteStride", 0), row_bytes});
     if (stride > 256) fail_as_damaged("a buffer view's stride is too long");
     bytes = slice(view(accessor["bufferView"]), whole_number_or(accessor, "byteOffset", 0),
                   (count - 1) * stride + row_bytes);

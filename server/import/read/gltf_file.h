@@ -1,4 +1,4 @@
-// The container of glTF 2.0: its JSON, and the numbers in its buffers however they are packed.
+// The container of glTF: its JSON, and the numbers in its buffers however they are packed.
 #pragma once
 
 #include <filesystem>

@@ -58,8 +58,13 @@ GltfMaterial::GltfMaterial(const Source& source, GltfFile& file,
   if (description.contains("alphaCutoff")) alpha_cutoff_ = description["alphaCutoff"];
   transmits_ =
       member(extension_of(description, "KHR_materials_transmission"), "transmissionFactor") > 0;
-  const auto& texture =
+  nlohmann::json texture =
       older.is_null() ? member(newer, "baseColorTexture") : member(older, "diffuseTexture");
+  // A shader of the file's own is not run. A scanner's only shows the one texture that it is given.
+  for (const nlohmann::json& value :
+       member(extension_of(description, "KHR_techniques_webgl"), "values")) {
+    if (texture.is_null() && value.is_object() && value.contains("index")) texture = value;
+  }
   is_textured_ = !texture.is_null();
   if (is_textured_)
     take_texture(source, file, texture,

@@ -4,6 +4,7 @@
 
 #include "common/error.h"
 #include "server/import/read/crs_names.h"
+#include "server/import/scans/scan_spool.h"
 
 namespace sightline {
 namespace {
@@ -90,29 +91,34 @@ Rect Placement::add(RawModel model, const Rect& replacement) const {
     model.turn_normals({axes[0] - axes[3], axes[1] - axes[3], axes[2] - axes[3]});
   }
   move_to_scene(model.points);
+  if (source_.plan.scan && source_.plan.scan->offer(model, source_.plan)) return {};
+  return add_placed(std::move(model), source_, replacement);
+}
+
+Rect add_placed(RawModel model, const Source& source, const Rect& replacement) {
   // A scene that is walked indoors may well face inwards.
-  if (source_.options.finds_occluders && model.is_inside_out()) model.turn_inside_out();
+  if (source.options.finds_occluders && model.is_inside_out()) model.turn_inside_out();
 
   Triangulated result = triangulate(model);
   if (model.about.is_classified && (result.faces_out_of_range > 0 || result.mesh.indices.empty())) {
-    source_.note(result.faces_out_of_range > 0
-                     ? "city objects skipped: a coordinate is not a number, or is out of range"
-                     : "city objects skipped: only points or lines");
+    source.note(result.faces_out_of_range > 0
+                    ? "city objects skipped: a coordinate is not a number, or is out of range"
+                    : "city objects skipped: only points or lines");
     return {};
   }
   const Rect area = plan(result.mesh.bounds());
   const Vec2 shared =
       glm::max(glm::min(area.max, replacement.max) - glm::max(area.min, replacement.min), 0.0);
   if (shared.x * shared.y > 0.7 * area.size().x * area.size().y) {
-    source_.note("blocks replaced by their parts at a higher LoD");
+    source.note("blocks replaced by their parts at a higher LoD");
     return area;
   }
-  source_.note("triangles skipped: a coordinate is not a number, or is out of range",
-               result.faces_out_of_range);
-  source_.note("doubled faces drawn once", result.doubled_faces);
+  source.note("triangles skipped: a coordinate is not a number, or is out of range",
+              result.faces_out_of_range);
+  source.note("doubled faces drawn once", result.doubled_faces);
   model.about.mesh = std::move(result.mesh);
   model.about.mappings = std::move(result.mappings);
-  source_.plan.add_model(std::move(model.about));
+  source.plan.add_model(std::move(model.about));
   return area;
 }
 

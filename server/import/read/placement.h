@@ -43,6 +43,9 @@ class Placement {
   std::optional<Projection> projection_;
 };
 
+/// The rest of Placement::add(), for a model that is in the scene's coordinates and is no scan.
+Rect add_placed(RawModel model, const Source& source, const Rect& replacement = {});
+
 /// Whether a point would be near the ground if it were Earth-centred, and is too high to be
 /// anything else.
 bool looks_earth_centred(const Vec3& p);

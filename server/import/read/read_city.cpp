@@ -7,7 +7,10 @@
 #include "server/import/models/settle_models.h"
 #include "server/import/read/folder_reader.h"
 #include "server/import/read/imagery_reader.h"
+#include "server/import/read/placement.h"
 #include "server/import/read/terrain_reader.h"
+#include "server/import/scans/scan_ground.h"
+#include "server/import/scans/scan_spool.h"
 #include "server/import/seating.h"
 
 namespace sightline {
@@ -123,6 +126,9 @@ std::filesystem::path read_inputs(std::span<const std::filesystem::path> inputs,
                               : read_file_as({inputs[i], options, plan}, format, map);
     });
   }
+  for (RawModel& model : plan.scan ? plan.scan->finish(plan) : std::vector<RawModel>())
+    add_placed(std::move(model), {inputs.front(), options, plan});
+  if (plan.scan && plan.scan->pieces().empty()) plan.scan.reset();
   return raster;
 }
 
@@ -132,6 +138,11 @@ CityPlan read_city(std::span<const std::filesystem::path> inputs, const ImportOp
                    const Progress& progress) {
   CityPlan plan;
   plan.info.crs = options.scene_crs;
+  plan.finds_occluders = options.finds_occluders;
+  if (options.scene_crs.empty())
+    plan.scan = std::make_shared<ScanSpool>(options.scratch_folder.empty()
+                                                ? std::filesystem::temp_directory_path()
+                                                : options.scratch_folder);
   MapFeatures map(plan);
   const std::filesystem::path raster = read_inputs(inputs, options, progress, plan, map);
   const bool has_city = inputs.size() > (raster != options.terrain ? 1 : 0);
@@ -145,7 +156,7 @@ CityPlan read_city(std::span<const std::filesystem::path> inputs, const ImportOp
   });
   check_sizes(plan);
   check_dropped_attributes(options.attributes, plan);
-  if (has_city && plan.buildings.empty() && plan.models.empty()) {
+  if (has_city && plan.buildings.empty() && plan.models.empty() && !plan.scan) {
     std::string reasons;
     for (const auto& [note, count] : plan.notes) reasons += fmt::format("{} {}; ", count, note);
     for (const std::string& warning : plan.warnings) reasons += warning + "; ";
@@ -172,6 +183,8 @@ CityPlan read_city(std::span<const std::filesystem::path> inputs, const ImportOp
     plan.imagery = about(options.imagery, [&] {
       return read_imagery({options.imagery, options, plan});
     });
+  if (plan.scan && progress) progress("finding the ground", 0, 1);
+  if (plan.scan) fit_ground_to_scan(plan);
   // What joins a scene has that scene's ground.
   if (options.scene_crs.empty()) settle_models(plan, options.finds_occluders, progress);
   map.add_passages();

@@ -40,6 +40,8 @@ struct ImportOptions {
   /// For the elevation raster alone; 0 for what it says, or else `metres_per_height_unit`.
   double metres_per_terrain_unit = 0;
   AttributeChoice attributes;
+  /// Where a scan is kept while it is imported.
+  std::filesystem::path scratch_folder;
 };
 
 /// A note.

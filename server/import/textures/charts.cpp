@@ -79,23 +79,6 @@ int direction_of(const UvChart& chart) {
 
 using Charts = std::vector<const UvChart*>;
 
-/// Halves them across their longer way until each part fills no more than `most_texels`.
-void add_pools(Charts charts, double most_texels, std::vector<Charts>& sides) {
-  double texels = 0;
-  Box bounds;
-  for (const UvChart* chart : charts) {
-    texels += 1.0 * (chart->size().x + 4) * (chart->size().y + 4);
-    bounds.add(chart->bounds);
-  }
-  if (texels <= most_texels || charts.size() == 1) return sides.push_back(std::move(charts));
-  const int axis = bounds.size().x >= bounds.size().y ? 0 : 1;
-  std::ranges::stable_sort(charts, {},
-                           [&](const UvChart* chart) { return chart->bounds.centre()[axis]; });
-  const auto middle = charts.begin() + std::ssize(charts) / 2;
-  add_pools({charts.begin(), middle}, most_texels, sides);
-  add_pools({middle, charts.end()}, most_texels, sides);
-}
-
 /// The higher `thrift` is, the fewer.
 std::vector<Charts> sides_with(std::span<const UvChart> charts, int thrift) {
   std::vector<Charts> sides;
@@ -118,6 +101,22 @@ std::vector<Charts> sides_with(std::span<const UvChart> charts, int thrift) {
 }
 
 }  // namespace
+
+void add_pools(Charts charts, double most_texels, std::vector<Charts>& sides) {
+  double texels = 0;
+  Box bounds;
+  for (const UvChart* chart : charts) {
+    texels += 1.0 * (chart->size().x + 4) * (chart->size().y + 4);
+    bounds.add(chart->bounds);
+  }
+  if (texels <= most_texels || charts.size() == 1) return sides.push_back(std::move(charts));
+  const int axis = bounds.size().x >= bounds.size().y ? 0 : 1;
+  std::ranges::stable_sort(charts, {},
+                           [&](const UvChart* chart) { return chart->bounds.centre()[axis]; });
+  const auto middle = charts.begin() + std::ssize(charts) / 2;
+  add_pools({charts.begin(), middle}, most_texels, sides);
+  add_pools({middle, charts.end()}, most_texels, sides);
+}
 
 Picture* MappedMesh::picture_of(std::size_t triangle) const {
   Picture* picture = mapping(triangle, 0).picture;

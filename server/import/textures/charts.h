@@ -46,6 +46,10 @@ struct UvChart {
 /// The largest first. Triangles whose picture is damaged are in none.
 std::vector<UvChart> charts_of(const MappedMesh& surface);
 
+/// Halves the charts across their longer way until each part fills no more than `most_texels`.
+void add_pools(std::vector<const UvChart*> charts, double most_texels,
+               std::vector<std::vector<const UvChart*>>& sides);
+
 /// At most kMaxSides. The charts of each take one whole picture, or are all cuttings.
 std::vector<std::vector<const UvChart*>> sides_from(std::span<const UvChart> charts);
 

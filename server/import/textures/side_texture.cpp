@@ -12,35 +12,6 @@ namespace {
 /// so stay apart until they are a few texels across.
 constexpr int kCell = 4;
 
-struct Layout {
-  glm::ivec2 size{0};
-  std::vector<glm::ivec2> corners;
-};
-
-Layout lay_out(std::span<const UvChart* const> charts) {
-  if (charts.size() == 1) return {charts[0]->size(), {{0, 0}}};
-  std::vector<stbrp_rect> boxes;
-  double area = 0;
-  glm::ivec2 most{0};
-  for (const UvChart* chart : charts) {
-    const glm::ivec2 cells = (chart->size() + kCell - 1) / kCell + 1;
-    boxes.push_back({.w = cells.x, .h = cells.y});
-    area += 1.0 * cells.x * cells.y;
-    most = {std::max(most.x, cells.x), most.y + cells.y};
-  }
-  const int width = std::max(most.x, static_cast<int>(1.1 * std::sqrt(area)));
-  std::vector<stbrp_node> nodes(width);
-  stbrp_context packer;
-  stbrp_init_target(&packer, width, most.y, nodes.data(), width);
-  stbrp_pack_rects(&packer, boxes.data(), static_cast<int>(boxes.size()));
-  Layout layout;
-  for (std::size_t i = 0; i < boxes.size(); ++i) {
-    layout.corners.push_back(kCell * glm::ivec2{boxes[i].x, boxes[i].y});
-    layout.size = glm::max(layout.size, layout.corners.back() + charts[i]->size());
-  }
-  return layout;
-}
-
 /// A cut-out's own opacity says where it ends, so all of its rectangle is taken, and a rim.
 void paste_all(const UvChart& chart, const glm::ivec2& corner, Image& texture) {
   const glm::ivec2 end = glm::min(corner + chart.size() + 1, texture.size);
@@ -76,6 +47,30 @@ void paste_covered(const MappedMesh& surface, const UvChart& chart, const glm::i
 
 }  // namespace
 
+Packing pack_rectangles(std::span<const glm::ivec2> sizes, int cell, int gap) {
+  if (sizes.size() == 1) return {sizes[0], {{0, 0}}};
+  std::vector<stbrp_rect> boxes;
+  double area = 0;
+  glm::ivec2 most{0};
+  for (const glm::ivec2& size : sizes) {
+    const glm::ivec2 cells = (size + cell - 1) / cell + gap;
+    boxes.push_back({.w = cells.x, .h = cells.y});
+    area += 1.0 * cells.x * cells.y;
+    most = {std::max(most.x, cells.x), most.y + cells.y};
+  }
+  const int width = std::max(most.x, static_cast<int>(1.1 * std::sqrt(area)));
+  std::vector<stbrp_node> nodes(width);
+  stbrp_context packer;
+  stbrp_init_target(&packer, width, most.y, nodes.data(), width);
+  stbrp_pack_rects(&packer, boxes.data(), static_cast<int>(boxes.size()));
+  Packing packing;
+  for (std::size_t i = 0; i < boxes.size(); ++i) {
+    packing.corners.push_back(cell * glm::ivec2{boxes[i].x, boxes[i].y});
+    packing.size = glm::max(packing.size, packing.corners.back() + sizes[i]);
+  }
+  return packing;
+}
+
 SideTexture texture_of_side(const MappedMesh& surface, std::span<const UvChart* const> charts) {
   SideTexture side;
   const UvChart& first = *charts.front();
@@ -84,7 +79,9 @@ SideTexture texture_of_side(const MappedMesh& surface, std::span<const UvChart* 
     side.record = first.picture->whole();
     return side;
   }
-  const Layout layout = lay_out(charts);
+  std::vector<glm::ivec2> sizes;
+  for (const UvChart* chart : charts) sizes.push_back(chart->size());
+  const Packing layout = pack_rectangles(sizes, kCell, 1);
   Image texture(layout.size);
   for (std::size_t i = 0; i < charts.size(); ++i) {
     const UvChart& chart = *charts[i];

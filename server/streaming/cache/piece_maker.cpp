@@ -1,5 +1,7 @@
 #include "server/streaming/cache/piece_maker.h"
 
+#include "common/codec/dense_codec.h"
+
 namespace sightline {
 
 PieceMaker::PieceMaker(const Snapshot& city, ReadMeshes read_meshes, std::size_t cache_bytes,
@@ -36,6 +38,23 @@ PieceMaker::Made PieceMaker::make(const Snapshot& city, std::span<const PartKey>
     keep(parts[i], made[i], stores_ - 1, use);
   }
   return made;
+}
+
+std::vector<SharedShape> PieceMaker::shapes(const Snapshot& city, const IdSet& nodes,
+                                            const Checkpoint& checkpoint) {
+  std::vector<SharedShape> shapes;
+  for (const ObjectId id : nodes) {
+    SharedShape& shape =
+        shapes.emplace_back(shapes_.find(index_of(id), CacheUse::kRegular).value_or(nullptr));
+    if (shape) continue;
+    checkpoint();
+    const StoredMesh stored =
+        read_meshes_(city, std::array{MeshKey{id, Level::kFull}}, checkpoint)[0];
+    shape = std::make_shared<const BareShape>(
+        stored.dense.empty() ? stored.mesh : decode_dense(stored.dense, DenseParts::kColours).mesh);
+    shapes_.insert(index_of(id), shape, shape->bytes(), CacheUse::kRegular);
+  }
+  return shapes;
 }
 
 void PieceMaker::keep(const PartKey& part, const std::vector<ReadyPiece>& pieces,

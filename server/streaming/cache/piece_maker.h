@@ -1,7 +1,9 @@
 #pragma once
 
+#include "server/streaming/cache/bare_shape.h"
 #include "server/streaming/cache/scene_dictionary.h"
 #include "server/streaming/cache/shared_cache.h"
+#include "server/streaming/policy.h"
 
 namespace sightline {
 
@@ -23,6 +25,10 @@ class PieceMaker {
   Made make(const Snapshot& city, std::span<const PartKey> parts, CacheUse use,
             const Checkpoint& checkpoint);
 
+  /// Of dense nodes. The same goes for this.
+  std::vector<SharedShape> shapes(const Snapshot& city, const IdSet& nodes,
+                                  const Checkpoint& checkpoint);
+
  private:
   struct Kept {
     std::vector<ReadyPiece> pieces;
@@ -39,6 +45,7 @@ class PieceMaker {
   std::string encoded_dictionary_ = dictionary_.encode();
   Digest dictionary_digest_ = extended(Digest::kOfNothing, encoded_dictionary_);
   SharedCache<std::uint64_t, Kept> cache_;
+  SharedCache<std::uint32_t, SharedShape> shapes_{policy::kShapeCacheBytes};
 };
 
 }  // namespace sightline

@@ -19,6 +19,9 @@ class PieceStore {
   PieceStore(PieceMaker& maker, Scheduler& readers, std::size_t cache_bytes)
       : maker_(maker), readers_(readers), cache_(cache_bytes) {}
 
+  /// For workers.
+  PieceMaker& maker() const { return maker_; }
+
   /// For Welcome.
   const std::string& encoded_dictionary() const { return maker_.encoded_dictionary(); }
   std::uint64_t dictionary_digest() const { return maker_.dictionary_digest(); }

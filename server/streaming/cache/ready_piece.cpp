@@ -1,5 +1,6 @@
 #include "server/streaming/cache/ready_piece.h"
 
+#include "common/codec/dense_codec.h"
 #include "common/codec/texture_codec.h"
 #include "server/levels/lod_chain.h"
 #include "server/model/side.h"
@@ -33,15 +34,33 @@ ReadyPiece as_piece(ObjectId node, const MeshPiece& piece, const Dictionary& dic
           std::move(encoded.bytes)};
 }
 
+/// It goes as it is stored, less what the client would not draw.
+ReadyPiece dense_base(ObjectId id, const Object& node, std::string_view stored,
+                      LodSettings settings) {
+  std::vector<ObjectId> textures;
+  DenseParts parts = DenseParts::kColours;
+  if (wears_skin(node, settings)) {
+    std::ranges::transform(node.skin->sides, std::back_inserter(textures), &Side::texture);
+    parts = has_plain_charts(stored) ? DenseParts::kAll : DenseParts::kCharts;
+  }
+  return {id, kDenseLod,
+          0,  static_cast<std::uint32_t>(base_cost(node, settings)),
+          {}, dense_piece(dense_with(stored, parts), textures)};
+}
+
 }  // namespace
 
 std::uint64_t base_cost(const Object& node, LodSettings settings) {
+  if (node.dense && wears_skin(node, settings))
+    return memory_cost(node.dense->skinned_vertices, node.triangles) +
+           kSkinBytesEachVertex * node.dense->skinned_vertices;
   return has_coarse_base(node, settings)
              ? memory_cost(node.coarse->vertices, node.coarse->triangles)
              : memory_cost(node.vertices, node.triangles);
 }
 
 double base_error_m(const Object& node, LodSettings settings) {
+  if (node.dense) return 0;
   if (wears_skin(node, settings)) return std::max(base_error_m(node), node.skin->error_m + 0.01);
   return has_coarse_base(node, settings) ? base_error_m(node) : 0;
 }
@@ -70,6 +89,8 @@ std::vector<ReadyPiece> make_pieces(const PartKey& part, std::span<StoredMesh> m
              abridged(level)}};
   }
   const Object& node = city.scene()[part.node];
+  if (!meshes[0].dense.empty())
+    return {dense_base(part.node, node, meshes[0].dense, part.settings)};
   for (StoredMesh& stored : meshes) {
     if (!part.settings.has_skins) use_plain_materials(stored.mesh);
   }

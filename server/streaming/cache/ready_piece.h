@@ -27,6 +27,7 @@ struct LodSettings {
 /// A piece as it goes on the wire, with what is needed to choose it.
 struct ReadyPiece {
   ObjectId node{};
+  /// kDenseLod for such a base.
   Lod lod = 0;
   Lod parent = 0;
   /// Against the client's memory budget.
@@ -66,6 +67,8 @@ struct StoredMesh {
   Mesh mesh;
   Skin skin;
   std::string texture;
+  /// Of a dense node, in place of the others: its mesh as it is stored.
+  std::string dense;
 };
 
 // These two are known without reading anything.

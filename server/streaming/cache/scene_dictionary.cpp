@@ -18,7 +18,8 @@ IdSet sample_of(const Scene& scene, IdSet ids, Level level, policy::Sample limit
     const Object& node = scene[ids[i]];
     const std::size_t size =
         level == Level::kCoarse && node.coarse ? node.coarse->triangles : node.triangles;
-    if (size == 0 || size > std::min(most_each, triangles) || node.is_removed) continue;
+    if (size == 0 || size > std::min(most_each, triangles) || node.is_removed || node.dense)
+      continue;
     triangles -= size;
     sample.push_back(ids[i]);
   }

@@ -22,9 +22,11 @@ bool PvsService::QueryOrder::operator()(const Query& a, const Query& b) const {
     const auto* near = std::get_if<Neighbourhood>(&query.region);
     const Box box = near != nullptr ? Box{near->centre, {near->epsilon_m, near->climb_m, 0}}
                                     : std::get<Viewcell>(query.region);
+    const Cut::Focus& focus = query.cut.focus;
     return std::tuple(corners(box), query.region.index(), query.cut.tolerance_radians,
                       corners(query.cut.anchor), query.cut.is_from_the_street,
-                      query.cut.nearest_group_m, query.is_for_sides);
+                      query.cut.nearest_group_m, query.is_for_sides, focus.tolerance_radians,
+                      corners(focus.eyes), focus.open);
   };
   return key(a) < key(b);
 }

@@ -174,6 +174,19 @@ Outgoing CellTable::announce(Cell& cell, double wanted_tolerance, std::size_t mo
   return message.SerializeAsString();
 }
 
+Outgoing CellTable::announce_focus(const Viewcell& region, const IdSet& ids, const IdSet* shown,
+                                   double coarser_tolerance_radians) {
+  wire::ServerMessage message;
+  wire::CellSet& set = *message.mutable_cell_set();
+  set.set_base_handle(std::exchange(focus_handle_, ++last_handle_));
+  set.set_handle(focus_handle_);
+  set.set_difference(encode_id_set(shown != nullptr ? symmetric_difference(ids, *shown) : ids));
+  set.set_is_focus(true);
+  set.set_coarser_tolerance_radians(static_cast<float>(coarser_tolerance_radians));
+  put_box(region, set);
+  return message.SerializeAsString();
+}
+
 Outgoing CellTable::complete(Cell& cell) {
   const std::uint32_t replaced = cell.transfer().is_done() ? cell.complete() : 0;
   if (replaced == 0) return std::nullopt;

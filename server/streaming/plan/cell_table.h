@@ -45,6 +45,9 @@ class CellTable {
   /// Tells the client of the cell's computed set, unless it has that or is busy with an older one.
   /// If it has over `most_retired` retired cells, some of those are released first.
   Outgoing announce(Cell& cell, double wanted_tolerance, std::size_t most_retired, Time now);
+  /// Tells it of a focus, which replaces any that it has `shown`.
+  Outgoing announce_focus(const Viewcell& region, const IdSet& ids, const IdSet* shown,
+                          double coarser_tolerance_radians);
   /// Once its transfer is done: releases any set that it replaces.
   static Outgoing complete(Cell& cell);
   Outgoing release_retired() { return release_oldest(retired_.size()); }
@@ -60,6 +63,7 @@ class CellTable {
   /// Oldest first.
   std::vector<Cell> retired_;
   std::uint32_t last_handle_ = 0;
+  std::uint32_t focus_handle_ = 0;
   std::optional<Viewcell> last_announced_;
 };
 

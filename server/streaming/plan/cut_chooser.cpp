@@ -18,6 +18,9 @@ CutChooser::CutChooser(const Snapshot& city, double tolerance_radians)
     : ground_(city.info().ground()) {
   if (!city.scene().groups().empty() && tolerance_radians > 0 && tolerance_radians < kInfinity)
     radians_ = wanted_ = rounded_down(tolerance_radians);
+  // The objects of a scan have no coarse form but its patches.
+  if (city.scene().has_scan() && tolerance_radians == kInfinity)
+    radians_ = wanted_ = Cut::kAsideFactor * kPixelRadians;
 }
 
 void CutChooser::set_wanted(double tolerance_radians) {

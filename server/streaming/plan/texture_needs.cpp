@@ -3,13 +3,10 @@
 namespace sightline {
 namespace {
 
-double radians_each_metre(const Side& side, const Course& course, const Gaze& gaze) {
-  const double step_m =
-      std::max(side.bounds.distance_to(course.bounds()) * policy::kCourseStepShare,
-               policy::kLeastCourseStepM);
+double radians_each_metre(const Side& side, std::span<const Ball> balls, const Gaze& gaze) {
   const Ring outline = side.outline();
   double most = 0;
-  for (const Ball& eyes : course.balls(step_m)) {
+  for (const Ball& eyes : balls) {
     most = std::max(most, side.radians_each_metre(eyes, outline) / policy::kAsideFactor);
     if (const Ring in_view = gaze.clip(outline, eyes); !in_view.empty())
       most = std::max(most, side.radians_each_metre(eyes, in_view));
@@ -17,10 +14,16 @@ double radians_each_metre(const Side& side, const Course& course, const Gaze& ga
   return most;
 }
 
+std::vector<Ball> balls_along(const Course& course, const Side& side) {
+  return course.balls(std::max(side.bounds.distance_to(course.bounds()) * policy::kCourseStepShare,
+                               policy::kLeastCourseStepM));
+}
+
 }  // namespace
 
 void TextureNeeds::look(const Lookahead& lookahead) {
   instant_set_ = lookahead.instant_set;
+  glimpse_ = lookahead.glimpse;
   if (std::exchange(eyes_, lookahead.eyes) != lookahead.eyes) reconsider();
   if (std::exchange(gaze_, lookahead.gaze) != lookahead.gaze) reconsider();
   if (std::exchange(course_, lookahead.course) != lookahead.course) reconsider();
@@ -41,6 +44,26 @@ void TextureNeeds::look(const Lookahead& lookahead) {
   }
 }
 
+double TextureNeeds::radians_of(ObjectId id, const Query& query, double tolerance) const {
+  const Side& side = world_.scene().side(id);
+  const auto& box = std::get<Viewcell>(query.region);
+  const Box eyes{glm::clamp(eyes_.min, box.min, box.max), glm::clamp(eyes_.max, box.min, box.max)};
+  const Cut& cut = query.cut;
+  const bool has_focus = cut.focus.open != nullptr;
+  const double radians = side.radians_each_metre(has_focus ? cut.focus.eyes : eyes);
+  if (world_.scene()[node_of_side(id)].dense && cut.tolerance_radians > 0) {
+    // A focus that goes first for being quick has its textures as coarse as its shapes.
+    const double haste = std::min(cut.tolerance_radians / cut.focus.tolerance_radians, 1.0);
+    const double seen = has_focus ? haste * glimpse_->radians_each_metre(id) : 0;
+    return std::clamp(seen, radians / Cut::kAsideFactor, radians);
+  }
+  if (gaze_.is_all_round() || side.plain_error_m * radians <= tolerance) return radians;
+  const std::vector<Ball> balls =
+      course_ ? balls_along(*course_, side)
+              : std::vector<Ball>{{eyes.centre(), glm::length(eyes.size()) / 2}};
+  return std::min(radians, radians_each_metre(side, balls, gaze_));
+}
+
 bool TextureNeeds::update(double tolerance) {
   if (std::exchange(is_fresh_, true)) return false;
   needs_.clear();
@@ -48,21 +71,17 @@ bool TextureNeeds::update(double tolerance) {
   for (CellSides& cell : cells_) {
     cell.is_in_plan = cell.ticket->pvs() != nullptr;
     if (!cell.is_in_plan) continue;
-    const auto& box = std::get<Viewcell>(cell.query.region);
-    const Box eyes{glm::clamp(eyes_.min, box.min, box.max),
-                   glm::clamp(eyes_.max, box.min, box.max)};
     for (const ObjectId id : *cell.ticket->pvs()) {
-      const ObjectId object = object_of_side(id);
+      const ObjectId object = node_of_side(id);
       const Side& side = world_.scene().side(id);
-      const auto shows = [&](double radians) { return side.plain_error_m * radians > tolerance; };
-      double radians = side.radians_each_metre(eyes);
-      if (course_ && shows(radians))
-        radians = std::min(radians, radians_each_metre(side, *course_, gaze_));
-      if (!shows(radians)) continue;
-      skins_needed_.push_back(object);
-      if ((ledger_.lods_of(object) & bit_of(kSkinLod)) == 0) continue;
+      const double radians = radians_of(id, cell.query, tolerance);
+      if (side.plain_error_m * radians <= tolerance) continue;
+      const bool is_dense = world_.scene()[object].dense != nullptr;
+      if (!is_dense) skins_needed_.push_back(object);
+      if (!is_dense && (ledger_.lods_of(object) & bit_of(kSkinLod)) == 0) continue;
       needs_.push_back({&side, static_cast<float>(radians),
-                        instant_set_ && std::ranges::binary_search(*instant_set_, object)});
+                        instant_set_ && std::ranges::binary_search(*instant_set_, object),
+                        is_dense});
     }
   }
   std::ranges::sort(skins_needed_);
@@ -94,8 +113,11 @@ std::size_t TextureNeeds::pending() const {
 
 Lod TextureNeeds::looking_ahead(const TextureNeed& need, Lod lod, double tolerance) const {
   const double radians =
-      course_ ? radians_each_metre(*need.side, course_->continued(policy::kTextureAheadM), gaze_)
-              : 0;
+      course_ && !need.is_of_a_scan
+          ? radians_each_metre(*need.side,
+                               balls_along(course_->continued(policy::kTextureAheadM), *need.side),
+                               gaze_)
+          : 0;
   if (radians == 0) return lod;
   const auto finest = static_cast<Lod>(lod + (lod <= policy::kSmallTextureLod ? 2 : 1));
   return std::clamp(need.side->lod_within(tolerance / radians), lod, finest);

@@ -3,6 +3,7 @@
 #include "common/geometry/gaze.h"
 #include "server/model/side.h"
 #include "server/streaming/budget/ledger.h"
+#include "server/streaming/plan/glimpse.h"
 #include "server/streaming/world.h"
 
 namespace sightline {
@@ -10,13 +11,15 @@ namespace sightline {
 /// Where the eye is and is about to be, for the choice of textures.
 struct Lookahead {
   Box eyes;
-  /// Within those. Without one, the gaze is all round.
+  /// Within those, for a walker who has promised one.
   std::optional<Course> course;
   Gaze gaze;
   /// For the sides that may be seen from there.
   std::vector<Query> cells;
   /// The nodes whose sides go first; or null.
   Pvs instant_set;
+  /// Of the one of those cells that has a focus.
+  std::shared_ptr<const Glimpse> glimpse;
 };
 
 /// Of one texture, by the side that needs it finest.
@@ -24,6 +27,7 @@ struct TextureNeed {
   const Side* side = nullptr;
   float radians_each_metre = 0;
   bool is_first = false;
+  bool is_of_a_scan = false;
 
   ObjectId texture() const { return side->texture; }
   double texel_radians() const { return side->texel_m * radians_each_metre; }
@@ -57,7 +61,8 @@ class TextureNeeds {
   /// Null if there is none.
   const TextureNeed* of(ObjectId texture) const;
   std::uint64_t cost_at(double tolerance) const;
-  /// The objects that need a texture. Each gets none until it has its skin.
+  /// The objects that need a texture, and get none until they have their skin. A dense one has
+  /// that in its base, and may get its textures first.
   const IdSet& skins() const { return skins_needed_; }
 
   /// `lod`, or a finer that would soon have taken its place.
@@ -70,6 +75,8 @@ class TextureNeeds {
     bool is_in_plan = false;
   };
 
+  double radians_of(ObjectId side, const Query& query, double tolerance) const;
+
   const World& world_;
   const Ledger& ledger_;
   Usage usage_;
@@ -78,6 +85,7 @@ class TextureNeeds {
   std::optional<Course> course_;
   Gaze gaze_;
   Pvs instant_set_;
+  std::shared_ptr<const Glimpse> glimpse_;
   std::vector<CellSides> cells_;
   bool is_fresh_ = false;
   std::vector<TextureNeed> needs_;

@@ -25,7 +25,8 @@ ViewPlan::ViewPlan(const World& world, const wire::Hello& hello, const Ledger& l
                ledger.settings().begins_in_full),
       cut_(*world.snapshot, hello.tolerance_radians()),
       cells_(hello.wants_timings()),
-      instant_(world.visibility, hello, usage_, wake_) {}
+      instant_(world.visibility, hello, usage_, wake_),
+      focus_(world, ledger, usage_, wake_) {}
 
 void ViewPlan::move(const wire::Position& position, const std::optional<LinkEstimate>& link,
                     Time now) {
@@ -33,7 +34,8 @@ void ViewPlan::move(const wire::Position& position, const std::optional<LinkEsti
              from_wire(position.velocity_m_per_s(), "the velocity"), position.is_flying()};
   motion_.is_near_a_bridge = is_near_a_bridge(motion_.eye);
   gaze_ = gaze_of(position);
-  if (!gaze_.is_all_round()) motion_.course.emplace(motion_.eye, motion_.velocity);
+  if (promises_course(gaze_, motion_.velocity, motion_.is_flying))
+    motion_.course.emplace(motion_.eye, motion_.velocity);
   position_number_ = position.number();
   adapt(link, now);
   replan(now);
@@ -60,12 +62,15 @@ void ViewPlan::ask_instant(const Neighbourhood& region, Time now) {
   // In a crowd, someone has most likely been in that cell already.
   const bool is_optional = cells_.serves(from) || world_.visibility.is_pressed;
   if (!is_optional) count_jump(now);
+  // A focus is drawn in place of any such set.
   instant_.ask(region, cut_.cut_for(cell),
-               is_optional ? Urgency::kOptional : urgency(Urgency::kNow), cell.size().x, now);
+               is_optional ? Urgency::kOptional : urgency(Urgency::kNow),
+               focus_.newest() != nullptr ? 0 : cell.size().x, now);
 }
 
 void ViewPlan::refresh(bool is_edited, Time now) {
   if (is_edited) instant_.forget();
+  if (is_edited) focus_.start_over();
   cells_.drop_answered_tickets();
   if (has_begun()) replan(now);
 }
@@ -78,6 +83,7 @@ void ViewPlan::take_stock(Time now) {
 }
 
 bool ViewPlan::adapt(const std::optional<LinkEstimate>& link, Time now) {
+  link_ = link;
   return planner_.adapt(
       motion_,
       {link, ratio(world_.clients, world_.workers.workers()), world_.visibility.is_swamped(now)},
@@ -129,6 +135,19 @@ bool ViewPlan::lacks_much() const {
          (has_begun() && lacks_many(cells_.planned().front().transfer()));
 }
 
+Focus& ViewPlan::aimed_focus() {
+  if (world_.scene().has_scan() && cut_.radians() > 0)
+    focus_.aim(
+        {motion_, gaze_, cut_.radians(), link_, std::bind_front(&CutChooser::cut_for, &cut_)});
+  return focus_;
+}
+
+void ViewPlan::add_focus_sets(std::vector<const IdSet*>& sets) const {
+  for (const Focus::Set* set : {focus_.shown(), focus_.newest()}) {
+    if (set != nullptr && set->transfer.ids) sets.push_back(set->transfer.ids.get());
+  }
+}
+
 bool ViewPlan::is_heavy(const IdSet& ids) const {
   return cut_.radians() > 0 && ledger_.cost_lacking(ids) > policy::kHeavyCost;
 }
@@ -160,12 +179,15 @@ Outgoing ViewPlan::announce(Cell& cell, Time now) {
 std::vector<const IdSet*> ViewPlan::needed_sets() const {
   std::vector<const IdSet*> sets = cells_.planned_sets(eye(), kInfinity);
   if (const Pvs& instant = instant_.transfer().ids) sets.push_back(instant.get());
+  add_focus_sets(sets);
   return sets;
 }
 
 std::vector<const IdSet*> ViewPlan::sets_to_refine() const {
-  return cells_.planned_sets(
+  std::vector<const IdSet*> sets = cells_.planned_sets(
       eye(), policy::kDetailLeadM + policy::kDetailLeadSeconds * glm::length(motion_.velocity));
+  add_focus_sets(sets);
+  return sets;
 }
 
 const Box& ViewPlan::eyes() {
@@ -200,6 +222,10 @@ Lookahead ViewPlan::lookahead() const {
     } else if (is_on_the_way) {
       lookahead.cells.push_back({box, cell.cut(), true});
     }
+  }
+  if (const Focus::Set* focus = focus_.glimpsed()) {
+    lookahead.cells.push_back({focus->region(), focus->query.cut, true});
+    lookahead.glimpse = focus->glimpse;
   }
   return lookahead;
 }

@@ -4,6 +4,7 @@
 #include "server/streaming/plan/cell_planner.h"
 #include "server/streaming/plan/cell_table.h"
 #include "server/streaming/plan/cut_chooser.h"
+#include "server/streaming/plan/focus.h"
 #include "server/streaming/plan/instant_tier.h"
 #include "server/streaming/plan/texture_needs.h"
 
@@ -30,6 +31,7 @@ class ViewPlan {
 
   /// There is nothing to plan before the first position.
   bool has_begun() const { return !cells_.planned().empty(); }
+  const Motion& motion() const { return motion_; }
   const Vec3& eye() const { return motion_.eye; }
   std::uint32_t position_number() const { return position_number_; }
   double cell_size_m() const { return planner_.cell_size_m(); }
@@ -38,6 +40,9 @@ class ViewPlan {
 
   CellTable& cells() { return cells_; }
   InstantTier& instant() { return instant_; }
+  /// Where the scene has a scan, it is aimed at the eye as that is now.
+  Focus& aimed_focus();
+  Focus& focus() { return focus_; }
 
   /// Whether to wait for all of it would hold up the first picture, and a coarser set would not.
   bool is_heavy(const IdSet& ids) const;
@@ -63,6 +68,7 @@ class ViewPlan {
   bool is_near_a_bridge(const Vec3& eye) const;
   std::size_t affordable_cells() const;
   bool lacks_much() const;
+  void add_focus_sets(std::vector<const IdSet*>& sets) const;
 
   const World& world_;
   const Ledger& ledger_;
@@ -72,7 +78,9 @@ class ViewPlan {
   CutChooser cut_;
   CellTable cells_;
   InstantTier instant_;
+  Focus focus_;
 
+  std::optional<LinkEstimate> link_;
   Motion motion_;
   Gaze gaze_;
   std::uint32_t position_number_ = 0;

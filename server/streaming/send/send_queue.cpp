@@ -57,6 +57,11 @@ Outgoing SendQueue::next_of_view(std::size_t bytes, Time now) {
   if (Outgoing message =
           solids_.next(world_.scene(), ledger_, plan_.eye(), plan_.solid_reach_m(), bytes))
     return message;
+  const double scan_reach_m = std::min(
+      policy::kScanSolidReachM + policy::kScanSolidSeconds * glm::length(plan_.motion().velocity),
+      policy::kLeastSolidReachM / 2);
+  if (Outgoing message = solids_.next_of_scan(*world_.snapshot, plan_.eye(), scan_reach_m))
+    return message;
   if (Outgoing message = announce(own, now)) return message;
   Outgoing message = complete(own, bytes);
   is_view_whole_ = !message && own.transfer().is_done();
@@ -75,6 +80,7 @@ Outgoing SendQueue::next_of_rest(std::size_t bytes, Time now, bool may_refine) {
     if (Outgoing message = complete(cell, bytes); message || bases_.awaits_disk()) return message;
   }
   const bool is_settled = cells.is_all_announced();
+  Focus::Set* const focus = may_refine ? plan_.aimed_focus().next() : nullptr;
   const std::vector<const IdSet*> needed = plan_.needed_sets();
   if (is_settled) {
     if (Outgoing message = cells.release_retired()) return message;
@@ -82,6 +88,11 @@ Outgoing SendQueue::next_of_rest(std::size_t bytes, Time now, bool may_refine) {
     if (Outgoing message = release()) return message;
   }
   has_put_off_detail_ = !may_refine;
+  if (focus != nullptr && plan_.focus().next() == focus) {
+    if (Outgoing status = report_pending(0)) return status;
+    if (Outgoing message = deliver_focus(focus->transfer, bytes); message || bases_.awaits_disk())
+      return message;
+  }
   return may_refine ? refine(needed, bytes, is_settled ? plan_.position_number() : 0)
                     : std::nullopt;
 }
@@ -147,6 +158,38 @@ Outgoing SendQueue::make_room(Transfer& transfer) {
   return message ? message : keeping(Sets(kept).first(1));
 }
 
+/// It may take room only from what no set needs.
+Outgoing SendQueue::deliver_focus(Transfer& transfer, std::size_t bytes) {
+  Batch batch(bytes, ledger_);
+  bases_.fill(batch, transfer, plan_.eye(), Urgency::kOptional);
+  if (!batch.empty() || !transfer.ids || transfer.is_done() || bases_.awaits_disk())
+    return message_of(std::move(batch));
+  if (Outgoing message = make_room(transfer)) {
+    plan_.cells().recheck_all();
+    return message;
+  }
+  plan_.focus().give_up_next();
+  return std::nullopt;
+}
+
+/// Not before its textures, or it would flash in plain colours.
+Outgoing SendQueue::show_focus() {
+  Focus& focus = plan_.focus();
+  const Focus::Set* next = focus.next();
+  if (next == nullptr || !next->transfer.is_done()) return std::nullopt;
+  if (sends_textures() &&
+      (needs_.pending() > 0 ||
+       (focus.is_wanted_now(plan_.motion()) ? textures_.lacks_any() : textures_.pending() > 0)))
+    return std::nullopt;
+  const double radians = next->query.cut.focus.tolerance_radians;
+  Outgoing message = plan_.cells().announce_focus(
+      next->region(), *next->transfer.ids,
+      focus.shown() != nullptr ? focus.shown()->transfer.ids.get() : nullptr,
+      next->is_final && radians > next->wanted_radians ? radians : 0);
+  focus.show_next();
+  return message;
+}
+
 Outgoing SendQueue::refine(Sets kept, std::size_t bytes, std::uint32_t settled_position) {
   const Box& eyes = plan_.eyes();
   const std::vector<const IdSet*> wanted = plan_.sets_to_refine();
@@ -166,10 +209,12 @@ Outgoing SendQueue::refine(Sets kept, std::size_t bytes, std::uint32_t settled_p
     if (needs_.update(tolerance_)) textures_.plan(tolerance_, evictor_, eyes.centre(), kept);
     if (Outgoing message = release()) return message;
     if (details_.need_skins(needs_.skins())) return refine(kept, bytes, settled_position);
+    if (Outgoing message = show_focus()) return message;
     // Before a level, or the client would take the first of many for the last.
     if (Outgoing status = report_pending(settled_position)) return status;
     if (Outgoing message = textures_.next(Batch(bytes, ledger_))) return message;
   }
+  if (Outgoing message = details_.pending() == 0 ? show_focus() : std::nullopt) return message;
   for (const ReadyPiece* piece = nullptr;
        batch.has_room() && (piece = details_.best(eyes, wanted)) != nullptr && can_take(*piece);)
     add(*piece, details_.pop(true));
@@ -214,6 +259,7 @@ Outgoing SendQueue::release() {
   if (evicted.empty()) return std::nullopt;
   if (!evicted.nodes.empty() || !evicted.details.empty()) {
     solids_.forget(evicted.nodes);
+    plan_.focus().forget(evicted.nodes);
     for (const ObjectId id : evicted.details) details_.watch(id);
     details_.start_over();
   }
@@ -234,8 +280,8 @@ Outgoing SendQueue::message_of(Batch batch) {
 }
 
 Outgoing SendQueue::report_pending(std::uint32_t settled_position) {
-  const std::size_t count =
-      details_.pending() + (sends_textures() ? needs_.pending() + textures_.pending() : 0);
+  const std::size_t count = details_.pending() + (plan_.focus().next() != nullptr ? 1 : 0) +
+                            (sends_textures() ? needs_.pending() + textures_.pending() : 0);
   const bool has_settled = count == 0 && settled_position != 0 &&
                            std::exchange(settled_position_, settled_position) != settled_position;
   if (std::exchange(expects_more_, count > 0) == (count > 0) && !has_settled) return std::nullopt;

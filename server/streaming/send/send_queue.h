@@ -17,6 +17,8 @@ namespace sightline {
 ///     the rest   5. the other cells, by the time it would take to reach them
 ///                6. finer pieces, so that a thin link shows plain buildings and no holes
 ///                7. textures
+///
+/// On a scan the nodes of the next Focus go before 6, and word of it after 7.
 class SendQueue {
  public:
   /// `world`, `ledger` and `plan` must outlive this. `wake` is called when a read is done.
@@ -45,6 +47,8 @@ class SendQueue {
   Outgoing complete(Cell& cell, std::size_t bytes);
   Outgoing deliver(Transfer& transfer, std::size_t bytes);
   Outgoing make_room(Transfer& transfer);
+  Outgoing deliver_focus(Transfer& transfer, std::size_t bytes);
+  Outgoing show_focus();
   Outgoing refine(Sets kept, std::size_t bytes, std::uint32_t settled_position);
   Outgoing make_room_to_refine(const Box& eyes, Sets wanted, Sets kept);
   bool can_take(const ReadyPiece& piece) const;

@@ -14,6 +14,10 @@ class SolidQueue {
   Outgoing next(const Scene& scene, const Ledger& ledger, const Vec2& eye, double reach_m,
                 std::size_t batch_bytes);
 
+  /// A scan is mostly drawn as patches, which are not fit to walk on. So the obstacles and the
+  /// ground of its objects go whether those are held or not, and are taken back when left behind.
+  Outgoing next_of_scan(const Snapshot& city, const Vec3& eye, double reach_m);
+
   /// The city has changed, or the client has dropped these nodes.
   void forget(const IdSet& nodes);
 
@@ -25,6 +29,9 @@ class SolidQueue {
   double reach_m_ = 0;
   /// How many nodes were held when none of those was.
   std::size_t checked_with_ = 0;
+
+  IdBitmap sent_of_scan_;
+  Vec3 scan_centre_{kInfinity};
 };
 
 }  // namespace sightline

@@ -40,6 +40,12 @@ void TextureQueue::plan(double tolerance, Evictor& evictor, const Vec3& eye, Set
   if (unfinished_ && needs_.of(unfinished_->pieces.front().node) == nullptr) unfinished_.reset();
 }
 
+bool TextureQueue::lacks_any() const {
+  const auto is_lacking = [&](ObjectId texture) { return ledger_.texture_lod(texture) == 0; };
+  return (unfinished_ && is_lacking(unfinished_->pieces.front().node)) ||
+         std::ranges::any_of(due_, is_lacking, &Due::texture);
+}
+
 bool TextureQueue::fits(const ReadyPiece& level) const {
   return ledger_.texture_bytes() - ledger_.texture_cost(level.node) + level.cost <=
          Ledger::capacity_of(ledger_.texture_room());

@@ -22,6 +22,8 @@ class TextureQueue {
 
   /// About how many are owed; 0 only if none is.
   std::size_t pending() const { return due_.size() + (unfinished_ ? 1 : 0); }
+  /// Whether one of those is of a texture that the client has no level of.
+  bool lacks_any() const;
 
  private:
   struct Due {

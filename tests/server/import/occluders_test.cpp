@@ -148,8 +148,8 @@ TEST(Cores, CullAScannedTownAndStayOutOfSight) {
   Random random(1);
   std::size_t corners = 0;
   std::size_t covered = 0;
-  for (const Model& model : plan.models) {
-    for (const Occluder& core : model.occluders) {
+  for (const Object& object : town.scene().objects()) {
+    for (const Occluder& core : object.dense ? object.occluders : std::vector<Occluder>()) {
       for (const Vec2& p : core.footprint[0]) {
         corners += 1;
         covered += surface.first_hit({p, core.top}, {0, 0, 1}) ? 1 : 0;

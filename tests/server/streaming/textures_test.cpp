@@ -40,7 +40,7 @@ class TexturedRig : public Rig {
       seen.insert(id);
       if (width == side.texture_size.x || side.plain_error_m <= pixel_m) continue;
       EXPECT_LE(side.texel_m * side.texture_size.x, 1.001 * pixel_m * (width + 1))
-          << town.record(object_of_side(id)).name;
+          << town.record(node_of_side(id)).name;
     }
     return seen;
   }

@@ -129,6 +129,7 @@ export interface CellSet {
   baseHandle: number;
   difference: Uint8Array;
   isPreview: boolean;
+  isFocus: boolean;
   coarserToleranceRadians: number;
 }
 
@@ -142,6 +143,7 @@ export interface InstantSet {
 
 export interface Solids {
   id: number;
+  ground: Uint8Array;
   solids: { footprint: Uint8Array; bottomMm: bigint; topMm: bigint }[];
 }
 

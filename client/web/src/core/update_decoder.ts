@@ -63,10 +63,8 @@ export class UpdateDecoder {
         this.counts = { objectCount: value.objectCount, groupCount: value.groupCount };
         return { kind: "sceneChanged", revision: revisionOf(value.revision), ...this.counts };
       case "cellSet": {
-        const { handle, baseHandle, difference, isPreview, coarserToleranceRadians } = value;
-        const facts = { handle, baseHandle, difference, isPreview, coarserToleranceRadians };
         this.lastCell = value.cell ?? (this.lastCell && stepped(this.lastCell, value));
-        return { kind: "cellSet", cell: boxOf(this.lastCell), ...facts };
+        return { ...value, kind: "cellSet", cell: boxOf(this.lastCell) };
       }
       case "instantSet": {
         const { skipped, changes, declined: isDeclined } = value;

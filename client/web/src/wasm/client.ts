@@ -43,8 +43,8 @@ function callFor(update: Update): [string, ...Argument[]] {
     case "sceneChanged":
       return ["scene_changed", revisionOf(update)];
     case "cellSet": {
-      const { handle, cell, baseHandle, difference, isPreview } = update;
-      return ["cell_set", handle, cell.min, cell.max, baseHandle, difference, isPreview];
+      const { handle, cell, baseHandle, difference, isPreview, isFocus } = update;
+      return ["cell_set", handle, cell.min, cell.max, baseHandle, difference, isPreview, isFocus];
     }
     case "instantSet": {
       const { region, changes, isDeclined, within } = update;
@@ -67,8 +67,9 @@ function callFor(update: Update): [string, ...Argument[]] {
         Number(bottomMm) / 1000,
         Number(topMm) / 1000,
       ];
-      const objects = update.objects.map(({ id, solids }) => [
+      const objects = update.objects.map(({ id, ground, solids }) => [
         id,
+        ground,
         solids.length,
         solids.map(solidOf),
       ]);

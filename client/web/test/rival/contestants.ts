@@ -1,6 +1,7 @@
 // Takes one client along one route, in a browser of its own.
 import type { Page } from "playwright-core";
 
+import type { Spot } from "../../src/walk";
 import type { Camera } from "../../src/wasm/pilot";
 import { launch, memoryOf, Tab } from "../support/browser";
 import { shapedLink } from "../support/link";
@@ -18,6 +19,7 @@ interface Rival {
   /** Ends when all that the view needs has been loaded. */
   look(camera: Camera): Promise<void>;
   draw(): Promise<Frame>;
+  setError(pixels: number): Promise<void>;
 }
 
 interface Snapshot {
@@ -54,11 +56,17 @@ export interface Run {
   pictures: Picture[];
 }
 
+export interface Stops {
+  count: number;
+  /** If the link does not move the eye by itself. */
+  spots?: Spot[];
+}
+
 /** The first frame compiles shaders. */
 const isTimed = (stop: number, stops: number) =>
-  stop > 0 && (stop % 20 === 0 || stop === stops - 1);
+  stop > 0 && (stop % 20 === 0 || comparedStops(stops).includes(stop));
 const comparedStops = (stops: number) => [
-  ...new Set([Math.floor(stops / 40) * 20 || stops - 1, stops - 1]),
+  ...new Set([Math.floor(stops / 40) * 20 || Math.floor(stops / 2), stops - 1]),
 ];
 
 function addHelpers() {
@@ -109,7 +117,7 @@ async function inBrowser<Result>(port: number, go: (page: Page, link: Link) => P
   }
 }
 
-function recordStops(compared: number[]) {
+function recordStops({ compared, spots = [] }: { compared: number[]; spots?: Spot[] }) {
   window.stops = [];
   let before = { ms: 0, triangles: 0 };
   addEventListener("sightline-frame", () => {
@@ -135,16 +143,22 @@ function recordStops(compared: number[]) {
         Uint8Array.from(window.sightline.depth(), (depth) => Number(depth === 0)),
       );
     }
-    window.stops.push(stop);
+    const next = spots.at(window.stops.push(stop));
+    if (next) window.sightline.goTo(next);
   });
 }
 
 /** With a server that has nothing cached. It also gives the cameras, for the others to follow. */
-export async function runSightline(city: string, route: string, stopCount: number, pixels: number) {
+export async function runSightline(
+  city: string,
+  route: string,
+  { count: stopCount, spots }: Stops,
+  pixels: number,
+) {
   const server = await serve(city);
   try {
     return await inBrowser(Number(server.http.split(":")[1]), async (page, link) => {
-      await page.addInitScript(recordStops, comparedStops(stopCount));
+      await page.addInitScript(recordStops, { compared: comparedStops(stopCount), spots });
       await page.goto(
         `http://${link.address}/#${route}&frames=${stopCount}&pixels=${pixels}&quality=low`,
       );
@@ -168,13 +182,47 @@ export async function runSightline(city: string, route: string, stopCount: numbe
   }
 }
 
-/** `address` is that of one of the server's pages. `afterwards` are cameras that only add bytes. */
+async function pictureIn(page: Page) {
+  const snapshot = await page.evaluate(async () => {
+    await window.rival.draw();
+    return window.snapshot(document.querySelector("canvas") as HTMLCanvasElement);
+  });
+  return pictureOf(snapshot);
+}
+
+/** For each of the `errors` in turn, those at the compared stops; until some are enough. */
+export async function picturesAt(
+  port: number,
+  address: string,
+  cameras: Camera[],
+  errors: number[],
+  isEnough: (pictures: Picture[]) => boolean,
+) {
+  const { all } = await inBrowser(port, async (page, link) => {
+    link.widen();
+    await page.goto(`https://${link.address}/${address}&tileset=/tiles/tileset.json`);
+    const all: Picture[][] = [];
+    for (const error of errors) {
+      await page.evaluate((pixels) => window.rival.setError(pixels), error);
+      const pictures: Picture[] = [];
+      for (const stop of comparedStops(cameras.length)) {
+        await page.evaluate((from) => window.rival.look(from), cameras[stop]);
+        pictures.push(await pictureIn(page));
+      }
+      all.push(pictures);
+      if (isEnough(pictures)) break;
+    }
+    return { all };
+  });
+  return all;
+}
+
+/** `address` is that of one of the server's pages. */
 export function runRival(
   tiles: TileServer,
   port: number,
   address: string,
   cameras: Camera[],
-  afterwards: Camera[],
 ): Promise<Run> {
   return inBrowser(port, async (page, link) => {
     const look = (camera: Camera) => page.evaluate((from) => window.rival.look(from), camera);
@@ -191,14 +239,8 @@ export function runRival(
       if (!isTimed(stop, cameras.length)) continue;
       await draw(); // It uploads what is new.
       run.frames.push(await draw());
-      if (!comparedStops(cameras.length).includes(stop)) continue;
-      const snapshot = await page.evaluate(async () => {
-        await window.rival.draw();
-        return window.snapshot(document.querySelector("canvas") as HTMLCanvasElement);
-      });
-      run.pictures.push(pictureOf(snapshot));
+      if (comparedStops(cameras.length).includes(stop)) run.pictures.push(await pictureIn(page));
     }
-    for (const camera of afterwards) await look(camera);
     return { ...run, bytes: tiles.takeBytesFetched() };
   });
 }

@@ -10,7 +10,7 @@ export interface Picture {
  * The mean structural similarity (Wang et al. 2004) of blocks of 8 by 8 pixels: 1 for equal pictures.
  * Only Sightline draws a sky, so blocks are left out where its picture has any that is `sky`.
  */
-export function likeness(ours: Uint8Array, theirs: Uint8Array, sky: Uint8Array) {
+function likeness(ours: Uint8Array, theirs: Uint8Array, sky: Uint8Array) {
   const SIDE = 8;
   const [C1, C2] = [(0.01 * 255) ** 2, (0.03 * 255) ** 2];
   const scores: number[] = [];
@@ -34,3 +34,6 @@ export function likeness(ours: Uint8Array, theirs: Uint8Array, sky: Uint8Array) 
   if (scores.length === 0) throw new Error("Sightline's picture has nothing but sky");
   return scores.reduce((sum, score) => sum + score) / scores.length;
 }
+
+export const leastLikeness = (a: Picture[], b: Picture[], skies: Uint8Array[]) =>
+  Math.min(...a.map(({ grey }, i) => likeness(grey, b[i].grey, skies[i])));

@@ -3,12 +3,14 @@ export interface Row {
   pixels: number;
   route: string;
   client: string;
+  /** The screen-space error that it was set to. */
+  error: number;
   megabytes: number;
   firstViewS: number;
   triangles: number;
   frameMs: number;
   memoryMb: number;
-  /** Of the picture that is least like Sightline's. */
+  /** Of the picture that is least like a scan's finest tiles, or else Sightline's. */
   likeness: number;
 }
 
@@ -35,6 +37,7 @@ export function tableOf(rows: Row[]) {
   const head = [
     "",
     "client",
+    "error",
     "MB",
     "× ours",
     "first view, s",
@@ -47,11 +50,12 @@ export function tableOf(rows: Row[]) {
     race.map((row, i) => [
       i === 0 ? raceOf(row) : "",
       row.client,
+      row.error,
       row.megabytes.toFixed(2),
       i === 0 ? "" : (row.megabytes / race[0].megabytes).toFixed(1),
       row.firstViewS.toFixed(1),
       ...[row.triangles / 1000, row.frameMs, row.memoryMb].map((x) => x.toFixed(0)),
-      i === 0 ? "" : row.likeness.toFixed(2),
+      row.likeness === 1 ? "" : row.likeness.toFixed(2),
     ]),
   );
   const rule = head.map((_, i) => (i < 2 ? "---" : "--:"));
@@ -59,14 +63,19 @@ export function tableOf(rows: Row[]) {
 }
 
 const TITLES: Record<string, string | undefined> = {
-  walk: "Walking 500 m",
-  hover: "Looking all round from 120 m up",
+  walk: "On foot",
+  air: "From the air",
+  hover: "From the air",
   flight: "Flying 2 km",
+  marseille: "Marseille",
+  suburb: "A suburb",
+  facades: "Geneva, with facades",
+  textures: "Geneva, textured",
 };
 
 /** Megabytes at one pixel, as bars: a row of panels for each detail, and a scale for each panel. */
 export function plotOf(rows: Row[]) {
-  const [LABELS, PANEL, BAR, PITCH, HEIGHT] = [175, 270, 190, 24, 150];
+  const [LABELS, PANEL, BAR, PITCH, HEIGHT] = [175, 270, 190, 24, 170];
   const details = grouped(
     rows.filter(({ pixels }) => pixels === 1),
     ({ detail }) => detail,
@@ -89,13 +98,14 @@ export function plotOf(rows: Row[]) {
       return [
         text(left, top, TITLES[race[0].route] ?? "", bold),
         across === 0
-          ? text(LABELS - 10, top, `With ${race[0].detail}`, `${bold} text-anchor="end"`)
+          ? text(LABELS - 10, top, TITLES[race[0].detail] ?? "", `${bold} text-anchor="end"`)
           : "",
         ...bars,
       ];
     }),
   );
-  const size = `width="${LABELS + 3 * PANEL}" height="${details.length * HEIGHT}"`;
+  const panels = Math.max(...details.map((ofDetail) => grouped(ofDetail, raceOf).length));
+  const size = `width="${LABELS + panels * PANEL}" height="${details.length * HEIGHT}"`;
   return [
     `<svg xmlns="http://www.w3.org/2000/svg" ${size} font-family="sans-serif" font-size="13">`,
     `<rect ${size} fill="white"/>`,

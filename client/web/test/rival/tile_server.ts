@@ -17,6 +17,7 @@ const TYPES: Record<string, string | undefined> = {
 
 const FOLDERS = {
   "/pages/": source("client/web/generated/rival"),
+  "/draco/": source("client/web/node_modules/three/examples/jsm/libs/draco/gltf"),
   "/cesium/": source("client/web/node_modules/cesium/Build/Cesium"),
 };
 
@@ -34,7 +35,9 @@ export class TileServer {
 
   /** The pages are /cesium.html and /tiles_renderer.html, and `folder` is /tiles/. */
   constructor(folder: string) {
-    for (const name of readdirSync(folder, { recursive: true, encoding: "utf8" }).filter(extname))
+    for (const name of readdirSync(folder, { recursive: true, encoding: "utf8" }).filter(
+      (name) => extname(name) && !name.startsWith(".git"),
+    ))
       this.gzipped.set(`/tiles/${name}`, gzipSync(readFileSync(join(folder, name)), { level: 9 }));
     const [key, cert] = [scratch("key.pem"), scratch("cert.pem")];
     const request = "req -x509 -newkey rsa:2048 -nodes -subj /CN=localhost".split(" ");

@@ -1,0 +1,81 @@
+// A real scan: Sightline on what it has imported, and the others on the scan's own tileset. Tilers
+// count error differently, so each is set by its picture.
+import { readFileSync } from "node:fs";
+
+import type { Camera } from "../../src/wasm/pilot";
+import { makeCity, run, source } from "../support/programs";
+import { picturesAt, runRival, runSightline, type Run, type Stops } from "./contestants";
+import { leastLikeness, type Picture } from "./likeness";
+import { TileServer } from "./tile_server";
+
+const RIVALS = [
+  { name: "CesiumJS", page: "cesium.html?" },
+  { name: "3d-tiles-renderer", page: "tiles_renderer.html?" },
+];
+/** The screen-space errors that are tried, in turn. The last is for the source's finest tiles. */
+const ERRORS = [32, 24, 16, 12, 8, 6, 4, 3, 2, 1.5, 1, 0.01];
+
+/** Latitude, longitude, height over the ellipsoid, heading from east, and pitch. */
+type Pose = [number, number, number, number, number];
+const POSES = JSON.parse(
+  readFileSync(source("tests/fixtures/scans/cameras.json"), "utf8"),
+) as Record<string, Pose[]>;
+
+/** Within a few kilometres of its origin, a transverse Mercator is this to a centimetre. */
+function inScene([lat, lon, z]: Pose, origin: number[]): [number, number, number] {
+  const [RADIUS_M, ECCENTRICITY_2, RADIANS] = [6_378_137, 0.00669438, Math.PI / 180];
+  const radii = (degrees: number) => {
+    const w = Math.sqrt(1 - ECCENTRICITY_2 * Math.sin(degrees * RADIANS) ** 2);
+    return { across: RADIUS_M / w, along: (RADIUS_M * (1 - ECCENTRICITY_2)) / w ** 3 };
+  };
+  const x = (lon - origin[1]) * RADIANS * radii(lat).across * Math.cos(lat * RADIANS);
+  const y = (lat - origin[0]) * RADIANS * radii((lat + origin[0]) / 2).along;
+  return [x, y + (x * x * Math.tan(lat * RADIANS)) / (2 * RADIUS_M), z];
+}
+
+/** `likeness` is to the source's finest tiles. */
+type Report = (route: string, client: string, pixels: number, run: Run, likeness: number) => void;
+
+export async function raceScan(name: string, folder: string, routes: string[], report: Report) {
+  const city = makeCity("import", folder);
+  const { crs } = JSON.parse(run("sightline", "info", city, "--json")) as { crs: string };
+  const origin = [/lat_0=(\S+)/, /lon_0=(\S+)/].map((key) => Number(key.exec(crs)?.[1]));
+  const ground = POSES[`${name}, walk`][0][2] - 1.7;
+  const tiles = new TileServer(folder);
+  const port = await tiles.listen();
+  for (const route of routes) {
+    const spots = POSES[`${name}, ${route}`].map((pose) => ({
+      eye: inScene(pose, origin),
+      look: [pose[3], pose[4]] as const,
+      fly: route === "air",
+    }));
+    // A second frame is timed, as the first compiles shaders.
+    if (spots.length === 1) spots.push(spots[0]);
+    const [{ eye, look, fly }] = spots;
+    const link = `eye=${eye.join()}&look=${look.join()}${fly ? "&fly" : ""}&step=0.001`;
+    const stops: Stops = { count: spots.length, spots };
+    const ours = await runSightline(city, link, stops, 1);
+    const frame = `&origin=${origin.join()}&ground=${ground}`;
+    const ladder = (page: string, cameras: Camera[], isEnough: (all: Picture[]) => boolean) =>
+      picturesAt(port, page + frame, cameras, ERRORS, isEnough);
+
+    const first = await ladder(RIVALS[0].page, ours.cameras, () => false);
+    const finest = first[first.length - 1];
+    const likenessOf = (pictures: Picture[]) => leastLikeness(finest, pictures, ours.skies);
+    const wanted = likenessOf(ours.pictures);
+    report(route, "Sightline", 1, ours, wanted);
+    const isEnough = (pictures: Picture[]) => likenessOf(pictures) >= wanted;
+    for (const rival of RIVALS) {
+      const tried = rival === RIVALS[0] ? first : await ladder(rival.page, ours.cameras, isEnough);
+      const pixels = ERRORS[tried.findIndex(isEnough)] as number | undefined;
+      if (!pixels) throw new Error(`${rival.name} is never as like the source as Sightline is`);
+      for (const lean of ["", "lean"]) {
+        tiles.takeBytesFetched();
+        const address = `${rival.page}${lean}${frame}&pixels=${pixels}`;
+        const theirs = await runRival(tiles, port, address, ours.cameras);
+        report(route, rival.name + (lean && ", lean"), pixels, theirs, likenessOf(theirs.pictures));
+      }
+    }
+  }
+  tiles.close();
+}

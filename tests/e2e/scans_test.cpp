@@ -1,0 +1,206 @@
+// A scan, through the real programs.
+#include <cstring>
+
+#include "common/statistics.h"
+#include "server/scene/sqlite.h"
+#include "tests/e2e/depth_images.h"
+#include "tests/support/images.h"
+#include "tests/support/scan.h"
+#include "tests/support/town.h"
+
+namespace sightline {
+namespace {
+
+class Scan : public testing::Test {
+ protected:
+  static constexpr glm::ivec2 kPicture{480, 270};
+
+  Scan() {
+    run({"sightline", "import", write_textured_scan(folder, original), "--up", "z", "-o", scene})
+        .require_success();
+  }
+
+  struct Still {
+    nlohmann::json summary;
+    Image image;
+    /// Ahead; infinite for the sky.
+    std::vector<double> metres;
+  };
+
+  static std::vector<double> metres_in(const std::string& pfm) {
+    std::vector<float> depths(std::size_t{kPicture.x} * kPicture.y);
+    std::memcpy(depths.data(), pfm.data() + pfm.size() - 4 * depths.size(), 4 * depths.size());
+    std::vector<double> metres;
+    for (const float depth : depths) metres.push_back(0.1 / depth);
+    return metres;
+  }
+
+  static Command viewer(const ServerProcess& server) {
+    return {"sightline-client", server.address(), "--headless", "--json", "--size", "480x270"};
+  }
+
+  static Still still(const ServerProcess& server, const Command& flags) {
+    const TempFolder out;
+    Still made{run(viewer(server) + flags +
+                   Command{"--screenshot", out / "a.png", "--depth-dir", out.path()})
+                   .json()};
+    made.image = read_image(out / "a.png");
+    made.metres = metres_in(read_file(out / "000001.pfm"));
+    return made;
+  }
+
+  /// Its picture has nothing but the scan.
+  Command from_above(double height_m, const Vec2& p) const {
+    return {"--fly", fmt::format("--eye={},{},{}", p.x, p.y, scanned_ground_at(p) + height_m),
+            "--look=0,-89"};
+  }
+
+  void expect_sound() const { EXPECT_EQ(run({"sightline", "check", scene}).status, 0); }
+
+  TempFolder folder;
+  CityPlan original = small_city("old-town", 0.04);
+  Vec2 middle = original.bounds().centre();
+  std::string scene = folder / "a.city";
+};
+
+TEST_F(Scan, LooksLikeItsSourceForAPartOfTheBytes) {
+  const ServerProcess server(scene);
+  const Command camera = from_above(200, middle);
+  const Still own = still(server, camera);
+  const Still full = still(server, camera + Command{"--detail", "full"});
+  EXPECT_GT(ssim(own.image, full.image), 0.9);
+  EXPECT_LT(ssim(still(server, camera + Command{"--no-textures"}).image, full.image), 0.9);
+  for (const char* key : {"bytes_received", "triangles_mean"})
+    EXPECT_LT(own.summary[key], full.summary[key].get<double>() / 2) << key;
+}
+
+TEST_F(Scan, GivesTheWholeCitysDepthAtTheSameLevels) {
+  for (const Command& journey : {Command{"--speed", "18"}, {"--fly", "--altitude", "40"}}) {
+    const Command flags = journey + Command{"--detail", "auto", "--step", "2", "--frames", "10"};
+    EXPECT_THAT(differing_frames(record_tour(scene, {}, flags),
+                                 record_tour(scene, {"--culling", "none"}, flags)),
+                IsEmpty());
+  }
+}
+
+/// Every frame is kept, from the first and coarsest on.
+TEST_F(Scan, ShowsNoHoleWhileItIsRefined) {
+  const ServerProcess server(scene);
+  const Command camera = from_above(60, middle);
+  const TempFolder out;
+  run(viewer(server) + camera +
+      Command{"--link", "1mbit,50ms", "--frames", "150", "--depth-dir", out.path()})
+      .require_success();
+  const std::vector<double> full = still(server, camera + Command{"--detail", "full"}).metres;
+  // Our own land is further than any street.
+  const double furthest = std::ranges::max(full) + 2;
+  std::set<std::string> pictures;
+  for (const auto& entry : std::filesystem::directory_iterator(out.path()))
+    pictures.insert(read_file(entry.path()));
+  ASSERT_THAT(pictures, Not(IsEmpty()));
+  for (const std::string& picture : pictures)
+    EXPECT_LT(std::ranges::max(metres_in(picture)), furthest);
+}
+
+TEST_F(Scan, LosesWhatIsRemovedAtEveryLevelAndNothingElse) {
+  std::string name;
+  Box box;
+  for (const auto& object : run({"sightline", "info", scene, "--objects", "--json"}).json_lines()) {
+    const std::vector<double> n = object["bounds"];
+    const Box bounds{{n[0], n[1], n[2]}, {n[3], n[4], n[5]}};
+    if (object["kind"] == "building" && plan(bounds).contains(middle))
+      std::tie(name, box) = std::pair(object["name"].get<std::string>(), bounds);
+  }
+  const std::string token = folder.write("token", "secret-for-edits");
+  const ServerProcess server(scene, {"--admin-token-file", token});
+  const auto share_that_sinks = [](const Still& before, const Still& after) {
+    std::size_t count = 0;
+    for (std::size_t i = 0; i < before.metres.size(); ++i)
+      count += after.metres[i] > before.metres[i] + 1 ? 1 : 0;
+    return ratio(count, before.metres.size());
+  };
+  const Command camera = from_above(150, box.centre());
+  const std::array<Command, 3> levels{
+      {camera + Command{"--detail", "full"}, camera, camera + Command{"--pixels", "3"}}};
+  std::vector<Still> before;
+  for (const Command& flags : levels) before.push_back(still(server, flags));
+  run({"sightline", "edit", server.address(), "--token-file", token, "remove", name})
+      .require_success();
+  const double gone = share_that_sinks(before[0], still(server, levels[0]));
+  EXPECT_GT(gone, 0.002);
+  for (const std::size_t i : {1, 2})
+    EXPECT_NEAR(share_that_sinks(before[i], still(server, levels[i])), gone, gone / 2) << i;
+  expect_sound();
+}
+
+TEST_F(Scan, KeepsAnEditThroughCompactionAndGetsDamagedPatchesBack) {
+  const std::string token = folder.write("token", "secret-for-edits");
+  const auto objects = run({"sightline", "info", scene, "--objects", "--json"}).json_lines();
+  const std::string name = std::ranges::find(objects, "building", [](const auto& object) {
+                             return object["kind"].template get<std::string>();
+                           })->at("name");
+  const auto picture = [&] { return still(ServerProcess(scene), from_above(200, middle)).image; };
+  run({"sightline", "edit", ServerProcess(scene, {"--admin-token-file", token}).address(),
+       "--token-file", token, "move", name, "0,0,30"})
+      .require_success();
+  const Image edited = picture();
+  run({"sightline", "compact", scene}).require_success();
+  expect_sound();
+  EXPECT_EQ(picture().texels, edited.texels);
+
+  sqlite::Database(scene, sqlite::Database::Access::kWrite, scene)
+      .execute("UPDATE group_meshes SET mesh = x'44' WHERE id IN (SELECT id FROM patches)");
+  EXPECT_THAT(run({"sightline", "check", scene}).out, HasSubstr("sightline upgrade"));
+  run({"sightline", "upgrade", scene}).require_success();
+  expect_sound();
+  EXPECT_GT(ssim(picture(), edited), 0.9);
+}
+
+TEST_F(Scan, ComesBackFromItsOwn3dTiles) {
+  run({"sightline", "export", scene, "-o", folder / "tiles/tileset.json"}).require_success();
+  std::size_t tiles = 0;
+  for (const auto& entry : std::filesystem::recursive_directory_iterator(folder / "tiles")) {
+    if (!entry.path().filename().string().starts_with("scan")) continue;
+    ++tiles;
+    EXPECT_THAT(read_file(entry.path()).substr(0, 5000), HasSubstr("image/webp")) << entry.path();
+  }
+  EXPECT_GT(tiles, 5);
+  run({"sightline", "import", folder / "tiles/tileset.json", "-o", folder / "b.city"})
+      .require_success();
+  const auto triangles = [](const std::string& path) {
+    return run({"sightline", "info", path, "--json"}).json()["triangles"].get<double>();
+  };
+  EXPECT_NEAR(triangles(folder / "b.city") / triangles(scene), 1, 0.05);
+}
+
+TEST(ScanCases, AHallInTilesStandsOnLevelGroundAndIsSeenFromOutside) {
+  const TempFolder folder;
+  run({"sightline", "import", source_path("tests/fixtures/models/scan_tiles.obj"), "--up", "z",
+       "-o", folder / "a.city"})
+      .require_success();
+  const ServerProcess server(folder / "a.city");
+  const Command viewer{"sightline-client", server.address(), "--headless",
+                       "--json",           "--size",         "64x64"};
+  const std::vector<double> start =
+      run(viewer + Command{"--frames", "1", "--depth-dir", folder.path()}).json()["eye"];
+  EXPECT_NEAR(start[2], 1.7, 0.2);
+  EXPECT_GT(std::max(std::abs(start[0]), std::abs(start[1])), 30);
+  const std::string pfm = read_file(folder / "000001.pfm");
+  float depth = 0;  // Just over the horizon, straight ahead.
+  std::memcpy(&depth, pfm.data() + pfm.size() - sizeof depth * (29 * 64 + 32), sizeof depth);
+  EXPECT_GT(depth, 0);
+}
+
+TEST(ScanCases, TexturesAreReadAsScanningProgramsNameThem) {
+  const TempFolder folder;
+  for (const char* name : {"gltf1/Scene", "techniques_tiles"}) {
+    const Outcome outcome =
+        run({"sightline", "import", source_path("tests/fixtures/models/") + name, "-o",
+             folder / "a.city"});
+    EXPECT_THAT(outcome.out, HasSubstr("with textures")) << name << outcome.err;
+    EXPECT_EQ(outcome.out.find("around 47.8569") != std::string::npos, name[0] == 'g');
+  }
+}
+
+}  // namespace
+}  // namespace sightline
