@@ -103,10 +103,16 @@ bool Client::move_to(const Position& wanted, Time now) {
 
 void Client::look(const Gaze& gaze) {
   gaze_ = gaze;
-  if (!reported_) return;
-  const bool may_narrow = reported_->gaze.is_all_round() && !gaze_to_report().is_all_round();
-  if (may_narrow || !reported_->gaze.contains(gaze))
-    report({wanted_, reported_->velocity, reported_->is_flying});
+  if (reported_ && is_gaze_news()) report({wanted_, reported_->velocity, reported_->is_flying});
+}
+
+bool Client::is_gaze_news() const {
+  constexpr double kMuchNarrower = 0.2;
+  const Gaze& told = reported_.value().gaze;
+  const Gaze own = gaze_to_report();
+  return !told.contains(gaze_) ||
+         (!own.is_all_round() &&
+          (told.is_all_round() || told.half_width > own.half_width + kMuchNarrower));
 }
 
 Gaze Client::gaze_to_report() const {
@@ -123,7 +129,7 @@ void Client::report(const Position& position) {
 
 /// The server needs to hear of each crossing, and of enough else to order its prefetch.
 bool Client::is_news(const Position& position) const {
-  if (!reported_ || position.is_flying != reported_->is_flying) return true;
+  if (!reported_ || position.is_flying != reported_->is_flying || is_gaze_news()) return true;
   if (promises_course(reported_->gaze, reported_->velocity, reported_->is_flying) &&
       (position.velocity == Vec3(0) ||
        !Course(reported_->eye, reported_->velocity).contains(position.eye)))

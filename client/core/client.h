@@ -74,6 +74,8 @@ class Client {
   /// Says what the picture takes in. Textures and scans elsewhere are then coarse. Without it they
   /// are sharp all round.
   void look(const Gaze& gaze);
+  /// The same, told with the move or the jump that follows.
+  void look_on_moving(const Gaze& gaze) { gaze_ = gaze; }
 
   /// For a picture whose pixels have changed in size. At full or coarse detail it does nothing.
   void set_tolerance(double radians);
@@ -115,6 +117,7 @@ class Client {
   void pass_on(const Answer& answer);
   void report(const Position& position);
   Gaze gaze_to_report() const;
+  bool is_gaze_news() const;
   bool is_news(const Position& position) const;
   void record_lag(Time now);
 

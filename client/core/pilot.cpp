@@ -54,6 +54,7 @@ void Pilot::place(const Camera& start, Time now) {
   walker_ = start;
   is_touring_ = is_falling_ = false;
   lifted_.reset();
+  client_.look_on_moving(walker_.gaze(aspect_));
   client_.jump_to(start.eye, now, is_flying_);
 }
 
@@ -110,6 +111,7 @@ void Pilot::walk(const Steering& steering, double seconds, Time now) {
     is_falling_ = is_falling_ && wanted.z > lowest;
     if (seconds > 0) velocity.z = (wanted.z - here.z) / seconds;
   }
+  client_.look_on_moving(walker_.gaze(aspect_));
   const bool has_moved = client_.move_to({wanted, velocity, is_flying_ || is_falling_}, now);
   is_falling_ = is_falling_ || (!has_moved && !is_flying_);
 }
@@ -128,9 +130,11 @@ double Pilot::lowest_eye_at(const Vec2& p) const {
 void Pilot::follow_tour(const Steering& steering, double seconds, Time now) {
   const double speed = speed_ * pace(steering);
   const double next = toured_m_ + speed * seconds;
+  glance_ += turn(walker_, steering, seconds);
+  walker_.heading = tour_->heading_at(next) + glance_;
+  client_.look_on_moving(walker_.gaze(aspect_));
   if (client_.move_to({tour_->point_at(next), tour_->direction_at(next) * speed, is_flying_}, now))
     toured_m_ = next;
-  glance_ += turn(walker_, steering, seconds);
   walker_.heading = tour_->heading_at(toured_m_) + glance_;
 }
 

@@ -52,6 +52,8 @@ class Pilot {
   void toggle_lift(bool at_once = false);
   bool is_lifted() const { return lifted_.has_value(); }
 
+  /// Of the picture: its width over its height.
+  void set_aspect(double aspect) { aspect_ = aspect; }
   void advance(const Steering& steering, double seconds, Time now);
 
   /// The same as walker() unless it is lifted.
@@ -78,6 +80,7 @@ class Pilot {
   bool tour_is_flight_ = false;
   /// Until it stands on something again.
   bool is_falling_ = false;
+  double aspect_ = 16.0 / 9;
   Camera walker_;
 
   std::optional<Route> tour_;

@@ -1,4 +1,4 @@
-// Reads a texture of the atlas, whose layout client/viewer/texture_atlas.h draws. The hardware
+// Reads a texture of the atlas, whose layout client/graphics/packed_texture.h draws. The hardware
 // filters within a level; between levels and along a slant it is done here.
 uniform sampler2DArray pages;
 uniform vec2 page_texel;
@@ -33,7 +33,8 @@ vec4 read_texture() {
   float length_texels = length(longest * size);
   float area = abs(across.x * up.y - across.y * up.x) * size.x * size.y;
   float side = max(max(sqrt(area), length_texels / 8.0), 1.0);
-  float level = min(log2(side), float(entry.y >> 24 & 15u));
+  // Filtering within a level blurs too, so a slightly finer one is nearer the truth.
+  float level = clamp(log2(side) - 0.25, 0.0, float(entry.y >> 24 & 15u));
   int finer = int(level);
   int coarser = int(ceil(level));
   int taps = clamp(int(length_texels / side + 0.5), 1, MOST_TAPS);

@@ -81,8 +81,8 @@ class Viewer {
 
       // A long hitch must not become a leap.
       const double elapsed = std::min(seconds(start - std::exchange(previous, start)), 0.25);
+      pilot_.set_aspect(1.0 * window_.size().x / window_.size().y);
       pilot_.advance(controls, settings_.step_seconds > 0 ? next_step() : elapsed, Clock::now());
-      client_.look(pilot_.walker().gaze(1.0 * window_.size().x / window_.size().y));
       recorder_.add(client_.eye());
       constexpr double kStreetStepM = 8;
       if (panels_) wayfinder_.look_around(kStreetStepM);

@@ -22,6 +22,21 @@ Vec2 middle_of_buildings(const Scene& scene) {
   return centres.empty() ? plan(scene.bounds()).centre() : median(std::move(centres));
 }
 
+/// Well within it. Beyond a scan's rim there is only bare land.
+bool is_on_a_scan(const Scene& scene, const Vec2& p) {
+  constexpr double kRimM = 5;
+  return scene.has_scan() &&
+         std::ranges::all_of(corners_of(Rect{p, p}.grown(kRimM)), [&](const Vec2& corner) {
+           return std::ranges::any_of(scene.near({corner, corner}, 0),
+                                      [&](ObjectId id) { return scene[id].dense != nullptr; });
+         });
+}
+
+/// Between points that follow the ground.
+double hill_step_m(const Ground& ground) {
+  return ground.terrain != nullptr ? std::max(ground.terrain->spacing / 3, 1.0) : kInfinity;
+}
+
 /// The points of a sunflower, which cover a disc evenly from its centre outwards.
 Vec2 on_spiral(const Vec2& centre, double spacing_m, int i) {
   constexpr double kGoldenAngle = 2.399963;
@@ -68,9 +83,8 @@ Tours::Tours(const Scene& scene, const Tours& before, const Change& change)
 
 Path Tours::walk(std::uint64_t seed, double length_m, const Checkpoint& checkpoint) const {
   const auto is_on_a_deck = [&](const Vec3& p) { return p.z > ground_.height_at(p) + 0.02; };
-  const double step_m = ground_.terrain != nullptr ? ground_.terrain->spacing / 3 : kInfinity;
   Path path;
-  for_each_step(footsteps(seed, length_m, checkpoint), step_m,
+  for_each_step(footsteps(seed, length_m, checkpoint), hill_step_m(ground_),
                 [&](const Vec3& p, const Vec3& from, const Vec3& to) {
                   const double deck = is_on_a_deck(from) || is_on_a_deck(to) ? p.z : -kInfinity;
                   path.emplace_back(snap(Vec2(p)),
@@ -85,7 +99,6 @@ Path Tours::at_eye_height(const Path& route) const {
   constexpr double kStepUpM = 1.3;
   // A recorded track strays, and must not fall off a bridge for that.
   constexpr double kStrayM = 6;
-  const double hill_step_m = ground_.terrain != nullptr ? ground_.terrain->spacing / 3 : kInfinity;
   Path path;
   double floor = landscape_->is_water(route.front()) ? kInfinity : ground_.height_at(route.front());
   bool was_on_a_deck = false;
@@ -98,7 +111,7 @@ Path Tours::at_eye_height(const Path& route) const {
     if (!path.empty() && deck && !was_on_a_deck && Vec2(path.back()) != snap(Vec2(last)))
       path.emplace_back(snap(Vec2(last)), floor + kEyeHeightM);
     if (p == to || deck || was_on_a_deck ||
-        glm::distance(Vec2(p), Vec2(path.back())) + kStepM > hill_step_m)
+        glm::distance(Vec2(p), Vec2(path.back())) + kStepM > hill_step_m(ground_))
       path.emplace_back(snap(Vec2(p)), next + kEyeHeightM);
     floor = next;
     was_on_a_deck = deck.has_value();
@@ -223,7 +236,7 @@ double Tours::distance_to_town(const Vec2& p) const {
   constexpr double kFarM = 60;
   double nearest = kFarM;
   for (const ObjectId id : scene_.near({p, p}, kFarM)) {
-    if (scene_[id].kind == ObjectKind::kBuilding || scene_[id].dense)
+    if (scene_[id].kind == ObjectKind::kBuilding)
       nearest = std::min(nearest, plan(scene_[id].bounds).distance_to(p));
   }
   return nearest;
@@ -233,7 +246,7 @@ Path Tours::wander(const Vec2& sight, double length_m, Random& random,
                    const Checkpoint& checkpoint) const {
   constexpr double kStepM = 8;
   constexpr int kTurns = 24;
-  const double outskirts_m = scene_.has_scan() ? 0 : 20;
+  constexpr double kOutskirtsM = 20;
   const Rect area = plan(scene_.bounds());
   const Vec2 start = open_point_near(sight, checkpoint);
   Path path{{start, ground_.height_at(start)}};
@@ -250,7 +263,9 @@ Path Tours::wander(const Vec2& sight, double length_m, Random& random,
       const double turned = heading + 2 * kPi * notches / kTurns;
       const Vec2 next = snap(here + kStepM * direction_at(turned));
       const bool stays_in_town =
-          distance_to_town(next) <= std::max(outskirts_m, distance_to_town(here));
+          is_on_a_scan(scene_, here)
+              ? is_on_a_scan(scene_, next)
+              : distance_to_town(next) <= std::max(kOutskirtsM, distance_to_town(here));
       if (stays_in_town && area.contains(next) && is_on_open_land(here, next, kTourClearanceM)) {
         heading = turned;
         path.emplace_back(next, ground_.height_at(next));
@@ -271,18 +286,23 @@ Vec2 Tours::open_point_near(const Vec2& target, const Checkpoint& checkpoint) co
   // do, so that the first view is not of a wall.
   constexpr double kSightM = 80;
   constexpr int kTries = 2000;
-  for (int i = 0; i < kTries; ++i) {
-    checkpoint();
-    const Vec2 p = on_spiral(target, 5, i);
-    for (int eighth = 0; eighth < 8; ++eighth) {
-      if (is_on_open_land(p, p + kSightM * direction_at(eighth * kPi / 4), i < 40 ? 12 : 2))
-        return p;
+  for (const bool keeps_to_scan : {true, false}) {
+    if (keeps_to_scan && !scene_.has_scan()) continue;
+    const auto is_open = [&](const Vec2& p, const Vec2& sight, double radius) {
+      return (!keeps_to_scan || is_on_a_scan(scene_, p)) && is_on_open_land(p, p + sight, radius);
+    };
+    for (int i = 0; i < kTries; ++i) {
+      checkpoint();
+      const Vec2 p = on_spiral(target, 5, i);
+      for (int eighth = 0; eighth < 8; ++eighth) {
+        if (is_open(p, kSightM * direction_at(eighth * kPi / 4), i < 40 ? 12 : 2)) return p;
+      }
     }
-  }
-  // An island may have no such line.
-  for (int i = 0; i < kTries; ++i) {
-    checkpoint();
-    if (const Vec2 p = on_spiral(target, 2, i); is_on_open_land(p, p, 2)) return p;
+    // An island may have no such line.
+    for (int i = 0; i < kTries; ++i) {
+      checkpoint();
+      if (const Vec2 p = on_spiral(target, 2, i); is_open(p, Vec2(0), 2)) return p;
+    }
   }
   return Vec2(scene_.bounds().min) - 2.0;
 }

@@ -105,6 +105,9 @@ constexpr double kLongestFocusM = 400;
 constexpr double kLeastFocusRoomM = 0.75;
 constexpr double kFocusRoomEachHeight = 0.02;
 constexpr double kFocusRoomToTurn = 0.05;
+/// From the air, all of the picture is at the tolerance, and baking and drawing each blur a texel.
+/// So there it has this share of the tolerance.
+constexpr double kFocusShareInTheAir = 0.8;
 /// It has no holes for so much further, and a second of travel. High up that costs little, as
 /// little is hidden.
 constexpr double kLeastFocusSpareM = 2;

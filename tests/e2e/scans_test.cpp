@@ -146,7 +146,7 @@ TEST_F(Scan, KeepsAnEditThroughCompactionAndGetsDamagedPatchesBack) {
   const Image edited = picture();
   run({"sightline", "compact", scene}).require_success();
   expect_sound();
-  EXPECT_EQ(picture().texels, edited.texels);
+  EXPECT_TRUE(picture().texels == edited.texels);
 
   sqlite::Database(scene, sqlite::Database::Access::kWrite, scene)
       .execute("UPDATE group_meshes SET mesh = x'44' WHERE id IN (SELECT id FROM patches)");
@@ -186,9 +186,9 @@ TEST(ScanCases, AHallInTilesStandsOnLevelGroundAndIsSeenFromOutside) {
   EXPECT_NEAR(start[2], 1.7, 0.2);
   EXPECT_GT(std::max(std::abs(start[0]), std::abs(start[1])), 30);
   const std::string pfm = read_file(folder / "000001.pfm");
-  float depth = 0;  // Just over the horizon, straight ahead.
-  std::memcpy(&depth, pfm.data() + pfm.size() - sizeof depth * (29 * 64 + 32), sizeof depth);
-  EXPECT_GT(depth, 0);
+  std::array<float, 64> row{};  // Over the horizon.
+  std::memcpy(row.data(), pfm.data() + pfm.size() - 29 * sizeof row, sizeof row);
+  EXPECT_LT(std::ranges::count(row, 0), 48) << "there is little but sky";
 }
 
 TEST(ScanCases, TexturesAreReadAsScanningProgramsNameThem) {
@@ -198,7 +198,7 @@ TEST(ScanCases, TexturesAreReadAsScanningProgramsNameThem) {
         run({"sightline", "import", source_path("tests/fixtures/models/") + name, "-o",
              folder / "a.city"});
     EXPECT_THAT(outcome.out, HasSubstr("with textures")) << name << outcome.err;
-    EXPECT_EQ(outcome.out.find("around 47.8569") != std::string::npos, name[0] == 'g');
+    EXPECT_THAT(outcome.out, HasSubstr("90 by 90 m, around 47.85694 N, 9.00401 E"));
   }
 }
 

@@ -84,6 +84,7 @@ async function load() {
       renderer.render(scene, camera);
     },
     isLoading: () =>
+      tiles.isLoading ||
       [tiles.downloadQueue, tiles.parseQueue, tiles.processNodeQueue].some(
         (queue) => queue.running,
       ),

@@ -29,8 +29,8 @@ test("the gaze is reported, and again before it is wrong", () => {
     pilot.advance({ move: [1, metres, 0], turn: 0, look: [0, 0], hurry: false }, 1, 16 / 9);
   aside(0.15);
   assert.deepEqual(last().eye, [0, 0, 1]);
-  aside(-0.1);
+  aside(0.15);
   assert.deepEqual([last().eye, last().gaze?.heading.toFixed(2)], [client.eye, "2.90"]);
   step(0, [0, 0]);
-  assert.deepEqual([last().velocity, last().gaze?.heading.toFixed(2)], [[0, 0, 0], "2.90"]);
+  assert.deepEqual([Math.hypot(...last().velocity), last().gaze?.heading.toFixed(2)], [0, "2.90"]);
 });

@@ -71,7 +71,7 @@ async function raceInGeneva(
   report(race, "Sightline", pixels, ours, 1);
   for (const [client, page] of Object.entries(RIVALS)) {
     const theirs = await runRival(tiles, port, `${page}&pixels=${pixels}`, ours.cameras);
-    report(race, client, pixels, theirs, leastLikeness(ours.pictures, theirs.pictures, ours.skies));
+    report(race, client, pixels, theirs, leastLikeness(ours.pictures, theirs.pictures));
   }
 }
 
@@ -83,7 +83,7 @@ for (const [detail, name] of Object.entries(SCANS)) {
   if (routes.length === 0) continue;
   if (!existsSync(`${data}/${name}`)) console.log(`${data}/${name} is absent`);
   else
-    await raceScan(detail, `${data}/${name}`, routes, (route, ...rest) =>
+    await raceScan(detail, `${data}/${name}`, routes, folder, (route, ...rest) =>
       report({ detail, pixels: 1, route }, ...rest),
     );
 }

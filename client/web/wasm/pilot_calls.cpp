@@ -39,8 +39,8 @@ SIGHTLINE_CALL(toggle_lift) {
 SIGHTLINE_CALL(advance) {
   const Steering steering{in.point(), in.number(), {in.number(), in.number()}, in.flag()};
   const double step_s = in.number();
+  pilot(out).set_aspect(in.number());
   pilot(out).advance(steering, step_s, in.time());
-  visitor(out).client.look(pilot(out).walker().gaze(in.number()));
 }
 
 SIGHTLINE_CALL(pilot_state) {

@@ -8,6 +8,14 @@ Vec3 eye_after(const Motion& motion, double seconds) {
   return motion.eye + way * std::min(1.0, policy::kLongestFocusM / glm::length(way));
 }
 
+Gaze with_room_to_turn(const Gaze& gaze) {
+  return {gaze.heading, gaze.half_width + policy::kFocusRoomToTurn};
+}
+
+double finest_for(const Cut& cut, double wanted_radians) {
+  return wanted_radians * (cut.is_from_the_street ? 1 : policy::kFocusShareInTheAir);
+}
+
 Box on_lattice(const Box& box) {
   return {glm::floor(2.0 * box.min) / 2.0, glm::ceil(2.0 * box.max) / 2.0};
 }
@@ -17,8 +25,7 @@ Box on_lattice(const Box& box) {
 bool Focus::will_do(const Set& set, const Aim& aim) const {
   const Box& eyes = set.query.cut.focus.eyes;
   return set.wanted_radians == aim.tolerance_radians && set.gaze.contains(aim.gaze) &&
-         set.gaze.is_all_round() ==
-             Gaze{0, aim.gaze.half_width + policy::kFocusRoomToTurn}.is_all_round() &&
+         set.gaze.is_all_round() == with_room_to_turn(aim.gaze).is_all_round() &&
          eyes.contains(aim.motion.eye) &&
          eyes.contains(eye_after(aim.motion, policy::kFocusSeconds / 2));
 }
@@ -27,17 +34,16 @@ void Focus::aim(const Aim& aim) {
   link_ = aim.link;
   // To begin again at every step would never finish one.
   if (next_ && next_->region().contains(aim.motion.eye) &&
-      next_->gaze.contains({aim.gaze.heading, 0}))
+      next_->gaze.contains({aim.gaze.heading, 0}) &&
+      (!next_->gaze.is_all_round() || with_room_to_turn(aim.gaze).is_all_round()))
     return;
   glimpsing_.reset();
   next_.reset();
   if (!shown_ || is_shown_stale_ || !will_do(*shown_, aim)) {
-    next_ = {query_for(aim),
-             {aim.gaze.heading, aim.gaze.half_width + policy::kFocusRoomToTurn},
-             aim.tolerance_radians};
+    next_ = {query_for(aim), with_room_to_turn(aim.gaze), aim.tolerance_radians};
     begin_glimpse(aim.motion);
   } else if (!shown_->is_final) {
-    next_ = {shown_->query, shown_->gaze, shown_->wanted_radians};
+    next_ = {shown_->query, shown_->gaze, shown_->wanted_radians, shown_->is_moving};
     ask_for_next(shown_->glimpse);
   }
 }
@@ -61,7 +67,7 @@ Query Focus::query_for(const Aim& aim) const {
         std::min(region.max.z, snap(std::max(highest + kEyeHeightM, motion.eye.z) + 0.5));
 
   Query query{region, aim.cut_for(region)};
-  query.cut.focus = {aim.tolerance_radians, eyes};
+  query.cut.focus = {finest_for(query.cut, aim.tolerance_radians), eyes};
   return query;
 }
 
@@ -72,10 +78,13 @@ void Focus::begin_glimpse(const Motion& motion) {
                        policy::kMostGlimpseSteps));
   std::vector eyes{motion.eye};
   for (int i = 1; i <= steps; ++i) eyes.push_back(glm::mix(motion.eye, last, 1.0 * i / steps));
+  // An eye that sets off or stops begins afresh, so it does not matter how long it had stood.
+  const bool goes_on = shown_ && shown_->is_moving == (steps > 0);
+  next_.value().is_moving = steps > 0;
   const auto work = [city = world_.snapshot, &maker = world_.pieces.maker(), eyes,
                      cut = next_.value().query.cut, gaze = next_->gaze,
-                     before = shown_ ? shown_->query.cut.focus
-                                     : Cut::Focus()](const Checkpoint& checkpoint) {
+                     before = goes_on ? shown_->query.cut.focus
+                                      : Cut::Focus()](const Checkpoint& checkpoint) {
     const auto read = [&](const IdSet& nodes) { return maker.shapes(*city, nodes, checkpoint); };
     return std::make_shared<const Glimpse>(city->scene(), cut, eyes, gaze, before, read,
                                            checkpoint);
@@ -101,7 +110,7 @@ void Focus::choose_tolerance(Set& set) const {
     return nodes;
   };
   const double coarsest = Cut::kAsideFactor * set.wanted_radians;
-  double finest = set.wanted_radians;
+  double finest = finest_for(cut, set.wanted_radians);
   IdSet nodes = nodes_at(finest);
   while (finest < coarsest && ledger_.share_of_budget(nodes) > share_)
     nodes = nodes_at(finest *= policy::kFocusCoarsening);

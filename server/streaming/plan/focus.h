@@ -31,6 +31,7 @@ class Focus {
     Query query;
     Gaze gaze;
     double wanted_radians = 0;
+    bool is_moving = false;
     std::shared_ptr<const Glimpse> glimpse;
     /// It is at the tolerance that was wanted, or at the finest that the budget allows.
     bool is_final = false;

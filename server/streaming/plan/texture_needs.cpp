@@ -52,10 +52,11 @@ double TextureNeeds::radians_of(ObjectId id, const Query& query, double toleranc
   const bool has_focus = cut.focus.open != nullptr;
   const double radians = side.radians_each_metre(has_focus ? cut.focus.eyes : eyes);
   if (world_.scene()[node_of_side(id)].dense && cut.tolerance_radians > 0) {
-    // A focus that goes first for being quick has its textures as coarse as its shapes.
-    const double haste = std::min(cut.tolerance_radians / cut.focus.tolerance_radians, 1.0);
-    const double seen = has_focus ? haste * glimpse_->radians_each_metre(id) : 0;
-    return std::clamp(seen, radians / Cut::kAsideFactor, radians);
+    // The textures of a focus are as fine as its shapes.
+    const double seen = has_focus ? std::min(glimpse_->radians_each_metre(id), radians) *
+                                        cut.tolerance_radians / cut.focus.tolerance_radians
+                                  : 0;
+    return std::max(seen, radians / Cut::kAsideFactor);
   }
   if (gaze_.is_all_round() || side.plain_error_m * radians <= tolerance) return radians;
   const std::vector<Ball> balls =

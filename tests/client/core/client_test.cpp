@@ -30,7 +30,7 @@ struct AtTheBoundary {
   Client client;
 };
 
-TEST(Client, ReportsItsGazeOnlyWhileItWalksAndAgainBeforeItIsWrong) {
+TEST(Client, ReportsItsGazeAndAgainBeforeItIsWrong) {
   std::vector<Position> sent;
   const auto send = [&](const Request& request) {
     if (const auto* position = std::get_if<Position>(&request)) sent.push_back(*position);
@@ -48,12 +48,15 @@ TEST(Client, ReportsItsGazeOnlyWhileItWalksAndAgainBeforeItIsWrong) {
   EXPECT_EQ(sent.back().eye.y, 0);
   client.move_to({{1, 0.3, 1}, {1, 0, 0}}, Time());
   EXPECT_EQ(sent.back().eye.y, 0.3);
-  for (const Position& all_round :
-       {Position{{0, 1.5, 1}}, Position{{0, 1.5, 1}, {1, 0, 0}, true}}) {
-    client.move_to(all_round, Time());
-    client.look({0, 0.8});
-    EXPECT_TRUE(sent.back().gaze.is_all_round());
+  for (const Position& other : {Position{{0, 1.5, 1}}, Position{{0, 1.5, 1}, {1, 0, 0}, true}}) {
+    const std::size_t before = sent.size();
+    client.look_on_moving({other.velocity.x, 0.8});
+    client.move_to(other, Time());
+    EXPECT_EQ(sent.size(), before + 1);
+    EXPECT_EQ(sent.back().gaze.heading, other.velocity.x);
   }
+  client.look({1, 0.3});
+  EXPECT_LT(sent.back().gaze.half_width, 0.4);
 }
 
 TEST(Client, StallsAtAnIncompleteCellAndAsksForIt) {

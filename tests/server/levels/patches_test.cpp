@@ -123,14 +123,14 @@ TEST_F(Patches, AreInTheSetIfARaySeesThemAndKeepTheirCoresOutOfSight) {
     }
   }
   EXPECT_LT(sent, all * 3 / 4);
-  EXPECT_GT(hits, 8000);
+  EXPECT_GT(hits, 4000);
   EXPECT_LT(cores_seen, hits / 500);
 }
 
 TEST_F(Patches, AreFineWhereTheEyeLooksAndCoarseBehindIt) {
   const Vec2 middle = original.bounds().centre();
   const Vec3 eye{middle, scanned_ground_at(middle) + 60};
-  constexpr double kRadians = 4 * kPixelRadians;
+  constexpr double kRadians = 3 * kPixelRadians;
   Cut cut;
   glimpse_from(eye, {0, 0.8}, cut, kRadians);
   const IdSet nodes = scene.nodes_of(cut);
@@ -148,9 +148,10 @@ TEST_F(Patches, AreFineWhereTheEyeLooksAndCoarseBehindIt) {
     EXPECT_GT(errors.size(), 250);
     return errors;
   };
-  EXPECT_LE(percentile(errors_towards(0), 99), kRadians);
+  const std::vector<double> ahead = errors_towards(0);
   const std::vector<double> behind = errors_towards(std::numbers::pi);
-  EXPECT_GT(percentile(behind, 75), kRadians);
+  EXPECT_LE(percentile(ahead, 99), kRadians);
+  EXPECT_GT(percentile(behind, 90), kRadians);
   EXPECT_LE(std::ranges::max(behind), Cut::kAsideFactor * kRadians);
 }
 

@@ -109,7 +109,7 @@ TEST(TextureStreaming, AlongAWalkEverySeenSideIsSharpAndMostOthersAreNotSent) {
             rig.world.scene().sides_of(rig.client.holdings().objects().sorted()).size());
 }
 
-TEST(TextureStreaming, AWalkerHasSharpWhatItLooksAtAndAllRoundWhenItStops) {
+TEST(TextureStreaming, AWalkerHasSharpWhatItLooksAtAndAllRoundOnceItLooksAllRound) {
   const auto bytes_with = [](double half_width) {
     TexturedRig rig;
     Random random(1);
@@ -126,6 +126,7 @@ TEST(TextureStreaming, AWalkerHasSharpWhatItLooksAtAndAllRoundWhenItStops) {
     }
     EXPECT_GT(seen, 300);
     const std::uint64_t bytes = rig.client.texture_bytes();
+    rig.client.look({});
     rig.walk_to(rig.client.eye(), Vec3(0));
     rig.expect_sharp(random);
     return bytes;

@@ -88,7 +88,7 @@ export class Pilot {
 
   /** It also tells the server what the picture takes in. */
   advance({ move, turn, look, hurry }: Controls, stepS: number, aspect: number): void {
-    this.tell("advance", move, turn, look, hurry, stepS, seconds(), aspect);
+    this.tell("advance", move, turn, look, hurry, stepS, aspect, seconds());
   }
 
   /** `x` and `y` run from -1 to 1 across the picture. */

@@ -24,6 +24,7 @@ interface Rival {
 
 interface Snapshot {
   grey: string;
+  sky: string;
   png: string;
 }
 
@@ -31,7 +32,6 @@ interface Stop extends Frame {
   camera: Camera;
   atMs: number;
   snapshot?: Snapshot;
-  sky?: string;
 }
 
 declare global {
@@ -78,14 +78,26 @@ function addHelpers() {
     const gl = canvas.getContext("webgl2") as WebGL2RenderingContext;
     const rgba = new Uint8Array(4 * canvas.width * canvas.height);
     gl.readPixels(0, 0, canvas.width, canvas.height, gl.RGBA, gl.UNSIGNED_BYTE, rgba);
-    const grey = new Uint8Array(rgba.length / 4).map(
-      (_, i) => 0.3 * rgba[4 * i] + 0.59 * rgba[4 * i + 1] + 0.11 * rgba[4 * i + 2],
-    );
-    return { grey: window.base64(grey), png: canvas.toDataURL().split(",")[1] };
+    const scale = canvas.width / 1280;
+    const sums = new Float32Array(rgba.length / 4 / scale ** 2);
+    const sky = new Uint8Array(sums.length);
+    for (let i = 0; i < rgba.length / 4; ++i) {
+      const [red, green, blue] = [rgba[4 * i], rgba[4 * i + 1], rgba[4 * i + 2]];
+      const [x, y] = [i % canvas.width, i / canvas.width].map((place) => Math.floor(place / scale));
+      sums[y * 1280 + x] += 0.3 * red + 0.59 * green + 0.11 * blue;
+      if (red === 184 && green === 204 && blue === 242) sky[y * 1280 + x] = 1; // As stage.js clears it.
+    }
+    const grey = Uint8Array.from(sums, (sum) => Math.round(sum / scale ** 2));
+    return {
+      grey: window.base64(grey),
+      sky: window.base64(sky),
+      png: canvas.toDataURL().split(",")[1],
+    };
   };
 }
 
-const pictureOf = ({ grey, png }: Snapshot): Picture => ({
+const pictureOf = ({ grey, sky, png }: Snapshot): Picture => ({
+  sky: Buffer.from(sky, "base64"),
   grey: Buffer.from(grey, "base64"),
   png: Buffer.from(png, "base64"),
 });
@@ -93,12 +105,16 @@ const pictureOf = ({ grey, png }: Snapshot): Picture => ({
 type Link = Awaited<ReturnType<typeof shapedLink>>;
 
 /** `go` widens the link once it has timed the first view. */
-async function inBrowser<Result>(port: number, go: (page: Page, link: Link) => Promise<Result>) {
+async function inBrowser<Result>(
+  port: number,
+  go: (page: Page, link: Link) => Promise<Result>,
+  scale = 1,
+) {
   const link = await shapedLink(port);
   const browser = await launch();
   try {
     const tab = await Tab.blank(browser, {
-      viewport: { width: WIDTH, height: HEIGHT },
+      viewport: { width: scale * WIDTH, height: scale * HEIGHT },
       ignoreHTTPSErrors: true,
     });
     tab.page.setDefaultTimeout(900_000);
@@ -139,7 +155,7 @@ function recordStops({ compared, spots = [] }: { compared: number[]; spots?: Spo
       stop.snapshot = window.snapshot(
         document.body.lastElementChild?.shadowRoot?.querySelector("canvas") as HTMLCanvasElement,
       );
-      stop.sky = window.base64(
+      stop.snapshot.sky = window.base64(
         Uint8Array.from(window.sightline.depth(), (depth) => Number(depth === 0)),
       );
     }
@@ -173,7 +189,6 @@ export async function runSightline(
         firstViewMs: stops[0].atMs,
         frames: stops.filter((_, i) => isTimed(i, stopCount)),
         pictures: stops.flatMap(({ snapshot }) => (snapshot ? [pictureOf(snapshot)] : [])),
-        skies: stops.flatMap(({ sky }) => (sky ? [Buffer.from(sky, "base64")] : [])),
         cameras: stops.map(({ camera }) => camera),
       };
     });
@@ -190,30 +205,35 @@ async function pictureIn(page: Page) {
   return pictureOf(snapshot);
 }
 
-/** For each of the `errors` in turn, those at the compared stops; until some are enough. */
+/** For each of the `errors` in turn, those at the compared stops; until some are enough. Each pixel is the mean of `scale` by `scale`. */
 export async function picturesAt(
   port: number,
   address: string,
   cameras: Camera[],
   errors: number[],
   isEnough: (pictures: Picture[]) => boolean,
+  scale = 1,
 ) {
-  const { all } = await inBrowser(port, async (page, link) => {
-    link.widen();
-    await page.goto(`https://${link.address}/${address}&tileset=/tiles/tileset.json`);
-    const all: Picture[][] = [];
-    for (const error of errors) {
-      await page.evaluate((pixels) => window.rival.setError(pixels), error);
-      const pictures: Picture[] = [];
-      for (const stop of comparedStops(cameras.length)) {
-        await page.evaluate((from) => window.rival.look(from), cameras[stop]);
-        pictures.push(await pictureIn(page));
+  const { all } = await inBrowser(
+    port,
+    async (page, link) => {
+      link.widen();
+      await page.goto(`https://${link.address}/${address}&tileset=/tiles/tileset.json`);
+      const all: Picture[][] = [];
+      for (const error of errors) {
+        await page.evaluate((pixels) => window.rival.setError(pixels), error);
+        const pictures: Picture[] = [];
+        for (const stop of comparedStops(cameras.length)) {
+          await page.evaluate((from) => window.rival.look(from), cameras[stop]);
+          pictures.push(await pictureIn(page));
+        }
+        all.push(pictures);
+        if (isEnough(pictures)) break;
       }
-      all.push(pictures);
-      if (isEnough(pictures)) break;
-    }
-    return { all };
-  });
+      return { all };
+    },
+    scale,
+  );
   return all;
 }
 

@@ -3,14 +3,16 @@ export const [WIDTH, HEIGHT] = [1280, 720];
 /** Rows run from the bottom. */
 export interface Picture {
   grey: Uint8Array;
+  /** Not zero where nothing is drawn. */
+  sky: Uint8Array;
   png: Buffer;
 }
 
 /**
  * The mean structural similarity (Wang et al. 2004) of blocks of 8 by 8 pixels: 1 for equal pictures.
- * Only Sightline draws a sky, so blocks are left out where its picture has any that is `sky`.
+ * Only Sightline draws a sky, and land round a scan, so blocks are left out where the first has `sky`.
  */
-function likeness(ours: Uint8Array, theirs: Uint8Array, sky: Uint8Array) {
+function likeness({ grey: ours, sky }: Picture, { grey: theirs }: Picture) {
   const SIDE = 8;
   const [C1, C2] = [(0.01 * 255) ** 2, (0.03 * 255) ** 2];
   const scores: number[] = [];
@@ -31,9 +33,9 @@ function likeness(ours: Uint8Array, theirs: Uint8Array, sky: Uint8Array) {
       );
     }
   }
-  if (scores.length === 0) throw new Error("Sightline's picture has nothing but sky");
+  if (scores.length === 0) throw new Error("a picture has nothing but sky");
   return scores.reduce((sum, score) => sum + score) / scores.length;
 }
 
-export const leastLikeness = (a: Picture[], b: Picture[], skies: Uint8Array[]) =>
-  Math.min(...a.map(({ grey }, i) => likeness(grey, b[i].grey, skies[i])));
+export const leastLikeness = (wanted: Picture[], others: Picture[]) =>
+  Math.min(...wanted.map((picture, i) => likeness(picture, others[i])));

@@ -1,8 +1,7 @@
 // A real scan: Sightline on what it has imported, and the others on the scan's own tileset. Tilers
 // count error differently, so each is set by its picture.
-import { readFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 
-import type { Camera } from "../../src/wasm/pilot";
 import { makeCity, run, source } from "../support/programs";
 import { picturesAt, runRival, runSightline, type Run, type Stops } from "./contestants";
 import { leastLikeness, type Picture } from "./likeness";
@@ -12,8 +11,10 @@ const RIVALS = [
   { name: "CesiumJS", page: "cesium.html?" },
   { name: "3d-tiles-renderer", page: "tiles_renderer.html?" },
 ];
-/** The screen-space errors that are tried, in turn. The last is for the source's finest tiles. */
-const ERRORS = [32, 24, 16, 12, 8, 6, 4, 3, 2, 1.5, 1, 0.01];
+/** The screen-space errors that are tried, in turn. */
+const ERRORS = [64, 48, 32, 24, 16, 12, 8, 6, 4, 3, 2, 1.5, 1];
+/** Scans ask for no mip levels, so a picture of the finest tiles would be noise at its own size. */
+const SUPERSAMPLING = 3;
 
 /** Latitude, longitude, height over the ellipsoid, heading from east, and pitch. */
 type Pose = [number, number, number, number, number];
@@ -36,7 +37,13 @@ function inScene([lat, lon, z]: Pose, origin: number[]): [number, number, number
 /** `likeness` is to the source's finest tiles. */
 type Report = (route: string, client: string, pixels: number, run: Run, likeness: number) => void;
 
-export async function raceScan(name: string, folder: string, routes: string[], report: Report) {
+export async function raceScan(
+  name: string,
+  folder: string,
+  routes: string[],
+  output: string,
+  report: Report,
+) {
   const city = makeCity("import", folder);
   const { crs } = JSON.parse(run("sightline", "info", city, "--json")) as { crs: string };
   const origin = [/lat_0=(\S+)/, /lon_0=(\S+)/].map((key) => Number(key.exec(crs)?.[1]));
@@ -56,19 +63,26 @@ export async function raceScan(name: string, folder: string, routes: string[], r
     const stops: Stops = { count: spots.length, spots };
     const ours = await runSightline(city, link, stops, 1);
     const frame = `&origin=${origin.join()}&ground=${ground}`;
-    const ladder = (page: string, cameras: Camera[], isEnough: (all: Picture[]) => boolean) =>
-      picturesAt(port, page + frame, cameras, ERRORS, isEnough);
-
-    const first = await ladder(RIVALS[0].page, ours.cameras, () => false);
-    const finest = first[first.length - 1];
-    const likenessOf = (pictures: Picture[]) => leastLikeness(finest, pictures, ours.skies);
+    const [finest] = await picturesAt(
+      port,
+      RIVALS[0].page + frame,
+      ours.cameras,
+      [0.01],
+      () => true,
+      SUPERSAMPLING,
+    );
+    finest.forEach(({ png }, i) =>
+      writeFileSync(`${output}/${name}-${route}-source-${i + 1}.png`, png),
+    );
+    const likenessOf = (pictures: Picture[]) => leastLikeness(finest, pictures);
     const wanted = likenessOf(ours.pictures);
     report(route, "Sightline", 1, ours, wanted);
     const isEnough = (pictures: Picture[]) => likenessOf(pictures) >= wanted;
     for (const rival of RIVALS) {
-      const tried = rival === RIVALS[0] ? first : await ladder(rival.page, ours.cameras, isEnough);
-      const pixels = ERRORS[tried.findIndex(isEnough)] as number | undefined;
-      if (!pixels) throw new Error(`${rival.name} is never as like the source as Sightline is`);
+      const tried = await picturesAt(port, rival.page + frame, ours.cameras, ERRORS, isEnough);
+      // One that is never as like it is set to where it is most like it.
+      const scores = tried.map(likenessOf);
+      const pixels = ERRORS[scores.indexOf(Math.max(...scores))];
       for (const lean of ["", "lean"]) {
         tiles.takeBytesFetched();
         const address = `${rival.page}${lean}${frame}&pixels=${pixels}`;
