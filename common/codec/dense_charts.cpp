@@ -121,8 +121,8 @@ class ChartCoder {
         last_corner_[shape_.mesh.indices[edges.emplace_back(corner)]] = corner;
     };
     take(seed);
-    for (std::size_t done = 0; done < edges.size(); ++done) {
-      const std::uint32_t edge = edges[done];
+    for (std::size_t done = 0; done < edges.size();) {
+      const std::uint32_t edge = edges[done++];
       const std::uint32_t twin = shape_.across[edge];
       if (twin == kNone || dense_.chart_of[twin / 3] != kNone || refused_by_[twin / 3] == number)
         continue;

@@ -20,6 +20,14 @@ struct Gaze {
     return is_all_round() || std::abs(turn) + other.half_width <= half_width;
   }
 
+  /// Whether it may take in any of `area`, from anywhere in `eyes`. It is rougher than clip().
+  bool may_show(const Rect& area, const Rect& eyes) const {
+    const Vec2 way = area.centre() - eyes.centre();
+    const double sine = glm::length(area.size() + eyes.size()) / 2 / glm::length(way);
+    return !(sine < 1) ||
+           Gaze{heading, half_width + std::asin(sine)}.contains({std::atan2(way.y, way.x), 0});
+  }
+
   /// What the wedge takes in of a convex `ring`, from anywhere in `eyes`; or a little more.
   Ring clip(Ring ring, const Ball& eyes) const;
 

@@ -21,7 +21,7 @@ struct Square {
   double side_m() const { return std::ldexp(kLeastSideM, level); }
   Square parent() const { return {is_land, level + 1, x >> 1, y >> 1}; }
 
-  auto operator<=>(const Square&) const = default;
+  auto operator<=>(const Square&) const = default;  // NOLINT(modernize-use-nullptr)
 };
 
 /// Some neighbouring nodes of a scan that were simplified together, with their outer border

@@ -18,8 +18,9 @@ class ProgressLine {
     if (std::exchange(stage_, stage) != stage || done < done_)
       std::tie(began_at_, first_done_) = std::pair(Clock::now(), done);
     done_ = done;
-    std::string text =
-        total > 1 ? fmt::format("{}: {} of {}", stage, done, total) : fmt::format("{}...", stage);
+    std::string text = total == 100 ? fmt::format("{}: {}%", stage, done)
+                       : total > 1  ? fmt::format("{}: {} of {}", stage, done, total)
+                                    : fmt::format("{}...", stage);
     if (const double spent_s = seconds(Clock::now() - began_at_);
         spent_s > 2 && done > first_done_ && done < total) {
       const double left_s =

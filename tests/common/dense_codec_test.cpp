@@ -58,7 +58,7 @@ std::multiset<std::vector<double>> dressed_triangles(const DenseMesh& dense) {
       const Vec2 texel = chart.is_textured() ? dense.texel_of(3 * t + i, projector) : Vec2(0);
       corners[i] = {p.x, p.y, p.z, texel.x, texel.y, 1.0 * paint.red, 1.0 * paint.blue};
     }
-    std::ranges::rotate(corners, std::ranges::min_element(corners));
+    std::rotate(corners.begin(), std::ranges::min_element(corners), corners.end());
     std::vector<double> all{1.0 * static_cast<int>(chart.kind), 1.0 * chart.side};
     for (const auto& corner : corners) all.insert(all.end(), corner.begin(), corner.end());
     triangles.insert(all);

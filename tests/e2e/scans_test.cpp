@@ -30,8 +30,8 @@ class Scan : public testing::Test {
   static std::vector<double> metres_in(const std::string& pfm) {
     std::vector<float> depths(std::size_t{kPicture.x} * kPicture.y);
     std::memcpy(depths.data(), pfm.data() + pfm.size() - 4 * depths.size(), 4 * depths.size());
-    std::vector<double> metres;
-    for (const float depth : depths) metres.push_back(0.1 / depth);
+    std::vector<double> metres(depths.size());
+    std::ranges::transform(depths, metres.begin(), [](float depth) { return 0.1 / depth; });
     return metres;
   }
 
@@ -122,8 +122,8 @@ TEST_F(Scan, LosesWhatIsRemovedAtEveryLevelAndNothingElse) {
   const Command camera = from_above(150, box.centre());
   const std::array<Command, 3> levels{
       {camera + Command{"--detail", "full"}, camera, camera + Command{"--pixels", "3"}}};
-  std::vector<Still> before;
-  for (const Command& flags : levels) before.push_back(still(server, flags));
+  const std::array before{still(server, levels[0]), still(server, levels[1]),
+                          still(server, levels[2])};
   run({"sightline", "edit", server.address(), "--token-file", token, "remove", name})
       .require_success();
   const double gone = share_that_sinks(before[0], still(server, levels[0]));

@@ -20,7 +20,8 @@ set(graphics atlas_layout facing_order mesh_layout packed_mesh packed_texture ra
              shelf_packer sun_view)
 list(TRANSFORM graphics PREPEND client/graphics/)
 set(shared ${codec} ${core} ${graphics} client/routes/simplify common/id_set common/geometry/course
-           common/geometry/dense_mesh common/geometry/terrain common/geometry/geometry common/geometry/graticule common/geometry/mesh
+           common/geometry/dense_mesh common/geometry/geometry common/geometry/graticule
+           common/geometry/mesh common/geometry/terrain
            common/geometry/piece common/geometry/wall_set common/texture/image)
 list(TRANSFORM shared APPEND .cpp)
 list(JOIN shared "\"\n#include \"" shared)
@@ -31,11 +32,11 @@ add_custom_command(
   OUTPUT ${wasm}
   COMMAND ${CMAKE_COMMAND} -E make_directory ${here}/generated
   COMMAND ${WASM_CXX} --target=wasm32-wasi -mexec-model=reactor -mbulk-memory -mnontrapping-fptoint
-          -std=c++20 -Os -DNDEBUG -ffp-contract=off
+          -std=c++20 -Os -flto -DNDEBUG -ffp-contract=off
           -DFMT_HEADER_ONLY -DFMT_STATIC_THOUSANDS_SEPARATOR=0 -DFMT_USE_LONG_DOUBLE=0
           -DFMT_USE_DOUBLE=0 -DFMT_USE_FLOAT=0
           -I${PROJECT_SOURCE_DIR} -idirafter /usr/include  # For glm and fmt.
-          -Wl,--strip-all,--export=__stack_pointer,--stack-first
+          -Wl,--strip-all,--compress-relocations,--export=__stack_pointer,--stack-first
           -MD -MF all.d -MT ${wasm} all.cpp -o ${wasm}
   DEPFILE all.d
   VERBATIM)

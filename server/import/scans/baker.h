@@ -44,8 +44,7 @@ class Baker {
   };
 
   template <typename Visit>
-  void for_each_cell(const std::array<glm::vec3, 3>& corners, float margin,
-                     const Visit& visit) const;
+  void for_each_cell(const std::array<glm::vec3, 3>& t, float margin, const Visit& visit) const;
   std::array<glm::vec3, 3> corners_of(const Mesh& mesh, std::size_t triangle) const;
   std::vector<Image> bake_sides(DenseMesh& dense, double error_m);
   void bake_chart(const DenseMesh& dense, std::span<const std::uint32_t> triangles, float reach,

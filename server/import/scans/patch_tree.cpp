@@ -151,8 +151,7 @@ std::size_t add_patches(const std::filesystem::path& draft, const sqlite::Databa
        level = level.next(), share /= 3) {
     nodes = tree.add_level(nodes, level, [&](std::size_t count) {
       done += share * ratio(count, nodes.size());
-      if (progress)
-        progress("simplifying the scan, %", static_cast<std::size_t>(done * kWork), kWork);
+      if (progress) progress("simplifying the scan", static_cast<std::size_t>(done * kWork), kWork);
     });
   }
   transaction.commit();

@@ -88,9 +88,9 @@ class ChartGrower {
       chart.area_m2 += glm::length(areas_[t]);
     };
     take(seed);
-    for (std::size_t done = 0; done < chart.triangles.size(); ++done) {
+    for (std::size_t done = 0; done < chart.triangles.size();) {
       for (const std::uint32_t t :
-           std::span(across_).subspan(std::size_t{3} * chart.triangles[done], 3)) {
+           std::span(across_).subspan(std::size_t{3} * chart.triangles[done++], 3)) {
         if (t != kNone && mark_of_[t] != kTaken && mark_of_[t] != mark && suits(t, projector))
           take(t);
       }

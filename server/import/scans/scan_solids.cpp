@@ -212,6 +212,7 @@ std::vector<ScanSolids> find_scan_solids(const CityPlan& plan, const Progress& p
     by_square[{square.y, square.x}].push_back(i);
   }
   std::vector<const std::vector<std::uint32_t>*> squares;
+  squares.reserve(by_square.size());
   for (const auto& [place, members] : by_square) squares.push_back(&members);
   std::vector<ScanSolids> solids(pieces.size());
   parallel_for(squares.size(), hardware_threads(),

@@ -81,7 +81,7 @@ Glimpse::Glimpse(const Scene& scene, Cut cut, std::span<const Vec3> eyes, const 
   const Sightings sightings = sightings_of(scene, focus.eyes, eyes, gaze, read_shapes, checkpoint);
   const double enough =
       cut.is_from_the_street ? policy::kSightingsOnFoot : policy::kSightingsInTheAir;
-  std::multimap<std::uint32_t, std::uint32_t, std::greater<>> made_from;
+  std::multimap<std::uint32_t, std::uint32_t> made_from;
   descend(scene, [&](ObjectId id) {
     const Fragment* own = is_group(id) ? scene.group(id).fragment.get() : nullptr;
     if (own == nullptr || !own->shows(focus.eyes, focus.tolerance_radians)) return false;
@@ -95,9 +95,9 @@ Glimpse::Glimpse(const Scene& scene, Cut cut, std::span<const Vec3> eyes, const 
     return true;
   });
   // A fragment can be open only if all that were made from it are. Those have higher numbers.
-  for (auto link = made_from.rbegin(); link != made_from.rend(); ++link) {
-    if (const auto inner = fragments_.find(link->second); inner != fragments_.end())
-      fragments_[link->first] = std::max(fragments_[link->first], inner->second);
+  for (const auto& [outer, number] : made_from) {
+    if (const auto inner = fragments_.find(number); inner != fragments_.end())
+      fragments_[outer] = std::max(fragments_[outer], inner->second);
   }
 
   checkpoint();

@@ -75,7 +75,7 @@ class TextureNeeds {
     bool is_in_plan = false;
   };
 
-  double radians_of(ObjectId side, const Query& query, double tolerance) const;
+  double radians_of(ObjectId id, const Query& query, double tolerance) const;
 
   const World& world_;
   const Ledger& ledger_;

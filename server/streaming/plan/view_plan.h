@@ -31,6 +31,7 @@ class ViewPlan {
 
   /// There is nothing to plan before the first position.
   bool has_begun() const { return !cells_.planned().empty(); }
+  const Gaze& gaze() const { return gaze_; }
   const Motion& motion() const { return motion_; }
   const Vec3& eye() const { return motion_.eye; }
   std::uint32_t position_number() const { return position_number_; }

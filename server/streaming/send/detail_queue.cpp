@@ -6,7 +6,7 @@ namespace sightline {
 namespace {
 
 constexpr float kNever = std::numeric_limits<float>::infinity();
-/// In place of a distance: it may be due, but is in none of the sets.
+/// In place of a distance: it may be due, but is in none of the sets, or out of the gaze.
 constexpr float kUnwanted = -1;
 
 }  // namespace
@@ -17,6 +17,10 @@ void DetailQueue::set_tolerance(double radians) {
   unread_.clear();
   watch_all();
   start_over();
+}
+
+void DetailQueue::look(const Gaze& gaze) {
+  if (std::exchange(gaze_, gaze) != gaze) reconsider();
 }
 
 void DetailQueue::watch(ObjectId node) {
@@ -91,7 +95,11 @@ void DetailQueue::extend_plan(Sets wanted) {
     const Object& node = world_.scene()[watched_[i].node];
     const double distance = std::max(node.bounds.distance_to(eyes_), 1.0);
     const double reach = base_error_m(node, ledger_.settings()) / tolerance_;
-    if (distance < reach && !is_in_any(wanted, watched_[i].node)) {
+    const auto is_aside = [&] {
+      return !gaze_.is_all_round() && policy::kAsideFactor * distance > reach &&
+             !gaze_.may_show(plan(node.bounds), plan(eyes_));
+    };
+    if (distance < reach && (is_aside() || !is_in_any(wanted, watched_[i].node))) {
       watched_[i].due_at_m = kUnwanted;
       continue;
     }
@@ -183,6 +191,7 @@ const ReadyPiece* DetailQueue::best(const Box& eyes, Sets wanted) {
   }
   const bool is_new = plan_ == Plan::kVoid || eyes != eyes_;
   if (is_new) begin_plan(eyes);
+  if (is_new && !gaze_.is_all_round()) reconsider();
   if (is_new || plan_ != Plan::kWhole) extend_plan(wanted);
   // Once one is being read, the rest wait until those that are due have gone.
   is_stalled_ = is_stalled_ && !is_new && !due_.empty();

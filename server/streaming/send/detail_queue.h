@@ -1,5 +1,6 @@
 #pragma once
 
+#include "common/geometry/gaze.h"
 #include "server/streaming/budget/ledger.h"
 #include "server/streaming/world.h"
 
@@ -15,6 +16,9 @@ class DetailQueue {
 
   /// From now on, and for all that the client holds.
   void set_tolerance(double radians);
+
+  /// What is outside it gets no more pieces, unless it is very near.
+  void look(const Gaze& gaze);
 
   /// The client holds the base of `node`, and may lack the rest.
   void watch(ObjectId node);
@@ -71,6 +75,7 @@ class DetailQueue {
   const Ledger& ledger_;
   PieceStore::Reader& reader_;
   double tolerance_ = kInfinity;
+  Gaze gaze_;
 
   IdSet skins_needed_;
   std::vector<Watched> watched_;

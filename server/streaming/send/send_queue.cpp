@@ -193,6 +193,8 @@ Outgoing SendQueue::show_focus() {
 Outgoing SendQueue::refine(Sets kept, std::size_t bytes, std::uint32_t settled_position) {
   const Box& eyes = plan_.eyes();
   const std::vector<const IdSet*> wanted = plan_.sets_to_refine();
+  // A street has so few facades that it is not worth having them appear at each turn of the head.
+  details_.look(plan_.motion().is_flying ? plan_.gaze() : Gaze());
   if (sends_textures()) needs_.look(plan_.lookahead());
   Batch batch(bytes, ledger_);
   const auto add = [&](const ReadyPiece& piece, ReadyPieces owner) {

@@ -38,6 +38,31 @@ TEST(Detail, BasesComeFirstAndFinerPiecesFollowByTheirError) {
   EXPECT_GT(rig.expect_all_due_pieces(kTolerance), 0);
 }
 
+TEST(Detail, AFlierGetsItWhereItLooksAndTheRestWhenItTurns) {
+  Rig rig(with_levels());
+  const auto lacking_towards = [&](double heading) {
+    std::size_t due = 0;
+    std::size_t lacking = 0;
+    for (const ObjectId id : rig.client.view()->ids) {
+      const Vec2 way = rig.world.scene()[id].bounds.centre() - kAloft;
+      if (glm::dot(glm::normalize(way), direction_at(heading)) < std::cos(0.8)) continue;
+      const LodMask lods = rig.lods_due(id, kTolerance);
+      due += std::popcount(lods);
+      lacking += std::popcount(lods & ~rig.client.holdings().refinements().of(id).lods);
+    }
+    EXPECT_GT(due, 0);
+    return ratio(lacking, due);
+  };
+  rig.client.look({0, 0.8});
+  rig.client.jump_to(kAloft, rig.now, true);
+  rig.settle();
+  EXPECT_EQ(lacking_towards(0), 0);
+  EXPECT_GT(lacking_towards(3), 0.9);
+  rig.client.look({3, 0.8});
+  rig.settle();
+  EXPECT_EQ(lacking_towards(3), 0);
+}
+
 TEST(Detail, ABudgetLowersItAndDropsNothingVisible) {
   constexpr std::uint64_t kBudget = 4'000'000;
   Rig rig(with_levels(kBudget));
