@@ -146,7 +146,7 @@ export class Viewer {
     const hadJoined = this.walk.hasJoined;
     if (isIdle || !this.isComplete || this.options.step > 0)
       this.takeUpdates(isIdle ? Infinity : 0);
-    // Or a tour would seem to stand until the next frame, and be sent textures all round.
+    // Or a tour would seem to stand until the next frame, and be sent what it is about to pass.
     if (this.walk.hasJoined && !hadJoined) this.steer(this.around.controls(), 0);
   }
 
@@ -160,6 +160,7 @@ export class Viewer {
     if (!this.renderer && !this.gl.isContextLost()) return;
     const deadline = seconds() + rationS;
     for (let update; !this.hasFailed && (update = this.network.take()); ) {
+      const atlasBytes = this.renderer?.textures.memoryBytes;
       try {
         this.apply(update);
       } catch (error) {
@@ -169,7 +170,8 @@ export class Viewer {
           needsToken: false,
         });
       }
-      if (seconds() >= deadline) return;
+      // A driver holds on to the last atlas until a frame has been drawn with the next.
+      if (seconds() >= deadline || this.renderer?.textures.memoryBytes !== atlasBytes) return;
     }
   }
 

@@ -20,7 +20,8 @@ export function toleranceOf({ detail, pixels }: Options, pixelRadians: number): 
 export function clientSettingsOf(options: Options, pixelRadians: number): ClientSettings {
   return {
     cellSizeM: options.cellSize,
-    memoryBudgetBytes: options.cacheMb * 1e6,
+    // A browser frees what has been decoded only some time after it has gone to the graphics card.
+    memoryBudgetBytes: (options.cacheMb - Math.max(options.cacheMb - 32, 0) / 4) * 1e6,
     speedMPerS: options.speed / 3.6,
     toleranceRadians: toleranceOf(options, pixelRadians),
     takesTextures: !options.noTextures,

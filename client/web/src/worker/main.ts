@@ -34,8 +34,10 @@ async function texelsOf(
 ): Promise<PackedTexture | undefined> {
   const { width, height, style } = level;
   const bitmap = await decodeImage(level).catch(() => null);
-  canvas ??= new OffscreenCanvas(2048, 2048).getContext("2d", { willReadFrequently: true });
+  canvas ??= new OffscreenCanvas(256, 256).getContext("2d", { willReadFrequently: true });
   if (!bitmap || !canvas) return undefined;
+  if (canvas.canvas.width < width) canvas.canvas.width = width;
+  if (canvas.canvas.height < height) canvas.canvas.height = height;
   canvas.clearRect(0, 0, width, height);
   canvas.drawImage(bitmap, 0, 0);
   bitmap.close();
