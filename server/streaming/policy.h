@@ -131,6 +131,8 @@ constexpr double kSightingsOnFoot = 150;
 constexpr double kSightingsInTheAir = 3;
 /// A texture has fewer bytes than a fragment, and is worth them sooner.
 constexpr double kSightingsShareOfASide = 0.4;
+/// However slanting, it counts for this share of what it would if it faced the eye.
+constexpr double kLeastShareOfASlant = 1.0 / 3;
 /// How far the unit normals of a coarse level may be from those of a fine one.
 constexpr double kGlimpseNormalSlack = 0.6;
 /// A scan's obstacles and ground go for so far, and so many seconds of travel.

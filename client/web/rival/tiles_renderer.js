@@ -84,7 +84,7 @@ async function load() {
       renderer.render(scene, camera);
     },
     isLoading: () =>
-      tiles.isLoading ||
+      tiles.stats.queued + tiles.stats.downloading + tiles.stats.parsing > 0 ||
       [tiles.downloadQueue, tiles.parseQueue, tiles.processNodeQueue].some(
         (queue) => queue.running,
       ),

@@ -5,7 +5,7 @@ import { existsSync, mkdirSync, writeFileSync } from "node:fs";
 import { argv } from "node:process";
 
 import { runRival, runSightline, type Run } from "./rival/contestants";
-import { leastLikeness } from "./rival/likeness";
+import { meanLikeness } from "./rival/likeness";
 import { plotOf, summaryOf, tableOf, type Row } from "./rival/report";
 import { raceScan } from "./rival/scan_race";
 import { TileServer } from "./rival/tile_server";
@@ -71,7 +71,7 @@ async function raceInGeneva(
   report(race, "Sightline", pixels, ours, 1);
   for (const [client, page] of Object.entries(RIVALS)) {
     const theirs = await runRival(tiles, port, `${page}&pixels=${pixels}`, ours.cameras);
-    report(race, client, pixels, theirs, leastLikeness(ours.pictures, theirs.pictures));
+    report(race, client, pixels, theirs, meanLikeness(ours.pictures, theirs.pictures));
   }
 }
 

@@ -52,11 +52,13 @@ double TextureNeeds::radians_of(ObjectId id, const Query& query, double toleranc
   const bool has_focus = cut.focus.open != nullptr;
   const double radians = side.radians_each_metre(has_focus ? cut.focus.eyes : eyes);
   if (world_.scene()[node_of_side(id)].dense && cut.tolerance_radians > 0) {
+    if (!has_focus) return radians / Cut::kAsideFactor;
+    // A side knows only how its triangles face on the whole, so one that is seen is never far off.
+    const double seen = glimpse_->radians_each_metre(id);
+    const double slanted = std::clamp(radians, seen * policy::kLeastShareOfASlant, seen);
     // The textures of a focus are as fine as its shapes.
-    const double seen = has_focus ? std::min(glimpse_->radians_each_metre(id), radians) *
-                                        cut.tolerance_radians / cut.focus.tolerance_radians
-                                  : 0;
-    return std::max(seen, radians / Cut::kAsideFactor);
+    return std::max(slanted * cut.tolerance_radians / cut.focus.tolerance_radians,
+                    radians / Cut::kAsideFactor);
   }
   if (gaze_.is_all_round() || side.plain_error_m * radians <= tolerance) return radians;
   const std::vector<Ball> balls =

@@ -65,9 +65,11 @@ export interface Stops {
 /** The first frame compiles shaders. */
 const isTimed = (stop: number, stops: number) =>
   stop > 0 && (stop % 20 === 0 || comparedStops(stops).includes(stop));
-const comparedStops = (stops: number) => [
-  ...new Set([Math.floor(stops / 40) * 20 || Math.floor(stops / 2), stops - 1]),
-];
+/** A scan's walk has few stops, and they differ more. */
+const comparedStops = (stops: number) =>
+  stops > 10 && stops < 40
+    ? [1, 3, 5, 7].map((eighths) => Math.floor((eighths * stops) / 8))
+    : [...new Set([Math.floor(stops / 40) * 20 || stops - 1, stops - 1])];
 
 function addHelpers() {
   window.base64 = (bytes) => btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));

@@ -37,5 +37,5 @@ function likeness({ grey: ours, sky }: Picture, { grey: theirs }: Picture) {
   return scores.reduce((sum, score) => sum + score) / scores.length;
 }
 
-export const leastLikeness = (wanted: Picture[], others: Picture[]) =>
-  Math.min(...wanted.map((picture, i) => likeness(picture, others[i])));
+export const meanLikeness = (wanted: Picture[], others: Picture[]) =>
+  wanted.reduce((sum, picture, i) => sum + likeness(picture, others[i]), 0) / wanted.length;

@@ -10,7 +10,7 @@ export interface Row {
   triangles: number;
   frameMs: number;
   memoryMb: number;
-  /** Of the picture that is least like a scan's finest tiles, or else Sightline's. */
+  /** To pictures of a scan's finest tiles, or else to Sightline's. */
   likeness: number;
 }
 

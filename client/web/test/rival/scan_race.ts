@@ -4,7 +4,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 
 import { makeCity, run, source } from "../support/programs";
 import { picturesAt, runRival, runSightline, type Run, type Stops } from "./contestants";
-import { leastLikeness, type Picture } from "./likeness";
+import { meanLikeness, type Picture } from "./likeness";
 import { TileServer } from "./tile_server";
 
 const RIVALS = [
@@ -12,7 +12,7 @@ const RIVALS = [
   { name: "3d-tiles-renderer", page: "tiles_renderer.html?" },
 ];
 /** The screen-space errors that are tried, in turn. */
-const ERRORS = [64, 48, 32, 24, 16, 12, 8, 6, 4, 3, 2, 1.5, 1];
+const ERRORS = [256, 192, 128, 96, 64, 48, 32, 28, 24, 20, 16, 12, 8, 6, 4, 3, 2, 1.5, 1];
 /** Scans ask for no mip levels, so a picture of the finest tiles would be noise at its own size. */
 const SUPERSAMPLING = 3;
 
@@ -74,7 +74,7 @@ export async function raceScan(
     finest.forEach(({ png }, i) =>
       writeFileSync(`${output}/${name}-${route}-source-${i + 1}.png`, png),
     );
-    const likenessOf = (pictures: Picture[]) => leastLikeness(finest, pictures);
+    const likenessOf = (pictures: Picture[]) => meanLikeness(finest, pictures);
     const wanted = likenessOf(ours.pictures);
     report(route, "Sightline", 1, ours, wanted);
     const isEnough = (pictures: Picture[]) => likenessOf(pictures) >= wanted;
