@@ -18,6 +18,7 @@ auto upward_triangles(const Mesh& mesh, const Vec3& origin) {
 
 void Floors::apply(const Update& update) {
   if (update.starts_afresh()) *this = {};
+  if (update.as<Welcome>() != nullptr) scanned_.clear();
   if (const auto* release = update.as<Release>()) {
     for (const ObjectId id : release->objects) {
       floors_.erase(id);

@@ -12,12 +12,14 @@ namespace sightline {
 void Holdings::apply(const Update& update) {
   if (update.starts_afresh()) *this = {};
   if (const auto* welcome = update.as<Welcome>()) {
+    is_focus_outdated_ |= resume_ && resume_->revision.number != welcome->revision.number;
     resume_ = {welcome->revision, welcome->lod_scheme, texture_room_bytes(), welcome->dictionary};
     awaits_detail_ = false;
     forget_instant_sets();
   }
   if (const auto* change = update.as<SceneChanged>()) {
     if (resume_) resume_->revision = change->revision;
+    is_focus_outdated_ = true;
     forget_instant_sets();
   }
   if (const auto* set = update.as<CellSet>()) add(*set);
@@ -88,6 +90,12 @@ void Holdings::add(const CellSet& set) {
   cell.is_preview = set.is_preview;
   cell.is_focus = set.is_focus;
   if (set.is_focus) std::erase_if(sets_, std::mem_fn(&VisibleSet::is_focus));
+  is_focus_outdated_ = is_focus_outdated_ && !set.is_focus;
+  // It may lack what an edit has added to this cell. Its ids stay, for the next to build on.
+  for (VisibleSet& old : sets_) {
+    if (is_focus_outdated_ && old.is_focus && old.region.overlaps(cell.region))
+      old.is_outdated = true;
+  }
   sets_.push_back(std::move(cell));
 }
 
@@ -189,7 +197,8 @@ IdSet Holdings::all_to_draw(const Vec3& eye) const {
 const VisibleSet* Holdings::cell_at(const Vec3& eye) const {
   const VisibleSet* newest = nullptr;
   for (const VisibleSet& cell : cells()) {
-    if (cell.holds_at(eye) && (newest == nullptr || !cell.is_preview)) newest = &cell;
+    if (!cell.is_focus && cell.holds_at(eye) && (newest == nullptr || !cell.is_preview))
+      newest = &cell;
   }
   return newest;
 }

@@ -24,9 +24,12 @@ struct VisibleSet {
   IdSet walls;
   /// It has a scan fine where the eye looks.
   bool is_focus = false;
+  /// Such a set that edits have overtaken holds nowhere.
+  bool is_outdated = false;
 
   bool is_complete() const { return missing == 0; }
   bool holds_at(const Vec3& eye) const {
+    if (is_outdated) return false;
     return region.contains(eye) && (!neighbourhood || neighbourhood->contains(eye));
   }
 };
@@ -86,6 +89,7 @@ class Holdings {
   IdBitmap details_;
   Refinements refinements_;
   bool awaits_detail_ = false;
+  bool is_focus_outdated_ = false;
   /// Without the handles.
   std::optional<Resume> resume_;
 };

@@ -33,6 +33,9 @@ std::optional<Vec2> pushed_clear(Vec2 p, const std::vector<Barrier>& edges) {
 
 void Obstacles::apply(const Update& update) {
   if (update.starts_afresh()) obstacles_.clear();
+  // A server that takes over does not know of these, and sends the near ones again.
+  if (update.as<Welcome>() != nullptr)
+    std::erase_if(obstacles_, [](const auto& entry) { return entry.second.is_of_a_scan; });
   if (const auto* release = update.as<Release>()) {
     for (const ObjectId id : release->objects) obstacles_.erase(id);
   }
@@ -41,7 +44,8 @@ void Obstacles::apply(const Update& update) {
   for (const auto& [id, solids] : near->objects) {
     obstacles_.erase(id);
     for (const Solid& solid : solids)
-      obstacles_.emplace(id, Obstacle{solid, bounds_of(solid.footprint.front())});
+      obstacles_.emplace(
+          id, Obstacle{solid, bounds_of(solid.footprint.front()), !near->grounds.empty()});
   }
 }
 

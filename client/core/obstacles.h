@@ -17,6 +17,7 @@ class Obstacles {
   struct Obstacle {
     Solid solid;
     Rect bounds;
+    bool is_of_a_scan = false;
   };
 
   void apply(const Update& update);

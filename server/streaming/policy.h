@@ -115,6 +115,8 @@ constexpr double kFocusSpareEachHeight = 0.4;
 /// Its nodes may take this share of the budget, and are made coarser by steps of the second.
 constexpr double kFocusShare = 0.25;
 constexpr double kFocusCoarsening = 1.25;
+/// The share is halved for each that does not fit after all, until it is below this.
+constexpr double kLeastFocusShare = 0.001;
 /// If it would take longer to send, a coarser one goes first. Nodes cost about so much memory for
 /// each byte that they and their textures take on the wire.
 constexpr double kFocusPatienceSeconds = 3;

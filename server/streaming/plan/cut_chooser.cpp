@@ -5,7 +5,8 @@ namespace {
 
 double rounded_down(double radians) {
   constexpr double kRoundingError = 1 + 1e-9;
-  const double pixels = radians / kPixelRadians * kRoundingError;
+  constexpr double kLeastPixels = 1e-6;
+  const double pixels = std::max(radians / kPixelRadians * kRoundingError, kLeastPixels);
   const double octave = std::exp2(std::floor(std::log2(pixels)));
   const auto* step =
       std::upper_bound(policy::kCutSteps.begin() + 1, policy::kCutSteps.end(), pixels / octave);

@@ -26,7 +26,8 @@ bool Focus::will_do(const Set& set, const Aim& aim) const {
   const Box& eyes = set.query.cut.focus.eyes;
   return set.wanted_radians == aim.tolerance_radians && set.gaze.contains(aim.gaze) &&
          set.gaze.is_all_round() == with_room_to_turn(aim.gaze).is_all_round() &&
-         eyes.contains(aim.motion.eye) &&
+         (!set.is_moving || aim.motion.velocity != Vec3(0)) &&
+         set.region().contains(aim.motion.eye) && eyes.contains(aim.motion.eye) &&
          eyes.contains(eye_after(aim.motion, policy::kFocusSeconds / 2));
 }
 
@@ -40,6 +41,7 @@ void Focus::aim(const Aim& aim) {
   glimpsing_.reset();
   next_.reset();
   if (!shown_ || is_shown_stale_ || !will_do(*shown_, aim)) {
+    share_ = std::min(policy::kFocusCoarsening * share_, policy::kFocusShare);
     next_ = {query_for(aim), with_room_to_turn(aim.gaze), aim.tolerance_radians};
     begin_glimpse(aim.motion);
   } else if (!shown_->is_final) {
@@ -147,9 +149,10 @@ void Focus::forget(const IdSet& nodes) {
 
 void Focus::give_up_next() {
   Set& next = next_.value();
-  share_ /= 2;
+  share_ = std::max(share_, policy::kLeastFocusShare) / 2;
   next.transfer.abandon();
-  next.is_final = next.query.cut.focus.tolerance_radians >= Cut::kAsideFactor * next.wanted_radians;
+  next.is_final = share_ < policy::kLeastFocusShare ||
+                  next.query.cut.focus.tolerance_radians >= Cut::kAsideFactor * next.wanted_radians;
 }
 
 Focus::Set* Focus::next() {

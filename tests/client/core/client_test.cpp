@@ -59,6 +59,23 @@ TEST(Client, ReportsItsGazeAndAgainBeforeItIsWrong) {
   EXPECT_LT(sent.back().gaze.half_width, 0.4);
 }
 
+TEST(Client, DrawsAFocusUntilACellHasWhatAnEditAdded) {
+  AtTheBoundary at(LagPolicy::kStall);
+  const auto apply = [&](auto message) { at.client.apply({std::move(message)}, at.start); };
+  apply(CellSet{.handle = 3, .cell = kWest, .difference = {kHouse}, .is_focus = true});
+  apply(SceneChanged{});
+  EXPECT_TRUE(at.client.view()->is_focus);
+  EXPECT_EQ(at.client.holdings().cell_at(at.client.eye())->handle, 1);
+  apply(Deliveries{{kTower}});
+  apply(CellSet{4, kWest, 1, {kTower}});
+  apply(Release{{1}});
+  EXPECT_THAT(at.client.view()->ids, ElementsAre(kHouse, kTower));
+  apply(CellSet{
+      .handle = 5, .cell = kWest, .base_handle = 3, .difference = {kTower}, .is_focus = true});
+  EXPECT_TRUE(at.client.view()->is_focus);
+  EXPECT_THAT(at.client.view()->ids, ElementsAre(kHouse, kTower));
+}
+
 TEST(Client, StallsAtAnIncompleteCellAndAsksForIt) {
   AtTheBoundary at(LagPolicy::kStall);
   EXPECT_EQ(at.client.lag().time_to_first_view(), 2s);

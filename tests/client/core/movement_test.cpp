@@ -30,6 +30,15 @@ TEST(Obstacles, KerbsAndReleasedWallsDoNotStopIt) {
   EXPECT_NEAR(obstacles.slide({0, 0, kEyeHeightM}, beyond).x, 9, 1e-9);
 }
 
+TEST(Obstacles, ThoseOfAScanGoWithTheConnection) {
+  const Vec3 beyond{9, 0, kEyeHeightM};
+  Obstacles obstacles;
+  obstacles.apply({NearSolids{{{ObjectId{}, {{{kThinWall}, 0, 10}}}}, {{ObjectId{}, Terrain{}}}}});
+  EXPECT_LT(obstacles.slide({0, 0, kEyeHeightM}, beyond).x, 5);
+  obstacles.apply({Welcome{.is_resumed = true}});
+  EXPECT_NEAR(obstacles.slide({0, 0, kEyeHeightM}, beyond).x, 9, 1e-9);
+}
+
 TEST(Obstacles, NoRandomWalkSqueezesOutOfASharpCourtyard) {
   const Ring yard{{0, 0}, {30, 1.5}, {0, 4}};
   Obstacles obstacles;
