@@ -139,21 +139,25 @@ TEST_F(Scan, KeepsAnEditThroughCompactionAndGetsDamagedPatchesBack) {
   const std::string name = std::ranges::find(objects, "building", [](const auto& object) {
                              return object["kind"].template get<std::string>();
                            })->at("name");
-  const auto picture = [&] { return still(ServerProcess(scene), from_above(200, middle)).image; };
+  const auto picture = [&] { return still(ServerProcess(scene), from_above(200, middle)); };
   run({"sightline", "edit", ServerProcess(scene, {"--admin-token-file", token}).address(),
        "--token-file", token, "move", name, "0,0,30"})
       .require_success();
-  const Image edited = picture();
+  const Still edited = picture();
   run({"sightline", "compact", scene}).require_success();
   expect_sound();
-  EXPECT_TRUE(picture().texels == edited.texels);
+  const Still compacted = picture();
+  EXPECT_TRUE(compacted.metres == edited.metres);
+  // Filtering rounds by where a texture happens to lie in the atlas.
+  EXPECT_TRUE(std::ranges::equal(compacted.image.texels, edited.image.texels,
+                                 [](Texel a, Texel b) { return colour_distance(a, b) <= 1; }));
 
   sqlite::Database(scene, sqlite::Database::Access::kWrite, scene)
       .execute("UPDATE group_meshes SET mesh = x'44' WHERE id IN (SELECT id FROM patches)");
   EXPECT_THAT(run({"sightline", "check", scene}).out, HasSubstr("sightline upgrade"));
   run({"sightline", "upgrade", scene}).require_success();
   expect_sound();
-  EXPECT_GT(ssim(picture(), edited), 0.9);
+  EXPECT_GT(ssim(picture().image, edited.image), 0.9);
 }
 
 TEST_F(Scan, ComesBackFromItsOwn3dTiles) {

@@ -77,7 +77,7 @@ async function raceInGeneva(
 
 mkdirSync(folder, { recursive: true });
 for (const [detail, name] of Object.entries(SCANS)) {
-  const routes = ["walk", "air"].filter((route) =>
+  const routes = ["air", "walk"].filter((route) =>
     new RegExp(pattern).test(`${detail}, 1 px, ${route}`),
   );
   if (routes.length === 0) continue;
