@@ -36,7 +36,8 @@ Gaze Camera::gaze(double aspect) const {
   // The corners of the picture that lean back over or under the eye spread widest.
   const Vec2 corner = screen_to_direction(aspect) * Vec3{-1, pitch > 0 ? 1 : -1, 1};
   const Vec2 ahead = direction_at(heading);
-  return {heading, std::atan2(cross(ahead, corner), glm::dot(ahead, corner))};
+  return {heading, std::atan2(cross(ahead, corner), glm::dot(ahead, corner)),
+          std::clamp(std::atan(half_height(aspect)) - pitch, 0.0, std::numbers::pi / 2)};
 }
 
 Projection Camera::projection(double aspect, double near_m) const {

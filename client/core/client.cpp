@@ -112,12 +112,16 @@ bool Client::is_gaze_news() const {
   const Gaze own = gaze_to_report();
   return !told.contains(gaze_) ||
          (!own.is_all_round() &&
-          (told.is_all_round() || told.half_width > own.half_width + kMuchNarrower));
+          (told.is_all_round() || told.half_width > own.half_width + kMuchNarrower ||
+           told.dip > own.dip + kMuchNarrower));
 }
 
 Gaze Client::gaze_to_report() const {
   constexpr double kRoomToTurn = 0.05;
-  return {gaze_.heading, gaze_.half_width + kRoomToTurn};
+  Gaze gaze{gaze_.heading, gaze_.half_width + kRoomToTurn};
+  // A walker has little beneath it, and nods often.
+  if (reported_.value().is_flying) gaze.dip = std::min(gaze_.dip + kRoomToTurn, gaze.dip);
+  return gaze;
 }
 
 void Client::report(const Position& position) {
@@ -143,7 +147,7 @@ bool Client::is_news(const Position& position) const {
   return turns_up_or_down || std::ranges::any_of(holdings_.cells(), has_left) ||
          !reach_of(reported_->eye, reported_->velocity, reported_->is_flying)
               .contains(position.eye) ||
-         glm::distance(position.eye, reported_->eye) > std::max(5.0, speed / 4) ||
+         glm::distance(position.eye, reported_->eye) > std::max(kLeastReachM, speed / 4) ||
          glm::distance(position.velocity, reported_->velocity) > std::max(0.5, speed / 2);
 }
 

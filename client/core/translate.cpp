@@ -55,6 +55,7 @@ void fill(wire::ClientMessage& message, const Position& position) {
   wire::Gaze& gaze = *message.mutable_position()->mutable_gaze();
   gaze.set_heading_radians(static_cast<float>(position.gaze.heading));
   gaze.set_half_width_radians(static_cast<float>(position.gaze.half_width));
+  if (position.is_flying) gaze.set_dip_radians(static_cast<float>(position.gaze.dip));
 }
 
 void fill(wire::ClientMessage& message, const TourRequest& request) {

@@ -17,7 +17,9 @@ struct Ball {
 /// gives its Gaze reports again before it leaves this. Part of the protocol.
 class Course {
  public:
-  Course(const Vec3& eye, const Vec3& velocity);
+  static constexpr double kRoomM = 0.25;
+
+  Course(const Vec3& eye, const Vec3& velocity, double room_m = kRoomM);
 
   bool contains(const Vec3& p) const;
   Box bounds() const;
@@ -35,7 +37,11 @@ class Course {
  private:
   Vec3 from_;
   Vec3 to_;
+  double room_m_;
 };
+
+/// A client that promises no course may stray so far from where it said that it was.
+constexpr double kLeastReachM = 5;
 
 /// The eyes that the pieces sent for a position must serve, if it promises no course. A client
 /// reports before it leaves them. Part of the protocol.

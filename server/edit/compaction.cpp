@@ -9,11 +9,13 @@ void forget_the_past(const sqlite::Database& draft) {
   for (const char* table : {"meshes", "prisms", "shells", "attributes"})
     draft.execute(fmt::format("DELETE FROM {} WHERE object IN removals", table));
   // A texture keeps its row in `textures`, and so its id. An edit that brings it again refills it.
+  const std::string old_groups = "object_groups WHERE removed_by > 0";
   draft.execute(
-      "DELETE FROM texture_levels WHERE texture NOT IN "
-      "(SELECT texture FROM sides WHERE object NOT IN removals)");
-  draft.execute(
-      "DELETE FROM group_meshes WHERE id IN (SELECT id FROM object_groups WHERE removed_by > 0)");
+      fmt::format("DELETE FROM texture_levels WHERE texture NOT IN (SELECT texture FROM sides "
+                  "WHERE object NOT IN removals AND object NOT IN (SELECT id + {} FROM {}))",
+                  kFirstGroupId, old_groups));
+  for (const char* table : {"group_meshes", "group_skins"})
+    draft.execute(fmt::format("DELETE FROM {} WHERE id IN (SELECT id FROM {})", table, old_groups));
   draft.execute(fmt::format(
       "UPDATE edits SET request = x'' WHERE number <= (SELECT max(number) FROM edits) - {};"
       "INSERT INTO compactions SELECT count(*) FROM edits",

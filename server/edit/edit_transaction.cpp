@@ -158,9 +158,15 @@ ObjectRecord EditTransaction::erase(ObjectId id) {
 /// After each edit, and not once for all, so that the ids do not depend on how edits were batched.
 void EditTransaction::mend_groups(std::size_t first_removed, std::size_t first_added) {
   const std::size_t first_group = change_.removed_groups.size();
-  regroup({objects_, groups_, before_.lowest_ground(),
+  regroup({objects_,
+           groups_,
+           before_.lowest_ground(),
            std::bind_front(&CityEditor::encoded_mesh, &file_),
-           [&](ObjectId id, const GroupRecord& record) { file_.add(id, record); }},
+           [&](ObjectId id, const GroupRecord& record) {
+             groups_.change(group_index(id)).node = file_.add(id, record);
+           },
+           {},
+           std::bind_front(&CityEditor::texture_level, &file_)},
           std::span(change_.removed).subspan(first_removed),
           std::span(change_.added).subspan(first_added), change_);
   for (const ObjectId id : std::span(change_.removed_groups).subspan(first_group))

@@ -2,10 +2,10 @@
 
 #include "common/codec/texture_codec.h"
 #include "common/parallel.h"
-#include "server/import/scans/baker.h"
 #include "server/import/scans/make_patches.h"
 #include "server/import/scans/simplify_fragment.h"
-#include "server/import/textures/mip_levels.h"
+#include "server/levels/baking/baker.h"
+#include "server/levels/baking/mip_levels.h"
 
 namespace sightline {
 namespace {

@@ -73,8 +73,9 @@ class TreeWriter {
     std::erase_if(scan, [&](ObjectId id) { return !scene_[id].dense; });
     std::size_t total = scan.size();
     for (std::size_t i = 0; i < scene_.groups().size(); ++i) {
-      if (scene_.groups()[i].node.is_removed || scene_.groups()[i].fragment) continue;
-      levels[scene_.groups()[i].square.level].push_back(group_id(i));
+      const Group& group = scene_.groups()[i];
+      if (group.node.is_removed || group.fragment || group.is_roofscape()) continue;
+      levels[group.square.level].push_back(group_id(i));
       ++total;
     }
     std::size_t done = 0;
@@ -115,7 +116,9 @@ class TreeWriter {
 
   Branch gather(const IdSet& members) {
     Branch all;
-    for (const ObjectId id : members) {
+    for (ObjectId id : members) {
+      // A tile's error must hold from all sides.
+      if (is_group(id) && scene_.group(id).is_roofscape()) id = scene_.group(id).members.front();
       Branch branch = is_group(id) ? std::move(branches_[group_index(id)]) : Branch{{}, 0, {id}};
       std::ranges::move(branch.tiles, std::back_inserter(all.tiles));
       all.tile_bytes += branch.tile_bytes;
@@ -151,11 +154,19 @@ class TreeWriter {
     const std::string name = std::to_string(group_index(id));
     add_tiles(objects, tolerance, name + "-", below.tiles);
     Tile tile;
-    if (group.node.triangles > 0)
-      tile = write(name, std::array{TileFeature{.mesh = city_.mesh(id, Level::kFull)}}, error / 8);
+    if (group.node.triangles > 0) tile = write(name, std::array{feature_of(id)}, error / 8);
     tile.error_m = error;
     tile.adopt(std::move(below.tiles));
     return {{std::move(tile)}, own_bytes, {}};
+  }
+
+  TileFeature feature_of(ObjectId group) {
+    if (!scene_[group].skin) return {.mesh = city_.mesh(group, Level::kFull)};
+    MeshPiece skinned = city_.skin(group);
+    TileFeature feature{.mesh = std::move(skinned.mesh), .skin = std::move(skinned.skin)};
+    for (const Side& side : scene_[group].skin->sides)
+      feature.texture_lods.push_back(top_lod(side.texture_size));
+    return feature;
   }
 
   /// Adds one or more that show the objects within the tolerance, each with all its finer levels.

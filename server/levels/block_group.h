@@ -16,4 +16,8 @@ GroupRecord block_group(const Square& square, std::vector<Member> members, const
 /// What a block group passes on to the one above it.
 double unclustered_error_m(const Group& block);
 
+/// From the same members, unless those are groups: then from their roofscapes, where they have any.
+GroupRecord roofscape_group(const Square& square, std::vector<Member> members,
+                            const Ground& ground);
+
 }  // namespace sightline

@@ -7,6 +7,7 @@
 #include "common/error.h"
 #include "common/parallel.h"
 #include "server/levels/block_group.h"
+#include "server/levels/group_images.h"
 #include "server/levels/land_group.h"
 #include "server/levels/patch_edits.h"
 #include "server/model/side.h"
@@ -57,6 +58,9 @@ struct Outdated {
   Group group;
 };
 
+/// For each square, all of its groups or none.
+using Kept = std::map<Square, std::vector<Outdated>, BottomUp>;
+
 /// How much of a picture some objects can take up.
 struct Patch {
   double area_m2 = 0;
@@ -79,12 +83,18 @@ std::optional<Group> outdated_by(Group group, const Patch& edit) {
   return group;
 }
 
+using Records = std::vector<GroupRecord>;
+
+/// Above, a texel would be as large as most buildings.
+constexpr int kHighestWithImages = 3;
+
 class Builder {
  public:
   explicit Builder(const GroupStore& store) : store_(store) {}
 
-  /// Makes a group for each square of the lowest level, and takes those off the agenda. `make`
-  /// gives nothing for a square whose members are to go straight to its parent.
+  /// Makes the groups of each square of the lowest level, and takes those off the agenda. `make`
+  /// gives none for a square whose members are to go straight to its parent. Of several, each is
+  /// the one member of the next.
   template <typename Make>
   void do_level(Agenda& agenda, int top_level, const Make& make) {
     std::vector<std::pair<Square, IdSet>> due;
@@ -93,14 +103,14 @@ class Builder {
       std::ranges::sort(agenda.begin()->second);
       if (!agenda.begin()->second.empty()) due.emplace_back(std::move(*agenda.begin()));
     }
-    std::vector<std::optional<GroupRecord>> records(due.size());
+    std::vector<Records> records(due.size());
     // An edit has one square on each level.
     threads_each_ = due.size() == 1 ? hardware_threads() : 1;
     parallel_for(due.size(), hardware_threads(),
                  [&](std::size_t i) { records[i] = make(due[i].first, due[i].second); });
     for (std::size_t i = 0; i < due.size(); ++i) {
       auto& [square, members] = due[i];
-      if (records[i]) members = {add(std::move(*records[i]), members)};
+      for (GroupRecord& record : records[i]) members = {add(std::move(record), members)};
       if (square.level >= top_level) continue;
       IdSet& above = agenda[square.parent()];
       above.insert(above.end(), members.begin(), members.end());
@@ -109,11 +119,73 @@ class Builder {
       store_.progress(due[0].first.level + 1, std::max(top_level, due[0].first.level) + 1);
   }
 
-  /// What is damaged is made up for: a group by its members, and an object by its stand-in.
-  GroupRecord block(const Square& square, const IdSet& ids) {
+  /// The block of a square, and its roofscape if that is worth having.
+  Records block(const Square& square, const IdSet& ids) {
+    IdSet blocks = ids;
+    for (ObjectId& id : blocks) id = without_roofscape(id);
+    const bool has_objects = is_made_from_objects(square);
+    const Members members = read_members(has_objects ? objects_under(ids) : blocks);
+    const bool may_have_roofscape = has_objects || blocks != ids;
+    Records records(may_have_roofscape ? 2 : 1);
+    parallel_for(records.size(), threads_each_, [&](std::size_t i) {
+      Members own = i == 0 || has_objects ? members : read_members(ids);
+      records[i] = i == 0 ? block_group(square, std::move(own.all), store_.ground, threads_each_)
+                          : roofscape_group(square, std::move(own.all), store_.ground);
+      records[i].group.deviation.paint_m = own.outdated_m;
+    });
+    const auto triangles = [&](int i) { return records[i].group.node.triangles; };
+    if (may_have_roofscape && (triangles(1) == 0 || 3 * triangles(1) > 2 * triangles(0)))
+      records.resize(1);
+    if (square.level <= kHighestWithImages && store_.texture_level) {
+      const Photographs photographs =
+          photographs_of(objects_under(ids), records[0].group.deviation.shape_m);
+      parallel_for(records.size(), threads_each_,
+                   [&](std::size_t i) { photographs.dress(records[i]); });
+    }
+    return records;
+  }
+
+  /// None if a mesh is damaged.
+  Records copy(std::span<const Outdated> kept) {
+    Records records;
+    for (const auto& [id, group] : kept) {
+      MeshRow row = group.node.triangles > 0 ? row_of(id, Level::kFull) : MeshRow();
+      if (group.node.triangles > 0 && damage_in(row, node(id), Level::kFull)) return {};
+      records.push_back({group, std::move(row.encoded)});
+      if (!group.node.skin) continue;
+      row = row_of(id, Level::kSkin);
+      if (MeshPiece unused; damage_in_skin(row, node(id), unused)) return {};
+      records.back().encoded_skin = std::move(row.encoded);
+    }
+    return records;
+  }
+
+  /// None if a tile that is too large for the square covers some of it.
+  Records land(const Square& square, const IdSet& ids, const Rect& all) {
+    const Vec2 corner = all.min + square.side_m() * Vec2(GridPoint{square.x, square.y, 0});
+    const Rect area{corner, glm::min(corner + square.side_m(), all.max)};
+    double uncovered = area.size().x * area.size().y;
+    for (const ObjectId id : ids) uncovered -= node(id).bounds.size().x * node(id).bounds.size().y;
+    if (std::abs(uncovered) > 1 || ids.size() == 1) return {};
     std::vector<Member> members;
+    for (const ObjectId id : ids) {
+      members.push_back({node(id).bounds, read(id, Level::kFull).value_or(Mesh{}),
+                         is_group(id) ? store_.groups[group_index(id)].deviation.paint_m : 0, 0,
+                         photograph_of(node(id))});
+    }
+    return {land_group(square, area, members, store_.ground)};
+  }
+
+ private:
+  struct Members {
+    std::vector<Member> all;
+    /// The most wrong paint that any has from edits.
     double outdated_m = 0;
-    IdSet pending = is_made_from_objects(square) ? objects_under(ids) : ids;
+  };
+
+  /// What is damaged is made up for: a group by its members, and an object by its stand-in.
+  Members read_members(IdSet pending) {
+    Members members;
     const auto read_coarsest = [&](ObjectId id) {
       return read(id, node(id).coarse ? Level::kCoarse : Level::kFull);
     };
@@ -126,47 +198,25 @@ class Builder {
           i < meshes.size() ? std::move(meshes[i]) : read_coarsest(pending[i]);
       if (!is_group(pending[i])) {
         if (!mesh && own.coarse) mesh = read(pending[i], Level::kFull);
-        members.push_back({own.bounds,
-                           mesh ? std::move(*mesh) : stand_in_for(own, store_.ground, true),
-                           error_of_coarsest(own)});
+        members.all.push_back({own.bounds,
+                               mesh ? std::move(*mesh) : stand_in_for(own, store_.ground, true),
+                               error_of_coarsest(own)});
       } else if (const Group& group = store_.groups[group_index(pending[i])]; mesh) {
-        members.push_back(
+        members.all.push_back(
             {own.bounds, std::move(*mesh), unclustered_error_m(group), group.step_mm});
-        outdated_m = std::max(outdated_m, group.deviation.paint_m);
+        members.outdated_m = std::max(members.outdated_m, group.deviation.paint_m);
       } else {
         pending.insert(pending.end(), group.members.begin(), group.members.end());
       }
     }
-    GroupRecord record = block_group(square, std::move(members), store_.ground, threads_each_);
-    record.group.deviation.paint_m = outdated_m;
-    return record;
+    return members;
   }
 
-  /// Nothing if its mesh is damaged.
-  std::optional<GroupRecord> copy(const Outdated& old) {
-    if (old.group.node.triangles == 0) return GroupRecord{old.group};
-    MeshRow row = row_of(old.id, Level::kFull);
-    if (damage_in(row, node(old.id), Level::kFull)) return std::nullopt;
-    return GroupRecord{old.group, std::move(row.encoded)};
+  ObjectId without_roofscape(ObjectId id) const {
+    const Group* group = is_group(id) ? &store_.groups[group_index(id)] : nullptr;
+    return group != nullptr && group->is_roofscape() ? group->members.front() : id;
   }
 
-  /// Nothing if a tile that is too large for the square covers some of it.
-  std::optional<GroupRecord> land(const Square& square, const IdSet& ids, const Rect& all) {
-    const Vec2 corner = all.min + square.side_m() * Vec2(GridPoint{square.x, square.y, 0});
-    const Rect area{corner, glm::min(corner + square.side_m(), all.max)};
-    double uncovered = area.size().x * area.size().y;
-    for (const ObjectId id : ids) uncovered -= node(id).bounds.size().x * node(id).bounds.size().y;
-    if (std::abs(uncovered) > 1 || ids.size() == 1) return std::nullopt;
-    std::vector<Member> members;
-    for (const ObjectId id : ids) {
-      members.push_back({node(id).bounds, read(id, Level::kFull).value_or(Mesh{}),
-                         is_group(id) ? store_.groups[group_index(id)].deviation.paint_m : 0, 0,
-                         photograph_of(node(id))});
-    }
-    return land_group(square, area, members, store_.ground);
-  }
-
- private:
   const Object& node(ObjectId id) const {
     return is_group(id) ? store_.groups[group_index(id)].node : store_.objects[index_of(id)];
   }
@@ -180,15 +230,29 @@ class Builder {
     return ids;
   }
 
+  Photographs photographs_of(const IdSet& objects, double error_m) {
+    Photographs photographs(error_m);
+    for (const ObjectId id : objects) {
+      MeshPiece skinned;
+      if (photographs.wants(node(id)) &&
+          !damage_in_skin(row_of(id, Level::kSkin), node(id), skinned))
+        photographs.add(node(id), skinned, std::bind_front(&Builder::texture_level, this));
+    }
+    return photographs;
+  }
+
+  std::optional<std::string> texture_level(ObjectId texture, Lod lod) {
+    const std::scoped_lock lock(mutex_);
+    return store_.texture_level(texture, lod);
+  }
+
   /// With about as many texels as a PaintMap gives it squares. Empty if there is none.
   Image photograph_of(const Object& tile) {
     constexpr Lod kOver32Texels = 3;
     if (!tile.skin || tile.skin->sides.empty() || !store_.texture_level) return {};
     const Side& side = tile.skin->sides.front();
-    std::unique_lock lock(mutex_);
     const auto level =
-        store_.texture_level(side.texture, std::min(top_lod(side.texture_size), kOver32Texels));
-    lock.unlock();
+        texture_level(side.texture, std::min(top_lod(side.texture_size), kOver32Texels));
     return level ? decode_texture(*level) : Image();
   }
 
@@ -244,14 +308,13 @@ void build_land(const GroupStore& store, const IdSet& tiles) {
 }
 
 void build_blocks(const GroupStore& store, Agenda agenda, int top_level,
-                  const std::map<Square, Outdated, BottomUp>& outdated = {}) {
+                  const Kept& outdated = {}) {
   Builder builder(store);
   while (!agenda.empty()) {
     builder.do_level(agenda, top_level, [&](const Square& square, const IdSet& ids) {
       const auto old = outdated.find(square);
-      std::optional<GroupRecord> kept =
-          old != outdated.end() ? builder.copy(old->second) : std::nullopt;
-      return kept ? std::move(*kept) : builder.block(square, ids);
+      Records kept = old != outdated.end() ? builder.copy(old->second) : Records();
+      return kept.empty() ? builder.block(square, ids) : kept;
     });
   }
 }
@@ -300,7 +363,7 @@ void regroup(const GroupStore& store, std::span<const ObjectId> removed,
   if (top_level < 0) top_level = kLevelsOfATown;
   Agenda agenda;
   std::map<Square, Patch, BottomUp> patches;
-  std::map<Square, Outdated, BottomUp> outdated;
+  Kept outdated;
   for (const std::span<const ObjectId> ids : {removed, added}) {
     for (const ObjectId id : ids) {
       const Object& object = store.objects[index_of(id)];
@@ -319,8 +382,13 @@ void regroup(const GroupStore& store, std::span<const ObjectId> removed,
         !group.is_block() || group.node.is_removed ? agenda.end() : agenda.find(group.square);
     if (entry == agenda.end()) continue;
     entry->second.insert(entry->second.end(), group.members.begin(), group.members.end());
-    if (std::optional<Group> kept = outdated_by(group, patches[group.square]))
-      outdated[group.square] = {group_id(i), std::move(*kept)};
+    std::vector<Outdated>& kept = outdated[group.square];
+    std::optional<Group> own = outdated_by(group, patches[group.square]);
+    if (own && (!group.is_roofscape() || !kept.empty())) {
+      kept.push_back({group_id(i), std::move(*own)});
+    } else {
+      kept.clear();
+    }
     store.groups.change(i).mark_removed();
     change.removed_groups.push_back(group_id(i));
   }

@@ -17,12 +17,12 @@ struct GroupStore {
   PagedVector<Group>& groups;
   /// The lowest_ground().
   Ground ground;
-  /// Of an object, or of a group at Level::kFull.
+  /// Of an object, or of a group at Level::kFull. When groups are mended, also of their skins.
   std::function<std::string(ObjectId, Level)> encoded_mesh;
   /// Told of each new group, once that is in `groups`.
   std::function<void(ObjectId, const GroupRecord&)> add;
   std::function<void(std::size_t done, std::size_t total)> progress;
-  /// A level of a tile's texture, or nothing if it is damaged. Only land needs it.
+  /// Nothing if it is damaged. Without this, groups have only the paint of their members.
   std::function<std::optional<std::string>(ObjectId, Lod)> texture_level;
 };
 

@@ -14,7 +14,8 @@ struct Massing {
 };
 
 /// No point of a prism is further than `error_m` from what it stands for, nor any point of a roof
-/// from its prism. `step_mm` is under a third of that.
+/// from its prism. `step_mm` is under a third of that. There is at least one object, and each has
+/// triangles.
 Massing massing_of(std::span<const Mesh> objects, double error_m, std::int64_t step_mm,
                    const Ground& ground);
 

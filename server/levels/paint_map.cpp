@@ -13,6 +13,11 @@ Vec3 colour_of(Paint paint) {
 
 }  // namespace
 
+bool differs_plainly(Paint a, Paint b) {
+  constexpr double kPlainDifference = 36;
+  return glm::distance(colour_of(a), colour_of(b)) > kPlainDifference;
+}
+
 PaintMap::PaintMap(const Rect& area, int squares_each_side, std::span<const Member> members)
     : raster_(area, glm::ivec2(squares_each_side)), paints_(raster_.size()) {
   std::vector<double> heights(raster_.size(), -kInfinity);
@@ -45,7 +50,6 @@ void PaintMap::lay(const Image& photograph, const Rect& area) {
 }
 
 PaintMap::Verdict PaintMap::judge(const Vec2& a, const Vec2& b, const Vec2& c) const {
-  constexpr double kPlainDifference = 36;
   std::vector<std::pair<Paint, double>> counts;
   double total = 0;
   raster_.cover({a, 0}, {b, 0}, {c, 0}, [&](std::size_t i, double) {
@@ -59,8 +63,7 @@ PaintMap::Verdict PaintMap::judge(const Vec2& a, const Vec2& b, const Vec2& c) c
                        return glm::distance(colour_of(entry.first), mean);
                      }).first;
   double wrong = 0;
-  for (const auto& [paint, count] : counts)
-    wrong += glm::distance(colour_of(paint), colour_of(best)) > kPlainDifference ? count : 0;
+  for (const auto& [paint, count] : counts) wrong += differs_plainly(paint, best) ? count : 0;
   return {best, std::abs(cross(b - a, c - a)) / 2 * wrong / total};
 }
 

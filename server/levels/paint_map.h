@@ -7,6 +7,9 @@
 
 namespace sightline {
 
+/// Whether anybody would notice the one in place of the other.
+bool differs_plainly(Paint a, Paint b);
+
 /// The paint of some ground, as it is seen from above.
 class PaintMap {
  public:

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "common/geometry/gaze.h"
 #include "common/geometry/terrain.h"
 #include "server/model/group.h"
 
@@ -21,10 +22,12 @@ struct Cut {
   /// Whatever the tolerance, nothing that is nearer is replaced by a group, apart from hills.
   double nearest_group_m = 0;
 
-  /// A scan is drawn so many times coarser than the tolerance, other than in the focus.
+  /// Outside the focus, a scan is so many times coarser than the tolerance, and all else by the
+  /// second.
   static constexpr double kAsideFactor = 16;
+  double aside_factor = 1;
 
-  /// Where a scan is fine.
+  /// Where the cut is fine.
   struct Focus {
     /// Their numbers, in order. With each go all that were made from it.
     using Fragments = std::vector<std::uint32_t>;
@@ -32,8 +35,10 @@ struct Cut {
     /// Zero for nowhere.
     double tolerance_radians = 0;
     Box eyes;
-    /// Those that the eyes look at, and would see blurred.
+    /// Of a scan: those that the eyes look at, and would see blurred.
     std::shared_ptr<const Fragments> open;
+    /// For all else.
+    Gaze gaze;
 
     bool opens(const Fragment& fragment) const {
       return open && std::ranges::binary_search(*open, fragment.number);
@@ -53,6 +58,9 @@ struct Cut {
   bool leaves_alone(const Box& bounds, double error_m) const;
 
   bool operator==(const Cut&) const = default;
+
+ private:
+  bool is_within(double radians, const Group& group, const Box& eyes) const;
 };
 
 }  // namespace sightline

@@ -58,7 +58,9 @@ struct Group {
   IdSet members;
   /// From the objects at full detail.
   Deviation deviation;
-  /// The sine of the steepest slope that has paint on it.
+  /// For land, the sine of the steepest slope that has paint on it. A block with less than 1 is a
+  /// *roofscape*: it holds only for an eye that looks down no more steeply than this slope. Its one
+  /// member is the block of the same square, for all other eyes.
   double steepness = 1;
   /// Of the lattice, if its mesh is that of its objects with their corners moved to one; otherwise
   /// 0.
@@ -71,6 +73,7 @@ struct Group {
   std::shared_ptr<const Fragment> fragment;
 
   bool is_block() const { return !square.is_land && !fragment; }
+  bool is_roofscape() const { return is_block() && steepness < 1; }
   void mark_removed() {
     node.is_removed = true;
     members = {};

@@ -111,11 +111,13 @@ double Side::radians_each_metre(const Box& eyes) const {
   return std::max(front, back_share * Gain{{0, 1}, bounds, back_of(*this)}.radians_from(eyes));
 }
 
-double Side::radians_each_metre(const Ball& eyes, const Ring& part) const {
+double Side::radians_each_metre(const Ball& eyes, const Ring& part, double dip) const {
   const Vec3& eye = eyes.centre;
   const double height = std::max({bounds.min.z - eye.z, eye.z - bounds.max.z, 0.0});
+  const double in_view_m = (eye.z - eyes.radius - bounds.max.z) / std::sin(dip);
+  if (in_view_m > bounds.farthest_from(eyes.bounds())) return 0;
   const double nearest =
-      std::max(std::hypot(distance_to_convex(part, eye), height) - eyes.radius, 1.0);
+      std::max({std::hypot(distance_to_convex(part, eye), height) - eyes.radius, in_view_m, 1.0});
   const auto radians = [&](const Facing& face) {
     const double ahead = glm::dot(face.normal, eye) - face.offset + eyes.radius;
     const double cosine =

@@ -2,6 +2,7 @@
 // seen, and how fine a level of each one's texture would show.
 #pragma once
 
+#include <numbers>
 #include <span>
 
 #include "common/geometry/course.h"
@@ -30,9 +31,10 @@ struct Side {
 
   /// The most that a patch of a metre takes up in a picture from `eyes`; see Gain.
   double radians_each_metre(const Box& eyes) const;
-  /// The same for a convex `part` of its outline. It is slower, and far tighter near a wall that
-  /// runs aslant of the axes.
-  double radians_each_metre(const Ball& eyes, const Ring& part) const;
+  /// The same for a convex `part` of its outline, where that is no more than `dip` below the
+  /// horizon. It is slower, and far tighter near a wall that runs aslant of the axes.
+  double radians_each_metre(const Ball& eyes, const Ring& part,
+                            double dip = std::numbers::pi / 2) const;
 
   /// The size of the patches that this LOD of its texture blurs; LOD 0 is the plain colour.
   double error_m(Lod lod) const;

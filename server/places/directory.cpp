@@ -255,7 +255,7 @@ FindMesh Directory::mesh_finder(const Checkpoint& checkpoint) {
     std::optional<std::string> bytes;
     const auto find = [&] {
       bytes = is_group(id)
-                  ? find_group_mesh(database_, id)
+                  ? find_group_mesh(database_, id, level)
                   : sqlite::Statement(database_,
                                       "SELECT mesh FROM meshes WHERE object = ? AND level = ?")
                         .with(index_of(id), static_cast<int>(level))

@@ -118,12 +118,17 @@ bool CityEditor::has_groups() const {
 }
 
 std::string CityEditor::encoded_mesh(ObjectId id, Level level) {
-  if (is_group(id)) return find_group_mesh(database_, id).value_or("");
+  if (is_group(id)) return find_group_mesh(database_, id, level).value_or("");
   return select_mesh_.with(index_of(id), static_cast<int>(level)).only_value().value_or("");
 }
 
-void CityEditor::add(ObjectId id, const GroupRecord& record) {
-  write([this, id, record] { insert_group(database_, id, record); });
+std::optional<std::string> CityEditor::texture_level(ObjectId texture, Lod lod) const {
+  return find_texture_level(database_, texture, lod);
+}
+
+Object CityEditor::add(ObjectId id, const GroupRecord& record) {
+  changes_.emplace_back([this, id, record] { insert_group(database_, id, record); });
+  return insert_group(database_, id, record);
 }
 
 void CityEditor::remove_group(ObjectId id, std::uint64_t edit) {

@@ -43,10 +43,13 @@ class CityEditor {
 
   /// Of an object or a group. Empty if it is missing.
   std::string encoded_mesh(ObjectId id, Level level);
+  /// As find_texture_level().
+  std::optional<std::string> texture_level(ObjectId texture, Lod lod) const;
 
   /// A file from before version 4 has none, and gets none by an edit.
   bool has_groups() const;
-  void add(ObjectId id, const GroupRecord& record);
+  /// As insert_group().
+  Object add(ObjectId id, const GroupRecord& record);
   void remove_group(ObjectId id, std::uint64_t edit);
 
   /// Edits are numbered from 1, and kept as they were asked for.

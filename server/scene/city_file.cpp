@@ -116,8 +116,8 @@ CityFile::CityFile(const std::filesystem::path& path)
         std::make_shared<const Terrain>(decoded(Terrain::decode, terrain.bytes(0)));
   }
   if (const auto feature =
-          sqlite::Statement(database_, "SELECT feature FROM needs WHERE feature != ?")
-              .with(kScansFeature)
+          sqlite::Statement(database_, "SELECT feature FROM needs WHERE feature NOT IN (?, ?)")
+              .with(kScansFeature, kGroupImagesFeature)
               .only_value())
     throw Error("{}: needs '{}', which this release does not have; upgrade Sightline", path_,
                 *feature);
@@ -277,7 +277,7 @@ std::string CityFile::attributes(ObjectId id) const {
 }
 
 std::optional<std::string> CityFile::find_encoded_mesh(ObjectId id, Level level) {
-  if (is_group(id)) return find_group_mesh(database_, id);
+  if (is_group(id)) return find_group_mesh(database_, id, level);
   std::optional<std::string> bytes =
       select_mesh_.with(index_of(id), static_cast<int>(level)).only_value();
   if (bytes || level != Level::kSkin) return bytes;

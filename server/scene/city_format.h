@@ -28,6 +28,7 @@ enum class PrismRole { kOccluder = 0, kEnvelope = 1, kWall = 2, kRidge = 3, kObs
 
 /// In `needs`: dense objects, and patches.
 constexpr std::string_view kScansFeature = "scans";
+constexpr std::string_view kGroupImagesFeature = "group-images";
 
 /// What a file says of the city as a whole.
 struct CityInfo {

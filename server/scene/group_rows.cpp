@@ -3,6 +3,7 @@
 #include "common/codec/id_set_codec.h"
 #include "common/codec/polygon_codec.h"
 #include "common/codec/varint.h"
+#include "server/scene/city_format.h"
 
 namespace sightline {
 namespace {
@@ -112,15 +113,23 @@ Object insert_group(const sqlite::Database& database, ObjectId id, const GroupRe
         .step();
   }
   Object node = group.node;
-  if (!group.fragment) return node;
-  insert_patch(database, id, group);
-  TextureWriter(database).insert(id, node, record.textures);
+  if (!record.encoded_skin.empty()) {
+    sqlite::Statement(database, "INSERT INTO group_skins VALUES (?, ?)")
+        .with(row_of(id), sqlite::Blob{record.encoded_skin})
+        .step();
+    sqlite::Statement(database, "INSERT INTO needs SELECT ?1 WHERE ?1 NOT IN needs")
+        .with(kGroupImagesFeature)
+        .step();
+  }
+  if (group.fragment) insert_patch(database, id, group);
+  if (node.skin || node.dense) TextureWriter(database).insert(id, node, record.textures);
   return node;
 }
 
 void delete_groups(const sqlite::Database& database) {
   database.execute(
       fmt::format("DELETE FROM grouping; DELETE FROM group_meshes; DELETE FROM patches;"
+                  "DELETE FROM group_skins;"
                   "DELETE FROM object_groups; DELETE FROM dense_nodes WHERE node >= {0};"
                   "DELETE FROM texture_levels WHERE texture NOT IN (SELECT texture FROM sides "
                   "WHERE object < {0});"
@@ -136,11 +145,11 @@ void remove_group(const sqlite::Database& database, ObjectId id, std::uint64_t e
       .with(number, row_of(id))
       .step();
   if (number <= kEditsKept) return;
-  sqlite::Statement(database,
-                    "DELETE FROM group_meshes WHERE id IN "
-                    "(SELECT id FROM object_groups WHERE removed_by > 0 AND removed_by = ?)")
-      .with(number - kEditsKept)
-      .step();
+  for (const char* table : {"group_meshes", "group_skins"})
+    database.execute(
+        fmt::format("DELETE FROM {} WHERE id IN (SELECT id FROM object_groups WHERE removed_by > 0 "
+                    "AND removed_by = {})",
+                    table, number - kEditsKept));
 }
 
 std::optional<std::uint64_t> grouped_at_in(const sqlite::Database& database) {
@@ -187,7 +196,12 @@ std::vector<Group> read_groups(const sqlite::Database& database, std::span<const
   return groups;
 }
 
-std::optional<std::string> find_group_mesh(const sqlite::Database& database, ObjectId id) {
+std::optional<std::string> find_group_mesh(const sqlite::Database& database, ObjectId id,
+                                           Level level) {
+  if (level == Level::kSkin) {
+    sqlite::Statement row(database, "SELECT skin FROM group_skins WHERE id = ?");
+    if (auto skin = row.with(row_of(id)).only_value()) return skin;
+  }
   return sqlite::Statement(database, "SELECT mesh FROM group_meshes WHERE id = ?")
       .with(row_of(id))
       .only_value();

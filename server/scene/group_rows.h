@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "common/geometry/detail.h"
 #include "server/model/group.h"
 #include "server/scene/texture_rows.h"
 
@@ -16,6 +17,7 @@ struct GroupRecord {
   std::string encoded_mesh;
   /// As in ObjectRecord.
   TextureRecords textures;
+  std::string encoded_skin;
 };
 
 /// Returns its node as the file has it, with the ids of its textures.
@@ -39,6 +41,8 @@ class GroupFault : public Error {
 /// Throws GroupFault unless they make a tree over the `objects`.
 std::vector<Group> read_groups(const sqlite::Database& database, std::span<const Object> objects);
 
-std::optional<std::string> find_group_mesh(const sqlite::Database& database, ObjectId id);
+/// At Level::kFull or Level::kSkin. A patch's mesh is its skin too.
+std::optional<std::string> find_group_mesh(const sqlite::Database& database, ObjectId id,
+                                           Level level);
 
 }  // namespace sightline

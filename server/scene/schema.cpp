@@ -75,6 +75,8 @@ constexpr auto kTables = std::to_array<Table>({
       crests BLOB NOT NULL,
       removed_by INTEGER NOT NULL))"},
     {"group_meshes", 4, "(id INTEGER PRIMARY KEY REFERENCES object_groups, mesh BLOB NOT NULL)"},
+    {"group_skins", kOptional,
+     "(id INTEGER PRIMARY KEY REFERENCES object_groups, skin BLOB NOT NULL)"},
     {"facades", kOptional, "(object INTEGER PRIMARY KEY REFERENCES objects)"},
     {"waters", kOptional, "(footprint BLOB NOT NULL)"},
     {"decks", kOptional, "(path BLOB NOT NULL, width_mm INTEGER NOT NULL)"},

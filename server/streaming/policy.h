@@ -68,6 +68,9 @@ constexpr double kUnreportedM = 5;
 /// Tolerances are rounded down to these, times a power of two, in default pixels. Windows of about
 /// one size then share their sets. They are exact for 720, 864, 1,080, 1,440 and 2,160 rows.
 inline constexpr std::array kCutSteps{1.0, 4.0 / 3, 5.0 / 3};
+/// Over the roofs, a client that says where it looks has its cells so many times coarser, and a
+/// focus.
+constexpr double kAsideFactorInTheAir = 8;
 /// Coarser than this, a city is hardly to be recognised.
 constexpr double kCoarsestRadians = 64 * kPixelRadians;
 /// Groups hide far less than their houses do. To bring them nearer than this to a walker who allows
@@ -96,7 +99,7 @@ constexpr double kMostSolidReachM = 250;
 /// They are looked for again when only this share of the reach is still covered.
 constexpr double kSolidCover = 0.75;
 
-// plan/: the focus on a scan
+// plan/: the focus
 
 /// It is for so much of the way ahead, and the next is begun when half of that is left.
 constexpr double kFocusSeconds = 4;
@@ -112,8 +115,9 @@ constexpr double kFocusShareInTheAir = 0.8;
 /// little is hidden.
 constexpr double kLeastFocusSpareM = 2;
 constexpr double kFocusSpareEachHeight = 0.4;
-/// Its nodes may take this share of the budget, and are made coarser by steps of the second.
-constexpr double kFocusShare = 0.25;
+/// Its nodes may take this share of the budget, and are made coarser by steps of the second. Those
+/// of a scan count double, as textures come with them.
+constexpr double kFocusShare = 0.5;
 constexpr double kFocusCoarsening = 1.25;
 /// The share is halved for each that does not fit after all, until it is below this.
 constexpr double kLeastFocusShare = 0.001;
@@ -152,9 +156,10 @@ constexpr double kAsideFactor = 64;
 /// A course is tried at steps of this share of its distance from a side, and no shorter ones.
 constexpr double kCourseStepShare = 0.1;
 constexpr double kLeastCourseStepM = 0.25;
-/// A walker mostly goes on, so a level is skipped if the way this far ahead would need a finer. Up
-/// to the second, two are, as a wrong guess then costs little.
+/// An eye mostly goes on, so a level is skipped if the way so far or so long ahead would need a
+/// finer. Up to the third, two are, as a wrong guess then costs little.
 constexpr double kTextureAheadM = 50;
+constexpr double kTextureAheadSeconds = 6;
 constexpr int kSmallTextureLod = 2;
 
 // send/

@@ -89,6 +89,46 @@ TEST_F(Textures, ComeAtFullDetailTooAndSurviveAnExport) {
   EXPECT_EQ(run({"sightline", "info", again, "--json"}).json()["textures"], 2);
 }
 
+TEST_F(Textures, AHallKeepsItsColoursInADistantGroupThroughEditsAndUpkeep) {
+  const std::array<Texel, 2> colours{{{220, 30, 30, 255}, {30, 30, 220, 255}}};
+  Image image({64, 64});
+  for (int i = 0; i < 64 * 64; ++i) image.texels[i] = colours[i % 64 / 32];
+  write_image(folder, "hall.png", image);
+  folder.write("hall.mtl", "newmtl wall\nmap_Kd hall.png\n");
+  const std::string hall =
+      folder.write("hall.obj",
+                   "mtllib hall.mtl\no hall\nv 10 10 0\nv 70 10 0\nv 70 70 0\nv 10 70 0\nv 10 10 "
+                   "40\nv 70 10 40\n"
+                   "v 70 70 40\nv 10 70 40\nvt 0 0\nvt 1 0\nvt 1 1\nvt 0 1\n"
+                   "f 2 3 7 6\nf 3 4 8 7\nf 4 1 5 8\nf 5 6 7 8\nusemtl wall\nf 1/1 2/2 6/3 5/4\n");
+  const std::string scene = import({hall, "--up", "z"});
+  const auto expect_colours = [&](const ServerProcess& server, int x) {
+    const Image picture = screenshot(server, {"--fly", "--eye", fmt::format("{},-1500,20", x),
+                                              "--look", "90,0", "--pixels", "4"});
+    const glm::ivec2 middle = picture.size / 2;
+    const Texel left = picture.at(middle.x - 6, middle.y);
+    const Texel right = picture.at(middle.x + 6, middle.y);
+    EXPECT_GT(left.r - right.r, 50);
+    EXPECT_GT(right.b - left.b, 50);
+  };
+  {
+    const std::string token = folder.write("token", "secret-for-edits");
+    const ServerProcess server(scene, {"--admin-token-file", token});
+    expect_colours(server, 40);
+    run({"sightline", "edit", server.address(), "--token-file", token, "move", "hall", "20,0,0"})
+        .require_success();
+    expect_colours(server, 60);
+  }
+  run({"sightline", "compact", scene}).require_success();
+  run({"sightline", "check", scene}).require_success();
+  run({"sightline", "export", scene, "-o", folder / "tiles/tileset.json"}).require_success();
+
+  // So the colours can only be the group's.
+  sqlite::Database(scene, sqlite::Database::Access::kWrite, scene)
+      .execute(fmt::format("DELETE FROM skins WHERE object < {}", kFirstGroupId));
+  expect_colours(ServerProcess(scene), 60);
+}
+
 TEST_F(Textures, AClientThatTakesNoneSeesTheirColours) {
   const ServerProcess server(import({house()}));
   for (const Command& flags : {Command{"--no-textures"}, Command{"--detail", "coarse"}}) {

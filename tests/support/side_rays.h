@@ -29,6 +29,7 @@ class SideRays {
     std::vector<Sighting> seen;
     for (int i = 0; i < rays; ++i) {
       const double rise = std::pow(random.between(-1, 1), 3);  // Most is near the horizon.
+      if (rise < -std::sin(gaze.dip)) continue;
       const Vec3 way{std::sqrt(1 - rise * rise) *
                          direction_at(gaze.heading + gaze.half_width * random.between(-1, 1)),
                      rise};

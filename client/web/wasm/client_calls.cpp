@@ -25,7 +25,8 @@ void put_request(Results& out, const Hello& hello) {
 void put_request(Results& out, const Position& position) {
   out.put(position.eye, position.velocity, position.is_flying, position.number,
           !position.gaze.is_all_round());
-  if (!position.gaze.is_all_round()) out.put(position.gaze.heading, position.gaze.half_width);
+  if (!position.gaze.is_all_round())
+    out.put(position.gaze.heading, position.gaze.half_width, position.gaze.dip);
 }
 
 void put_request(Results& out, const Neighbourhood& region) {

@@ -58,13 +58,6 @@ std::vector<Prism> lattice_envelope(const Mesh& mesh, int squares_each_way) {
 
 }  // namespace
 
-int facing_kind_of(const Vec3& area_vector, double area_m2) {
-  const Vec3 lean = glm::abs(area_vector);
-  if (area_vector.z > 0.93 * area_m2) return 0;
-  if (glm::length(Vec2(lean)) < 0.4 * area_m2) return kFacingKinds - 1;
-  return lean.x >= lean.y ? (area_vector.x > 0 ? 1 : 2) : (area_vector.y > 0 ? 3 : 4);
-}
-
 DenseNode finish_dense(DenseMesh dense, std::span<const Occluder> cores, bool has_lids) {
   Mesh& mesh = dense.mesh;
   if (mesh.indices.empty()) return {};

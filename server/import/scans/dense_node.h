@@ -6,13 +6,6 @@
 
 namespace sightline {
 
-/// A chart goes in one of so many textures, by the way that it faces: so what faces away, and level
-/// ground that is seen at a slant, can be sent coarser. The last is for all that is in no other.
-constexpr int kFacingKinds = 6;
-int facing_kind_of(const Vec3& area_vector, double area_m2);
-/// A smaller texture costs more as an image of its own than its facing saves.
-constexpr double kFewestTexelsOfASide = 3000;
-
 struct DenseNode {
   Object node;
   std::string encoded_mesh;

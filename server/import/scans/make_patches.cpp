@@ -5,10 +5,10 @@
 #include "common/error.h"
 #include "common/statistics.h"
 #include "server/import/region.h"
-#include "server/import/scans/baker.h"
 #include "server/import/scans/dense_node.h"
 #include "server/import/scans/simplify_fragment.h"
-#include "server/import/textures/mip_levels.h"
+#include "server/levels/baking/baker.h"
+#include "server/levels/baking/mip_levels.h"
 #include "server/model/side.h"
 
 namespace sightline {

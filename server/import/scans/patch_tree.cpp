@@ -57,7 +57,7 @@ class PatchTree {
 
   std::string encoded_mesh(ObjectId id) {
     const std::scoped_lock lock(mutex_);
-    if (is_group(id)) return find_group_mesh(database_, id).value_or("");
+    if (is_group(id)) return find_group_mesh(database_, id, Level::kFull).value_or("");
     return sqlite::Statement(database_, "SELECT mesh FROM meshes WHERE object = ? AND level = 0")
         .with(index_of(id))
         .only_value()

@@ -8,6 +8,7 @@
 #include "server/import/scans/seams.h"
 #include "server/import/seating.h"
 #include "server/import/textures/side_texture.h"
+#include "server/levels/baking/projected_charts.h"
 
 namespace sightline {
 namespace {

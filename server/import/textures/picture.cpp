@@ -1,7 +1,7 @@
 #include "server/import/textures/picture.h"
 
-#include "server/import/textures/mip_levels.h"
 #include "server/import/textures/texel_raster.h"
+#include "server/levels/baking/mip_levels.h"
 
 namespace sightline {
 namespace {

@@ -1,9 +1,8 @@
 #include "server/import/textures/side_texture.h"
 
-#include <stb_rect_pack.h>
-
-#include "server/import/textures/mip_levels.h"
 #include "server/import/textures/texel_raster.h"
+#include "server/levels/baking/mip_levels.h"
+#include "server/levels/baking/packing.h"
 
 namespace sightline {
 namespace {
@@ -46,30 +45,6 @@ void paste_covered(const MappedMesh& surface, const UvChart& chart, const glm::i
 }
 
 }  // namespace
-
-Packing pack_rectangles(std::span<const glm::ivec2> sizes, int cell, int gap) {
-  if (sizes.size() == 1) return {sizes[0], {{0, 0}}};
-  std::vector<stbrp_rect> boxes;
-  double area = 0;
-  glm::ivec2 most{0};
-  for (const glm::ivec2& size : sizes) {
-    const glm::ivec2 cells = (size + cell - 1) / cell + gap;
-    boxes.push_back({.w = cells.x, .h = cells.y});
-    area += 1.0 * cells.x * cells.y;
-    most = {std::max(most.x, cells.x), most.y + cells.y};
-  }
-  const int width = std::max(most.x, static_cast<int>(1.1 * std::sqrt(area)));
-  std::vector<stbrp_node> nodes(width);
-  stbrp_context packer;
-  stbrp_init_target(&packer, width, most.y, nodes.data(), width);
-  stbrp_pack_rects(&packer, boxes.data(), static_cast<int>(boxes.size()));
-  Packing packing;
-  for (std::size_t i = 0; i < boxes.size(); ++i) {
-    packing.corners.push_back(cell * glm::ivec2{boxes[i].x, boxes[i].y});
-    packing.size = glm::max(packing.size, packing.corners.back() + sizes[i]);
-  }
-  return packing;
-}
 
 SideTexture texture_of_side(const MappedMesh& surface, std::span<const UvChart* const> charts) {
   SideTexture side;

@@ -26,7 +26,8 @@ bool PvsService::QueryOrder::operator()(const Query& a, const Query& b) const {
     return std::tuple(corners(box), query.region.index(), query.cut.tolerance_radians,
                       corners(query.cut.anchor), query.cut.is_from_the_street,
                       query.cut.nearest_group_m, query.is_for_sides, focus.tolerance_radians,
-                      corners(focus.eyes), focus.open);
+                      corners(focus.eyes), focus.open, focus.gaze.heading, focus.gaze.half_width,
+                      query.cut.aside_factor);
   };
   return key(a) < key(b);
 }

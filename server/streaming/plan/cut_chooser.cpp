@@ -35,6 +35,9 @@ Cut CutChooser::cut_at(double tolerance_radians, const Viewcell& cell) const {
   Cut cut = Cut::for_cell(cell, tolerance_radians, ground_);
   if (cut.is_from_the_street && tolerance_radians > kPixelRadians && tolerance_radians == wanted_)
     cut.nearest_group_m = policy::kNearestGroupOnFootM;
+  if (has_gaze_ && !cut.is_from_the_street && tolerance_radians > 0)
+    cut.aside_factor =
+        std::clamp(policy::kCoarsestRadians / tolerance_radians, 1.0, policy::kAsideFactorInTheAir);
   return cut;
 }
 

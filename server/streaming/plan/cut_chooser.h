@@ -18,6 +18,9 @@ class CutChooser {
 
   void set_wanted(double tolerance_radians);
 
+  /// The client says where it looks. From now on, cuts above the roofs are coarser all round.
+  void leave_detail_to_a_focus() { has_gaze_ = true; }
+
   Cut cut_for(const Viewcell& cell) const { return cut_at(radians_, cell); }
   Cut cut_at(double tolerance_radians, const Viewcell& cell) const;
 
@@ -26,6 +29,7 @@ class CutChooser {
 
  private:
   Ground ground_;
+  bool has_gaze_ = false;
   double wanted_ = 0;
   double radians_ = 0;
   Pvs weighed_;

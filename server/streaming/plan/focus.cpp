@@ -12,20 +12,22 @@ Gaze with_room_to_turn(const Gaze& gaze) {
   return {gaze.heading, gaze.half_width + policy::kFocusRoomToTurn};
 }
 
-double finest_for(const Cut& cut, double wanted_radians) {
-  return wanted_radians * (cut.is_from_the_street ? 1 : policy::kFocusShareInTheAir);
-}
-
 Box on_lattice(const Box& box) {
   return {glm::floor(2.0 * box.min) / 2.0, glm::ceil(2.0 * box.max) / 2.0};
 }
 
 }  // namespace
 
+double Focus::finest_for(const Cut& cut, double wanted_radians) const {
+  const bool is_over_a_scan = world_.scene().has_scan() && !cut.is_from_the_street;
+  return wanted_radians * (is_over_a_scan ? policy::kFocusShareInTheAir : 1);
+}
+
 bool Focus::will_do(const Set& set, const Aim& aim) const {
   const Box& eyes = set.query.cut.focus.eyes;
-  return set.wanted_radians == aim.tolerance_radians && set.gaze.contains(aim.gaze) &&
-         set.gaze.is_all_round() == with_room_to_turn(aim.gaze).is_all_round() &&
+  return set.wanted_radians == aim.cuts.radians() &&
+         set.query.cut.aside_factor == aim.own.aside_factor && set.gaze().contains(aim.gaze) &&
+         set.gaze().is_all_round() == with_room_to_turn(aim.gaze).is_all_round() &&
          (!set.is_moving || aim.motion.velocity != Vec3(0)) &&
          set.region().contains(aim.motion.eye) && eyes.contains(aim.motion.eye) &&
          eyes.contains(eye_after(aim.motion, policy::kFocusSeconds / 2));
@@ -35,17 +37,17 @@ void Focus::aim(const Aim& aim) {
   link_ = aim.link;
   // To begin again at every step would never finish one.
   if (next_ && next_->region().contains(aim.motion.eye) &&
-      next_->gaze.contains({aim.gaze.heading, 0}) &&
-      (!next_->gaze.is_all_round() || with_room_to_turn(aim.gaze).is_all_round()))
+      next_->gaze().contains({aim.gaze.heading, 0, 0}) &&
+      (!next_->gaze().is_all_round() || with_room_to_turn(aim.gaze).is_all_round()))
     return;
   glimpsing_.reset();
   next_.reset();
   if (!shown_ || is_shown_stale_ || !will_do(*shown_, aim)) {
     share_ = std::min(policy::kFocusCoarsening * share_, policy::kFocusShare);
-    next_ = {query_for(aim), with_room_to_turn(aim.gaze), aim.tolerance_radians};
-    begin_glimpse(aim.motion);
+    next_ = {query_for(aim), aim.cuts.radians(), aim.motion.velocity != Vec3(0)};
+    world_.scene().has_scan() ? begin_glimpse(aim.motion) : ask_for_next(nullptr);
   } else if (!shown_->is_final) {
-    next_ = {shown_->query, shown_->gaze, shown_->wanted_radians, shown_->is_moving};
+    next_ = {shown_->query, shown_->wanted_radians, shown_->is_moving};
     ask_for_next(shown_->glimpse);
   }
 }
@@ -68,8 +70,15 @@ Query Focus::query_for(const Aim& aim) const {
     region.max.z =
         std::min(region.max.z, snap(std::max(highest + kEyeHeightM, motion.eye.z) + 0.5));
 
-  Query query{region, aim.cut_for(region)};
-  query.cut.focus = {finest_for(query.cut, aim.tolerance_radians), eyes};
+  Query query{region, aim.cuts.cut_for(region)};
+  // A region is taller than a cell, and may reach the street from far above it.
+  query.cut.aside_factor = aim.own.aside_factor;
+  if (!world_.scene().has_scan()) {
+    query.cut.is_from_the_street = aim.own.is_from_the_street;
+    query.cut.nearest_group_m = aim.own.nearest_group_m;
+  }
+  query.cut.focus = {finest_for(query.cut, aim.cuts.radians()), eyes, nullptr,
+                     with_room_to_turn(aim.gaze)};
   return query;
 }
 
@@ -81,10 +90,9 @@ void Focus::begin_glimpse(const Motion& motion) {
   std::vector eyes{motion.eye};
   for (int i = 1; i <= steps; ++i) eyes.push_back(glm::mix(motion.eye, last, 1.0 * i / steps));
   // An eye that sets off or stops begins afresh, so it does not matter how long it had stood.
-  const bool goes_on = shown_ && shown_->is_moving == (steps > 0);
-  next_.value().is_moving = steps > 0;
+  const bool goes_on = shown_ && shown_->is_moving == next_.value().is_moving;
   const auto work = [city = world_.snapshot, &maker = world_.pieces.maker(), eyes,
-                     cut = next_.value().query.cut, gaze = next_->gaze,
+                     cut = next_.value().query.cut, gaze = next_->gaze(),
                      before = goes_on ? shown_->query.cut.focus
                                       : Cut::Focus()](const Checkpoint& checkpoint) {
     const auto read = [&](const IdSet& nodes) { return maker.shapes(*city, nodes, checkpoint); };
@@ -105,22 +113,29 @@ void Focus::ask_for_next(std::shared_ptr<const Glimpse> glimpse) {
 /// The finest that the budget allows, unless that would take long to send and a coarser would not.
 void Focus::choose_tolerance(Set& set) const {
   Cut& cut = set.query.cut;
+  const auto focus_at = [&](double radians) {
+    cut.focus.tolerance_radians = radians;
+    if (set.glimpse) cut.focus.open = set.glimpse->open_at(radians);
+  };
   const auto nodes_at = [&](double radians) {
-    cut.focus = {radians, cut.focus.eyes, set.glimpse->open_at(radians)};
+    focus_at(radians);
     IdSet nodes = world_.scene().nodes_of(cut);
-    std::erase_if(nodes, [&](ObjectId id) { return !world_.scene()[id].dense; });
+    if (cut.aside_factor == 1)
+      std::erase_if(nodes, [&](ObjectId id) { return !world_.scene()[id].dense; });
     return nodes;
   };
-  const double coarsest = Cut::kAsideFactor * set.wanted_radians;
+  const double coarsest = set.coarsest_radians();
+  const double share = set.glimpse ? share_ / 2 : share_;
   double finest = finest_for(cut, set.wanted_radians);
   IdSet nodes = nodes_at(finest);
-  while (finest < coarsest && ledger_.share_of_budget(nodes) > share_)
+  while (finest < coarsest && ledger_.share_of_budget(nodes) > share)
     nodes = nodes_at(finest *= policy::kFocusCoarsening);
 
   const double affordable =
       link_ ? link_->bytes_per_s * policy::kFocusPatienceSeconds * policy::kScanCostEachByte
             : kInfinity;
-  const bool is_here = shown_ && shown_->glimpse == set.glimpse;
+  const bool is_here = shown_ && shown_->glimpse == set.glimpse &&
+                       shown_->region() == set.region() && shown_->gaze() == set.gaze();
   const double limit = is_here ? shown_->query.cut.focus.tolerance_radians : coarsest;
   double radians = finest;
   for (auto lacking = static_cast<double>(ledger_.cost_lacking(nodes));
@@ -128,7 +143,7 @@ void Focus::choose_tolerance(Set& set) const {
     const auto coarser = static_cast<double>(ledger_.cost_lacking(nodes_at(2 * radians)));
     if (coarser > std::exchange(lacking, coarser) / 2) break;
   }
-  cut.focus = {radians, cut.focus.eyes, set.glimpse->open_at(radians)};
+  focus_at(radians);
   set.is_final = radians == finest;
 }
 
@@ -152,7 +167,7 @@ void Focus::give_up_next() {
   share_ = std::max(share_, policy::kLeastFocusShare) / 2;
   next.transfer.abandon();
   next.is_final = share_ < policy::kLeastFocusShare ||
-                  next.query.cut.focus.tolerance_radians >= Cut::kAsideFactor * next.wanted_radians;
+                  next.query.cut.focus.tolerance_radians >= next.coarsest_radians();
 }
 
 Focus::Set* Focus::next() {

@@ -2,16 +2,18 @@
 
 #include "server/streaming/budget/ledger.h"
 #include "server/streaming/plan/cell_planner.h"
+#include "server/streaming/plan/cut_chooser.h"
 #include "server/streaming/plan/glimpse.h"
 #include "server/streaming/plan/transfer.h"
 #include "server/streaming/world.h"
 
 namespace sightline {
 
-/// A client's cells have a scan only coarse, so that a turn shows no hole and a thin link no lag.
-/// This is one more set, for a small region about the eye, that is fine where the eye looks.
+/// A client's cells have a scan only coarse, and from the air all else too: enough that a turn
+/// shows no hole and a thin link no lag. This is one more set, for a small region about the eye,
+/// that is fine where the eye looks.
 ///
-///     aim() --> next: glimpsed, computed, its nodes and textures sent --> shown
+///     aim() --> next: a scan glimpsed, computed, its nodes and a scan's textures sent --> shown
 ///
 /// The client hears of a set only when it has all of it, and draws the last one until then.
 class Focus {
@@ -20,16 +22,15 @@ class Focus {
   struct Aim {
     const Motion& motion;
     Gaze gaze;
-    double tolerance_radians = 0;
+    const CutChooser& cuts;
+    /// That of the eye's cell.
+    const Cut& own;
     std::optional<LinkEstimate> link;
-    /// What a cell would have.
-    std::function<Cut(const Viewcell&)> cut_for;
   };
 
   struct Set {
-    /// Its focus opens nothing until there is a glimpse.
+    /// Its focus opens nothing of a scan until there is a glimpse.
     Query query;
-    Gaze gaze;
     double wanted_radians = 0;
     bool is_moving = false;
     std::shared_ptr<const Glimpse> glimpse;
@@ -39,6 +40,11 @@ class Focus {
     Transfer transfer;
 
     const Viewcell& region() const { return std::get<Viewcell>(query.region); }
+    /// At this tolerance it would be no finer than a cell.
+    double coarsest_radians() const {
+      return wanted_radians * (glimpse ? Cut::kAsideFactor : query.cut.aside_factor);
+    }
+    const Gaze& gaze() const { return query.cut.focus.gaze; }
   };
 
   /// `world` and `ledger` must outlive this. `wake` is called when a set has been computed.
@@ -60,8 +66,8 @@ class Focus {
   /// What the client has been told of; or null.
   const Set* shown() const { return shown_ ? &*shown_ : nullptr; }
   const Set* newest() const { return next_ ? &*next_ : shown(); }
-  /// The newest that has a glimpse; or null.
-  const Set* glimpsed() const { return next_ && next_->glimpse ? &*next_ : shown(); }
+  /// The newest whose cut is final; or null.
+  const Set* chosen() const { return next_ && next_->ticket ? &*next_ : shown(); }
   void show_next();
 
   /// Whether the eye has no set of these that will do for another moment.
@@ -70,6 +76,7 @@ class Focus {
  private:
   bool will_do(const Set& set, const Aim& aim) const;
   Query query_for(const Aim& aim) const;
+  double finest_for(const Cut& cut, double wanted_radians) const;
   void begin_glimpse(const Motion& motion);
   void ask_for_next(std::shared_ptr<const Glimpse> glimpse);
   void choose_tolerance(Set& set) const;

@@ -9,7 +9,7 @@ double radians_each_metre(const Side& side, std::span<const Ball> balls, const G
   for (const Ball& eyes : balls) {
     most = std::max(most, side.radians_each_metre(eyes, outline) / policy::kAsideFactor);
     if (const Ring in_view = gaze.clip(outline, eyes); !in_view.empty())
-      most = std::max(most, side.radians_each_metre(eyes, in_view));
+      most = std::max(most, side.radians_each_metre(eyes, in_view, gaze.dip));
   }
   return most;
 }
@@ -24,6 +24,7 @@ std::vector<Ball> balls_along(const Course& course, const Side& side) {
 void TextureNeeds::look(const Lookahead& lookahead) {
   instant_set_ = lookahead.instant_set;
   glimpse_ = lookahead.glimpse;
+  onward_m_ = lookahead.onward_m;
   if (std::exchange(eyes_, lookahead.eyes) != lookahead.eyes) reconsider();
   if (std::exchange(gaze_, lookahead.gaze) != lookahead.gaze) reconsider();
   if (std::exchange(course_, lookahead.course) != lookahead.course) reconsider();
@@ -60,6 +61,9 @@ double TextureNeeds::radians_of(ObjectId id, const Query& query, double toleranc
     return std::max(slanted * cut.tolerance_radians / cut.focus.tolerance_radians,
                     radians / Cut::kAsideFactor);
   }
+  // A focus is drawn in place of such a cell.
+  if (cut.focus.tolerance_radians == 0 && cut.aside_factor > 1 && is_group(node_of_side(id)))
+    return 0;
   if (gaze_.is_all_round() || side.plain_error_m * radians <= tolerance) return radians;
   const std::vector<Ball> balls =
       course_ ? balls_along(*course_, side)
@@ -117,8 +121,7 @@ std::size_t TextureNeeds::pending() const {
 Lod TextureNeeds::looking_ahead(const TextureNeed& need, Lod lod, double tolerance) const {
   const double radians =
       course_ && !need.is_of_a_scan
-          ? radians_each_metre(*need.side,
-                               balls_along(course_->continued(policy::kTextureAheadM), *need.side),
+          ? radians_each_metre(*need.side, balls_along(course_->continued(onward_m_), *need.side),
                                gaze_)
           : 0;
   if (radians == 0) return lod;

@@ -11,7 +11,7 @@ namespace sightline {
 /// Where the eye is and is about to be, for the choice of textures.
 struct Lookahead {
   Box eyes;
-  /// Within those, for a walker who has promised one.
+  /// Within those, for a flier, or a walker who has promised one.
   std::optional<Course> course;
   Gaze gaze;
   /// For the sides that may be seen from there.
@@ -20,6 +20,8 @@ struct Lookahead {
   Pvs instant_set;
   /// Of the one of those cells that has a focus.
   std::shared_ptr<const Glimpse> glimpse;
+  /// How much further than its course the eye is likely to go straight on.
+  double onward_m = 0;
 };
 
 /// Of one texture, by the side that needs it finest.
@@ -83,6 +85,7 @@ class TextureNeeds {
   Scheduler::Task wake_;
   Box eyes_;
   std::optional<Course> course_;
+  double onward_m_ = 0;
   Gaze gaze_;
   Pvs instant_set_;
   std::shared_ptr<const Glimpse> glimpse_;

@@ -7,7 +7,9 @@ namespace {
 
 Gaze gaze_of(const wire::Position& position) {
   if (!position.has_gaze()) return {};
-  const Gaze gaze{position.gaze().heading_radians(), position.gaze().half_width_radians()};
+  Gaze gaze{position.gaze().heading_radians(), position.gaze().half_width_radians()};
+  if (position.gaze().dip_radians() > 0)
+    gaze.dip = std::min<double>(position.gaze().dip_radians(), gaze.dip);
   if (!std::isfinite(gaze.heading) || !(gaze.half_width > 0))
     throw Error("a gaze needs a finite heading and a positive width");
   return gaze;
@@ -34,6 +36,7 @@ void ViewPlan::move(const wire::Position& position, const std::optional<LinkEsti
              from_wire(position.velocity_m_per_s(), "the velocity"), position.is_flying()};
   motion_.is_near_a_bridge = is_near_a_bridge(motion_.eye);
   gaze_ = gaze_of(position);
+  if (!gaze_.is_all_round()) cut_.leave_detail_to_a_focus();
   if (promises_course(gaze_, motion_.velocity, motion_.is_flying))
     motion_.course.emplace(motion_.eye, motion_.velocity);
   position_number_ = position.number();
@@ -65,7 +68,7 @@ void ViewPlan::ask_instant(const Neighbourhood& region, Time now) {
   // A focus is drawn in place of any such set.
   instant_.ask(region, cut_.cut_for(cell),
                is_optional ? Urgency::kOptional : urgency(Urgency::kNow),
-               focus_.newest() != nullptr ? 0 : cell.size().x, now);
+               has_focus() ? 0 : cell.size().x, now);
 }
 
 void ViewPlan::refresh(bool is_edited, Time now) {
@@ -135,14 +138,26 @@ bool ViewPlan::lacks_much() const {
          (has_begun() && lacks_many(cells_.planned().front().transfer()));
 }
 
+/// The client prefers the last focus to any cell, for as long as the eye is in it. So an eye that
+/// comes down to the street gets one more, that is fine all round.
+bool ViewPlan::has_focus() const {
+  if (!has_begun() || cut_.radians() == 0) return false;
+  const Focus::Set* shown = focus_.shown();
+  return world_.scene().has_scan() || cells_.planned().front().cut().aside_factor > 1 ||
+         (shown != nullptr && shown->query.cut.aside_factor > 1 && shown->region().contains(eye()));
+}
+
 Focus& ViewPlan::aimed_focus() {
-  if (world_.scene().has_scan() && cut_.radians() > 0)
-    focus_.aim(
-        {motion_, gaze_, cut_.radians(), link_, std::bind_front(&CutChooser::cut_for, &cut_)});
+  if (has_focus()) {
+    focus_.aim({motion_, gaze_, cut_, cells_.own().cut(), link_});
+  } else {
+    focus_.start_over();
+  }
   return focus_;
 }
 
 void ViewPlan::add_focus_sets(std::vector<const IdSet*>& sets) const {
+  if (!has_focus()) return;
   for (const Focus::Set* set : {focus_.shown(), focus_.newest()}) {
     if (set != nullptr && set->transfer.ids) sets.push_back(set->transfer.ids.get());
   }
@@ -157,8 +172,9 @@ Cell* ViewPlan::preview() {
   for (;;) {
     Cell* const preview = cells_.preview();
     const Cell& finest = preview != nullptr ? *preview : cells_.own();
-    const double coarser = std::max(finest.cut().tolerance_radians, kPixelRadians) *
-                           (preview != nullptr ? 2 : policy::kPreviewFactor);
+    const double coarser =
+        std::max(finest.cut().tolerance_radians, kPixelRadians) *
+        (preview != nullptr || finest.cut().aside_factor > 1 ? 2 : policy::kPreviewFactor);
     if (finest.computed_ids() == nullptr || finest.transfer().unsent ||
         coarser > policy::kCoarsestRadians || cells_.serves(eye()) ||
         !is_heavy(*finest.computed_ids()))
@@ -206,6 +222,10 @@ Lookahead ViewPlan::lookahead() const {
   const Vec3 lead = motion_.velocity * policy::kTextureLeadSeconds;
   const Box eyes = motion_.course ? motion_.course->bounds() : eyes_;
   Lookahead lookahead{eyes, motion_.course, gaze_, {}, instant_.transfer().ids};
+  if (motion_.is_flying && !gaze_.is_all_round())
+    lookahead.course.emplace(eye(), motion_.velocity, kLeastReachM);
+  lookahead.onward_m = std::max(policy::kTextureAheadM,
+                                policy::kTextureAheadSeconds * glm::length(motion_.velocity));
   // A slow walker's course sees far less than its cells, but no other client shares the answer.
   const bool is_course_enough =
       motion_.course && !planner_.is_crowded() && eyes.contains(eye() + lead);
@@ -223,7 +243,7 @@ Lookahead ViewPlan::lookahead() const {
       lookahead.cells.push_back({box, cell.cut(), true});
     }
   }
-  if (const Focus::Set* focus = focus_.glimpsed()) {
+  if (const Focus::Set* focus = has_focus() ? focus_.chosen() : nullptr) {
     lookahead.cells.push_back({focus->region(), focus->query.cut, true});
     lookahead.glimpse = focus->glimpse;
   }

@@ -41,7 +41,7 @@ class ViewPlan {
 
   CellTable& cells() { return cells_; }
   InstantTier& instant() { return instant_; }
-  /// Where the scene has a scan, it is aimed at the eye as that is now.
+  /// Where one is needed, it is aimed at the eye as that is now.
   Focus& aimed_focus();
   Focus& focus() { return focus_; }
 
@@ -69,6 +69,7 @@ class ViewPlan {
   bool is_near_a_bridge(const Vec3& eye) const;
   std::size_t affordable_cells() const;
   bool lacks_much() const;
+  bool has_focus() const;
   void add_focus_sets(std::vector<const IdSet*>& sets) const;
 
   const World& world_;

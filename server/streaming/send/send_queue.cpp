@@ -92,6 +92,7 @@ Outgoing SendQueue::next_of_rest(std::size_t bytes, Time now, bool may_refine) {
     if (Outgoing status = report_pending(0)) return status;
     if (Outgoing message = deliver_focus(focus->transfer, bytes); message || bases_.awaits_disk())
       return message;
+    if (Outgoing message = world_.scene().has_scan() ? std::nullopt : show_focus()) return message;
   }
   return may_refine ? refine(needed, bytes, is_settled ? plan_.position_number() : 0)
                     : std::nullopt;
@@ -172,12 +173,12 @@ Outgoing SendQueue::deliver_focus(Transfer& transfer, std::size_t bytes) {
   return std::nullopt;
 }
 
-/// Not before its textures, or it would flash in plain colours.
+/// A scan not before its textures, or it would flash in plain colours.
 Outgoing SendQueue::show_focus() {
   Focus& focus = plan_.focus();
   const Focus::Set* next = focus.next();
   if (next == nullptr || !next->transfer.is_done()) return std::nullopt;
-  if (sends_textures() &&
+  if (world_.scene().has_scan() && sends_textures() &&
       (needs_.pending() > 0 ||
        (focus.is_wanted_now(plan_.motion()) ? textures_.lacks_any() : textures_.pending() > 0)))
     return std::nullopt;

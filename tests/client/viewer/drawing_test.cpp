@@ -12,6 +12,9 @@ TEST(Camera, ItsGazeHoldsAllOfThePictureAndNoMore) {
       const Camera camera{{}, 3, pitch};
       const Gaze gaze = camera.gaze(aspect);
       double widest = 0;
+      const Vec3 bottom = glm::normalize(camera.screen_to_direction(aspect) * Vec3{0, -1, 1});
+      const double dip = std::atan2(-bottom.z, glm::dot(Vec2(bottom), direction_at(3)));
+      EXPECT_NEAR(gaze.dip, std::clamp(dip, 0.0, std::numbers::pi / 2), 1e-9);
       for (const double x : {-1.0, 0.3, 1.0}) {
         for (const double y : {-1, 0, 1}) {
           const Vec2 way = camera.screen_to_direction(aspect) * Vec3{x, y, 1};

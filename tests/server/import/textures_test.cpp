@@ -104,7 +104,11 @@ TEST_F(ImportedTextures, ASharedImageIsStoredOnceUnderAnyNameAndATiledOneIsLit) 
           wall("tiled", 40, {{1000, 0}, {1008, 8}}, "c"),
       "newmtl a\nmap_Kd a.png\nnewmtl b\nmap_Kd C:\\maps\\COPY.PNG\nnewmtl c\nmap_Kd brick.png\n");
   const CityFile file(write_city(plan, folder / "a.city"));
-  EXPECT_EQ(texture_level_sizes(file.database()).size(), 2);
+  std::set<ObjectId> textures;
+  for (const Object& object : file.load_objects()) {
+    if (object.skin) textures.insert(object.skin->sides.at(0).texture);
+  }
+  EXPECT_THAT(textures, testing::SizeIs(2));
   const Town town(plan);
   EXPECT_EQ(texture_header(texture_of(town, "two").levels[0]).style,
             (TextureStyle{false, false, true}));

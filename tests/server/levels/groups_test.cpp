@@ -77,6 +77,10 @@ TEST(Groups, ASetAtACutOmitsNothingThatRaysSeeAtThoseLevels) {
       const Viewcell cell = ViewcellGrid(i % 2 == 0 ? 10 : 25, plan.info.ground()).cell_at(eye);
       Cut cut = Cut::for_cell(cell, random.between(4, 40) * kPixelRadians, city.plan.info.ground());
       if (i % 5 == 2) cut.nearest_group_m = 200;
+      if (i % 3 == 0 && i > 0) {
+        cut.aside_factor = 4;
+        cut.focus = {cut.tolerance_radians, cell, nullptr, {1.0 * i, 0.8}};
+      }
       const IdSet nodes = city.scene.nodes_of(cut);
       const RayCaster rays = city.rays_at(nodes);
       const IdSet set = (i % 7 == 1 ? koltun : visibility).pvs(cell, {}, cut);
@@ -140,10 +144,12 @@ TEST(Groups, AWallThatIsTakenToHideIsDrawnFacingTheEye) {
     if (group.square.is_land || group.crests.empty()) continue;
     const RayCaster rays = city.rays_at({group_id(g)});
     for (const Path& crest : group.crests) {
-      for (std::size_t i = 1; i < crest.size(); ++i, ++checked) {
+      for (std::size_t i = 1; i < crest.size(); ++i) {
         Vec3 p = glm::mix(crest[i - 1], crest[i], random.between(0.05, 0.95));
-        p.z = glm::mix(std::min(city.plan.info.ground().height_at(p), p.z), p.z,
-                       random.between(0.05, 0.95));
+        const double ground_z = city.plan.info.ground().height_at(p);
+        if (p.z <= ground_z) continue;  // A level crest has run into a hill.
+        ++checked;
+        p.z = glm::mix(ground_z, p.z, random.between(0.05, 0.95));
         const Vec3 outward{-left_of(glm::normalize(Vec2(crest[i] - crest[i - 1]))), 0};
         const auto hit = rays.cast(p + 0.01 * outward, -outward);
         ASSERT_TRUE(hit && hit->distance < 0.02);
@@ -235,7 +241,8 @@ TEST(Groups, NoLevelIsFurtherFromTheRealThingThanItSays) {
         const ObjectId id = pending.back();
         pending.pop_back();
         if (is_group(id) &&
-            (city.scene.group(id).square.level > level || city.scene.group(id).square.is_land)) {
+            (city.scene.group(id).square.level > level || city.scene.group(id).square.is_land ||
+             city.scene.group(id).is_roofscape())) {
           std::ranges::copy(city.scene.group(id).members, std::back_inserter(pending));
         } else if (city.scene[id].triangles > 0) {
           drawn.append(city.mesh(id));
@@ -258,6 +265,78 @@ TEST(Groups, NoLevelIsFurtherFromTheRealThingThanItSays) {
     }
     EXPECT_GT(checked, 300);
   }
+}
+
+/// Whether `rays` that run beside this one, by up to `error_m` each way, hit as near and as far.
+bool is_explained(const RayCaster& rays, const Vec3& from, const Vec3& way, double distance,
+                  double error_m) {
+  const Vec3 right{left_of(glm::normalize(Vec2(way))), 0};
+  double least = kInfinity;
+  double most = 0;
+  for (int i = 0; i < 81; ++i) {
+    const Vec2 share = Vec2(glm::ivec2{i % 9, i / 9}) / 4.0 - 1.0;
+    const auto hit = rays.cast(from + error_m * (share.x * right + Vec3{0, 0, share.y}), way);
+    least = std::min(least, hit ? hit->distance : kInfinity);
+    most = std::max(most, hit ? hit->distance : kInfinity);
+  }
+  return distance >= least - 2 * error_m && distance <= most + 2 * error_m;
+}
+
+/// As a picture from afar would show it, with the land, each way.
+TEST(Roofscapes, LookLikeTheRealThingFromAsHighAsTheySayAndAreLighter) {
+  Random random(13);
+  for (const CityPlan& plan : {small_city("old-town", 1.5), hilly("grid", 1)}) {
+    const City city(plan);
+    std::set<int> levels;
+    int wrong = 0;
+    int checked = 0;
+    for (std::size_t g = 0; g < city.scene.groups().size(); ++g) {
+      const Group& group = city.scene.groups()[g];
+      if (!group.is_roofscape()) continue;
+      levels.insert(group.square.level);
+      ASSERT_THAT(group.members, testing::SizeIs(1));
+      EXPECT_LT(group.node.triangles, city.scene[group.members[0]].triangles);
+      IdSet real = group.members;
+      for (std::size_t i = 0; i < real.size(); ++i) {
+        if (is_group(real[i]))
+          std::ranges::copy(city.scene.group(real[i]).members, std::back_inserter(real));
+      }
+      std::erase_if(real, is_group);
+      IdSet drawn{group_id(g)};
+      for (const ObjectId id : city.scene.all_ids()) {
+        if (city.scene[id].kind != ObjectKind::kGround) continue;
+        real.push_back(id);
+        drawn.push_back(id);
+      }
+      const std::array casters{city.rays_at(real), city.rays_at(drawn)};
+      for (int i = 0; i < 200; ++i, ++checked) {
+        const Vec3 way = glm::normalize(
+            Vec3{direction_at(random.between(0, 6.3)), -random.between(0, group.steepness)});
+        Vec3 target = point_in(group.node.bounds, random);
+        target.z = plan.info.ground().height_at(target) + random.between(0, 25);
+        const Vec3 from = target - 3000.0 * way;
+        const auto hit = casters[i % 2].cast(from, way);
+        if (!is_explained(casters[1 - i % 2], from, way, hit ? hit->distance : kInfinity,
+                          group.deviation.shape_m))
+          ++wrong;
+      }
+    }
+    EXPECT_THAT(levels, testing::IsSupersetOf({2, 3}));
+    // What is left is slits and twigs.
+    EXPECT_LT(wrong, 0.01 * checked);
+  }
+}
+
+TEST(Roofscapes, AreInACutOnlyFromLowDown) {
+  const City city(small_city("old-town", 1));
+  const auto count_from = [&](const Vec3& eye) {
+    const Cut cut = Cut::for_cell(Box{eye, eye}.grown(5), kPixelRadians, 0);
+    return std::ranges::count_if(city.scene.nodes_of(cut), [&](ObjectId id) {
+      return is_group(id) && city.scene.group(id).is_roofscape();
+    });
+  };
+  EXPECT_GT(count_from({4000, 0, 120}), 0);
+  EXPECT_EQ(count_from({3000, 0, 3000}), 0);
 }
 
 TEST(Clustering, KeepsAChimneyThatIsBuiltOfShortRings) {

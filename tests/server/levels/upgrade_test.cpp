@@ -125,7 +125,10 @@ TEST(Regrouping, AnEditRebuildsOnePathAndGivesWhatAFreshBuildWould) {
   const std::size_t groups_before = city.scene().groups().size();
   city.apply(removing(plan.buildings[100].name));
   const Change change = city.snapshot->changes_over(1).value();
-  EXPECT_THAT(change.added_groups.size(), testing::AllOf(testing::Ge(2), testing::Le(4)));
+  const auto is_plain = [&](ObjectId id) { return !city.scene().group(id).is_roofscape(); };
+  EXPECT_THAT(std::ranges::count_if(change.added_groups, is_plain),
+              testing::AllOf(testing::Ge(2), testing::Le(4)));
+  EXPECT_FALSE(std::ranges::all_of(change.added_groups, is_plain));
   EXPECT_EQ(change.removed_groups.size(), change.added_groups.size());
   EXPECT_GT(groups_before, 100);
 
@@ -140,8 +143,9 @@ TEST(Regrouping, AnEditRebuildsOnePathAndGivesWhatAFreshBuildWould) {
   CityFile fresh(copy);
   const Scene rebuilt = fresh.load_scene();
   for (const ObjectId id : change.added_groups) {
-    const auto same = std::ranges::find(rebuilt.groups().first_items(), reloaded.group(id).square,
-                                        &Group::square);
+    const auto same = std::ranges::find_if(rebuilt.groups().first_items(), [&](const Group& group) {
+      return group.square == reloaded.group(id).square && group.is_roofscape() != is_plain(id);
+    });
     ASSERT_NE(same, rebuilt.groups().first_items().end());
     EXPECT_EQ(same->node.bounds, reloaded[id].bounds);
     EXPECT_NEAR(same->node.triangles, reloaded[id].triangles, 0.02 * reloaded[id].triangles);
@@ -219,8 +223,10 @@ TEST(Regrouping, MakesUpForAMemberThatIsDamaged) {
           "UPDATE group_meshes SET mesh = x'00'; UPDATE meshes SET mesh = x'00' WHERE level = 1");
   for (EditedCity* city : {&sound, &damaged}) city->apply(removing(plan.buildings[7].name));
   const Change change = sound.snapshot->changes_over(1).value();
+  // A roofscape is no heavier for being made of full meshes.
   for (const ObjectId id : change.added_groups)
-    EXPECT_GE(damaged.scene()[id].triangles, sound.scene()[id].triangles);
+    EXPECT_GE(damaged.scene()[id].triangles,
+              (sound.scene().group(id).is_roofscape() ? 0.9 : 1) * sound.scene()[id].triangles);
 }
 
 TEST(GroupRows, ATreeThatDoesNotFitItsObjectsIsDamageThatAnUpgradeMends) {

@@ -109,6 +109,26 @@ TEST(TextureStreaming, AlongAWalkEverySeenSideIsSharpAndMostOthersAreNotSent) {
             rig.world.scene().sides_of(rig.client.holdings().objects().sorted()).size());
 }
 
+TEST(TextureStreaming, AFlierHasSharpWhatIsInItsPictureAndNotWhatPassesBeneath) {
+  const auto bytes_with = [](double dip) {
+    TexturedRig rig;
+    Random random(1);
+    const Gaze gaze{0, 0.8, dip};
+    rig.client.look(gaze);
+    rig.client.jump_to({-300, 0, 110}, rig.now, true);
+    std::size_t seen = 0;
+    for (int x = -300; x < 100; x += 20) {
+      while (!rig.client.move_to({{x, 0, 110}, {20, 0, 0}, true}, rig.now) ||
+             !rig.client.is_settled())
+        if (!rig.step() && !rig.workers.run_one()) throw Error("it does not settle");
+      seen += rig.expect_sharp(random, gaze).size();
+    }
+    EXPECT_GT(seen, 100);
+    return rig.client.texture_bytes();
+  };
+  EXPECT_LT(4 * bytes_with(0.5), 3 * bytes_with(std::numbers::pi / 2));
+}
+
 TEST(TextureStreaming, AWalkerHasSharpWhatItLooksAtAndAllRoundOnceItLooksAllRound) {
   const auto bytes_with = [](double half_width) {
     TexturedRig rig;

@@ -24,6 +24,7 @@ export interface Gaze {
   /** Radians: anticlockwise from +x, and to either side of that. */
   heading: number;
   halfWidth: number;
+  dip: number;
 }
 
 export interface Resume {

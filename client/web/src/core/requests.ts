@@ -38,7 +38,11 @@ export function encodeRequest(request: Exclude<Request, Hello>): Uint8Array {
     case "position": {
       const { eye, velocity, isFlying, number, gaze } = request;
       const value = { eye: vector(eye), velocityMPerS: vector(velocity), isFlying, number };
-      const wedge = gaze && { headingRadians: gaze.heading, halfWidthRadians: gaze.halfWidth };
+      const wedge = gaze && {
+        headingRadians: gaze.heading,
+        halfWidthRadians: gaze.halfWidth,
+        dipRadians: isFlying ? gaze.dip : 0,
+      };
       return encode({ case: "position", value: { ...value, gaze: wedge } });
     }
     case "instantRequest": {

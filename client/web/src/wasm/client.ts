@@ -232,7 +232,9 @@ export class Client {
           isFlying: out.flag(),
           number: out.number(),
         };
-        const gaze = out.flag() ? { heading: out.number(), halfWidth: out.number() } : undefined;
+        const gaze = out.flag()
+          ? { heading: out.number(), halfWidth: out.number(), dip: out.number() }
+          : undefined;
         return { kind: "position", ...motion, gaze };
       }
       case KINDS.instantRequest:

@@ -1,4 +1,4 @@
-#include "server/import/scans/baker.h"
+#include "server/levels/baking/baker.h"
 
 #include <glm/mat3x3.hpp>
 #include <glm/matrix.hpp>
@@ -7,7 +7,7 @@
 #include <numeric>
 #include <utility>
 
-#include "server/import/scans/projected_charts.h"
+#include "server/levels/baking/projected_charts.h"
 
 namespace sightline {
 namespace {

@@ -1,4 +1,4 @@
-#include "server/import/textures/mip_levels.h"
+#include "server/levels/baking/mip_levels.h"
 
 #include "common/codec/texture_codec.h"
 

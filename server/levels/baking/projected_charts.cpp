@@ -1,10 +1,10 @@
-#include "server/import/scans/projected_charts.h"
+#include "server/levels/baking/projected_charts.h"
 
 #include <numeric>
+#include <unordered_map>
 
 #include "common/texture/texture.h"
-#include "server/import/scans/dense_node.h"
-#include "server/import/textures/side_texture.h"
+#include "server/levels/baking/packing.h"
 
 namespace sightline {
 namespace {
@@ -115,6 +115,13 @@ class ChartGrower {
 };
 
 }  // namespace
+
+int facing_kind_of(const Vec3& area_vector, double area_m2) {
+  const Vec3 lean = glm::abs(area_vector);
+  if (area_vector.z > 0.93 * area_m2) return 0;
+  if (glm::length(Vec2(lean)) < 0.4 * area_m2) return kFacingKinds - 1;
+  return lean.x >= lean.y ? (area_vector.x > 0 ? 1 : 2) : (area_vector.y > 0 ? 3 : 4);
+}
 
 void project_charts(DenseMesh& dense) {
   const std::vector<GrownChart> charts = ChartGrower(dense).run();
