@@ -166,7 +166,8 @@ void EditTransaction::mend_groups(std::size_t first_removed, std::size_t first_a
              groups_.change(group_index(id)).node = file_.add(id, record);
            },
            {},
-           std::bind_front(&CityEditor::texture_level, &file_)},
+           std::bind_front(&CityEditor::texture_level, &file_),
+           file_.has_roofscapes()},
           std::span(change_.removed).subspan(first_removed),
           std::span(change_.added).subspan(first_added), change_);
   for (const ObjectId id : std::span(change_.removed_groups).subspan(first_group))

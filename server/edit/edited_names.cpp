@@ -66,4 +66,17 @@ std::size_t surely_imported(const CityFile& file, const Scene& scene) {
   return had_groups ? std::max(count, objects_in_first_groups(scene)) : count;
 }
 
+std::size_t imported_count(CityFile& file, const Scene& scene) {
+  if (file.load_history().size() == 1) return scene.object_count();
+  const EditedNames edited = EditedNames::of(file.database());
+  std::size_t count = surely_imported(file, scene);
+  sqlite::Statement first(file.database(), "SELECT min(id), name FROM objects GROUP BY name");
+  while (edited.is_complete && first.step()) {
+    const auto past = edited.names.find(std::string(first.bytes(1)));
+    if (past == edited.names.end() || past->second.is_imported)
+      count = std::max<std::size_t>(count, first.integer(0) + 1);
+  }
+  return count;
+}
+
 }  // namespace sightline

@@ -29,4 +29,8 @@ struct EditedNames {
 /// Where those are not complete: imported objects come first, and there are at least so many.
 std::size_t surely_imported(const CityFile& file, const Scene& scene);
 
+/// How many objects were imported, or fewer. Any later one is a copy, or is taken to have been
+/// added.
+std::size_t imported_count(CityFile& file, const Scene& scene);
+
 }  // namespace sightline

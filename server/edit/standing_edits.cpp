@@ -81,13 +81,8 @@ std::map<std::string, Namesakes> edited_objects(CityFile& file, const Scene& sce
 TextureRecords textures_in(const CityFile& file, ObjectId id, const SkinInfo& skin) {
   TextureRecords textures;
   for (const Side& side : skin.sides) {
-    std::vector<std::string> levels;
-    for (Lod lod = 1; lod <= top_lod(side.texture_size); ++lod) {
-      std::optional<std::string> level = find_texture_level(file.database(), side.texture, lod);
-      if (!level) throw Error("a texture of {} is damaged", file.describe(id));
-      levels.push_back(std::move(*level));
-    }
-    textures.push_back(std::make_shared<const TextureRecord>(std::move(levels)));
+    textures.push_back(find_texture(file.database(), side));
+    if (!textures.back()) throw Error("a texture of {} is damaged", file.describe(id));
   }
   return textures;
 }

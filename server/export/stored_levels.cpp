@@ -12,7 +12,8 @@ namespace {
 Scene with_groups(Scene scene, std::span<const GroupRecord> records) {
   if (records.empty()) return scene;
   std::vector<Group> groups;
-  for (const GroupRecord& record : records) groups.push_back(record.group);
+  // Their images are in no file.
+  for (const GroupRecord& record : records) groups.emplace_back(record.group).node.skin = nullptr;
   return Scene({scene.objects().begin(), scene.objects().end()}, std::move(groups));
 }
 

@@ -26,7 +26,7 @@ sightline_library(readers
           map/deck_network.cpp map/ground_tags.cpp map/map_features.cpp map/names.cpp
           map/passages.cpp map/shores.cpp map/water_levels.cpp
           read/attribute_choice.cpp read/binary.cpp read/city_objects.cpp read/citygml_reader.cpp
-          read/cityjson_reader.cpp
+          read/city_reader.cpp read/cityjson_reader.cpp
           read/colour.cpp read/crs_names.cpp read/feature_tables.cpp read/files.cpp
           read/folder_reader.cpp read/footprint_fields.cpp read/footprint_file.cpp
           read/footprint_reader.cpp read/foreign_format.cpp read/format.cpp

@@ -119,24 +119,29 @@ class Builder {
       store_.progress(due[0].first.level + 1, std::max(top_level, due[0].first.level) + 1);
   }
 
-  /// The block of a square, and its roofscape if that is worth having.
+  /// The block of a square, and from 400 m its roofscape. How many there are must not depend on
+  /// any mesh, which may be damaged in one replica alone.
   Records block(const Square& square, const IdSet& ids) {
-    IdSet blocks = ids;
-    for (ObjectId& id : blocks) id = without_roofscape(id);
+    IdSet blocks;
+    IdSet lightest;
+    for (const ObjectId id : ids) {
+      blocks.push_back(without_roofscape(id));
+      lightest.push_back(node(id).triangles > 0 ? id : blocks.back());
+    }
     const bool has_objects = is_made_from_objects(square);
     const Members members = read_members(has_objects ? objects_under(ids) : blocks);
-    const bool may_have_roofscape = has_objects || blocks != ids;
-    Records records(may_have_roofscape ? 2 : 1);
+    const bool has_roofscape = store_.has_roofscapes && square.level >= 2;
+    Records records(has_roofscape ? 2 : 1);
     parallel_for(records.size(), threads_each_, [&](std::size_t i) {
-      Members own = i == 0 || has_objects ? members : read_members(ids);
+      Members own = i == 0 || has_objects ? members : read_members(lightest);
       records[i] = i == 0 ? block_group(square, std::move(own.all), store_.ground, threads_each_)
                           : roofscape_group(square, std::move(own.all), store_.ground);
       records[i].group.deviation.paint_m = own.outdated_m;
     });
     const auto triangles = [&](int i) { return records[i].group.node.triangles; };
-    if (may_have_roofscape && (triangles(1) == 0 || 3 * triangles(1) > 2 * triangles(0)))
-      records.resize(1);
-    if (square.level <= kHighestWithImages && store_.texture_level) {
+    if (has_roofscape && (triangles(1) == 0 || 3 * triangles(1) > 2 * triangles(0)))
+      records[1] = {{.square = square, .deviation = records[0].group.deviation, .steepness = 0}};
+    if (square.level <= kHighestWithImages && store_.has_roofscapes && store_.texture_level) {
       const Photographs photographs =
           photographs_of(objects_under(ids), records[0].group.deviation.shape_m);
       parallel_for(records.size(), threads_each_,

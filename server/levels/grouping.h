@@ -24,6 +24,8 @@ struct GroupStore {
   std::function<void(std::size_t done, std::size_t total)> progress;
   /// Nothing if it is damaged. Without this, groups have only the paint of their members.
   std::function<std::optional<std::string>(ObjectId, Lod)> texture_level;
+  /// As has_roofscapes() in group_rows.h. Without them there are no images either.
+  bool has_roofscapes = true;
 };
 
 /// What is drawn beneath everything. Under other people's models that is a little below the level

@@ -10,7 +10,8 @@ namespace {
 
 bool has_sound_groups(CityFile& file) {
   try {
-    return file.grouped_at() && damaged_groups(file, file.load_scene()).empty();
+    return file.grouped_at() && has_roofscapes(file.database()) &&
+           damaged_groups(file, file.load_scene()).empty();
   } catch (const GroupFault&) {
     return false;
   }
@@ -46,12 +47,12 @@ std::size_t add_groups(const std::filesystem::path& draft, const sqlite::Databas
   CityFile file(draft);
   std::optional one_view = file.hold();
   const std::vector<GroupRecord> groups = make_groups(file, progress);
-  const auto revision = static_cast<std::int64_t>(file.load_history().size() - 1);
+  const auto revision = file.load_history().size() - 1;
   one_view.reset();
 
   sqlite::Transaction transaction(database);
   for (std::size_t i = 0; i < groups.size(); ++i) insert_group(database, group_id(i), groups[i]);
-  sqlite::Statement(database, "INSERT INTO grouping VALUES (?)").with(revision).step();
+  note_grouping(database, revision);
   transaction.commit();
   return groups.size();
 }

@@ -38,7 +38,7 @@ bool Cut::is_within(double radians, const Group& group, const Box& eyes) const {
   const bool is_hill = group.square.is_land && group.steepness > 0;
   if (distance < nearest_group_m && !is_hill) return false;
   const double slope = std::max(eyes.max.z - bounds.min.z, 0.0) / distance;
-  if (group.is_roofscape() && slope > group.steepness) return false;
+  if (group.is_roofscape() && slope >= group.steepness) return false;
   // As Gain::radians_from(), for ground that is seen at a slant.
   const double cosine = group.square.is_land ? std::min(group.steepness + slope, 1.0) : 1;
   const double paint = group.deviation.paint_m * std::sqrt(cosine);

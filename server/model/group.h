@@ -60,7 +60,8 @@ struct Group {
   Deviation deviation;
   /// For land, the sine of the steepest slope that has paint on it. A block with less than 1 is a
   /// *roofscape*: it holds only for an eye that looks down no more steeply than this slope. Its one
-  /// member is the block of the same square, for all other eyes.
+  /// member is the block of the same square, for all other eyes. One that would be hardly lighter
+  /// than that has a slope of 0, and no mesh.
   double steepness = 1;
   /// Of the lattice, if its mesh is that of its objects with their corners moved to one; otherwise
   /// 0.

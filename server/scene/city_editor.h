@@ -48,6 +48,7 @@ class CityEditor {
 
   /// A file from before version 4 has none, and gets none by an edit.
   bool has_groups() const;
+  bool has_roofscapes() const { return sightline::has_roofscapes(database_); }
   /// As insert_group().
   Object add(ObjectId id, const GroupRecord& record);
   void remove_group(ObjectId id, std::uint64_t edit);

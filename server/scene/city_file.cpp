@@ -117,7 +117,7 @@ CityFile::CityFile(const std::filesystem::path& path)
   }
   if (const auto feature =
           sqlite::Statement(database_, "SELECT feature FROM needs WHERE feature NOT IN (?, ?)")
-              .with(kScansFeature, kGroupImagesFeature)
+              .with(kScansFeature, kRoofscapesFeature)
               .only_value())
     throw Error("{}: needs '{}', which this release does not have; upgrade Sightline", path_,
                 *feature);

@@ -28,7 +28,8 @@ enum class PrismRole { kOccluder = 0, kEnvelope = 1, kWall = 2, kRidge = 3, kObs
 
 /// In `needs`: dense objects, and patches.
 constexpr std::string_view kScansFeature = "scans";
-constexpr std::string_view kGroupImagesFeature = "group-images";
+/// Groups come with roofscapes and images, when they are mended too.
+constexpr std::string_view kRoofscapesFeature = "roofscapes";
 
 /// What a file says of the city as a whole.
 struct CityInfo {

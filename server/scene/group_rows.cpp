@@ -117,9 +117,6 @@ Object insert_group(const sqlite::Database& database, ObjectId id, const GroupRe
     sqlite::Statement(database, "INSERT INTO group_skins VALUES (?, ?)")
         .with(row_of(id), sqlite::Blob{record.encoded_skin})
         .step();
-    sqlite::Statement(database, "INSERT INTO needs SELECT ?1 WHERE ?1 NOT IN needs")
-        .with(kGroupImagesFeature)
-        .step();
   }
   if (group.fragment) insert_patch(database, id, group);
   if (node.skin || node.dense) TextureWriter(database).insert(id, node, record.textures);
@@ -157,6 +154,20 @@ std::optional<std::uint64_t> grouped_at_in(const sqlite::Database& database) {
   return row.step() ? std::optional<std::uint64_t>(row.integer(0)) : std::nullopt;
 }
 
+void note_grouping(const sqlite::Database& database, std::uint64_t revision) {
+  sqlite::Statement(database, "INSERT INTO grouping VALUES (?)")
+      .with(static_cast<std::int64_t>(revision))
+      .step();
+  if (!has_roofscapes(database))
+    sqlite::Statement(database, "INSERT INTO needs VALUES (?)").with(kRoofscapesFeature).step();
+}
+
+bool has_roofscapes(const sqlite::Database& database) {
+  return sqlite::Statement(database, "SELECT 1 FROM needs WHERE feature = ?")
+      .with(kRoofscapesFeature)
+      .step();
+}
+
 std::vector<Group> read_groups(const sqlite::Database& database, std::span<const Object> objects) {
   std::vector<Group> groups;
   IdBitmap members;
@@ -182,7 +193,9 @@ std::vector<Group> read_groups(const sqlite::Database& database, std::span<const
       return !member.is_removed && group.node.bounds.contains(member.bounds.min) &&
              group.node.bounds.contains(member.bounds.max) && members.insert(id);
     };
-    if (!is_possible(group) || !std::ranges::all_of(group.members, belongs))
+    const bool lacks_its_block = group.is_roofscape() && !group.node.is_removed &&
+                                 (group.members.size() != 1 || !is_group(group.members[0]));
+    if (!is_possible(group) || lacks_its_block || !std::ranges::all_of(group.members, belongs))
       throw GroupFault("group {} does not fit its members", groups.size());
     groups.push_back(std::move(group));
   }

@@ -32,6 +32,13 @@ void delete_groups(const sqlite::Database& database);
 /// As CityFile::grouped_at(), for a file of any version.
 std::optional<std::uint64_t> grouped_at_in(const sqlite::Database& database);
 
+/// When all groups have been made anew, after so many edits.
+void note_grouping(const sqlite::Database& database, std::uint64_t revision);
+
+/// False if an earlier release made the groups. An edit then mends them as that would have, or
+/// replicas would not agree on their ids.
+bool has_roofscapes(const sqlite::Database& database);
+
 /// Groups follow from the objects, so this is damage that can be mended.
 class GroupFault : public Error {
  public:

@@ -132,6 +132,17 @@ std::optional<std::string> find_texture_level(const sqlite::Database& database, 
   return std::nullopt;
 }
 
+std::shared_ptr<const TextureRecord> find_texture(const sqlite::Database& database,
+                                                  const Side& side) {
+  std::vector<std::string> levels;
+  for (Lod lod = 1; lod <= top_lod(side.texture_size); ++lod) {
+    std::optional<std::string> level = find_texture_level(database, side.texture, lod);
+    if (!level) return nullptr;
+    levels.push_back(std::move(*level));
+  }
+  return std::make_shared<const TextureRecord>(std::move(levels));
+}
+
 std::vector<std::vector<std::uint32_t>> texture_level_sizes(const sqlite::Database& database) {
   std::vector<std::vector<std::uint32_t>> sizes;
   sqlite::Statement row(database,

@@ -52,6 +52,10 @@ void read_skins(const sqlite::Database& database, ObjectId first, std::size_t co
 std::optional<std::string> find_texture_level(const sqlite::Database& database, ObjectId texture,
                                               Lod lod);
 
+/// With all its levels. Null if any is damaged.
+std::shared_ptr<const TextureRecord> find_texture(const sqlite::Database& database,
+                                                  const Side& side);
+
 /// The stored size of each LOD of each texture, from LOD 1.
 std::vector<std::vector<std::uint32_t>> texture_level_sizes(const sqlite::Database& database);
 

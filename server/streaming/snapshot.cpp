@@ -14,6 +14,17 @@ Box land_of(const Scene& scene) {
   return land;
 }
 
+namespace {
+
+/// Or images. They shift the ids that the same objects would have had without.
+bool has_roofscapes(const Scene& scene) {
+  return std::ranges::any_of(scene.groups().first_items(), [](const Group& group) {
+    return group.is_roofscape() || (group.is_block() && group.node.skin);
+  });
+}
+
+}  // namespace
+
 Snapshot::Snapshot(Scene scene, CityInfo info, std::vector<Path> streets,
                    const EngineSettings& engine, std::vector<Digest> history,
                    std::optional<std::uint64_t> grouped_at, Landscape landscape)
@@ -21,7 +32,8 @@ Snapshot::Snapshot(Scene scene, CityInfo info, std::vector<Path> streets,
       info_(std::move(info)),
       lowest_ground_(sightline::lowest_ground(scene_.objects(), info_)),
       land_(land_of(scene_)),
-      lod_scheme_((grouped_at ? *grouped_at + 1 : 0) << 16 | kLodRules),
+      lod_scheme_((grouped_at ? *grouped_at + 1 : 0) << 16 |
+                  (has_roofscapes(scene_) ? 1U << 15 : 0) | kLodRules),
       streets_(std::make_shared<const std::vector<Path>>(std::move(streets))),
       engines_(scene_, engine),
       tours_(scene_, *streets_, info_.ground(), std::move(landscape)),

@@ -2,7 +2,7 @@
 #include <cstring>
 
 #include "common/statistics.h"
-#include "server/scene/sqlite.h"
+#include "server/scene/city_file.h"
 #include "tests/e2e/depth_images.h"
 #include "tests/support/images.h"
 #include "tests/support/scan.h"
@@ -193,6 +193,59 @@ TEST(ScanCases, AHallInTilesStandsOnLevelGroundAndIsSeenFromOutside) {
   std::array<float, 64> row{};  // Over the horizon.
   std::memcpy(row.data(), pfm.data() + pfm.size() - 29 * sizeof row, sizeof row);
   EXPECT_LT(std::ranges::count(row, 0), 48) << "there is little but sky";
+}
+
+/// The fixture is a hall of 40 by 40 by 12 m about the origin, on level ground, in nine tiles.
+TEST(ScanCases, OneThatAnEarlierReleaseImportedGainsItsLevelsAndKeepsItsNamesTexelsAndEdits) {
+  const TempFolder folder;
+  const std::string scene =
+      folder.write("a.city", read_file(source_path("tests/fixtures/version-5-scan.city")));
+  const auto names = [&] {
+    std::set<std::string> all;
+    for (const auto& object :
+         run({"sightline", "info", scene, "--objects", "--json"}).json_lines()) {
+      const std::string name = object["name"];
+      if (!name.starts_with("ground/") && !name.starts_with("foundations/")) all.insert(name);
+    }
+    return all;
+  };
+  const auto images = [&] {
+    const sqlite::Database file(scene, sqlite::Database::Access::kRead, scene);
+    std::set<std::string> all;
+    for (sqlite::Statement row(file, "SELECT image FROM texture_levels"); row.step();)
+      all.emplace(row.bytes(0));
+    return all;
+  };
+  const auto picture = [&] {
+    run({"sightline-client", ServerProcess(scene).address(), "--headless", "--fly", "--eye=0,0,70",
+         "--look=0,-89", "--size", "300x300", "--detail", "full", "--screenshot", folder / "a.png"})
+        .require_success();
+    return read_image(folder / "a.png");
+  };
+  const std::set<std::string> texels = images();
+  {
+    const std::string token = folder.write("token", "a secret of some length");
+    const ServerProcess server(scene, {"--admin-token-file", token});
+    const Command edit{"sightline", "edit", server.address(), "--token-file", token};
+    run(edit + Command{"remove", "tile_1_0"}).require_success();
+    const std::string kiosk = folder.write("kiosk.obj",
+                                           "o kiosk\nv 30 30 0\nv 34 30 0\nv 30 34 0\nv 31 31 5\nf "
+                                           "1 3 2\nf 1 2 4\nf 2 3 4\nf 3 1 4\n");
+    run(edit + Command{"add", kiosk, "--crs", "local", "--up", "z"}).require_success();
+  }
+  const std::set<std::string> before = names();
+  const Image seen = picture();
+
+  EXPECT_THAT(run({"sightline", "upgrade", scene}).out,
+              HasSubstr("new levels and ground for its scan"));
+  run({"sightline", "check", scene}).require_success();
+  EXPECT_EQ(names(), before);
+  EXPECT_TRUE(std::ranges::includes(images(), texels));
+  EXPECT_GT(ssim(picture(), seen), 0.9);
+  CityFile file(scene);
+  EXPECT_TRUE(file.database().has_rows("patches"));
+  EXPECT_NEAR(file.info().ground().height_at(Vec2(0)), 0, 0.5);
+  EXPECT_THAT(run({"sightline", "upgrade", scene}).out, HasSubstr("is up to date"));
 }
 
 TEST(ScanCases, TexturesAreReadAsScanningProgramsNameThem) {

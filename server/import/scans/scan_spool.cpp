@@ -10,9 +10,6 @@ namespace {
 
 using Corner3 = std::array<std::uint32_t, 3>;
 
-/// A walker needs only those that are near at their finest, so they are small.
-constexpr std::size_t kMostTrianglesOfAPiece = 3000;
-
 struct SpooledVertex {
   glm::ivec3 offset;
   Paint paint;
@@ -126,7 +123,7 @@ void ScanSpool::spool(const RawModel& model, CityPlan& plan) {
   }
   if (triangles.empty()) return void(++plan.notes["features left out: beyond --bbox"]);
   std::vector<std::span<Corner3>> parts;
-  cut_up(model, triangles, (triangles.size() - 1) / kMostTrianglesOfAPiece + 1, parts);
+  cut_up(model, triangles, (triangles.size() - 1) / piece_triangles_ + 1, parts);
   numbers_.assign(model.points.size(), 0);
   for (std::size_t i = 0; i < parts.size(); ++i) {
     write(model, parts[i],

@@ -24,8 +24,13 @@ class ScanSpool {
     std::uint32_t triangles = 0;
   };
 
+  /// A walker needs only those that are near at their finest, so they are small.
+  static constexpr std::size_t kTrianglesOfAPiece = 3000;
+  static constexpr std::size_t kMostTrianglesOfAPiece = 21'000;
+
   /// Its file has no name, and goes with it.
-  explicit ScanSpool(std::filesystem::path folder) : folder_(std::move(folder)) {}
+  explicit ScanSpool(std::filesystem::path folder, std::size_t piece_triangles = kTrianglesOfAPiece)
+      : folder_(std::move(folder)), piece_triangles_(piece_triangles) {}
   ~ScanSpool();
   ScanSpool(const ScanSpool&) = delete;
   ScanSpool& operator=(const ScanSpool&) = delete;
@@ -52,6 +57,7 @@ class ScanSpool {
              std::string name);
 
   std::filesystem::path folder_;
+  std::size_t piece_triangles_;
   int file_ = -1;
   std::uint64_t file_bytes_ = 0;
   std::vector<RawModel> waiting_;

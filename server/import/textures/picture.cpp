@@ -1,5 +1,6 @@
 #include "server/import/textures/picture.h"
 
+#include "common/codec/texture_codec.h"
 #include "server/import/textures/texel_raster.h"
 #include "server/levels/baking/mip_levels.h"
 
@@ -18,6 +19,12 @@ Picture::Picture(Image image, bool stays_whole)
     : traits_{{.is_photograph = true}, true},
       own_(std::make_shared<const Image>(std::move(image))),
       stays_whole_(stays_whole) {}
+
+Picture::Picture(PictureLibrary& library, LoadStored load)
+    : library_(&library),
+      load_([load] { return decode_texture(load()->levels.back()); }),
+      load_stored_(std::move(load)),
+      stays_whole_(true) {}
 
 std::shared_ptr<const Image> Picture::pixels() const {
   if (own_) return own_;
@@ -94,6 +101,7 @@ TextureStyle Picture::style() const {
 }
 
 std::shared_ptr<const TextureRecord> Picture::whole() const {
+  if (load_stored_) return load_stored_();
   std::call_once(is_encoded_, [this] {
     const std::shared_ptr<const Image> image = pixels();
     if (is_too_large(image->size)) note(kShrunkNote);
@@ -114,6 +122,10 @@ Picture* PictureLibrary::find(const std::string& key, const std::function<Pictur
 
 Picture* PictureLibrary::add(std::function<Image()> load, const Picture::Traits& traits) {
   return pictures_.emplace_back(std::make_unique<Picture>(*this, std::move(load), traits)).get();
+}
+
+Picture* PictureLibrary::add(Picture::LoadStored load) {
+  return pictures_.emplace_back(std::make_unique<Picture>(*this, std::move(load))).get();
 }
 
 void PictureLibrary::keep(const Picture& picture, const std::shared_ptr<const Image>& pixels) {

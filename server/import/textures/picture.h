@@ -36,6 +36,10 @@ class Picture {
   Picture(PictureLibrary& library, std::function<Image()> load, const Traits& traits)
       : library_(&library), load_(std::move(load)), traits_(traits) {}
 
+  /// A texture that a city has stored. It stays whole, and is not encoded again.
+  using LoadStored = std::function<std::shared_ptr<const TextureRecord>()>;
+  Picture(PictureLibrary& library, LoadStored load);
+
   /// Null if it is damaged.
   std::shared_ptr<const Image> pixels() const;
 
@@ -61,6 +65,7 @@ class Picture {
 
   PictureLibrary* library_ = nullptr;
   std::function<Image()> load_;
+  LoadStored load_stored_;
   Traits traits_;
   std::shared_ptr<const Image> own_;
   bool stays_whole_ = false;
@@ -83,6 +88,7 @@ class PictureLibrary {
   /// The picture under `key`. The first time, `make` is called for it, and may give null.
   Picture* find(const std::string& key, const std::function<Picture*()>& make);
   Picture* add(std::function<Image()> load, const Picture::Traits& traits);
+  Picture* add(Picture::LoadStored load);
   bool is_empty() const { return pictures_.empty(); }
 
   // Any thread may use the rest.

@@ -33,6 +33,7 @@ void CellTable::end_preview() {
 void CellTable::inherit(std::uint32_t handle) {
   retired_.push_back(Cell::inherited(handle));
   last_handle_ = std::max(last_handle_, handle);
+  may_have_focus_ = true;
 }
 
 void CellTable::retire(Cell cell) {
@@ -181,10 +182,19 @@ Outgoing CellTable::announce_focus(const Viewcell& region, const IdSet& ids, con
   set.set_base_handle(std::exchange(focus_handle_, ++last_handle_));
   set.set_handle(focus_handle_);
   set.set_difference(encode_id_set(shown != nullptr ? symmetric_difference(ids, *shown) : ids));
-  set.set_is_focus(true);
+  set.set_is_focus(may_have_focus_ = true);
   set.set_coarser_tolerance_radians(static_cast<float>(coarser_tolerance_radians));
   put_box(region, set);
   return message.SerializeAsString();
+}
+
+Outgoing CellTable::withdraw_focus() {
+  if (!may_have_focus_) return std::nullopt;
+  focus_handle_ = 0;
+  Outgoing message = announce_focus(own().box(), {}, nullptr, 0);
+  may_have_focus_ = false;
+  focus_handle_ = 0;
+  return message;
 }
 
 Outgoing CellTable::complete(Cell& cell) {

@@ -45,6 +45,8 @@ class CellTable {
   /// Tells the client of the cell's computed set, unless it has that or is busy with an older one.
   /// If it has over `most_retired` retired cells, some of those are released first.
   Outgoing announce(Cell& cell, double wanted_tolerance, std::size_t most_retired, Time now);
+  /// Nothing unless it may have one, from this connection or an earlier.
+  Outgoing withdraw_focus();
   /// Tells it of a focus, which replaces any that it has `shown`.
   Outgoing announce_focus(const Viewcell& region, const IdSet& ids, const IdSet* shown,
                           double coarser_tolerance_radians);
@@ -64,6 +66,7 @@ class CellTable {
   std::vector<Cell> retired_;
   std::uint32_t last_handle_ = 0;
   std::uint32_t focus_handle_ = 0;
+  bool may_have_focus_ = false;
   std::optional<Viewcell> last_announced_;
 };
 

@@ -153,6 +153,11 @@ void Focus::start_over() {
   is_shown_stale_ = true;
 }
 
+void Focus::end() {
+  start_over();
+  shown_.reset();
+}
+
 void Focus::forget(const IdSet& nodes) {
   const auto has_any = [&](const std::optional<Set>& set) {
     return set && set->transfer.ids && std::ranges::any_of(nodes, [&](ObjectId id) {

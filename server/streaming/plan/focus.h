@@ -55,7 +55,9 @@ class Focus {
   void aim(const Aim& aim);
   /// The scene has changed, so the next aim() begins anew.
   void start_over();
-  /// So it does if the client has dropped a node of either set.
+  /// The client is to have none.
+  void end();
+  /// The next aim() begins anew if the client has dropped a node of either set.
   void forget(const IdSet& nodes);
   /// The next does not fit the budget after all. It is shown with nodes lacking, so that the client
   /// falls back on its cell and the last set can make way; and the one after it is coarser.

@@ -138,22 +138,20 @@ bool ViewPlan::lacks_much() const {
          (has_begun() && lacks_many(cells_.planned().front().transfer()));
 }
 
-/// The client prefers the last focus to any cell, for as long as the eye is in it. So an eye that
-/// comes down to the street gets one more, that is fine all round.
 bool ViewPlan::has_focus() const {
-  if (!has_begun() || cut_.radians() == 0) return false;
-  const Focus::Set* shown = focus_.shown();
-  return world_.scene().has_scan() || cells_.planned().front().cut().aside_factor > 1 ||
-         (shown != nullptr && shown->query.cut.aside_factor > 1 && shown->region().contains(eye()));
+  return has_begun() && cut_.radians() > 0 &&
+         (world_.scene().has_scan() || cells_.planned().front().cut().aside_factor > 1);
 }
 
 Focus& ViewPlan::aimed_focus() {
-  if (has_focus()) {
-    focus_.aim({motion_, gaze_, cut_, cells_.own().cut(), link_});
-  } else {
-    focus_.start_over();
-  }
+  if (has_focus()) focus_.aim({motion_, gaze_, cut_, cells_.own().cut(), link_});
   return focus_;
+}
+
+Outgoing ViewPlan::withdraw_focus() {
+  if (has_focus()) return std::nullopt;
+  focus_.end();
+  return cells_.withdraw_focus();
 }
 
 void ViewPlan::add_focus_sets(std::vector<const IdSet*>& sets) const {
@@ -176,8 +174,9 @@ Cell* ViewPlan::preview() {
         std::max(finest.cut().tolerance_radians, kPixelRadians) *
         (preview != nullptr || finest.cut().aside_factor > 1 ? 2 : policy::kPreviewFactor);
     if (finest.computed_ids() == nullptr || finest.transfer().unsent ||
-        coarser > policy::kCoarsestRadians || cells_.serves(eye()) ||
-        !is_heavy(*finest.computed_ids()))
+        std::max(coarser, 2 * finest.cut().aside_factor * finest.cut().tolerance_radians) >
+            policy::kCoarsestRadians ||
+        cells_.serves(eye()) || !is_heavy(*finest.computed_ids()))
       return preview;
     ask_for(cells_.begin_preview(cut_.cut_at(coarser, finest.box())), urgency(Urgency::kNow));
   }

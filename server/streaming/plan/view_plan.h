@@ -44,6 +44,8 @@ class ViewPlan {
   /// Where one is needed, it is aimed at the eye as that is now.
   Focus& aimed_focus();
   Focus& focus() { return focus_; }
+  /// Where none is needed, the client must not go on drawing the last.
+  Outgoing withdraw_focus();
 
   /// Whether to wait for all of it would hold up the first picture, and a coarser set would not.
   bool is_heavy(const IdSet& ids) const;

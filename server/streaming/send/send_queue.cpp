@@ -72,6 +72,7 @@ Outgoing SendQueue::next_of_rest(std::size_t bytes, Time now, bool may_refine) {
   if (!is_view_whole_) return std::nullopt;
   CellTable& cells = plan_.cells();
   cells.end_preview();
+  if (Outgoing message = plan_.withdraw_focus()) return message;
   for (Cell& cell : cells.planned()) {
     if (Outgoing message = announce(cell, now)) return message;
   }

@@ -292,7 +292,7 @@ TEST(Roofscapes, LookLikeTheRealThingFromAsHighAsTheySayAndAreLighter) {
     int checked = 0;
     for (std::size_t g = 0; g < city.scene.groups().size(); ++g) {
       const Group& group = city.scene.groups()[g];
-      if (!group.is_roofscape()) continue;
+      if (!group.is_roofscape() || group.node.triangles == 0) continue;
       levels.insert(group.square.level);
       ASSERT_THAT(group.members, testing::SizeIs(1));
       EXPECT_LT(group.node.triangles, city.scene[group.members[0]].triangles);
@@ -356,7 +356,7 @@ TEST(Groups, AMastThatIsThinnerThanTheLatticeIsKept) {
   int levels = 0;
   for (std::size_t g = 0; g < city.scene.groups().size(); ++g) {
     const Group& group = city.scene.groups()[g];
-    if (group.square.is_land || group.node.bounds.max.z < 100) continue;
+    if (group.square.is_land || group.node.bounds.max.z < 100 || group.steepness == 0) continue;
     EXPECT_NEAR(city.mesh(group_id(g)).bounds().max.z, 120, group.deviation.shape_m);
     ++levels;
   }

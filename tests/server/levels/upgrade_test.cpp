@@ -18,7 +18,7 @@ TEST(Upgrade, EveryOlderVersionGainsGroupsAndKeepsAllElse) {
   for (int version = 1; version <= 4; ++version) {
     const TempFolder folder;
     const std::string path = folder.write("old.city", read_file(fixture(version)));
-    EXPECT_EQ(upgrade_city(path, {path}).value() > 0, version < 4);
+    EXPECT_GT(upgrade_city(path, {path}).value(), 0);
     EXPECT_EQ(format_version(CityFile(path).database()), kCityFormatVersion);
     EXPECT_EQ(upgrade_city(path, {path}), std::nullopt);
     EXPECT_EQ(folder.file_count(), 1);

@@ -71,8 +71,17 @@ TEST_F(FocusInTheAir, LeavesNothingCoarseOnceTheEyeHasLanded) {
   for (const double height : {10, 3, 1}) go(street + Vec3{0, 0, height});
   go(street, false);
   EXPECT_LE(worst_error_towards(0, std::numbers::pi), 1);
-  go(rig.world.snapshot->tours().walk(1, 100).back(), false);
   EXPECT_FALSE(rig.client.view()->is_focus);
+}
+
+TEST_F(FocusInTheAir, DoesNotOutliveAResumeAfterWhichTheEyeLooksDown) {
+  rig.client.look({0, 0.8});
+  go(kEye);
+  rig.client.look({});
+  rig.reconnect();
+  rig.settle();
+  ASSERT_NE(rig.client.view(), nullptr);
+  EXPECT_LE(worst_error_towards(0, std::numbers::pi), 1);
 }
 
 }  // namespace

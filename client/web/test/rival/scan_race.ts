@@ -15,6 +15,8 @@ const RIVALS = [
 const ERRORS = [256, 192, 128, 96, 64, 48, 32, 28, 24, 20, 16, 12, 8, 6, 4, 3, 2, 1.5, 1];
 /** Scans ask for no mip levels, so a picture of the finest tiles would be noise at its own size. */
 const SUPERSAMPLING = 3;
+/** In the pixels of that picture. Where it leaves a coarser tile, that is within a third of one of ours. */
+const FINEST_ERROR = 1;
 
 /** Latitude, longitude, height over the ellipsoid, heading from east, and pitch. */
 type Pose = [number, number, number, number, number];
@@ -65,9 +67,9 @@ export async function raceScan(
     const frame = `&origin=${origin.join()}&ground=${ground}`;
     const [finest] = await picturesAt(
       port,
-      RIVALS[0].page + frame,
+      `${RIVALS[1].page}lean${frame}`,
       ours.cameras,
-      [0.01],
+      [FINEST_ERROR],
       () => true,
       SUPERSAMPLING,
     );
