@@ -11,7 +11,7 @@ sightline_library(import
           models/model_envelope.cpp models/model_ground.cpp models/own_ground.cpp
           models/raw_model.cpp models/sealed_solids.cpp models/settle_models.cpp models/shells.cpp
           models/split_model.cpp models/upright_walls.cpp models/wall_chains.cpp
-          scans/dense_node.cpp scans/make_patches.cpp scans/patch_tree.cpp
+          scans/dense_node.cpp scans/make_patches.cpp scans/orientation.cpp scans/patch_tree.cpp
           scans/scan_ground.cpp scans/scan_object.cpp
           scans/scan_solids.cpp scans/scan_spool.cpp scans/seams.cpp scans/simplify_fragment.cpp
           textures/canvas.cpp textures/charts.cpp textures/dress.cpp textures/imagery.cpp

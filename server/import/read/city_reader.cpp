@@ -5,6 +5,7 @@
 #include "common/codec/polygon_codec.h"
 #include "server/import/models/settle_models.h"
 #include "server/import/read/placement.h"
+#include "server/import/scans/orientation.h"
 #include "server/import/scans/scan_ground.h"
 #include "server/import/scans/scan_spool.h"
 #include "server/levels/grouping.h"
@@ -104,6 +105,23 @@ class CityReader {
   std::map<ObjectId, std::vector<GridPoint>> corners_of_cores_;
 };
 
+bool may_be_rough(const Object& object) {
+  return object.kind != ObjectKind::kTree && !(object.coarse && object.coarse->lacks_only_facades);
+}
+
+/// Those releases turned a tile over if it faced downwards on the whole, as one under an arch does.
+std::vector<bool> turned_over(const CityReader& city, std::size_t object_count) {
+  Orientation orientation;
+  for (ObjectId id{0}; index_of(id) < object_count; id = ObjectId{index_of(id) + 1}) {
+    Mesh mesh;
+    if (may_be_rough(city.scene()[id]))
+      damage_in(read_mesh_row(city.file(), id, Level::kFull), city.scene()[id], Level::kFull,
+                &mesh);
+    orientation.add(mesh);
+  }
+  return orientation.strays();
+}
+
 /// What a map or a raster has given is not in the models, and could not be made again.
 bool has_other_sources(const CityReader& city, const IdSet& land, const Rect& models) {
   constexpr double kOwnMarginM = 400;
@@ -128,6 +146,7 @@ StoredScan read_stored_scan(const std::filesystem::path& city, std::size_t objec
   plan.info = {reader.file().info().crs, reader.file().info().attribution};
   plan.scan =
       std::make_shared<ScanSpool>(absolute(city).parent_path(), ScanSpool::kMostTrianglesOfAPiece);
+  const std::vector<bool> is_turned = turned_over(reader, object_count);
   IdSet land;
   IdSet others;
   Rect area;
@@ -143,10 +162,10 @@ StoredScan read_stored_scan(const std::filesystem::path& city, std::size_t objec
       continue;
     }
     area.add(sightline::plan(object.bounds));
-    const bool may_be_rough =
-        object.kind != ObjectKind::kTree && !(object.coarse && object.coarse->lacks_only_facades);
-    std::optional<RawModel> model = may_be_rough ? reader.model_of(id, false) : std::nullopt;
-    lacks_some = lacks_some || (may_be_rough && !model);
+    std::optional<RawModel> model =
+        may_be_rough(object) ? reader.model_of(id, false) : std::nullopt;
+    lacks_some = lacks_some || (may_be_rough(object) && !model);
+    if (model && is_turned[index_of(id)]) model->turn_inside_out();
     const bool is_rough = model && plan.scan->offer(*model, plan);
     if (!is_rough) others.push_back(id);
     if (object.kind != ObjectKind::kGround)

@@ -13,6 +13,8 @@ const RIVALS = [
 ];
 /** The screen-space errors that are tried, in turn. */
 const ERRORS = [256, 192, 128, 96, 64, 48, 32, 28, 24, 20, 16, 12, 8, 6, 4, 3, 2, 1.5, 1];
+/** The search ends once likeness has fallen by the first, or a client has fetched the second times our bytes. */
+const [SLACK, MOST_BYTES] = [0.01, 6];
 /** Scans ask for no mip levels, so a picture of the finest tiles would be noise at its own size. */
 const SUPERSAMPLING = 3;
 /** In the pixels of that picture. Where it leaves a coarser tile, that is within a third of one of ours. */
@@ -79,12 +81,27 @@ export async function raceScan(
     const likenessOf = (pictures: Picture[]) => meanLikeness(finest, pictures);
     const wanted = likenessOf(ours.pictures);
     report(route, "Sightline", 1, ours, wanted);
-    const isEnough = (pictures: Picture[]) => likenessOf(pictures) >= wanted;
     for (const rival of RIVALS) {
-      const tried = await picturesAt(port, rival.page + frame, ours.cameras, ERRORS, isEnough);
-      // One that is never as like it is set to where it is most like it.
-      const scores = tried.map(likenessOf);
-      const pixels = ERRORS[scores.indexOf(Math.max(...scores))];
+      const scores: number[] = [];
+      let bytes = 0;
+      tiles.takeBytesFetched();
+      // Without mip levels, a picture grows less like it again as its texels get finer than its pixels.
+      const isEnough = (pictures: Picture[]) => {
+        const score = likenessOf(pictures);
+        scores.push(score);
+        bytes += tiles.takeBytesFetched();
+        return (
+          score >= wanted || score < Math.max(...scores) - SLACK || bytes > MOST_BYTES * ours.bytes
+        );
+      };
+      await picturesAt(port, rival.page + frame, ours.cameras, ERRORS, isEnough);
+      console.log(
+        `${rival.name}: ${scores.map((score, i) => `${ERRORS[i]} px ${score.toFixed(3)}`).join(", ")}`,
+      );
+      // One that is never as like it is set to where it first comes near its best.
+      const best = Math.max(...scores);
+      const pixels =
+        ERRORS[scores.findIndex((score) => score >= (best >= wanted ? wanted : best - SLACK))];
       for (const lean of ["", "lean"]) {
         tiles.takeBytesFetched();
         const address = `${rival.page}${lean}${frame}&pixels=${pixels}`;
