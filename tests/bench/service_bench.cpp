@@ -80,7 +80,8 @@ void edit_scale(benchmark::State& state) {
                       "127.0.0.1:0"};
   double small_ms = 0;
   for (const char* area : {"16", "160"}) {
-    run({"sightline", "generate", "-o", path, "--area-km2", area}).require_success();
+    run({"sightline", "generate", "--discard-edits", "-o", path, "--area-km2", area})
+        .require_success();
     CityFile file(path);
     const std::vector<Object> objects = file.load_objects();
     ServerProcess server(path, flags);
