@@ -36,6 +36,7 @@ std::vector<Mesh> connected_parts(const Mesh& mesh) {
   for (std::uint32_t t = 0; t < mesh.triangle_count(); ++t)
     triangles[sets.find(key_of(std::size_t{3} * t))].push_back(t);
   std::vector<Mesh> parts;
+  parts.reserve(triangles.size());
   for (const auto& [root, own] : triangles) parts.push_back(mesh.subset(own));
   return parts;
 }
