@@ -90,7 +90,7 @@ void Holdings::add(const CellSet& set) {
   cell.is_preview = set.is_preview;
   cell.is_focus = set.is_focus;
   if (set.is_focus) std::erase_if(sets_, std::mem_fn(&VisibleSet::is_focus));
-  if (set.is_focus && cell.ids.empty()) cell.is_outdated = true;  // It only ends the last.
+  if (set.is_focus && cell.ids.empty()) return;  // It only ends the last.
   is_focus_outdated_ = is_focus_outdated_ && !set.is_focus;
   // It may lack what an edit has added to this cell. Its ids stay, for the next to build on.
   for (VisibleSet& old : sets_) {

@@ -28,13 +28,14 @@ std::map<std::string, Path> covered_eyes(const CityFile& file, const Scene& scen
   return eyes;
 }
 
+/// Not of the first frame, which may be drawn before the eye has come to rest on a deck.
 std::string depth_from(const ServerProcess& server, const Vec3& eye) {
   const TempFolder folder;
   run({"sightline-client", server.address(), "--headless", "--eye",
        fmt::format("{},{},{}", eye.x, eye.y, eye.z), "--size", "480x270", "--quality", "low",
-       "--detail", "full", "--frames", "1", "--depth-dir", folder.path()})
+       "--detail", "full", "--frames", "3", "--depth-dir", folder.path()})
       .require_success();
-  return read_file(folder / "000001.pfm");
+  return read_file(folder / "000003.pfm");
 }
 
 void expect_nothing_missed_in(const std::string& extract, std::size_t kinds) {

@@ -179,22 +179,18 @@ Outgoing CellTable::announce_focus(const Viewcell& region, const IdSet& ids, con
                                    double coarser_tolerance_radians) {
   wire::ServerMessage message;
   wire::CellSet& set = *message.mutable_cell_set();
-  set.set_base_handle(std::exchange(focus_handle_, ++last_handle_));
-  set.set_handle(focus_handle_);
+  if (shown != nullptr && !shown->empty()) set.set_base_handle(focus_handle_);
+  set.set_handle(focus_handle_ = ++last_handle_);
   set.set_difference(encode_id_set(shown != nullptr ? symmetric_difference(ids, *shown) : ids));
-  set.set_is_focus(may_have_focus_ = true);
+  set.set_is_focus(true);
+  may_have_focus_ = !ids.empty();
   set.set_coarser_tolerance_radians(static_cast<float>(coarser_tolerance_radians));
   put_box(region, set);
   return message.SerializeAsString();
 }
 
 Outgoing CellTable::withdraw_focus() {
-  if (!may_have_focus_) return std::nullopt;
-  focus_handle_ = 0;
-  Outgoing message = announce_focus(own().box(), {}, nullptr, 0);
-  may_have_focus_ = false;
-  focus_handle_ = 0;
-  return message;
+  return may_have_focus_ ? announce_focus(own().box(), {}, nullptr, 0) : std::nullopt;
 }
 
 Outgoing CellTable::complete(Cell& cell) {
