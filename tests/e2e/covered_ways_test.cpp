@@ -28,14 +28,26 @@ std::map<std::string, Path> covered_eyes(const CityFile& file, const Scene& scen
   return eyes;
 }
 
-/// Not of the first frame, which may be drawn before the eye has come to rest on a deck.
-std::string depth_from(const ServerProcess& server, const Vec3& eye) {
+/// Returns where the eye was too.
+std::pair<Vec3, std::string> depth_from(const ServerProcess& server, const Vec3& eye) {
   const TempFolder folder;
-  run({"sightline-client", server.address(), "--headless", "--eye",
-       fmt::format("{},{},{}", eye.x, eye.y, eye.z), "--size", "480x270", "--quality", "low",
-       "--detail", "full", "--frames", "3", "--depth-dir", folder.path()})
-      .require_success();
-  return read_file(folder / "000003.pfm");
+  const std::vector<double> rest =
+      run({"sightline-client", server.address(), "--headless", "--json", "--eye",
+           fmt::format("{},{},{}", eye.x, eye.y, eye.z), "--size", "480x270", "--quality", "low",
+           "--detail", "full", "--frames", "1", "--depth-dir", folder.path()})
+          .json()["eye"];
+  return {{rest[0], rest[1], rest[2]}, read_file(folder / "000001.pfm")};
+}
+
+/// An eye settles on a deck only if that has come in time. Once it has, it starts from there.
+bool have_one_depth(const ServerProcess& a, const ServerProcess& b, Vec3 eye) {
+  for (int attempt = 0; attempt < 3; ++attempt) {
+    const auto [first_eye, first] = depth_from(a, eye);
+    const auto [second_eye, second] = depth_from(b, first_eye);
+    if (first_eye == second_eye) return first == second;
+    eye = second_eye;
+  }
+  return false;
 }
 
 void expect_nothing_missed_in(const std::string& extract, std::size_t kinds) {
@@ -60,7 +72,7 @@ void expect_nothing_missed_in(const std::string& extract, std::size_t kinds) {
       ASSERT_GT(sightings.size(), 1);
       for (const Engine engine : {Engine::kDualRay, Engine::kInstant})
         EXPECT_THAT(missed(sightings, compute_pvs(scene, cell, {engine})), IsEmpty());
-      EXPECT_TRUE(i % 4 != 0 || depth_from(server, eye) == depth_from(whole_city, eye));
+      EXPECT_TRUE(i % 4 != 0 || have_one_depth(server, whole_city, eye));
     }
   }
 }
