@@ -41,7 +41,8 @@ class CityReader {
             : damage_in(read_mesh_row(file(), id, Level::kFull), object, Level::kFull, &piece.mesh))
       return std::nullopt;
     const Mesh& mesh = piece.mesh;
-    RawModel model{{.name = file().name(id), .attributes = file().attributes(id)}};
+    RawModel model{
+        {.name = file().name(id), .kind = object.kind, .attributes = file().attributes(id)}};
     model.about.is_one_feature = !model.about.attributes.empty();
     const bool is_painted = object.skin || has_many_paints(mesh);
     for (std::size_t i = 0; i < mesh.vertices.size(); ++i) {
