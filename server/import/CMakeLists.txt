@@ -37,7 +37,7 @@ sightline_library(readers
           read/obj_materials.cpp read/obj_parser.cpp read/osm_reader.cpp read/osm_text.cpp
           read/pictures.cpp read/placement.cpp read/ply_parser.cpp read/projection.cpp
           read/raster_file.cpp read/read_city.cpp read/source.cpp read/terrain_reader.cpp
-          read/text.cpp read/tile_content.cpp read/tileset_reader.cpp read/unpacker.cpp
+          read/text.cpp read/tile_batch.cpp read/tile_content.cpp read/tileset_reader.cpp read/unpacker.cpp
           read/xml_stream.cpp
   PUBLIC sightline::import sightline::text
   PRIVATE BZip2::BZip2 GDAL::GDAL ${DRACO_LIBRARY} ZLIB::ZLIB

@@ -67,6 +67,12 @@ Placement::Placement(const Source& source, const std::string& crs, std::vector<V
   projection_ = source.place(system, middle, is_north_first_);
 }
 
+Placement Placement::clone() const {
+  Placement copy = *this;
+  copy.projection_ = projection_->clone();
+  return copy;
+}
+
 Vec3 Placement::shifted(const Vec3& anchor, const Vec3& offset) const {
   if (!traits_.is_geographic) return anchor + offset;
   constexpr double kEarthRadiusM = 6'371'000;
@@ -82,6 +88,11 @@ void Placement::move_to_scene(std::span<Vec3> points) const {
 }
 
 Rect Placement::add(RawModel model, const Rect& replacement) const {
+  move_to_scene(model);
+  return add_moved(std::move(model), replacement);
+}
+
+void Placement::move_to_scene(RawModel& model) const {
   if (const auto anchor =
           std::ranges::find_if(model.points, [](const Vec3& p) { return in_range(p); });
       !model.mappings.empty() && anchor != model.points.end()) {
@@ -91,6 +102,9 @@ Rect Placement::add(RawModel model, const Rect& replacement) const {
     model.turn_normals({axes[0] - axes[3], axes[1] - axes[3], axes[2] - axes[3]});
   }
   move_to_scene(model.points);
+}
+
+Rect Placement::add_moved(RawModel model, const Rect& replacement) const {
   if (source_.plan.scan && source_.plan.scan->offer(model, source_.plan)) return {};
   return add_placed(std::move(model), source_, replacement);
 }

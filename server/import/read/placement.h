@@ -34,6 +34,11 @@ class Placement {
   /// lie, has most of that.
   Rect add(RawModel model, const Rect& replacement = {}) const;
 
+  // The two steps of that. The first may be taken on another thread, with a clone.
+  Placement clone() const;
+  void move_to_scene(RawModel& model) const;
+  Rect add_moved(RawModel model, const Rect& replacement = {}) const;
+
  private:
   void move_to_scene(std::span<Vec3> points) const;
 

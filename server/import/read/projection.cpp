@@ -115,6 +115,12 @@ Projection::Projection(const std::string& source_crs, const Vec2& source_centre,
     metres_per_unit_ = source.GetLinearUnits();
 }
 
+Projection Projection::clone() const {
+  Projection copy = *this;
+  if (transformation_) copy.transformation_.reset(transformation_->Clone());
+  return copy;
+}
+
 Vec2 Projection::operator()(Vec2 p) const {
   if (swaps_axes_) std::swap(p.x, p.y);
   return transformation_ ? apply(*transformation_, p) : p;

@@ -46,6 +46,9 @@ class Projection {
   Projection(const std::string& source_crs, const Vec2& source_centre, std::string& scene_crs,
              bool swaps_axes = false);
 
+  /// Copies share what only one thread may use at a time. This does not.
+  Projection clone() const;
+
   /// A point that cannot be projected comes out as infinity.
   Vec2 operator()(Vec2 p) const;
 

@@ -4,7 +4,7 @@
 #include "server/import/read/implicit_tiling.h"
 #include "server/import/read/mesh_reader.h"
 #include "server/import/read/text.h"
-#include "server/import/read/tile_content.h"
+#include "server/import/read/tile_batch.h"
 
 namespace sightline {
 namespace {
@@ -13,7 +13,6 @@ using Json = nlohmann::json;
 namespace fs = std::filesystem;
 
 constexpr int kMaxTileDepth = 128;
-constexpr std::size_t kMaxTriangles = 200'000'000;
 constexpr std::size_t kMaxTiles = 5'000'000;
 
 /// What a tile takes over from those above it.
@@ -24,7 +23,25 @@ struct Context {
   /// Whether its children replace it, or add to it.
   bool is_replaced = true;
   int depth = 0;
+  /// As in TileBatch::Tile.
+  std::string trail;
 };
+
+/// Makes an error in `work` name the file that it is in.
+template <typename Work>
+auto traced(const Context& context, const Work& work) {
+  try {
+    try {
+      return work();
+    } catch (const Json::exception& error) {
+      fail_as_damaged(error.what());
+    }
+  } catch (const TileError&) {
+    throw;
+  } catch (const Error& error) {
+    throw TileError("{}{}", context.trail, error.what());
+  }
+}
 
 std::vector<std::string> content_uris(const Json& tile) {
   const Json& older = extension_of(tile, "3DTILES_multiple_contents");
@@ -51,34 +68,26 @@ void require_known_extensions(const Json& tileset) {
 /// that is to be replaced is taken only if nothing below it is.
 class TilesetReader {
  public:
-  explicit TilesetReader(const Source& source) : source_(source) {}
+  explicit TilesetReader(const Source& source) : source_(source), batch_(source) {}
 
   bool add_file(const fs::path& path, const Context& context) {
-    const std::string bytes = read_bytes(path, kMaxMeshFileMb);
+    std::string bytes = traced(context, [&] { return read_bytes(path, kMaxMeshFileMb); });
     const std::string head = to_utf8(bytes.substr(0, 200));
     const bool is_json = head.find_first_not_of(" \t\n") == head.find('{');
-    try {
-      if (const Json document = is_json ? parse_json(to_utf8(bytes)) : Json();
-          document.contains("root"))
-        return add_tileset(document, path, context);
-    } catch (const Json::exception& error) {
-      fail_as_damaged(error.what());
-    }
-    for (RawModel& model : read_tile_content(source_, bytes, path, context.frame)) {
-      if (!placement_) place(sample_of({&model, 1}), context);
-      if ((triangles_ += model.loops.size()) > kMaxTriangles)
-        throw Error("takes the tileset over {} triangles, which is the limit; import a part of it",
-                    kMaxTriangles);
-      placement_->add(std::move(model));
-    }
+    const Json document =
+        traced(context, [&] { return is_json ? parse_json(to_utf8(bytes)) : Json(); });
+    if (document.contains("root"))
+      return traced(context, [&] { return add_tileset(document, path, context); });
+    batch_.add({std::move(bytes), path, context.frame, context.trail, has_region_});
     return true;
   }
 
-  void warn_of_absent_tiles() const {
+  void finish() {
+    batch_.flush();
     if (absent_ == 0) return;
     const std::string what = fmt::format("{} absent {}, such as {}", absent_,
                                          absent_ == 1 ? "tile" : "tiles", first_absent_);
-    if (!placement_)
+    if (!batch_.has_placed_any())
       throw Error("has nothing but {}; nothing is fetched, so download them first", what);
     source_.plan.warnings.insert(
         fmt::format("{}: {}; the city lacks what they hold, or has it coarser",
@@ -86,16 +95,6 @@ class TilesetReader {
   }
 
  private:
-  /// Within 10 km of the equator, Earth-centred points could as well be a map's. But a map has no
-  /// regions, and does not lay its tiles on their side.
-  void place(const std::vector<Vec3>& sample, const Context& context) {
-    const bool is_on_the_globe =
-        (has_region_ || std::abs(glm::normalize(Vec3(context.frame.to_world[2])).z) < 0.5) &&
-        !sample.empty() && std::abs(glm::length(sample.front()) - 6.37e6) < 30'000;
-    placement_.emplace(source_, is_on_the_globe ? kEarthCentred : "", sample,
-                       Placement::Axes::kEastFirst);
-  }
-
   bool add_tileset(const Json& tileset, const fs::path& path, Context context) {
     require_known_extensions(tileset);
     if (!open_.insert(path).second)
@@ -153,14 +152,11 @@ class TilesetReader {
     return found;
   }
 
-  bool add_content(const std::string& uri, const Context& context) {
+  bool add_content(const std::string& uri, Context context) {
     const std::optional<fs::path> path = resolve_uri(context.path, uri);
     if (!path || !is_file(*path)) return note_absent(uri.substr(0, 200));
-    try {
-      return add_file(*path, context);
-    } catch (const Error& error) {
-      throw Error("{}: {}", uri.substr(0, 200), error.what());
-    }
+    context.trail += uri.substr(0, 200) + ": ";
+    return add_file(*path, context);
   }
 
   bool note_absent(const std::string& what) {
@@ -169,12 +165,11 @@ class TilesetReader {
   }
 
   const Source& source_;
-  std::optional<Placement> placement_;
+  TileBatch batch_;
   /// The tilesets between the first and the one being read.
   std::set<fs::path> open_;
   bool has_region_ = false;
   std::size_t tiles_ = 0;
-  std::size_t triangles_ = 0;
   std::size_t absent_ = 0;
   std::string first_absent_;
 };
@@ -186,7 +181,7 @@ void read_tileset(const Source& source) {
   Context context;
   if (source.options.up == UpAxis::kZ) context.frame.gltf_to_z_up = glm::dmat4(1);
   reader.add_file(source.path.lexically_normal(), context);
-  reader.warn_of_absent_tiles();
+  reader.finish();
 }
 
 std::set<fs::path> tilesets_named_by(const fs::path& path) {

@@ -115,6 +115,7 @@ void Picture::note(const std::string& what) const {
 }
 
 Picture* PictureLibrary::find(const std::string& key, const std::function<Picture*()>& make) {
+  const std::scoped_lock lock(finding_);
   if (const auto known = by_key_.find(key); known != by_key_.end()) return known->second;
   Picture* picture = make();
   return by_key_[key] = picture;

@@ -82,16 +82,15 @@ class Picture {
   mutable std::shared_ptr<const TextureRecord> whole_;
 };
 
-/// Owns the pictures of a plan, and keeps the last few decoded.
+/// Owns the pictures of a plan, and keeps the last few decoded. Any thread may use it.
 class PictureLibrary {
  public:
-  /// The picture under `key`. The first time, `make` is called for it, and may give null.
+  /// The picture under `key`. The first time, `make` is called for it, and may give null. Only
+  /// that may call add().
   Picture* find(const std::string& key, const std::function<Picture*()>& make);
   Picture* add(std::function<Image()> load, const Picture::Traits& traits);
   Picture* add(Picture::LoadStored load);
   bool is_empty() const { return pictures_.empty(); }
-
-  // Any thread may use the rest.
 
   void keep(const Picture& picture, const std::shared_ptr<const Image>& pixels);
   void note(const std::string& what);
@@ -100,6 +99,7 @@ class PictureLibrary {
   std::map<std::string, std::size_t> notes() const;
 
  private:
+  std::recursive_mutex finding_;
   std::vector<std::unique_ptr<Picture>> pictures_;
   std::unordered_map<std::string, Picture*> by_key_;
   mutable std::mutex mutex_;
