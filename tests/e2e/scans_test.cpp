@@ -1,6 +1,7 @@
 // A scan, through the real programs.
 #include <cstring>
 
+#include "common/codec/dense_codec.h"
 #include "common/statistics.h"
 #include "server/scene/city_file.h"
 #include "tests/e2e/depth_images.h"
@@ -177,6 +178,40 @@ TEST_F(Scan, ComesBackFromItsOwn3dTiles) {
   EXPECT_NEAR(triangles(folder / "b.city") / triangles(scene), 1, 0.05);
 }
 
+TEST_F(Scan, HasNoBacksIfItsSourceHasNoneAndStillHidesOnlyWhatIsHidden) {
+  const auto has_backs = [](const std::string& path) {
+    CityFile file(path);
+    const Scene all = file.load_scene();
+    std::set<bool> found;
+    for (std::size_t i = 0; i < all.groups().size(); ++i) {
+      if (all.groups()[i].fragment && all.groups()[i].node.triangles > 0)
+        found.insert(
+            decode_dense(file.encoded_mesh(group_id(i))).mesh.vertices[0].paint.is_two_sided());
+    }
+    return found;
+  };
+  EXPECT_THAT(has_backs(scene), ElementsAre(true));
+  run({"sightline", "export", scene, "-o", folder / "tiles/tileset.json"}).require_success();
+  for (const auto& entry : std::filesystem::recursive_directory_iterator(folder / "tiles")) {
+    if (entry.path().extension() != ".glb") continue;
+    std::string bytes = read_file(entry.path());
+    // A scanning program names no features either.
+    for (const char* word : {"doubleSided", "EXT_mesh_features", "_FEATURE_ID_0"}) {
+      for (std::size_t at = 0; (at = bytes.find(word, at)) != std::string::npos;) bytes[at] = 'x';
+    }
+    folder.write(relative(entry.path(), folder.path()), bytes);
+  }
+  const std::string culled = folder / "b.city";
+  run({"sightline", "import", folder / "tiles/tileset.json", "-o", culled}).require_success();
+  EXPECT_THAT(has_backs(culled), ElementsAre(false));
+  for (const Command& journey : {Command{"--speed", "18"}, {"--fly", "--altitude", "40"}}) {
+    const Command flags = journey + Command{"--detail", "auto", "--step", "2", "--frames", "10"};
+    EXPECT_THAT(differing_frames(record_tour(culled, {}, flags),
+                                 record_tour(culled, {"--culling", "none"}, flags)),
+                IsEmpty());
+  }
+}
+
 TEST(ScanCases, AHallInTilesStandsOnLevelGroundAndIsSeenFromOutside) {
   const TempFolder folder;
   run({"sightline", "import", source_path("tests/fixtures/models/scan_tiles.obj"), "--up", "z",
@@ -240,6 +275,7 @@ TEST(ScanCases, OneThatAnEarlierReleaseImportedGainsItsLevelsAndKeepsItsNamesTex
               HasSubstr("new levels and ground for its scan"));
   run({"sightline", "check", scene}).require_success();
   EXPECT_EQ(names(), before);
+  EXPECT_THAT(run({"sightline", "info", scene}).out, HasSubstr(" 1 tree"));
   EXPECT_TRUE(std::ranges::includes(images(), texels));
   EXPECT_GT(ssim(picture(), seen), 0.9);
   CityFile file(scene);

@@ -33,6 +33,8 @@ struct RawModel {
   std::vector<Loop> loops;
   /// For the first so many points.
   std::vector<Mapping> mappings;
+  /// The source says that its faces are not to be drawn from behind. Only a scan is believed.
+  bool is_one_sided = false;
 
   std::uint32_t add_point(const Vec3& p, Paint paint, const Mapping& mapping = {});
   Mapping mapping_of(std::size_t point) const {

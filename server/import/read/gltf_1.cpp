@@ -75,7 +75,8 @@ class Gltf1Converter {
     if (const Json& diffuse = member(values, "diffuse");
         colours.empty() && diffuse.is_array() && diffuse.size() >= 3)
       colours["baseColorFactor"] = {diffuse[0], diffuse[1], diffuse[2], 1};
-    return {{"pbrMetallicRoughness", colours}};
+    // Version 1 culls nothing unless a technique asks for it.
+    return {{"pbrMetallicRoughness", colours}, {"doubleSided", true}};
   }
 
   void convert_primitive(Json& primitive) {

@@ -56,6 +56,7 @@ GltfMaterial::GltfMaterial(const Source& source, GltfFile& file,
   if (member(description, "alphaMode") == "MASK") alpha_mode_ = AlphaMode::kMask;
   if (member(description, "alphaMode") == "BLEND") alpha_mode_ = AlphaMode::kBlend;
   if (description.contains("alphaCutoff")) alpha_cutoff_ = description["alphaCutoff"];
+  is_double_sided_ = member(description, "doubleSided") == true;
   transmits_ =
       member(extension_of(description, "KHR_materials_transmission"), "transmissionFactor") > 0;
   nlohmann::json texture =

@@ -26,6 +26,8 @@ class GltfMaterial {
   /// For a vertex, with its colour if it has one. Nothing if the material cuts it away.
   std::optional<Paint> paint(const std::optional<glm::dvec4>& vertex_colour) const;
 
+  bool is_double_sided() const { return is_double_sided_; }
+
  private:
   enum class AlphaMode { kOpaque, kMask, kBlend };
 
@@ -37,6 +39,7 @@ class GltfMaterial {
   double alpha_cutoff_ = 0.5;
   bool is_textured_ = false;
   bool transmits_ = false;
+  bool is_double_sided_ = false;
   FoundPicture picture_;
   std::size_t uv_set_ = 0;
   glm::dmat3x2 uv_transform_{1};

@@ -106,6 +106,7 @@ class GltfSceneReader {
     if (models_.size() >= kMaxInstances)
       throw Error("has over {} objects, which is the limit; split it", kMaxInstances);
     models_.push_back({{.name = std::move(name), .attributes = attributes_text(source_, extras)}});
+    models_.back().is_one_sided = true;
     return models_.size() - 1;
   }
 
@@ -204,6 +205,7 @@ class GltfSceneReader {
                 ? model_of_feature(ids, features.at(primitive.triangles[first], 0), instance.model)
                 : instance.model;
         RawModel& model = models_[owner];
+        if (material.is_double_sided()) model.is_one_sided = false;
         for (std::size_t i = 0; i < 3; ++i) {
           const std::uint32_t vertex = primitive.triangles[first + (is_mirrored ? 2 - i : i)];
           if (placed[vertex].first != owner) {

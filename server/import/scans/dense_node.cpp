@@ -65,7 +65,8 @@ DenseNode finish_dense(DenseMesh dense, std::span<const Occluder> cores, bool ha
   const Paint paint{dense.core_colour.r, dense.core_colour.g, dense.core_colour.b,
                     mesh.vertices[0].paint.material};
   const std::size_t first = mesh.vertices.size();
-  for (const Occluder& core : cores) draw_core(core, has_lids, mesh);
+  // With no backs to its walls, only a closed core stops every ray.
+  for (const Occluder& core : cores) draw_core(core, has_lids || !paint.is_two_sided(), mesh);
   for (Vertex& vertex : std::span(mesh.vertices).subspan(first)) vertex.paint = paint;
   dense.chart_of.resize(mesh.triangle_count(), static_cast<std::uint32_t>(dense.charts.size()));
   dense.charts.push_back({DenseMesh::Chart::Kind::kCore});

@@ -76,7 +76,7 @@ void add_side(const MappedMesh& surface, std::span<const UvChart* const> charts,
   textures.push_back(texture.record);
 }
 
-DenseMesh dressed(MappedMesh surface, TextureRecords& textures) {
+DenseMesh dressed(MappedMesh surface, bool is_one_sided, TextureRecords& textures) {
   share_vertices(surface);
   const std::vector<UvChart> charts = charts_of(surface);
   DenseMesh dense{.charts = {{}}, .origin = surface.mesh.vertices[0].position};
@@ -90,12 +90,13 @@ DenseMesh dressed(MappedMesh surface, TextureRecords& textures) {
 
   // Colours that were measured are lit already, as a photograph is.
   const bool is_lit = !charts.empty() || surface.mesh.vertices[0].paint != kInventedStone;
+  const Material photo = is_one_sided ? Material::kPhoto : Material::kPhotoSheet;
   dense.mesh = std::move(surface.mesh);
   for (std::size_t i = 0; i < colours.size(); ++i) {
     Paint& paint = dense.mesh.vertices[i].paint;
     if (const Texel mean = colours[i] / std::max(colours[i].w, 1.0F); mean.a > 0)
       paint = {mean.r, mean.g, mean.b};
-    paint.material = is_lit ? Material::kPhotoSheet : Material::kSheet;
+    paint.material = is_lit ? photo : Material::kSheet;
   }
   return dense;
 }
@@ -161,7 +162,8 @@ ObjectRecord ScanObjects::object(std::size_t piece) const {
   ObjectRecord record{.attributes = about.attributes};
   const std::span<const Occluder> cores =
       plan_.finds_occluders ? solids_[piece].cores : std::span<const Occluder>();
-  DenseNode made = finish_dense(dressed(std::move(surface), record.textures), cores, true);
+  DenseNode made = finish_dense(
+      dressed(std::move(surface), plan_.scan->is_one_sided(), record.textures), cores, true);
   if (made.node.triangles == 0) return {};
   record.name = about.name;
   record.encoded_mesh = std::move(made.encoded_mesh);

@@ -77,6 +77,8 @@ bool ScanSpool::offer(RawModel& model, CityPlan& plan) {
 
   triangles_ += model.corners.size() - std::min(model.corners.size(), 2 * model.loops.size());
   area_m2_ += area;
+  upward_area_m2_ += sum.z;
+  are_all_one_sided_ = are_all_one_sided_ && model.is_one_sided;
   plan_area_m2_ += model.loops.size() < kMostOfAStatue ? sum.z : area / 2;
   waiting_.push_back(std::move(model));
   if (file_ >= 0 || is_a_scan(false)) {

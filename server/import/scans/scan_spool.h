@@ -46,6 +46,9 @@ class ScanSpool {
   const Box& bounds() const { return bounds_; }
   /// About the length of a triangle's edge.
   double edge_m() const { return std::sqrt(2 * area_m2_ / static_cast<double>(triangles_)); }
+  /// Where its rim cuts through a house, the back of a wall then hides nothing, as in other
+  /// viewers. One that faces downwards on the whole has been turned inside out by mistake.
+  bool is_one_sided() const { return are_all_one_sided_ && upward_area_m2_ > 0; }
   MappedMesh load(std::size_t piece) const;
   /// Those whose bounds meet `area`, in order.
   std::vector<std::size_t> near(const Rect& area) const;
@@ -65,6 +68,8 @@ class ScanSpool {
   std::size_t triangles_ = 0;
   double area_m2_ = 0;
   double plan_area_m2_ = 0;
+  double upward_area_m2_ = 0;
+  bool are_all_one_sided_ = true;
   /// For each point of the model that is being cut up, its number in the piece, from 1.
   std::vector<std::uint32_t> numbers_;
   std::vector<Piece> pieces_;

@@ -204,7 +204,8 @@ Baker::Baked Baker::bake(Mesh mesh, double error_m) {
     dense.chart_of.resize(dense.mesh.triangle_count());
     return {std::move(dense)};
   }
-  for (Vertex& vertex : dense.mesh.vertices) vertex.paint.material = Material::kPhotoSheet;
+  for (auto& [position, paint] : dense.mesh.vertices)
+    paint.material = paint.is_two_sided() ? Material::kPhotoSheet : Material::kPhoto;
   project_charts(dense);
   std::vector<Image> images = bake_sides(dense, error_m);
   return {std::move(dense), std::move(images)};

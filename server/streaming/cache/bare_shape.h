@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <memory>
 
@@ -13,8 +14,12 @@ struct BareShape {
   /// From the least corner of those.
   std::vector<glm::vec3> points;
   std::vector<std::array<std::uint32_t, 3>> triangles;
+  bool has_backs;
 
-  explicit BareShape(const Mesh& mesh) : bounds(mesh.bounds()), triangles(mesh.triangle_count()) {
+  explicit BareShape(const Mesh& mesh)
+      : bounds(mesh.bounds()),
+        triangles(mesh.triangle_count()),
+        has_backs(std::ranges::any_of(mesh.vertices, &Paint::is_two_sided, &Vertex::paint)) {
     points.reserve(mesh.vertices.size());
     for (const Vertex& vertex : mesh.vertices)
       points.emplace_back(to_metres(vertex.position) - bounds.min);

@@ -26,7 +26,8 @@ class CubeFace {
     if (outside != 0) return;
     corners_.clear();
     for (const glm::vec3& point : shape.points) corners_.push_back(corner_at(point + shift));
-    for (const auto& [a, b, c] : shape.triangles) draw(corners_[a], corners_[b], corners_[c]);
+    for (const auto& [a, b, c] : shape.triangles)
+      draw(corners_[a], corners_[b], corners_[c], shape.has_backs);
   }
 
   void read(const Gaze& gaze, std::vector<Sighting>& sightings) const {
@@ -68,7 +69,7 @@ class CubeFace {
   }
 
   /// With the edge functions of Olano and Greer (1997), which need no clipping.
-  void draw(const Corner& a, const Corner& b, const Corner& c) {
+  void draw(const Corner& a, const Corner& b, const Corner& c, bool has_back) {
     if ((a.outside & b.outside & c.outside) != 0) return;
     glm::vec2 low{0};
     glm::vec2 high{kSide - 1};
@@ -81,7 +82,7 @@ class CubeFace {
     if (first.x > last.x || first.y > last.y) return;
     const glm::vec3 normal = glm::cross(b.point - a.point, c.point - a.point);
     const float volume = glm::dot(a.point, normal);
-    if (volume == 0) return;
+    if (volume == 0 || (volume > 0 && !has_back)) return;
     const glm::vec3 plane = normal / volume;
     const auto edge = [&](const Corner& from, const Corner& to) {
       return glm::cross(from.point, to.point - from.point) / volume;
