@@ -118,7 +118,7 @@ class TreeWriter {
     Branch all;
     for (ObjectId id : members) {
       // A tile's error must hold from all sides.
-      if (is_group(id) && scene_.group(id).is_roofscape()) id = scene_.group(id).members.front();
+      if (is_group(id)) id = scene_.group(id).from_all_sides(id);
       Branch branch = is_group(id) ? std::move(branches_[group_index(id)]) : Branch{{}, 0, {id}};
       std::ranges::move(branch.tiles, std::back_inserter(all.tiles));
       all.tile_bytes += branch.tile_bytes;

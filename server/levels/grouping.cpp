@@ -125,15 +125,20 @@ class Builder {
     IdSet blocks;
     IdSet lightest;
     for (const ObjectId id : ids) {
-      blocks.push_back(without_roofscape(id));
+      blocks.push_back(is_group(id) ? store_.groups[group_index(id)].from_all_sides(id) : id);
       lightest.push_back(node(id).triangles > 0 ? id : blocks.back());
     }
     const bool has_objects = is_made_from_objects(square);
-    const Members members = read_members(has_objects ? objects_under(ids) : blocks);
     const bool has_roofscape = store_.has_roofscapes && square.level >= 2;
-    Records records(has_roofscape ? 2 : 1);
+    const bool has_images =
+        store_.has_roofscapes && square.level <= kHighestWithImages && store_.texture_level;
+    const IdSet objects = has_objects || has_images ? objects_under(ids) : IdSet();
+    std::vector<Members> members;
+    members.push_back(read_members(has_objects ? objects : blocks));
+    if (has_roofscape) members.push_back(has_objects ? members[0] : read_members(lightest));
+    Records records(members.size());
     parallel_for(records.size(), threads_each_, [&](std::size_t i) {
-      Members own = i == 0 || has_objects ? members : read_members(lightest);
+      Members& own = members[i];
       records[i] = i == 0 ? block_group(square, std::move(own.all), store_.ground, threads_each_)
                           : roofscape_group(square, std::move(own.all), store_.ground);
       records[i].group.deviation.paint_m = own.outdated_m;
@@ -141,9 +146,8 @@ class Builder {
     const auto triangles = [&](int i) { return records[i].group.node.triangles; };
     if (has_roofscape && (triangles(1) == 0 || 3 * triangles(1) > 2 * triangles(0)))
       records[1] = {{.square = square, .deviation = records[0].group.deviation, .steepness = 0}};
-    if (square.level <= kHighestWithImages && store_.has_roofscapes && store_.texture_level) {
-      const Photographs photographs =
-          photographs_of(objects_under(ids), records[0].group.deviation.shape_m);
+    if (has_images) {
+      const Photographs photographs = photographs_of(objects, records[0].group.deviation.shape_m);
       parallel_for(records.size(), threads_each_,
                    [&](std::size_t i) { photographs.dress(records[i]); });
     }
@@ -215,11 +219,6 @@ class Builder {
       }
     }
     return members;
-  }
-
-  ObjectId without_roofscape(ObjectId id) const {
-    const Group* group = is_group(id) ? &store_.groups[group_index(id)] : nullptr;
-    return group != nullptr && group->is_roofscape() ? group->members.front() : id;
   }
 
   const Object& node(ObjectId id) const {

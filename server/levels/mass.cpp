@@ -82,13 +82,19 @@ Mass Mass::of(const Mesh& mesh, double tolerance_m, const Ground& ground) {
   return mass;
 }
 
-void Mass::fit_outline(double tolerance_m, double step_m) {
+void Mass::widen_hull(const Mass& other) {
+  hull.insert(hull.end(), other.hull.begin(), other.hull.end());
+  hull = convex_hull(std::move(hull));
+}
+
+bool Mass::fit_outline(double tolerance_m, double step_m, const Ceiling& ceiling) {
   outline.clear();
-  if (hull.size() < 3) return;
+  if (hull.size() < 3) return false;
   Ring corners = with_few_corners(hull, tolerance_m - 0.71 * step_m);
   for (Vec2& corner : corners) corner = glm::round(corner / step_m) * step_m;
   outline = convex_hull(std::move(corners));
   if (outline.size() < 3) outline.clear();
+  return !outline.empty() && ceiling.is_above(outline, roof_z - tolerance_m);
 }
 
 void Mass::draw(double tolerance_m, double step_m, const Ground& ground, Mesh& soup) const {

@@ -4,6 +4,7 @@
 
 #include "common/geometry/mesh.h"
 #include "common/geometry/terrain.h"
+#include "server/levels/ceiling.h"
 
 namespace sightline {
 
@@ -39,8 +40,10 @@ struct Mass {
   Ring outline;
   double roof_z = 0;
 
-  /// Takes an outline of few corners, on a lattice of `step_m`. It is empty if that has no area.
-  void fit_outline(double tolerance_m, double step_m);
+  void widen_hull(const Mass& other);
+  /// Takes an outline of few corners, on a lattice of `step_m`. False unless that has an area, and
+  /// all of its roof is near something real.
+  bool fit_outline(double tolerance_m, double step_m, const Ceiling& ceiling);
   void draw(double tolerance_m, double step_m, const Ground& ground, Mesh& soup) const;
 };
 

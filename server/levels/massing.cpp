@@ -54,8 +54,7 @@ class Rows {
     Mass both{mass.hull, lowest, highest, mass.top, mass.side, mass.is_foliage};
     both.top.add(other.top);
     both.side.add(other.side);
-    both.hull.insert(both.hull.end(), other.hull.begin(), other.hull.end());
-    both.hull = convex_hull(std::move(both.hull));
+    both.widen_hull(other);
     if (!shape(both)) return false;
     mass = std::move(both);
     other.outline.clear();
@@ -66,8 +65,7 @@ class Rows {
   bool shape(Mass& mass) const {
     mass.roof_z = std::round((mass.lowest + mass.highest) / 2 / step_) * step_;
     if (std::max(mass.highest - mass.roof_z, mass.roof_z - mass.lowest) > tolerance_) return false;
-    mass.fit_outline(tolerance_, step_);
-    return !mass.outline.empty() && ceiling_.is_above(mass.outline, mass.roof_z - tolerance_);
+    return mass.fit_outline(tolerance_, step_, ceiling_);
   }
 
   double tolerance_;

@@ -98,8 +98,7 @@ class Flood {
     if (!is_inside) {
       if (other.is_foliage != mass.is_foliage) return false;
       Mass both{.hull = mass.hull, .roof_z = mass.roof_z};
-      both.hull.insert(both.hull.end(), other.hull.begin(), other.hull.end());
-      both.hull = convex_hull(std::move(both.hull));
+      both.widen_hull(other);
       if (!shape(both)) return false;
       mass.hull = std::move(both.hull);
       mass.outline = std::move(both.outline);
@@ -111,10 +110,7 @@ class Flood {
     return true;
   }
 
-  bool shape(Mass& mass) const {
-    mass.fit_outline(error_m_, step_m_);
-    return !mass.outline.empty() && ceiling_.is_above(mass.outline, mass.roof_z - error_m_);
-  }
+  bool shape(Mass& mass) const { return mass.fit_outline(error_m_, step_m_, ceiling_); }
 
   /// In plan, and in height.
   double error_m_;

@@ -17,9 +17,9 @@ bool Cut::stops_at(const Group& group) const {
     // Or all that is under the anchor would be at its finest.
     constexpr double kLeastErrorEachMetreOfAnchor = 0.02;
     constexpr double kNearestAsideM = 4;
-    const double aside = kAsideFactor * focus.tolerance_radians;
+    const double aside = kScanAsideFactor * focus.tolerance_radians;
     return tolerance_radians > 0 && !focus.opens(*own) &&
-           !own->shows(anchor, kAsideFactor * tolerance_radians,
+           !own->shows(anchor, kScanAsideFactor * tolerance_radians,
                        kLeastErrorEachMetreOfAnchor * anchor.size().z) &&
            (aside == 0 || !own->shows(focus.eyes, aside, kNearestAsideM * aside));
   }

@@ -24,7 +24,7 @@ struct Cut {
 
   /// Outside the focus, a scan is so many times coarser than the tolerance, and all else by the
   /// second.
-  static constexpr double kAsideFactor = 16;
+  static constexpr double kScanAsideFactor = 16;
   double aside_factor = 1;
 
   /// Where the cut is fine.

@@ -75,6 +75,8 @@ struct Group {
 
   bool is_block() const { return !square.is_land && !fragment; }
   bool is_roofscape() const { return is_block() && steepness < 1; }
+  /// Its own id, or for a roofscape that of its block.
+  ObjectId from_all_sides(ObjectId own) const { return is_roofscape() ? members.front() : own; }
   void mark_removed() {
     node.is_removed = true;
     members = {};

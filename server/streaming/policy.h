@@ -133,7 +133,7 @@ constexpr double kGlimpseStepM = 4;
 constexpr int kMostGlimpseSteps = 2;
 /// What shows in fewer of its pixels may be coarser than the tolerance, by the root of the ratio.
 /// On foot most of a picture is near and exact, and many parts show only as slivers beyond that.
-constexpr double kSightingsOnFoot = 150;
+constexpr double kSightingsOnFoot = 180;
 constexpr double kSightingsInTheAir = 3;
 /// A texture has fewer bytes than a fragment, and is worth them sooner.
 constexpr double kSightingsShareOfASide = 0.4;
@@ -152,7 +152,7 @@ constexpr double kTextureLeadSeconds = 1.5;
 constexpr int kTextureLeadSteps = 3;
 /// What is out of the picture counts as this much further away. That leaves the nearest walls
 /// something to show during a quick turn.
-constexpr double kAsideFactor = 64;
+constexpr double kUnseenTextureFactor = 64;
 /// A course is tried at steps of this share of its distance from a side, and no shorter ones.
 constexpr double kCourseStepShare = 0.1;
 constexpr double kLeastCourseStepM = 0.25;

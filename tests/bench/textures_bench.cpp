@@ -112,6 +112,7 @@ class CountedWalk {
 
   /// A whole object comes anew whenever one of its sides gets a finer level than any before.
   void count(const TextureLevel& level) {
+    if (!sides_.contains(level.id)) return;  // It is a group's.
     const ObjectId side = sides_.at(level.id);
     const int halvings = top_lod(scene_.side(side).texture_size) - level.lod;
     const auto [entry, is_new] = halvings_.try_emplace(node_of_side(side), halvings);
@@ -123,6 +124,7 @@ class CountedWalk {
   /// What a server that knew nothing of sides would send for the objects of the eye's cell.
   void count_by_distance(const Client& client) {
     for (const ObjectId id : scene_.sides_of(client.holdings().cell_at(client.eye())->ids)) {
+      if (is_group(node_of_side(id))) continue;
       const Side& side = scene_.side(id);
       const double distance = scene_[node_of_side(id)].bounds.distance_to(client.eye());
       const Lod lod = side.lod_within(kPixelRadians * std::max(distance, 1.0));

@@ -21,7 +21,7 @@ CutChooser::CutChooser(const Snapshot& city, double tolerance_radians)
     radians_ = wanted_ = rounded_down(tolerance_radians);
   // The objects of a scan have no coarse form but its patches.
   if (city.scene().has_scan() && tolerance_radians == kInfinity)
-    radians_ = wanted_ = Cut::kAsideFactor * kPixelRadians;
+    radians_ = wanted_ = Cut::kScanAsideFactor * kPixelRadians;
 }
 
 void CutChooser::set_wanted(double tolerance_radians) {

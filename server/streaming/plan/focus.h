@@ -42,7 +42,7 @@ class Focus {
     const Viewcell& region() const { return std::get<Viewcell>(query.region); }
     /// At this tolerance it would be no finer than a cell.
     double coarsest_radians() const {
-      return wanted_radians * (glimpse ? Cut::kAsideFactor : query.cut.aside_factor);
+      return wanted_radians * (glimpse ? Cut::kScanAsideFactor : query.cut.aside_factor);
     }
     const Gaze& gaze() const { return query.cut.focus.gaze; }
   };

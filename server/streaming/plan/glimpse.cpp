@@ -24,7 +24,7 @@ class Sightings {
     for (auto seen = std::ranges::lower_bound(all_, 1.1 / distance, std::greater{},
                                               &Sighting::radians_each_metre);
          seen != all_.end() && share < 1 &&
-         seen->radians_each_metre > std::max(most, 1 / (Cut::kAsideFactor * distance));
+         seen->radians_each_metre > std::max(most, 1 / (Cut::kScanAsideFactor * distance));
          ++seen) {
       if (!around.contains(seen->point) ||
           glm::distance(seen->normal, glm::vec3(facing.normal)) > reach)

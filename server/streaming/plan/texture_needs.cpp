@@ -7,7 +7,7 @@ double radians_each_metre(const Side& side, std::span<const Ball> balls, const G
   const Ring outline = side.outline();
   double most = 0;
   for (const Ball& eyes : balls) {
-    most = std::max(most, side.radians_each_metre(eyes, outline) / policy::kAsideFactor);
+    most = std::max(most, side.radians_each_metre(eyes, outline) / policy::kUnseenTextureFactor);
     if (const Ring in_view = gaze.clip(outline, eyes); !in_view.empty())
       most = std::max(most, side.radians_each_metre(eyes, in_view, gaze.dip));
   }
@@ -53,13 +53,13 @@ double TextureNeeds::radians_of(ObjectId id, const Query& query, double toleranc
   const bool has_focus = cut.focus.open != nullptr;
   const double radians = side.radians_each_metre(has_focus ? cut.focus.eyes : eyes);
   if (world_.scene()[node_of_side(id)].dense && cut.tolerance_radians > 0) {
-    if (!has_focus) return radians / Cut::kAsideFactor;
+    if (!has_focus) return radians / Cut::kScanAsideFactor;
     // A side knows only how its triangles face on the whole, so one that is seen is never far off.
     const double seen = glimpse_->radians_each_metre(id);
     const double slanted = std::clamp(radians, seen * policy::kLeastShareOfASlant, seen);
     // The textures of a focus are as fine as its shapes.
     return std::max(slanted * cut.tolerance_radians / cut.focus.tolerance_radians,
-                    radians / Cut::kAsideFactor);
+                    radians / Cut::kScanAsideFactor);
   }
   // A focus is drawn in place of such a cell.
   if (cut.focus.tolerance_radians == 0 && cut.aside_factor > 1 && is_group(node_of_side(id)))

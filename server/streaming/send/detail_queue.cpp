@@ -96,7 +96,7 @@ void DetailQueue::extend_plan(Sets wanted) {
     const double distance = std::max(node.bounds.distance_to(eyes_), 1.0);
     const double reach = base_error_m(node, ledger_.settings()) / tolerance_;
     const auto is_aside = [&] {
-      return !gaze_.is_all_round() && policy::kAsideFactor * distance > reach &&
+      return !gaze_.is_all_round() && policy::kUnseenTextureFactor * distance > reach &&
              !gaze_.may_show(plan(node.bounds), plan(eyes_));
     };
     if (distance < reach && (is_aside() || !is_in_any(wanted, watched_[i].node))) {

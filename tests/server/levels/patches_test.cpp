@@ -152,7 +152,7 @@ TEST_F(Patches, AreFineWhereTheEyeLooksAndCoarseBehindIt) {
   const std::vector<double> behind = errors_towards(std::numbers::pi);
   EXPECT_LE(percentile(ahead, 99), kRadians);
   EXPECT_GT(percentile(behind, 90), kRadians);
-  EXPECT_LE(std::ranges::max(behind), Cut::kAsideFactor * kRadians);
+  EXPECT_LE(std::ranges::max(behind), Cut::kScanAsideFactor * kRadians);
 }
 
 TEST_F(Patches, StayCoarseWhereHousesHideThem) {
