@@ -156,7 +156,8 @@ void Client::record_lag(Time now) {
   const Vec3& judged = lag_.time_to_first_view() ? wanted_ : eye_;
   const VisibleSet* set = reported_ ? holdings_.best_set_at(judged) : nullptr;
   if (detail_pending_since_) detail_pending_time_ += now - *detail_pending_since_;
-  const bool lacks_only_detail = set != nullptr && set->is_complete() && holdings_.awaits_detail();
+  const bool lacks_only_detail =
+      set != nullptr && set->is_complete() && (set->is_preview || holdings_.awaits_detail());
   detail_pending_since_ = lacks_only_detail ? std::optional(now) : std::nullopt;
   if (set != nullptr && set->is_complete()) outages_.on_complete_view(now);
   if (set == nullptr) return lag_.record(ViewState::kNoSet, {}, now);

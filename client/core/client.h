@@ -85,6 +85,9 @@ class Client {
   /// `resumes`, it is sent everything again.
   void greet(bool resumes = true);
 
+  /// At the end of a run: a wait for a set that has still not come is the link's doing.
+  void blame_link() { lag_.blame_link(); }
+
   const Vec3& eye() const { return eye_; }
   bool is_stalled() const { return wanted_ != eye_; }
 
@@ -108,6 +111,7 @@ class Client {
   /// Since the first view, the time in which nothing was missing but some detail was still to come.
   /// That is not lag.
   Clock::duration detail_pending_time() const { return detail_pending_time_; }
+  bool is_blurred() const { return detail_pending_since_.has_value(); }
   std::uint64_t bytes_received() const { return bytes_received_; }
   /// The part of those that was textures.
   std::uint64_t texture_bytes() const { return texture_bytes_; }

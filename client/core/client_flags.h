@@ -8,6 +8,7 @@
 #include "common/error.h"
 #include "common/geometry/detail.h"
 #include "common/parse_number.h"
+#include "common/text/text_file.h"
 
 namespace sightline {
 
@@ -59,12 +60,15 @@ inline void add_tier_flags(CLI::App& app, ClientSettings& settings) {
       ->default_str("auto");
 }
 
-/// The tolerance is that of the default picture. One of another size must scale it.
-inline CLI::Option* add_pixels_flag(CLI::App& app, ClientSettings& settings) {
-  settings.detail_tolerance_radians = kPixelRadians;
+inline void add_textures_flag(CLI::App& app, ClientSettings& settings) {
   settings.takes_textures = true;
   app.add_flag_callback(
       "--no-textures", [&settings] { settings.takes_textures = false; }, "Take plain colours only");
+}
+
+/// The tolerance is that of the default picture. One of another size must scale it.
+inline CLI::Option* add_pixels_flag(CLI::App& app, ClientSettings& settings) {
+  settings.detail_tolerance_radians = kPixelRadians;
   const auto set = [&settings](double pixels) {
     settings.detail_tolerance_radians = pixels * kPixelRadians;
   };
@@ -102,6 +106,7 @@ inline void add_client_flags(CLI::App& app, ClientSettings& settings) {
       ->default_str("auto");
   add_tier_flags(app, settings);
   add_detail_flags(app, settings);
+  add_textures_flag(app, settings);
 }
 
 /// `altitude_m` stays 0 unless --fly is given.
@@ -114,11 +119,32 @@ inline void add_flight_flags(CLI::App& app, double& altitude_m, const std::strin
       ->needs(fly);
 }
 
-inline void add_link_flag(CLI::App& app, Link& link) {
+/// Throws Error, which names the file.
+inline std::shared_ptr<const LinkTrace> read_link_trace(const std::filesystem::path& path) {
+  constexpr std::size_t kMostMb = 200;
+  try {
+    return std::make_shared<const LinkTrace>(text_in(path, kMostMb));
+  } catch (const Error& error) {
+    throw Error("{}: {}", path.string(), error.what());
+  }
+}
+
+inline void add_spread_flag(CLI::App& app, ConnectionSettings& connection, CLI::Option* trace) {
+  app.add_flag("--spread-trace", connection.spreads_trace,
+               "Begin the trace at a place that the seed picks, and not at its start")
+      ->needs(trace);
+}
+
+inline void add_link_flags(CLI::App& app, ConnectionSettings& connection) {
   app.add_option_function<std::string>(
-         "--link", [&link](const std::string& text) { link = Link::parse(text); },
+         "--link", [&connection](const std::string& text) { connection.link = Link::parse(text); },
          "Simulate a network: 56k, dsl, 4g, lan, or RATE,ROUND_TRIP[,JITTER][,LOSS%]")
       ->type_name("10mbit,50ms");
+  auto* trace = app.add_option_function<std::string>(
+      "--link-trace",
+      [&connection](const std::string& path) { connection.trace = read_link_trace(path); },
+      "Replay a real network's way down, in Mahimahi's format; --link gives the round trip");
+  add_spread_flag(app, connection, trace->type_name("FILE"));
 }
 
 inline void add_connection_flags(CLI::App& app, ConnectionSettings& connection) {

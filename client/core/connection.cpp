@@ -19,9 +19,10 @@ using boost::system::error_code;
 /// way.
 class Connection::Line : public std::enable_shared_from_this<Line> {
  public:
-  Line(asio::io_context& network, ConnectionSettings settings,
+  Line(asio::io_context& network, ConnectionSettings settings, const std::optional<Replay>& replay,
        std::function<void(Update)> on_update)
       : settings_(std::move(settings)),
+        replay_(replay),
         on_update_(std::move(on_update)),
         decoder_(settings_.decoding),
         resolver_(network),
@@ -29,7 +30,7 @@ class Connection::Line : public std::enable_shared_from_this<Line> {
         timer_(network),
         watchdog_(network),
         up_(settings_.link, settings_.seed),
-        down_(settings_.link, ~settings_.seed),
+        down_(settings_.link, ~settings_.seed, replay),
         outgoing_(network),
         incoming_(network),
         resuming_(network) {}
@@ -46,13 +47,15 @@ class Connection::Line : public std::enable_shared_from_this<Line> {
   void send(std::string payload) {
     if (is_closed_) return;
     if (!stream_) return unsent_.push_back(std::move(payload));
-    if (!settings_.link.is_shaped()) return stream_->send(payload);
+    if (!up_.is_shaped()) return stream_->send(payload);
     const Time due =
         up_.carry(kFrameHeaderBytes + payload.size(), std::max(Clock::now(), connected_at_));
     outgoing_.at(due, [self = shared_from_this(), payload = std::move(payload)] {
       self->stream_->send(payload);
     });
   }
+
+  bool is_link_busy() const { return !incoming_.is_empty() || is_trace_dead(); }
 
   void close() {
     is_closed_ = true;
@@ -66,6 +69,8 @@ class Connection::Line : public std::enable_shared_from_this<Line> {
   }
 
  private:
+  static constexpr Clock::duration kTick = std::chrono::milliseconds(500);
+
   void after(Clock::duration delay, std::function<void()> action) {
     timer_.expires_after(delay);
     timer_.async_wait(
@@ -84,22 +89,37 @@ class Connection::Line : public std::enable_shared_from_this<Line> {
   /// Silence is counted in ticks, not read off the clock, so that a client which was itself held up
   /// does not blame the server.
   void watch(Clock::duration heartbeat, Clock::duration silence = {}) {
-    constexpr Clock::duration kTick = std::chrono::milliseconds(500);
-    if (silence >= 2 * heartbeat + std::chrono::seconds(1))
+    if (silence >= 2 * heartbeat + std::chrono::seconds(1)) {
       return end(fmt::format("lost the server: it has said nothing for {:g} s", seconds(silence)),
                  true);
+    }
     watchdog_.expires_after(kTick);
     watchdog_.async_wait([=, self = shared_from_this()](const error_code& cancelled) {
       if (cancelled || self->is_closed_) return;
-      self->watch(heartbeat, self->stream_->has_heard() ? Clock::duration{} : silence + kTick);
+      const bool has_heard = self->stream_->has_heard() && !self->is_trace_dead();
+      self->watch(heartbeat, has_heard ? Clock::duration{} : silence + kTick);
+    });
+  }
+
+  /// Whether the trace has let nothing pass for a tick.
+  bool is_trace_dead() const {
+    const Time now = Clock::now();
+    return replay_ && replay_->next_chance(now - kTick) > now;
+  }
+
+  /// It is not the server's fault if a trace is holding up its answer.
+  void await_welcome() {
+    after(settings_.handshake_timeout + 4 * settings_.link.round_trip, [this] {
+      if (decoder_.is_welcomed()) return;
+      const bool is_held_up =
+          replay_ && down_.free_at() + settings_.handshake_timeout > Clock::now();
+      is_held_up ? await_welcome() : fail_to_reach("it did not answer in time");
     });
   }
 
   void open() {
     const auto self = shared_from_this();
-    after(settings_.handshake_timeout + 4 * settings_.link.round_trip, [this] {
-      if (!decoder_.is_welcomed()) fail_to_reach("it did not answer in time");
-    });
+    await_welcome();
     resolver_.async_resolve(
         settings_.server.host, std::to_string(settings_.server.port),
         [self](const error_code& error, const tcp::resolver::results_type& found) {
@@ -145,7 +165,7 @@ class Connection::Line : public std::enable_shared_from_this<Line> {
   /// While the simulated link is busy the socket is not read, so the server meets real
   /// back-pressure.
   void on_frame(std::string_view payload) {
-    if (!settings_.link.is_shaped()) return receive(payload);
+    if (!down_.is_shaped()) return receive(payload);
     const auto self = shared_from_this();
     incoming_.at(down_.carry(kFrameHeaderBytes + payload.size(), Clock::now()),
                  [self, copy = std::string(payload)] { self->receive(copy); });
@@ -203,10 +223,11 @@ class Connection::Line : public std::enable_shared_from_this<Line> {
     if (is_closed_) return;
     close();
     on_update_({Disconnected{fmt::format("{}: {}", settings_.server.to_string(), reason), may_retry,
-                             is_goodbye, retry_after}});
+                             is_goodbye, retry_after, is_trace_dead()}});
   }
 
   ConnectionSettings settings_;
+  std::optional<Replay> replay_;
   std::function<void(Update)> on_update_;
   UpdateDecoder decoder_;
   tcp::resolver resolver_;
@@ -234,6 +255,10 @@ Connection::Connection(asio::io_context& network, ConnectionSettings settings,
       settings_(std::move(settings)),
       on_update_(std::move(on_update)),
       jitter_(Clock::now().time_since_epoch().count()) {
+  if (const auto& trace = settings_.trace) {
+    const double share = settings_.spreads_trace ? Random(Random(settings_.seed).next()).unit() : 0;
+    replay_.emplace(trace, Clock::now() - from_seconds(share * seconds(trace->length())));
+  }
   open({});
 }
 
@@ -243,11 +268,13 @@ Connection::~Connection() {
 
 void Connection::open(Clock::duration delay) {
   // With its own copy of the callback, which may destroy this connection.
-  line_ =
-      std::make_shared<Line>(network_, settings_, [this, on_update = on_update_](Update update) {
-        on_update(with_second_chance(std::move(update)));
-      });
-  line_->open_after(delay);
+  line_ = std::make_shared<Line>(network_, settings_, replay_,
+                                 [this, on_update = on_update_](Update update) {
+                                   on_update(with_second_chance(std::move(update)));
+                                 });
+  // TCP's handshake needs the way down too.
+  const Time now = Clock::now();
+  line_->open_after(replay_ ? replay_->next_chance(now + delay) - now : delay);
 }
 
 /// A server that was never there is a mistake in the address, and is reported at once. One that
@@ -266,7 +293,7 @@ Update Connection::with_second_chance(Update update) {
 
   // A server that fails again as soon as it has answered has not come back.
   if (!lost_at_ || (welcomed_at_ && now - *welcomed_at_ > 1s)) {
-    lost_at_ = now;
+    lost_at_ = replay_ ? replay_->next_chance(now) : now;  // A trace is always waited for.
     backoff_ = 0s;
   }
   welcomed_at_.reset();
@@ -281,7 +308,16 @@ Update Connection::with_second_chance(Update update) {
   backoff_ = std::clamp<Clock::duration>(2 * backoff_, 100ms, 2s);
   stay_away_ = std::min(end->retry_after, settings_.reconnect_for);
   line_.reset();
-  return {Interrupted{end->reason, end->retry_after}};
+  return {Interrupted{end->reason, end->retry_after, end->is_of_the_trace}};
+}
+
+bool Connection::is_link_busy() const {
+  return line_ && line_->is_link_busy();
+}
+
+double Connection::capacity_bytes(Time from, Time to) const {
+  return replay_ ? replay_->capacity_bytes(from, to)
+                 : settings_.link.bits_per_s / 8 * seconds(to - from);
 }
 
 void Connection::send(const Request& request) {

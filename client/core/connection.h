@@ -22,7 +22,7 @@ struct ConnectionSettings {
   /// From the start until the server's Welcome.
   Clock::duration handshake_timeout = std::chrono::seconds(5);
   Link link;
-  /// For the jitter.
+  /// For the jitter and the losses.
   std::uint64_t seed = 0;
   Access access;
   /// For how long to try to get back a connection that was lost, or to get into a full server.
@@ -33,6 +33,11 @@ struct ConnectionSettings {
   bool uses_web_socket = false;
   /// For a NetworkThread: the most memory that updates may take while they wait to be taken.
   std::uint64_t queue_bytes = 32'000'000;
+  /// Shapes the way down, in place of the link's rate. It begins when the Connection is made, and
+  /// runs on whatever happens to that.
+  std::shared_ptr<const LinkTrace> trace;
+  /// It begins at a place that the seed picks.
+  bool spreads_trace = false;
 };
 
 /// A client's end of the protocol: connects, decodes and acknowledges. It belongs to the thread
@@ -52,6 +57,11 @@ class Connection {
   /// next Hello are dropped.
   void send(const Request& request);
 
+  /// Whether the simulated link has something on its way down.
+  bool is_link_busy() const;
+  /// What the simulated link could carry down between the two; zero for no limit.
+  double capacity_bytes(Time from, Time to) const;
+
  private:
   class Line;
 
@@ -61,6 +71,7 @@ class Connection {
   boost::asio::io_context& network_;
   ConnectionSettings settings_;
   std::function<void(Update)> on_update_;
+  std::optional<Replay> replay_;
   std::shared_ptr<Line> line_;  // Null while it waits for a Hello.
   /// Not seeded, so that clients that were cut off together do not all come back together.
   Random jitter_;

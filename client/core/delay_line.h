@@ -23,6 +23,8 @@ class DelayLine {
     if (waiting_.size() == 1) wait();
   }
 
+  bool is_empty() const { return waiting_.empty(); }
+
   void clear() {
     timer_.cancel();
     is_cleared_ = true;

@@ -32,6 +32,11 @@ class LagMeter {
   /// it explains the time spent without it.
   void record(ViewState state, const Timing& timing, Time now);
 
+  /// For the wait so far, if there is no set.
+  void blame_link() {
+    if (state_ == ViewState::kNoSet) record(ViewState::kObjectsMissing, {}, latest_);
+  }
+
   bool is_lagging() const { return state_ != ViewState::kComplete; }
   std::optional<Clock::duration> time_to_first_view() const { return first_view_; }
 

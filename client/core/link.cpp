@@ -53,8 +53,17 @@ Link Link::parse(std::string_view text) {
   return {rate, from_seconds(round_trip), from_seconds(jitter), loss};
 }
 
-Clock::duration Pipe::time_for(std::size_t bytes) const {
-  return from_seconds(link_.bits_per_s > 0 ? 8 * static_cast<double>(bytes) / link_.bits_per_s : 0);
+Pipe::Pipe(const Link& link, std::uint64_t seed, std::optional<Replay> replay)
+    : link_(link), random_(seed), replay_(std::move(replay)) {
+  if (link.loss > 0) window_ = std::make_unique<CongestionWindow>();
+}
+
+void Pipe::pass(std::size_t bytes) {
+  if (replay_) {
+    free_at_ = replay_->pass(bytes, free_at_);
+  } else if (link_.bits_per_s > 0) {
+    free_at_ += from_seconds(8 * static_cast<double>(bytes) / link_.bits_per_s);
+  }
 }
 
 /// The packets that follow a loss show it to the sender in one round trip (RFC 5681). With none, or
@@ -70,18 +79,32 @@ Clock::duration Pipe::wait_for_resend(bool is_in_a_stream) {
   return wait;
 }
 
+/// Returns when the copy that arrives has left.
+Time Pipe::carry_lossy_packet(std::size_t bytes, bool is_in_a_stream) {
+  free_at_ = window_->admit(bytes, free_at_);
+  pass(bytes);
+  Clock::duration wait{};
+  if (random_.unit() < link_.loss) {
+    pass(bytes);
+    wait = wait_for_resend(is_in_a_stream);
+    window_->on_loss(free_at_, free_at_ + wait + link_.round_trip, wait > link_.round_trip);
+  }
+  // Short of a timeout, those that follow it are acknowledged as usual, and make room for more.
+  window_->on_sent(
+      bytes, free_at_ + link_.round_trip + (wait > link_.round_trip ? wait : Clock::duration{}));
+  return free_at_ + wait;
+}
+
 Time Pipe::carry(std::size_t bytes, Time now) {
-  constexpr std::size_t kPacketBytes = 1448;
+  constexpr std::size_t kPacketBytes = CongestionWindow::kPacketBytes;
   const bool is_busy = free_at_ > now;
   free_at_ = std::max(free_at_, now);
   Time left_at = free_at_;
-  for (std::size_t rest = bytes; rest > 0;) {
-    const std::size_t packet = link_.loss > 0 ? std::min(rest, kPacketBytes) : rest;
+  if (!window_) pass(bytes);
+  for (std::size_t rest = bytes; window_ && rest > 0;) {
+    const std::size_t packet = std::min(rest, kPacketBytes);
     rest -= packet;
-    free_at_ += time_for(packet);
-    if (link_.loss == 0 || random_.unit() >= link_.loss) continue;
-    free_at_ += time_for(packet);
-    left_at = std::max(left_at, free_at_ + wait_for_resend(is_busy || rest >= 3 * kPacketBytes));
+    left_at = std::max(left_at, carry_lossy_packet(packet, is_busy || rest >= 3 * kPacketBytes));
   }
   const Time arrival = std::max(left_at, free_at_) + link_.round_trip / 2 +
                        from_seconds(random_.unit() * seconds(link_.jitter));

@@ -1,9 +1,12 @@
 // A slower network, simulated in the client.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <string_view>
 
+#include "client/core/congestion_window.h"
+#include "client/core/link_trace.h"
 #include "common/clock.h"
 #include "common/random.h"
 
@@ -31,7 +34,10 @@ struct Link {
 /// holds up all that follows until it has been sent again.
 class Pipe {
  public:
-  Pipe(const Link& link, std::uint64_t seed) : link_(link), random_(seed) {}
+  /// A `replay` takes the place of the link's rate.
+  Pipe(const Link& link, std::uint64_t seed, std::optional<Replay> replay = {});
+
+  bool is_shaped() const { return link_.is_shaped() || replay_; }
 
   /// When a frame that enters at `now` has wholly arrived.
   Time carry(std::size_t bytes, Time now);
@@ -40,11 +46,15 @@ class Pipe {
   Time free_at() const { return free_at_; }
 
  private:
-  Clock::duration time_for(std::size_t bytes) const;
+  void pass(std::size_t bytes);
+  Time carry_lossy_packet(std::size_t bytes, bool is_in_a_stream);
   Clock::duration wait_for_resend(bool is_in_a_stream);
 
   Link link_;
   Random random_;
+  std::optional<Replay> replay_;
+  /// Null unless packets are lost.
+  std::unique_ptr<CongestionWindow> window_;
   Time free_at_;
   Time last_arrival_;
 };

@@ -104,6 +104,7 @@ struct Welcome {
   KeptDictionary dictionary;
   /// Nothing if the city has no place on Earth.
   std::optional<Graticule> graticule;
+  std::string engine;
 };
 
 struct SceneChanged {
@@ -213,6 +214,7 @@ struct Interrupted {
   std::string reason;
   /// As in Disconnected.
   Clock::duration retry_after{};
+  bool is_of_the_trace = false;
 };
 
 /// The last update of a connection, whatever ended it.
@@ -223,6 +225,8 @@ struct Disconnected {
   bool is_goodbye = false;
   /// How long it has asked the client to stay away.
   Clock::duration retry_after{};
+  /// It came while the link's trace let nothing pass.
+  bool is_of_the_trace = false;
 };
 
 /// What a client hears.

@@ -106,7 +106,8 @@ Welcome unpack(const wire::Welcome& welcome) {
           std::chrono::milliseconds(welcome.heartbeat_ms()),
           welcome.lod_scheme(),
           {},
-          welcome.has_graticule() ? std::optional(from_wire(welcome.graticule())) : std::nullopt};
+          welcome.has_graticule() ? std::optional(from_wire(welcome.graticule())) : std::nullopt,
+          printable(welcome.engine())};
 }
 
 Tour unpack(const wire::Tour& tour) {

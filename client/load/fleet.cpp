@@ -30,8 +30,9 @@ std::uint8_t turns_between_steps(const Traveller& traveller) {
 /// The travellers of one thread: every `stride`th, from `first`.
 class Squad {
  public:
-  Squad(std::span<const Traveller> travellers, const FleetSettings& settings, std::size_t first)
-      : travellers_(travellers), settings_(settings), first_(first) {}
+  Squad(std::span<const Traveller> travellers, const FleetSettings& settings, Observer& observer,
+        std::size_t first)
+      : travellers_(travellers), settings_(settings), observer_(observer), first_(first) {}
 
   void run(Time start, const std::atomic<bool>& stop) {
     boost::asio::io_context network(1);
@@ -40,19 +41,20 @@ class Squad {
     std::vector<std::uint8_t> turns_to_wait;  // Apart from the clients, to be quick to go through.
     const double cpu_before = seconds(thread_processor_time());
     const Time end = start + from_seconds(settings_.ramp_s + settings_.duration_s);
+    Histogram lateness;
     Time due = start;
     for (std::size_t turn = 0; Clock::now() < end && !stop; ++turn, due += kTurn) {
       network.run_until(due);
       network.poll();
       const Time now = Clock::now();
-      lateness_ms.push_back(milliseconds(now - due));
+      lateness.add(milliseconds(now - due));
       // Turns that were missed are not made up, but each client's next step is the longer for
       // it.
       due = std::max(due, now - 40 * kTurn);
       for (std::size_t i = index_of(clients.size());
            i < travellers_.size() && joins_at(i) <= seconds(now - start);
            i = index_of(clients.size())) {
-        clients.emplace_back(network, travellers_[i], seconds(end - now), now);
+        clients.emplace_back(network, travellers_[i], i, observer_, seconds(end - now), now);
         turns_to_wait.push_back(
             static_cast<std::uint8_t>(clients.size() % turns_between_steps(travellers_[i]) + 1));
       }
@@ -63,8 +65,9 @@ class Squad {
       }
       if (turn % 100 == 0) count(clients);
     }
-    cpu_share = ratio(seconds(thread_processor_time()) - cpu_before, seconds(Clock::now() - start));
-    for (const SimulatedClient& client : clients) tallies.push_back(client.tally());
+    strain = {ratio(seconds(thread_processor_time()) - cpu_before, seconds(Clock::now() - start)),
+              lateness.percentile_ms(99)};
+    for (SimulatedClient& client : clients) client.leave();
     clients.clear();
     stay.reset();
     network.run_for(200ms);  // To close the connections politely.
@@ -78,9 +81,7 @@ class Squad {
   std::atomic<std::size_t> failed = 0;
 
   // Read afterwards.
-  std::vector<Tally> tallies;
-  std::vector<double> lateness_ms;
-  double cpu_share = 0;
+  Strain strain;
 
  private:
   double joins_at(std::size_t index) const {
@@ -95,32 +96,29 @@ class Squad {
 
   std::span<const Traveller> travellers_;
   const FleetSettings& settings_;
+  Observer& observer_;
   std::size_t first_;
 };
 
-FleetResult gather(const std::deque<Squad>& squads, std::size_t travellers) {
-  FleetResult result{std::vector<Tally>(travellers)};
-  for (const Squad& squad : squads) {
-    for (std::size_t i = 0; i < squad.tallies.size(); ++i)
-      result.tallies[squad.index_of(i)] = squad.tallies[i];
-    result.cpu_share = std::max(result.cpu_share, squad.cpu_share);
-    result.lateness_ms_p99 = std::max(result.lateness_ms_p99, percentile(squad.lateness_ms, 99));
-  }
-  return result;
-}
-
 }  // namespace
 
-FleetResult run_fleet(std::span<const Traveller> travellers, const FleetSettings& settings) {
+Strain run_fleet(std::span<const Traveller> travellers, const FleetSettings& settings,
+                 Observer& observer) {
   const Time start = Clock::now();
   std::atomic<bool> stop = false;
   std::deque<Squad> squads;
   std::vector<std::future<void>> running;
   running.reserve(settings.threads);
   for (unsigned i = 0; i < settings.threads; ++i) {
-    running.push_back(std::async(std::launch::async, &Squad::run,
-                                 &squads.emplace_back(travellers, settings, i), start,
-                                 std::cref(stop)));
+    Squad& squad = squads.emplace_back(travellers, settings, observer, i);
+    running.push_back(std::async(std::launch::async, [&squad, &stop, start] {
+      try {
+        squad.run(start, stop);
+      } catch (...) {
+        stop = true;
+        throw;
+      }
+    }));
   }
   for (std::future<void>& thread : running) {
     while (thread.wait_for(1s) == std::future_status::timeout) {
@@ -135,7 +133,9 @@ FleetResult run_fleet(std::span<const Traveller> travellers, const FleetSettings
     }
     thread.get();
   }
-  return gather(squads, travellers.size());
+  Strain strain;
+  for (const Squad& squad : squads) strain.add(squad.strain);
+  return strain;
 }
 
 }  // namespace sightline

@@ -1,12 +1,12 @@
 #pragma once
 
 #include <map>
-#include <span>
 #include <string>
 #include <vector>
 
 #include "client/core/lag_meter.h"
 #include "client/core/outage_meter.h"
+#include "client/load/histogram.h"
 
 namespace sightline {
 
@@ -50,7 +50,15 @@ struct Tally {
   double set_compute_ms = 0;
   double set_cell_size_m = 0;
 
-  static Tally sum(std::span<const Tally> parts);
+  /// After the first view: the sets of neighbouring cells, and the bytes that they and their bases
+  /// took.
+  std::size_t later_sets = 0;
+  std::uint64_t later_set_bytes = 0;
+  /// What the links could have carried down while their clients were there; zero for no limit.
+  double capacity_bytes = 0;
+  Histogram lag_durations;
+
+  void add(const Tally& part);
 
   std::size_t failed() const;
   double lag_fraction() const { return share_of_time(lag.total()); }
@@ -61,6 +69,14 @@ struct Tally {
   double share_of_time(Clock::duration part) const;
   double bytes_per_client() const;
   double bytes_per_km() const;
+  double blur_fraction() const { return share_of_time(detail_pending); }
+  double cell_size_m() const;
 };
+
+/// Some client must have failed.
+[[noreturn]] void fail_with_commonest_reason(const Tally& all);
+
+/// Throws Error if any client failed, or never had a view.
+void require_views(const Tally& all);
 
 }  // namespace sightline

@@ -13,5 +13,5 @@ sightline_embed(sightline_viewer
 
 sightline_program(sightline-client
   SOURCES main.cpp
-  LIBRARIES sightline::viewer sightline::program nlohmann_json::nlohmann_json)
+  LIBRARIES sightline::viewer sightline::program sightline::text nlohmann_json::nlohmann_json)
 sightline_optimise_less(sightline-client)

@@ -25,6 +25,7 @@ struct Options {
 
 ViewerSettings to_settings(const Options& options) {
   ViewerSettings settings = options.settings;
+  settings.connection.seed = settings.outset.tour_seed;
   settings.connection.server = Address::parse(options.server);
   settings.client.memory_budget_bytes = std::llround(options.cache_mb * 1e6);
   settings.client.speed_m_per_s = options.speed_kmh / 3.6;
@@ -104,7 +105,7 @@ void add_streaming_flags(CLI::App& app, Options& options) {
       ->type_name("HOST:PORT")
       ->capture_default_str();
   add_client_flags(app, client);
-  add_link_flag(app, options.settings.connection.link);
+  add_link_flags(app, options.settings.connection);
   add_connection_flags(app, options.settings.connection);
   add_number(app, "--cache-mb", options.cache_mb, "N", 1, 1e6,
              "The most memory for geometry and textures");

@@ -43,6 +43,10 @@ int run_program(int argc, char** argv, const std::string& name, const std::strin
   }
 }
 
+std::string_view program_version() {
+  return SIGHTLINE_VERSION;
+}
+
 std::size_t allow_many_open_files() {
   rlimit limit{};
   getrlimit(RLIMIT_NOFILE, &limit);

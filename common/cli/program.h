@@ -16,6 +16,8 @@ namespace sightline {
 int run_program(int argc, char** argv, const std::string& name, const std::string& summary,
                 const std::function<void(CLI::App&)>& define);
 
+std::string_view program_version();
+
 /// Each connection is an open file, and the usual soft limit is about a thousand. Returns the limit
 /// now in force.
 std::size_t allow_many_open_files();

@@ -5,18 +5,23 @@
 #include <algorithm>
 #include <array>
 
-#include "common/report/html.h"
+#include "common/report/svg.h"
 
 namespace sightline {
 namespace {
 
+using svg::line;
+using svg::text;
+
+constexpr const char* kFigureStart = R"(<svg xmlns="http://www.w3.org/2000/svg" aria-label=")";
 constexpr Vec2 kSize{376, 270};
 constexpr Rect kPlot{{58, 30}, {362, 226}};
 constexpr double kAsideWidth = 46;
 
 // The Okabe-Ito colours, with a shape each, so that series differ without colour too.
-constexpr std::array kColours{"#d55e00", "#0072b2", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"};
-constexpr std::array kMarks{"●", "■", "▲", "◆", "▼", "✚"};
+constexpr std::array kColours{"#d55e00", "#0072b2", "#009e73", "#cc79a7",
+                              "#e69f00", "#56b4e9", "#000000"};
+constexpr std::array kMarks{"●", "■", "▲", "◆", "▼", "✚", "★", "✖"};
 
 std::string short_number(double value) {
   if (value >= 1e6) return fmt::format("{:g}M", value / 1e6);
@@ -73,17 +78,31 @@ class Ruler {
   std::vector<double> ticks_;
 };
 
-std::string text(const Vec2& at, const char* anchor, std::string_view words,
-                 const std::string& attributes = "") {
-  return fmt::format(R"(<text x="{:.1f}" y="{:.1f}" text-anchor="{}" {}>{}</text>)", at.x, at.y,
-                     anchor, attributes, escape_html(words));
-}
-
-std::string line(const std::vector<Vec2>& points, const char* colour, double width) {
-  std::string list;
-  for (const Vec2& p : points) list += fmt::format("{:.1f},{:.1f} ", p.x, p.y);
-  return fmt::format(R"(<polyline points="{}" fill="none" stroke="{}" stroke-width="{}"/>)", list,
-                     colour, width);
+/// `place` takes a point to the picture, and an x of nothing to where an aside goes.
+std::string draw_series(const Series& series, std::size_t index,
+                        const std::function<Vec2(std::optional<double>, double)>& place) {
+  const char* colour = kColours[index % kColours.size()];
+  const auto placed = [&](std::vector<Vec2> points) {
+    for (Vec2& p : points) p = place(p.x, p.y);
+    return points;
+  };
+  std::string shapes = line(placed(series.predicted), colour, 1.2, R"(stroke-dasharray="5 4")");
+  for (const Vec3& bar : series.intervals) {
+    const auto x = bar.x > 0 ? std::optional(bar.x) : std::nullopt;
+    const Vec2 cap{3, 0};
+    const Vec2 low = place(x, bar.y);
+    const Vec2 high = place(x, bar.z);
+    shapes += line({low - cap, low + cap, low, high, high - cap, high + cap}, colour, 1,
+                   R"(class="interval")");
+  }
+  std::vector<Vec2> points = placed(series.points);
+  shapes += line(points, colour, 2);
+  if (points.size() > 20 || series.is_staircase) points.clear();  // Marks would hide the line.
+  if (series.aside) points.push_back(place(std::nullopt, *series.aside));
+  for (const Vec2& p : points)
+    shapes += text(p + Vec2{0, 3.6}, "middle", kMarks[index % kMarks.size()],
+                   fmt::format(R"(style="fill:{}")", colour));
+  return shapes;
 }
 
 std::string to_svg(const Chart& chart, const Ruler& y) {
@@ -100,33 +119,23 @@ std::string to_svg(const Chart& chart, const Ruler& y) {
   const auto down = [&](double value) { return kPlot.max.y - y.share(value) * kPlot.size().y; };
   const double aside_x = kPlot.max.x - 12;
 
-  std::string svg = fmt::format(
-      R"(<svg role="img" aria-label="{2}" width="{0}" height="{1}" viewBox="0 0 {0} {1}">)",
-      kSize.x, kSize.y, escape_html(chart.title));
-  svg += text({kPlot.min.x, 16}, "start", chart.title, R"(class="title")");
-  svg += text({kPlot.centre().x, kSize.y - 6}, "middle", chart.x.label);
-  svg += text({-kPlot.centre().y, 12}, "middle", chart.y.label, R"-(transform="rotate(-90)")-");
+  std::string shapes = text({kPlot.min.x, 16}, "start", chart.title, R"(class="title")");
+  shapes += text({kPlot.centre().x, kSize.y - 6}, "middle", chart.x.label);
+  shapes += text({-kPlot.centre().y, 12}, "middle", chart.y.label, R"-(transform="rotate(-90)")-");
   for (const double tick : y.ticks()) {
-    svg += line({{kPlot.min.x, down(tick)}, {kPlot.max.x, down(tick)}}, "#e2e6ea", 1) +
-           text({kPlot.min.x - 6, down(tick) + 4}, "end", short_number(tick));
+    shapes += line({{kPlot.min.x, down(tick)}, {kPlot.max.x, down(tick)}}, "#e2e6ea", 1) +
+              text({kPlot.min.x - 6, down(tick) + 4}, "end", short_number(tick));
   }
   for (const double tick : x.ticks())
-    svg += text({across(tick), kPlot.max.y + 18}, "middle", short_number(tick));
-  if (has_aside) svg += text({aside_x, kPlot.max.y + 18}, "middle", chart.aside_label);
+    shapes += text({across(tick), kPlot.max.y + 18}, "middle", short_number(tick));
+  if (has_aside) shapes += text({aside_x, kPlot.max.y + 18}, "middle", chart.aside_label);
 
   for (std::size_t i = 0; i < chart.series.size(); ++i) {
-    const Series& series = chart.series[i];
-    const char* colour = kColours[i % kColours.size()];
-    std::vector<Vec2> points;
-    for (const Vec2& p : series.points) points.emplace_back(across(p.x), down(p.y));
-    svg += line(points, colour, 2);
-    if (points.size() > 20) points.clear();  // Marks would hide the line.
-    if (series.aside) points.emplace_back(aside_x, down(*series.aside));
-    for (const Vec2& p : points)
-      svg += text(p + Vec2{0, 3.6}, "middle", kMarks[i % kMarks.size()],
-                  fmt::format(R"(style="fill:{}")", colour));
+    shapes += draw_series(chart.series[i], i, [&](std::optional<double> at, double value) {
+      return Vec2{at ? across(*at) : aside_x, down(value)};
+    });
   }
-  return svg + "</svg>\n";
+  return svg::picture(kSize, chart.title, shapes);
 }
 
 std::vector<double> values_with_label(const std::vector<Chart>& charts, const std::string& label) {
@@ -135,6 +144,8 @@ std::vector<double> values_with_label(const std::vector<Chart>& charts, const st
     if (chart.y.label != label) continue;
     for (const Series& series : chart.series) {
       for (const Vec2& p : series.points) values.push_back(p.y);
+      for (const Vec2& p : series.predicted) values.push_back(p.y);
+      for (const Vec3& bar : series.intervals) values.push_back(bar.z);
       if (series.aside) values.push_back(*series.aside);
     }
   }
@@ -156,6 +167,37 @@ std::string charts_html(const std::vector<Chart>& charts) {
   for (const Chart& chart : charts)
     html += to_svg(chart, Ruler(chart.y.scale, values_with_label(charts, chart.y.label)));
   return html + "</div>";
+}
+
+std::string figure_svg(std::string_view title, const std::vector<std::vector<Chart>>& rows) {
+  constexpr double kLineHeight = 18;
+  std::string shapes;
+  Vec2 size{kSize.x, 4};
+  for (std::size_t i = 0; !rows.empty() && i < rows.front().front().series.size(); ++i) {
+    size.y += kLineHeight;
+    shapes +=
+        text({kPlot.min.x, size.y - 4}, "start",
+             fmt::format("{} {}", kMarks[i % kMarks.size()], rows.front().front().series[i].name),
+             fmt::format(R"(style="fill:{}")", kColours[i % kColours.size()]));
+  }
+  for (const std::vector<Chart>& row : rows) {
+    double x = 0;
+    for (const Chart& chart : row) {
+      shapes +=
+          fmt::format(R"-(<g transform="translate({} {})">{}</g>)-", x, size.y + 8,
+                      to_svg(chart, Ruler(chart.y.scale, values_with_label(row, chart.y.label))));
+      x += kSize.x;
+    }
+    size = {std::max(size.x, x), size.y + 8 + kSize.y};
+  }
+  return fmt::format(R"({0}{1}" width="{2}" height="{3}" viewBox="0 0 {2} {3}"><style>{4}</style>)"
+                     R"(<rect width="100%" height="100%" fill="#fff"/>{5}</svg>)"
+                     "\n",
+                     kFigureStart, escape_html(title), size.x, size.y, svg::kTextStyle, shapes);
+}
+
+FileKind figure_kind(std::string_view title) {
+  return {"a figure", {".svg"}, starting_with(kFigureStart + escape_html(title))};
 }
 
 }  // namespace sightline

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "common/report/svg.h"
+
 namespace sightline {
 namespace {
 
@@ -14,10 +16,10 @@ body { font: 15px/1.5 system-ui, sans-serif; color: #1d232a; background: #fff; m
 h2 { margin: 1.6em 0 0; } p { margin: .3em 0 .8em; color: #4a535d; }
 .warning { background: #fff1dc; color: #6b3d00; padding: .6em 1em; border-left: 4px solid #e08a00; }
 .charts { display: flex; flex-wrap: wrap; gap: 8px; } svg { max-width: 100%; height: auto; }
-svg text { font-size: 12px; fill: #4a535d; } svg .title { font-size: 14px; font-weight: 600; fill: #1d232a; }
 .legend span { margin-right: 1.5em; white-space: nowrap; }
 .table { overflow-x: auto; } table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
 th, td { padding: .2em .8em; text-align: right; border-bottom: 1px solid #e2e6ea; white-space: nowrap; }
+.words th, .words td { text-align: left; white-space: normal; overflow-wrap: break-word; }
 )";
 
 }  // namespace
@@ -61,11 +63,11 @@ void Page::section(std::string_view heading, std::string_view text, std::string_
 }
 
 std::string Page::to_html() const {
-  return fmt::format(R"({3}{0}</title><style>{1}</style></head>
+  return fmt::format(R"({3}{0}</title><style>{1}{4}</style></head>
 <body><h1>{0}</h1>
 {2}</body></html>
 )",
-                     title_, kStyle, body_, kBeforeTitle);
+                     title_, kStyle, body_, kBeforeTitle, svg::kTextStyle);
 }
 
 }  // namespace sightline

@@ -24,6 +24,9 @@ CityShard::CityShard(boost::asio::io_context& network, ServedCity& city,
              .places = &city.places_,
              .heartbeat = city.settings_.heartbeat} {
   world_.set_bytes /= count;
+  for (const auto& [name, engine] : engine_names()) {
+    if (engine == city.settings_.culling.engine.engine) world_.engine = name;
+  }
   visibility_.revise(city.compute_in(world_.snapshot), {});
 }
 

@@ -59,6 +59,7 @@ wire::Welcome welcome_to(const World& world, const wire::Hello& hello) {
   *welcome.mutable_start() = to_wire(start.front());
   welcome.set_start_heading_radians(std::atan2(ahead.y, ahead.x));
   welcome.set_culling(world.culling);
+  if (hello.wants_timings()) welcome.set_engine(world.engine);
   welcome.set_attribution(city.info().attribution);
   welcome.set_offers_instant(world.offers_instant);
   *welcome.mutable_revision() = revision_of(city);

@@ -28,6 +28,7 @@ struct World {
   std::size_t clients = 0;
   /// Set if the engine can miss objects.
   std::optional<double> pixel_error;
+  std::string engine;
 
   const Scene& scene() const { return snapshot->scene(); }
 };

@@ -2,7 +2,7 @@
 #include <nlohmann/json.hpp>
 
 #include "client/core/route.h"
-#include "client/load/sweep.h"
+#include "client/load/fleet.h"
 #include "server/routing/tours.h"
 #include "server/scene/city_file.h"
 #include "server/verify/sightings.h"

@@ -125,7 +125,7 @@ TEST_F(Load, AClientThatNeverHadAViewFailsTheRun) {
                  "25", "--speeds", "6", "--links", "1kbit,50ms", "--duration", "1", "--ramp", "0"})
                 .status,
             1);
-  EXPECT_THAT(read_file(folder / "out/results.csv"), testing::EndsWith(",1.000000,no\n"));
+  EXPECT_THAT(read_file(folder / "out/results.csv"), HasSubstr(",1.000000,no,"));
 }
 
 TEST_F(Load, StopsAtOnceWithoutAServer) {
@@ -148,8 +148,9 @@ TEST_F(Load, SweepWritesATableAndASelfContainedReport) {
       .require_success();
   EXPECT_EQ(std::ranges::count(read_file(folder / "out/results.csv"), '\n'), 1 + 3 * 2 * 2);
   const std::string html = read_file(folder / "out/report.html");
-  for (const char* words : {"<svg", "Lag", "Bytes a kilometre", "PVS size", "Compute time",
-                            "Time to first view", "best size"})
+  for (const char* words :
+       {"<svg", "Lag", "Bytes a kilometre", "PVS size", "Compute time", "Time to first view",
+        "best size", "How long lag lasts", "Where lag happens", "Koltun"})
     EXPECT_THAT(html, HasSubstr(words));
   for (const char* words : {"src=", "href=", "url("}) EXPECT_THAT(html, Not(HasSubstr(words)));
 }

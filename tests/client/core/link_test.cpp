@@ -59,17 +59,51 @@ TEST(Pipe, ALonePacketThatIsLostWaitsForATimerThatDoubles) {
   EXPECT_NEAR(delays[50 + 300 + 600], 90, 30);
 }
 
-TEST(Pipe, ALossInAStreamHoldsUpWhatFollowsForARoundTrip) {
-  Pipe pipe(Link::parse("8mbit,100ms,0.1%"), 1);
-  Time last = pipe.carry(1000, Time());
-  std::vector<long> stalls;
-  for (int i = 0; i < 20'000; ++i) {
-    const Time arrival = pipe.carry(1000, Time());
-    if (arrival - last > 90ms) stalls.push_back((arrival - last) / 1ms);
-    ASSERT_GE(arrival, std::exchange(last, arrival));
+TEST(Pipe, LossesSlowAStreamByTheRootOfTheirShare) {
+  for (const auto& [link, loss] : {std::pair{"1gbit,50ms,1%", 0.01}, {"1gbit,50ms,4%", 0.04}}) {
+    Pipe pipe(Link::parse(link), 1);
+    Time last;
+    for (int i = 0; i < 2000; ++i) {
+      const Time arrival = pipe.carry(14'480, Time());
+      ASSERT_GE(arrival, std::exchange(last, arrival));
+    }
+    // Mathis et al. (1997): about 1.2 / √p packets each round trip.
+    const double packets_each_round_trip = 20'000 * 0.05 / seconds(last - Time());
+    EXPECT_NEAR(packets_each_round_trip * std::sqrt(loss), 1.2, 0.3) << link;
   }
-  EXPECT_NEAR(static_cast<double>(stalls.size()), 20, 10);
-  EXPECT_THAT(stalls, testing::Each(testing::Le(103)));
+}
+
+Replay replay_of(std::string_view text) {
+  return {std::make_shared<const LinkTrace>(text), Time()};
+}
+
+TEST(LinkTrace, PassesFifteenHundredBytesAtEachTimeAndRepeats) {
+  Replay replay = replay_of("0\n10\n10\n100\n");
+  const auto ms_to_pass = [&](std::size_t bytes, int ready_ms) {
+    return (replay.pass(bytes, Time(ready_ms * 1ms)) - Time()) / 1ms;
+  };
+  EXPECT_EQ(ms_to_pass(1000, 0), 0);
+  EXPECT_EQ(ms_to_pass(500, 0), 0);
+  EXPECT_EQ(ms_to_pass(3000, 0), 10);
+  EXPECT_EQ(ms_to_pass(3000, 10), 100) << "the last of one lap, and the first of the next";
+  EXPECT_EQ(ms_to_pass(1, 100), 110);
+  EXPECT_EQ(ms_to_pass(4500, 1005), 1100) << "chances that went unused are gone";
+  EXPECT_EQ(replay.capacity_bytes(Time(1ms), Time(1001ms)), 60'000);
+  EXPECT_EQ(replay.next_chance(Time(211ms)), Time(300ms));
+}
+
+TEST(LinkTrace, TakesThePlaceOfTheRateButNotOfTheRoundTrip) {
+  Pipe pipe(Link::parse("1kbit,100ms"), 1, replay_of("1"));
+  EXPECT_EQ(pipe.carry(1'500'000, Time()), Time(1050ms));
+}
+
+TEST(LinkTrace, IsReadAsPeopleWriteItOrRefusedByTheLine) {
+  EXPECT_EQ(LinkTrace("\n 5\t\n\n7.0\n1.2e1").digest(), LinkTrace("5\n7\n12\n").digest());
+  EXPECT_ERROR(LinkTrace("1\n\n3\n2\n"), "line 4: 2 is earlier than the 3");
+  for (const std::string line : {"x", "-1", "1.5", "1 2", "1,500", "nan"})
+    EXPECT_ERROR(LinkTrace("1\n" + line), "line 2: '" + line + "' is not a time");
+  EXPECT_ERROR(LinkTrace("1700000000000"), "line 1: 1700000000000 ms is over a week");
+  for (const char* text : {"", "\n", "0\n0\n"}) EXPECT_ERROR(LinkTrace{text}, "no time above 0");
 }
 
 TEST(Link, ATransferOfKnownSizeIsHeldBackAllTheWayToTheSender) {
