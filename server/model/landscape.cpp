@@ -51,6 +51,22 @@ bool Landscape::is_water(const Vec2& p) const {
   return turns > 0;
 }
 
+Box Landscape::decks_in(const Rect& area) const {
+  Box all;
+  for (std::int64_t i = strip_at(area.min.y); i <= strip_at(area.max.y); ++i) {
+    const auto strip = strips_.find(i);
+    if (strip == strips_.end()) continue;
+    for (const auto& [from, to, half_width] : strip->second.spans) {
+      const Vec2 low = glm::max(Vec2(glm::min(from, to)) - half_width, area.min);
+      const Vec2 high = glm::min(Vec2(glm::max(from, to)) + half_width, area.max);
+      if (low.x >= high.x || low.y >= high.y) continue;
+      all.add(Vec3(low, from.z));
+      all.add(Vec3(high, to.z));
+    }
+  }
+  return all;
+}
+
 std::optional<double> Landscape::deck_at(const Vec2& p, double margin, double limit) const {
   // Round its ends, a span gives way to the next, or a slope would be a flight of steps.
   std::optional<double> beside;

@@ -27,6 +27,8 @@ class Landscape {
 
   /// The height of the highest deck within `margin` of `p` that is no higher than `limit`.
   std::optional<double> deck_at(const Vec2& p, double margin = 0, double limit = kInfinity) const;
+  /// Round all their surfaces within `area`; empty if there are none.
+  Box decks_in(const Rect& area) const;
 
  private:
   struct Span {

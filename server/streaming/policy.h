@@ -18,6 +18,9 @@ using namespace std::chrono_literals;
 inline constexpr std::array kCellSizesM{10.0, 25.0, 50.0, 100.0, 200.0};
 /// Past this, a cell is a burst in itself, and helps neither a thin link nor a crowd.
 constexpr double kLargestUsefulCellM = 100;
+/// On the ground the reserve gives the warning, and small cells get a thin link's next few metres
+/// through soonest.
+constexpr double kLargestCellForALinkM = 25;
 /// About what a street that opens onto a square brings into view: in bases, and in full.
 constexpr double kBurstBytes = 70'000;
 constexpr double kFullBurstBytes = 200'000;
@@ -46,10 +49,11 @@ constexpr double kCrowdReach = 2;
 /// Cells on the way ahead are planned for so long, and for no more half cells than this.
 constexpr double kSecondsAhead = 2;
 constexpr int kMostHalfCellsAhead = 12;
-/// A client that never stays long enough for its neighbours must still forget its old sets. After
-/// a resume there is more patience, as the server cannot tell which of them it is drawing.
+/// A client that never stays long enough for its neighbours must still forget its old sets. There
+/// is more patience with a reserve's; and after a resume, as the server cannot tell which it is
+/// drawing.
 constexpr std::size_t kMostRetiredCells = 24;
-constexpr std::size_t kMostInheritedCells = 192;
+constexpr std::size_t kMostSpareCells = 192;
 /// The memory for the sets that sessions hold. Each has an equal share, but no less than the
 /// second, and always the cells that meet at a corner.
 constexpr std::size_t kSetBytes = 512'000'000;
@@ -62,6 +66,25 @@ constexpr double kJumpsEachSecond = 10;
 constexpr double kJumpsInABurst = 20;
 /// An instant request from further off is of an eye that has jumped, and has yet to say so.
 constexpr double kUnreportedM = 5;
+
+// plan/: the reserve
+
+/// It lasts for so long on the way ahead, and no further than the second.
+constexpr double kReserveSeconds = 15;
+constexpr double kMostReserveM = 600;
+/// From this speed, and over a round trip that is no local network's, it lasts so long all round. A
+/// walker's would double the bytes of a short walk, so it waits for the link to stall.
+constexpr double kFastMPerS = 4;
+constexpr double kRemoteRoundTripSeconds = 0.015;
+/// Short stalls come before long ones. So all round it lasts for so many times the longest, less
+/// what jitter explains; but no longer than the third, as after a lost connection.
+constexpr double kReserveEachStall = 100;
+constexpr double kJitterSeconds = 0.04;
+constexpr double kMostReserveSeconds = 45;
+/// All round, its cells are the smallest that are this share of its reach.
+constexpr double kReserveCellShare = 0.3;
+/// A set that would take more of the budget is left out of it.
+constexpr double kReserveShareOfBudget = 1.0 / 8;
 
 // plan/: how fine
 
@@ -175,6 +198,8 @@ constexpr std::size_t kBytesToJudge = 48 << 10;
 constexpr auto kMoreThanJitter = 300ms;
 /// How far one slow flight that has queued moves the estimate of the rate.
 constexpr double kRateDecay = 0.1;
+/// A stall counts half as much after this.
+constexpr double kStallHalfLifeSeconds = 120;
 /// A message takes a part of the window, so that others can overtake what follows it.
 constexpr std::size_t kBatchesEachWindow = 4;
 constexpr std::size_t kMostBatchBytes = 64 << 10;

@@ -32,14 +32,17 @@ enum class CellState : std::uint8_t {
 /// A viewcell at one cut, and what one client has of it.
 class Cell {
  public:
-  Cell(const Viewcell& box, const Cut& cut, bool is_preview = false)
-      : box_(box), cut_(cut), is_preview_(is_preview) {}
+  /// A client draws the second and the third only while it has no other set where it is.
+  enum class Role : std::uint8_t { kOrdinary, kPreview, kReserve };
+
+  Cell(const Viewcell& box, const Cut& cut, Role role = Role::kOrdinary)
+      : box_(box), cut_(cut), role_(role) {}
   static Cell inherited(std::uint32_t handle);
 
   CellState state() const { return state_; }
   const Viewcell& box() const { return box_; }
   const Cut& cut() const { return cut_; }
-  bool is_preview() const { return is_preview_; }
+  Role role() const { return role_; }
 
   /// Of the newest set that the client has; 0 before there is one.
   std::uint32_t handle() const { return handle_; }
@@ -72,7 +75,7 @@ class Cell {
  private:
   Viewcell box_;
   Cut cut_;
-  bool is_preview_;
+  Role role_;
   CellState state_ = CellState::kWanted;
   std::uint32_t handle_ = 0;
   Transfer transfer_;

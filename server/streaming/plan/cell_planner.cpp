@@ -1,6 +1,7 @@
 #include "server/streaming/plan/cell_planner.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace sightline {
 namespace {
@@ -10,11 +11,12 @@ double seconds_to_fetch(double burst_bytes, const LinkEstimate& link) {
   return policy::kServerSeconds + link.round_trip_s + burst_bytes / link.bytes_per_s;
 }
 
-double size_for(double speed, double height, double burst_bytes,
+double size_for(double speed, double height, bool is_flying, double burst_bytes,
                 const CellPlanner::Conditions& conditions) {
   const LinkEstimate link = conditions.link.value_or(LinkEstimate{kInfinity, 0});
   const double for_latency = speed * seconds_to_fetch(0, link);
-  const double for_link = speed * seconds_to_fetch(burst_bytes, link);
+  const double for_link = std::min(speed * seconds_to_fetch(burst_bytes, link),
+                                   is_flying ? kInfinity : policy::kLargestCellForALinkM);
   // To spare the server for a moment, a thin link would have to take a burst that lasts far longer.
   const bool can_help = link.bytes_per_s > policy::kBurstBytes;
   const double for_crowd = conditions.is_swamped && can_help
@@ -24,6 +26,19 @@ double size_for(double speed, double height, double burst_bytes,
       std::max({for_latency, height * policy::kCellSizeEachHeight,
                 std::min(std::max(for_link, for_crowd), policy::kLargestUsefulCellM)});
   return *std::lower_bound(policy::kCellSizesM.begin(), policy::kCellSizesM.end() - 1, needed);
+}
+
+double reserve_all_round_m(const Motion& motion, double speed,
+                           const CellPlanner::Conditions& conditions) {
+  const LinkEstimate link = conditions.link.value_or(LinkEstimate{});
+  double seconds = policy::kReserveEachStall * (link.stall_s - policy::kJitterSeconds);
+  if (link.round_trip_s >= policy::kRemoteRoundTripSeconds) {
+    if (speed >= policy::kFastMPerS && !motion.is_flying)
+      seconds = std::max(seconds, policy::kReserveSeconds);
+    if (conditions.is_resumed) seconds = policy::kMostReserveSeconds;
+  }
+  return std::min(speed * std::clamp(seconds, 0.0, policy::kMostReserveSeconds),
+                  policy::kMostReserveM);
 }
 
 /// A walker may turn, so cells behind are slower to reach but not unreachable.
@@ -43,22 +58,26 @@ CellPlanner::CellPlanner(double cell_size_m, double speed_m_per_s, const Ground&
       expected_speed_(speed_m_per_s),
       burst_bytes_(is_in_full ? policy::kFullBurstBytes : policy::kBurstBytes),
       ground_(ground),
-      grid_(is_automatic_ ? size_for(speed_m_per_s, 0, burst_bytes_, {}) : cell_size_m, ground) {}
+      grid_(is_automatic_ ? size_for(speed_m_per_s, 0, false, burst_bytes_, {}) : cell_size_m,
+            ground) {}
 
 bool CellPlanner::adapt(const Motion& motion, const Conditions& conditions, Time now) {
   if (!is_automatic_) return false;
   const double speed = std::max(glm::length(motion.velocity), expected_speed_);
   const double height = motion.eye.z - ground_.height_at(motion.eye);
-  const double size = size_for(speed, height, burst_bytes_, conditions);
-  const double own_size = size_for(speed, height, burst_bytes_, {conditions.link});
+  const double size = size_for(speed, height, motion.is_flying, burst_bytes_, conditions);
+  const double own_size =
+      size_for(speed, height, motion.is_flying, burst_bytes_, {conditions.link});
   const double fetch_s = conditions.link ? seconds_to_fetch(burst_bytes_, *conditions.link) : 0;
   warning_m_ = std::max(policy::kLeastWarningM, policy::kSpurt * speed * fetch_s);
   // A cell that is only waiting to shrink, as the eye has slowed down, keeps its neighbours.
   if (is_crowded() || own_size < size || size >= cell_size_m()) own_size_m_ = own_size;
+  const double reserve_before_m =
+      std::exchange(reserve_m_, reserve_all_round_m(motion, speed, conditions));
   if (size >= cell_size_m() || !last_justified_) last_justified_ = now;
   if (size == cell_size_m() ||
       (size < cell_size_m() && now - *last_justified_ < policy::kShrinkPatience))
-    return false;
+    return reserve_m_ > reserve_before_m + cell_size_m() / 2;
   grid_ = ViewcellGrid(size, ground_);
   last_justified_ = now;
   return true;
@@ -123,6 +142,46 @@ std::vector<Viewcell> CellPlanner::plan(const Motion& motion) const {
   }
   std::ranges::stable_sort(cells.begin() + 1, cells.end(), {}, [&](const Viewcell& cell) {
     return seconds_to_reach(cell, eye, velocity);
+  });
+  return cells;
+}
+
+std::vector<Viewcell> CellPlanner::reserve(const Motion& motion, const Rect& city,
+                                           const Landscape& landscape) const {
+  if (!is_automatic_) return {};
+  const Vec3& eye = motion.eye;
+  std::vector<Viewcell> cells;
+  const auto add = [&](const ViewcellGrid& grid, const Vec2& p, double reach_m) {
+    const double side = grid.cell_size_m();
+    const Rect column{glm::floor(p / side) * side, (glm::floor(p / side) + 1.0) * side};
+    if (column.distance_to(Vec2(eye)) >= reach_m || column.distance_to(city) > 0) return;
+    const double lowest = ground_.height_at(p) + kEyeHeightM;
+    const Viewcell cell = grid.cell_at({p, motion.is_flying ? std::max(eye.z, lowest) : lowest});
+    if (std::ranges::count(cells, cell) > 0) return;
+    cells.push_back(cell);
+    const Box decks = motion.is_flying ? Box() : landscape.decks_in(column);
+    if (const double top = decks.max.z + ViewcellGrid::kHeadroomM;
+        !decks.empty() && top > cell.max.z + 0.01)
+      cells.push_back(
+          {{glm::floor(Vec2(decks.min)), cell.max.z}, {glm::ceil(Vec2(decks.max)), snap(top)}});
+  };
+  const double size =
+      *std::lower_bound(policy::kCellSizesM.begin(), policy::kCellSizesM.end() - 1,
+                        std::max(policy::kReserveCellShare * reserve_m_, cell_size_m()));
+  const ViewcellGrid wide(size, ground_);
+  const int rings = static_cast<int>(std::ceil(reserve_m_ / size));
+  for (int y = -rings; y <= rings; ++y) {
+    for (int x = -rings; x <= rings; ++x) add(wide, Vec2(eye) + size * Vec2{x, y}, reserve_m_);
+  }
+  // What lies straight ahead is mostly needed soon in any case, so it costs little.
+  if (const double speed = glm::length(Vec2(motion.velocity));
+      motion.course && !is_crowded() && speed < policy::kFastMPerS) {
+    for (int metres = static_cast<int>(reserve_m_) + 1; metres < policy::kReserveSeconds * speed;
+         ++metres)
+      add(grid_, Vec2(eye + metres / speed * motion.velocity), kInfinity);
+  }
+  std::ranges::stable_sort(cells, {}, [&](const Viewcell& cell) {
+    return seconds_to_reach(cell, eye, motion.velocity);
   });
   return cells;
 }

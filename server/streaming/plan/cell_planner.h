@@ -5,6 +5,7 @@
 
 #include "common/geometry/course.h"
 #include "common/geometry/viewcell_grid.h"
+#include "server/model/landscape.h"
 #include "server/streaming/send/send_window.h"
 
 namespace sightline {
@@ -40,9 +41,11 @@ class CellPlanner {
     /// shared by more clients, so a crowded or busy server needs them.
     double clients_per_worker = 0;
     bool is_swamped = false;
+    bool is_resumed = false;
   };
 
-  /// Returns whether the size changed. It grows at once, and shrinks only after a while.
+  /// Returns whether the size changed, or the reserve grew much. The size grows at once, and
+  /// shrinks only after a while.
   bool adapt(const Motion& motion, const Conditions& conditions, Time now);
 
   /// Whether the cells are larger than this client needs, for the server's sake.
@@ -52,6 +55,12 @@ class CellPlanner {
   /// too, in flight) and the cells that lie in the next few seconds of travel. In a crowd, or
   /// beside a known course, neighbours are left out while there would be time to fetch them.
   std::vector<Viewcell> plan(const Motion& motion) const;
+
+  /// Cells to go on with if the link fails, the soonest to be reached first. Small cells give
+  /// little warning, and so could not ride out a mobile network's dead spots as large ones do.
+  /// There are none at a fixed size.
+  std::vector<Viewcell> reserve(const Motion& motion, const Rect& city,
+                                const Landscape& landscape) const;
 
  private:
   Viewcell fitted(Viewcell cell, double z, const Motion& motion) const;
@@ -65,6 +74,8 @@ class CellPlanner {
   double own_size_m_ = kInfinity;
   /// How far from a course the cells are needed.
   double warning_m_ = kInfinity;
+  /// How far the reserve reaches all round.
+  double reserve_m_ = 0;
   std::optional<Time> last_justified_;
 };
 

@@ -9,9 +9,10 @@ namespace sightline {
 namespace {
 
 /// Takes the cell out of `cells`, if it is there.
-std::optional<Cell> extract(std::vector<Cell>& cells, const Viewcell& box, const Cut& cut) {
+std::optional<Cell> extract(std::vector<Cell>& cells, const Viewcell& box, const Cut& cut,
+                            Cell::Role role) {
   const auto found = std::ranges::find_if(cells, [&](const Cell& cell) {
-    return cell.box() == box && cell.cut() == cut && !cell.is_preview();
+    return cell.box() == box && cell.cut() == cut && cell.role() == role;
   });
   if (found == cells.end()) return std::nullopt;
   std::optional<Cell> cell = std::move(*found);
@@ -19,11 +20,16 @@ std::optional<Cell> extract(std::vector<Cell>& cells, const Viewcell& box, const
   return cell;
 }
 
+/// Of a retired cell. One that is inherited may have been of a reserve.
+bool is_spare(const Cell& cell) {
+  return cell.role() == Cell::Role::kReserve || cell.state() == CellState::kInherited;
+}
+
 }  // namespace
 
 Cell& CellTable::begin_preview(const Cut& cut) {
   end_preview();
-  return preview_.emplace(own().box(), cut, true);
+  return preview_.emplace(own().box(), cut, Cell::Role::kPreview);
 }
 
 void CellTable::end_preview() {
@@ -43,22 +49,25 @@ void CellTable::retire(Cell cell) {
 }
 
 /// A step into a neighbour keeps four or six of the nine cells, and adds five or three.
-bool CellTable::plan(std::span<const Viewcell> boxes,
+bool CellTable::plan(std::span<const Viewcell> boxes, std::span<const Viewcell> reserve,
                      const std::function<Cut(const Viewcell&)>& cut_for) {
   const bool has_crossed = planned_.empty() || own().box() != boxes.front();
   std::vector<Cell> before = std::exchange(planned_, {});
-  planned_.reserve(boxes.size());
-  for (const Viewcell& box : boxes) {
+  planned_.reserve(boxes.size() + reserve.size());
+  ordinary_count_ = boxes.size();
+  const auto add = [&](const Viewcell& box, Cell::Role role) {
     const Cut cut = cut_for(box);
-    if (std::optional<Cell> kept = extract(before, box, cut)) {
+    if (std::optional<Cell> kept = extract(before, box, cut, role)) {
       if (has_crossed && !kept->transfer().is_done()) kept->recheck();
       planned_.push_back(std::move(*kept));
-    } else if (std::optional<Cell> retired = extract(retired_, box, cut)) {
+    } else if (std::optional<Cell> retired = extract(retired_, box, cut, role)) {
       planned_.emplace_back(std::move(*retired)).revive();
     } else {
-      planned_.emplace_back(box, cut);
+      planned_.emplace_back(box, cut, role);
     }
-  }
+  };
+  for (const Viewcell& box : boxes) add(box, Cell::Role::kOrdinary);
+  for (const Viewcell& box : reserve) add(box, Cell::Role::kReserve);
   for (Cell& cell : before) retire(std::move(cell));
   if (has_crossed) end_preview();
   return has_crossed;
@@ -80,7 +89,7 @@ void CellTable::recheck_all() {
 }
 
 bool CellTable::is_all_announced() const {
-  return std::ranges::count(planned_, CellState::kWanted, &Cell::state) == 0;
+  return std::ranges::count(planned(), CellState::kWanted, &Cell::state) == 0;
 }
 
 bool CellTable::serves(const Vec3& eye) const {
@@ -99,7 +108,7 @@ std::vector<const IdSet*> CellTable::covering_sets(const Box& box, const Cut& cu
   const auto volume = [](const Vec3& size) { return size.x * size.y * size.z; };
   double uncovered = volume(solid.size());
   std::vector<const IdSet*> sets;
-  for (const Cell& cell : planned_) {
+  for (const Cell& cell : planned()) {
     if (cell.computed_ids() == nullptr || cell.ticket->is_stale() || cell.cut() != cut ||
         !cell.box().overlaps(solid))
       continue;
@@ -111,7 +120,7 @@ std::vector<const IdSet*> CellTable::covering_sets(const Box& box, const Cut& cu
 
 std::vector<const IdSet*> CellTable::planned_sets(const Vec3& eye, double within_m) const {
   std::vector<const IdSet*> sets;
-  for (const Cell& cell : planned_) {
+  for (const Cell& cell : planned()) {
     if (cell.box().distance_to(eye) > within_m) continue;
     const IdSet* announced = cell.transfer().ids.get();
     for (const IdSet* ids : {announced, cell.older_ids(),
@@ -121,6 +130,14 @@ std::vector<const IdSet*> CellTable::planned_sets(const Vec3& eye, double within
   }
   if (preview_ && preview_->transfer().ids) sets.push_back(preview_->transfer().ids.get());
   return sets;
+}
+
+void CellTable::add_reserve_sets(std::vector<const IdSet*>& sets) const {
+  for (const Cell& cell : reserve()) {
+    for (const IdSet* ids : {cell.transfer().ids.get(), cell.older_ids()}) {
+      if (ids != nullptr) sets.push_back(ids);
+    }
+  }
 }
 
 void CellTable::put_box(const Viewcell& box, wire::CellSet& set) {
@@ -148,9 +165,9 @@ Outgoing CellTable::announce(Cell& cell, double wanted_tolerance, std::size_t mo
     return std::nullopt;
   }
   most_retired = std::min(most_retired, policy::kMostRetiredCells);
-  const bool has_inherited = !retired_.empty() && retired_.front().state() == CellState::kInherited;
-  if (retired_.size() > (has_inherited ? policy::kMostInheritedCells : most_retired))
-    return release_oldest(retired_.size() - most_retired / 2);
+  const std::size_t spare = std::ranges::count_if(retired_, is_spare);
+  if (retired_.size() - spare > most_retired) return release_oldest(false, most_retired / 2);
+  if (spare > policy::kMostSpareCells) return release_oldest(true, policy::kMostSpareCells / 2);
 
   wire::ServerMessage message;
   wire::CellSet& set = *message.mutable_cell_set();
@@ -165,7 +182,7 @@ Outgoing CellTable::announce(Cell& cell, double wanted_tolerance, std::size_t mo
   cell.announce(++last_handle_);
   set.set_handle(cell.handle());
   set.set_difference(encode_id_set(shortest));
-  set.set_is_preview(cell.is_preview());
+  set.set_is_preview(cell.role() != Cell::Role::kOrdinary);
   if (cell.cut().tolerance_radians > wanted_tolerance)
     set.set_coarser_tolerance_radians(static_cast<float>(cell.cut().tolerance_radians));
   put_box(cell.box(), set);
@@ -201,14 +218,24 @@ Outgoing CellTable::complete(Cell& cell) {
   return message.SerializeAsString();
 }
 
-Outgoing CellTable::release_oldest(std::size_t count) {
-  if (count == 0) return std::nullopt;
+Outgoing CellTable::release_retired(bool is_reserve_whole) {
+  Outgoing message = release_oldest(false, 0);
+  return message || !is_reserve_whole ? message : release_oldest(true, 0);
+}
+
+Outgoing CellTable::release_oldest(bool are_spare, std::size_t kept) {
+  std::size_t count = std::ranges::count(retired_, are_spare, is_spare);
+  if (count <= kept) return std::nullopt;
   wire::ServerMessage message;
-  for (const Cell& cell : std::span(retired_).first(count)) {
+  for (Cell& cell : std::exchange(retired_, {})) {
+    if (is_spare(cell) != are_spare || count == kept) {
+      retired_.push_back(std::move(cell));
+      continue;
+    }
+    --count;
     for (const std::uint32_t handle : cell.handles())
       message.mutable_release()->add_cell_handles(handle);
   }
-  retired_.erase(retired_.begin(), retired_.begin() + static_cast<std::ptrdiff_t>(count));
   return message.SerializeAsString();
 }
 

@@ -13,8 +13,11 @@ class CellTable {
   explicit CellTable(bool sends_timings) : sends_timings_(sends_timings) {}
 
   /// Most urgent first; the first has the eye.
-  std::span<Cell> planned() { return planned_; }
-  std::span<const Cell> planned() const { return planned_; }
+  std::span<Cell> planned() { return std::span(planned_).first(ordinary_count_); }
+  std::span<const Cell> planned() const { return std::span(planned_).first(ordinary_count_); }
+  /// As CellPlanner::reserve().
+  std::span<Cell> reserve() { return std::span(planned_).subspan(ordinary_count_); }
+  std::span<const Cell> reserve() const { return std::span(planned_).subspan(ordinary_count_); }
   Cell& own() { return planned_.front(); }
 
   /// A coarser set of the eye's cell, to draw until that is complete; mostly null.
@@ -26,7 +29,8 @@ class CellTable {
 
   /// Keeps those that it has, retires the rest, and adds new ones, which have no tickets yet.
   /// Returns whether the eye's cell has changed.
-  bool plan(std::span<const Viewcell> boxes, const std::function<Cut(const Viewcell&)>& cut_for);
+  bool plan(std::span<const Viewcell> boxes, std::span<const Viewcell> reserve,
+            const std::function<Cut(const Viewcell&)>& cut_for);
 
   /// Sets that have been computed are out of date.
   void drop_answered_tickets();
@@ -41,6 +45,8 @@ class CellTable {
   /// Of the cells that are so near to the eye. First that of its own, and then any that it
   /// replaces.
   std::vector<const IdSet*> planned_sets(const Vec3& eye, double within_m) const;
+  /// Those that the client has been told of.
+  void add_reserve_sets(std::vector<const IdSet*>& sets) const;
 
   /// Tells the client of the cell's computed set, unless it has that or is busy with an older one.
   /// If it has over `most_retired` retired cells, some of those are released first.
@@ -52,15 +58,19 @@ class CellTable {
                           double coarser_tolerance_radians);
   /// Once its transfer is done: releases any set that it replaces.
   static Outgoing complete(Cell& cell);
-  Outgoing release_retired() { return release_oldest(retired_.size()); }
+  /// Those that are spare stay until the reserve is whole, as the link may fail before then.
+  Outgoing release_retired(bool is_reserve_whole);
 
  private:
   void retire(Cell cell);
   void put_box(const Viewcell& box, wire::CellSet& set);
-  Outgoing release_oldest(std::size_t count);
+  /// All but the newest `kept` of those retired that are spare, or that are not.
+  Outgoing release_oldest(bool are_spare, std::size_t kept);
 
   bool sends_timings_;
+  /// The reserve comes last.
   std::vector<Cell> planned_;
+  std::size_t ordinary_count_ = 0;
   std::optional<Cell> preview_;
   /// Oldest first.
   std::vector<Cell> retired_;

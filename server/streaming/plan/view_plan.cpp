@@ -28,7 +28,8 @@ ViewPlan::ViewPlan(const World& world, const wire::Hello& hello, const Ledger& l
       cut_(*world.snapshot, hello.tolerance_radians()),
       cells_(hello.wants_timings()),
       instant_(world.visibility, hello, usage_, wake_),
-      focus_(world, ledger, usage_, wake_) {}
+      focus_(world, ledger, usage_, wake_),
+      is_resumed_(hello.has_resume()) {}
 
 void ViewPlan::move(const wire::Position& position, const std::optional<LinkEstimate>& link,
                     Time now) {
@@ -87,9 +88,12 @@ void ViewPlan::take_stock(Time now) {
 
 bool ViewPlan::adapt(const std::optional<LinkEstimate>& link, Time now) {
   link_ = link;
+  // To change the size for the link before then would only put off the first view.
+  has_had_view_ = has_had_view_ || cells_.serves(eye());
   return planner_.adapt(
       motion_,
-      {link, ratio(world_.clients, world_.workers.workers()), world_.visibility.is_swamped(now)},
+      {has_had_view_ ? link : std::nullopt, ratio(world_.clients, world_.workers.workers()),
+       world_.visibility.is_swamped(now), is_resumed_},
       now);
 }
 
@@ -97,7 +101,14 @@ void ViewPlan::replan(Time now) {
   std::vector<Viewcell> boxes = planner_.plan(motion_);
   is_prefetch_postponed_ = lacks_much();
   boxes.resize(is_prefetch_postponed_ ? 1 : std::min(boxes.size(), affordable_cells()));
-  const bool has_crossed = cells_.plan(boxes, std::bind_front(&CutChooser::cut_for, &cut_));
+  std::vector<Viewcell> reserve = is_prefetch_postponed_ || is_throttled_
+                                      ? std::vector<Viewcell>()
+                                      : planner_.reserve(motion_, plan(world_.scene().bounds()),
+                                                         world_.snapshot->tours().landscape());
+  std::erase_if(reserve, [&](const Viewcell& box) { return std::ranges::count(boxes, box) > 0; });
+  reserve.resize(std::min(reserve.size(), affordable_cells() - boxes.size()));
+  const bool has_crossed =
+      cells_.plan(boxes, reserve, std::bind_front(&CutChooser::cut_for, &cut_));
   // A crowd's cells are so large that few are about to be left.
   const Urgency prefetch = planner_.is_crowded() ? Urgency::kOptional : Urgency::kPrefetch;
   for (Cell& cell : cells_.planned()) {
@@ -105,6 +116,9 @@ void ViewPlan::replan(Time now) {
     const bool is_own = &cell == &cells_.own();
     if (is_own && has_crossed && cell.ticket->is_waiting()) count_jump(now);
     cell.ticket->hurry(urgency(is_own ? Urgency::kNow : prefetch));
+  }
+  for (Cell& cell : cells_.reserve()) {
+    if (!cell.ticket) ask_for(cell, Urgency::kOptional);
   }
 }
 
@@ -186,14 +200,15 @@ Outgoing ViewPlan::announce(Cell& cell, Time now) {
   Outgoing message = cells_.announce(cell, cut_.wanted_radians(), affordable_cells(), now);
   // A set that edits overtook is better than none, but the right one must follow.
   if (cell.computed_ids() != nullptr && cell.computed_ids() == cell.transfer().ids.get() &&
-      cell.ticket->is_stale() && !cell.is_preview())
+      cell.ticket->is_stale() && cell.role() != Cell::Role::kPreview)
     ask_for(cell, &cell == &cells_.own() && !is_throttled_ ? Urgency::kNow : Urgency::kPrefetch);
   return message;
 }
 
-std::vector<const IdSet*> ViewPlan::needed_sets() const {
+std::vector<const IdSet*> ViewPlan::needed_sets(bool with_reserve) const {
   std::vector<const IdSet*> sets = cells_.planned_sets(eye(), kInfinity);
   if (const Pvs& instant = instant_.transfer().ids) sets.push_back(instant.get());
+  if (with_reserve) cells_.add_reserve_sets(sets);
   add_focus_sets(sets);
   return sets;
 }

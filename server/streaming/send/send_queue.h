@@ -46,7 +46,10 @@ class SendQueue {
   Outgoing announce(Cell& cell, Time now);
   Outgoing complete(Cell& cell, std::size_t bytes);
   Outgoing deliver(Transfer& transfer, std::size_t bytes);
-  Outgoing make_room(Transfer& transfer);
+  Outgoing make_room(Transfer& transfer, bool keeps_reserve);
+  bool is_too_large(const Cell& reserve) const;
+  bool awaits_reserve() const;
+  Outgoing deliver_reserve(std::size_t bytes, Time now);
   Outgoing deliver_focus(Transfer& transfer, std::size_t bytes);
   Outgoing show_focus();
   Outgoing refine(Sets kept, std::size_t bytes, std::uint32_t settled_position);

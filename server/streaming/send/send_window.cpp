@@ -4,17 +4,20 @@
 #include <utility>
 
 #include "common/error.h"
+#include "proto/wire.h"
 
 namespace sightline {
 
 std::optional<LinkEstimate> SendWindow::link() const {
   // A window that is still opening says more about itself than about the link.
   if (bytes_per_s_ > 0 && acknowledged_ >= policy::kBytesToJudge)
-    return LinkEstimate{bytes_per_s_, seconds(best_round_trip_)};
-  if (queued_time_ < policy::kMoreThanJitter) return std::nullopt;
+    return LinkEstimate{bytes_per_s_, seconds(best_round_trip_), stall_s_};
+  if (!last_landed_) return std::nullopt;
+  if (queued_time_ < policy::kMoreThanJitter)
+    return LinkEstimate{kInfinity, seconds(best_round_trip_), stall_s_};
   return LinkEstimate{
       std::max(static_cast<double>(queued_bytes_) / seconds(queued_time_), bytes_per_s_),
-      seconds(best_round_trip_)};
+      seconds(best_round_trip_), stall_s_};
 }
 
 /// Two frames that leave together land as far apart as the link takes to carry the second (Keshav
@@ -28,6 +31,15 @@ void SendWindow::time_the_gap(const Flight& landed, Time now) {
     return;
   queued_bytes_ += landed.end - before->end;
   queued_time_ += gap;
+}
+
+/// `bytes` have landed since the last Ack. Twice their time is allowed for, as the rate is a guess.
+void SendWindow::time_the_stall(const Flight& landed, std::size_t bytes, Time now) {
+  stall_s_ *= std::exp2(-seconds(now - last_landed_at_) / policy::kStallHalfLifeSeconds);
+  // An Ack for fewer was sent by the clock, and says nothing of when they came.
+  if (bytes < kAckEveryBytes || bytes_per_s_ == 0) return;
+  const Time due = std::max(landed.sent_at + best_round_trip_, last_landed_at_);
+  stall_s_ = std::max(stall_s_, seconds(now - due) - 2 * static_cast<double>(bytes) / bytes_per_s_);
 }
 
 void SendWindow::on_sent(std::size_t bytes, Time now) {
@@ -49,6 +61,7 @@ void SendWindow::on_acknowledged(std::uint64_t total, Time now) {
   const Clock::duration round_trip = now - landed->sent_at;
   best_round_trip_ = std::min(best_round_trip_, round_trip);
   const bool is_queueing = round_trip - best_round_trip_ > policy::kQueueAllowed;
+  time_the_stall(*landed, gained, now);
   time_the_gap(*landed, now);
 
   // Any delivery rate is a lower bound, so one prompt Ack undoes all that late ones have suggested.

@@ -13,6 +13,8 @@ namespace sightline {
 struct LinkEstimate {
   double bytes_per_s = 0;
   double round_trip_s = 0;
+  /// The longest of late for which it has carried nothing, though it had something to carry.
+  double stall_s = 0;
 };
 
 /// Limits the bytes in flight to one client. Bytes that wait in a network buffer cannot be
@@ -32,7 +34,8 @@ class SendWindow {
     return std::min(size_ / policy::kBatchesEachWindow, policy::kMostBatchBytes);
   }
 
-  /// Nothing until enough has been sent to tell. A thin link tells after two or three frames.
+  /// Nothing before the first Ack. Its rate is infinite until enough has been sent to tell, which
+  /// on a thin link is two or three frames.
   std::optional<LinkEstimate> link() const;
 
   void on_sent(std::size_t bytes, Time now);
@@ -51,6 +54,7 @@ class SendWindow {
   };
 
   void time_the_gap(const Flight& landed, Time now);
+  void time_the_stall(const Flight& landed, std::size_t bytes, Time now);
 
   std::size_t size_ = 2 * policy::kLeastWindowBytes;
   std::uint64_t sent_ = 0;
@@ -60,6 +64,7 @@ class SendWindow {
   double bytes_per_s_ = 0;
   std::optional<Flight> last_landed_;
   Time last_landed_at_;
+  double stall_s_ = 0;
   /// Of the flights that waited for the link behind another.
   std::uint64_t queued_bytes_ = 0;
   Clock::duration queued_time_{};

@@ -86,14 +86,31 @@ TEST(SendWindow, KnowsAThinLinkFromItsFirstFramesAndDoesNotTakeAFarOneForThin) {
     return window.link();
   };
   EXPECT_NEAR(after_two_frames(7000, 150ms).value().bytes_per_s, 7000, 1);
-  EXPECT_FALSE(after_two_frames(1e6, 900ms));
+  EXPECT_EQ(after_two_frames(1e6, 900ms).value().bytes_per_s, kInfinity);
+}
+
+TEST(SendWindow, TellsAStallFromAThinLinkAndFromAnAckByTheClock) {
+  SendWindow window;
+  std::uint64_t total = 0;
+  Time now;
+  const auto stall_after = [&](std::size_t bytes, Clock::duration wait) {
+    window.on_sent(bytes, now);
+    window.on_acknowledged(total += bytes, now += wait);
+    return window.link().value().stall_s;
+  };
+  stall_after(5000, 600ms);
+  EXPECT_EQ(stall_after(20'000, 2100ms), 0);
+  EXPECT_EQ(stall_after(100, 10s), 0);
+  EXPECT_NEAR(stall_after(3000, 4s), 2.8, 0.1);
+  now += 120s;
+  EXPECT_NEAR(stall_after(3000, 600ms), 1.4, 0.1);
 }
 
 TEST(SendWindow, DoesNotTakeABusyClientForAThinLink) {
   SendWindow window;
   window.on_sent(8000, Time());
   window.on_acknowledged(8000, Time() + 1s);
-  EXPECT_FALSE(window.link()) << "it may only be starting up";
+  EXPECT_EQ(window.link().value().bytes_per_s, kInfinity) << "it may only be starting up";
   window.on_sent(60'000, Time() + 1s);
   window.on_acknowledged(68'000, Time() + 2s);
   EXPECT_EQ(window.link().value().bytes_per_s, 60'000);
