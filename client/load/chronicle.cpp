@@ -74,7 +74,7 @@ void Chronicle::close(const std::string& failure, Time now) {
     tell({Event::Kind::kLag, joined_at_, place_, cell_size_m_, time, "no view", {time}});
   Event leave = begin(Event::Kind::kLeave, now);
   leave.duration = time;
-  leave.cause = failure;
+  leave.cause = failure.empty() && outage_ ? "still cut off: " + outage_->cause : failure;
   tell(std::move(leave));
 }
 

@@ -72,8 +72,8 @@ constexpr double kUnreportedM = 5;
 /// It lasts for so long on the way ahead, and no further than the second.
 constexpr double kReserveSeconds = 15;
 constexpr double kMostReserveM = 600;
-/// From this speed, and over a round trip that is no local network's, it lasts so long all round. A
-/// walker's would double the bytes of a short walk, so it waits for the link to stall.
+/// Once the eye has gone so fast, over a round trip that is no local network's, it lasts so long
+/// all round. A walker's would double the bytes of a short walk, so it waits for the link to stall.
 constexpr double kFastMPerS = 4;
 constexpr double kRemoteRoundTripSeconds = 0.015;
 /// Short stalls come before long ones. So all round it lasts for so many times the longest, less
@@ -81,10 +81,14 @@ constexpr double kRemoteRoundTripSeconds = 0.015;
 constexpr double kReserveEachStall = 100;
 constexpr double kJitterSeconds = 0.04;
 constexpr double kMostReserveSeconds = 45;
+constexpr auto kResumeMemory = 120s;
 /// All round, its cells are the smallest that are this share of its reach.
 constexpr double kReserveCellShare = 0.3;
-/// A set that would take more of the budget is left out of it.
-constexpr double kReserveShareOfBudget = 1.0 / 8;
+/// It leaves this share of the budget free, so that it and finer pieces do not evict each other in
+/// turn.
+constexpr double kFreeBesideReserve = 1.0 / 8;
+/// Its sets are about so many times as large as that of the eye's own cell.
+constexpr std::size_t kReserveSetFactor = 4;
 
 // plan/: how fine
 

@@ -25,6 +25,7 @@ Session::Session(const World& world, const wire::Hello& hello, const std::functi
   if (!awaits_inventory_) return;
   ledger_.resume(hello.resume());
   for (const std::uint32_t handle : hello.resume().cell_handles()) plan_.cells().inherit(handle);
+  if (hello.resume().revision().number() != world.snapshot->revision()) plan_.cells().outdate();
 }
 
 void Session::receive(const wire::ClientMessage& message, Time now) {

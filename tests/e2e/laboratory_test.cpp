@@ -144,6 +144,14 @@ TEST_F(Laboratory, ASweepStartsItsOwnServersAndGoesOnAfterAnInterruption) {
     EXPECT_THAT(row.at("hardware"), HasSubstr("threads"));
   }
   EXPECT_THAT(read_file(folder / "out/report.html"), Not(HasSubstr("not finished")));
+
+  const std::string finished = read_file(folder / "out/results.json");
+  Process again(sweep("out", flags));
+  wait_until([&] { return again.err().find("sitting 1 of 4") != std::string::npos; });
+  EXPECT_EQ(again.stop(SIGINT).status, 1);
+  // A sitting of its own may have ended first, but what is cut short is never kept.
+  EXPECT_THAT(read_file(folder / "out/results.json"),
+              testing::AnyOf(finished, HasSubstr("\"is_finished\":false")));
 }
 
 TEST_F(Laboratory, ASweepSaysAtOnceWhatItCannotDo) {
@@ -183,6 +191,9 @@ TEST_F(Laboratory, RunsAndSweepsAreMergedAndCompared) {
   EXPECT_EQ(rows[3].at("instant"), "on");
   EXPECT_THAT(run({"sightline-load", "compare", folder / "1", folder / "both"}).out,
               HasSubstr("instant on, 25 m"));
+  for (const char* taken : {"1", "2"})
+    EXPECT_NE(
+        run({"sightline-load", "merge", folder / "1/results.csv", "-o", folder / taken}).status, 0);
   EXPECT_THAT(run({"sightline-load", "merge", runs[0], folder / "1"}).err,
               HasSubstr("merge each kind apart"));
 }

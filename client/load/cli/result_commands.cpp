@@ -24,8 +24,9 @@ void merge_results(const ResultOptions& options) {
   std::set<std::uint64_t> seeds;
   for (const std::string& path : options.paths) {
     const Result& part = parts.emplace_back(path, read_result(path)).second;
-    if (!part.unfinished_plan.empty()) spdlog::warn("{}: is not finished", printable(path));
-    if (!options.folder.empty()) refuse_to_overwrite(path, options.folder);
+    if (!part.is_finished) spdlog::warn("{}: is not finished", printable(path));
+    if (!options.folder.empty())
+      refuse_to_overwrite(result_file_at(path), options.folder / kResultFileName);
   }
   const Result all = merged(parts);
   for (const auto& [path, part] : parts) {
@@ -33,7 +34,7 @@ void merge_results(const ResultOptions& options) {
     if (std::ranges::any_of(own, [&](std::uint64_t seed) { return seeds.contains(seed); }))
       spdlog::warn(
           "{}: has a seed of an earlier one, so their clients took the same routes; give each "
-          "generator its own --seed",
+          "generator its own --seed, at least --repeats apart",
           printable(path));
     seeds.insert(own.begin(), own.end());
   }
@@ -44,8 +45,12 @@ void merge_results(const ResultOptions& options) {
   }
   if (options.folder.empty()) throw UsageError("these are sweeps; give -o DIR for their files");
   const SweepFolder folder(options.folder);
-  if (const auto saved = folder.saved(); saved && !saved->unfinished_plan.empty())
-    throw Error("{}: has an unfinished sweep; give another folder", options.folder.string());
+  const auto is_kept = [&](const Setup& setup) {
+    return std::ranges::count(all.setups, setup) > 0;
+  };
+  if (const auto saved = folder.saved(); saved && !std::ranges::all_of(saved->setups, is_kept))
+    throw Error("{}: has the results of another sweep; give another folder",
+                options.folder.string());
   folder.save(all);
   fmt::print("{} combinations and {} clients; see {}\n", all.rows.size(), all.total().clients,
              printable(folder.report().string()));

@@ -124,20 +124,26 @@ SweepPlan plan_of(const SweepOptions& options) {
   return plan;
 }
 
-/// What there is to go on from. One that was finished is measured anew.
+/// What there is to go on from. One that has all that is asked for is measured anew.
 Result earlier_work(const SweepOptions& options, const SweepFolder& folder, const SweepPlan& plan) {
   const std::optional<Result> saved = options.restarts ? std::nullopt : folder.saved();
-  if (!saved || saved->unfinished_plan.empty()) return {Result::Kind::kSweep};
-  if (saved->unfinished_plan != in_hex(plan.digest())) {
+  if (saved && saved->plan == in_hex(plan.digest())) {
+    const std::vector<Sitting> all = plan.sittings();
+    const auto done = std::ranges::count_if(all, std::bind_front(has_sat, std::cref(*saved)));
+    if (!saved->is_finished || (done > 0 && done < std::ssize(all))) {
+      spdlog::info("resuming, with {} of {} sittings done", done, all.size());
+      return *saved;
+    }
+  } else if (saved && !saved->is_finished) {
     throw Error(
         "{}: has an unfinished sweep with other flags, scenes or traces; give another folder, or "
         "--restart to discard it, or finish it with: {}",
         options.folder.string(), saved->setups.back().command);
   }
-  const std::vector<Sitting> all = plan.sittings();
-  spdlog::info("resuming, with {} of {} sittings done",
-               std::ranges::count_if(all, std::bind_front(has_sat, std::cref(*saved))), all.size());
-  return *saved;
+  if (saved)
+    spdlog::warn("{}: its results will be replaced once a sitting ends",
+                 printable(options.folder.string()));
+  return {Result::Kind::kSweep};
 }
 
 bool report_progress(const SweepProgress& now) {
@@ -161,22 +167,19 @@ void sweep(const SweepOptions& options, Setup setup) {
 
   const SweepFolder folder(options.folder);
   Result result = earlier_work(options, folder, plan);
-  bool has_saved = !result.rows.empty();
   result.setups.push_back(std::move(setup));
   catch_interruption();
   result = run_sweep(plan, std::move(result), options.threads,
-                     {report_progress, [&](const Result& so_far) {
-                        folder.save(so_far);
-                        has_saved = true;
-                      }});
+                     {report_progress, std::bind_front(&SweepFolder::save, &folder)});
   // A sitting that was cut short is shown, but must not be gone on from.
-  if (!has_saved) result.unfinished_plan.clear();
-  result.unfinished_plan.empty() ? folder.save(result) : folder.show(result);
+  result.is_finished ? folder.save(result) : folder.show(result);
   for (const std::string& doubt : doubts_about(result)) spdlog::warn("{}", doubt);
   const Tally all = result.total();
   fmt::print("{} combinations and {} crossings; see {}\n", result.rows.size(), all.crossings,
              printable(folder.report().string()));
   std::fflush(stdout);
+  if (!result.is_finished && plan.sittings().size() > 1)
+    throw Error("was interrupted; the same command goes on");
   require_views(all);
 }
 
@@ -208,7 +211,7 @@ void add_factor_flags(CLI::App& command, SweepOptions& options) {
            "pvs")
       ->allow_extra_args(false);
   auto* modes = add_list("--instant-modes", options.instant_modes,
-                         "Instant Visibility: off, on or both", "off")
+                         "Instant Visibility: off, on, or off,on", "off")
                     ->allow_extra_args(false);
   command
       .add_flag_callback(
@@ -242,12 +245,12 @@ void add_sweep_command(CLI::App& app, const Setup& setup) {
       ->type_name("DIR");
   add_factor_flags(command, options);
   add_number(command, "--repeats", options.repeats, "N", 1, 1000,
-             "Run it all with so many seeds, for confidence intervals");
+             "Run it all with so many seeds, from --seed up, for confidence intervals");
   add_number(command, "--duration", options.duration_s, "S", 0.1, 1e6,
              "Seconds that each sitting runs, once all have joined");
   add_number(command, "--at-once", options.at_once, "N", 1, kMaxClients,
              "The most clients of a sitting");
-  command.add_flag("--restart", options.restarts, "Discard an unfinished sweep in DIR");
+  command.add_flag("--restart", options.restarts, "Go on from nothing that is in DIR");
   add_textures_flag(command, options.traveller.client);
   options.add_flags(command);
   command.footer(

@@ -30,7 +30,7 @@ std::map<std::string, std::set<std::string>> facts_of(const Result& result) {
   std::map<std::string, std::set<std::string>> facts;
   for (const Setup& setup : result.setups) {
     facts["command"].insert(setup.command);
-    facts["version"].insert(setup.version);
+    facts["version"].insert(fmt::format("{}, build {}", setup.version, setup.build));
     facts["hardware"].insert(setup.hardware);
     facts["route"].insert(setup.route);
     for (const std::uint64_t seed : setup.seeds) facts["seeds"].insert(std::to_string(seed));

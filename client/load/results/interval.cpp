@@ -25,9 +25,10 @@ double margin_of(const std::vector<double>& samples) {
 
 std::optional<Interval> interval_of(const Row& row, const Measure& measure, double most) {
   if (row.repeats.size() < 2) return std::nullopt;
-  const double middle = measure(row.total());
-  const double margin = margin_of(samples_of(row, measure));
-  return Interval{std::max(middle - margin, 0.0), std::min(middle + margin, most)};
+  const std::vector<double> samples = samples_of(row, measure);
+  const double pooled = measure(row.total());
+  return Interval{std::clamp(mean(samples) - margin_of(samples), 0.0, pooled),
+                  std::max(std::min(mean(samples) + margin_of(samples), most), pooled)};
 }
 
 std::optional<Interval> interval_of_change(const Row& from, const Row& to, const Measure& measure) {
@@ -42,7 +43,7 @@ std::optional<Interval> interval_of_change(const Row& from, const Row& to, const
   const double margin = is_paired ? margin_of(changes)
                                   : std::hypot(margin_of(samples_of(from, measure)),
                                                margin_of(samples_of(to, measure)));
-  const double middle = measure(to.total()) - measure(from.total());
+  const double middle = mean(samples_of(to, measure)) - mean(samples_of(from, measure));
   return Interval{middle - margin, middle + margin};
 }
 

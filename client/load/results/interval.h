@@ -15,8 +15,8 @@ struct Interval {
   double high = 0;
 };
 
-/// Round the measure of all its repeats together, and within 0 and `most`. Nothing with fewer than
-/// two.
+/// Of the mean over the repeats, and within 0 and `most`. It is widened, if need be, to hold the
+/// measure of all of them together. Nothing with fewer than two.
 std::optional<Interval> interval_of(const Row& row, const Measure& measure,
                                     double most = kInfinity);
 

@@ -31,8 +31,9 @@ struct Result {
   /// By city.
   std::map<std::string, LagMap> maps;
   Strain strain;
-  /// Of a sweep that has more to do: the digest of its plan. Otherwise it is empty.
-  std::string unfinished_plan;
+  /// Of a sweep that was not merged: the digest of its plan.
+  std::string plan;
+  bool is_finished = true;
 
   /// It is added if there is none.
   Row& row_for(const Combination& combination);

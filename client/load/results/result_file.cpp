@@ -15,8 +15,8 @@ struct nlohmann::adl_serializer<sightline::Clock::duration> {
 
 namespace sightline {
 
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Setup, version, command, seeds, scenes, traces, route, hardware,
-                                   started)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Setup, version, build, command, seeds, scenes, traces, route,
+                                   hardware, started)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Combination, city, engine, culling, instant, pixels, clients,
                                    speed_kmh, link, trace, cell_size_m)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Outages, count, longest, resent_bytes)
@@ -51,7 +51,8 @@ Result result_in(const nlohmann::json& json) {
                 samples.at("rows").get<std::vector<Row>>(),
                 samples.at("maps").get<std::map<std::string, LagMap>>(),
                 samples.at("strain").get<Strain>(),
-                samples.at("unfinished_plan").get<std::string>()};
+                samples.at("plan").get<std::string>(),
+                samples.at("is_finished").get<bool>()};
   if (result.setups.empty() || result.rows.empty())
     throw Error("is damaged, as it has no setup or no rows; run it again");
   return result;
@@ -61,23 +62,30 @@ Result result_in(const nlohmann::json& json) {
 
 void write_result(const Result& result, Json& json) {
   json["setups"] = nlohmann::json(result.setups);
-  json["samples"] = nlohmann::json{
-      {"format", kSamplesFormat}, {"kind", result.kind == Result::Kind::kRun ? "run" : "sweep"},
-      {"rows", result.rows},      {"maps", result.maps},
-      {"strain", result.strain},  {"unfinished_plan", result.unfinished_plan}};
+  json["samples"] = nlohmann::json{{"format", kSamplesFormat},
+                                   {"kind", result.kind == Result::Kind::kRun ? "run" : "sweep"},
+                                   {"rows", result.rows},
+                                   {"maps", result.maps},
+                                   {"strain", result.strain},
+                                   {"plan", result.plan},
+                                   {"is_finished", result.is_finished}};
 }
 
 FileKind result_file_kind() {
-  return {
-      "a sweep's results", {".json"}, starting_with(R"({"setups":[{"command":"sightline-load)")};
+  return {"a sweep's results", {".json"}, starting_with(R"({"setups":[{"build":")")};
 }
 
-Result read_result(std::filesystem::path path) {
-  constexpr std::size_t kMostMb = 500;
+std::filesystem::path result_file_at(std::filesystem::path path) {
   std::error_code ignored;
   if (is_directory(path, ignored)) path /= kResultFileName;
   if (path.filename() == "results.csv" || path.filename() == "report.html")
     path.replace_filename(kResultFileName);
+  return path;
+}
+
+Result read_result(std::filesystem::path path) {
+  constexpr std::size_t kMostMb = 500;
+  path = result_file_at(path);
   try {
     return result_in(parse_json(text_in(path, kMostMb)));
   } catch (const nlohmann::json::exception& error) {

@@ -14,8 +14,11 @@ constexpr const char* kResultFileName = "results.json";
 void write_result(const Result& result, Json& json);
 FileKind result_file_kind();
 
-/// From what `run --json` or `merge --json` has printed, or from a sweep's folder or any file that
-/// it wrote there. Throws Error, which names the file.
+/// A sweep's folder stands for its results, and so do its table and its report.
+std::filesystem::path result_file_at(std::filesystem::path path);
+
+/// From that, or from what `run --json` or `merge --json` has printed. Throws Error, which names
+/// the file.
 Result read_result(std::filesystem::path path);
 
 }  // namespace sightline

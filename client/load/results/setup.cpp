@@ -22,6 +22,13 @@ std::string shell_word(const std::string& word) {
   return quoted + "'";
 }
 
+Digest own_digest() {
+  std::ifstream program("/proc/self/exe", std::ios::binary);
+  Digest digest = Digest::kOfNothing;
+  for (std::string part; std::getline(program, part);) digest = extended(digest, part);
+  return digest;
+}
+
 std::string describe_hardware() {
   utsname system{};
   uname(&system);
@@ -48,6 +55,7 @@ Setup Setup::here_and_now(std::string version, const std::vector<std::string>& a
   using namespace std::chrono;
   const auto now = system_clock::now();
   Setup setup{.version = std::move(version),
+              .build = in_hex(own_digest()),
               .command = "sightline-load",
               .hardware = describe_hardware(),
               .started = fmt::format(

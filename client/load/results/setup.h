@@ -25,6 +25,8 @@ struct Served {
 /// What it takes to repeat one use of the load generator.
 struct Setup {
   std::string version;
+  /// The digest of the program, which tells builds of one version apart.
+  std::string build;
   /// As a shell takes it.
   std::string command;
   std::vector<std::uint64_t> seeds;

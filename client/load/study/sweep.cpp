@@ -25,6 +25,11 @@ Result sit(const SweepPlan& plan, const Sitting& sitting, const FleetSettings& s
   Result result{.strain = run_fleet(travellers, settings, recorder)};
   if (recorder.served && recorder.served->scene_digest != site.served.scene_digest)
     throw Error("{}: has changed since the sweep began; begin again, with --restart", site.city);
+  if (!recorder.served) {
+    Tally all;
+    for (const Tally& tally : recorder.tallies) all.add(tally);
+    if (all.failed() > 0) fail_with_commonest_reason(all);
+  }
   result.maps[site.city] = std::move(recorder.map);
   for (std::size_t i = 0; i < sitting.combinations.size(); ++i)
     result.rows.push_back(
@@ -42,8 +47,11 @@ void survey(Site& site, ConnectionSettings connection, const std::filesystem::pa
 }
 
 bool has_sat(const Result& result, const Sitting& sitting) {
-  const auto row = std::ranges::find(result.rows, sitting.combinations.front(), &Row::combination);
-  return row != result.rows.end() && row->repeats.contains(sitting.seed);
+  return std::ranges::all_of(sitting.combinations, [&](const Combination& combination) {
+    const auto row = std::ranges::find(result.rows, combination, &Row::combination);
+    return row != result.rows.end() && row->repeats.contains(sitting.seed) &&
+           row->repeats.at(sitting.seed).failed() == 0;
+  });
 }
 
 Result run_sweep(const SweepPlan& plan, Result done, unsigned threads, const SweepHooks& hooks) {
@@ -51,7 +59,8 @@ Result run_sweep(const SweepPlan& plan, Result done, unsigned threads, const Swe
   std::erase_if(due, [&](const Sitting& sitting) { return has_sat(done, sitting); });
   double seconds_left = 0;
   for (const Sitting& sitting : due) seconds_left += sitting.ramp_s + plan.duration_s;
-  done.unfinished_plan = in_hex(plan.digest());
+  done.plan = in_hex(plan.digest());
+  done.is_finished = false;
   for (std::size_t i = 0; i < due.size(); ++i) {
     const Sitting& sitting = due[i];
     const std::size_t clients = sitting.combinations.size() * sitting.combinations.front().clients;
@@ -62,8 +71,6 @@ Result run_sweep(const SweepPlan& plan, Result done, unsigned threads, const Swe
            return goes_on = hooks.on_progress(
                       {i, due.size(), clients, std::max(seconds_left - now.elapsed_s, 0.0), now});
          }});
-    const Tally all = part.total();
-    if (all.clients > 0 && all.failed() == all.clients) fail_with_commonest_reason(all);
     if (!goes_on) {
       std::erase_if(part.rows, [&](const Row& row) {
         return std::ranges::count(done.rows, row.combination, &Row::combination) > 0;
@@ -72,10 +79,11 @@ Result run_sweep(const SweepPlan& plan, Result done, unsigned threads, const Swe
       return done;
     }
     seconds_left -= sitting.ramp_s + plan.duration_s;
+    for (const Row& row : part.rows) done.row_for(row.combination).repeats.erase(sitting.seed);
     done.add(part);
     if (i + 1 < due.size()) hooks.save(done);
   }
-  done.unfinished_plan.clear();
+  done.is_finished = true;
   return done;
 }
 

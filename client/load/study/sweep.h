@@ -25,12 +25,11 @@ struct SweepHooks {
 /// Fills in what the site's server says of itself, and its form of any `route`. Throws Error.
 void survey(Site& site, ConnectionSettings connection, const std::filesystem::path& route);
 
-/// Whether `result` has that already.
+/// Whether `result` has that already, and no client of it failed.
 bool has_sat(const Result& result, const Sitting& sitting);
 
 /// Adds the sittings that `done` lacks. Of one that is cut short, nothing is saved, and the result
-/// has only the combinations that it would otherwise lack. Throws Error if all the
-/// clients of one fail.
+/// has only the combinations that it would otherwise lack. Throws Error if a server lets nobody in.
 Result run_sweep(const SweepPlan& plan, Result done, unsigned threads, const SweepHooks& hooks);
 
 }  // namespace sightline

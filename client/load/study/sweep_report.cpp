@@ -74,7 +74,7 @@ std::string setups_html(const Result& result) {
   std::string html;
   for (const Setup& setup : result.setups) {
     Table table{{"command", setup.command},
-                {"version", setup.version},
+                {"version", fmt::format("{}, build {}", setup.version, setup.build)},
                 {"seeds", fmt::format("{}", fmt::join(setup.seeds, ", "))},
                 {"hardware", setup.hardware},
                 {"started", setup.started}};
@@ -112,7 +112,7 @@ std::string introduction(const Result& result) {
 
 std::vector<std::string> doubts_about(const Result& result) {
   std::vector<std::string> doubts;
-  if (!result.unfinished_plan.empty())
+  if (!result.is_finished)
     doubts.emplace_back("The sweep is not finished. The same command goes on with it.");
   if (result.strain.was_bottleneck())
     doubts.emplace_back(

@@ -118,6 +118,7 @@ Projection::Projection(const std::string& source_crs, const Vec2& source_centre,
 Projection Projection::clone() const {
   Projection copy = *this;
   if (transformation_) copy.transformation_.reset(transformation_->Clone());
+  if (transformation_ && !copy.transformation_) throw std::bad_alloc();
   return copy;
 }
 

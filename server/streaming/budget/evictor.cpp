@@ -22,6 +22,13 @@ void Evictor::make_room_for_detail(std::uint64_t bytes, const Vec3& eye, double 
   if (evicted_.empty()) drop_details(for_many, eye, limit, bytes);
 }
 
+bool Evictor::make_room_for_reserve(const IdSet& ids, const Vec3& eye, Sets kept) {
+  const std::uint64_t cost = ledger_.cost_lacking(ids);
+  const std::uint64_t bytes = cost > 0 ? cost + ledger_.share_bytes(policy::kFreeBesideReserve) : 0;
+  drop_nodes(bytes, eye, kept);
+  return !lacks(bytes);
+}
+
 void Evictor::fit_budget(const Vec3& eye) {
   set_texture_room(std::min(ledger_.texture_room_, most_texture_room()));
   drop_nodes(0, eye, {});

@@ -35,6 +35,9 @@ class Evictor {
   void make_room_for_detail(std::uint64_t bytes, const Vec3& eye, double limit,
                             std::optional<Sets> kept);
 
+  /// Whether what the client lacks of `ids` now fits, with some to spare. Only nodes give way.
+  bool make_room_for_reserve(const IdSet& ids, const Vec3& eye, Sets kept);
+
   /// After a resume: as much as is over the budget.
   void fit_budget(const Vec3& eye);
 

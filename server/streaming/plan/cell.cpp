@@ -17,6 +17,7 @@ std::vector<std::uint32_t> Cell::handles() const {
 
 void Cell::announce(std::uint32_t handle) {
   state_ = state_ == CellState::kWanted ? CellState::kSending : CellState::kReplacing;
+  is_outdated = false;
   older_handle_ = std::exchange(handle_, handle);
   older_ids_ = std::exchange(transfer_, {ticket->pvs()}).ids;
 }

@@ -53,6 +53,9 @@ class Cell {
   /// All that the client has to be told to forget.
   std::vector<std::uint32_t> handles() const;
 
+  /// The client's set of it is from before an edit.
+  bool is_outdated = false;
+
   /// The claim on its set. A new one may give a newer set than the client has.
   std::unique_ptr<PvsService::Ticket> ticket;
   /// What the ticket gives; null until it is ready.

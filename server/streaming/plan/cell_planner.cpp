@@ -28,19 +28,6 @@ double size_for(double speed, double height, bool is_flying, double burst_bytes,
   return *std::lower_bound(policy::kCellSizesM.begin(), policy::kCellSizesM.end() - 1, needed);
 }
 
-double reserve_all_round_m(const Motion& motion, double speed,
-                           const CellPlanner::Conditions& conditions) {
-  const LinkEstimate link = conditions.link.value_or(LinkEstimate{});
-  double seconds = policy::kReserveEachStall * (link.stall_s - policy::kJitterSeconds);
-  if (link.round_trip_s >= policy::kRemoteRoundTripSeconds) {
-    if (speed >= policy::kFastMPerS && !motion.is_flying)
-      seconds = std::max(seconds, policy::kReserveSeconds);
-    if (conditions.is_resumed) seconds = policy::kMostReserveSeconds;
-  }
-  return std::min(speed * std::clamp(seconds, 0.0, policy::kMostReserveSeconds),
-                  policy::kMostReserveM);
-}
-
 /// A walker may turn, so cells behind are slower to reach but not unreachable.
 double seconds_to_reach(const Viewcell& cell, const Vec3& eye, const Vec3& velocity) {
   const Vec3 way = glm::clamp(eye, cell.min, cell.max) - eye;
@@ -72,8 +59,9 @@ bool CellPlanner::adapt(const Motion& motion, const Conditions& conditions, Time
   warning_m_ = std::max(policy::kLeastWarningM, policy::kSpurt * speed * fetch_s);
   // A cell that is only waiting to shrink, as the eye has slowed down, keeps its neighbours.
   if (is_crowded() || own_size < size || size >= cell_size_m()) own_size_m_ = own_size;
-  const double reserve_before_m =
-      std::exchange(reserve_m_, reserve_all_round_m(motion, speed, conditions));
+  const double reserve_before_m = std::exchange(
+      reserve_m_,
+      std::min(speed * reserve_seconds(motion, conditions, now), policy::kMostReserveM));
   if (size >= cell_size_m() || !last_justified_) last_justified_ = now;
   if (size == cell_size_m() ||
       (size < cell_size_m() && now - *last_justified_ < policy::kShrinkPatience))
@@ -81,6 +69,19 @@ bool CellPlanner::adapt(const Motion& motion, const Conditions& conditions, Time
   grid_ = ViewcellGrid(size, ground_);
   last_justified_ = now;
   return true;
+}
+
+double CellPlanner::reserve_seconds(const Motion& motion, const Conditions& conditions, Time now) {
+  has_been_fast_ =
+      has_been_fast_ || (!motion.is_flying && glm::length(motion.velocity) >= policy::kFastMPerS);
+  if (conditions.is_resumed && !resumed_at_) resumed_at_ = now;
+  const LinkEstimate link = conditions.link.value_or(LinkEstimate{});
+  const double most = conditions.is_swamped ? policy::kReserveSeconds : policy::kMostReserveSeconds;
+  const bool is_remote = link.round_trip_s >= policy::kRemoteRoundTripSeconds;
+  if (is_remote && resumed_at_ && now - *resumed_at_ < policy::kResumeMemory) return most;
+  return std::clamp(policy::kReserveEachStall * (link.stall_s - policy::kJitterSeconds),
+                    is_remote && has_been_fast_ && !motion.is_flying ? policy::kReserveSeconds : 0,
+                    most);
 }
 
 /// A walker on a bridge gets only the slice of a cube that is at height `z`.

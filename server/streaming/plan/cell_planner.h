@@ -63,6 +63,7 @@ class CellPlanner {
                                 const Landscape& landscape) const;
 
  private:
+  double reserve_seconds(const Motion& motion, const Conditions& conditions, Time now);
   Viewcell fitted(Viewcell cell, double z, const Motion& motion) const;
 
   bool is_automatic_;
@@ -76,6 +77,8 @@ class CellPlanner {
   double warning_m_ = kInfinity;
   /// How far the reserve reaches all round.
   double reserve_m_ = 0;
+  bool has_been_fast_ = false;
+  std::optional<Time> resumed_at_;
   std::optional<Time> last_justified_;
 };
 

@@ -42,6 +42,12 @@ void CellTable::inherit(std::uint32_t handle) {
   may_have_focus_ = true;
 }
 
+void CellTable::outdate() {
+  for (auto* list : {&planned_, &retired_}) {
+    for (Cell& cell : *list) cell.is_outdated = true;
+  }
+}
+
 void CellTable::retire(Cell cell) {
   if (cell.state() == CellState::kWanted) return;
   cell.retire();
@@ -86,6 +92,16 @@ void CellTable::drop_answered_tickets() {
 void CellTable::recheck_all() {
   for (auto* list : {&planned_, &retired_}) std::ranges::for_each(*list, &Cell::recheck);
   if (preview_) preview_->recheck();
+}
+
+void CellTable::forget_in_reserve(const IdSet& nodes) {
+  for (Cell& cell : reserve()) {
+    const IdSet* ids = cell.transfer().ids.get();
+    if (ids != nullptr && std::ranges::any_of(nodes, [&](ObjectId id) {
+          return std::ranges::binary_search(*ids, id);
+        }))
+      cell.recheck();
+  }
 }
 
 bool CellTable::is_all_announced() const {
@@ -162,12 +178,18 @@ Outgoing CellTable::announce(Cell& cell, double wanted_tolerance, std::size_t mo
     return std::nullopt;
   if (cell.state() != CellState::kWanted && *ids == *cell.transfer().ids) {
     cell.transfer().ids = cell.ticket->pvs();  // So that they need not be compared again.
+    if (std::exchange(cell.is_outdated, false) && cell.role() == Cell::Role::kReserve)
+      cell.recheck();
     return std::nullopt;
   }
+  const bool has_inherited = !retired_.empty() && retired_.front().state() == CellState::kInherited;
+  const std::size_t most_spare =
+      std::min(has_inherited ? policy::kMostSpareCells : most_retired, policy::kMostSpareCells);
   most_retired = std::min(most_retired, policy::kMostRetiredCells);
   const std::size_t spare = std::ranges::count_if(retired_, is_spare);
-  if (retired_.size() - spare > most_retired) return release_oldest(false, most_retired / 2);
-  if (spare > policy::kMostSpareCells) return release_oldest(true, policy::kMostSpareCells / 2);
+  if (retired_.size() - spare > most_retired)
+    return release_oldest(std::not_fn(is_spare), most_retired / 2);
+  if (spare > most_spare) return release_oldest(is_spare, most_spare / 2);
 
   wire::ServerMessage message;
   wire::CellSet& set = *message.mutable_cell_set();
@@ -219,16 +241,21 @@ Outgoing CellTable::complete(Cell& cell) {
 }
 
 Outgoing CellTable::release_retired(bool is_reserve_whole) {
-  Outgoing message = release_oldest(false, 0);
-  return message || !is_reserve_whole ? message : release_oldest(true, 0);
+  return release_oldest(
+      [&](const Cell& cell) {
+        return is_reserve_whole || !is_spare(cell) || cell.is_outdated ||
+               cell.older_ids() != nullptr;
+      },
+      0);
 }
 
-Outgoing CellTable::release_oldest(bool are_spare, std::size_t kept) {
-  std::size_t count = std::ranges::count(retired_, are_spare, is_spare);
+Outgoing CellTable::release_oldest(const std::function<bool(const Cell&)>& is_such,
+                                   std::size_t kept) {
+  std::size_t count = std::ranges::count_if(retired_, is_such);
   if (count <= kept) return std::nullopt;
   wire::ServerMessage message;
   for (Cell& cell : std::exchange(retired_, {})) {
-    if (is_spare(cell) != are_spare || count == kept) {
+    if (!is_such(cell) || count == kept) {
       retired_.push_back(std::move(cell));
       continue;
     }

@@ -26,6 +26,8 @@ class CellTable {
   void end_preview();
 
   void inherit(std::uint32_t handle);
+  /// There has been an edit since the client got its sets.
+  void outdate();
 
   /// Keeps those that it has, retires the rest, and adds new ones, which have no tickets yet.
   /// Returns whether the eye's cell has changed.
@@ -35,6 +37,8 @@ class CellTable {
   /// Sets that have been computed are out of date.
   void drop_answered_tickets();
   void recheck_all();
+  /// The client is about to drop these.
+  void forget_in_reserve(const IdSet& nodes);
 
   bool is_all_announced() const;
   /// Whether the client can draw some cell from `eye`.
@@ -58,14 +62,15 @@ class CellTable {
                           double coarser_tolerance_radians);
   /// Once its transfer is done: releases any set that it replaces.
   static Outgoing complete(Cell& cell);
-  /// Those that are spare stay until the reserve is whole, as the link may fail before then.
+  /// Those that are spare, and not outdated, stay until the reserve is whole, as the link may fail
+  /// before then.
   Outgoing release_retired(bool is_reserve_whole);
 
  private:
   void retire(Cell cell);
   void put_box(const Viewcell& box, wire::CellSet& set);
-  /// All but the newest `kept` of those retired that are spare, or that are not.
-  Outgoing release_oldest(bool are_spare, std::size_t kept);
+  /// All but the newest `kept` of such retired cells.
+  Outgoing release_oldest(const std::function<bool(const Cell&)>& is_such, std::size_t kept);
 
   bool sends_timings_;
   /// The reserve comes last.

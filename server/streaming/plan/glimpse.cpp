@@ -54,7 +54,7 @@ void descend(const Scene& scene, const Visit& visit) {
 }
 
 Sightings sightings_of(const Scene& scene, const Box& around, std::span<const Vec3> eyes,
-                       const Gaze& gaze, const Glimpse::ReadShapes& read_shapes,
+                       const Gaze& gaze, bool is_on_foot, const Glimpse::ReadShapes& read_shapes,
                        const Checkpoint& checkpoint) {
   const Ball ball{around.centre(), glm::length(Vec2(around.size())) / 2};
   IdSet nodes;
@@ -68,7 +68,7 @@ Sightings sightings_of(const Scene& scene, const Box& around, std::span<const Ve
   std::ranges::sort(nodes);
   const std::vector<SharedShape> shapes = read_shapes(nodes);
   std::vector<Sighting> all;
-  for (const Vec3& eye : eyes) add_sightings(shapes, eye, gaze, all, checkpoint);
+  for (const Vec3& eye : eyes) add_sightings(shapes, eye, gaze, is_on_foot, all, checkpoint);
   return {std::move(all), around, eyes.size()};
 }
 
@@ -78,7 +78,8 @@ Glimpse::Glimpse(const Scene& scene, Cut cut, std::span<const Vec3> eyes, const 
                  const Cut::Focus& before, const ReadShapes& read_shapes,
                  const Checkpoint& checkpoint) {
   const Cut::Focus& focus = cut.focus;
-  const Sightings sightings = sightings_of(scene, focus.eyes, eyes, gaze, read_shapes, checkpoint);
+  const Sightings sightings =
+      sightings_of(scene, focus.eyes, eyes, gaze, cut.is_from_the_street, read_shapes, checkpoint);
   const double enough =
       cut.is_from_the_street ? policy::kSightingsOnFoot : policy::kSightingsInTheAir;
   std::multimap<std::uint32_t, std::uint32_t> made_from;

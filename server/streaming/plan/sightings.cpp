@@ -17,7 +17,7 @@ class CubeFace {
         to_face_(glm::transpose(to_scene_)),
         planes_(std::size_t{kSide} * kSide, glm::vec3(0)) {}
 
-  void draw(const BareShape& shape) {
+  void draw(const BareShape& shape, bool has_backs) {
     const glm::vec3 shift = shape.bounds.min - eye_;
     const glm::vec3 size = shape.bounds.size();
     unsigned outside = ~0U;
@@ -27,7 +27,7 @@ class CubeFace {
     corners_.clear();
     for (const glm::vec3& point : shape.points) corners_.push_back(corner_at(point + shift));
     for (const auto& [a, b, c] : shape.triangles)
-      draw(corners_[a], corners_[b], corners_[c], shape.has_backs);
+      draw(corners_[a], corners_[b], corners_[c], has_backs);
   }
 
   void read(const Gaze& gaze, std::vector<Sighting>& sightings) const {
@@ -109,8 +109,11 @@ class CubeFace {
 
 }  // namespace
 
+/// A walker sees the back of a wall only if its way ahead runs into that, or a coarse level bulges
+/// round it. What lies beyond is then not about to be seen, so every face has a back.
 void add_sightings(std::span<const SharedShape> shapes, const Vec3& eye, const Gaze& gaze,
-                   std::vector<Sighting>& sightings, const Checkpoint& checkpoint) {
+                   bool is_on_foot, std::vector<Sighting>& sightings,
+                   const Checkpoint& checkpoint) {
   const Vec3 ahead{std::cos(gaze.heading), std::sin(gaze.heading), 0};
   const Vec3 left{left_of(ahead), 0};
   const Vec3 up{0, 0, 1};
@@ -119,7 +122,7 @@ void add_sightings(std::span<const SharedShape> shapes, const Vec3& eye, const G
   for (const auto& [across, outwards] : faces) {
     checkpoint();
     CubeFace face(eye, across, outwards);
-    for (const SharedShape& shape : shapes) face.draw(*shape);
+    for (const SharedShape& shape : shapes) face.draw(*shape, is_on_foot || shape->has_backs);
     face.read(gaze, sightings);
   }
 }

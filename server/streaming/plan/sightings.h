@@ -20,6 +20,7 @@ struct Sighting {
 
 /// Adds one for each pixel in the `gaze` that shows one of the `shapes`.
 void add_sightings(std::span<const SharedShape> shapes, const Vec3& eye, const Gaze& gaze,
-                   std::vector<Sighting>& sightings, const Checkpoint& checkpoint = {});
+                   bool is_on_foot, std::vector<Sighting>& sightings,
+                   const Checkpoint& checkpoint = {});
 
 }  // namespace sightline

@@ -29,6 +29,7 @@ ViewPlan::ViewPlan(const World& world, const wire::Hello& hello, const Ledger& l
       cells_(hello.wants_timings()),
       instant_(world.visibility, hello, usage_, wake_),
       focus_(world, ledger, usage_, wake_),
+      has_had_view_(hello.has_resume()),
       is_resumed_(hello.has_resume()) {}
 
 void ViewPlan::move(const wire::Position& position, const std::optional<LinkEstimate>& link,
@@ -73,6 +74,7 @@ void ViewPlan::ask_instant(const Neighbourhood& region, Time now) {
 }
 
 void ViewPlan::refresh(bool is_edited, Time now) {
+  if (is_edited) cells_.outdate();
   if (is_edited) instant_.forget();
   if (is_edited) focus_.start_over();
   cells_.drop_answered_tickets();
@@ -106,7 +108,8 @@ void ViewPlan::replan(Time now) {
                                       : planner_.reserve(motion_, plan(world_.scene().bounds()),
                                                          world_.snapshot->tours().landscape());
   std::erase_if(reserve, [&](const Viewcell& box) { return std::ranges::count(boxes, box) > 0; });
-  reserve.resize(std::min(reserve.size(), affordable_cells() - boxes.size()));
+  reserve.resize(
+      std::min(reserve.size(), (affordable_cells() - boxes.size()) / policy::kReserveSetFactor));
   const bool has_crossed =
       cells_.plan(boxes, reserve, std::bind_front(&CutChooser::cut_for, &cut_));
   // A crowd's cells are so large that few are about to be left.
@@ -196,6 +199,10 @@ Cell* ViewPlan::preview() {
   }
 }
 
+bool ViewPlan::awaits_reserve() const {
+  return (is_resumed_ && !link_) || !std::ranges::all_of(cells_.reserve(), &Cell::is_drawable);
+}
+
 Outgoing ViewPlan::announce(Cell& cell, Time now) {
   Outgoing message = cells_.announce(cell, cut_.wanted_radians(), affordable_cells(), now);
   // A set that edits overtook is better than none, but the right one must follow.
@@ -205,10 +212,9 @@ Outgoing ViewPlan::announce(Cell& cell, Time now) {
   return message;
 }
 
-std::vector<const IdSet*> ViewPlan::needed_sets(bool with_reserve) const {
+std::vector<const IdSet*> ViewPlan::needed_sets() const {
   std::vector<const IdSet*> sets = cells_.planned_sets(eye(), kInfinity);
   if (const Pvs& instant = instant_.transfer().ids) sets.push_back(instant.get());
-  if (with_reserve) cells_.add_reserve_sets(sets);
   add_focus_sets(sets);
   return sets;
 }

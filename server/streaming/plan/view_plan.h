@@ -52,11 +52,14 @@ class ViewPlan {
   /// Null for the most part. One begins if the eye has nothing to draw, and its set is heavy.
   Cell* preview();
 
+  /// Whether there is more of it to send, or it is too soon to tell.
+  bool awaits_reserve() const;
+
   /// As CellTable::announce().
   Outgoing announce(Cell& cell, Time now);
 
   /// All that are planned, the eye's own first; and those whose nodes are to be refined.
-  std::vector<const IdSet*> needed_sets(bool with_reserve = true) const;
+  std::vector<const IdSet*> needed_sets() const;
   std::vector<const IdSet*> sets_to_refine() const;
   /// Those that finer pieces are chosen for. They change less often than the eye.
   const Box& eyes();
@@ -84,8 +87,8 @@ class ViewPlan {
   InstantTier instant_;
   Focus focus_;
 
+  bool has_had_view_;
   bool is_resumed_;
-  bool has_had_view_ = false;
   std::optional<LinkEstimate> link_;
   Motion motion_;
   Gaze gaze_;

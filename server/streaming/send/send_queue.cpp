@@ -84,13 +84,12 @@ Outgoing SendQueue::next_of_rest(std::size_t bytes, Time now, bool may_refine) {
   Focus::Set* const focus = may_refine ? plan_.aimed_focus().next() : nullptr;
   const std::vector<const IdSet*> needed = plan_.needed_sets();
   if (is_settled) {
-    if (Outgoing message = cells.release_retired(!awaits_reserve())) return message;
+    if (Outgoing message = cells.release_retired(!plan_.awaits_reserve())) return message;
     evictor_.drop_removed(needed);
     if (Outgoing message = release()) return message;
   }
   has_put_off_detail_ = !may_refine;
-  if (Outgoing message = may_refine && !full_in_ ? deliver_reserve(bytes, now) : std::nullopt)
-    return message;
+  if (Outgoing message = may_refine ? deliver_reserve(bytes, now) : std::nullopt) return message;
   if (focus != nullptr && plan_.focus().next() == focus) {
     if (Outgoing status = report_pending(0)) return status;
     if (Outgoing message = deliver_focus(focus->transfer, bytes); message || bases_.awaits_disk())
@@ -132,7 +131,7 @@ Outgoing SendQueue::deliver(Transfer& transfer, std::size_t bytes) {
   if (!batch.empty() || !transfer.ids || transfer.is_done() || bases_.awaits_disk())
     return message_of(std::move(batch));
 
-  Outgoing message = make_room(transfer, false);
+  Outgoing message = make_room(transfer);
   if (message) {
     cells.recheck_all();
   } else if (is_instant || is_preview) {
@@ -143,32 +142,28 @@ Outgoing SendQueue::deliver(Transfer& transfer, std::size_t bytes) {
   return message;
 }
 
-bool SendQueue::is_too_large(const Cell& reserve) const {
-  const IdSet* ids = reserve.computed_ids();
-  return ids != nullptr && ledger_.share_of_budget(*ids) > policy::kReserveShareOfBudget;
-}
-
-bool SendQueue::awaits_reserve() const {
-  for (const Cell& cell : plan_.cells().reserve()) {
-    if (!cell.is_drawable()) return cell.state() != CellState::kWanted || !is_too_large(cell);
-  }
-  return false;
-}
-
-/// It holds up nothing else while its sets are being computed, or its nodes read.
+/// It holds up nothing else while its sets are being computed, or its nodes read. It takes room
+/// only from what nothing needs, and anything may take its own.
 Outgoing SendQueue::deliver_reserve(std::size_t bytes, Time now) {
+  bool is_held_up = false;
   for (Cell& cell : plan_.cells().reserve()) {
+    // The nearest go first, but what the client has must still follow edits.
     if (cell.state() == CellState::kWanted &&
-        (cell.computed_ids() == nullptr || is_too_large(cell)))
-      return std::nullopt;
+        (is_held_up = is_held_up || cell.computed_ids() == nullptr))
+      continue;
     if (Outgoing message = announce(cell, now)) return message;
     Transfer& transfer = cell.transfer();
+    if (cell.is_outdated) transfer.abandon();  // It may name what has been removed.
     if (!transfer.is_done()) {
+      std::vector<const IdSet*> kept = plan_.needed_sets();
+      plan_.cells().add_reserve_sets(kept);
+      if (!evictor_.make_room_for_reserve(*transfer.ids, plan_.eye(), kept)) {
+        transfer.abandon();
+      }
+      if (Outgoing message = release()) return message;
       Batch batch(bytes, ledger_);
       bases_.fill(batch, transfer, plan_.eye(), Urgency::kOptional);
       if (!batch.empty() || bases_.awaits_disk()) return message_of(std::move(batch));
-      if (Outgoing message = transfer.is_done() ? std::nullopt : make_room(transfer, true))
-        return message;
       transfer.abandon();
     }
     if (Outgoing message = CellTable::complete(cell)) return message;
@@ -178,13 +173,13 @@ Outgoing SendQueue::deliver_reserve(std::size_t bytes, Time now) {
 
 /// Only the eye's own cell may take room from the others, so two sets can never evict each other in
 /// turn.
-Outgoing SendQueue::make_room(Transfer& transfer, bool keeps_reserve) {
+Outgoing SendQueue::make_room(Transfer& transfer) {
   std::erase_if(*transfer.unsent, [&](ObjectId id) { return ledger_.holds(id); });
   const auto keeping = [&](Sets kept) {
     evictor_.make_room_for_bases(ledger_.cost_of(*transfer.unsent), plan_.eye(), kept);
     return release();
   };
-  const std::vector<const IdSet*> kept = plan_.needed_sets(keeps_reserve);
+  const std::vector<const IdSet*> kept = plan_.needed_sets();
   Outgoing message = keeping(kept);
   const Cell& own = plan_.cells().own();
   if (message || &transfer != &own.transfer()) return message;
@@ -201,7 +196,7 @@ Outgoing SendQueue::deliver_focus(Transfer& transfer, std::size_t bytes) {
   bases_.fill(batch, transfer, plan_.eye(), Urgency::kOptional);
   if (!batch.empty() || !transfer.ids || transfer.is_done() || bases_.awaits_disk())
     return message_of(std::move(batch));
-  if (Outgoing message = make_room(transfer, true)) {
+  if (Outgoing message = make_room(transfer)) {
     plan_.cells().recheck_all();
     return message;
   }
@@ -299,6 +294,7 @@ Outgoing SendQueue::release() {
   if (!evicted.nodes.empty() || !evicted.details.empty()) {
     solids_.forget(evicted.nodes);
     plan_.focus().forget(evicted.nodes);
+    plan_.cells().forget_in_reserve(evicted.nodes);
     for (const ObjectId id : evicted.details) details_.watch(id);
     details_.start_over();
   }

@@ -46,9 +46,7 @@ class SendQueue {
   Outgoing announce(Cell& cell, Time now);
   Outgoing complete(Cell& cell, std::size_t bytes);
   Outgoing deliver(Transfer& transfer, std::size_t bytes);
-  Outgoing make_room(Transfer& transfer, bool keeps_reserve);
-  bool is_too_large(const Cell& reserve) const;
-  bool awaits_reserve() const;
+  Outgoing make_room(Transfer& transfer);
   Outgoing deliver_reserve(std::size_t bytes, Time now);
   Outgoing deliver_focus(Transfer& transfer, std::size_t bytes);
   Outgoing show_focus();

@@ -63,17 +63,32 @@ TEST(Reserve, FollowsAnEditAndIsReleasedBehind) {
     EXPECT_LT(cell.region.distance_to(later), 151);
 }
 
-TEST(Reserve, KeepsWithinTheBudgetAndNeverKeepsTheEyeFromItsOwnCell) {
+TEST(Reserve, KeepsWithinTheBudgetAndCostsTheEyeNeitherItsCellNorItsDetail) {
   const std::uint64_t roomy = Driver().memory_held();
-  for (const std::uint64_t budget : {roomy, roomy / 2}) {
+  for (const std::uint64_t budget : {2 * roomy, roomy}) {
     Driver driver(budget);
+    std::size_t pieces = 0;
     for (int metres = 0; metres < 200; metres += 20) {
       driver.drive_to(driver.start + Vec3{metres, 0, 0});
       driver.drive_to(driver.start + Vec3{metres, 0, 0});
       ASSERT_NE(driver.client.view(), nullptr);
       EXPECT_FALSE(driver.client.is_stalled() || driver.client.view()->is_preview);
       EXPECT_LE(driver.memory_held(), budget);
+      pieces += driver.expect_all_due_pieces(kPixelRadians);
     }
+    EXPECT_GT(pieces, 0);
+  }
+}
+
+TEST(Reserve, OutlastsAResumeUntilThereIsAnotherUnlessTheCityHasChanged) {
+  for (const bool is_edited : {false, true}) {
+    Driver driver;
+    const std::uint32_t old = driver.client.holdings().cells().back().handle;
+    if (is_edited) driver.remove(driver.client.view()->ids.front());
+    driver.reconnect();
+    driver.settle();
+    EXPECT_EQ(std::ranges::count(driver.client.holdings().cells(), old, &VisibleSet::handle),
+              is_edited ? 0 : 1);
   }
 }
 
