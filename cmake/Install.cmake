@@ -47,7 +47,8 @@ foreach(header
     server/visibility/wonka2001/instant
     client/core/client client/core/connection client/core/holdings client/core/instant_asker
     client/core/lag_meter client/core/link client/core/messages client/core/network_thread
-    client/core/outage_meter client/core/piece_reader client/core/translate)
+    client/core/outage_meter client/core/piece_reader client/core/translate
+    client/core/congestion_window client/core/link_trace)
   cmake_path(GET header PARENT_PATH folder)
   install(FILES ${header}.h DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/sightline/${folder})
 endforeach()

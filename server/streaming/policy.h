@@ -79,9 +79,11 @@ constexpr double kRemoteRoundTripSeconds = 0.015;
 /// Short stalls come before long ones. So all round it lasts for so many times the longest, less
 /// what jitter explains; but no longer than the third, as after a lost connection.
 constexpr double kReserveEachStall = 100;
-constexpr double kJitterSeconds = 0.04;
+constexpr double kJitterSeconds = 0.15;
 constexpr double kMostReserveSeconds = 45;
 constexpr auto kResumeMemory = 120s;
+/// On a local network, a stall of up to this is a busy client's.
+constexpr double kLocalJitterSeconds = 1;
 /// All round, its cells are the smallest that are this share of its reach.
 constexpr double kReserveCellShare = 0.3;
 /// It leaves this share of the budget free, so that it and finer pieces do not evict each other in
@@ -111,6 +113,8 @@ constexpr double kLooseShare = 0.25;
 constexpr std::uint64_t kHeavyCost = 6'000'000;
 /// The tolerance of a first preview, over that of the view. Any further one doubles it.
 constexpr double kPreviewFactor = 4;
+/// No level of a scan is finer than a fiftieth of the height of its cut's anchor.
+constexpr double kStopgapAnchorHeightM = 100;
 /// Large cells mean a crowd or a fast eye. Pieces are then chosen for more eyes, and less often:
 /// by this share of what the cell has over the smallest, and at most so far. A walker climbs less.
 constexpr double kSpareShareOfCell = 1.0 / 8;
@@ -160,7 +164,7 @@ constexpr double kGlimpseStepM = 4;
 constexpr int kMostGlimpseSteps = 2;
 /// What shows in fewer of its pixels may be coarser than the tolerance, by the root of the ratio.
 /// On foot most of a picture is near and exact, and many parts show only as slivers beyond that.
-constexpr double kSightingsOnFoot = 180;
+constexpr double kSightingsOnFoot = 250;
 constexpr double kSightingsInTheAir = 3;
 /// A texture has fewer bytes than a fragment, and is worth them sooner.
 constexpr double kSightingsShareOfASide = 0.4;

@@ -29,15 +29,15 @@ std::string size_of(const Row* row) {
   return label_of(row->combination, {Factor::kCellSize});
 }
 
-std::string verdict_in_words(Verdict verdict) {
+std::string verdict_in_words(const Verdict& verdict) {
   if (verdict.sizes_compared < 2) return "too little data";
   if (verdict.best() != nullptr) return size_of(verdict.best());
   if (verdict.contenders.front()->repeats.size() < 2) return "cannot tell from one repeat";
-  std::ranges::sort(verdict.contenders, {},
-                    [](const Row* row) { return row->combination.cell_size_m; });
-  std::vector<std::string> sizes(verdict.contenders.size());
-  std::ranges::transform(verdict.contenders, sizes.begin(), size_of);
-  return fmt::format("cannot tell: {}", fmt::join(sizes, ", "));
+  std::vector<double> sizes(verdict.contenders.size());
+  std::ranges::transform(verdict.contenders, sizes.begin(),
+                         [](const Row* row) { return row->combination.cell_size_m; });
+  std::ranges::sort(sizes);
+  return fmt::format("cannot tell: {} m", fmt::join(sizes, ", "));
 }
 
 std::string best_sizes(const Result& result) {
@@ -67,7 +67,7 @@ std::string best_sizes(const Result& result) {
     if (const auto change = interval_of_change(*least, automatic, &Tally::wait_fraction))
       cells[5] += fmt::format(" ± {:.2f}", 50 * (change->high - change->low));
   }
-  return table_html(table);
+  return R"(<div class="words">)" + table_html(table) + "</div>";
 }
 
 std::string setups_html(const Result& result) {

@@ -78,10 +78,13 @@ double CellPlanner::reserve_seconds(const Motion& motion, const Conditions& cond
   const LinkEstimate link = conditions.link.value_or(LinkEstimate{});
   const double most = conditions.is_swamped ? policy::kReserveSeconds : policy::kMostReserveSeconds;
   const bool is_remote = link.round_trip_s >= policy::kRemoteRoundTripSeconds;
-  if (is_remote && resumed_at_ && now - *resumed_at_ < policy::kResumeMemory) return most;
-  return std::clamp(policy::kReserveEachStall * (link.stall_s - policy::kJitterSeconds),
-                    is_remote && has_been_fast_ && !motion.is_flying ? policy::kReserveSeconds : 0,
-                    most);
+  const bool was_just_lost = resumed_at_ && now - *resumed_at_ < policy::kResumeMemory;
+  if (is_remote && (was_just_lost || (conditions.is_reserve_cheap && !motion.is_flying)))
+    return most;
+  return std::clamp(
+      policy::kReserveEachStall *
+          (link.stall_s - (is_remote ? policy::kJitterSeconds : policy::kLocalJitterSeconds)),
+      is_remote && has_been_fast_ && !motion.is_flying ? policy::kReserveSeconds : 0, most);
 }
 
 /// A walker on a bridge gets only the slice of a cube that is at height `z`.

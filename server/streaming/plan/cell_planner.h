@@ -42,6 +42,8 @@ class CellPlanner {
     double clients_per_worker = 0;
     bool is_swamped = false;
     bool is_resumed = false;
+    /// As that of a scan is, beside its detail.
+    bool is_reserve_cheap = false;
   };
 
   /// Returns whether the size changed, or the reserve grew much. The size grows at once, and

@@ -56,13 +56,13 @@ void CellTable::retire(Cell cell) {
 
 /// A step into a neighbour keeps four or six of the nine cells, and adds five or three.
 bool CellTable::plan(std::span<const Viewcell> boxes, std::span<const Viewcell> reserve,
-                     const std::function<Cut(const Viewcell&)>& cut_for) {
+                     const CutChooser& cuts) {
   const bool has_crossed = planned_.empty() || own().box() != boxes.front();
   std::vector<Cell> before = std::exchange(planned_, {});
   planned_.reserve(boxes.size() + reserve.size());
   ordinary_count_ = boxes.size();
   const auto add = [&](const Viewcell& box, Cell::Role role) {
-    const Cut cut = cut_for(box);
+    const Cut cut = role == Cell::Role::kReserve ? cuts.stopgap_for(box) : cuts.cut_for(box);
     if (std::optional<Cell> kept = extract(before, box, cut, role)) {
       if (has_crossed && !kept->transfer().is_done()) kept->recheck();
       planned_.push_back(std::move(*kept));

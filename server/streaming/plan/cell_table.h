@@ -3,6 +3,7 @@
 #include "proto/wire.h"
 #include "server/streaming/outgoing.h"
 #include "server/streaming/plan/cell.h"
+#include "server/streaming/plan/cut_chooser.h"
 
 namespace sightline {
 
@@ -32,7 +33,7 @@ class CellTable {
   /// Keeps those that it has, retires the rest, and adds new ones, which have no tickets yet.
   /// Returns whether the eye's cell has changed.
   bool plan(std::span<const Viewcell> boxes, std::span<const Viewcell> reserve,
-            const std::function<Cut(const Viewcell&)>& cut_for);
+            const CutChooser& cuts);
 
   /// Sets that have been computed are out of date.
   void drop_answered_tickets();

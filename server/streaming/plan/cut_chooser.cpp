@@ -16,7 +16,7 @@ double rounded_down(double radians) {
 }  // namespace
 
 CutChooser::CutChooser(const Snapshot& city, double tolerance_radians)
-    : ground_(city.info().ground()) {
+    : ground_(city.info().ground()), has_scan_(city.scene().has_scan()) {
   if (!city.scene().groups().empty() && tolerance_radians > 0 && tolerance_radians < kInfinity)
     radians_ = wanted_ = rounded_down(tolerance_radians);
   // The objects of a scan have no coarse form but its patches.
@@ -38,6 +38,13 @@ Cut CutChooser::cut_at(double tolerance_radians, const Viewcell& cell) const {
   if (has_gaze_ && !cut.is_from_the_street && tolerance_radians > 0)
     cut.aside_factor =
         std::clamp(policy::kCoarsestRadians / tolerance_radians, 1.0, policy::kAsideFactorInTheAir);
+  return cut;
+}
+
+Cut CutChooser::stopgap_for(const Viewcell& cell) const {
+  if (!has_scan_ || radians_ == 0) return cut_for(cell);
+  Cut cut = cut_at(std::min(policy::kPreviewFactor * radians_, policy::kCoarsestRadians), cell);
+  cut.anchor.max.z = std::max(cut.anchor.max.z, cut.anchor.min.z + policy::kStopgapAnchorHeightM);
   return cut;
 }
 

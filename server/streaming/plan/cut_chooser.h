@@ -23,12 +23,16 @@ class CutChooser {
 
   Cut cut_for(const Viewcell& cell) const { return cut_at(radians_, cell); }
   Cut cut_at(double tolerance_radians, const Viewcell& cell) const;
+  /// For a reserve, and for a walker's first view of a scan. Only a scan is coarser in it: other
+  /// cities' groups hide less than their houses, and would save no bytes.
+  Cut stopgap_for(const Viewcell& cell) const;
 
   /// Weighs the set of the eye's cell, if that is new. Returns whether the cut has changed.
   bool fit_to_budget(const Cell& own, const Ledger& ledger);
 
  private:
   Ground ground_;
+  bool has_scan_;
   bool has_gaze_ = false;
   double wanted_ = 0;
   double radians_ = 0;

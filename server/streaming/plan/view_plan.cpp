@@ -95,7 +95,8 @@ bool ViewPlan::adapt(const std::optional<LinkEstimate>& link, Time now) {
   return planner_.adapt(
       motion_,
       {has_had_view_ ? link : std::nullopt, ratio(world_.clients, world_.workers.workers()),
-       world_.visibility.is_swamped(now), is_resumed_},
+       world_.visibility.is_swamped(now), is_resumed_,
+       world_.scene().has_scan() && cut_.radians() > 0},
       now);
 }
 
@@ -110,8 +111,7 @@ void ViewPlan::replan(Time now) {
   std::erase_if(reserve, [&](const Viewcell& box) { return std::ranges::count(boxes, box) > 0; });
   reserve.resize(
       std::min(reserve.size(), (affordable_cells() - boxes.size()) / policy::kReserveSetFactor));
-  const bool has_crossed =
-      cells_.plan(boxes, reserve, std::bind_front(&CutChooser::cut_for, &cut_));
+  const bool has_crossed = cells_.plan(boxes, reserve, cut_);
   // A crowd's cells are so large that few are about to be left.
   const Urgency prefetch = planner_.is_crowded() ? Urgency::kOptional : Urgency::kPrefetch;
   for (Cell& cell : cells_.planned()) {
@@ -184,6 +184,11 @@ bool ViewPlan::is_heavy(const IdSet& ids) const {
 
 /// One that is heavy itself makes way for a coarser.
 Cell* ViewPlan::preview() {
+  // Its nodes are a part of the reserve, so it costs next to nothing.
+  if (const Cell& own = cells_.own(); world_.scene().has_scan() && own.cut().is_from_the_street &&
+                                      own.state() == CellState::kWanted &&
+                                      cells_.preview() == nullptr && !cells_.serves(eye()))
+    ask_for(cells_.begin_preview(cut_.stopgap_for(own.box())), urgency(Urgency::kNow));
   for (;;) {
     Cell* const preview = cells_.preview();
     const Cell& finest = preview != nullptr ? *preview : cells_.own();

@@ -100,7 +100,7 @@ TEST(Sweep, TheBestSizeIsNamedOnlyWhereTheRepeatsTellItFromTheNext) {
   const Result noisy =
       sweep_of({row(10, {0, 0.2, 0}, 100), row(25, {0, 0, 0}, 200), row(50, {0, 0, 0}, 300)});
   EXPECT_THAT(contenders_in(noisy), ElementsAre(25, 10));
-  EXPECT_THAT(to_html(noisy), HasSubstr("cannot tell: 10 m, 25 m"));
+  EXPECT_THAT(to_html(noisy), HasSubstr("cannot tell: 10, 25 m"));
   EXPECT_THAT(to_html(sweep_of({row(10, {0.2}, 100), row(25, {0}, 200)})),
               HasSubstr("cannot tell from one repeat"));
 }

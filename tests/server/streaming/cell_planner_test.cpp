@@ -85,6 +85,7 @@ TEST(CellPlanner, AReserveReachesAllRoundForADriverFarAwayAndForAnyoneAfterAStal
   EXPECT_THAT(reserve(30, {stalling}, 25), IsEmpty());
   EXPECT_EQ(reserve(1.5, {steady}).size(), 3) << "a walker has only the way ahead";
   EXPECT_TRUE(reserve_reaches(reserve(1.5, {stalling}), eye, 60));
+  EXPECT_TRUE(reserve_reaches(reserve(1.5, {.link = steady, .is_reserve_cheap = true}), eye, 60));
   EXPECT_TRUE(reserve_reaches(reserve(1.5, {.link = steady, .is_resumed = true}), eye, 60));
   EXPECT_TRUE(reserve_reaches(reserve(30, {.link = steady, .is_swamped = true}), eye, 440));
 }
