@@ -54,6 +54,11 @@ Outgoing SendQueue::next_of_view(std::size_t bytes, Time now) {
     if (Outgoing message = complete(*preview, bytes); message || !preview->transfer().is_done())
       return message;
   }
+  // A scan's is so much coarser than its cells that a thin link keeps the eye moving best with
+  // that.
+  if (world_.scene().has_scan() && plan_.cells().serves(plan_.eye()) && !plan_.motion().is_flying) {
+    if (Outgoing message = deliver_reserve(bytes, now)) return message;
+  }
   if (Outgoing message =
           solids_.next(world_.scene(), ledger_, plan_.eye(), plan_.solid_reach_m(), bytes))
     return message;
