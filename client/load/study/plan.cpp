@@ -13,11 +13,8 @@ namespace {
 template <typename Values, typename Member>
 void vary(std::vector<Combination>& all, Member Combination::*factor, const Values& values) {
   if (values.empty()) return;
-  for (Combination combination : std::exchange(all, {})) {
-    for (const auto& value : values) {
-      combination.*factor = value;
-      all.push_back(combination);
-    }
+  for (const Combination& combination : std::exchange(all, {})) {
+    for (const auto& value : values) all.emplace_back(combination).*factor = value;
   }
 }
 
