@@ -13,6 +13,9 @@ namespace sightline {
 enum class Topic { kStreet, kSearch, kVisit, kPick, kMap };
 constexpr std::size_t kTopicCount = 5;
 constexpr std::size_t kMaxQuestionBytes = 1024;
+constexpr double kFinestMapPixelM = 0.05;
+/// How far beyond the edge of a city an eye may be.
+constexpr double kSurroundingsM = 5000;
 
 struct Question {
   Topic topic = Topic::kStreet;
@@ -20,6 +23,9 @@ struct Question {
   std::string text;
   Vec3 direction{0};
   std::uint32_t number = 0;
+  /// Of a map. It is empty for all of the city.
+  Rect area;
+  double pixel_m = 0;
 };
 
 using Attributes = std::vector<std::pair<std::string, std::string>>;
@@ -34,6 +40,7 @@ struct Place {
   /// The name that edits know it by.
   std::string object;
   Attributes attributes;
+  std::string address;
 };
 
 /// A journey as a file has it.

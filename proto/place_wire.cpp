@@ -33,6 +33,9 @@ wire::Question to_wire(const Question& question) {
   *packed.mutable_eye() = to_wire(question.eye);
   packed.set_text(question.text);
   *packed.mutable_direction() = to_wire(question.direction);
+  if (question.area.empty()) return packed;
+  *packed.mutable_area() = to_wire(Box{{question.area.min, 0}, {question.area.max, 0}});
+  packed.set_pixel_m(question.pixel_m);
   return packed;
 }
 
@@ -41,8 +44,18 @@ Question from_wire(const wire::Question& question) {
     throw Error("a question is on no known topic");
   if (question.text().size() > kMaxQuestionBytes)
     throw Error("the text of a question may have up to {} bytes", kMaxQuestionBytes);
-  return {static_cast<Topic>(question.topic()), from_wire(question.eye(), "the eye"),
-          question.text(), from_wire(question.direction(), "the direction"), question.number()};
+  const Box area = question.has_area() ? from_wire(question.area()) : Box();
+  if (question.has_area() &&
+      !(in_range(area.min) && in_range(area.max) && area.size().x > 0 && area.size().y > 0 &&
+        question.pixel_m() >= kFinestMapPixelM && question.pixel_m() <= kMaxCoordinateM))
+    throw Error("a map must have some area, and pixels of {} m or more", kFinestMapPixelM);
+  return {static_cast<Topic>(question.topic()),
+          from_wire(question.eye(), "the eye"),
+          question.text(),
+          from_wire(question.direction(), "the direction"),
+          question.number(),
+          plan(area),
+          question.pixel_m()};
 }
 
 wire::Place to_wire(const Place& place) {
@@ -53,6 +66,7 @@ wire::Place to_wire(const Place& place) {
   *packed.mutable_eye() = to_wire(place.eye);
   packed.set_heading_radians(place.heading);
   packed.set_object(place.object);
+  packed.set_address(place.address);
   for (const auto& [key, value] : place.attributes) {
     wire::Place::Attribute& attribute = *packed.add_attributes();
     attribute.set_key(key);
@@ -67,7 +81,9 @@ Place from_wire(const wire::Place& place) {
                from_wire(place.point(), "a place"),
                from_wire(place.eye(), "a place"),
                std::isfinite(place.heading_radians()) ? place.heading_radians() : 0,
-               printable(place.object())};
+               printable(place.object()),
+               {},
+               printable(place.address())};
   for (const wire::Place::Attribute& attribute : place.attributes())
     result.attributes.emplace_back(printable(attribute.key()), printable(attribute.value()));
   return result;

@@ -6,8 +6,9 @@ set(CMAKE_UNITY_BUILD_BATCH_SIZE 12)  # Tests are changed more often, and are lo
 
 sightline_library(test_support
   SOURCES support/files.cpp support/images.cpp support/lettered_house.cpp support/process.cpp
-          support/scan.cpp support/town.cpp
-  PUBLIC sightline::readers sightline::verify GTest::gmock nlohmann_json::nlohmann_json)
+          support/scan.cpp support/slips.cpp support/town.cpp
+  PUBLIC sightline::places sightline::readers sightline::verify
+         GTest::gmock nlohmann_json::nlohmann_json)
 target_compile_definitions(sightline_test_support PRIVATE
   SIGHTLINE_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
   SIGHTLINE_PROGRAM_DIR="${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
@@ -35,6 +36,7 @@ sightline_tests(server PATTERNS server/*.cpp
 sightline_tests(client PATTERNS client/*.cpp LIBRARIES sightline::load sightline::viewer sightline::proto)
 sightline_tests(e2e PATTERNS e2e/*.cpp LIBRARIES sightline::edit)
 add_dependencies(server_tests sightline)
+add_dependencies(client_tests sightline sightline-server)
 add_dependencies(e2e_tests sightline sightline-server sightline-client sightline-load)
 
 file(GLOB benchmarks CONFIGURE_DEPENDS bench/*.cpp)

@@ -73,7 +73,9 @@ void Client::apply(const Update& update, Time now) {
   if (const auto* status = update.as<DetailStatus>();
       status != nullptr && status->settled_position != 0)
     settled_position_ = status->settled_position;
-  if (update.as<Tour>() != nullptr) awaited_tour_.reset();
+  if (const auto* tour = update.as<Tour>();
+      tour != nullptr && awaited_tour_ && awaited_tour_->number == tour->number)
+    awaited_tour_.reset();
   if (update.as<SceneChanged>() != nullptr && instant_) instant_->on_scene_changed();
   if (const auto* answer = update.as<InstantSet>(); answer != nullptr && instant_)
     instant_->on_answer(*answer, now);

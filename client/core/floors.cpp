@@ -1,20 +1,44 @@
 #include "client/core/floors.h"
 
 namespace sightline {
-namespace {
 
-auto upward_triangles(const Mesh& mesh, const Vec3& origin) {
-  std::vector<std::array<glm::vec3, 3>> triangles;
-  for (std::size_t t = 0; t < mesh.triangle_count(); ++t) {
-    const auto at = [&](int i) { return to_metres(mesh.corner(t, i).position) - origin; };
-    if (glm::cross(at(1) - at(0), at(2) - at(0)).z > 1e-6)
-      triangles.push_back({at(0), at(1), at(2)});
-  }
-  triangles.shrink_to_fit();
-  return triangles;
+std::optional<double> Floors::Facet::height_at(const Vec2& p) const {
+  const auto& [a, b, c] = corners;
+  const Vec3 weights{cross(Vec2(b) - p, Vec2(c) - p), cross(Vec2(c) - p, Vec2(a) - p),
+                     cross(Vec2(a) - p, Vec2(b) - p)};
+  const double total = weights.x + weights.y + weights.z;
+  if (std::abs(total) < 1e-6 || glm::any(glm::lessThan(weights / total, Vec3(-1e-5))))
+    return std::nullopt;
+  return glm::dot(weights, Vec3{a.z, b.z, c.z}) / total;
 }
 
-}  // namespace
+Floors::Floor::Floor(const Delivery& delivery)
+    : bounds(delivery.mesh.bounds()), is_ground(delivery.piece.is_floor) {
+  // In plan. It leaves out sills and other trim, which are most of a facade.
+  constexpr double kSmallestRoofM2 = 0.2;
+  const Mesh& mesh = delivery.mesh;
+  for (std::size_t t = 0; t < mesh.triangle_count(); ++t) {
+    const Paint paint = mesh.corner(t, 0).paint;
+    if (!is_ground &&
+        (std::abs(mesh.area_vector(t).z) < kSmallestRoofM2 || paint.material == Material::kFoliage))
+      continue;
+    const auto at = [&](int i) { return to_metres(mesh.corner(t, i).position) - bounds.min; };
+    triangles.push_back({at(0), at(1), at(2)});
+    if (paint.is_two_sided()) std::swap(triangles[two_sided++], triangles.back());
+  }
+  triangles.shrink_to_fit();
+}
+
+Floors::Facet Floors::Floor::facet(std::size_t triangle) const {
+  const auto at = [&](int i) { return bounds.min + Vec3(triangles[triangle][i]); };
+  return {{at(0), at(1), at(2)}, is_ground, triangle < two_sided};
+}
+
+/// A base that has a skin is a scan's, which comes with a ground and solids of its own.
+bool Floors::takes(const Delivery& delivery) {
+  return delivery.piece.is_floor ||
+         (delivery.piece.lod == 0 && !is_group(delivery.id) && delivery.skin.vertices.empty());
+}
 
 void Floors::apply(const Update& update) {
   if (update.starts_afresh()) *this = {};
@@ -32,9 +56,9 @@ void Floors::apply(const Update& update) {
   const auto* deliveries = update.as<Deliveries>();
   if (deliveries == nullptr) return;
   for (const Delivery& delivery : *deliveries) {
-    if (!delivery.piece.is_floor) continue;
-    const Rect bounds = plan(delivery.mesh.bounds());
-    floors_[delivery.id] = {bounds, upward_triangles(delivery.mesh, Vec3(bounds.min, 0))};
+    if (!takes(delivery)) continue;
+    if (Floor floor(delivery); !floor.triangles.empty())
+      floors_.insert_or_assign(delivery.id, std::move(floor));
   }
 }
 
@@ -45,19 +69,29 @@ std::optional<double> Floors::height_at(const Vec2& p, double limit) const {
     if (ground.extent().contains(p)) return ground.height_at(p);
   }
   for (const auto& [id, floor] : floors_) {
-    if (!floor.bounds.contains(p)) continue;
-    const Vec2 local = p - floor.bounds.min;
-    for (const auto& [a, b, c] : floor.triangles) {
-      const Vec3 weights{cross(Vec2(b) - local, Vec2(c) - local),
-                         cross(Vec2(c) - local, Vec2(a) - local),
-                         cross(Vec2(a) - local, Vec2(b) - local)};
-      const double total = weights.x + weights.y + weights.z;
-      if (glm::any(glm::lessThan(weights, Vec3(-1e-5 * total)))) continue;
-      const double z = glm::dot(weights, Vec3{a.z, b.z, c.z}) / total;
-      if (z <= limit && z > highest) highest = z;
+    if (!floor.is_ground || !plan(floor.bounds).contains(p)) continue;
+    for (std::size_t t = 0; t < floor.triangles.size(); ++t) {
+      const Facet facet = floor.facet(t);
+      const std::optional<double> z = facet.height_at(p);
+      if (z && *z <= limit && z > highest && facet.normal().z > 0) highest = z;
     }
   }
   return highest;
+}
+
+std::vector<Floors::Facet> Floors::facets_near(const Rect& area, double lowest) const {
+  const Box reach{{area.min, lowest}, {area.max, kInfinity}};
+  std::vector<Facet> facets;
+  for (const auto& [id, floor] : floors_) {
+    if (!floor.bounds.overlaps(reach)) continue;
+    for (std::size_t t = 0; t < floor.triangles.size(); ++t) {
+      const Facet facet = floor.facet(t);
+      Box bounds;
+      for (const Vec3& corner : facet.corners) bounds.add(corner);
+      if (bounds.overlaps(reach)) facets.push_back(facet);
+    }
+  }
+  return facets;
 }
 
 }  // namespace sightline

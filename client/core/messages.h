@@ -82,6 +82,8 @@ struct TourRequest {
   double altitude_m = 0;
   std::optional<Vec3> wanted_eye;
   std::optional<Track> track;
+  std::optional<double> heading;
+  std::uint32_t number = 0;
 };
 
 /// What a client says.
@@ -196,6 +198,8 @@ struct Tour {
   bool is_flight = false;
   /// Why a track cannot be followed. The path is then empty.
   std::string error;
+  bool is_aloft = false;
+  std::uint32_t number = 0;
 };
 
 struct Answer {
@@ -206,6 +210,7 @@ struct Answer {
   /// Of a map, which is north up.
   Rect map_area;
   Image map;
+  bool is_clear = false;
 };
 
 /// The connection is lost, or the server has no room yet. It will be made again as soon as it is

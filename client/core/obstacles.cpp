@@ -8,10 +8,7 @@ namespace {
 
 constexpr double kRadius = Obstacles::kWalkerRadiusM;
 
-struct Barrier {
-  Vec2 from;
-  Vec2 to;
-};
+using Barrier = Obstacles::Barrier;
 
 /// `p` moved clear of the edges; nothing if they leave no room, as in a gap narrower than a walker.
 std::optional<Vec2> pushed_clear(Vec2 p, const std::vector<Barrier>& edges) {
@@ -59,10 +56,9 @@ double Obstacles::roof_at(const Vec2& p, double limit) const {
   return highest;
 }
 
-Vec3 Obstacles::slide(const Vec3& from, const Vec3& to) const {
+Vec3 Obstacles::slide(const Vec3& from, const Vec3& to, std::vector<Barrier> edges) const {
   const double distance = glm::distance(Vec2(from), Vec2(to));
   if (distance == 0) return to;
-  std::vector<Barrier> edges;
   for (const auto& [id, obstacle] : obstacles_) {
     const Solid& solid = obstacle.solid;
     const bool is_in_reach = obstacle.bounds.distance_to(Vec2(from)) <= distance + 2 * kRadius &&
@@ -73,6 +69,7 @@ Vec3 Obstacles::slide(const Vec3& from, const Vec3& to) const {
     for_each_edge(solid.footprint, [&](const Vec2& a, const Vec2& b) { edges.push_back({a, b}); });
   }
 
+  if (edges.empty()) return to;
   // Steps shorter than the radius cannot jump a wall, however thin.
   const int steps = static_cast<int>(2 * distance / kRadius) + 1;
   const Vec2 step = Vec2(to - from) / static_cast<double>(steps);

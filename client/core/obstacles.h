@@ -20,6 +20,11 @@ class Obstacles {
     bool is_of_a_scan = false;
   };
 
+  struct Barrier {
+    Vec2 from;
+    Vec2 to;
+  };
+
   void apply(const Update& update);
 
   const std::multimap<ObjectId, Obstacle>& all() const { return obstacles_; }
@@ -27,8 +32,9 @@ class Obstacles {
   /// The highest roof over `p` that is no higher than `limit`; minus infinity if there is none.
   double roof_at(const Vec2& p, double limit) const;
 
-  /// Where an eye that tries to go from `from` to `to` ends up, sliding along the walls it meets.
-  Vec3 slide(const Vec3& from, const Vec3& to) const;
+  /// Where an eye that tries to go from `from` to `to` ends up, sliding along the walls it meets,
+  /// and along any other `edges`.
+  Vec3 slide(const Vec3& from, const Vec3& to, std::vector<Barrier> edges = {}) const;
 
  private:
   std::multimap<ObjectId, Obstacle> obstacles_;

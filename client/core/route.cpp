@@ -25,6 +25,20 @@ Vec3 Route::direction_at(double metres) const {
   return step == Vec3(0) ? step : glm::normalize(step);
 }
 
+double Route::place_of(const Vec2& p, double about_m) const {
+  std::pair best{kInfinity, 0.0};
+  for (std::size_t i = 1; i < path_.size(); ++i) {
+    const Vec2 from = path_[i - 1];
+    const Vec2 nearest = from == Vec2(path_[i]) ? from : closest_on_segment(p, from, path_[i]);
+    const double there = distances_[i - 1] + glm::distance(from, nearest);
+    // On the way there, and on the way back, in the lap that it is on.
+    const double lap = 2 * length_m() * std::floor(about_m / (2 * length_m()));
+    for (const double along : {lap + there, lap + 2 * length_m() - there})
+      best = std::min(best, {glm::distance(p, nearest) + 0.05 * std::abs(along - about_m), along});
+  }
+  return best.second;
+}
+
 double Route::heading_at(double metres) const {
   constexpr int kLookAheadM = 14;
   Vec3 sum{0};

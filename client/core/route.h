@@ -21,6 +21,9 @@ class Route {
   /// Where a traveller looks, anticlockwise from +x. It turns smoothly, and ahead of each corner.
   double heading_at(double metres) const;
 
+  /// How far along it `p` is nearest. Where it passes twice, the nearer to `about_m` is preferred.
+  double place_of(const Vec2& p, double about_m) const;
+
  private:
   Path path_;
   std::vector<double> distances_;

@@ -64,6 +64,8 @@ void fill(wire::ClientMessage& message, const TourRequest& request) {
   message.mutable_tour_request()->set_altitude_m(request.altitude_m);
   if (request.wanted_eye)
     *message.mutable_tour_request()->mutable_wanted_eye() = to_wire(*request.wanted_eye);
+  if (request.heading) message.mutable_tour_request()->set_heading_radians(*request.heading);
+  message.mutable_tour_request()->set_number(request.number);
   if (request.track) *message.mutable_tour_request()->mutable_track() = to_wire(*request.track);
 }
 
@@ -111,11 +113,14 @@ Welcome unpack(const wire::Welcome& welcome) {
 }
 
 Tour unpack(const wire::Tour& tour) {
-  if (!tour.error().empty()) return {.error = printable(tour.error())};
+  if (!tour.error().empty()) return {.error = printable(tour.error()), .number = tour.number()};
   return {decode_path(tour.path()),
           tour.has_open_eye() ? std::optional(from_wire(tour.open_eye(), "the open place"))
                               : std::nullopt,
-          tour.is_flight()};
+          tour.is_flight(),
+          "",
+          tour.is_aloft(),
+          tour.number()};
 }
 
 NearSolids unpack(const wire::NearSolids& near, std::uint32_t object_count, Decoding decoding) {
@@ -207,6 +212,7 @@ std::optional<Answer> UpdateDecoder::take_up(const wire::Answer& answer) {
   if (!wire::Question::Topic_IsValid(answer.topic())) return std::nullopt;
   Answer result{static_cast<Topic>(answer.topic()), answer.number(), {}, printable(answer.error())};
   for (const wire::Place& place : answer.places()) result.places.push_back(from_wire(place));
+  result.is_clear = answer.is_clear();
   if (!answer.has_map()) return result;
 
   const wire::MapPart& part = answer.map();

@@ -29,28 +29,26 @@ FileKind Recording::kind_of(const std::filesystem::path& path) {
       "a recording", {extension}, starting_with(extension == ".gpx" ? kGpxStart : kGeoJsonStart)};
 }
 
-void Recording::add(const Vec3& eye, Date date) {
+void Recording::add(const Vec3& eye, const std::optional<Graticule>& graticule, Date date) {
   constexpr double kSpacingM = 1;
   if (fixes_.size() >= 2 &&
       glm::distance(fixes_.back().eye, fixes_[fixes_.size() - 2].eye) < kSpacingM)
     fixes_.pop_back();
-  fixes_.push_back({eye, date});
+  fixes_.push_back(
+      {eye, graticule ? std::optional(graticule->lon_lat_of(eye)) : std::nullopt, date});
 }
 
-void Recording::save(const std::filesystem::path& path,
-                     const std::optional<Graticule>& graticule) const {
-  write_file(path, kind_of(path),
-             extension_of(path) == ".gpx" ? to_gpx(graticule) : to_geojson(graticule));
+void Recording::save(const std::filesystem::path& path) const {
+  write_file(path, kind_of(path), extension_of(path) == ".gpx" ? to_gpx() : to_geojson());
 }
 
-std::string Recording::to_gpx(const std::optional<Graticule>& graticule) const {
+std::string Recording::to_gpx() const {
   std::string text = kGpxStart;
   text += R"( xmlns="http://www.topografix.com/GPX/1/1">
 <trk><trkseg>
 )";
-  for (const auto& [eye, date] : fixes_) {
-    const Vec2 p =
-        graticule ? graticule->lon_lat_of(eye) : Vec2(eye) / Graticule::kLocalMetresEachDegree;
+  for (const auto& [eye, lon_lat, date] : fixes_) {
+    const Vec2 p = lon_lat.value_or(Vec2(eye) / Graticule::kLocalMetresEachDegree);
     text += fmt::format(
         "<trkpt lat=\"{:.8f}\" lon=\"{:.8f}\"><ele>{:.2f}</ele><time>{}</time></trkpt>\n", p.y, p.x,
         eye.z, iso_8601(date));
@@ -58,11 +56,11 @@ std::string Recording::to_gpx(const std::optional<Graticule>& graticule) const {
   return text + "</trkseg></trk>\n</gpx>\n";
 }
 
-std::string Recording::to_geojson(const std::optional<Graticule>& graticule) const {
+std::string Recording::to_geojson() const {
   std::vector<std::string> dates;
   std::vector<std::string> positions;
-  for (const auto& [eye, date] : fixes_) {
-    const Vec2 p = graticule ? graticule->lon_lat_of(eye) : Vec2(eye);
+  for (const auto& [eye, lon_lat, date] : fixes_) {
+    const Vec2 p = lon_lat.value_or(eye);
     dates.push_back('"' + iso_8601(date) + '"');
     positions.push_back(fmt::format("[{:.8f},{:.8f},{:.2f}]", p.x, p.y, eye.z));
   }

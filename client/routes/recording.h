@@ -17,20 +17,22 @@ class Recording {
   /// Throws UsageError unless it ends in .gpx, .geojson or .json.
   static FileKind kind_of(const std::filesystem::path& path);
 
-  /// It keeps a point for each metre, and the last.
-  void add(const Vec3& eye, Date date);
+  /// It keeps a point for each metre, and the last. There is no graticule if the city has no place
+  /// on Earth.
+  void add(const Vec3& eye, const std::optional<Graticule>& graticule, Date date);
 
-  /// In the format that the name says. There is no graticule if the city has no place on Earth.
-  void save(const std::filesystem::path& path, const std::optional<Graticule>& graticule) const;
+  /// In the format that the name says.
+  void save(const std::filesystem::path& path) const;
 
  private:
   struct Fix {
     Vec3 eye;
+    std::optional<Vec2> lon_lat;
     Date date;
   };
 
-  std::string to_gpx(const std::optional<Graticule>& graticule) const;
-  std::string to_geojson(const std::optional<Graticule>& graticule) const;
+  std::string to_gpx() const;
+  std::string to_geojson() const;
 
   /// The last is replaced for as long as it is near the one before.
   std::vector<Fix> fixes_;

@@ -1,6 +1,6 @@
 #include "client/routes/track_file.h"
 
-#include <array>
+#include <algorithm>
 
 #include "client/routes/simplify.h"
 #include "common/parse_number.h"
@@ -22,28 +22,42 @@ double number_in(std::string_view text) {
       .value_or(kInfinity);
 }
 
-/// Its tracks; or else its routes; or else its waypoints.
+void require_gpx(std::string_view root) {
+  if (root == "gpx") return;
+  throw Error("is {}, and not GPX; export it as GPX or GeoJSON",
+              root == "TrainingCenterDatabase" ? "a TCX file"
+              : root == "kml"                  ? "a KML file"
+                                               : "some other kind of XML");
+}
+
+/// Its tracks; or else its routes; or else its waypoints. A track or a route of one point is none.
 Track gpx_track(std::string_view text) {
-  static constexpr std::array<std::string_view, 3> kPointTags{"trkpt", "rtept", "wpt"};
-  std::array<Path, kPointTags.size()> lists;
-  Path* open_list = nullptr;
+  Path tracks;
+  Path routes;
+  Path waypoints;
+  Path line;
   bool keeps_heights = false;
   const auto on_start = [&](const XmlTag& tag, int depth) {
-    if (depth == 1) keeps_heights = tag["creator"] == kOwnCreator;
-    const auto* kind = std::ranges::find(kPointTags, tag.name);
-    if (kind == kPointTags.end()) return;
-    open_list = &lists[kind - kPointTags.begin()];
-    open_list->emplace_back(number_in(tag["lon"]), number_in(tag["lat"]), 0);
+    if (depth == 1) {
+      require_gpx(tag.name);
+      keeps_heights = tag["creator"] == kOwnCreator;
+    }
+    // Garmin puts the bends on the way to a route's next point within the last, as rpt.
+    if (tag.name == "trkpt" || tag.name == "rtept" || tag.name == "rpt" || tag.name == "wpt")
+      line.emplace_back(number_in(tag["lon"]), number_in(tag["lat"]), 0);
   };
   const auto on_end = [&](std::string_view name, const std::string& height, int) {
-    if (name == "ele" && open_list != nullptr && number_in(height) != kInfinity)
-      open_list->back().z = number_in(height);
+    if (name == "ele" && !line.empty() && number_in(height) != kInfinity)
+      line.back().z = number_in(height);
+    if (name != "trk" && name != "rte" && name != "wpt") return;
+    Path& list = name == "trk" ? tracks : name == "rte" ? routes : waypoints;
+    if (line.size() > 1 || name == "wpt") list.insert(list.end(), line.begin(), line.end());
+    line.clear();
   };
   XmlParser parser({on_start, on_end});
   parser.feed(text);
   parser.feed({});
-  auto* best = std::find_if_not(lists.begin(), lists.end() - 1, std::mem_fn(&Path::empty));
-  return {std::move(*best), false, keeps_heights};
+  return {!tracks.empty() ? tracks : !routes.empty() ? routes : waypoints, false, keeps_heights};
 }
 
 void add_line(const nlohmann::json& positions, Track& track) {

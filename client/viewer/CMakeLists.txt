@@ -1,8 +1,8 @@
 sightline_library(viewer
   SOURCES controls.cpp explorer.cpp explorer_panels.cpp frame_stats.cpp gl.cpp
-          image_files.cpp imgui_backend.cpp mesh_pool.cpp minimap.cpp overlay.cpp
+          image_files.cpp imgui_backend.cpp map_view.cpp mesh_pool.cpp minimap.cpp outset.cpp overlay.cpp
           recorder.cpp render_target.cpp renderer.cpp shadow_map.cpp texture_atlas.cpp viewer.cpp
-          wayfinder.cpp window.cpp
+          window.cpp
   PUBLIC sightline::client sightline::graphics sightline::routes PkgConfig::epoxy
   PRIVATE PkgConfig::imgui PkgConfig::sdl2 PNG::PNG spdlog::spdlog)
 # Those in ../shaders are the web client's too.

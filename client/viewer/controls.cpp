@@ -35,25 +35,42 @@ void on_key_while_typing(const SDL_Keysym& key, Controls& controls) {
   controls.escape |= key.sym == SDLK_ESCAPE;
 }
 
-/// A drag looks round, and so does any move once the right button has caught the pointer.
+/// A click of the right button catches the pointer, whose every move then looks round.
 void on_mouse(const SDL_Event& event, Controls& controls) {
-  constexpr double kRadiansPerPixel = 0.0025;
   constexpr double kSlipPixels = 5;
+  constexpr double kZoomEachNotch = 0.25;
+  constexpr double kZoomEachPinch = 6;
   static double dragged = 0;  // A drag lasts for many frames.
-  if (event.type == SDL_MOUSEMOTION &&
-      (has_mouse() || (event.motion.state & SDL_BUTTON_LMASK) != 0)) {
+  if (event.type == SDL_MOUSEWHEEL) controls.zoom += kZoomEachNotch * event.wheel.preciseY;
+  if (event.type == SDL_MULTIGESTURE) controls.zoom += kZoomEachPinch * event.mgesture.dDist;
+  if (event.type == SDL_MOUSEMOTION && (has_mouse() || event.motion.state != 0)) {
     const Vec2 step{event.motion.xrel, event.motion.yrel};
-    controls.look -= kRadiansPerPixel * step;
+    const bool is_plain =
+        event.motion.state == SDL_BUTTON_LMASK && (SDL_GetModState() & KMOD_CTRL) == 0;
+    if (has_mouse())
+      controls.steering.look -= Controls::kRadiansPerPixel * step;
+    else
+      (is_plain ? controls.drag : controls.other_drag) += step;
     dragged += glm::length(step);
   }
-  if (event.type == SDL_MOUSEBUTTONDOWN) dragged = 0;
-  if (event.type != SDL_MOUSEBUTTONUP) return;
+  if (event.type == SDL_MOUSEBUTTONDOWN) {
+    dragged = 0;
+    controls.press = {event.button.x, event.button.y};
+  }
+  if (event.type != SDL_MOUSEBUTTONUP || dragged > kSlipPixels) return;
   if (event.button.button == SDL_BUTTON_RIGHT)
     SDL_SetRelativeMouseMode(has_mouse() ? SDL_FALSE : SDL_TRUE);
-  if (event.button.button != SDL_BUTTON_LEFT || dragged > kSlipPixels) return;
-  glm::ivec2 size{0};
-  SDL_GetWindowSize(SDL_GetWindowFromID(event.button.windowID), &size.x, &size.y);
-  controls.click = has_mouse() ? Vec2(size) / 2.0 : Vec2{event.button.x, event.button.y};
+  if (event.button.button == SDL_BUTTON_LEFT) controls.clicks = event.button.clicks;
+}
+
+/// One that has been caught is in the middle.
+Vec2 pointer() {
+  glm::ivec2 pixels{0};
+  if (has_mouse())
+    SDL_GetWindowSize(SDL_GetMouseFocus(), &pixels.x, &pixels.y);
+  else
+    SDL_GetMouseState(&pixels.x, &pixels.y);
+  return has_mouse() ? pixels / 2 : pixels;
 }
 
 /// The overlay's font lacks many scripts. Their keyboards have the QWERTY letters too.
@@ -68,6 +85,8 @@ std::string controls_help() {
   return fmt::format(
       "{}{}{}{} walk, Shift run, drag or right-click to look\n"
       "Space fly or land, {} and {} down and up\n"
+      "In the air drag to pan, and right-drag to orbit\n"
+      "Wheel to go nearer, double-click to go there\n"
       "{} search, {} map, click a building to ask about it\n"
       "{} freeze the set and see it from above, {} record\n"
       "{} tour, {} screenshot, {} hide this, Esc close or quit",
@@ -91,15 +110,16 @@ Controls read_controls(bool is_typing) {
     }
     on_mouse(event, controls);
   }
+  controls.pointer = pointer();
   if (is_typing || controls.begin_search) return controls;
 
   const Uint8* down = SDL_GetKeyboardState(nullptr);
-  controls.move = {(down[SDL_SCANCODE_W] | down[SDL_SCANCODE_UP]) -
-                       (down[SDL_SCANCODE_S] | down[SDL_SCANCODE_DOWN]),
-                   down[SDL_SCANCODE_A] - down[SDL_SCANCODE_D],
-                   down[SDL_SCANCODE_E] - down[SDL_SCANCODE_Q]};
-  controls.turn = down[SDL_SCANCODE_LEFT] - down[SDL_SCANCODE_RIGHT];
-  controls.hurry = (SDL_GetModState() & KMOD_SHIFT) != 0;
+  controls.steering.move = {(down[SDL_SCANCODE_W] | down[SDL_SCANCODE_UP]) -
+                                (down[SDL_SCANCODE_S] | down[SDL_SCANCODE_DOWN]),
+                            down[SDL_SCANCODE_A] - down[SDL_SCANCODE_D],
+                            down[SDL_SCANCODE_E] - down[SDL_SCANCODE_Q]};
+  controls.steering.turn = down[SDL_SCANCODE_LEFT] - down[SDL_SCANCODE_RIGHT];
+  controls.steering.hurry = (SDL_GetModState() & KMOD_SHIFT) != 0;
   return controls;
 }
 

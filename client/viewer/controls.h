@@ -8,7 +8,11 @@
 namespace sightline {
 
 /// What the user asked for since the last frame.
-struct Controls : Steering {
+struct Controls {
+  static constexpr double kRadiansPerPixel = 0.0025;
+
+  /// By the keys, and by a pointer that has been caught.
+  Steering steering;
   bool toggle_freeze = false;
   bool toggle_tour = false;
   bool toggle_flight = false;
@@ -21,7 +25,16 @@ struct Controls : Steering {
   bool quit = false;
 
   /// In pixels from the top left of the window.
-  std::optional<Vec2> click;
+  Vec2 pointer{0};
+  /// Where the left button went down, and how far it has been dragged. Any other button, or Ctrl,
+  /// gives the other drag.
+  std::optional<Vec2> press;
+  Vec2 drag{0};
+  Vec2 other_drag{0};
+  /// By the wheel or a pinch, as in Gestures.
+  double zoom = 0;
+  /// Two for a double click.
+  int clicks = 0;
 
   bool begin_search = false;
   /// UTF-8, with '\b' for Backspace.

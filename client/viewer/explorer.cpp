@@ -10,21 +10,41 @@ void erase_last_character(std::string& text) {
 
 }  // namespace
 
-void Explorer::act(const Controls& controls, const Vec2& screen) {
+Steering Explorer::act(const Controls& controls, const Vec2& screen) {
+  if (std::exchange(jumps_, wayfinder_.jumps()) != wayfinder_.jumps()) card_.reset();
   if (controls.begin_search) {
     close();
     search_ = Search();
   }
   if (search_) type(controls);
-  if (controls.toggle_map) toggle_map();
-  if (controls.click) click(*controls.click, screen);
+  if (controls.toggle_map) {
+    const bool was_open = map_.is_open();
+    close();
+    if (!was_open) map_.open();
+  }
+  const Vec2 to_picture = Vec2{2, -2} / screen;
+  const Vec2 pointer = controls.pointer * to_picture + Vec2{-1, 1};
+  if (controls.clicks > 0) click(controls, pointer, screen.x / screen.y);
+
+  Steering steering = controls.steering;
+  if (map_.is_open()) {
+    map_.steer(screen, controls.drag, controls.zoom, controls.pointer, Clock::now());
+    return steering;
+  }
+  if (controls.press)
+    drags_ground_ = pilot_.can_pan_from(*controls.press * to_picture + Vec2{-1, 1});
+  steering.gestures = {pointer, drags_ground_ ? controls.drag * to_picture : Vec2(0),
+                       -Controls::kRadiansPerPixel * 2 * controls.other_drag, controls.zoom};
+  if (!drags_ground_) steering.look -= Controls::kRadiansPerPixel * controls.drag;
+  return steering;
 }
 
 bool Explorer::close() {
-  const bool was_open = search_ || card_ || shows_map_;
+  const bool was_open = search_ || card_ || map_.is_open();
   search_.reset();
   card_.reset();
-  shows_map_ = goes_when_found_ = false;
+  map_.close();
+  goes_when_found_ = false;
   return was_open;
 }
 
@@ -40,59 +60,52 @@ void Explorer::type(const Controls& controls) {
     awaits_search_ = true;
     client_.ask({Topic::kSearch, client_.eye(), text}, [this](const Answer& answer) {
       awaits_search_ = false;
-      if (search_) search_ = {search_->text, answer};
+      if (search_)
+        search_ = {search_->text, answer, answer.is_clear ? std::optional(0) : std::nullopt};
       if (std::exchange(goes_when_found_, false)) go_to_chosen();
     });
   }
-  if (const auto count = search_->found ? std::ssize(search_->found->places) : 0; count > 0)
-    search_->chosen = (search_->chosen + count + controls.choose % count) % count;
+  const auto count = search_->found ? std::ssize(search_->found->places) : 0;
+  if (count > 0 && controls.choose != 0) {
+    const auto from = search_->chosen.value_or(controls.choose > 0 ? count - 1 : 0);
+    search_->chosen = (from + count + controls.choose % count) % count;
+  }
   if (controls.enter) awaits_search_ ? void(goes_when_found_ = true) : go_to_chosen();
 }
 
 void Explorer::go_to_chosen() {
   if (!search_ || !search_->found || search_->found->places.empty()) return;
-  wayfinder_.visit(search_->found->places[search_->chosen]);
-  close();
+  if (const std::optional<std::size_t> chosen = search_->chosen)
+    return visit(Place(search_->found->places.at(*chosen)));
+  search_->chosen = 0;
+  search_->asks_to_choose = true;
 }
 
-void Explorer::toggle_map() {
-  const bool was_shown = shows_map_;
+void Explorer::visit(const Place& place) {
   close();
-  shows_map_ = !was_shown;
-  const std::uint64_t digest = client_.holdings().report().value().revision.digest;
-  if (was_shown || (map_ && map_->error.empty() && digest == map_digest_)) return;
-  client_.ask({Topic::kMap}, [this, digest](const Answer& answer) {
-    map_ = answer;
-    map_digest_ = digest;
-  });
+  name_target(place);
+  wayfinder_.visit(place);
 }
 
-Rect Explorer::map_frame(const Vec2& screen) const {
-  if (!shows_map_ || !map_ || map_->map.texels.empty()) return {};
-  const Vec2 size = map_->map.size;
-  const Vec2 half = 0.45 * size * std::min(screen.x / size.x, screen.y / size.y);
-  return {screen / 2.0 - half, screen / 2.0 + half};
-}
-
-void Explorer::click(const Vec2& pixel, const Vec2& screen) {
-  const Rect frame = map_frame(screen);
-  const bool was_on_map = shows_map_;
+void Explorer::click(const Controls& controls, const Vec2& pointer, double aspect) {
+  const bool was_on_map = map_.is_open();
   close();
-  if (frame.contains(pixel)) {
-    const Vec2 share = (pixel - frame.min) / frame.size();
-    const Vec2 p = map_->map_area.min + Vec2{share.x, 1 - share.y} * map_->map_area.size();
-    client_.ask({Topic::kVisit, {p, 0}}, [this](const Answer& answer) {
-      if (!answer.places.empty()) wayfinder_.visit(answer.places.front());
-    });
+  if (was_on_map && map_.frame().contains(controls.pointer)) {
+    client_.ask({Topic::kVisit, {map_.point_at(controls.pointer), 0}},
+                [this](const Answer& answer) {
+                  if (!answer.places.empty()) visit(answer.places.front());
+                });
   }
   if (was_on_map) return;
   const Camera& camera = pilot_.camera();
-  const Vec3 direction = camera.screen_to_direction(screen.x / screen.y) *
-                         Vec3{2 * pixel.x / screen.x - 1, 1 - 2 * pixel.y / screen.y, 1};
-  client_.ask({Topic::kPick, camera.eye, {}, direction}, [this](const Answer& answer) {
-    if (!answer.places.empty() && answer.places.front().kind != "ground")
-      card_ = answer.places.front();
-  });
+  const Vec3 direction = camera.screen_to_direction(aspect) * Vec3(pointer, 1);
+  client_.ask({Topic::kPick, camera.eye, {}, direction},
+              [this, goes = controls.clicks > 1](const Answer& answer) {
+                if (answer.places.empty()) return;
+                const Place& hit = answer.places.front();
+                if (goes) return wayfinder_.approach(hit.point, hit.kind == "ground");
+                if (hit.kind != "ground") card_ = hit;
+              });
 }
 
 }  // namespace sightline

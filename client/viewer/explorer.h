@@ -1,6 +1,8 @@
 #pragma once
 
-#include "client/viewer/wayfinder.h"
+#include "client/core/wayfinder.h"
+#include "client/viewer/controls.h"
+#include "client/viewer/map_view.h"
 
 namespace sightline {
 
@@ -12,31 +14,36 @@ class Explorer {
     std::string text;
     /// Nothing until the server has answered.
     std::optional<Answer> found;
-    std::size_t chosen = 0;
+    /// Where Enter goes. Nothing until the user chooses, unless the match is clear.
+    std::optional<std::size_t> chosen;
+    /// Enter has been pressed with none chosen.
+    bool asks_to_choose = false;
   };
 
   /// All must outlive it.
   Explorer(Client& client, const Pilot& pilot, Wayfinder& wayfinder)
-      : client_(client), pilot_(pilot), wayfinder_(wayfinder) {}
+      : client_(client), pilot_(pilot), wayfinder_(wayfinder), map_(client) {}
 
-  void act(const Controls& controls, const Vec2& screen);
+  /// Returns what is left for the pilot.
+  Steering act(const Controls& controls, const Vec2& screen);
 
   /// False if nothing was open.
   bool close();
 
   const std::optional<Search>& search() const { return search_; }
   const std::optional<Place>& card() const { return card_; }
-  bool shows_map() const { return shows_map_; }
-  /// Nothing until the first has come.
-  const std::optional<Answer>& map() const { return map_; }
-  /// Where its picture goes, in pixels. Empty if there is none.
-  Rect map_frame(const Vec2& screen) const;
+  const MapView& map() const { return map_; }
+  /// Of Wayfinder::target().
+  const std::string& target_name() const { return target_name_; }
+  void name_target(const Place& place) {
+    target_name_ = place.kind == "position" ? "" : place.name;
+  }
 
  private:
   void type(const Controls& controls);
   void go_to_chosen();
-  void toggle_map();
-  void click(const Vec2& pixel, const Vec2& screen);
+  void visit(const Place& place);
+  void click(const Controls& controls, const Vec2& pointer, double aspect);
 
   Client& client_;
   const Pilot& pilot_;
@@ -46,10 +53,10 @@ class Explorer {
   bool goes_when_found_ = false;
   bool awaits_search_ = false;
   std::optional<Place> card_;
-  bool shows_map_ = false;
-  std::optional<Answer> map_;
-  /// The state of the city that it shows.
-  std::uint64_t map_digest_ = 0;
+  MapView map_;
+  std::string target_name_;
+  bool drags_ground_ = false;
+  std::uint32_t jumps_ = 0;
 };
 
 }  // namespace sightline

@@ -17,6 +17,7 @@ struct Options {
   std::string server = kDefaultAddress;
   double cache_mb = 512;
   double speed_kmh = 18;
+  double altitude_m = 0;
   std::string eye;
   std::string look;
   bool overlay = false;
@@ -25,7 +26,7 @@ struct Options {
 
 ViewerSettings to_settings(const Options& options) {
   ViewerSettings settings = options.settings;
-  settings.connection.seed = settings.outset.tour_seed;
+  settings.connection.seed = settings.tours.seed;
   settings.connection.server = Address::parse(options.server);
   settings.client.memory_budget_bytes = std::llround(options.cache_mb * 1e6);
   settings.client.speed_m_per_s = options.speed_kmh / 3.6;
@@ -39,19 +40,24 @@ ViewerSettings to_settings(const Options& options) {
       settings.outset.route.empty())
     settings.frames = 1;
   if (settings.frames > 0 && settings.step_seconds > 0) {
-    settings.outset.walk_m = settings.client.speed_m_per_s * settings.step_seconds *
-                             static_cast<double>(settings.frames);
+    settings.tours.walk_m = settings.client.speed_m_per_s * settings.step_seconds *
+                            static_cast<double>(settings.frames);
   }
 
+  Spot& spot = settings.outset.spot;
+  if (options.altitude_m > 0) {
+    spot.flies = true;
+    settings.tours.altitude_m = options.altitude_m;
+  }
   if (!options.eye.empty()) {
     const auto eye =
         parse_numbers("--eye", options.eye, "X,Y,Z", ',', -kMaxCoordinateM, kMaxCoordinateM);
-    settings.outset.eye = {eye[0], eye[1], eye[2]};
+    spot.eye = {eye[0], eye[1], eye[2]};
   }
   if (!options.look.empty()) {
     const auto look = parse_numbers("--look", options.look, "HEADING,PITCH", ',', -360, 360);
-    settings.outset.heading = glm::radians(look[0]);
-    settings.outset.pitch = glm::radians(std::clamp(look[1], -89.0, 89.0));
+    spot.heading = glm::radians(look[0]);
+    spot.pitch = glm::radians(std::clamp(look[1], -89.0, 89.0));
   }
   return settings;
 }
@@ -113,12 +119,12 @@ void add_streaming_flags(CLI::App& app, Options& options) {
 
 void add_movement_flags(CLI::App& app, Options& options) {
   auto* tour =
-      app.add_flag("--tour", options.settings.outset.tour, "Walk along the streets unaided");
-  add_seed(app, options.settings.outset.tour_seed, "Which tour; 0 begins at the start point");
-  add_flight_flags(app, options.settings.outset.altitude_m,
-                   "Start in flight; with --tour, fly the tour");
+      app.add_flag("--tour", options.settings.outset.spot.tours, "Walk along the streets unaided");
+  add_seed(app, options.settings.tours.seed, "Which tour; 0 begins at the start point");
+  add_flight_flags(app, options.altitude_m, "Start in flight; with --tour, fly the tour");
   add_number(app, "--speed", options.speed_kmh, "KMH", 0, 5000,
-             "Walking speed; Shift makes it four times as much");
+             "Shift makes it four times as much. Unless it is given, a flier's follows its height")
+      ->each([&options](const std::string&) { options.settings.keeps_speed = true; });
   auto* eye = app.add_option("--eye", options.eye, "Start here, in scene metres")
                   ->type_name("X,Y,Z")
                   ->excludes(tour);
@@ -134,7 +140,7 @@ void add_movement_flags(CLI::App& app, Options& options) {
                  "Follow a GPX or GeoJSON line; headless, exit at its end")
       ->type_name("FILE")
       ->excludes(eye, at, look);
-  app.add_flag("--overview", options.settings.outset.overview,
+  app.add_flag("--overview", options.settings.outset.spot.is_overview,
                "Start frozen and lifted, as after the F key");
 }
 

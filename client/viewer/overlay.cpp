@@ -39,7 +39,7 @@ void add_figures(const Situation& now) {
 }
 
 void add_whereabouts(const Situation& now) {
-  if (!now.wayfinder.street().empty()) line("{}", now.wayfinder.street());
+  if (!now.street.empty()) line("{}", now.street);
   if (const std::optional<Vec2> p = now.wayfinder.lon_lat())
     line("{:.5f}° {}, {:.5f}° {}", std::abs(p->y), p->y < 0 ? 'S' : 'N', std::abs(p->x),
          p->x < 0 ? 'W' : 'E');
@@ -75,7 +75,7 @@ void lay_out(const Situation& now, bool panels) {
   }
   if (!now.wayfinder.welcome().attribution.empty())
     panel("credit", {1, 1}, [&] { line("{}", now.wayfinder.welcome().attribution); });
-  const bool knows_where = !now.wayfinder.street().empty() || now.wayfinder.lon_lat();
+  const bool knows_where = !now.street.empty() || now.wayfinder.lon_lat();
   if ((panels && knows_where) || now.is_recording || now.pixel_error)
     panel("whereabouts", {0.5F, 0}, [&] { add_whereabouts(now); });
   if (!now.notice.empty()) panel("notice", {0.5F, 0.4F}, [&] { line("{}", now.notice); });
@@ -92,7 +92,8 @@ void Overlay::draw(const Situation& situation, const Pixels& size, bool panels) 
   }
   ImGuiBackend::begin_frame(size);
   lay_out(situation, panels);
-  explorer_panels_.add(situation.explorer, situation.pilot.walker());
+  explorer_panels_.add(situation.explorer, situation.pilot,
+                       panels ? situation.wayfinder.target() : std::nullopt);
   backend_.end_frame();
 }
 

@@ -11,6 +11,7 @@ namespace sightline {
 /// All that the overlay tells of one frame.
 struct Situation {
   const Wayfinder& wayfinder;
+  const std::string& street;
   const Explorer& explorer;
   const Client& client;
   const Pilot& pilot;

@@ -12,8 +12,7 @@ std::filesystem::path unused_name(std::string_view extension) {
   }
 }
 
-Recorder::Recorder(std::filesystem::path path, const Wayfinder& wayfinder,
-                   Wayfinder::Announce announce)
+Recorder::Recorder(std::filesystem::path path, const Wayfinder& wayfinder, Announce announce)
     : wayfinder_(wayfinder), announce_(std::move(announce)), path_(std::move(path)) {
   if (path_.empty()) return;
   const AtomicFile probe(path_, Recording::kind_of(path_));
@@ -22,7 +21,7 @@ Recorder::Recorder(std::filesystem::path path, const Wayfinder& wayfinder,
 void Recorder::add(const Vec3& eye) {
   if (!is_recording()) return;
   if (!recording_) recording_.emplace();
-  recording_->add(eye, std::chrono::system_clock::now());
+  recording_->add(eye, wayfinder_.welcome().graticule, std::chrono::system_clock::now());
 }
 
 void Recorder::toggle() {
@@ -35,7 +34,7 @@ void Recorder::toggle() {
 
 void Recorder::finish() {
   if (recording_) {
-    recording_->save(path_, wayfinder_.welcome().graticule);
+    recording_->save(path_);
     announce_(fmt::format("Saved {}", printable(path_.string())));
   }
   recording_.reset();

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "client/routes/recording.h"
-#include "client/viewer/wayfinder.h"
+#include "client/viewer/outset.h"
 
 namespace sightline {
 
@@ -12,7 +12,7 @@ std::filesystem::path unused_name(std::string_view extension);
 class Recorder {
  public:
   /// If there is a `path`, it begins at once. Throws Error if that cannot be written.
-  Recorder(std::filesystem::path path, const Wayfinder& wayfinder, Wayfinder::Announce announce);
+  Recorder(std::filesystem::path path, const Wayfinder& wayfinder, Announce announce);
 
   bool is_recording() const { return !path_.empty(); }
   void add(const Vec3& eye);
@@ -25,7 +25,7 @@ class Recorder {
 
  private:
   const Wayfinder& wayfinder_;
-  Wayfinder::Announce announce_;
+  Announce announce_;
   std::filesystem::path path_;
   std::optional<Recording> recording_;
 };

@@ -6,6 +6,7 @@
 #include "client/viewer/image_files.h"
 #include "client/viewer/overlay.h"
 #include "client/viewer/recorder.h"
+#include "client/viewer/street_sign.h"
 #include "client/viewer/window.h"
 #include "common/atomic_file.h"
 #include "common/error.h"
@@ -31,14 +32,21 @@ class Viewer {
         client_(
             for_picture(settings.client, window_.size()),
             [this](const Request& request) { network_.send(request); }, Clock::now()),
-        pilot_(client_, settings.client.speed_m_per_s, settings.outset.altitude_m > 0),
-        wayfinder_(settings.outset, client_, pilot_, std::bind_front(&Viewer::announce, this)),
+        pilot_(client_, settings.client.speed_m_per_s, settings.keeps_speed),
+        wayfinder_(settings.tours, client_, pilot_, std::bind_front(&Viewer::hear, this)),
+        street_(client_),
         explorer_(client_, pilot_, wayfinder_),
         recorder_(settings.recording, wayfinder_, std::bind_front(&Viewer::announce, this)),
         meshes_(settings.client.memory_budget_bytes),
         renderer_(client_.holdings(), meshes_, textures_,
                   settings.quality.value_or(gl::is_software() ? Quality::kLow : Quality::kHigh)),
-        panels_(settings.panels) {}
+        panels_(settings.panels) {
+    set_out(settings.outset, client_, wayfinder_, [this](const Place& place) {
+      explorer_.name_target(place);
+      if (place.kind != "position")
+        spdlog::info("Starting at {} ({})", place.name, kind_and_town(place));
+    });
+  }
 
   ViewerReport run() {
     try {
@@ -68,13 +76,13 @@ class Viewer {
   void walk() {
     for (Time previous = Clock::now(); !is_over();) {
       const Controls controls = read_controls(explorer_.search().has_value());
-      if (controls.quit || (controls.escape && !explorer_.close())) break;
+      if (controls.quit || (controls.escape && !close_something())) break;
       panels_ ^= controls.toggle_overlay;
       if (controls.toggle_recording) recorder_.toggle();
       if (controls.toggle_freeze) pilot_.toggle_lift();
-      if (controls.toggle_tour) pilot_.toggle_tour(Clock::now());
+      if (controls.toggle_tour) wayfinder_.toggle_tour(Clock::now());
       if (controls.toggle_flight) pilot_.toggle_flight();
-      explorer_.act(controls, window_.size());
+      const Steering steering = explorer_.act(controls, window_.size());
       const Time start = Clock::now();
       client_.set_tolerance(for_picture(settings_.client, window_.size()).detail_tolerance_radians);
       take_updates();
@@ -82,10 +90,11 @@ class Viewer {
       // A long hitch must not become a leap.
       const double elapsed = std::min(seconds(start - std::exchange(previous, start)), 0.25);
       pilot_.set_aspect(1.0 * window_.size().x / window_.size().y);
-      pilot_.advance(controls, settings_.step_seconds > 0 ? next_step() : elapsed, Clock::now());
+      wayfinder_.look_ahead();
+      pilot_.advance(steering, settings_.step_seconds > 0 ? next_step() : elapsed, Clock::now());
       recorder_.add(client_.eye());
       constexpr double kStreetStepM = 8;
-      if (panels_) wayfinder_.look_around(kStreetStepM);
+      if (panels_) street_.look_around(kStreetStepM);
       if (settings_.headless && !is_worth_drawing_unseen()) {
         wait_for_update();
         continue;
@@ -97,10 +106,31 @@ class Viewer {
         break;
     }
     // For the summary and the screenshot.
-    wayfinder_.look_around(0);
+    street_.look_around(0);
     for (const Time end = Clock::now() + 2s;
-         wayfinder_.awaits_street() && !client_.is_reconnecting() && Clock::now() < end;)
+         street_.is_awaited() && !client_.is_reconnecting() && Clock::now() < end;)
       wait_for_update();
+  }
+
+  bool close_something() {
+    if (explorer_.close()) return true;
+    const bool was_marked = wayfinder_.target().has_value();
+    wayfinder_.forget_target();
+    return was_marked;
+  }
+
+  void hear(Wayfinder::News news, const std::string& text) {
+    if (news == Wayfinder::News::kRouteRefused)
+      throw Error("{}: {}", settings_.outset.route.string(), text);
+    if (news == Wayfinder::News::kOtherCity) {
+      if (recorder_.is_recording()) recorder_.toggle();
+      explorer_.close();
+      return announce("The server now has another city, so the walk begins anew");
+    }
+    const Vec3& eye = client_.eye();
+    announce(fmt::format(
+        "The eye was under the ground or in a building; it is now at {:.1f},{:.1f},{:.1f}", eye.x,
+        eye.y, eye.z));
   }
 
   bool is_over() const { return settings_.frames > 0 && stats_.frames() >= settings_.frames; }
@@ -152,7 +182,8 @@ class Viewer {
     }
     if (const auto* set = update.as<CellSet>(); set != nullptr && !set->is_preview)
       note_tolerance(*set);
-    wayfinder_.apply(update);
+    if (update.starts_afresh()) street_.forget();
+    wayfinder_.apply(update, Clock::now());
   }
 
   void note_tolerance(const CellSet& set) {
@@ -220,9 +251,10 @@ class Viewer {
                                             view != nullptr ? &view->walls : nullptr},
                                            pilot_.is_lifted()},
                                           window_.size());
-    overlay_.draw({wayfinder_, explorer_, client_, pilot_, view, ids, drawn, stats_.recent_ms(),
-                   memory_bytes(), notice, pixel_error_, recorder_.is_recording()},
-                  window_.size(), panels_);
+    overlay_.draw(
+        {wayfinder_, street_.name(), explorer_, client_, pilot_, view, ids, drawn,
+         stats_.recent_ms(), memory_bytes(), notice, pixel_error_, recorder_.is_recording()},
+        window_.size(), panels_);
     return drawn;
   }
 
@@ -276,7 +308,7 @@ class Viewer {
             client_.first_view_bytes(),
             client_.texture_bytes(),
             wayfinder_.lon_lat(),
-            wayfinder_.street()};
+            street_.name()};
   }
 
   const ViewerSettings& settings_;
@@ -285,6 +317,7 @@ class Viewer {
   Client client_;
   Pilot pilot_;
   Wayfinder wayfinder_;
+  StreetSign street_;
   Explorer explorer_;
   Recorder recorder_;
   MeshPool meshes_;

@@ -6,8 +6,8 @@
 #include "client/core/client.h"
 #include "client/core/connection.h"
 #include "client/viewer/frame_stats.h"
+#include "client/viewer/outset.h"
 #include "client/viewer/renderer.h"
-#include "client/viewer/wayfinder.h"
 
 namespace sightline {
 
@@ -17,6 +17,9 @@ struct ViewerSettings {
   ClientSettings client;
 
   Outset outset;
+  Wayfinder::Settings tours;
+  /// The speed was given, so it does not follow the height.
+  bool keeps_speed = false;
 
   bool headless = false;
   Pixels size{1280, 720};

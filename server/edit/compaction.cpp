@@ -1,6 +1,7 @@
 #include "server/edit/compaction.h"
 
 #include "server/edit/edited_names.h"
+#include "server/search/indexing.h"
 
 namespace sightline {
 namespace {
@@ -32,6 +33,7 @@ void compact_city(const std::filesystem::path& from, const CityCopy::Destination
   CityCopy copy(from, to, true);
   EditedNames::of(copy.draft()).note_in(copy.draft());
   forget_the_past(copy.draft());
+  add_gazetteer(copy.draft());
   copy.draft().execute("COMMIT; VACUUM");
   copy.commit();
 }

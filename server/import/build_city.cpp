@@ -11,6 +11,7 @@
 #include "server/import/scans/scan_object.h"
 #include "server/import/scans/scan_spool.h"
 #include "server/levels/upgrade.h"
+#include "server/search/indexing.h"
 
 namespace sightline {
 namespace {
@@ -166,6 +167,7 @@ CityTotals build_city(const CityPlan& plan, Detail detail, CityWriter& writer,
                   insert_landscape(database, plan.waters, decks_of(plan));
                   add_groups(draft, database, progress);
                   add_patches(draft, database, progress);
+                  add_gazetteer(database);
                 });
   return totals;
 }

@@ -11,10 +11,12 @@ namespace sightline {
 struct Landmark {
   static constexpr const char* kStreet = "street";
   static constexpr const char* kAddress = "address";
+  static constexpr const char* kTown = "town";
   static constexpr const char* kPlace = "place";
 
   std::string kind;
-  /// The one to show, and then any others that it goes by. There is at least one.
+  /// The one to show, and then any others that it goes by. There is at least one. That of an
+  /// address may have its postcode and its town after a comma.
   std::vector<std::string> names;
   /// A street's centre line, or one point. It has no heights.
   Path shape;

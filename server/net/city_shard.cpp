@@ -38,9 +38,8 @@ void CityShard::open(std::function<void(const IdSet&)> on_change) {
 
 void CityShard::index_places() {
   if (world_.scene().object_count() > policy::kMostObjectsIndexedAhead) return;
-  const auto work = [&places = city_.places_,
-                     city = world_.snapshot](const Checkpoint& checkpoint) {
-    places.index(city->scene(), checkpoint);
+  const auto work = [&places = city_.places_](const Checkpoint& checkpoint) {
+    places.index(checkpoint);
     return true;
   };
   indexing_.emplace(workers_, Usage(), Urgency::kPrefetch, work, [this] { indexing_.reset(); });

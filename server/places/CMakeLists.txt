@@ -1,5 +1,5 @@
 sightline_library(places
-  SOURCES city_map.cpp description.cpp detour.cpp directory.cpp folding.cpp gazetteer.cpp
-          georeference.cpp picking.cpp track.cpp viewpoint.cpp
-  PUBLIC sightline::routing sightline::scene
-  PRIVATE ICU::i18n ICU::uc PkgConfig::proj nlohmann_json::nlohmann_json)
+  SOURCES city_map.cpp detour.cpp directory.cpp georeference.cpp picking.cpp street_labels.cpp
+          track.cpp viewpoint.cpp
+  PUBLIC sightline::routing sightline::search
+  PRIVATE PkgConfig::proj)

@@ -74,12 +74,30 @@ Box frame_of(const Scene& scene) {
   return is_town ? built.grown(25) : all.grown(1);
 }
 
-}  // namespace
+/// At the levels of the cut.
+IdSet nodes_in(const Scene& scene, const Cut& cut, const Rect& area) {
+  if (!scene.is_grouped_by(cut)) return scene.near(area, 0);
+  IdSet nodes;
+  for (std::vector<ObjectId> pending = scene.roots(); !pending.empty();) {
+    const ObjectId id = pending.back();
+    pending.pop_back();
+    if (!plan(scene[id].bounds).overlaps(area)) continue;
+    if (is_group(id) && !cut.stops_at(scene.group(id)))
+      std::ranges::copy(scene.group(id).members, std::back_inserter(pending));
+    else if (scene[id].triangles > 0)
+      nodes.push_back(id);
+  }
+  std::ranges::sort(nodes);
+  return nodes;
+}
 
-CityMap draw_map(const Scene& scene, const FindMesh& find_mesh, const Checkpoint& checkpoint) {
-  const Box box = frame_of(scene);
+double least_pixel_m(const Rect& area) {
+  return std::max(area.size().x, area.size().y) / kLongerSidePixels;
+}
+
+CityMap draw(const Box& box, double pixel_m, const Scene& scene, const FindMesh& find_mesh,
+             const Checkpoint& checkpoint) {
   const Rect area = plan(box);
-  const double pixel_m = std::max(area.size().x, area.size().y) / kLongerSidePixels;
   const glm::ivec2 size = glm::max(glm::round(area.size() / pixel_m), 1.0);
   // From so high up, all of the city is equally far away.
   constexpr double kHeightM = 1e7;
@@ -88,7 +106,7 @@ CityMap draw_map(const Scene& scene, const FindMesh& find_mesh, const Checkpoint
   cut.focus = {4 * cut.tolerance_radians, cut.anchor};  // A scan has a colour every few texels.
 
   Plan picture(area, kSamplesEachWay * size);
-  for (const ObjectId id : scene.nodes_of(cut)) {
+  for (const ObjectId id : nodes_in(scene, cut, area)) {
     // The roads are in the full form of the ground.
     const bool is_ground =
         is_group(id) ? scene.group(id).square.is_land : scene[id].kind == ObjectKind::kGround;
@@ -99,7 +117,25 @@ CityMap draw_map(const Scene& scene, const FindMesh& find_mesh, const Checkpoint
   const Image image = shrunk(picture.image(), size);
   checkpoint();
   const std::string texture = encode_texture(image, {});
-  return {box, std::string(texture_header(texture).webp)};
+  return {box, pixel_m, std::string(texture_header(texture).webp)};
+}
+
+}  // namespace
+
+CityMap draw_map(const Scene& scene, const FindMesh& find_mesh, const Checkpoint& checkpoint) {
+  const Box box = frame_of(scene);
+  return draw(box, least_pixel_m(plan(box)), scene, find_mesh, checkpoint);
+}
+
+std::optional<CityMap> draw_part(const CityMap& whole, const Rect& area, double pixel_m,
+                                 const Scene& scene, const FindMesh& find_mesh,
+                                 const Checkpoint& checkpoint) {
+  const Box box{glm::max(whole.area.min, Vec3(area.min, -kInfinity)),
+                glm::min(whole.area.max, Vec3(area.max, kInfinity))};
+  pixel_m = std::max(pixel_m, least_pixel_m(plan(box)));
+  if (std::min(box.size().x, box.size().y) < pixel_m || pixel_m > 0.8 * whole.pixel_m)
+    return std::nullopt;
+  return draw(box, pixel_m, scene, find_mesh, checkpoint);
 }
 
 }  // namespace sightline

@@ -6,6 +6,7 @@
 #include "common/geometry/viewcell_grid.h"
 #include "server/places/detour.h"
 #include "server/places/georeference.h"
+#include "server/routing/open_place.h"
 
 namespace sightline {
 namespace {
@@ -85,6 +86,14 @@ Path walked(const std::vector<Sample>& samples, const Tours& tours, const Checkp
   return path;
 }
 
+/// That of a recorded eye, unless something has been built there since.
+double open_height(const CityView& city, Vec3 p, const Checkpoint& checkpoint) {
+  p.z = std::max(p.z, city.tours.ground().height_at(p) + 1);
+  return open_place_near(city.scene, city.tours.ground(), p, checkpoint) == p
+             ? p.z
+             : std::max(p.z, city.tours.flight_height(p, 0, 1));
+}
+
 }  // namespace
 
 Journey follow_track(const Track& track, double length_m, double altitude_m, const CityView& city,
@@ -94,7 +103,10 @@ Journey follow_track(const Track& track, double length_m, double altitude_m, con
   const Ground& ground = city.tours.ground();
   const Rect area = plan(city.scene.bounds());
   const Path line = in_scene_metres(track, area, graticule, checkpoint);
-  const auto is_aloft = [&](const Vec3& p) { return p.z > ground.height_at(p) + kHighestWalkM; };
+  const auto is_aloft = [&](const Vec3& p) {
+    const std::optional<double> deck = city.tours.landscape().deck_at(p, 1, p.z);
+    return p.z > std::max(ground.height_at(p), deck.value_or(-kInfinity)) + kHighestWalkM;
+  };
   Journey journey{{},
                   altitude_m > 0 || (track.keeps_heights && std::ranges::any_of(line, is_aloft))};
 
@@ -103,13 +115,15 @@ Journey follow_track(const Track& track, double length_m, double altitude_m, con
          samples_of(line, kFlightStepM, area.grown(kSurroundingsM), length_m)) {
       checkpoint();
       p.z = altitude_m > 0 ? city.tours.flight_height(p, altitude_m, kFlightStepM + 1)
-                           : std::max(p.z, ground.height_at(p) + 1);
+                           : open_height(city, p, checkpoint);
       journey.path.push_back(p);
     }
   } else {
     const std::vector<Sample> samples = samples_of(line, 2, area, length_m);
     if (samples.empty()) throw Error("it passes by the city, and never enters it");
-    journey.path = city.tours.at_eye_height(walked(samples, city.tours, checkpoint));
+    std::optional<double> first_floor;
+    if (track.keeps_heights) first_floor = samples.front().point.z - kEyeHeightM;
+    journey.path = city.tours.at_eye_height(walked(samples, city.tours, checkpoint), first_floor);
   }
   Box extent;
   for (const Vec3& p : journey.path) extent.add(p);

@@ -35,24 +35,17 @@ std::span<const Prism> outline_of(const Object& object) {
 
 std::optional<ObjectId> building_at(const Scene& scene, const Vec2& p) {
   for (const ObjectId id : scene.near({p, p}, 1)) {
-    if (scene[id].kind != ObjectKind::kBuilding) continue;
-    // An address is often a door, in the wall itself.
-    for (const Prism& prism : outline_of(scene[id])) {
-      bool is_there = contains(prism.footprint, p);
-      for_each_edge(prism.footprint, [&](const Vec2& a, const Vec2& b) {
-        is_there = is_there || glm::distance(p, closest_on_segment(p, a, b)) < 1;
-      });
-      if (is_there) return id;
-    }
+    if (scene[id].kind == ObjectKind::kBuilding && covers(scene[id], p)) return id;
   }
   return std::nullopt;
 }
 
-/// How far an eye sees towards `target`, if what it meets first is `building` or a part of it.
+/// How far an eye sees towards `target`, if what it meets first is `building` or a part of it;
+/// or nothing, if there is none.
 std::optional<double> distance_seen(const Scene& scene, const Vec2& eye, const Vec2& target,
-                                    ObjectId building) {
+                                    std::optional<ObjectId> building) {
   double nearest = 1;
-  ObjectId met = building;
+  std::optional<ObjectId> met;
   for (const ObjectId id : scene.near(bounds_of({eye, target}), 0)) {
     if (scene[id].kind != ObjectKind::kBuilding) continue;
     for (const Prism& prism : outline_of(scene[id])) {
@@ -65,13 +58,27 @@ std::optional<double> distance_seen(const Scene& scene, const Vec2& eye, const V
       });
     }
   }
-  if (!plan(scene[building].bounds).contains(plan(scene[met].bounds).centre())) return std::nullopt;
+  if (met &&
+      !(building && plan(scene[*building].bounds).contains(plan(scene[*met].bounds).centre())))
+    return std::nullopt;
   return nearest * glm::distance(eye, target);
 }
 
 }  // namespace
 
-void stand_at(Place& place, const CityView& city, Streets streets, const Checkpoint& checkpoint) {
+bool covers(const Object& building, const Vec2& p) {
+  bool is_there = false;
+  for (const Prism& prism : outline_of(building)) {
+    is_there = is_there || contains(prism.footprint, p);
+    for_each_edge(prism.footprint, [&](const Vec2& a, const Vec2& b) {
+      is_there = is_there || glm::distance(p, closest_on_segment(p, a, b)) < 1;
+    });
+  }
+  return is_there;
+}
+
+void stand_at(Place& place, const CityView& city, const Streets& streets,
+              const Checkpoint& checkpoint) {
   Vec2 p = place.point;
   std::vector<double> headings;
   for (const auto& [from, to, street] : streets) {
@@ -89,21 +96,26 @@ void stand_at(Place& place, const CityView& city, Streets streets, const Checkpo
       headings, {}, [&](double heading) { return room_ahead(city, place.eye, heading); });
 }
 
+void look_along(Place& place, const CityView& city, const Streets& streets,
+                const Checkpoint& checkpoint) {
+  stand_at(place, city, streets, checkpoint);
+  const double ahead_m = std::min(room_ahead(city, place.eye, place.heading) / 2, 20.0);
+  place.point = place.eye + Vec3{ahead_m * direction_at(place.heading), -kEyeHeightM};
+}
+
 void stand_before(Place& place, std::optional<ObjectId> building, const CityView& city,
-                  Streets streets, const Checkpoint& checkpoint) {
+                  const Streets& streets, const Checkpoint& checkpoint) {
   const Vec2 target = place.point;
   if (!building) building = building_at(city.scene, target);
-  if (!building) return stand_at(place, city, {}, checkpoint);
-
-  const Box& bounds = city.scene[*building].bounds;
+  const Box bounds = building ? city.scene[*building].bounds : Box{place.point, place.point};
   const double wanted_m = std::clamp(1.7 * bounds.size().z, 12.0, kViewpointReachM);
   double least_cost = kInfinity;
   Vec2 best = target;
   const auto consider = [&](const Vec2& p, double penalty_m) {
     checkpoint();
-    if (penalty_m >= least_cost || !city.tours.is_clear(p, p, 1)) return;
+    if (!city.tours.is_clear(p, p, 1)) return;
     if (city.tours.landscape().is_water(p) && !city.tours.landscape().deck_at(p)) return;
-    const std::optional<double> seen_m = distance_seen(city.scene, p, target, *building);
+    const std::optional<double> seen_m = distance_seen(city.scene, p, target, building);
     // Of two walls, the one that is nearer to the point is its front.
     const double cost = penalty_m + (seen_m ? std::abs(*seen_m - wanted_m) : 1000) +
                         (glm::distance(p, target) - seen_m.value_or(0));
@@ -111,16 +123,30 @@ void stand_before(Place& place, std::optional<ObjectId> building, const CityView
     least_cost = cost;
     best = p;
   };
+  std::vector<std::pair<Vec2, double>> tries;
   for (const auto& [from, to, street] : streets) {
     const double steps = std::ceil(glm::distance(from, to) / 6);
-    for (int i = 0; i < steps; ++i) consider(glm::mix(from, to, i / steps), 0);
+    for (int i = 0; i < steps; ++i) {
+      const Vec2 p = glm::mix(from, to, i / steps);
+      if (glm::distance(p, target) < 1.5 * kViewpointReachM) tries.emplace_back(p, 0);
+    }
   }
   // Off the streets there may be a yard.
   const double radius_m = glm::length(plan(bounds).size()) / 2;
   for (const double share : {0.3, 0.6, 1.0}) {
     for (int i = 0; i < 24; ++i)
-      consider(target + share * (radius_m + wanted_m) * direction_at(i * kPi / 12), wanted_m + 20);
+      tries.emplace_back(target + share * (radius_m + wanted_m) * direction_at(i * kPi / 12),
+                         wanted_m + 20);
   }
+  // No cost is below this, so the likeliest are tried first and spare the others.
+  const auto least_cost_of = [&](const std::pair<Vec2, double>& own) {
+    return own.second + std::abs(glm::distance(own.first, target) - wanted_m);
+  };
+  std::ranges::stable_sort(tries, {}, least_cost_of);
+  for (const auto& own : tries) {
+    if (least_cost_of(own) < least_cost) consider(own.first, own.second);
+  }
+  if (building) place.point.z = glm::mix(std::max(place.point.z, bounds.min.z), bounds.max.z, 0.4);
   place.eye = eye_at(city, best, checkpoint);
   place.heading = heading_of(target - Vec2(place.eye));
 }

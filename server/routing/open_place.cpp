@@ -43,6 +43,18 @@ bool is_above_ground(const Scene& scene, const Ground& ground, const Vec3& eye) 
 
 }  // namespace
 
+double floor_beneath(const Scene& scene, const Tours& tours, const Vec3& eye) {
+  double floor = std::max({tours.ground().height_at(eye), std::min(roof_over(scene, eye, 0), eye.z),
+                           tours.landscape().deck_at(eye, 1, eye.z).value_or(-kInfinity)});
+  // A surveyed bridge has no deck that tours know of.
+  for (const ObjectId id : scene.near({eye, eye}, 0)) {
+    const Object& object = scene[id];
+    if (object.kind == ObjectKind::kGround && object.occluders.empty() && !object.dense)
+      floor = std::max(floor, std::min(object.bounds.max.z, eye.z));
+  }
+  return floor;
+}
+
 Vec3 open_place_near(const Scene& scene, const Ground& ground, const Vec3& eye,
                      const Checkpoint& checkpoint) {
   const double floor = ground.height_at(eye);

@@ -1,8 +1,7 @@
 #pragma once
 
 #include "common/checkpoint.h"
-#include "common/geometry/terrain.h"
-#include "server/model/scene.h"
+#include "server/routing/tours.h"
 
 namespace sightline {
 
@@ -12,5 +11,8 @@ namespace sightline {
 /// may be put on the roof.
 Vec3 open_place_near(const Scene& scene, const Ground& ground, const Vec3& eye,
                      const Checkpoint& checkpoint = {});
+
+/// The highest thing beneath `eye` that one might stand on: the ground, a bridge or a roof.
+double floor_beneath(const Scene& scene, const Tours& tours, const Vec3& eye);
 
 }  // namespace sightline

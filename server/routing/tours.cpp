@@ -81,11 +81,13 @@ Tours::Tours(const Scene& scene, const Tours& before, const Change& change)
   streets_.mend(scene, changed);
 }
 
-Path Tours::walk(std::uint64_t seed, double length_m, const Checkpoint& checkpoint) const {
+Path Tours::walk(std::uint64_t seed, double length_m, const Checkpoint& checkpoint,
+                 const std::optional<Departure>& departure) const {
   const auto is_on_a_deck = [&](const Vec3& p) { return p.z > ground_.height_at(p) + 0.02; };
   Path path;
-  for_each_step(footsteps(seed, length_m, checkpoint), hill_step_m(ground_),
-                [&](const Vec3& p, const Vec3& from, const Vec3& to) {
+  for_each_step(departure ? footsteps_from(*departure, seed, length_m, checkpoint)
+                          : footsteps(seed, length_m, checkpoint),
+                hill_step_m(ground_), [&](const Vec3& p, const Vec3& from, const Vec3& to) {
                   const double deck = is_on_a_deck(from) || is_on_a_deck(to) ? p.z : -kInfinity;
                   path.emplace_back(snap(Vec2(p)),
                                     std::max(ground_.height_at(p), deck) + kEyeHeightM);
@@ -93,14 +95,15 @@ Path Tours::walk(std::uint64_t seed, double length_m, const Checkpoint& checkpoi
   return path;
 }
 
-Path Tours::at_eye_height(const Path& route) const {
+Path Tours::at_eye_height(const Path& route, std::optional<double> first_floor) const {
   if (route.empty()) return {};
   constexpr double kStepM = 2;
   constexpr double kStepUpM = 1.3;
   // A recorded track strays, and must not fall off a bridge for that.
   constexpr double kStrayM = 6;
   Path path;
-  double floor = landscape_->is_water(route.front()) ? kInfinity : ground_.height_at(route.front());
+  double floor = first_floor.value_or(
+      landscape_->is_water(route.front()) ? kInfinity : ground_.height_at(route.front()));
   bool was_on_a_deck = false;
   Vec3 last = route.front();
   for_each_step(route, kStepM, [&](const Vec3& p, const Vec3& /*from*/, const Vec3& to) {
@@ -121,13 +124,13 @@ Path Tours::at_eye_height(const Path& route) const {
 }
 
 Path Tours::fly(std::uint64_t seed, double length_m, double altitude_m,
-                const Checkpoint& checkpoint) const {
+                const Checkpoint& checkpoint, const std::optional<Departure>& departure) const {
   constexpr double kStepM = 50;
   const Rect area = plan(scene_.bounds());
   const Rect inner{glm::mix(area.min, area.max, 0.2), glm::mix(area.min, area.max, 0.8)};
   Random random(seed);
-  Vec2 here = footsteps(seed, 1, checkpoint).front();
-  double heading = random.between(-kPi, kPi);
+  Vec2 here = departure ? departure->eye : footsteps(seed, 1, checkpoint).front();
+  double heading = departure ? departure->heading : random.between(-kPi, kPi);
   double turning = 0;
   Path path;
   for (int step = 0; step * kStepM < length_m + kStepM; ++step) {
@@ -139,6 +142,7 @@ Path Tours::fly(std::uint64_t seed, double length_m, double altitude_m,
                   : std::copysign(0.12, cross(direction_at(heading), area.centre() - here));
     here += kStepM * direction_at(heading += turning);
   }
+  if (departure) path.insert(path.begin(), departure->eye);
   return path;
 }
 
@@ -158,8 +162,8 @@ Path Tours::footsteps(std::uint64_t seed, double length_m, const Checkpoint& che
   Random random(seed);
   if (const std::size_t count = streets_.nodes().size(); count > 0) {
     const auto anywhere = static_cast<std::uint32_t>(random.below(count));
-    return follow_streets(seed == 0 ? streets_.middle_node() : anywhere, length_m, random,
-                          checkpoint);
+    const std::uint32_t start = seed == 0 ? streets_.middle_node() : anywhere;
+    return follow_streets(start, start, length_m, random, checkpoint);
   }
   // By a building, if there is one to be found.
   const Object* sight = &random.pick(scene_.object_list());
@@ -168,8 +172,40 @@ Path Tours::footsteps(std::uint64_t seed, double length_m, const Checkpoint& che
   return wander(seed == 0 ? middle_ : plan(sight->bounds).centre(), length_m, random, checkpoint);
 }
 
-Path Tours::follow_streets(std::uint32_t start, double length_m, Random& random,
+Path Tours::footsteps_from(const Departure& departure, std::uint64_t seed, double length_m,
                            const Checkpoint& checkpoint) const {
+  Random random(seed);
+  const std::vector<StreetNode>& nodes = streets_.nodes();
+  if (nodes.empty()) return wander(departure.eye, length_m, random, checkpoint);
+  const Vec3 feet = departure.eye - Vec3{0, 0, kEyeHeightM};
+  // Each link is there both ways, so a little for the heading chooses between those.
+  std::tuple<double, std::uint32_t, std::uint32_t> best{kInfinity, 0, 0};
+  Vec3 start = feet;
+  for (std::uint32_t i = 0; i < nodes.size(); ++i) {
+    for (const std::uint32_t next : nodes[i].links) {
+      const Vec3& a = nodes[i].ground;
+      const Vec3 way = nodes[next].ground - a;
+      const Vec3 p = a + way * std::clamp(glm::dot(feet - a, way) / glm::dot(way, way), 0.0, 1.0);
+      const double cost = glm::distance(p, feet) -
+                          glm::dot(glm::normalize(Vec2(way)), direction_at(departure.heading));
+      if (!(cost < std::get<double>(best))) continue;
+      best = {cost, i, next};
+      start = p;
+    }
+  }
+  Path path = follow_streets(std::get<1>(best), std::get<2>(best), length_m, random, checkpoint);
+  path.insert(path.begin(), start);
+  // From further off, or from another level, the visitor is put there.
+  constexpr double kNearM = 15;
+  const double rise = (feet.z - ground_.height_at(feet)) - (start.z - ground_.height_at(start));
+  if (glm::distance(feet, start) < kNearM && std::abs(rise) < 0.3 &&
+      is_on_open_land(feet, start, 0.3))
+    path.insert(path.begin(), feet);
+  return path;
+}
+
+Path Tours::follow_streets(std::uint32_t previous, std::uint32_t start, double length_m,
+                           Random& random, const Checkpoint& checkpoint) const {
   // Bounds the work and the message where a street has a point every few centimetres.
   constexpr std::size_t kMaxPoints = 100'000;
   std::unordered_map<std::uint32_t, int> visits;
@@ -177,8 +213,7 @@ Path Tours::follow_streets(std::uint32_t start, double length_m, Random& random,
   Path path{nodes[start].ground};
   Vec2 heading{0};
   double walked = 0;
-  for (std::uint32_t here = start, previous = start;
-       walked < length_m && path.size() < kMaxPoints;) {
+  for (std::uint32_t here = start; walked < length_m && path.size() < kMaxPoints;) {
     checkpoint();
     ++visits[here];
     const auto step_to = [&](std::uint32_t node) {

@@ -18,6 +18,12 @@ namespace sightline {
 /// in a scene that has none, they wander between the buildings and keep out of the water.
 class Tours {
  public:
+  /// Where a tour is to set off from, and about which way.
+  struct Departure {
+    Vec3 eye{0};
+    double heading = 0;
+  };
+
   /// `scene`, and any terrain, must outlive this.
   Tours(const Scene& scene, std::span<const Path> streets, const Ground& ground,
         Landscape landscape = {});
@@ -27,16 +33,17 @@ class Tours {
 
   /// At least one point, and at least `length_m` long unless the start is walled in. Seed 0 begins
   /// near the middle of the buildings, and other seeds anywhere.
-  Path walk(std::uint64_t seed, double length_m, const Checkpoint& checkpoint = {}) const;
+  Path walk(std::uint64_t seed, double length_m, const Checkpoint& checkpoint = {},
+            const std::optional<Departure>& departure = {}) const;
 
   /// From over the same start, in wide curves, `altitude_m` above the ground and clear of the
   /// roofs.
   Path fly(std::uint64_t seed, double length_m, double altitude_m,
-           const Checkpoint& checkpoint = {}) const;
+           const Checkpoint& checkpoint = {}, const std::optional<Departure>& departure = {}) const;
 
   /// `route`, which is in plan, as a walker's eye follows it over the hills, and over each bridge
-  /// that it comes to at the level of the deck.
-  Path at_eye_height(const Path& route) const;
+  /// that it comes to at the level of the deck. It may begin on one, at `first_floor`.
+  Path at_eye_height(const Path& route, std::optional<double> first_floor = {}) const;
 
   /// Whether a walker of `radius` can go straight from one to the other.
   bool is_clear(const Vec2& from, const Vec2& to, double radius) const;
@@ -50,7 +57,10 @@ class Tours {
  private:
   /// Its corners, at the height of the feet.
   Path footsteps(std::uint64_t seed, double length_m, const Checkpoint& checkpoint) const;
-  Path follow_streets(std::uint32_t start, double length_m, Random& random,
+  Path footsteps_from(const Departure& departure, std::uint64_t seed, double length_m,
+                      const Checkpoint& checkpoint) const;
+  /// It does not turn back to `previous`.
+  Path follow_streets(std::uint32_t previous, std::uint32_t start, double length_m, Random& random,
                       const Checkpoint& checkpoint) const;
   Path wander(const Vec2& sight, double length_m, Random& random,
               const Checkpoint& checkpoint) const;

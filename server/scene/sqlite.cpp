@@ -7,13 +7,20 @@
 
 namespace sightline::sqlite {
 
+// An absolute path cannot be mistaken for ":memory:" or a "file:" URI.
 Database::Database(const std::filesystem::path& path, Access access, std::string name)
+    : Database(absolute(path).c_str(),
+               access == Access::kRead ? SQLITE_OPEN_READONLY : SQLITE_OPEN_READWRITE,
+               std::move(name)) {}
+
+Database Database::in_memory(std::string name) {
+  return {":memory:", SQLITE_OPEN_READWRITE, std::move(name)};
+}
+
+Database::Database(const char* location, int flags, std::string name)
     : name_(std::move(name)), handle_(nullptr, sqlite3_close) {
   sqlite3* opened = nullptr;
-  // An absolute path cannot be mistaken for ":memory:" or a "file:" URI.
-  const int status = sqlite3_open_v2(
-      absolute(path).c_str(), &opened,
-      access == Access::kRead ? SQLITE_OPEN_READONLY : SQLITE_OPEN_READWRITE, nullptr);
+  const int status = sqlite3_open_v2(location, &opened, flags, nullptr);
   handle_.reset(opened);
   check(status);
   // A file may come from anyone, and a view in place of a table could compute for ever.
@@ -29,6 +36,10 @@ void Database::execute(const std::string& sql) const {
 
 bool Database::has_rows(std::string_view table) const {
   return Statement(*this, fmt::format("SELECT 1 FROM {}", table).c_str()).step();
+}
+
+std::int64_t Database::last_row_id() const {
+  return sqlite3_last_insert_rowid(handle_.get());
 }
 
 /// A connection that only reads cannot make tables in a database that it attaches, so they are

@@ -34,8 +34,13 @@ class Database {
   /// `name` stands for the file in messages.
   Database(const std::filesystem::path& path, Access access, std::string name);
 
+  /// An empty one that has no file.
+  static Database in_memory(std::string name);
+
   void execute(const std::string& sql) const;
   bool has_rows(std::string_view table) const;
+  /// Of the last INSERT.
+  std::int64_t last_row_id() const;
 
   /// Each table that `sql` makes stands in, empty and read-only, for as long as the file has none
   /// of that name.
@@ -54,6 +59,7 @@ class Database {
  private:
   friend class Statement;
   friend class Transaction;
+  Database(const char* location, int flags, std::string name);
   void check(int status) const;
 
   std::string name_;

@@ -14,32 +14,30 @@ std::vector<std::string> answer_to(const Question& question, Directory& director
   wire::Answer& answer = *message.mutable_answer();
   answer.set_topic(static_cast<wire::Question::Topic>(question.topic));
   answer.set_number(question.number);
-  std::shared_ptr<const CityMap> map;
+  Directory::Reply reply;
   try {
-    if (question.topic == Topic::kMap) {
-      map = directory.map(city, checkpoint);
-    } else {
-      for (const Place& place : directory.answer(question, city, checkpoint)) {
-        if (question.topic == Topic::kStreet)
-          answer.add_places()->set_name(place.name);
-        else
-          *answer.add_places() = to_wire(place);
-      }
-    }
+    reply = directory.answer(question, city, checkpoint);
   } catch (const Error& error) {
     answer.set_error(error.what());
   }
-  if (!map) return {message.SerializeAsString()};
-
+  answer.set_is_clear(reply.is_clear);
   std::vector<std::string> parts;
-  wire::MapPart& part = *answer.mutable_map();
-  *part.mutable_area() = to_wire(map->area);
-  for (std::uint32_t offset = 0; offset < map->webp.size(); offset += policy::kMapPartBytes) {
-    part.set_webp(map->webp.substr(offset, policy::kMapPartBytes));
+  for (std::uint32_t offset = 0; reply.map; offset += policy::kMapPartBytes) {
+    wire::MapPart& part = *answer.mutable_map();
+    *part.mutable_area() = to_wire(reply.map->area);
+    part.set_webp(reply.map->webp.substr(offset, policy::kMapPartBytes));
     part.set_offset(offset);
-    part.set_is_unfinished(offset + policy::kMapPartBytes < map->webp.size());
+    part.set_is_unfinished(offset + policy::kMapPartBytes < reply.map->webp.size());
+    if (!part.is_unfinished()) break;
     parts.insert(parts.begin(), message.SerializeAsString());
   }
+  for (const Place& place : reply.places) {
+    if (question.topic == Topic::kStreet)
+      answer.add_places()->set_name(place.name);
+    else
+      *answer.add_places() = to_wire(place);
+  }
+  parts.insert(parts.begin(), message.SerializeAsString());
   return parts;
 }
 
@@ -55,6 +53,7 @@ void PlaceGuide::ask(const wire::Question& packed) {
   };
   // Nobody waits for the name of the street.
   const Urgency urgency = question.topic == Topic::kStreet ? Urgency::kOptional : Urgency::kNow;
+  if (question.topic == Topic::kMap) map_parts_.clear();
   futures_[packed.topic()] =
       std::make_unique<Future<Messages>>(world_.workers, usage_, urgency, work, wake_);
 }

@@ -298,8 +298,8 @@ constexpr int kMostRetries = 2;
 /// hidden.
 constexpr auto kInstantBudget = 5ms;
 constexpr auto kUrgentInstantBudget = 1s;
-/// A city of more objects is indexed only when somebody searches, as that takes seconds, and
-/// memory.
+/// A city of more objects, whose file has no gazetteer, is indexed only when somebody searches, as
+/// that takes seconds, and memory.
 constexpr std::size_t kMostObjectsIndexedAhead = 100'000;
 /// A cached set that is older by more edits is computed again, and not checked.
 constexpr std::size_t kChangesRemembered = 64;

@@ -17,30 +17,38 @@ void TourGuide::ask(const wire::TourRequest& request) {
   if (!(altitude <= kMaxAltitudeM)) throw Error("a flight may be up to {} m high", kMaxAltitudeM);
   std::optional<Vec3> eye;
   if (request.has_wanted_eye()) eye = from_wire(request.wanted_eye(), "the wanted eye");
+  std::optional<double> heading;
+  if (request.has_heading_radians() && eye) heading = request.heading_radians();
+  if (!std::isfinite(heading.value_or(0))) throw Error("a heading must be finite");
   const auto track =
       request.has_track() ? std::make_shared<const Track>(from_wire(request.track())) : nullptr;
   std::optional<Graticule> graticule;
   if (track && world_.places != nullptr) graticule = world_.places->graticule();
 
-  const auto search = [=, seed = request.seed(),
+  const auto search = [=, seed = request.seed(), number = request.number(),
                        city = world_.snapshot](const Checkpoint& checkpoint) {
     wire::ServerMessage message;
     wire::Tour& tour = *message.mutable_tour();
+    tour.set_number(number);
     const Tours& tours = city->tours();
+    std::optional<Tours::Departure> departure;
+    if (eye) {
+      constexpr double kAloftM = kEyeHeightM + 2;
+      const Vec3 open = open_place_near(city->scene(), city->info().ground(), *eye, checkpoint);
+      *tour.mutable_open_eye() = to_wire(open);
+      tour.set_is_aloft(open.z > floor_beneath(city->scene(), tours, open) + kAloftM);
+      if (heading) departure = {open, *heading};
+    }
     try {
-      const Journey journey = track ? follow_track(*track, length, altitude, {city->scene(), tours},
-                                                   graticule, checkpoint)
-                              : altitude > 0
-                                  ? Journey{tours.fly(seed, length, altitude, checkpoint), true}
-                                  : Journey{tours.walk(seed, length, checkpoint)};
+      const Journey journey =
+          track          ? follow_track(*track, length, altitude, {city->scene(), tours}, graticule,
+                                        checkpoint)
+          : altitude > 0 ? Journey{tours.fly(seed, length, altitude, checkpoint, departure), true}
+                         : Journey{tours.walk(seed, length, checkpoint, departure)};
       tour.set_path(encode_path(journey.path));
       tour.set_is_flight(journey.is_flight);
     } catch (const Error& error) {
       tour.set_error(error.what());
-    }
-    if (eye) {
-      *tour.mutable_open_eye() =
-          to_wire(open_place_near(city->scene(), city->info().ground(), *eye, checkpoint));
     }
     return message.SerializeAsString();
   };

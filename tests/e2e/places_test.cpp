@@ -39,7 +39,10 @@ TEST_F(Places, TheViewerStartsAtANameOrALatitudeAndLongitude) {
   EXPECT_NEAR(view({"--at", "hotel", "--fly", "--frames", "1"}).json()["eye"][2].get<double>(),
               121.7, 0.01);
   for (const auto& [place, words] :
-       {std::pair{"nowhere", "--at nowhere: no street"}, {"-33.9,151.2", "km from the city"}}) {
+       {std::pair{"nowhere", "--at nowhere: no street"},
+        {"-33.9,151.2", "km from the city"},
+        {"grosse strasse 99",
+         "not clearly one place; choose from Große Straße (street; --at=46.001"}}) {
     const Outcome outcome = view({"--at", place, "--frames", "1"});
     EXPECT_EQ(outcome.status, 1);
     EXPECT_THAT(outcome.err, HasSubstr(words));
@@ -104,7 +107,7 @@ TEST_F(Places, TheMapAndTheSearchWorkInARealWindow) {
   Process display(
       {"Xvfb", "-displayfd", "1", "-screen", "0", "320x200x24", "-nolisten", "tcp", "-noreset"});
   const Command on_display{"env", "-C", folder.path(), "DISPLAY=:" + display.first_line()};
-  const auto street_after = [&](const std::vector<Command>& actions) {
+  const auto summary_after = [&](const std::vector<Command>& actions) {
     const TempFolder depth;
     Process client(on_display + Command{"sightline-client", server.address(), "--size", "320x200",
                                         "--at", "46,6", "--depth-dir", depth.path(), "--json"});
@@ -116,12 +119,20 @@ TEST_F(Places, TheMapAndTheSearchWorkInARealWindow) {
       run(on_display + Command{"xdotool", "mousemove", "90", "30"} + action).require_success();
       let_frames_pass();
     }
-    return client.stop().json()["street"];
+    return client.stop().json();
+  };
+  const auto street_after = [&](const std::vector<Command>& actions) {
+    return summary_after(actions)["street"];
   };
   EXPECT_EQ(street_after({{"type", "r/high strx"}, {"key", "BackSpace", "Return"}}),
             "Große Straße");
   EXPECT_THAT(read_file(folder / "sightline-1.gpx"), HasSubstr("lat=\"46.001"));
   EXPECT_EQ(street_after({{"key", "m"}, {}, {}, {"click", "1"}}), "Große Straße");
+  const Command poor_match{"type", "/grosse strasse 99\n"};
+  EXPECT_EQ(street_after({poor_match}), "Rue de l'Église");
+  EXPECT_EQ(street_after({poor_match, {"key", "Return"}}), "Große Straße");
+  const nlohmann::json flown = summary_after({{"key", "space"}, {"click", "--repeat", "4", "5"}});
+  EXPECT_GT(flown["eye"][2], 60) << "it did not lift off, and back away with the wheel";
   display.stop();
 }
 

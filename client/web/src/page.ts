@@ -8,7 +8,7 @@ declare global {
 }
 
 /** Safari refuses over 100 changes of the address in 30 s. */
-const ADDRESS_EVERY_MS = 400;
+const ADDRESS_EVERY_MS = 350;
 
 const partsOf = (link: string): string[] => link.split("&").filter(Boolean);
 const keyOf = (part: string): string => part.split("=")[0];
@@ -56,9 +56,17 @@ window.sightline = mount(document.body, {
     if (unwritten === undefined) setTimeout(writeAddress, ADDRESS_EVERY_MS);
     unwritten = link;
   },
+  // The entry that is left keeps this view, and the moves that follow go into the new one.
+  onJump: (link) => {
+    setAddress([link, ...settings]);
+    history.pushState(null, "", location.hash);
+  },
 });
 window.sightline.focus();
 if (faults.length > 0) window.sightline.announce(faults.join(" "));
+
+// So that a link that is being copied has the last view and not one a moment older.
+addEventListener("blur", writeAddress);
 
 addEventListener("hashchange", () => {
   const [spot, newFaults] = parseLink(location.hash.slice(1));

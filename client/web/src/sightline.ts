@@ -69,7 +69,7 @@ export function mount(element: HTMLElement, choices: Partial<Options> & Listener
     depth: () => viewer.renderer?.readDepth() ?? new Float32Array(),
     focus: () => root.focus({ preventScroll: true }),
     close: () => {
-      viewer.close();
+      app.close();
       host.remove();
     },
   };

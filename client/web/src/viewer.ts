@@ -4,22 +4,24 @@ import type { DrawCount } from "./draw/mesh_pool";
 import { Renderer } from "./draw/renderer";
 import type { Options } from "./options";
 import { FrameStats, type Stats } from "./stats";
-import { toleranceOf, Walk } from "./walk";
+import { toleranceOf, Walk, type Companion } from "./walk";
 import { pixelRadians, seconds, type Controls } from "./wasm/pilot";
 import { Network } from "./worker/network";
 
 /** What the viewer needs of all that surrounds its picture. */
-export interface Surroundings {
+export interface Surroundings extends Companion {
   controls(): Controls;
-  announce(text: string): void;
-  /** The viewer has stopped, until it is told to retry. */
+  /** The viewer has stopped, until it is told to retry, or the server comes back. */
   onFailure(ending: Pick<Ending, "reason" | "needsToken">): void;
+  onWelcome(): void;
   /** After each chance to draw. `drawn` is there if it did. */
   onTick(drawn: DrawCount | undefined): void;
 }
 
 /** A long hitch must not become a leap. */
 const LONGEST_STEP_S = 0.25;
+/** After it has given a server up for lost. */
+const KNOCK_EVERY_MS = 3000;
 
 /** Takes updates, moves the eye and draws, at the pace of the screen. */
 export class Viewer {
@@ -32,6 +34,7 @@ export class Viewer {
 
   private readonly network: Network;
   private animation = 0;
+  private nextKnock: ReturnType<typeof setTimeout> | undefined;
   private tickedAt = seconds();
   private steppedAfter = 0;
   private coarsestRadians = 0;
@@ -56,7 +59,7 @@ export class Viewer {
       options,
       pixelRadians(gl.canvas),
       (request) => this.network.send(request),
-      (text) => around.announce(text),
+      around,
     );
     gl.canvas.addEventListener("webglcontextlost", (event) => {
       event.preventDefault(); // Or it would not be given back.
@@ -91,6 +94,7 @@ export class Viewer {
   /** Connects anew. Meshes live only in graphics memory, so a new context starts from nothing. */
   retry(token = this.network.settings.token): void {
     const { client } = this.walk;
+    clearTimeout(this.nextKnock);
     this.hasFailed = false;
     this.network.settings = { ...this.network.settings, token };
     if (!this.renderer && !this.gl.isContextLost()) {
@@ -103,6 +107,7 @@ export class Viewer {
 
   close(): void {
     cancelAnimationFrame(this.animation);
+    clearTimeout(this.nextKnock);
     this.network.close();
     this.gl.getExtension("WEBGL_lose_context")?.loseContext();
   }
@@ -135,8 +140,9 @@ export class Viewer {
     }
   }
 
-  private fail(ending: Pick<Ending, "reason" | "needsToken">): void {
+  private fail(ending: Pick<Ending, "reason" | "needsToken" | "mayComeBack">): void {
     this.hasFailed = true;
+    if (ending.mayComeBack) this.nextKnock = setTimeout(() => this.retry(), KNOCK_EVERY_MS);
     this.around.onFailure(ending);
   }
 
@@ -186,6 +192,7 @@ export class Viewer {
     this.peakMemory = Math.max(this.peakMemory, this.memoryBytes);
     if (update.kind !== "nothing") this.shown = "";
     if (update.kind === "ending" && !update.mayRetry) this.fail(update);
+    if (update.kind === "welcome") around.onWelcome();
     if (update.kind === "accuracy") this.pixelError = update.pixelError;
     if (renderer?.textures.isFull && !wasFull)
       around.announce(

@@ -1,33 +1,50 @@
-import { distance, EYE_HEIGHT_M, withHeight, type Vec2, type Vec3 } from "./core/geometry";
-import type { Place, Request, Tour, Track, Update, Welcome } from "./core/messages";
+import { distance, type Vec2, type Vec3 } from "./core/geometry";
+import type { Answer, Place, Request, Track, Update, Welcome } from "./core/messages";
 import type { Options } from "./options";
-import { Client, type ClientSettings } from "./wasm/client";
+import { Client, type ClientSettings, type News } from "./wasm/client";
 import { lonLatOf, Pilot, seconds } from "./wasm/pilot";
+import { Wayfinder } from "./wasm/wayfinder";
 
 const RADIANS = Math.PI / 180;
+const DEFAULT_SPEED_KMH = 18;
 /** How far the eye goes before it asks again which street it is in. */
 const STREET_STEP_M = 8;
 
 /** Where the eye is to be put. */
 export type Spot = Partial<
-  Pick<Options, "at" | "z" | "eye" | "look" | "fly" | "tour" | "overview">
+  Pick<Options, "at" | "z" | "eye" | "look" | "fly" | "tour" | "overview" | "above">
 >;
+
+/** Whoever shows a walk to its visitor. */
+export interface Companion {
+  announce(text: string): void;
+  /** It is not clear which of these places `text` means. */
+  offer(text: string, answer: Answer): void;
+  /** The visitor has asked to go somewhere else, and has not yet left. */
+  onJump(): void;
+  onOtherCity(): void;
+}
 
 export function toleranceOf({ detail, pixels }: Options, pixelRadians: number): number {
   return { auto: pixels * pixelRadians, full: 0, coarse: Infinity }[detail];
 }
 
 export function clientSettingsOf(options: Options, pixelRadians: number): ClientSettings {
+  const speedMPerS = (options.speed ?? DEFAULT_SPEED_KMH) / 3.6;
   return {
     cellSizeM: options.cellSize,
     // A browser frees what has been decoded only some time after it has gone to the graphics card.
     memoryBudgetBytes: (options.cacheMb - Math.max(options.cacheMb - 32, 0) / 4) * 1e6,
-    speedMPerS: options.speed / 3.6,
+    speedMPerS,
     toleranceRadians: toleranceOf(options, pixelRadians),
     takesTextures: !options.noTextures,
     stalls: options.lagPolicy === "stall",
     usesInstant: !options.noInstant,
     countsPositions: options.step > 0 || options.frames > 0,
+    keepsSpeed: options.speed !== undefined,
+    seed: options.seed,
+    altitudeM: options.altitude,
+    walkM: speedMPerS * options.step * options.frames || Infinity,
   };
 }
 
@@ -35,24 +52,33 @@ export function clientSettingsOf(options: Options, pixelRadians: number): Client
 export class Walk {
   readonly client: Client;
   readonly pilot: Pilot;
+  readonly wayfinder: Wayfinder;
   welcome: Welcome | undefined;
-  /** Whether the eye has a place yet. */
-  hasJoined = false;
   street = "";
+  /** Of the place that is marked. */
+  targetName = "";
 
-  private track: Track | undefined;
-  private onTour: ((tour: Tour) => void) | undefined;
   private streetAskedAt: Vec3 | undefined;
+  private refusal = "";
+  /** Counts the times that the eye is sent somewhere, so that a slow search cannot overtake. */
+  private errands = 0;
 
   constructor(
-    private readonly options: Options,
+    options: Options,
     pixelRadians: number,
     send: (request: Request) => void,
-    private readonly announce: (text: string) => void,
+    private readonly companion: Companion,
   ) {
     this.client = new Client(clientSettingsOf(options, pixelRadians), send, seconds());
+    this.client.onNews = (news) => this.hear(news);
     this.pilot = new Pilot(this.client);
+    this.wayfinder = new Wayfinder(this.client);
     this.goTo(options);
+  }
+
+  /** Whether the eye has a place yet. */
+  get hasJoined(): boolean {
+    return this.pilot.state.hasJoined;
   }
 
   /** None in a city that has no place on Earth. */
@@ -60,30 +86,36 @@ export class Walk {
     return this.welcome?.graticule && lonLatOf(this.welcome.graticule, this.client.eye);
   }
 
-  /** What a link to this spot has after its #. */
+  /** What a link to this view has after its #. */
   get link(): string {
-    const { walker, isFlying, isLifted } = this.pilot.state;
-    const { eye, heading, pitch } = walker;
+    const { walker, camera, isFlying, isTouring, isLifted } = this.pilot.state;
+    const { eye } = walker;
     const { lonLat } = this;
     const list = (digits: number, ...values: number[]): string =>
       values.map((x) => Number(x.toFixed(digits))).join(",");
-    const where = lonLat
-      ? `at=${list(7, lonLat[1], lonLat[0])}&z=${list(2, eye[2])}`
-      : `eye=${list(2, ...eye)}`;
-    const look = list(1, (heading / RADIANS) % 360, pitch / RADIANS);
-    return `${where}&look=${look}${isFlying ? "&fly" : ""}${isLifted ? "&overview" : ""}`;
+    const lookOf = ({ heading, pitch }: typeof camera): string =>
+      list(1, (heading / RADIANS) % 360, pitch / RADIANS);
+    const above = list(1, ...camera.eye.map((metres, axis) => metres - eye[axis]));
+    return [
+      lonLat
+        ? `at=${list(7, lonLat[1], lonLat[0])}&z=${list(2, eye[2])}`
+        : `eye=${list(2, ...eye)}`,
+      `look=${lookOf(walker)}`,
+      isFlying && "fly",
+      isTouring && "tour",
+      isLifted && `overview&above=${above},${lookOf(camera)}`,
+    ]
+      .filter(Boolean)
+      .join("&");
   }
 
   /** Throws an Error if the server contradicts itself. */
   apply(update: Update): void {
+    if (update.kind === "tour") this.refusal = update.error;
     this.client.apply(update, seconds());
-    if (update.kind === "welcome") this.welcome = update;
-    if (update.kind === "tour") this.onTour?.(update);
-    if (!this.hasJoined || this.onTour) return;
-    const isAnew = update.kind === "welcome" && !update.isResumed;
-    if (isAnew) this.streetAskedAt = undefined;
-    // An edit may put up a building round the walker.
-    if (isAnew || (!this.pilot.state.isTouring && this.pilot.isEnclosed)) this.freeTheEye();
+    if (update.kind !== "welcome") return;
+    this.welcome = update;
+    if (!update.isResumed) this.streetAskedAt = undefined;
   }
 
   /** Call it when the eye may have moved. */
@@ -94,89 +126,59 @@ export class Walk {
     this.client.ask("street", {}, ({ places }) => (this.street = places.at(0)?.name ?? ""));
   }
 
-  goTo(spot: Spot): void {
-    this.track = undefined;
-    if (spot.at === undefined) return this.arrive(spot, spot.eye);
-    this.client.ask("search", { text: spot.at }, ({ places, error }) => {
-      const place = places.at(0);
-      if (!place) this.announce(`${spot.at ?? ""}: ${error || "no such place was found"}`);
-      if (!place && this.hasJoined) return;
-      const z = spot.z ?? (spot.fly && place ? place.eye[2] + this.options.altitude : undefined);
-      const eye = place && z !== undefined ? withHeight(place.point, z) : place?.eye;
-      this.arrive(spot, eye, place?.heading);
+  goTo({ at, z, eye, look, fly: flies, tour: tours, overview: isOverview, above }: Spot): void {
+    const errand = ++this.errands;
+    const [heading, pitch] = look?.map((degrees) => degrees * RADIANS) ?? [];
+    const lifted = above && {
+      eye: [above[0], above[1], above[2]] as const,
+      heading: above[3] * RADIANS,
+      pitch: above[4] * RADIANS,
+    };
+    const spot = { heading, pitch, flies, tours, isOverview, lifted };
+    if (at === undefined) return this.wayfinder.goTo({ ...spot, eye });
+    this.client.ask("search", { text: at }, (answer) => {
+      if (errand !== this.errands) return;
+      const place = answer.isClear ? answer.places.at(0) : undefined;
+      if (place) this.nameTarget(place);
+      else if (answer.places.length > 0) this.companion.offer(at, answer);
+      else this.companion.announce(`${at}: ${answer.error || "no such place was found"}.`);
+      if (place || !this.hasJoined) this.wayfinder.goTo({ ...spot, place, z });
     });
   }
 
-  /** A flier keeps its height over the ground. */
-  visit({ eye, heading }: Place): void {
-    const { pilot } = this;
-    const { isFlying, isLifted, walker } = pilot.state;
-    const lift = isFlying && !isLifted ? pilot.heightM - EYE_HEIGHT_M : 0;
-    pilot.place({
-      eye: withHeight(eye, eye[2] + lift),
-      heading,
-      pitch: isFlying ? walker.pitch : 0.1,
-    });
-    if (!this.track) return;
-    this.track = undefined; // It is left behind, and the next tour is the city's own.
-    this.askForTour(undefined, () => undefined);
+  visit(place: Place): void {
+    this.setOff();
+    this.nameTarget(place);
+    this.wayfinder.visit(place);
+  }
+
+  /** To what a click has met. */
+  approach(hit: Place): void {
+    this.setOff();
+    this.wayfinder.approach(hit);
   }
 
   follow(track: Track): void {
-    const before = this.track;
-    this.track = track;
-    this.askForTour(undefined, (tour) => {
-      if (!tour.error) return this.pilot.resumeTour();
-      this.track = before;
-      this.announce(`That route cannot be followed: ${tour.error}`);
-    });
+    this.setOff();
+    this.wayfinder.follow(track);
   }
 
-  private arrive(spot: Spot, wantedEye: Vec3 | undefined, facing?: number): void {
-    this.askForTour(wantedEye, ({ path, openEye }) => {
-      const { pilot, welcome } = this;
-      if (!welcome) return;
-      const eye: Vec3 =
-        openEye ?? (spot.fly && path.length > 0 ? [path[0], path[1], path[2]] : welcome.start);
-      const [heading, pitch] = spot.look?.map((degrees) => degrees * RADIANS) ?? [
-        facing ?? welcome.startHeading,
-        0,
-      ];
-      if (spot.tour) pilot.resumeTour();
-      else pilot.place({ eye, heading, pitch }, spot.fly ?? false);
-      if (spot.overview) pilot.toggleLift(true);
-      this.hasJoined = true;
-    });
+  private setOff(): void {
+    ++this.errands;
+    this.companion.onJump();
   }
 
-  private freeTheEye(): void {
-    const wanted = this.client.eye;
-    const onAnswer = ({ openEye }: Tour): void => {
-      const { pilot } = this;
-      if (!openEye || distance(openEye, wanted) < 0.01 || pilot.state.isTouring) return;
-      this.announce("You were in a building or under the ground, and have been moved.");
-      pilot.place({ ...pilot.state.walker, eye: openEye });
+  private nameTarget({ name, kind }: Place): void {
+    this.targetName = kind === "position" ? "" : name;
+  }
+
+  private hear(news: News): void {
+    if (news === "otherCity") this.companion.onOtherCity();
+    const words = {
+      freed: "You were in a building or under the ground, and have been moved.",
+      otherCity: "The server now has another city, so the walk begins anew.",
+      routeRefused: `That route cannot be followed: ${this.refusal}.`,
     };
-    this.askForTour(wanted, onAnswer, true);
-  }
-
-  /** The answer also says where an eye that is wanted at `wantedEye` can be. */
-  private askForTour(
-    wantedEye: Vec3 | undefined,
-    then: (tour: Tour) => void,
-    keepsPlace = false,
-  ): void {
-    const { seed, fly, altitude, speed, step, frames } = this.options;
-    const { track } = this;
-    const altitudeM = fly && !track ? altitude : 0;
-    // The whole tour comes before the first view, so a run of known length asks for little more.
-    const walkM = (speed / 3.6) * step * frames || Infinity;
-    const lengthM = altitudeM > 0 || track ? 50_000 : Math.min(walkM + 100, 10_000);
-    this.client.askForTour({ kind: "tourRequest", seed, lengthM, altitudeM, wantedEye, track });
-    this.onTour = (tour) => {
-      this.onTour = undefined;
-      if (!tour.error) this.pilot.setTour(tour, keepsPlace);
-      then(tour);
-    };
+    this.companion.announce(words[news]);
   }
 }

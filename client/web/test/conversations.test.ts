@@ -15,7 +15,8 @@ import { Instance, Results } from "../src/wasm/call";
 import { Client } from "../src/wasm/client";
 import { Decoder } from "../src/wasm/decoder";
 import { compiled } from "../src/wasm/module";
-import { Pilot, pixelRadians } from "../src/wasm/pilot";
+import { pixelRadians } from "../src/wasm/pilot";
+import { Wayfinder } from "../src/wasm/wayfinder";
 import { makeCity, run, scratch, source, until, withServer } from "./support/programs";
 
 const FIRST_GROUP_ID = 1 << 25;
@@ -138,7 +139,7 @@ class Recorder {
     this.socket?.destroy();
   }
 
-  private send(request: Request) {
+  send(request: Request) {
     this.decoder.note(request);
     if (request.kind !== "hello") return void this.socket?.write(framed(encodeRequest(request)));
     this.close();
@@ -172,7 +173,9 @@ function converse(name: string, city: string[], options: Partial<Options>, ...ki
       const recorder = new Recorder(server.address, options);
       const { client } = recorder;
       const altitudeM = options.fly ? 120 : 0;
-      client.askForTour({
+      recorder.send({
+        number: 0,
+        heading: undefined,
         kind: "tourRequest",
         seed: 1,
         lengthM: 500,
@@ -187,10 +190,9 @@ function converse(name: string, city: string[], options: Partial<Options>, ...ki
       try {
         const route = await until(() => recorder.route);
         for (let step = 0; step < 10; ++step) {
-          new Pilot(client).place(
-            { eye: pointAt(route, 40 * step), heading: 0, pitch: 0 },
-            altitudeM > 0,
-          );
+          const eye = pointAt(route, 40 * step);
+          new Wayfinder(client).goTo({ eye, heading: 0, flies: altitudeM > 0 });
+          await until(() => distance(client.eye, eye) < 0.5);
           await until(() => client.view && client.status.isSettled);
           if (step === 3)
             run("sightline", "edit", server.address, "--token-file", token, "remove", victim);

@@ -70,7 +70,27 @@ test("it walks on when the server comes back, and keeps what it had", async () =
     }
     await server.stop();
     server = await serve(makeVillage(), "--http", server.http);
-    await tab.shows(/° N/);
+    await tab.shows(/another city/);
+    await tab.until(({ street }) => street !== "");
+    await tab.close();
+  } finally {
+    await server.stop();
+  }
+});
+
+test("the dialog for a lost server has the focus, and goes when any city is back", async () => {
+  let server = await serve(makeCity("generate", "--area-km2", "0.25"));
+  try {
+    const tab = await Tab.open(browser, `http://${server.http}/#eye=3000,0,90&reconnect=0`);
+    await server.stop();
+    const again = tab.page.getByRole("button", { name: "Try again" });
+    await again.and(tab.page.locator(":focus")).waitFor();
+    server = await serve(makeVillage(), "--http", server.http);
+    await again.waitFor({ state: "hidden" });
+    const { eye } = await tab.until(({ street }) => street !== "");
+    assert(Math.hypot(...eye) < 200 && eye[2] < 2);
+    await tab.page.keyboard.down("w");
+    await tab.until((now) => apart(now.eye, eye) > 1);
     await tab.close();
   } finally {
     await server.stop();

@@ -6,6 +6,7 @@ import type { Position } from "../src/core/messages";
 import { defaultOptions } from "../src/options";
 import { clientSettingsOf } from "../src/walk";
 import { Pilot } from "../src/wasm/pilot";
+import { Wayfinder } from "../src/wasm/wayfinder";
 
 test("the gaze is reported, and again before it is wrong", () => {
   const sent: Position[] = [];
@@ -18,7 +19,10 @@ test("the gaze is reported, and again before it is wrong", () => {
   const pilot = new Pilot(client);
   const step = (forward: number, look: [number, number], seconds = 0) =>
     pilot.advance({ move: [forward, 0, 0], turn: 0, look, hurry: false }, seconds, 16 / 9);
-  pilot.place({ eye: [0, 0, 1], heading: 3.1, pitch: 0 });
+  const eye = [0, 0, 1] as const;
+  new Wayfinder(client).goTo({ eye, heading: 3.1 });
+  const tour = { path: new Float64Array(eye), openEye: eye, isAloft: false, isFlight: false };
+  client.apply({ ...tour, kind: "tour", number: 1, error: "", bytes: 0 }, 0);
   for (const turn of [0, 0.02, 0.02]) step(1, [turn, 0]);
   assert.equal(last().gaze?.heading, 3.1);
   assert.equal(last().gaze?.halfWidth.toFixed(2), "0.85");

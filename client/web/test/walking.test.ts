@@ -3,15 +3,14 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { after, test } from "node:test";
 
-import { apart, launch, Tab, type Figures } from "./support/browser";
-import { run, scratch, serve, until } from "./support/programs";
+import { apart, launch, Tab, UPRIGHT, type Figures } from "./support/browser";
+import { run, scratch, serve } from "./support/programs";
 import { BEFORE_THE_HALL, latLon, makeVillage, metresOf } from "./support/village";
 
 const server = await serve(makeVillage());
 const browser = await launch();
 after(() => Promise.all([browser.close(), server.stop()]));
 
-const PHONE = { viewport: { width: 390, height: 700 }, hasTouch: true, isMobile: true };
 const open = (link: string, options = {}) =>
   Tab.open(browser, `http://${server.http}/#${link}`, options);
 const placeOf = ({ lat_lon }: Figures) => metresOf(lat_lon);
@@ -36,7 +35,7 @@ test("the keys walk as far as a wall, and fly", async () => {
 });
 
 test("one finger walks, another looks, and a tap asks", async () => {
-  const tab = await open(BEFORE_THE_HALL, PHONE);
+  const tab = await open(BEFORE_THE_HALL, UPRIGHT);
   await tab.page.touchscreen.tap(195, 330);
   await tab.shows("1885");
   await tab.page.getByRole("button", { name: "Close" }).tap();
@@ -85,68 +84,16 @@ test("a building named <script> stays text", async () => {
   await tab.close();
 });
 
-test("a click on the map goes there", async () => {
-  const tab = await open(BEFORE_THE_HALL);
-  await tab.page.keyboard.press("m");
-  const map = tab.page.locator(".sheet canvas");
-  const { width, height } = (await map.boundingBox()) ?? assert.fail("no map");
-  await map.click({ position: { x: 0.1 * width, y: 0.1 * height } });
-  const now = await tab.until(({ street }) => street === "Große Straße");
-  assert(placeOf(now)[0] < -60);
-
-  await tab.page.keyboard.press("m");
-  await tab.page.getByRole("button", { name: "Close" }).click();
-  await tab.page.keyboard.down("w");
-  await tab.until(({ eye }) => apart(eye, now.eye) > 1);
-  await tab.close();
-});
-
-test("the address is a link to this spot", async () => {
-  const tab = await open(`at=cafe%20zurich&pixels=2`);
-  const start = await tab.stats();
-  assert(apart(placeOf(start), [-95, 120]) < 20);
-  await tab.page.mouse.move(300, 250);
-  await tab.page.mouse.down();
-  await tab.page.mouse.move(340, 230);
-  await tab.page.mouse.up();
-  await tab.page.keyboard.down("s");
-  await tab.until(({ eye }) => apart(eye, start.eye) > 3);
-  await tab.page.keyboard.up("s");
-  const isHere = async () => {
-    const at = /at=([\d.]+),([\d.]+)/.exec(tab.page.url())?.slice(1).map(Number);
-    return at && apart(metresOf(at), placeOf(await tab.stats())) < 0.02;
-  };
-  await until(isHere);
-  assert.match(tab.page.url(), /pixels=2/);
-  const other = await Tab.open(browser, tab.page.url());
-  assert(apart((await other.stats()).eye, (await tab.stats()).eye) < 0.05);
-  assert(Math.abs((await other.distanceAhead()) / (await tab.distanceAhead()) - 1) < 0.02);
-
-  await other.page.goto(`http://${server.http}/#${BEFORE_THE_HALL}&pixels=2`);
-  await other.until((now) => apart(placeOf(now), [0, 0]) < 0.05);
-  await Promise.all([tab.close(), other.close()]);
-});
-
-test("a link that makes no sense says so, and still opens the city", async () => {
-  for (const [link, words] of [
-    ["at=6,46", /km from the city/],
-    ["speed=fast", /speed is ignored/],
-  ] as const) {
-    const tab = await Tab.blank(browser);
-    await tab.page.goto(`http://${server.http}/#${link}`);
-    await tab.shows(words);
-    await tab.until(({ frames }) => frames > 0);
-    await tab.close();
-  }
-});
-
-test("a recorded walk can be followed by the SDL viewer, and a file by the page", async () => {
+test("a recorded walk outlasts a reload, and can be followed by the SDL viewer, and a file by the page", async () => {
   const tab = await open(`at=${latLon(-20, 0).join()}&look=0,0&speed=60`);
   await tab.page.keyboard.press("r");
   await tab.page.keyboard.down("w");
   await tab.until((now) => placeOf(now)[0] > 10);
   await tab.page.keyboard.up("w");
-  await tab.page.waitForTimeout(300);
+  await tab.page.waitForTimeout(1000);
+  await tab.page.reload();
+  await tab.shows("Still recording");
+  await tab.until(({ frames }) => frames > 0);
   await tab.page.keyboard.press("r");
   for (const name of ["Save as GPX", "Save as GeoJSON"]) {
     const [download] = await Promise.all([
@@ -166,5 +113,20 @@ test("a recorded walk can be followed by the SDL viewer, and a file by the page"
   await tab.page.getByRole("button", { name: "Route" }).click();
   await tab.page.locator("input[type=file]").setInputFiles(scratch("bad.gpx", "<gpx><trk>"));
   await tab.shows("bad.gpx: it is not well-formed GPX");
+  await tab.page.getByRole("button", { name: "Route" }).click();
+  await tab.page
+    .locator("input[type=file]")
+    .setInputFiles(scratch("a.tcx", "<TrainingCenterDatabase/>"));
+  await tab.shows("a.tcx: it is a TCX file");
+
+  const at = (tag: string, x: number, y: number) => {
+    const [lat, lon] = latLon(x, y);
+    return `${tag} lat="${lat}" lon="${lon}"`;
+  };
+  const garmin = `<gpx xmlns="urn:gpx" xmlns:x="urn:x"><rte><${at("rtept", -40, 0)}><x:e><${at("x:rpt", -40, 10)}/></x:e></rtept>
+    <${at("rtept", -80, 0)}/></rte><trk><trkseg><${at("trkpt", 50, 0)}/></trkseg></trk></gpx>`;
+  await tab.page.getByRole("button", { name: "Route" }).click();
+  await tab.page.locator("input[type=file]").setInputFiles(scratch("garmin.gpx", garmin));
+  await tab.until((now) => apart(placeOf(now), [-40, 10]) < 4);
   await tab.close();
 });

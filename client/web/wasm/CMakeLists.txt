@@ -13,8 +13,8 @@ set(codec dense_charts dense_codec dense_shape dictionary id_set_codec instance_
           node_lists paint_coder piece_codec point_coder
           polygon_codec range_coder repeats skin_coder surface_coder texture_codec triangle_source)
 list(TRANSFORM codec PREPEND common/codec/)
-set(core camera client floors holdings instant_asker lag_meter obstacles outage_meter piece_reader
-         pilot route)
+set(core camera client floors gestures holdings instant_asker lag_meter obstacles outage_meter
+         piece_reader pilot route surroundings wayfinder)
 list(TRANSFORM core PREPEND client/core/)
 set(graphics atlas_layout facing_order mesh_layout packed_mesh packed_texture range_allocator
              shelf_packer sun_view)

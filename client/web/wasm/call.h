@@ -39,6 +39,7 @@ class Arguments {
   std::uint32_t index() { return static_cast<std::uint32_t>(number()); }
   int integer() { return static_cast<int>(number()); }
   bool flag() { return number() != 0; }
+  Vec2 pair() { return {number(), number()}; }
   Vec3 point() { return {number(), number(), number()}; }
   Box box() { return {point(), point()}; }
   Time time() { return Time() + from_seconds(number()); }

@@ -49,7 +49,23 @@ void put_request(Results& out, const Tolerance& tolerance) {
   out.put(tolerance.radians);
 }
 
-/// Its kind is its place in Request. Tours and questions are the page's own.
+void put_request(Results& out, const TourRequest& request) {
+  out.put(request.number, request.seed, request.length_m, request.altitude_m,
+          request.wanted_eye.has_value());
+  if (request.wanted_eye) out.put(*request.wanted_eye);
+  out.put(request.heading.has_value());
+  if (request.heading) out.put(*request.heading);
+  out.put(request.track.has_value());
+  if (const auto& track = request.track)
+    out.put(track->points, track->may_be_metres, track->keeps_heights);
+}
+
+/// It goes among the requests, as the kind after the last of them.
+void tell(Wayfinder::News news, const std::string& /*text*/) {
+  outbox->put(std::variant_size_v<Request>, static_cast<int>(news));
+}
+
+/// Its kind is its place in Request. Questions are the page's own.
 void send(const Request& request) {
   outbox->put(request.index());
   const auto put = [](const auto& content) {
@@ -76,8 +92,10 @@ template <typename Content>
 void apply(Content content, Arguments& in, Results& out) {
   Visitor& own = visitor(out);
   own.update = {std::move(content), in.index()};
-  own.client.apply(own.update, in.time());
+  const Time now = in.time();
+  own.client.apply(own.update, now);
   own.pilot.apply(own.update);
+  own.wayfinder.apply(own.update, now);
 }
 
 /// The ε-sets and then the cells, which lie side by side.
@@ -101,7 +119,12 @@ SIGHTLINE_CALL(start) {
       .detail_tolerance_radians = in.number(),
       .counts_positions = in.flag(),
       .takes_textures = in.flag()};
-  static Visitor own{{settings, send, in.time()}, {own.client, settings.speed_m_per_s, false}};
+  static Visitor own{{settings, send, in.time()},
+                     {own.client, settings.speed_m_per_s, in.flag()},
+                     {{static_cast<std::uint64_t>(in.number()), in.number(), in.number()},
+                      own.client,
+                      own.pilot,
+                      tell}};
   the_visitor = &own;
 }
 
@@ -116,11 +139,25 @@ SIGHTLINE_CALL(set_tolerance) {
 // Updates.
 
 SIGHTLINE_CALL(welcome) {
-  apply(Welcome{.start = in.point(),
+  apply(Welcome{.scene_bounds = in.box(),
+                .start = in.point(),
+                .start_heading_radians = in.number(),
                 .offers_instant = in.flag(),
                 .revision = revision_in(in),
                 .is_resumed = in.flag(),
-                .lod_scheme = in.bits()},
+                .lod_scheme = in.bits(),
+                .graticule = in.flag() ? std::optional(graticule_in(in)) : std::nullopt},
+        in, out);
+}
+
+/// The page keeps the words of an error.
+SIGHTLINE_CALL(tour) {
+  apply(Tour{.path = in.vector<Vec3>(),
+             .open_eye = in.flag() ? std::optional(in.point()) : std::nullopt,
+             .is_flight = in.flag(),
+             .error = in.flag() ? "refused" : "",
+             .is_aloft = in.flag(),
+             .number = in.index()},
         in, out);
 }
 

@@ -1,5 +1,6 @@
 // What the page's worker asks: to unpack what the server sent, ready for the graphics card.
 // src/wasm/decoder.ts is the other side.
+#include "client/core/floors.h"
 #include "client/core/piece_reader.h"
 #include "client/graphics/packed_mesh.h"
 #include "client/graphics/packed_texture.h"
@@ -39,8 +40,9 @@ SIGHTLINE_CALL(read_pieces) {
       read_pieces(in.bytes(), {counts.objects, counts.groups}, &dictionary.value());
   out.put(pieces.size());
   const Mesh none;
-  for (const auto& [id, mesh, piece, gain, skin, cost] : pieces) {
-    const Mesh& floor = piece.is_floor ? mesh : none;
+  for (const Delivery& delivery : pieces) {
+    const auto& [id, mesh, piece, gain, skin, cost] = delivery;
+    const Mesh& floor = Floors::takes(delivery) ? mesh : none;
     out.put(id, floor.vertices, floor.indices);
     out.put_plain(piece);
     out.put_plain(gain);

@@ -1,4 +1,5 @@
-// The Pilot, and other geometry that the page needs. src/wasm/pilot.ts is the other side.
+// The Pilot, the Wayfinder, and other geometry that the page needs. src/wasm/pilot.ts is the other
+// side.
 #include "client/routes/simplify.h"
 #include "client/web/wasm/visitor.h"
 
@@ -9,37 +10,77 @@ Pilot& pilot(Results& out) {
   return visitor(out).pilot;
 }
 
+Wayfinder& wayfinder(Results& out) {
+  return visitor(out).wayfinder;
+}
+
+/// A flag, and then the value if there is one.
+template <typename Read>
+auto optional_in(Arguments& in, const Read& read) {
+  return in.flag() ? std::optional(std::invoke(read, in)) : std::nullopt;
+}
+
+Camera camera_in(Arguments& in) {
+  return {in.point(), in.number(), in.number()};
+}
+
+Place place_in(Arguments& in) {
+  return {.kind = std::string(in.bytes()),
+          .point = in.point(),
+          .eye = in.point(),
+          .heading = in.number()};
+}
+
 }  // namespace
 
-SIGHTLINE_CALL(place) {
-  if (in.flag() != pilot(out).is_flying()) pilot(out).toggle_flight();
-  const Camera start{in.point(), in.number(), in.number()};
-  pilot(out).place(start, in.time());
+Graticule graticule_in(Arguments& in) {
+  Graticule graticule{in.point(), in.number()};
+  std::ranges::copy(in.list<Vec2>(), graticule.degrees.begin());
+  return graticule;
 }
 
-SIGHTLINE_CALL(set_tour) {
-  const bool is_flight = in.flag();
-  const bool keeps_place = in.flag();
-  pilot(out).set_tour(Route(in.vector<Vec3>()), is_flight, keeps_place);
+SIGHTLINE_CALL(go_to) {
+  wayfinder(out).go_to({optional_in(in, &Arguments::point), optional_in(in, place_in),
+                        optional_in(in, &Arguments::number), optional_in(in, &Arguments::number),
+                        optional_in(in, &Arguments::number), optional_in(in, &Arguments::flag),
+                        in.flag(), in.flag(), optional_in(in, camera_in)});
 }
 
-SIGHTLINE_CALL(resume_tour) {
-  pilot(out).resume_tour(in.time());
+SIGHTLINE_CALL(visit) {
+  wayfinder(out).visit(place_in(in));
+}
+
+SIGHTLINE_CALL(approach) {
+  const Vec3 point = in.point();
+  wayfinder(out).approach(point, in.flag());
+}
+
+SIGHTLINE_CALL(follow) {
+  wayfinder(out).follow({in.vector<Vec3>(), in.flag(), in.flag()}, pilot(out).is_flying());
+}
+
+SIGHTLINE_CALL(forget_target) {
+  wayfinder(out).forget_target();
 }
 SIGHTLINE_CALL(toggle_tour) {
-  pilot(out).toggle_tour(in.time());
+  wayfinder(out).toggle_tour(in.time());
 }
 SIGHTLINE_CALL(toggle_flight) {
   pilot(out).toggle_flight();
 }
 SIGHTLINE_CALL(toggle_lift) {
-  pilot(out).toggle_lift(in.flag());
+  pilot(out).toggle_lift();
 }
 
 SIGHTLINE_CALL(advance) {
-  const Steering steering{in.point(), in.number(), {in.number(), in.number()}, in.flag()};
+  const Steering steering{in.point(),
+                          in.number(),
+                          in.pair(),
+                          in.flag(),
+                          {in.pair(), in.pair(), in.pair(), in.number()}};
   const double step_s = in.number();
   pilot(out).set_aspect(in.number());
+  wayfinder(out).look_ahead();
   pilot(out).advance(steering, step_s, in.time());
 }
 
@@ -47,17 +88,19 @@ SIGHTLINE_CALL(pilot_state) {
   const Pilot& own = pilot(out);
   for (const Camera& camera : {own.walker(), own.camera()})
     out.put(camera.eye, camera.heading, camera.pitch);
-  out.put(own.is_flying(), own.is_touring(), own.is_lifted());
+  out.put(own.is_flying(), own.is_touring(), own.is_lifted(), wayfinder(out).has_joined(),
+          wayfinder(out).jumps(), wayfinder(out).target().has_value());
+  if (const std::optional<Vec3>& target = wayfinder(out).target()) out.put(*target);
 }
 
 SIGHTLINE_CALL(height) {
   out.put(pilot(out).height_m());
 }
-SIGHTLINE_CALL(is_enclosed) {
-  out.put(encloses(visitor(out).update, visitor(out).client.eye()));
+SIGHTLINE_CALL(can_pan_from) {
+  out.put(pilot(out).can_pan_from(in.pair()));
 }
 SIGHTLINE_CALL(pixel_radians) {
-  out.put(Camera::pixel_radians({in.number(), in.number()}));
+  out.put(Camera::pixel_radians(in.pair()));
 }
 
 SIGHTLINE_CALL(direction_through) {
@@ -83,9 +126,8 @@ SIGHTLINE_CALL(footprints) {
 }
 
 SIGHTLINE_CALL(lon_lat_of) {
-  Graticule graticule{in.point(), in.number()};
-  std::ranges::copy(in.list<Vec2>(), graticule.degrees.begin());
-  out.put(Vec3(graticule.lon_lat_of({in.number(), in.number()}), 0));
+  const Graticule graticule = graticule_in(in);
+  out.put(Vec3(graticule.lon_lat_of(in.pair()), 0));
 }
 
 SIGHTLINE_CALL(corners_of) {

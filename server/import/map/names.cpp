@@ -3,6 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "server/import/read/city_objects.h"
+#include "server/search/description.h"
 
 namespace sightline {
 namespace {
@@ -33,7 +34,8 @@ void add_landmarks(const Source& source, const Tags& all_tags, const std::vector
   CityPlan& plan = source.plan;
   if (shape.empty()) return;
   const bool is_line = shape.size() > 1 && shape.front() != shape.back();
-  if (shape.size() > 1 && (all_tags.has("highway") || all_tags("place") == "square"))
+  const bool is_stop = all_tags.is("highway", {"platform", "bus_stop"});
+  if (shape.size() > 1 && !is_stop && (all_tags.has("highway") || all_tags("place") == "square"))
     return plan.add_landmark(Landmark::kStreet, names_in(all_tags), shape);
   // Lines that nobody walks to.
   if (all_tags.has("boundary") || (is_line && (all_tags.has("railway") || all_tags.has("power"))))
@@ -45,10 +47,12 @@ void add_landmarks(const Source& source, const Tags& all_tags, const std::vector
     return !source.options.attributes.keeps(pair.first);
   });
   const Vec2 middle = is_line ? shape[shape.size() / 2] : bounds_of(shape).centre();
-  plan.add_landmark(Landmark::kPlace, names_in(tags), {middle});
-  const std::string street(tags(tags.has("addr:street") ? "addr:street" : "addr:place"));
-  if (const std::string number(tags("addr:housenumber")); !street.empty() && !number.empty())
-    plan.add_landmark(Landmark::kAddress, {street + " " + number}, {middle});
+  const bool is_town = all_tags.is("place", {"city", "town", "village", "hamlet", "borough",
+                                             "suburb", "quarter", "neighbourhood"});
+  plan.add_landmark(is_town ? Landmark::kTown : Landmark::kPlace, names_in(tags), {middle});
+  if (!tags.has("addr:housenumber") && !tags.has("addr:full")) return;
+  if (const PostalAddress address = address_in(tags.pairs); !address.street.empty())
+    plan.add_landmark(Landmark::kAddress, {address.text()}, {middle});
 }
 
 }  // namespace sightline

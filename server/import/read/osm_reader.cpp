@@ -6,6 +6,8 @@
 #include <osmium/io/pbf_input.hpp>
 #include <osmium/relations/relations_manager.hpp>
 
+#include <deque>
+
 #include "common/error.h"
 #include "server/import/map/building_tags.h"
 #include "server/import/read/expansion.h"
@@ -112,18 +114,64 @@ struct Multipolygons
   }
 };
 
+/// Houses whose street is named only by a relation that they are in.
+class AssociatedStreets {
+ public:
+  void add(const osmium::Relation& relation) {
+    const Tags tags = tags_of(relation);
+    if (!tags.is("type", {"associatedStreet", "street"})) return;
+    Tags& address = addresses_.emplace_back();
+    address.set("addr:street", std::string(tags(tags.has("name") ? "name" : "addr:street")));
+    for (const char* key : {"addr:postcode", "addr:city"}) address.set(key, std::string(tags(key)));
+    for (const osmium::RelationMember& member : relation.members()) {
+      const std::string_view role = member.role();
+      if (role == "street" && member.type() == osmium::item_type::way)
+        streets_[member.ref()] = &address;
+      else
+        houses_[{member.type(), member.ref()}] = &address;
+    }
+  }
+
+  /// A relation that has no name takes that of its street.
+  void take_name_of(const osmium::Way& way) {
+    const auto street = streets_.find(way.id());
+    if (street != streets_.end() && !street->second->has("addr:street"))
+      street->second->set("addr:street", way.tags().get_value_by_key("name", ""));
+  }
+  bool lacks_names() const {
+    return !std::ranges::all_of(addresses_, [](const Tags& own) { return own.has("addr:street"); });
+  }
+
+  /// Its own, and what its relation adds.
+  Tags all_tags_of(const osmium::OSMObject& object) const {
+    Tags tags = tags_of(object);
+    const auto house = houses_.find({object.type(), object.id()});
+    if (house == houses_.end() || !tags.has("addr:housenumber")) return tags;
+    for (const auto& [key, value] : house->second->pairs) {
+      if (!value.empty() && !tags.has(key)) tags.set(key, value);
+    }
+    return tags;
+  }
+
+ private:
+  std::deque<Tags> addresses_;
+  std::map<osmium::object_id_type, Tags*> streets_;
+  std::map<std::pair<osmium::item_type, osmium::object_id_type>, const Tags*> houses_;
+};
+
 /// Gives objects their shapes in the scene, and hands them on as features.
 class Collector {
  public:
-  Collector(const Source& source, Projection projection, MapFeatures& map)
-      : source_(source), projection_(std::move(projection)), map_(map) {}
+  Collector(const Source& source, Projection projection, const AssociatedStreets& streets,
+            MapFeatures& map)
+      : source_(source), projection_(std::move(projection)), streets_(streets), map_(map) {}
 
   void add(const osmium::Node& node) {
     if (!node.location().valid()) return;
     locations_[node.id() < 0 ? 1 : 0].set(node.positive_id(), node.location());
     if (node.tags().empty()) return;
     map_.add(source_, {.name = fmt::format("node/{}", node.id()),
-                       .tags = tags_of(node),
+                       .tags = streets_.all_tags_of(node),
                        .point = projection_(degrees(node.location()))});
   }
 
@@ -133,7 +181,7 @@ class Collector {
         node.set_location(locations_[node.ref() < 0 ? 1 : 0].get_noexcept(node.positive_ref()));
     }
     if (way.tags().empty() || way.nodes().empty()) return;
-    Feature feature{fmt::format("way/{}", way.id()), tags_of(way)};
+    Feature feature{fmt::format("way/{}", way.id()), streets_.all_tags_of(way)};
     add_stretches(way, feature.lines);
     const bool is_whole =
         feature.lines.size() == 1 && feature.lines[0].size() == way.nodes().size();
@@ -152,7 +200,7 @@ class Collector {
   /// It has no `area` if its `ways` do not make one.
   void add(const osmium::Relation& relation, const osmium::Area* area,
            const std::vector<const osmium::Way*>& ways) {
-    Feature feature{fmt::format("relation/{}", relation.id()), tags_of(relation)};
+    Feature feature{fmt::format("relation/{}", relation.id()), streets_.all_tags_of(relation)};
     if (area != nullptr) {
       for (const auto& outer : area->outer_rings()) {
         Polygon& polygon = feature.areas.emplace_back(1, points_of(outer));
@@ -189,6 +237,7 @@ class Collector {
 
   const Source& source_;
   Projection projection_;
+  const AssociatedStreets& streets_;
   MapFeatures& map_;
   /// For positive ids and for negative ones. Each is filled in order, so it needs no sorting.
   std::array<osmium::index::map::FlexMem<osmium::unsigned_object_id_type, osmium::Location>, 2>
@@ -197,6 +246,7 @@ class Collector {
 
 void read_objects(const Source& source, const Objects& objects, MapFeatures& map) {
   Multipolygons multipolygons;
+  AssociatedStreets streets;
   std::vector<Vec2> sample;
   const auto survey = [&, count = std::size_t{0}](const osmium::Location& location) mutable {
     if (location.valid() && (count++ < 100'000 || count % 256 == 0))
@@ -205,8 +255,10 @@ void read_objects(const Source& source, const Objects& objects, MapFeatures& map
   objects.for_each([&, survey = survey](const osmium::OSMObject& object) mutable {
     if (object.type() == osmium::item_type::node)
       survey(static_cast<const osmium::Node&>(object).location());
-    if (object.type() == osmium::item_type::relation)
+    if (object.type() == osmium::item_type::relation) {
       multipolygons.relation(static_cast<const osmium::Relation&>(object));
+      streets.add(static_cast<const osmium::Relation&>(object));
+    }
     if (object.type() != osmium::item_type::way) return;
     for (const osmium::NodeRef& node : static_cast<const osmium::Way&>(object).nodes())
       survey(node.location());
@@ -214,8 +266,14 @@ void read_objects(const Source& source, const Objects& objects, MapFeatures& map
   if (sample.empty())
     throw Error("has no nodes with valid coordinates; export the area again, with its nodes");
   multipolygons.prepare_for_lookup();
+  if (streets.lacks_names()) {
+    objects.for_each([&](const osmium::OSMObject& object) {
+      if (object.type() == osmium::item_type::way)
+        streets.take_name_of(static_cast<const osmium::Way&>(object));
+    });
+  }
 
-  Collector collector(source, source.place(kWgs84, median_of(sample)), map);
+  Collector collector(source, source.place(kWgs84, median_of(sample)), streets, map);
   multipolygons.on_area = [&](const osmium::Relation& relation, const osmium::Area* area) {
     collector.add(relation, area, multipolygons.ways_of(relation));
   };

@@ -63,21 +63,36 @@ TEST(TrackFile, SaysWhatIsWrong) {
   EXPECT_ERROR(track_in("lat,lon"), "give a GPX or GeoJSON file");
   EXPECT_ERROR(track_in("<gpx>\n<trk>"), "at line 2");
   EXPECT_ERROR(track_in("<!DOCTYPE a [<!ENTITY b 'c'>]><gpx/>"), "DOCTYPE");
-  EXPECT_ERROR(track_in(deep), "nested");
+  EXPECT_ERROR(track_in("<gpx>" + deep), "nested");
   EXPECT_ERROR(track_in("{\"a\":" + std::string(100, '[')), "nested");
   EXPECT_ERROR(track_in(R"({"type":"Point","coordinates":[1,2]})"), "no line");
   EXPECT_ERROR(track_in(R"(<gpx><wpt lat="1" lon="2"/><wpt lat="nan" lon="2"/></gpx>)"), "point 2");
   EXPECT_ERROR(track_in(R"({"type":"LineString","coordinates":[[1,2],3]})"), "point 2");
 }
 
+TEST(TrackFile, TakesGarminsBendsAndPassesOverALineOfOnePoint) {
+  const std::string route =
+      R"(<rte><rtept lat="1" lon="1"><extensions><x:RoutePointExtension><x:rpt lat="2" lon="1"/>)"
+      R"(</x:RoutePointExtension></extensions></rtept><rtept lat="2" lon="3"/></rte>)";
+  const std::string stray = R"(<trk><trkseg><trkpt lat="9" lon="9"/></trkseg></trk>)";
+  const std::string track =
+      R"(<trk><trkseg><trkpt lat="5" lon="4"/><trkpt lat="7" lon="6"/></trkseg></trk>)";
+  const auto points_in = [](const std::string& lines) {
+    return track_in(R"(<gpx xmlns:x="urn:x">)" + lines + "</gpx>").points;
+  };
+  EXPECT_EQ(points_in(route + stray), (Path{{1, 1, 0}, {1, 2, 0}, {3, 2, 0}}));
+  EXPECT_EQ(points_in(route + stray + track), (Path{{4, 5, 0}, {6, 7, 0}}));
+  EXPECT_ERROR(track_in("<TrainingCenterDatabase/>"), "is a TCX file");
+}
+
 TEST(Recording, KeepsAPointEachMetreAndReadsBack) {
   const TempFolder folder;
   Recording recording;
   for (int i = 0; i <= 42; ++i)
-    recording.add({i / 4.0, 7, 1.7}, Recording::Date(std::chrono::milliseconds(1001 * i)));
+    recording.add({i / 4.0, 7, 1.7}, {}, Recording::Date(std::chrono::milliseconds(1001 * i)));
   for (const auto& [name, scale] :
        {std::pair{"a.GPX", Graticule::kLocalMetresEachDegree}, {"a.geojson", 1.0}}) {
-    recording.save(folder / name, {});
+    recording.save(folder / name);
     const Track track = read_track(folder / name);
     EXPECT_EQ(track.points.size(), 12);
     EXPECT_LT(glm::distance(scale * Vec2(track.points.back()), Vec2(10.5, 7)), 0.002);

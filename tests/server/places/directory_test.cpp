@@ -1,34 +1,11 @@
-#include "server/places/directory.h"
-
 #include "common/codec/texture_codec.h"
 #include "server/import/read/read_city.h"
-#include "server/scene/city_file.h"
 #include "tests/support/expect.h"
+#include "tests/support/opened_city.h"
 #include "tests/support/town.h"
 
 namespace sightline {
 namespace {
-
-class Opened {
- public:
-  explicit Opened(const std::string& path)
-      : file(path), directory(path, file.info(), scene.bounds()) {}
-
-  std::vector<Place> ask(const Question& question) {
-    return directory.answer(question, {scene, tours}, {});
-  }
-  std::vector<std::string> search(const std::string& text) {
-    std::vector<std::string> found;
-    for (const Place& place : ask({.topic = Topic::kSearch, .text = text}))
-      found.push_back(place.kind + ": " + place.name);
-    return found;
-  }
-
-  CityFile file;
-  const Scene scene = file.load_scene();
-  const Tours tours{scene, {}, file.info().ground()};
-  Directory directory;
-};
 
 class Village : public testing::Test {
  protected:
@@ -38,22 +15,20 @@ class Village : public testing::Test {
   }
 
   TempFolder folder;
-  Opened city{write_city(
+  OpenedCity city{write_city(
       read_city(std::array<std::filesystem::path, 1>{source_path("tests/fixtures/village.osm")},
                 {}),
       folder / "village.city")};
 };
 
 TEST_F(Village, FindsStreetsBuildingsAddressesAndPlaces) {
-  EXPECT_THAT(city.search("rue de l’EGLISE"),
-              ElementsAre("street: Rue de l'Église", "address: Rue de l'Église 12"));
-  EXPECT_THAT(city.search("12, rue egl"), ElementsAre("address: Rue de l'Église 12"));
-  EXPECT_THAT(city.search("12, rue egl, 1204 Genève, Suisse"),
-              ElementsAre("address: Rue de l'Église 12"));
-  EXPECT_THAT(city.search("2 rue egl"), IsEmpty());
+  EXPECT_THAT(city.search("rue de l’EGLISE"), ElementsAre("street: Rue de l'Église"));
+  EXPECT_EQ(city.destination_of("12, rue egl"), "Rue de l'Église 12");
+  EXPECT_EQ(city.destination_of("12, rue egl, 1204 Genève, Suisse"), "Rue de l'Église 12");
+  EXPECT_EQ(city.destination_of("2 rue egl"), "?Rue de l'Église");
   EXPECT_THAT(city.search("hotel"), ElementsAre("building: Hôtel de Ville"));
   EXPECT_THAT(city.search("high street"), ElementsAre("street: Große Straße"));
-  EXPECT_THAT(city.search("strasse 7"), ElementsAre("address: Große Straße 7"));
+  EXPECT_EQ(city.destination_of("strasse 7"), "Große Straße 7");
   EXPECT_THAT(city.search("urich"), ElementsAre("place: Café Zürich"));
   EXPECT_THAT(city.search("парк"), ElementsAre("place: Парк Дружбы"));
   EXPECT_THAT(city.search("way/5"), ElementsAre("building: way/5"));
@@ -101,7 +76,7 @@ TEST_F(Village, AClickMeetsTheFirstThingAlongItsRay) {
 }
 
 TEST_F(Village, TheMapIsNorthUp) {
-  const auto map = city.directory.map({city.scene, city.tours}, {});
+  const auto map = city.reply_to({Topic::kMap}).map;
   const Image image = decode_texture(std::string(kBlankTexture) + map->webp);
   const auto greenness_at = [&](const Vec3& p) {
     const Vec2 share = (p - map->area.min) / map->area.size();
@@ -112,9 +87,31 @@ TEST_F(Village, TheMapIsNorthUp) {
     EXPECT_GT(greenness_at(at(70, 80)), greenness_at(mirrored) + 10);
 }
 
+TEST_F(Village, ABuildingHasItsOwnAddressOrThatOfItsDoor) {
+  EXPECT_EQ(city.ask({Topic::kPick, at(-50, 30), {}, {1, 0, 0}}).at(0).address,
+            "Rue de l'Église 12");
+  const Place door = city.ask({.topic = Topic::kSearch, .text = "grosse strasse 7"}).at(0);
+  EXPECT_EQ(city.ask({Topic::kPick, door.eye, {}, door.point - door.eye}).at(0).address,
+            "Große Straße 7");
+}
+
+TEST_F(Village, APartOfTheMapIsFinerAndNamesItsStreets) {
+  const Rect part{at(-60, -5), at(60, 55)};
+  const auto [labels, is_clear, map] =
+      city.reply_to({.topic = Topic::kMap, .area = part, .pixel_m = 0.15});
+  ASSERT_TRUE(map);
+  EXPECT_EQ(plan(map->area), part);
+  EXPECT_EQ(decode_texture(std::string(kBlankTexture) + map->webp).size, glm::ivec2(800, 400));
+  ASSERT_EQ(labels.size(), 1);
+  EXPECT_EQ(labels[0].name, "Rue de l'Église");
+  EXPECT_NEAR(labels[0].point.y, at(0, 0).y, 0.1);
+  EXPECT_NEAR(labels[0].heading, 0, 0.01);
+  EXPECT_FALSE(city.reply_to({.topic = Topic::kMap, .area = part, .pixel_m = 5}).map);
+}
+
 TEST(Directory, AnswersForAFileOfAnyVersion) {
   for (int version = 1; version <= static_cast<int>(kCityFormatVersion); ++version) {
-    Opened city(source_path(fmt::format("tests/fixtures/version-{}.city", version)));
+    OpenedCity city(source_path(fmt::format("tests/fixtures/version-{}.city", version)));
     const auto id = static_cast<ObjectId>(
         std::ranges::find_if(city.scene.objects(),
                              [](const Object& object) {
@@ -125,13 +122,13 @@ TEST(Directory, AnswersForAFileOfAnyVersion) {
     const Vec3 above = city.scene[id].bounds.centre() + Vec3{0, 0, 500};
     EXPECT_THAT(city.ask({Topic::kPick, above, {}, {0, 0, -1}}), Not(IsEmpty()));
     EXPECT_THAT(city.ask({Topic::kVisit, above}), Not(IsEmpty()));
-    EXPECT_GT(city.directory.map({city.scene, city.tours}, {})->webp.size(), 1000);
+    EXPECT_GT(city.reply_to({Topic::kMap}).map->webp.size(), 1000);
   }
 }
 
 TEST(Directory, AGeneratedCityHasStreetNamesButNoLatitudes) {
   const TempFolder folder;
-  Opened city(write_city(small_city(), folder / "town.city"));
+  OpenedCity city(write_city(small_city(), folder / "town.city"));
   const Place street = city.ask({.topic = Topic::kSearch, .text = "market street"}).at(0);
   EXPECT_EQ(city.ask({Topic::kStreet, street.eye}).at(0).name, "Market Street");
   EXPECT_ERROR(city.search("46.2,6.1"), "no place on Earth");

@@ -1,8 +1,8 @@
 #include "common/random.h"
 #include "server/import/read/projection.h"
-#include "server/places/description.h"
-#include "server/places/folding.h"
 #include "server/places/georeference.h"
+#include "server/search/description.h"
+#include "server/search/folding.h"
 #include "tests/support/expect.h"
 
 namespace sightline {
@@ -11,29 +11,30 @@ namespace {
 using testing::Pair;
 
 TEST(Folding, DropsCaseAccentsAndPunctuation) {
-  EXPECT_EQ(folded("Rue de l'Hôtel-de-Ville"), " rue de l hotel de ville ");
-  EXPECT_EQ(folded("RUE DE L’HO\u0302TEL\u00a0DE VILLE"), " rue de l hotel de ville ");
-  EXPECT_EQ(folded("Große Straße"), folded("GROSSE STRASSE"));
-  EXPECT_EQ(folded("Łódź Søndergade İstiklal Cœur"), " lodz sondergade istiklal coeur ");
-  EXPECT_EQ(folded("ΟΔΌΣ"), folded("οδος"));
-  EXPECT_EQ(folded("ТВЕРСКАЯ"), " тверская ");
-  EXPECT_EQ(folded("東京駅１２"), " 東京駅12 ");
-  EXPECT_EQ(folded("Saint-Pierre"), folded("St. Pierre"));
-  EXPECT_EQ(folded(" -- "), " ");
-  EXPECT_THAT(folded("a\xff\xfe b"), testing::EndsWith(" b "));
+  const auto key = [](std::string_view text) { return key_of(folded(text)); };
+  EXPECT_EQ(key("Rue de l'Hôtel-de-Ville 3a"), "rue de l hotel de ville 3 a");
+  EXPECT_EQ(key("RUE DE L’HO\u0302TEL\u00a0DE VILLE"), "rue de l hotel de ville");
+  EXPECT_EQ(key("Große Straße"), key("GROSSE STRASSE"));
+  EXPECT_EQ(key("Łódź Søndergade İstiklal Cœur"), "lodz sondergade istiklal coeur");
+  EXPECT_EQ(key("ΟΔΌΣ"), key("οδος"));
+  EXPECT_EQ(key("ТВЕРСКАЯ"), "тверская");
+  EXPECT_EQ(key("東京駅１２ ٣"), "東 京 駅 12 3");
+  EXPECT_EQ(key(" -- "), "");
+  EXPECT_EQ(key("a\xff\xfe b"), "a b");
 }
 
 TEST(Description, FindsTheNameAndTheAddressInEachFormat) {
   const Description osm = describe(
       R"({"name:en":"Hall","name":"Mairie","addr:street":"Rue A","addr:housenumber":"3"})");
   EXPECT_THAT(osm.names, ElementsAre("Mairie", "Hall"));
-  EXPECT_EQ(osm.address, "Rue A 3");
+  EXPECT_EQ(osm.address.text(), "Rue A 3");
   const Description gml = describe(
       R"({"address":{"xalAddress":{"Thoroughfare":{"ThoroughfareName":"Am Tor","ThoroughfareNumber":8}}},"part":{"name":"x"}})");
   EXPECT_THAT(gml.names, IsEmpty());
-  EXPECT_EQ(gml.address, "Am Tor 8");
-  EXPECT_EQ(describe(R"({"address":{"xalAddress":{"Country":{"Locality":"羽田"}}}})").address,
-            "羽田");
+  EXPECT_EQ(gml.address.text(), "Am Tor 8");
+  EXPECT_EQ(
+      describe(R"({"address":{"xalAddress":{"Country":{"Locality":"羽田"}}}})").address.text(),
+      "羽田");
   EXPECT_THAT(describe(R"({"name:sv":"Torn","name:etymology":"x"})").names, ElementsAre("Torn"));
   EXPECT_THAT(describe(R"({"names":{"primary":"Tower"}})").names, ElementsAre("Tower"));
   EXPECT_THAT(describe(R"({"NAME":"Silo","use":["a",1.5],"none":null})").attributes,

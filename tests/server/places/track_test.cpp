@@ -1,5 +1,6 @@
 #include "server/places/track.h"
 
+#include "common/geometry/viewcell_grid.h"
 #include "server/places/georeference.h"
 #include "tests/support/expect.h"
 #include "tests/support/town.h"
@@ -63,6 +64,19 @@ TEST(Track, IsFlownAtItsOwnHeightsOrClearOfTheRoofs) {
   EXPECT_TRUE(recorded.is_flight);
   EXPECT_EQ(recorded.path.back(), Vec3(100, 0, 80));
   for (const Vec3& p : follow(town, {{{-10, 0, 0}, {90, 0, 0}}, true}, 3).path) EXPECT_GE(p.z, 15);
+}
+
+TEST(Track, ARecordedWalkOverABridgeIsAWalkOverIt) {
+  const Town town(obstacle_course());
+  const Deck bridge{{{0, 30, 0}, {30, 30, 6}, {60, 30, 6}, {90, 30, 0}}, 6};
+  const Tours tours(town.scene(), {}, Ground(0), {{}, {&bridge, 1}});
+  for (const std::ptrdiff_t first : {0, 1}) {
+    Track track{{bridge.centre_line.begin() + first, bridge.centre_line.end()}, true, true};
+    for (Vec3& p : track.points) p.z += kEyeHeightM;
+    const Journey journey = follow_track(track, 1000, 0, {town.scene(), tours}, {}, {});
+    EXPECT_FALSE(journey.is_flight);
+    EXPECT_NEAR(std::ranges::max(journey.path, {}, [](const Vec3& p) { return p.z; }).z, 7.7, 0.01);
+  }
 }
 
 TEST(Track, SaysWhyItCannotBeFollowed) {

@@ -1,3 +1,4 @@
+#include "common/statistics.h"
 #include "tests/server/streaming/rig.h"
 #include "tests/support/triangles.h"
 

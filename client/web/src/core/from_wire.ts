@@ -47,6 +47,7 @@ export function welcomeOf(welcome: wire.Welcome): Welcome {
     kind: "welcome",
     objectCount: welcome.objectCount,
     groupCount: welcome.groupCount,
+    bounds: boxOf(welcome.sceneBounds),
     start: vectorOf(welcome.start),
     startHeading: welcome.startHeadingRadians,
     culling: welcome.culling,
@@ -67,7 +68,8 @@ export function tourOf(tour: wire.Tour, decoder: Decoder): Tour {
   const error = textOf(tour.error);
   const path = error ? new Float64Array() : decoder.path(tour.path);
   const openEye = tour.openEye && vectorOf(tour.openEye);
-  return { kind: "tour", path, openEye, isFlight: tour.isFlight, error };
+  const { isAloft, isFlight, number } = tour;
+  return { kind: "tour", path, openEye, isAloft, isFlight, number, error };
 }
 
 export function placeOf(place: wire.Place): Place {
@@ -78,6 +80,7 @@ export function placeOf(place: wire.Place): Place {
     eye: vectorOf(place.eye),
     heading: Number.isFinite(place.headingRadians) ? place.headingRadians : 0,
     object: textOf(place.object),
+    address: textOf(place.address),
     attributes: place.attributes.map(({ key, value }) => [textOf(key), textOf(value)]),
   };
 }

@@ -10,7 +10,6 @@ export interface Box {
 }
 
 export const MAX_COORDINATE_M = 1e8;
-export const EYE_HEIGHT_M = 1.7;
 
 export const clamp = (x: number, low: number, high: number): number =>
   Math.min(Math.max(x, low), high);

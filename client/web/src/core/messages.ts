@@ -71,10 +71,12 @@ export interface Track {
 
 export interface TourRequest {
   kind: "tourRequest";
+  number: number;
   seed: number;
   lengthM: number;
   altitudeM: number;
   wantedEye: Vec3 | undefined;
+  heading: number | undefined;
   track: Track | undefined;
 }
 
@@ -88,6 +90,8 @@ export interface Question {
   eye: Vec3;
   text?: string;
   direction?: Vec3;
+  area?: Box;
+  pixelM?: number;
 }
 
 /** What a client says. */
@@ -109,6 +113,7 @@ export interface Graticule {
 
 export interface Welcome extends NodeCounts {
   kind: "welcome";
+  bounds: Box;
   start: Vec3;
   startHeading: number;
   culling: string;
@@ -179,7 +184,9 @@ export interface Tour {
   /** Three numbers for each point; none if there is an error. */
   path: Float64Array;
   openEye: Vec3 | undefined;
+  isAloft: boolean;
   isFlight: boolean;
+  number: number;
   error: string;
 }
 
@@ -192,6 +199,7 @@ export interface Place {
   heading: number;
   object: string;
   attributes: [string, string][];
+  address: string;
 }
 
 export interface Answer {
@@ -199,6 +207,7 @@ export interface Answer {
   topic: Topic;
   number: number;
   places: Place[];
+  isClear: boolean;
   error: string;
   map: { area: Box; webp: Uint8Array<ArrayBuffer> } | undefined;
 }
@@ -209,6 +218,8 @@ export interface Ending {
   reason: string;
   mayRetry: boolean;
   retryAfterMs?: number;
+  /** It would have been tried again, had there been time left. */
+  mayComeBack?: boolean;
   needsToken: boolean;
 }
 

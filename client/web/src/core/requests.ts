@@ -1,8 +1,8 @@
 // From what a client says to its bytes.
 import { create, toBinary, type MessageInitShape } from "@bufbuild/protobuf";
 
-import { ClientMessageSchema } from "../../generated/sightline_pb";
-import type { Vec3 } from "./geometry";
+import { ClientMessageSchema, type BoxSchema } from "../../generated/sightline_pb";
+import type { Box, Vec3 } from "./geometry";
 import { TOPICS, type Hello, type Request } from "./messages";
 
 export const PROTOCOL_VERSION = 2;
@@ -12,6 +12,12 @@ type Content = NonNullable<MessageInitShape<typeof ClientMessageSchema>["kind"]>
 
 const utf8 = new TextEncoder();
 const vector = ([x, y, z]: Vec3): { x: number; y: number; z: number } => ({ x, y, z });
+function box({ min, max }: Box): MessageInitShape<typeof BoxSchema> {
+  const [x0Mm, y0Mm, z0Mm, x1Mm, y1Mm, z1Mm] = [...min, ...max].map((x) =>
+    BigInt(Math.round(1000 * x)),
+  );
+  return { x0Mm, y0Mm, z0Mm, x1Mm, y1Mm, z1Mm };
+}
 const encode = (kind: Content): Uint8Array =>
   toBinary(ClientMessageSchema, create(ClientMessageSchema, { kind }));
 
@@ -54,8 +60,10 @@ export function encodeRequest(request: Exclude<Request, Hello>): Uint8Array {
     case "tolerance":
       return encode({ case: "toleranceRadians", value: request.radians });
     case "tourRequest": {
-      const { seed, lengthM, altitudeM, wantedEye, track } = request;
+      const { number, seed, lengthM, altitudeM, wantedEye, heading, track } = request;
       const value = {
+        number,
+        headingRadians: heading,
         seed: BigInt(seed),
         lengthM,
         altitudeM,
@@ -71,6 +79,8 @@ export function encodeRequest(request: Exclude<Request, Hello>): Uint8Array {
         eye: vector(request.eye),
         text: utf8.encode(request.text).subarray(0, MAX_QUESTION_BYTES),
         direction: request.direction && vector(request.direction),
+        area: request.area && box(request.area),
+        pixelM: request.pixelM,
       };
       return encode({ case: "question", value });
     }

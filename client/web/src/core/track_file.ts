@@ -18,10 +18,20 @@ function readGpx(text: string): Track {
   const document = new DOMParser().parseFromString(text, "application/xml");
   if (document.doctype || document.querySelector("parsererror"))
     throw new Error("it is not well-formed GPX");
+  const root = document.documentElement.localName;
+  if (root !== "gpx") {
+    const kind = { TrainingCenterDatabase: "a TCX file", kml: "a KML file" }[root];
+    throw new Error(
+      `it is ${kind ?? "some other kind of XML"}, and not GPX; export it as GPX or GeoJSON`,
+    );
+  }
   const number = (value?: string | null): number => (value?.trim() ? Number(value) : NaN);
-  const lists = ["trkpt", "rtept", "wpt"].map((tag) => [
-    ...document.getElementsByTagNameNS("*", tag),
-  ]);
+  const pointsOf = (kind: string, tags: string): Element[] =>
+    [...document.querySelectorAll(kind)]
+      .map((line) => [...line.querySelectorAll(tags)])
+      .filter((line) => line.length > 1)
+      .flat();
+  const lists = [pointsOf("trk", "trkpt"), pointsOf("rte", "rtept, rpt"), pointsOf("gpx", "wpt")];
   const points = (lists.find((list) => list.length > 0) ?? []).map((point): Vec3 => {
     const height = number(point.getElementsByTagNameNS("*", "ele").item(0)?.textContent) || 0;
     return [number(point.getAttribute("lon")), number(point.getAttribute("lat")), height];

@@ -107,7 +107,7 @@ export class UpdateDecoder {
     }
   }
 
-  private answerOf({ topic, number, places, error, map: part }: wire.Answer): Content {
+  private answerOf({ topic, number, places, isClear, error, map: part }: wire.Answer): Content {
     if (part) {
       if (part.offset === 0) this.unfinishedMap = new Uint8Array();
       if (part.offset !== this.unfinishedMap.length || part.offset > MAX_FRAME_BYTES)
@@ -120,7 +120,7 @@ export class UpdateDecoder {
     const name = TOPICS.at(topic);
     if (!name || part?.isUnfinished) return { kind: "nothing" };
     const map = part && { area: boxOf(part.area), webp: this.unfinishedMap };
-    const facts = { number, places: places.map(placeOf), error: textOf(error), map };
+    const facts = { number, places: places.map(placeOf), isClear, error: textOf(error), map };
     return { kind: "answer", topic: name, ...facts };
   }
 }

@@ -1,13 +1,13 @@
-import { cornersInPlan, withHeight } from "../core/geometry";
-import type { Ending } from "../core/messages";
+import { cornersInPlan, withHeight, type Vec2 } from "../core/geometry";
+import type { Answer, Ending, Place } from "../core/messages";
 import type { Gl } from "../draw/gl";
 import type { DrawCount } from "../draw/mesh_pool";
 import type { Options } from "../options";
 import { Viewer, type Surroundings } from "../viewer";
 import { seconds, type Controls } from "../wasm/pilot";
 import { CityMap } from "./city_map";
-import { button, Card, download, make, setText, table } from "./dom";
-import { figuresOf, HELP, whereabouts } from "./figures";
+import { button, Card, download, hasFocus, make, setText, table } from "./dom";
+import { figuresOf, HELP, TOUCH_HELP, whereabouts } from "./figures";
 import { Input } from "./input";
 import { drawMinimap } from "./minimap";
 import { Routes } from "./routes";
@@ -22,6 +22,8 @@ export interface Listeners {
   onFrame?: () => void;
   /** At most ten times a second, with what a link to the new spot has after its #. */
   onMove?: (link: string) => void;
+  /** When the visitor is about to leave this spot for another, as by a search. */
+  onJump?: (link: string) => void;
   /** When the visitor has typed one. */
   onToken?: (token: string) => void;
 }
@@ -37,6 +39,7 @@ export class App implements Surroundings {
   private readonly dialog = new Card("middle");
   private readonly minimap = make("canvas", "minimap panel");
   private readonly cellMark = Object.assign(make("div", "cell"), { hidden: true });
+  private readonly pin = Object.assign(make("div", "pin", make("span", "panel")), { hidden: true });
   private readonly street = make("strong", "street");
   private readonly position = make("span", "position");
   private readonly figures = make("pre", "figures panel");
@@ -50,6 +53,8 @@ export class App implements Surroundings {
   private refreshedAt = 0;
   private completeAt = -Infinity;
   private link = "";
+  private jumps = 0;
+  private failure = "";
 
   constructor(
     private readonly root: HTMLElement,
@@ -65,8 +70,13 @@ export class App implements Surroundings {
     const { walk } = this.viewer;
     this.search = new Search(walk, () => root.focus());
     this.map = new CityMap(walk);
-    this.routes = new Routes(walk, (text) => this.announce(text));
-    this.input = new Input(root, canvas, this.keys(), (x, y) => this.pick(x, y));
+    this.routes = new Routes(walk, url, (text) => this.announce(text));
+    this.input = new Input(root, canvas, this.keys(), {
+      canPanFrom: (at) => walk.pilot.canPanFrom(at),
+      onClick: (at) => this.pick(at, (place) => this.showDetails(place)),
+      onDoubleClick: (at) => this.pick(at, (place) => place && walk.approach(place)),
+    });
+    this.pin.addEventListener("click", walk.wayfinder.forgetTarget);
     this.minimap.title = "Blue cells are ready, and orange ones loading. Click for the whole city.";
     this.minimap.addEventListener("click", () => this.map.toggle());
     this.notice.role = "status";
@@ -79,10 +89,17 @@ export class App implements Surroundings {
       this.figures,
       this.details.element,
     );
-    root.append(this.cellMark, this.minimap, corner, this.input.stick, this.input.lift);
+    root.append(this.cellMark, this.pin, this.minimap, corner, this.input.stick, this.input.lift);
     root.append(make("footer", "", this.toolbar(), this.credit), this.notice);
     root.append(this.map.card.element, this.routes.card.element, this.dialog.element);
+    addEventListener("pagehide", this.routes.keep);
     this.refresh();
+  }
+
+  close(): void {
+    this.routes.keep();
+    removeEventListener("pagehide", this.routes.keep);
+    this.viewer.close();
   }
 
   controls(): Controls {
@@ -90,11 +107,34 @@ export class App implements Surroundings {
     return this.input.read();
   }
 
-  announce(text: string): void {
-    this.announcement = { text, until: seconds() + 2 + text.length / 20 };
+  /** Beside any that is still being shown. */
+  announce(words: string): void {
+    const earlier = seconds() < this.announcement.until ? this.announcement.text : "";
+    const text = earlier.includes(words) ? earlier : `${earlier.slice(-400)} ${words}`.trim();
+    this.announcement = { text, until: seconds() + 3 + text.length / 20 };
+  }
+
+  offer(text: string, answer: Answer): void {
+    this.search.offer(text, answer);
+  }
+
+  onJump(): void {
+    const { walk } = this.viewer;
+    if (walk.hasJoined) this.listeners.onJump?.(walk.link);
+  }
+
+  onOtherCity(): void {
+    if (this.routes.isRecording) this.routes.toggleRecording();
+    for (const part of [this.search, this.map.card]) part.close();
+  }
+
+  onWelcome(): void {
+    this.dialog.close();
   }
 
   onFailure({ reason, needsToken }: Pick<Ending, "reason" | "needsToken">): void {
+    if (this.dialog.isOpen && reason === this.failure) return;
+    this.failure = reason;
     const field = Object.assign(make("input", ""), { type: "password", ariaLabel: "Access token" });
     const submit = make("button", "", needsToken ? "Enter" : "Try again");
     const form = make("form", "choices", ...(needsToken ? [field] : []), submit);
@@ -112,12 +152,17 @@ export class App implements Surroundings {
       form,
     );
     this.dialog.element.querySelector("header button")?.remove();
-    field.focus();
+    if (hasFocus(this.root)) (needsToken ? field : submit).focus({ preventScroll: true });
   }
 
   onTick(drawn: DrawCount | undefined): void {
     const now = seconds();
+    const { jumps } = this.viewer.walk.pilot.state;
+    if (jumps !== this.jumps) this.details.close();
+    this.jumps = jumps;
     this.routes.refresh();
+    this.map.refresh();
+    this.markTarget();
     if (this.viewer.isComplete) this.completeAt = now;
     if (drawn) {
       [this.lastDrawn, this.isStale] = [drawn, true];
@@ -128,10 +173,10 @@ export class App implements Surroundings {
   }
 
   private keys(): Map<string, () => void> {
-    const { pilot } = this.viewer.walk;
+    const { pilot, wayfinder } = this.viewer.walk;
     const actions = {
       Space: pilot.toggleFlight,
-      KeyT: pilot.toggleTour,
+      KeyT: wayfinder.toggleTour,
       KeyF: pilot.toggleLift,
       KeyM: () => this.map.toggle(),
       KeyR: () => this.routes.toggleRecording(),
@@ -141,6 +186,7 @@ export class App implements Surroundings {
       Escape: () => {
         for (const part of [this.search, this.details, this.map.card, this.routes.card])
           part.close();
+        wayfinder.forgetTarget();
         this.root.focus();
       },
     };
@@ -148,7 +194,7 @@ export class App implements Surroundings {
   }
 
   private toolbar(): HTMLElement {
-    const { pilot } = this.viewer.walk;
+    const { pilot, wayfinder } = this.viewer.walk;
     const { routes, map } = this;
     const toggle = (
       label: string,
@@ -163,12 +209,21 @@ export class App implements Surroundings {
       this.toggles.push([element, isOn]);
       return element;
     };
-    const help = (): void => this.details.show("How to walk", table(HELP));
+    const help = (): void =>
+      this.details.show(
+        "How to walk",
+        table(matchMedia("(pointer: coarse)").matches ? TOUCH_HELP : HELP),
+      );
     return make(
       "nav",
       "panel",
       toggle("Fly", "Take off, or land (Space)", () => pilot.state.isFlying, pilot.toggleFlight),
-      toggle("Tour", "Be led along the streets (T)", () => pilot.state.isTouring, pilot.toggleTour),
+      toggle(
+        "Tour",
+        "Be led along the streets (T)",
+        () => pilot.state.isTouring,
+        wayfinder.toggleTour,
+      ),
       toggle(
         "Above",
         "See what the server has sent (F)",
@@ -187,24 +242,37 @@ export class App implements Surroundings {
         () => routes.isRecording,
         () => (routes.isRecording ? routes.toggleRecording() : routes.show()),
       ),
-      toggle("Help", "The keys", () => false, help),
+      toggle("Help", "How to move", () => false, help),
     );
   }
 
-  private pick(x: number, y: number): void {
+  private pick([x, y]: Vec2, then: (place: Place | undefined) => void): void {
     const { client, pilot } = this.viewer.walk;
     const direction = pilot.directionThrough(this.canvas.width / this.canvas.height, x, y);
     this.search.close();
-    client.ask("pick", { eye: pilot.state.camera.eye, direction }, ({ places }) => {
-      const place = places.at(0);
-      if (!place || place.kind === "ground") return this.details.close();
-      const source = make(
-        "p",
-        "source",
-        place.name === place.object ? place.kind : `${place.kind} ${place.object}`,
-      );
-      this.details.show(place.name, source, table(place.attributes));
-    });
+    client.ask("pick", { eye: pilot.state.camera.eye, direction }, ({ places }) =>
+      then(places.at(0)),
+    );
+  }
+
+  private showDetails(place: Place | undefined): void {
+    if (!place || place.kind === "ground") return this.details.close();
+    const { name, address, kind, object, attributes } = place;
+    const lines = address && address !== name ? [make("p", "address", address)] : [];
+    const source = make("p", "source", name === object ? kind : `${kind} ${object}`);
+    this.details.show(name, ...lines, source, table(attributes));
+  }
+
+  private markTarget(): void {
+    const { pilot, targetName } = this.viewer.walk;
+    const { target } = pilot.state;
+    const [x, y, ahead] = target
+      ? pilot.toScreen(this.canvas.width / this.canvas.height, target)
+      : [0, 0, 0];
+    this.pin.hidden = ahead < 1 || Math.max(Math.abs(x), Math.abs(y)) > 1;
+    if (this.pin.hidden) return;
+    Object.assign(this.pin.style, { left: `${50 + 50 * x}%`, top: `${50 - 50 * y}%` });
+    setText(this.pin.firstChild as HTMLElement, targetName);
   }
 
   private savePicture(): void {
@@ -264,6 +332,5 @@ export class App implements Surroundings {
     if (this.link !== walk.link) this.listeners.onMove?.((this.link = walk.link));
     if (this.isStale) drawMinimap(this.minimap, walk);
     this.isStale = false;
-    this.map.refresh();
   }
 }

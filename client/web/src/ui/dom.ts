@@ -25,6 +25,10 @@ export function setText(element: HTMLElement, text: string): void {
   element.hidden = text === "";
 }
 
+/** Whether the keys go to the viewer that `element` is in, and not to the page round it. */
+export const hasFocus = (element: HTMLElement): boolean =>
+  (element.getRootNode() as ShadowRoot).activeElement !== null;
+
 export function download(name: string, content: Blob): void {
   const link = make("a", "");
   link.href = URL.createObjectURL(content);

@@ -5,9 +5,26 @@ import type { DrawCount } from "../draw/mesh_pool";
 import type { Viewer } from "../viewer";
 import type { Walk } from "../walk";
 
-export const HELP: readonly (readonly [string, string])[] = [
-  ["Drag", "look around"],
-  ["Click or tap", "learn what a building is"],
+type Help = readonly (readonly [string, string])[];
+
+export const TOUCH_HELP: Help = [
+  ["Stick", "walk; push past its rim to run"],
+  ["Drag", "look around; in the air, move the ground"],
+  ["Pinch", "go nearer or further"],
+  ["Two fingers", "in the air, turn and tilt"],
+  ["Tap", "learn what a building is"],
+  ["Double tap", "go there"],
+  ["Fly", "take off, or land; ▲ and ▼ go up and down"],
+  ["Tour", "be led along the streets"],
+  ["Above", "see what the server has sent"],
+];
+
+export const HELP: Help = [
+  ["Drag", "look around; in the air, move the ground"],
+  ["Right-drag, Ctrl-drag", "in the air, turn and tilt"],
+  ["Wheel", "go nearer or further"],
+  ["Click", "learn what a building is"],
+  ["Double click", "go there"],
   ["W A S D, arrows", "walk; Shift is four times as fast"],
   ["Space", "take off, or land; Q and E go down and up"],
   ["T", "follow a tour, or leave it"],

@@ -1,40 +1,34 @@
-import { clamp } from "../core/geometry";
+import { clamp, type Vec2 } from "../core/geometry";
 import type { Controls } from "../wasm/pilot";
-import { make } from "./dom";
+import { hasFocus, make } from "./dom";
+import { Gestures, type Point } from "./gestures";
 
-/** Further than this, a press is a drag and not a click. */
-const CLICK_PIXELS = 6;
 const MOVING_KEYS = /^(Key[WASDQE]|Arrow)/;
 
+/** Each is given a place in the picture, from -1 to 1 each way. */
+export interface Pointing {
+  canPanFrom(at: Vec2): boolean;
+  onClick(at: Vec2): void;
+  onDoubleClick(at: Vec2): void;
+}
+
 /** Calls `onDrag` with the way from where a pointer went down, and `onEnd` when it is let go. */
-function followDrags(
-  element: HTMLElement,
-  onDrag: (way: [number, number], step: [number, number]) => void,
-  onEnd: (click: PointerEvent | undefined) => void,
-): void {
-  let press: { down: PointerEvent; last: PointerEvent; hasMoved: boolean } | undefined;
+function followDrags(element: HTMLElement, onDrag: (way: Point) => void, onEnd: () => void): void {
+  let down: PointerEvent | undefined;
   element.addEventListener("pointerdown", (event) => {
-    if (press || event.button !== 0) return;
+    if (down || event.button !== 0) return;
     element.setPointerCapture(event.pointerId);
-    press = { down: event, last: event, hasMoved: false };
-    onDrag([0, 0], [0, 0]);
+    down = event;
+    onDrag([0, 0]);
   });
-  element.addEventListener("pointermove", (event) => {
-    if (press?.down.pointerId !== event.pointerId) return;
-    const since = ({ clientX, clientY }: PointerEvent): [number, number] => [
-      event.clientX - clientX,
-      event.clientY - clientY,
-    ];
-    press.hasMoved ||= Math.hypot(...since(press.down)) > CLICK_PIXELS;
-    if (!press.hasMoved) return;
-    onDrag(since(press.down), since(press.last));
-    press.last = event;
+  element.addEventListener("pointermove", ({ pointerId, clientX, clientY }) => {
+    if (down?.pointerId === pointerId) onDrag([clientX - down.clientX, clientY - down.clientY]);
   });
   for (const type of ["pointerup", "pointercancel"] as const) {
-    element.addEventListener(type, (event) => {
-      if (press?.down.pointerId !== event.pointerId) return;
-      onEnd(type === "pointerup" && !press.hasMoved ? event : undefined);
-      press = undefined;
+    element.addEventListener(type, ({ pointerId }) => {
+      if (down?.pointerId !== pointerId) return;
+      onEnd();
+      down = undefined;
     });
   }
 }
@@ -48,14 +42,14 @@ export class Input {
   private readonly held = new Set<string>();
   private isShifted = false;
   private push: [number, number] = [0, 0];
-  private look: [number, number] = [0, 0];
+  private readonly gestures: Gestures;
+  private dragsGround = false;
 
-  /** `onClick` gets the place in the picture, from -1 to 1 each way. */
   constructor(
     root: HTMLElement,
-    canvas: HTMLCanvasElement,
+    private readonly canvas: HTMLCanvasElement,
     actions: ReadonlyMap<string, () => void>,
-    onClick: (x: number, y: number) => void,
+    pointing: Pointing,
   ) {
     root.addEventListener("keydown", (event) => this.onKeyDown(event, actions));
     root.addEventListener("keyup", ({ code, shiftKey }) => {
@@ -64,7 +58,12 @@ export class Input {
     });
     // The key may be let go while another window has the keyboard.
     root.addEventListener("focusout", () => this.held.clear());
-    this.followLooks(canvas, onClick);
+    this.gestures = new Gestures(canvas, {
+      onPress: (at) => (this.dragsGround = pointing.canPanFrom(this.inPicture(at))),
+      onTap: (at) => pointing.onClick(this.inPicture(at)),
+      onDoubleTap: (at) => pointing.onDoubleClick(this.inPicture(at)),
+      takesWheel: ({ ctrlKey }) => ctrlKey || hasFocus(root),
+    });
     this.followStick();
     for (const [label, code] of [
       ["▲", "KeyE"],
@@ -81,9 +80,15 @@ export class Input {
 
   /** What has been asked for since the last call. */
   read(): Controls {
-    const { look, push } = this;
+    const { push, dragsGround } = this;
+    const { clientWidth: width, clientHeight: height } = this.canvas;
+    const { at, drag, otherDrag, zoom, twist } = this.gestures.take();
+    // The picture is dragged: what is under the pointer stays about there.
+    const radians = 1.4 / Math.max(Math.min(width, height), 1);
+    const [pointer, before] = [at, [at[0] - drag[0], at[1] - drag[1]] as const].map((p) =>
+      this.inPicture(p),
+    );
     const any = (...codes: string[]): number => Number(codes.some((code) => this.held.has(code)));
-    this.look = [0, 0];
     return {
       move: [
         any("KeyW", "ArrowUp") - any("KeyS", "ArrowDown") - push[1],
@@ -91,7 +96,13 @@ export class Input {
         any("KeyE") - any("KeyQ"),
       ],
       turn: any("ArrowLeft") - any("ArrowRight"),
-      look,
+      look: dragsGround || zoom !== 0 ? [0, 0] : [drag[0] * radians, drag[1] * radians],
+      gestures: {
+        pointer,
+        pan: dragsGround ? [pointer[0] - before[0], pointer[1] - before[1]] : [0, 0],
+        orbit: [twist - 2 * otherDrag[0] * radians, -otherDrag[1] * radians],
+        zoom,
+      },
       hurry: this.isShifted || Math.hypot(...push) > 1.5,
     };
   }
@@ -110,25 +121,14 @@ export class Input {
     if (!event.repeat) action?.();
   }
 
-  /** The picture is dragged: what is under the pointer stays about there. */
-  private followLooks(canvas: HTMLCanvasElement, onClick: (x: number, y: number) => void): void {
-    followDrags(
-      canvas,
-      (_, [x, y]) => {
-        const radiansEach = 1.4 / Math.min(canvas.clientWidth, canvas.clientHeight);
-        this.look = [this.look[0] + x * radiansEach, this.look[1] + y * radiansEach];
-      },
-      (click) => {
-        if (!click) return;
-        const { left, top, width, height } = canvas.getBoundingClientRect();
-        onClick((2 * (click.clientX - left)) / width - 1, 1 - (2 * (click.clientY - top)) / height);
-      },
-    );
+  private inPicture([x, y]: Point): Vec2 {
+    const { clientWidth, clientHeight } = this.canvas;
+    return [(2 * x) / Math.max(clientWidth, 1) - 1, 1 - (2 * y) / Math.max(clientHeight, 1)];
   }
 
   private followStick(): void {
     const REACH_PIXELS = 40;
-    const set = ([x, y]: [number, number]): void => {
+    const set = ([x, y]: Point): void => {
       const shown = clamp(REACH_PIXELS / Math.hypot(x, y), 0, 1);
       this.push = [x / REACH_PIXELS, y / REACH_PIXELS];
       this.stick.style.setProperty("--push", `${x * shown}px ${y * shown}px`);

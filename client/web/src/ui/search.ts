@@ -1,4 +1,4 @@
-import { planDistance } from "../core/geometry";
+import { clamp, planDistance } from "../core/geometry";
 import type { Answer, Place } from "../core/messages";
 import type { Walk } from "../walk";
 import { make } from "./dom";
@@ -6,9 +6,10 @@ import { make } from "./dom";
 const MAX_LENGTH = 200;
 const TYPING_PAUSE_MS = 120;
 
-function describe({ kind, point }: Place, walk: Walk): string {
+function describe({ kind, address, point }: Place, walk: Walk): string {
   const metres = planDistance(point, walk.client.eye);
-  return `${kind}, ${metres < 1000 ? `${metres.toFixed(0)} m` : `${(metres / 1000).toFixed(1)} km`}`;
+  const far = metres < 1000 ? `${metres.toFixed(0)} m` : `${(metres / 1000).toFixed(1)} km`;
+  return [kind, address, far].filter(Boolean).join(", ");
 }
 
 /** A box to type in, and the places that match. */
@@ -17,7 +18,8 @@ export class Search {
   private readonly list = make("ul", "panel");
   readonly element = make("form", "search", this.field, this.list);
   private found: { text: string; places: Place[] } | undefined;
-  private chosen = 0;
+  /** Where Enter goes. None until the visitor chooses, unless the match is clear. */
+  private chosen: number | undefined;
   private timer: ReturnType<typeof setTimeout> | undefined;
 
   /** `onDone` takes the keyboard back. */
@@ -44,12 +46,12 @@ export class Search {
       const count = this.found?.places.length ?? 0;
       if (step === 0 || count === 0) return;
       event.preventDefault();
-      this.choose((this.chosen + step + count) % count);
+      this.choose(((this.chosen ?? (step > 0 ? -1 : 0)) + step + count) % count);
     });
     this.element.addEventListener("submit", (event) => {
       event.preventDefault();
-      if (this.found?.text === field.value) this.go(this.chosen);
-      else this.ask(() => this.go(0));
+      if (this.found?.text === field.value) this.enter();
+      else this.ask(() => this.enter());
     });
   }
 
@@ -57,6 +59,22 @@ export class Search {
     clearTimeout(this.timer);
     this.list.hidden = true;
     this.found = undefined;
+  }
+
+  /** Shows the places that `text` may mean, and asks which. */
+  offer(text: string, answer: Answer): void {
+    this.field.value = text;
+    this.show(text, answer);
+    this.enter();
+  }
+
+  private enter(): void {
+    if (this.chosen !== undefined) return this.go(this.chosen);
+    if (!this.found?.places.length) return;
+    const hint = make("li", "none", "No clear match. Did you mean:");
+    this.list.prepend(Object.assign(hint, { role: "status" }));
+    this.choose(0);
+    this.list.scrollTop = 0;
   }
 
   private ask(then?: () => void): void {
@@ -70,7 +88,7 @@ export class Search {
     });
   }
 
-  private show(text: string, { places, error }: Answer): void {
+  private show(text: string, { places, isClear, error }: Answer): void {
     this.found = { text, places };
     const items = places.map((place, i) => {
       const item = make(
@@ -87,14 +105,19 @@ export class Search {
       ...(items.length ? items : [make("li", "none", error || "Nothing found")]),
     );
     this.list.hidden = false;
-    this.choose(0);
+    this.list.scrollTop = 0;
+    this.choose(isClear ? 0 : undefined);
   }
 
-  private choose(index: number): void {
+  private choose(index: number | undefined): void {
+    const { list } = this;
     this.chosen = index;
-    this.list
-      .querySelectorAll("[role=option]")
-      .forEach((item, i) => (item.ariaSelected = String(i === index)));
+    list.querySelectorAll<HTMLElement>("[role=option]").forEach((item, i) => {
+      item.ariaSelected = String(i === index);
+      if (i !== index) return;
+      const lowest = item.offsetTop + item.offsetHeight - list.clientHeight;
+      list.scrollTop = clamp(list.scrollTop, lowest, item.offsetTop);
+    });
   }
 
   private go(index: number): void {

@@ -4,6 +4,10 @@ import type { Box, Vec3 } from "../core/geometry";
 
 export type Argument = number | boolean | bigint | ArrayBufferView | readonly Argument[];
 
+/** A flag, and then the value if there is one. */
+export const optional = (value: Argument | undefined): Argument =>
+  value !== undefined && [true, value];
+
 interface ListType<List> {
   new (buffer: ArrayBuffer, offset: number, length: number): List;
   BYTES_PER_ELEMENT: number;

@@ -1,8 +1,8 @@
 // The C++ client core, which client/core/client.h describes. wasm/client_calls.cpp is the other side.
 import type { Vec3 } from "../core/geometry";
-import type { Answer, Hello, NodeCounts, Question, Request } from "../core/messages";
-import type { Revision, Solids, Topic, TourRequest, Update } from "../core/messages";
-import { Instance, type Argument, type Results } from "./call";
+import type { Answer, Graticule, Hello, NodeCounts, Question, Request } from "../core/messages";
+import type { Revision, Solids, Topic, TourRequest, Track, Update } from "../core/messages";
+import { Instance, optional, type Argument, type Results } from "./call";
 import { neighbourhoodIn, setsOf, Status, type VisibleSet } from "./holdings";
 import { compiled } from "./module";
 
@@ -12,10 +12,47 @@ export interface ClientSettings extends Omit<Hello, "kind" | "resume"> {
   usesInstant: boolean;
   /** Has the server say when it has sent all for each position, for `isSettled`. */
   countsPositions: boolean;
+  /** Of the pilot and the wayfinder. */
+  keepsSpeed: boolean;
+  seed: number;
+  altitudeM: number;
+  walkM: number;
 }
 
-/** Their places in the C++ Request. */
-const KINDS = { hello: 0, position: 1, instantRequest: 3, inventory: 5, tolerance: 6 };
+/** As Wayfinder::News. */
+const NEWS = ["freed", "otherCity", "routeRefused"] as const;
+export type News = (typeof NEWS)[number];
+
+/** Their places in the C++ Request. News comes after them all. */
+const KINDS = { hello: 0, position: 1, tourRequest: 2, instantRequest: 3, inventory: 5, news: 7 };
+
+function tourRequestIn(out: Results): TourRequest {
+  const track = (flat: Float64Array): Track => ({
+    points: Array.from({ length: flat.length / 3 }, (_, i) => [
+      flat[3 * i],
+      flat[3 * i + 1],
+      flat[3 * i + 2],
+    ]),
+    mayBeMetres: out.flag(),
+    keepsHeights: out.flag(),
+  });
+  return {
+    kind: "tourRequest",
+    number: out.number(),
+    seed: out.number(),
+    lengthM: out.number(),
+    altitudeM: out.number(),
+    wantedEye: out.flag() ? out.point() : undefined,
+    heading: out.flag() ? out.number() : undefined,
+    track: out.flag() ? track(out.list(Float64Array)) : undefined,
+  };
+}
+
+export const graticuleOf = ({ centre, spacingM, degrees }: Graticule): Argument => [
+  centre,
+  spacingM,
+  new Float64Array(degrees),
+];
 
 const revisionOf = ({
   objectCount,
@@ -34,12 +71,20 @@ function callFor(update: Update): [string, ...Argument[]] {
     case "welcome":
       return [
         "welcome",
+        update.bounds.min,
+        update.bounds.max,
         update.start,
+        update.startHeading,
         update.offersInstant,
         revisionOf(update),
         update.isResumed,
         update.lodScheme,
+        optional(update.graticule && graticuleOf(update.graticule)),
       ];
+    case "tour": {
+      const { path, openEye, isFlight, error, isAloft, number } = update;
+      return ["tour", path, optional(openEye), isFlight, error !== "", isAloft, number];
+    }
     case "sceneChanged":
       return ["scene_changed", revisionOf(update)];
     case "cellSet": {
@@ -48,7 +93,7 @@ function callFor(update: Update): [string, ...Argument[]] {
     }
     case "instantSet": {
       const { region, changes, isDeclined, within } = update;
-      const bounds = within ? [true, within.min, within.max] : false;
+      const bounds = optional(within && [within.min, within.max]);
       return [
         "instant_set",
         region.centre,
@@ -84,13 +129,7 @@ function callFor(update: Update): [string, ...Argument[]] {
       ];
     case "release": {
       const { handles, objects, details, textureRoom } = update;
-      return [
-        "release",
-        new Uint32Array(handles),
-        objects,
-        details,
-        textureRoom !== undefined && [true, textureRoom],
-      ];
+      return ["release", new Uint32Array(handles), objects, details, optional(textureRoom)];
     }
     case "detailStatus":
       return ["detail_status", update.pending, update.settledPosition];
@@ -99,15 +138,17 @@ function callFor(update: Update): [string, ...Argument[]] {
   }
 }
 
-/** Tours and questions have no state in the core but that they are awaited, so they are kept here. */
+/** Questions have no state in the core but that they are awaited, so they are kept here. */
 export class Client {
   /** Why the last connection ended, until another is welcomed; otherwise empty. */
   interruption = "";
   revision: Revision | undefined;
 
   readonly wasm = new Instance(compiled());
+  /** It goes up with each call that may change anything. */
+  calls = 0;
+  onNews: ((news: News) => void) | undefined;
   private known: { status?: Status; sets?: VisibleSet[] } = {};
-  private awaitedTour: TourRequest | undefined;
   private readonly questions = new Map<Topic, [Question, (answer: Answer) => void]>();
   private lastQuestion = 0;
 
@@ -128,6 +169,7 @@ export class Client {
       countsPositions,
       takesTextures,
       now,
+      [settings.keepsSpeed, settings.seed, settings.altitudeM, settings.walkM],
     );
   }
 
@@ -166,7 +208,6 @@ export class Client {
     if (update.kind === "welcome" || update.kind === "sceneChanged")
       this.revision = update.revision;
     if (update.kind === "ending") this.interruption = update.reason;
-    if (update.kind === "tour") this.awaitedTour = undefined;
     if (update.kind === "answer") this.passOn(update);
   }
 
@@ -177,11 +218,6 @@ export class Client {
 
   setTolerance(radians: number): void {
     this.tell("set_tolerance", radians);
-  }
-
-  /** The answer is a "tour" update. */
-  askForTour(request: TourRequest): void {
-    this.send((this.awaitedTour = request));
   }
 
   /** It replaces any question on that topic, which is then never answered. */
@@ -202,11 +238,13 @@ export class Client {
   /** Makes a call, and sends what the core has to say in return. */
   tell(name: string, ...args: Argument[]): void {
     this.known.status = undefined;
+    ++this.calls;
     for (const out = this.wasm.call(name, ...args); !out.isAtEnd; ) {
       const kind = out.number();
-      this.send(this.requestIn(out, kind));
+      const news = kind === KINDS.news && NEWS[out.number()];
+      if (news) this.onNews?.(news);
+      else this.send(this.requestIn(out, kind));
       if (kind !== KINDS.hello) continue;
-      if (this.awaitedTour) this.send(this.awaitedTour);
       for (const [question] of this.questions.values()) this.send(question);
     }
   }
@@ -237,6 +275,8 @@ export class Client {
           : undefined;
         return { kind: "position", ...motion, gaze };
       }
+      case KINDS.tourRequest:
+        return tourRequestIn(out);
       case KINDS.instantRequest:
         return { kind: "instantRequest", region: neighbourhoodIn(out) };
       case KINDS.inventory:

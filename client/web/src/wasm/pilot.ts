@@ -1,8 +1,8 @@
 // client/core/pilot.h says what these do. wasm/pilot_calls.cpp is the other side.
 import type { Vec2, Vec3 } from "../core/geometry";
-import type { Graticule, Tour } from "../core/messages";
-import { Instance, type Argument } from "./call";
-import type { Client } from "./client";
+import type { Graticule } from "../core/messages";
+import { Instance } from "./call";
+import { graticuleOf, type Client } from "./client";
 import { compiled } from "./module";
 
 export interface Camera {
@@ -18,6 +18,7 @@ export interface Controls {
   turn: number;
   look: readonly [number, number];
   hurry: boolean;
+  gestures?: { pointer: Vec2; pan: Vec2; orbit: Vec2; zoom: number };
 }
 
 interface State {
@@ -26,6 +27,10 @@ interface State {
   isFlying: boolean;
   isTouring: boolean;
   isLifted: boolean;
+  /** These are the wayfinder's. */
+  hasJoined: boolean;
+  jumps: number;
+  target: Vec3 | undefined;
 }
 
 export const seconds = (): number => performance.now() / 1000;
@@ -37,8 +42,8 @@ export function pixelRadians({ width, height }: { width: number; height: number 
   return calculator().call("pixel_radians", width, height).number();
 }
 
-export function lonLatOf({ centre, spacingM, degrees }: Graticule, [x, y]: Vec2): Vec2 {
-  return calculator().call("lon_lat_of", centre, spacingM, new Float64Array(degrees), x, y).point();
+export function lonLatOf(graticule: Graticule, [x, y]: Vec2): Vec2 {
+  return calculator().call("lon_lat_of", graticuleOf(graticule), x, y).point();
 }
 
 /** As client/routes/simplify.h. */
@@ -48,11 +53,13 @@ export function cornersOf(points: Vec3[], count: number): Uint32Array {
 
 export class Pilot {
   private known: State | undefined;
+  private knownAfter = 0;
 
   constructor(private readonly client: Client) {}
 
   get state(): State {
-    if (this.known) return this.known;
+    if (this.known && this.knownAfter === this.client.calls) return this.known;
+    this.knownAfter = this.client.calls;
     const out = this.client.wasm.call("pilot_state");
     const camera = (): Camera => ({ eye: out.point(), heading: out.number(), pitch: out.number() });
     const cameras = { walker: camera(), camera: camera() };
@@ -61,6 +68,9 @@ export class Pilot {
       isFlying: out.flag(),
       isTouring: out.flag(),
       isLifted: out.flag(),
+      hasJoined: out.flag(),
+      jumps: out.number(),
+      target: out.flag() ? out.point() : undefined,
     });
   }
 
@@ -68,27 +78,18 @@ export class Pilot {
     return this.client.wasm.call("height").number();
   }
 
-  /** By a solid of the last update. */
-  get isEnclosed(): boolean {
-    return this.client.wasm.call("is_enclosed").flag();
-  }
-
-  place({ eye, heading, pitch }: Camera, isFlying = this.state.isFlying): void {
-    this.tell("place", isFlying, eye, heading, pitch, seconds());
-  }
-
-  setTour({ path, isFlight }: Tour, keepsPlace: boolean): void {
-    this.tell("set_tour", isFlight, keepsPlace, path);
-  }
-
-  resumeTour = (): void => this.tell("resume_tour", seconds());
-  toggleTour = (): void => this.tell("toggle_tour", seconds());
-  toggleFlight = (): void => this.tell("toggle_flight");
-  toggleLift = (atOnce = false): void => this.tell("toggle_lift", atOnce);
+  toggleFlight = (): void => this.client.tell("toggle_flight");
+  toggleLift = (): void => this.client.tell("toggle_lift");
 
   /** It also tells the server what the picture takes in. */
-  advance({ move, turn, look, hurry }: Controls, stepS: number, aspect: number): void {
-    this.tell("advance", move, turn, look, hurry, stepS, aspect, seconds());
+  advance({ move, turn, look, hurry, gestures }: Controls, stepS: number, aspect: number): void {
+    const { pointer = [0, 0], pan = [0, 0], orbit = [0, 0], zoom = 0 } = gestures ?? {};
+    const steering = [move, turn, look, hurry, pointer, pan, orbit, zoom];
+    this.client.tell("advance", steering, stepS, aspect, seconds());
+  }
+
+  canPanFrom(pointer: Vec2): boolean {
+    return this.client.wasm.call("can_pan_from", pointer).flag();
   }
 
   /** `x` and `y` run from -1 to 1 across the picture. */
@@ -104,10 +105,5 @@ export class Pilot {
   footprints(reachM: number): { isDrawn: boolean; ring: Float64Array }[] {
     const out = this.client.wasm.call("footprints", reachM);
     return out.each(() => ({ isDrawn: out.flag(), ring: out.list(Float64Array) }));
-  }
-
-  private tell(name: string, ...args: Argument[]): void {
-    this.known = undefined;
-    this.client.tell(name, ...args);
   }
 }

@@ -150,6 +150,6 @@ export class Connection {
     this.line?.socket?.close();
     this.line = undefined;
     const update = { needsToken: false, ...ending, kind: "ending", mayRetry, bytes: 0 } as const;
-    void this.deliver(update, () => true);
+    void this.deliver({ ...update, mayComeBack: ending.mayRetry }, () => true);
   }
 }

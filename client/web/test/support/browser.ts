@@ -16,6 +16,11 @@ export function launch(flags = WITH_GL) {
   return chromium.launch({ executablePath, args: flags });
 }
 
+export const DESKTOP = { viewport: { width: 800, height: 500 } };
+export const UPRIGHT = { viewport: { width: 375, height: 667 }, hasTouch: true, isMobile: true };
+export const SIDEWAYS = { ...UPRIGHT, viewport: { width: 667, height: 320 } };
+export const SCREENS = Object.entries({ desktop: DESKTOP, upright: UPRIGHT, sideways: SIDEWAYS });
+
 export interface Figures {
   frames: number;
   bytes_received: number;
@@ -75,6 +80,56 @@ export class Tab {
     return this.stats();
   }
 
+  camera() {
+    return this.page.evaluate(() => window.sightline.camera());
+  }
+
+  /** Once it has stopped moving. */
+  async restingCamera() {
+    let last = "";
+    await until(async () => {
+      await this.page.waitForTimeout(400);
+      const before = last;
+      last = JSON.stringify(await this.camera());
+      return last === before;
+    });
+    return this.camera();
+  }
+
+  async box(selector: string) {
+    const found = this.page.locator(selector);
+    await found.waitFor();
+    const { x, y, width, height } = (await found.boundingBox()) ?? {
+      x: NaN,
+      y: NaN,
+      width: 0,
+      height: 0,
+    };
+    return { x, y, width, height, middle: [x + width / 2, y + height / 2] as const };
+  }
+
+  /** Puts fingers down at `from`, slides them to `to`, and lifts them. */
+  async swipe(from: number[][], to: number[][]) {
+    const session = await this.page.context().newCDPSession(this.page);
+    for (let step = 0; step <= 5; ++step) {
+      const touchPoints = from.map((start, id) => {
+        const [x, y] = start.map((own, axis) => own + ((to[id][axis] - own) * step) / 5);
+        return { x, y, id };
+      });
+      const type = step === 0 ? "touchStart" : "touchMove";
+      await session.send("Input.dispatchTouchEvent", { type, touchPoints });
+    }
+    await session.send("Input.dispatchTouchEvent", { type: "touchEnd", touchPoints: [] });
+  }
+
+  async drag(from: number[], to: number[], button: "left" | "right" = "left") {
+    const { mouse } = this.page;
+    await mouse.move(from[0], from[1]);
+    await mouse.down({ button });
+    await mouse.move(to[0], to[1], { steps: 3 });
+    await mouse.up({ button });
+  }
+
   /** Of the last frame, in metres, at the middle of the picture. */
   distanceAhead() {
     return this.page.evaluate(() => {
@@ -94,7 +149,8 @@ export class Tab {
   }
 }
 
-export const apart = (a: number[], b: number[]) => Math.hypot(a[0] - b[0], a[1] - b[1]);
+export const apart = (a: readonly number[], b: readonly number[]) =>
+  Math.hypot(a[0] - b[0], a[1] - b[1]);
 
 /** Of the page's processes and the graphics card's, which here holds its buffers in main memory. */
 export async function memoryOf(browser: Browser) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "common/place.h"
+#include "server/search/address.h"
 
 namespace sightline {
 
@@ -8,11 +9,12 @@ namespace sightline {
 struct Description {
   /// The one to show, and then any others. There may be none.
   std::vector<std::string> names;
-  /// May be empty.
-  std::string address;
+  PostalAddress address;
   /// With a key such as "address.Country" for what is nested.
   Attributes attributes;
 };
+
+PostalAddress address_in(const Attributes& attributes);
 
 /// `json` is as in ObjectRecord. What cannot be parsed says nothing.
 Description describe(std::string_view json);
