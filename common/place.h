@@ -14,6 +14,8 @@ enum class Topic { kStreet, kSearch, kVisit, kPick, kMap };
 constexpr std::size_t kTopicCount = 5;
 constexpr std::size_t kMaxQuestionBytes = 1024;
 constexpr double kFinestMapPixelM = 0.05;
+/// Of a tour that a flier begins where it is.
+constexpr double kLowestFlightM = 30;
 /// How far beyond the edge of a city an eye may be.
 constexpr double kSurroundingsM = 5000;
 

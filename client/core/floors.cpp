@@ -24,14 +24,14 @@ Floors::Floor::Floor(const Delivery& delivery)
       continue;
     const auto at = [&](int i) { return to_metres(mesh.corner(t, i).position) - bounds.min; };
     triangles.push_back({at(0), at(1), at(2)});
-    if (paint.is_two_sided()) std::swap(triangles[two_sided++], triangles.back());
+    materials.push_back(paint.material);
   }
   triangles.shrink_to_fit();
 }
 
 Floors::Facet Floors::Floor::facet(std::size_t triangle) const {
   const auto at = [&](int i) { return bounds.min + Vec3(triangles[triangle][i]); };
-  return {{at(0), at(1), at(2)}, is_ground, triangle < two_sided};
+  return {{at(0), at(1), at(2)}, is_ground, materials[triangle]};
 }
 
 /// A base that has a skin is a scan's, which comes with a ground and solids of its own.

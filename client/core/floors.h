@@ -14,8 +14,9 @@ class Floors {
   struct Facet {
     std::array<Vec3, 3> corners;
     bool is_ground = false;
-    bool is_two_sided = false;
+    Material material = Material::kMatte;
 
+    bool is_two_sided() const { return Paint{.material = material}.is_two_sided(); }
     /// Not of unit length.
     Vec3 normal() const { return glm::cross(corners[1] - corners[0], corners[2] - corners[0]); }
     /// Nothing unless it is over or under `p`.
@@ -38,9 +39,9 @@ class Floors {
   struct Floor {
     Box bounds;
     bool is_ground = false;
-    /// About the corner of the bounds. The two-sided ones come first.
+    /// About the corner of the bounds.
     std::vector<std::array<glm::vec3, 3>> triangles;
-    std::size_t two_sided = 0;
+    std::vector<Material> materials;
 
     explicit Floor(const Delivery& delivery);
     Facet facet(std::size_t triangle) const;

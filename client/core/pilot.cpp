@@ -193,8 +193,8 @@ void Pilot::roam(const Steering& steering, double seconds, Time now) {
   if (seconds > 0) {
     if (glides) velocity = (wanted - here) / seconds;
     velocity.z = (wanted.z - here.z) / seconds;
-    is_falling_ = is_falling_ && wanted.z < aim.z + 1e-6;
   }
+  is_falling_ = is_falling_ && (seconds > 0 ? wanted.z < aim.z + 1e-6 : !around_.supports(wanted));
   const Camera next = changed(walker_, glide);
   client_.look_on_moving(next.gaze(aspect_));
   if (!client_.move_to({wanted, velocity, is_flying_ || is_falling_}, now)) {

@@ -56,6 +56,7 @@ class Pilot {
   void leave_tour() { is_touring_ = false; }
   bool is_touring() const { return is_touring_; }
   bool has_toured_all() const { return tour_ && toured_m_ >= tour_->length_m(); }
+  bool is_tour_a_flight() const { return tour_is_flight_; }
   double toured_m() const { return toured_m_; }
   /// Whether the tour would soon go through something.
   bool is_tour_blocked() const;

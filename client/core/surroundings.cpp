@@ -39,10 +39,10 @@ struct Column {
       const bool faces_up = facet.normal().z > 0;
       if (!z || (facet.is_ground && faces_up)) continue;
       if (*z <= eye.z - kElbowM) {
-        if (!facet.is_ground && (faces_up || facet.is_two_sided)) roof = std::max(roof, *z);
+        if (!facet.is_ground && (faces_up || facet.is_two_sided())) roof = std::max(roof, *z);
       } else if (*z < ceiling - (faces_up ? 0.01 : -0.01)) {
         ceiling = *z;
-        is_indoors = faces_up && !facet.is_two_sided;
+        is_indoors = faces_up && !facet.is_two_sided();
       }
     }
   }
@@ -84,7 +84,15 @@ Vec3 Surroundings::move(const Vec3& from, const Vec3& to, bool is_on_foot) const
   const Facets facets = floors_.facets_near(bounds_of({from, to}).grown(2 * kElbowM),
                                             std::min(from.z, to.z) - kEyeHeightM - 0.01);
   std::vector<Obstacles::Barrier> barriers;
-  for (const double z : {from.z - kEyeHeightM + kKneeM, from.z}) add_barriers(facets, z, barriers);
+  // Whoever has fallen off a quay may climb back.
+  const auto is_water_underfoot = [&](const Floors::Facet& facet) {
+    return facet.material == Material::kWater &&
+           facet.height_at(from) > from.z - kEyeHeightM - 0.01;
+  };
+  if (!is_on_foot || std::ranges::none_of(facets, is_water_underfoot)) {
+    for (const double z : {from.z - kEyeHeightM + kKneeM, from.z})
+      add_barriers(facets, z, barriers);
+  }
   // In the street, walls alone count: the eaves of a model may have no underside.
   const bool is_aloft = from.z > ground_z_ + kEyeHeightM + kKneeM;
 

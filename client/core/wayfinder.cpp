@@ -43,6 +43,7 @@ void Wayfinder::apply(const Update& update, Time now) {
   if (const auto* tour = update.as<Tour>();
       tour != nullptr && tour->number == last_request_ && on_tour_)
     std::exchange(on_tour_, nullptr)(*tour, now);
+  if (update.as<NearSolids>() != nullptr) looked_ahead_at_m_ = kInfinity;
   // An edit may put up a building round the visitor.
   if (!has_joined_ || on_tour_ || !encloses(update, client_.eye())) return;
   if (!pilot_.is_touring()) return free_the_eye(client_.eye());
@@ -50,8 +51,12 @@ void Wayfinder::apply(const Update& update, Time now) {
 }
 
 void Wayfinder::look_ahead() {
-  if (is_tour_outdated_ && !on_tour_ && pilot_.is_touring() && pilot_.is_tour_blocked())
-    tour_from_here(tour_altitude_m_.value_or(0));
+  constexpr double kEveryM = 2;
+  if (!is_tour_outdated_ || on_tour_ || !pilot_.is_touring() ||
+      std::abs(pilot_.toured_m() - looked_ahead_at_m_) < kEveryM)
+    return;
+  looked_ahead_at_m_ = pilot_.toured_m();
+  if (pilot_.is_tour_blocked()) tour_from_here(tour_altitude_m_.value_or(0));
 }
 
 /// A new import of the same place may have other coordinates. Anything else is another city.
@@ -107,12 +112,16 @@ void Wayfinder::take_up(const Tour& tour, double start_m) {
 
 void Wayfinder::go_to(Spot spot) {
   const double lift_m = spot.flies == true ? settings_.altitude_m : 0;
+  if (!spot.place) return go_to(std::move(spot), lift_m);
+  const Place place = *spot.place;
   // A latitude and a longitude say where the eye is, and a name what it is to see.
-  if (spot.place && (spot.z || spot.heading || is_a_position(*spot.place))) {
-    spot.eye =
-        spot.z ? Vec3(Vec2(spot.place->point), *spot.z) : spot.place->eye + Vec3{0, 0, lift_m};
-    spot.heading = spot.heading.value_or(spot.place->heading);
+  if (is_a_position(place)) {
+    spot.eye = spot.z ? Vec3(Vec2(place.point), *spot.z) : place.eye + Vec3{0, 0, lift_m};
+    spot.heading = spot.heading.value_or(place.heading);
     spot.place.reset();
+  } else {
+    const double rise_m = spot.z ? *spot.z - place.eye.z : lift_m;
+    spot.eye = spot.heading ? place.eye + Vec3{0, 0, rise_m} : eye_for(place, rise_m);
   }
   go_to(std::move(spot), lift_m);
 }
@@ -121,22 +130,17 @@ void Wayfinder::visit(const Place& place) {
   const bool flies = pilot_.is_flying() && !pilot_.is_lifted();
   if (!flies && is_a_position(place))
     return go_to({.eye = place.eye, .heading = place.heading, .flies = false}, 0);
-  go_to({.place = place, .flies = flies}, flies ? pilot_.height_m() - kEyeHeightM : 0);
+  const double lift_m = flies ? pilot_.height_m() - kEyeHeightM : 0;
+  go_to({.eye = eye_for(place, lift_m), .place = place, .flies = flies}, lift_m);
 }
 
 void Wayfinder::go_to(Spot spot, double lift_m) {
-  if (spot.place) {
-    spot.eye = eye_for(*spot.place, lift_m);
-    spot.heading = spot.place->heading;
-  }
   leave();
   TourRequest request = tour_request(lift_m);
-  if (spot.eye && lift_m > 0 && spot.tours)
-    request.altitude_m =
-        std::clamp(spot.eye->z - welcome_.start.z + kEyeHeightM, 2.0, kMaxAltitudeM);
   if (!spot.tours) request.length_m = 1;
   request.wanted_eye = spot.eye;
-  if (spot.tours && spot.eye) request.heading = spot.heading.value_or(0);
+  if (spot.tours && spot.eye)
+    request.heading = spot.heading.value_or(spot.place ? spot.place->heading : 0);
   ask(request, [this, spot](const Tour& tour, Time now) { arrive(spot, tour, now); });
 }
 
@@ -144,16 +148,19 @@ void Wayfinder::arrive(const Spot& spot, const Tour& tour, Time now) {
   constexpr double kPauseS = 2;
   if (tour.path.empty()) return;
   const bool flies = spot.flies.value_or(tour.is_aloft);
-  Camera view{tour.open_eye.value_or(flies ? tour.path.front() : welcome_.start),
-              spot.heading.value_or(welcome_.start_heading_radians), spot.pitch.value_or(0)};
+  Camera view{
+      tour.open_eye.value_or(flies ? tour.path.front() : welcome_.start),
+      spot.heading.value_or(spot.place ? spot.place->heading : welcome_.start_heading_radians),
+      spot.pitch.value_or(0)};
   target_ = spot.place ? std::optional(spot.place->point) : std::nullopt;
-  if (target_ && glm::distance(Vec2(*target_), Vec2(view.eye)) > 1) {
+  if (target_ && !spot.heading && glm::distance(Vec2(*target_), Vec2(view.eye)) > 1) {
     view = facing(view.eye, *target_);
     if (!flies) view.pitch = std::clamp(view.pitch, 0.0, 0.4);
   }
   if (spot.tours) {
     take_up(tour, 0);
-    pilot_.resume_tour(now, spot.eye && spot.heading ? std::optional(view) : std::nullopt);
+    pilot_.resume_tour(
+        now, spot.eye && (spot.heading || spot.place) ? std::optional(view) : std::nullopt);
     if (spot.eye) pilot_.hold_tour(kPauseS);  // To show the view that was asked for.
   } else if (has_joined_ && flies && !pilot_.is_flying() && spot.eye && !tour.is_aloft) {
     pilot_.place(view, false, now);  // A walker's link, to which somebody has added "fly".
@@ -190,8 +197,10 @@ void Wayfinder::approach(const Vec3& point, bool is_ground) {
 }
 
 void Wayfinder::follow(Track track, bool flies, bool is_overview) {
+  if (has_joined_ && track.keeps_heights) flies = false;  // It is flown if it was.
   std::optional<Track> before = std::exchange(track_, std::move(track));
-  const double altitude_m = has_joined_ ? pilot_.height_m() : settings_.altitude_m;
+  const double altitude_m =
+      has_joined_ && !pilot_.is_lifted() ? pilot_.height_m() : settings_.altitude_m;
   ask(tour_request(flies ? altitude_m : 0), [=, this](const Tour& tour, Time now) {
     if (!tour.error.empty()) {
       track_ = before;
@@ -205,11 +214,11 @@ void Wayfinder::follow(Track track, bool flies, bool is_overview) {
 void Wayfinder::toggle_tour(Time now) {
   if (!has_joined_) return;
   if (pilot_.is_touring()) return pilot_.leave_tour();
-  if (tour_altitude_m_ && !is_tour_outdated_ && (*tour_altitude_m_ > 0) == pilot_.is_flying())
+  if (tour_altitude_m_ && !is_tour_outdated_ && pilot_.is_tour_a_flight() == pilot_.is_flying())
     return pilot_.resume_tour(now);
-  constexpr double kLowestFlightM = 30;
   const double height_m = pilot_.is_lifted() ? 0 : pilot_.height_m();
-  tour_from_here(pilot_.is_flying() ? std::max(height_m, kLowestFlightM) : 0);
+  const bool has_own_heights = track_ && track_->keeps_heights && pilot_.is_tour_a_flight();
+  tour_from_here(pilot_.is_flying() && !has_own_heights ? std::max(height_m, kLowestFlightM) : 0);
 }
 
 /// A route is asked for again, and joined where it is nearest.

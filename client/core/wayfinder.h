@@ -113,6 +113,7 @@ class Wayfinder {
   /// The city has been edited since the last request, and since that for the pilot's tour.
   bool is_request_outdated_ = false;
   bool is_tour_outdated_ = false;
+  double looked_ahead_at_m_ = kInfinity;
 };
 
 }  // namespace sightline

@@ -89,6 +89,9 @@ void Explorer::visit(const Place& place) {
 
 void Explorer::click(const Controls& controls, const Vec2& pointer, double aspect) {
   const bool was_on_map = map_.is_open();
+  // The second click of two belongs to whatever took the first.
+  if (controls.clicks > 1 && first_click_was_on_map_) return;
+  first_click_was_on_map_ = was_on_map;
   close();
   if (was_on_map && map_.frame().contains(controls.pointer)) {
     client_.ask({Topic::kVisit, {map_.point_at(controls.pointer), 0}},

@@ -55,6 +55,7 @@ class Explorer {
   std::optional<Place> card_;
   MapView map_;
   std::string target_name_;
+  bool first_click_was_on_map_ = false;
   bool drags_ground_ = false;
   std::uint32_t jumps_ = 0;
 };

@@ -123,6 +123,8 @@ class Viewer {
     if (news == Wayfinder::News::kRouteRefused)
       throw Error("{}: {}", settings_.outset.route.string(), text);
     if (news == Wayfinder::News::kOtherCity) {
+      if (settings_.headless && !settings_.outset.route.empty())
+        throw Error("{}: the server now has another city", settings_.outset.route.string());
       if (recorder_.is_recording()) recorder_.toggle();
       explorer_.close();
       return announce("The server now has another city, so the walk begins anew");

@@ -17,7 +17,7 @@ sightline_library(import
           textures/canvas.cpp textures/charts.cpp textures/dress.cpp textures/imagery.cpp
           textures/picture.cpp textures/plain_colours.cpp
           textures/side_texture.cpp textures/synthetic.cpp
-  PUBLIC sightline::levels sightline::search
+  PUBLIC sightline::levels
   PRIVATE PkgConfig::geos PkgConfig::stb meshoptimizer::meshoptimizer)
 
 # Kept apart so that only what reads other people's files loads GDAL and Draco.

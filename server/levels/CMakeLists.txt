@@ -4,5 +4,5 @@ sightline_library(levels
           patch_edits.cpp roofscape.cpp rough_drape.cpp rough_ground.cpp upgrade.cpp
           vertex_clustering.cpp wall_crests.cpp welder.cpp
           baking/baker.cpp baking/mip_levels.cpp baking/packing.cpp baking/projected_charts.cpp
-  PUBLIC sightline::scene
+  PUBLIC sightline::search sightline::scene
   PRIVATE PkgConfig::stb)

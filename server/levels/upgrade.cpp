@@ -4,6 +4,7 @@
 #include "server/scene/damage.h"
 #include "server/scene/schema.h"
 #include "server/scene/texture_rows.h"
+#include "server/search/indexing.h"
 
 namespace sightline {
 namespace {
@@ -63,7 +64,9 @@ std::optional<std::size_t> upgrade_city(const std::filesystem::path& from,
                                         const GroupingProgress& progress) {
   CityFile file(from);
   const bool keeps_groups = has_sound_groups(file);
-  if (keeps_groups && format_version(file.database()) == kCityFormatVersion) return std::nullopt;
+  if (keeps_groups && format_version(file.database()) == kCityFormatVersion &&
+      Gazetteer::is_in(file.database()))
+    return std::nullopt;
   if (progress) progress("checking", 0, 1);
   CityCopy copy(from, to, keeps_groups);
   const sqlite::Database& draft = copy.draft();
@@ -71,6 +74,7 @@ std::optional<std::size_t> upgrade_city(const std::filesystem::path& from,
   draft.execute("COMMIT");
   std::size_t groups = keeps_groups ? 0 : add_groups(copy.draft_path(), draft, progress);
   if (!keeps_groups && add_patches) groups += add_patches(copy.draft_path(), draft, progress);
+  add_gazetteer(draft);
   copy.commit();
   return groups;
 }

@@ -107,10 +107,14 @@ Journey follow_track(const Track& track, double length_m, double altitude_m, con
     const std::optional<double> deck = city.tours.landscape().deck_at(p, 1, p.z);
     return p.z > std::max(ground.height_at(p), deck.value_or(-kInfinity)) + kHighestWalkM;
   };
-  Journey journey{{},
-                  altitude_m > 0 || (track.keeps_heights && std::ranges::any_of(line, is_aloft))};
+  const auto is_in_the_air = [&](const Vec3& p) {
+    return is_aloft(p) && p.z > floor_beneath(city.scene, city.tours, p) + kHighestWalkM;
+  };
+  Journey journey{
+      {}, altitude_m > 0 || (track.keeps_heights && std::ranges::any_of(line, is_in_the_air))};
 
-  if (journey.is_flight) {
+  // A walk over a roof or a surveyed bridge needs its own heights too.
+  if (journey.is_flight || (track.keeps_heights && std::ranges::any_of(line, is_aloft))) {
     for (auto [p, is_corner] :
          samples_of(line, kFlightStepM, area.grown(kSurroundingsM), length_m)) {
       checkpoint();

@@ -39,6 +39,12 @@ std::vector<Gazetteer::Entry> entries_within(const sqlite::Database& database, c
                              Real{least_m}, kind, most));
 }
 
+bool ends_a_range(const Words& number, std::size_t place) {
+  const Word& from = number[place - 1];
+  return is_number(from) &&
+         std::pair(from.size(), from) < std::pair(number[place].size(), number[place]);
+}
+
 }  // namespace
 
 Vec2 Gazetteer::Entry::middle() const {
@@ -119,9 +125,10 @@ void Gazetteer::add(const PostalAddress& address, const Vec2& p, std::optional<O
   for (const Words& street :
        spellings_of(number.empty() ? line : address.street.substr(0, kLongestName))) {
     file_under(street, number_key(number), true, place, p);
-    // Each of "36-38" and "3a;3b" finds it too.
+    // Each of "36-38" and "3a;3b" finds it too, but not the flat 5 of "12 A 5".
+    const bool is_list = address.number.find_first_of(";,") != std::string::npos;
     for (std::size_t i = 0; i < number.size(); ++i) {
-      if (!is_number(number[i])) continue;
+      if (!is_number(number[i]) || (i > 0 && !is_list && !ends_a_range(number, i))) continue;
       const bool has_letter = i + 1 < number.size() && !is_number(number[i + 1]);
       file_under(street, number_key({&number[i], 1}), false, place, p);
       if (has_letter) file_under(street, number_key({&number[i], 2}), false, place, p);

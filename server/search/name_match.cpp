@@ -15,6 +15,7 @@ struct Fit {
   double errors = 0;
   double blemish = 0;
   bool is_whole = true;
+  bool is_vague = false;
 };
 
 /// The distance of Damerau (1964), or anything above `limit` if it is above that.
@@ -59,8 +60,9 @@ std::optional<Fit> fit_of(const Word& typed, const Word& word, bool are_single) 
   if (const std::size_t slips = slips_between(typed, word, allowed); slips <= allowed)
     return Fit{.errors = static_cast<double>(slips)};
   if (!are_single) return std::nullopt;
-  if (typed.size() >= 4 && word.find(typed) != Word::npos) return Fit{0, 0.6, false};
-  if (typed.size() <= 4 && is_contraction(typed, word)) return Fit{0.5, 0.3, false};
+  if (typed.size() >= 4 && word.find(typed) != Word::npos) return Fit{0, 0.6, false, true};
+  if (typed.size() <= 4 && is_contraction(typed, word))
+    return Fit{0.5, 0.3, false, !is_often_abbreviated(word)};
   if (typed.size() < 5 || word.size() <= typed.size()) return std::nullopt;
   for (const std::size_t size : {typed.size() - 1, typed.size(), typed.size() + 1}) {
     if (slips_between(typed, Letters(word).substr(0, size), 1) <= 1) return Fit{1, 0.3, false};
@@ -103,6 +105,8 @@ struct Reading {
   std::size_t next = 0;
   /// For the words of the query that were passed over. Others may yet explain them.
   double passed = 0;
+  /// The last that was matched is only the beginning of a word, as if it were still being typed.
+  bool is_unfinished = false;
 
   double total() const { return match.cost + passed; }
 };
@@ -120,6 +124,8 @@ Reading extended(Reading reading, const Run& typed, const Run& named, const Fit&
   reading.match.is_whole = reading.match.is_whole && fit.is_whole;
   reading.match.cost += errors + fit.blemish + (typed.count + named.count > 2 ? kJoin : 0) +
                         (is_out_of_order ? 0.1 : 0);
+  reading.match.is_vague = reading.match.is_vague || fit.is_vague || reading.is_unfinished;
+  reading.is_unfinished = !fit.is_whole && !is_often_abbreviated(named.letters);
   reading.spelt |= set_of(named);
   reading.next = named.first + named.count;
   return reading;

@@ -21,6 +21,8 @@ struct NameMatch {
   double errors = 0;
   /// Whether they spell all of it, and not only its beginning or some of its words.
   bool is_whole = true;
+  /// Some word is only a part of the name's, in a way that another name might be: King for Barking.
+  bool is_vague = false;
   /// All that is wrong with it, for ranking. It is never below `errors`.
   double cost = 0;
 };

@@ -11,7 +11,7 @@ namespace {
 
 using Places = std::vector<std::size_t>;
 
-WordSet idle_among(const Words& words) {
+WordSet idle_among(const Words& words, const WordSet& follows_a_comma) {
   WordSet idle;
   const auto is_number_at = [&](std::size_t i) { return i < words.size() && is_number(words[i]); };
   const auto is_letter_at = [&](std::size_t i) {
@@ -22,6 +22,13 @@ WordSet idle_among(const Words& words) {
     const bool is_last = is_unspaced(words[i][0]);
     if (marks_a_number(words[i]) && (is_last ? has_house : is_number_at(i + 1))) idle[i] = true;
     if (!marks_a_flat(words[i]) || !has_house) continue;
+    // "2nd floor", and "3e étage".
+    const bool is_ordinal =
+        i >= 2 && is_number_at(i - 2) && words[i - 1].size() <= 3 && !is_number_at(i - 1);
+    const bool ends_a_part = i + 1 == words.size() || follows_a_comma[i + 1];
+    if (!is_last && is_ordinal && (ends_a_part || i == 2))
+      idle[i] = idle[i - 1] = idle[i - 2] = true;
+    if (idle[i] || (!is_last && ends_a_part)) continue;
     if (is_last ? !is_number_at(i - 1) : !is_number_at(i + 1) && !is_letter_at(i + 1)) continue;
     idle[i] = idle[is_last ? i - 1 : i + 1] = true;
     if (!is_last && is_letter_at(i + 2)) idle[i + 2] = true;
@@ -70,7 +77,7 @@ Query::Query(std::string_view text) {
     std::ranges::move(folded(part), std::back_inserter(words));
   }
   words.resize(std::min(words.size(), kMostWords));
-  idle = idle_among(words);
+  idle = idle_among(words, follows_a_comma);
 }
 
 std::vector<Query::House> Query::houses_beside(const WordSet& name) const {

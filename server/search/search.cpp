@@ -34,11 +34,13 @@ struct Candidate {
   Entry entry;
   std::string key;
   NameMatch match;
-  /// Some word is not explained, or it is only one house of a street that was asked for.
+  /// Some word is not explained, or it is not the house that was asked for.
   bool is_doubtful = false;
   bool has_whereabouts = false;
   /// As in Rest.
   double excused = 0;
+  /// Of the name alone.
+  double name_errors = 0;
 };
 
 bool is_town(const Entry& entry) {
@@ -74,7 +76,7 @@ double errors_of(const Entry& entry, const Whereabouts& place) {
 /// Whether it is good enough to go to, if it has no rival.
 bool is_convincing(const Candidate& candidate) {
   const NameMatch& match = candidate.match;
-  if (candidate.is_doubtful) return false;
+  if (candidate.is_doubtful || match.is_vague) return false;
   const double errors = match.errors - candidate.excused;
   if (errors < 1) return match.is_whole || match.letters >= 3;
   const std::size_t letters = match.is_whole ? match.letters : match.letters / 2;
@@ -86,6 +88,11 @@ bool outdoes(const Candidate& best, const Candidate& rival) {
   constexpr double kSameSpotM = 60;
   const double apart_m = glm::distance(best.entry.middle(), rival.entry.middle());
   if (apart_m < kSameSpotM) return true;
+  // A street that lacks the number is still the one that was typed.
+  const bool is_spelt_better =
+      rival.match.is_whole && (best.match.used & ~rival.match.used).none() &&
+      rival.name_errors + (best.match.is_whole ? 0.3 : 0) <= best.name_errors;
+  if (is_spelt_better) return false;
   const double lead = rival.match.errors - best.match.errors;
   if (lead >= kStrayWord - 0.1) return true;
   if (lead < -0.01 || (rival.match.is_whole && !best.match.is_whole)) return false;
@@ -194,7 +201,8 @@ class Search {
                   [&](const Entry& entry) { return entry.object && !exists_(*entry.object); });
     for (Entry& entry : entries) {
       Candidate own{std::move(entry),       key_of(matched.name.words), matched.match,
-                    rest.stray_letters > 0, !rest.places.empty(),       rest.excused};
+                    rest.stray_letters > 0, !rest.places.empty(),       rest.excused,
+                    matched.match.errors};
       // Of 93, 93a and 93b, none is surely the 93d that was typed.
       const bool is_shortened = house != nullptr && house->is_shortened;
       double errors = rest.errors + (is_shortened ? 0.2 : own.entry.has_whole_number ? 0 : 0.1);
@@ -202,7 +210,9 @@ class Search {
       double furthest = 0;
       for (const Whereabouts* place : rest.places)
         furthest += errors_of(own.entry, *place) / static_cast<double>(rest.places.size());
-      own.is_doubtful = own.is_doubtful || !number || furthest >= kStrayWord / 2 + 0.1;
+      own.is_doubtful = own.is_doubtful || !number ||
+                        (is_shortened && !own.entry.has_whole_number) ||
+                        furthest >= kStrayWord / 2 + 0.1;
       errors += furthest;
       own.match.errors += errors;
       own.match.cost += errors;
@@ -242,9 +252,8 @@ class Search {
     const Words& words = query_.words;
     const bool is_after = (match.used >> place).none();
     if (is_number(words[place])) {
-      return house != nullptr ||
-             (is_after && Query::may_be_postcode(words[place]) &&
-              (words[place].size() > 4 || place + 1 < words.size() || !knows_towns_));
+      return house != nullptr || (is_after && Query::may_be_postcode(words[place]) &&
+                                  (place + 1 < words.size() || !knows_towns_));
     }
     // In Chinese and Japanese the town comes first.
     if (!is_after) return house != nullptr && match.is_whole && is_unspaced(words[place][0]);

@@ -57,6 +57,11 @@ std::span<const Word> expansions_of(const Word& word) {
   return found != table.end() ? found->second : std::span<const Word>();
 }
 
+bool is_often_abbreviated(const Word& word) {
+  static const auto words = set_of(kAbbreviations);
+  return words.contains(word);
+}
+
 bool is_minor(const Word& word) {
   static const auto words = set_of(
       "the of and s de du des d la le les l et au aux der die das am an im und van het el los las "

@@ -8,6 +8,8 @@ namespace sightline {
 /// What an abbreviation may stand for: "st" for street and for saint. Most words are none.
 std::span<const Word> expansions_of(const Word& word);
 
+bool is_often_abbreviated(const Word& word);
+
 /// An article or a preposition, which people leave out or get wrong.
 bool is_minor(const Word& word);
 

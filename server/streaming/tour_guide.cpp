@@ -32,18 +32,20 @@ void TourGuide::ask(const wire::TourRequest& request) {
     tour.set_number(number);
     const Tours& tours = city->tours();
     std::optional<Tours::Departure> departure;
+    double height = altitude;
     if (eye) {
       constexpr double kAloftM = kEyeHeightM + 2;
       const Vec3 open = open_place_near(city->scene(), city->info().ground(), *eye, checkpoint);
       *tour.mutable_open_eye() = to_wire(open);
       tour.set_is_aloft(open.z > floor_beneath(city->scene(), tours, open) + kAloftM);
       if (heading) departure = {open, *heading};
+      if (heading) height = std::max(open.z - tours.ground().height_at(open), kLowestFlightM);
     }
     try {
       const Journey journey =
           track          ? follow_track(*track, length, altitude, {city->scene(), tours}, graticule,
                                         checkpoint)
-          : altitude > 0 ? Journey{tours.fly(seed, length, altitude, checkpoint, departure), true}
+          : altitude > 0 ? Journey{tours.fly(seed, length, height, checkpoint, departure), true}
                          : Journey{tours.walk(seed, length, checkpoint, departure)};
       tour.set_path(encode_path(journey.path));
       tour.set_is_flight(journey.is_flight);

@@ -6,7 +6,6 @@
 #include "server/import/read/city_reader.h"
 #include "server/import/scans/patch_tree.h"
 #include "server/levels/upgrade.h"
-#include "server/search/indexing.h"
 #include "server/tool/commands.h"
 #include "server/tool/output.h"
 #include "server/tool/progress_line.h"
@@ -60,12 +59,8 @@ void run(const UpgradeOptions& options) {
   const std::string& output = options.output.empty() ? options.scene : options.output;
   std::optional<ProgressLine> line(std::in_place);
   const Progress progress = std::bind_front(&ProgressLine::show, &*line);
-  const auto add_the_rest = [](const auto& path, const sqlite::Database& draft, const auto& show) {
-    add_gazetteer(draft);
-    return add_patches(path, draft, show);
-  };
   const std::optional<std::size_t> groups =
-      upgrade_city(options.scene, {output, options.discards_edits}, add_the_rest, progress);
+      upgrade_city(options.scene, {output, options.discards_edits}, add_patches, progress);
   if (!groups && output != options.scene)
     throw Error("{}: is up to date, so {} was not written; copy it instead", options.scene, output);
   const bool has_new_scan = renew_scan(output, progress);

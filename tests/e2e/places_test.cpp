@@ -128,9 +128,10 @@ TEST_F(Places, TheMapAndTheSearchWorkInARealWindow) {
             "Große Straße");
   EXPECT_THAT(read_file(folder / "sightline-1.gpx"), HasSubstr("lat=\"46.001"));
   EXPECT_EQ(street_after({{"key", "m"}, {}, {}, {"click", "1"}}), "Große Straße");
-  const Command poor_match{"type", "/grosse strasse 99\n"};
-  EXPECT_EQ(street_after({poor_match}), "Rue de l'Église");
-  EXPECT_EQ(street_after({poor_match, {"key", "Return"}}), "Große Straße");
+  const Command poor_match{"type", "/grosse strasse 99"};
+  const Command enter{"key", "Return"};
+  EXPECT_EQ(street_after({poor_match, enter}), "Rue de l'Église");
+  EXPECT_EQ(street_after({poor_match, enter, enter}), "Große Straße");
   const nlohmann::json flown = summary_after({{"key", "space"}, {"click", "--repeat", "4", "5"}});
   EXPECT_GT(flown["eye"][2], 60) << "it did not lift off, and back away with the wheel";
   display.stop();

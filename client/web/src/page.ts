@@ -68,7 +68,8 @@ if (faults.length > 0) window.sightline.announce(faults.join(" "));
 // So that a link that is being copied has the last view and not one a moment older.
 addEventListener("blur", writeAddress);
 
-addEventListener("hashchange", () => {
+// Back fires no hashchange before the address has caught up with a jump.
+addEventListener("popstate", () => {
   const [spot, newFaults] = parseLink(location.hash.slice(1));
   unwritten = undefined;
   if (spot.token !== undefined || settingsInAddress().join() !== settings.join())

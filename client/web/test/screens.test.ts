@@ -149,8 +149,14 @@ for (const [name, screen] of SCREENS) {
           before.map((own) => 2 * own),
         ) < 6,
     );
-    await drag(tab, sheet.middle, [0, 90]);
-    await until(async () => (await offset())[1] > 2 * before[1] + 60);
+    await drag(tab, sheet.middle, [-90, 90]);
+    await until(
+      async () =>
+        apart(
+          await offset(),
+          before.map((own) => 2 * own),
+        ) > 60,
+    );
 
     await tab.page.getByRole("button", { name: "Where I am" }).click();
     await tab.page.waitForTimeout(300);

@@ -114,6 +114,12 @@ test("the manual's example embeds it in a site that is allowed, and in no other"
     const tab = await Tab.blank(browser);
     await tab.page.goto("http://localhost:8000/");
     await tab.shows("Große Straße");
+    const historyOf = () => tab.page.evaluate(() => [history.length, location.href]);
+    const before = await historyOf();
+    await tab.page.getByRole("searchbox").fill("hotel");
+    await tab.page.keyboard.press("Enter");
+    await tab.shows("Rue de l'Église");
+    assert.deepEqual(await historyOf(), before);
     await tab.close();
 
     const stranger = await Tab.blank(browser);

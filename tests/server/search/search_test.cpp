@@ -68,6 +68,7 @@ class TwoTowns : public testing::Test {
     };
     for (const auto& [name, x] : {std::pair{"Boulevard Georges-Favon", 0},
                                   {"Rue Faller", 200},
+                                  {"Rue Haller", 2500},
                                   {"Route du Mont-Blanc", 400},
                                   {"Quai du Mont-Blanc", 600},
                                   {"Rue de la Gare", 800},
@@ -100,7 +101,7 @@ TEST_F(TwoTowns, AClearMatchIsGoneTo) {
        {"8, bd georges favon", "blvd georges-favon 8", "boulevard georges favno 8",
         "bolevard georgesfavon 8", "georges favon 8 1204 geneve",
         "8 bd Georges Favon, CH-1204 Genève, Suisse", "bd georges favon 8 app 12",
-        "bd georges favon 8b"})
+        "bd georges favon 8b", "3e étage, 8 bd georges favon", "2nd floor 8 bd georges favon"})
     EXPECT_EQ(city.destination_of(typed), "Boulevard Georges-Favon 8") << typed;
   expect_destinations(city, {{"rte du mt blanc", "Route du Mont-Blanc"},
                              {"rue faller", "Rue Faller"},
@@ -121,6 +122,9 @@ TEST_F(TwoTowns, APoorOrAnAmbiguousMatchIsOnlyOffered) {
                              {"coop", "?Coop"},
                              {"rue de la gare 1", "?Rue de la Gare 1"},
                              {"rue faller 8 versoix", "?Rue Faller 8"},
+                             {"rue faller 38b", "?Rue Faller 36-38"},
+                             {"rue haller 8", "?Rue Faller 8"},
+                             {"hotel stol", "?Hôtel Bristol"},
                              {"xylophone", ""},
                              {"8", ""}});
   EXPECT_THAT(

@@ -20,6 +20,7 @@ export class Search {
   private found: { text: string; places: Place[] } | undefined;
   /** Where Enter goes. None until the visitor chooses, unless the match is clear. */
   private chosen: number | undefined;
+  private asked: string | undefined;
   private timer: ReturnType<typeof setTimeout> | undefined;
 
   /** `onDone` takes the keyboard back. */
@@ -42,6 +43,7 @@ export class Search {
       this.timer = setTimeout(() => this.ask(), TYPING_PAUSE_MS);
     });
     field.addEventListener("keydown", (event) => {
+      if (event.key === "Enter" && event.repeat) event.preventDefault();
       const step = Number(event.key === "ArrowDown") - Number(event.key === "ArrowUp");
       const count = this.found?.places.length ?? 0;
       if (step === 0 || count === 0) return;
@@ -58,7 +60,7 @@ export class Search {
   close(): void {
     clearTimeout(this.timer);
     this.list.hidden = true;
-    this.found = undefined;
+    this.found = this.asked = undefined;
   }
 
   /** Shows the places that `text` may mean, and asks which. */
@@ -81,8 +83,9 @@ export class Search {
     const text = this.field.value;
     clearTimeout(this.timer);
     if (!text.trim()) return this.close();
+    this.asked = text;
     this.walk.client.ask("search", { text }, (answer) => {
-      if (text !== this.field.value) return;
+      if (text !== this.field.value || text !== this.asked) return;
       this.show(text, answer);
       then?.();
     });
