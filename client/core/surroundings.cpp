@@ -100,7 +100,10 @@ Vec3 Surroundings::move(const Vec3& from, const Vec3& to, bool is_on_foot) const
   const int steps = static_cast<int>(std::min(distance / kStepM, kMostSteps)) + 1;
   const Vec3 step = (to - from) / static_cast<double>(steps);
   const Vec3 elbow{distance > 0 ? kElbowM * Vec2(to - from) / distance : Vec2(0), 0};
+  // The ground is looked up only at both ends. On the way, the eye keeps over that where it began.
+  const double lowest = std::min(from.z, lowest_eye_at(from, is_on_foot));
   Vec3 eye = from;
+  bool would_sink = false;
   for (int i = 0; i < steps; ++i) {
     const Vec3 next = obstacles_.slide(eye, {Vec2(eye + step), eye.z}, barriers);
     const auto is_shut = [&](const Vec3& p) {
@@ -117,7 +120,10 @@ Vec3 Surroundings::move(const Vec3& from, const Vec3& to, bool is_on_foot) const
     const double highest =
         column.is_indoors ? kInfinity : std::max(column.ceiling - kElbowM, eye.z);
     eye.z = std::max(std::min(eye.z + step.z, highest), roof + kEyeHeightM);
+    would_sink = eye.z < lowest;
+    eye.z = std::max(eye.z, lowest);
   }
+  if (would_sink) eye.z = to.z;
   if (!city_.empty()) {
     Box bounds = city_.grown(kSurroundingsM);
     bounds.max.z = city_.max.z + kMaxAltitudeM;
