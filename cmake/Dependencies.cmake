@@ -19,7 +19,7 @@ find_package(nlohmann_json REQUIRED)
 find_package(spdlog REQUIRED)
 find_package(CLI11 REQUIRED)
 
-set(modules cairo geos hiredis jemalloc libwebp libzstd proj prometheus-cpp-core stb)
+set(modules cairo geos hiredis jemalloc libarchive libwebp libzstd proj prometheus-cpp-core stb)
 if(SIGHTLINE_VIEWER)
   find_package(PNG REQUIRED)
   list(APPEND modules epoxy imgui sdl2)

@@ -74,13 +74,23 @@ void EditTransaction::add(const wire::Addition& addition, wire::EditResult& resu
   }
   const TextureRecords textures = textures_of(addition);
   std::size_t triangles = 0;
+  std::vector<ObjectRecord> records;
+  Rect all;
   for (const wire::NewObject& object : addition.objects()) {
-    ObjectRecord record = from_wire(object, textures);
-    triangles += record.object.triangles;
-    if (triangles > kMaxAddedTriangles)
+    const Object& made = records.emplace_back(from_wire(object, textures)).object;
+    if (object.is_from_the_ground()) all.add(plan(made.bounds));
+    if ((triangles += made.triangles) > kMaxAddedTriangles)
       throw Error("an edit may add up to {} triangles; split the file", kMaxAddedTriangles);
-    const double lift = object.is_from_the_ground() ? ground_under(plan(record.object.bounds)) : 0;
-    place(std::move(record), {0, 0, std::floor(lift * kGridPerMetre + 1e-6)}, result);
+  }
+  for (int i = 0; i < addition.objects_size(); ++i) {
+    Object& object = records[i].object;
+    double lift = 0;
+    if (addition.objects(i).is_from_the_ground()) {
+      lift = addition.stands_as_one() ? before_.info().ground().range_over(all).first
+                                      : ground_under(plan(object.bounds));
+      if (addition.stands_as_one()) object.occluders.clear();
+    }
+    place(std::move(records[i]), {0, 0, std::floor(lift * kGridPerMetre + 1e-6)}, result);
   }
 }
 

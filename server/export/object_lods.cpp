@@ -6,7 +6,7 @@
 namespace sightline {
 
 ObjectLods::ObjectLods(StoredLevels& city, ObjectId id)
-    : object_(&city.scene()[id]), name_(city.name(id)) {
+    : object_(&city.scene()[id]), name_(city.name(id)), attributes_(city.attributes(id)) {
   const Object& object = *object_;
   Mesh coarsest = city.mesh(id, object.coarse ? Level::kCoarse : Level::kFull);
   std::optional<MeshPiece> skin;
@@ -66,7 +66,8 @@ double ObjectLods::bytes(double tolerance_m) const {
 
 TileFeature ObjectLods::feature(double tolerance_m) const {
   Choice choice = choose(tolerance_m);
-  TileFeature feature{name_, object_->kind, {}, {}, std::move(choice.texture_lods)};
+  TileFeature feature{name_, object_->kind, {}, {}, std::move(choice.texture_lods),
+                      {},    attributes_};
   for (const MeshPiece& piece : pieces_) {
     if ((choice.drawn & bit_of(piece.piece.lod)) == 0) continue;
     if (piece.piece.lod == kSkinLod) {

@@ -15,6 +15,8 @@ struct TileFeature {
   std::vector<Lod> texture_lods;
   /// Those levels, if they are not in the file. It is then alone in its tile.
   std::vector<std::string> own_textures;
+  /// As in ObjectRecord.
+  std::string attributes;
 
   bool is_group() const { return name.empty(); }
 };
@@ -43,6 +45,7 @@ class ObjectLods {
 
   const Object* object_;
   std::string name_;
+  std::string attributes_;
   std::vector<MeshPiece> pieces_;
 };
 

@@ -66,6 +66,7 @@ class ScanTiler {
       TileFeature& feature =
           features.emplace_back(feature_of(stage.meshes.emplace_back(city_.dense(id).surface())));
       feature.name = city_.name(id);
+      feature.attributes = city_.attributes(id);
       feature.kind = object.kind;
       std::vector<Image>& images = stage.textures.emplace_back();
       for (std::size_t i = 0; i < feature.texture_lods.size(); ++i) {

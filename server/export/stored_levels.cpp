@@ -19,8 +19,9 @@ Scene with_groups(Scene scene, std::span<const GroupRecord> records) {
 
 }  // namespace
 
-StoredLevels::StoredLevels(CityFile& file)
+StoredLevels::StoredLevels(CityFile& file, bool gives_attributes)
     : file_(file),
+      gives_attributes_(gives_attributes),
       made_groups_(file.grouped_at() ? std::vector<GroupRecord>() : make_groups(file)),
       scene_(with_groups(file.load_scene(), made_groups_)),
       lowest_ground_(sightline::lowest_ground(scene_.objects(), file.info())) {}
@@ -33,6 +34,11 @@ void StoredLevels::fail(ObjectId id, std::string_view damage) {
 std::string StoredLevels::name(ObjectId object) {
   const std::scoped_lock lock(mutex_);
   return file_.name(object);
+}
+
+std::string StoredLevels::attributes(ObjectId object) {
+  const std::scoped_lock lock(mutex_);
+  return gives_attributes_ ? file_.attributes(object) : std::string();
 }
 
 Mesh StoredLevels::mesh(ObjectId node, Level level) {

@@ -14,13 +14,15 @@ namespace sightline {
 class StoredLevels {
  public:
   /// `file` must outlive this, and not be used meanwhile.
-  explicit StoredLevels(CityFile& file);
+  explicit StoredLevels(CityFile& file, bool gives_attributes = true);
 
   const Scene& scene() const { return scene_; }
   const CityInfo& info() const { return file_.info(); }
   const Ground& lowest_ground() const { return lowest_ground_; }
 
   std::string name(ObjectId object);
+  /// As in ObjectRecord.
+  std::string attributes(ObjectId object);
   Mesh mesh(ObjectId node, Level level);
   MeshPiece skin(ObjectId object);
   DenseMesh dense(ObjectId object);
@@ -32,6 +34,7 @@ class StoredLevels {
 
   std::mutex mutex_;
   CityFile& file_;
+  bool gives_attributes_;
   std::vector<GroupRecord> made_groups_;
   Scene scene_;
   Ground lowest_ground_;

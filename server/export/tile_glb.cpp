@@ -5,6 +5,7 @@
 
 #include "common/codec/texture_codec.h"
 #include "server/export/instances.h"
+#include "server/export/property_table.h"
 #include "server/export/tile_lattice.h"
 #include "server/export/tile_primitives.h"
 
@@ -31,30 +32,6 @@ void add_textures(MeshoptGlb& glb, const Atlas& atlas) {
         gltf::append(glb.json["images"], {{"bufferView", view}, {"mimeType", "image/webp"}});
     glb.json["textures"].push_back(std::move(texture));
   }
-}
-
-/// A row for each feature.
-void add_property_table(MeshoptGlb& glb, std::span<const TileFeature> features) {
-  std::string names;
-  std::vector<std::uint32_t> offsets{0};
-  std::vector<ObjectKind> kinds;
-  for (const TileFeature& feature : features) {
-    offsets.push_back(static_cast<std::uint32_t>((names += feature.name).size()));
-    kinds.push_back(feature.kind);
-  }
-  static const Json schema = Json::parse(R"({
-    "id": "sightline",
-    "classes": {"object": {"properties": {
-      "name": {"type": "STRING"}, "kind": {"type": "ENUM", "enumType": "kind"}}}},
-    "enums": {"kind": {"valueType": "UINT8", "values": [
-      {"name": "building", "value": 0}, {"name": "ground", "value": 1}, {"name": "tree", "value": 2}]}}})");
-  Json table{{"class", "object"}, {"count", features.size()}};
-  table["properties"]["name"]["values"] = glb.add_bytes(names);
-  table["properties"]["name"]["stringOffsets"] = glb.add_bytes(gltf::bytes_of(offsets));
-  table["properties"]["kind"]["values"] = glb.add_bytes(gltf::bytes_of(kinds));
-  glb.use("EXT_structural_metadata");
-  glb.json["extensions"]["EXT_structural_metadata"] = {{"schema", schema},
-                                                       {"propertyTables", Json::array({table})}};
 }
 
 /// With no more bits than show, as the rest would not compress.

@@ -93,7 +93,7 @@ TilesetSummary write_tileset(CityFile& file, const std::filesystem::path& path,
   AtomicFile first(path, tileset_kind());
   TileFolder folder(path);
   const sqlite::Transaction one_view = file.hold();
-  StoredLevels city(file);
+  StoredLevels city(file, options.has_attributes);
   const Globe globe(file.info(), city.scene().bounds(), options.lift_m);
   const Tile root = write_tiles(
       city, globe,

@@ -11,6 +11,7 @@ struct TilesetOptions {
   /// Added to every height.
   double lift_m = 0;
   bool has_face_normals = true;
+  bool has_attributes = true;
   std::function<void(std::size_t done, std::size_t total)> progress;
 };
 

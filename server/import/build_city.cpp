@@ -35,7 +35,7 @@ std::uint32_t hilbert_index(const Vec2& p, const Rect& area) {
   return index;
 }
 
-enum class List { kBuildings, kTrees, kBridges, kTiles, kModels, kScan };
+enum class List { kBuildings, kTrees, kBridges, kTiles, kModels, kScan, kStreetDetails };
 
 /// An object that is yet to be built.
 struct Entry {
@@ -63,6 +63,11 @@ std::vector<Entry> entries_in_order(const CityPlan& plan, const std::vector<Grou
     add(List::kScan, plan.scan->pieces(),
         [](const ScanSpool::Piece& piece) { return Vec2(piece.bounds.centre()); });
   add(List::kTiles, tiles, [](const GroundTile& tile) { return tile.area.centre(); });
+  for (std::size_t i = 0; i < tiles.size() * kStreetDetails.size() &&
+                          (plan.has_kerbs || !plan.stripes.empty() || !plan.lamps.empty());
+       ++i)
+    entries.push_back({hilbert_index(tiles[i / kStreetDetails.size()].area.centre(), area),
+                       List::kStreetDetails, i});
   std::ranges::stable_sort(entries, {}, &Entry::order);
   return entries;
 }
@@ -118,6 +123,9 @@ void build_objects(const CityPlan& plan, Detail detail,
     if (entry.list == List::kBuildings) return builder.building(entry.index);
     if (entry.list == List::kTrees) return builder.tree(plan.trees[entry.index]);
     if (entry.list == List::kBridges) return builder.bridge(plan.bridges[entry.index]);
+    if (entry.list == List::kStreetDetails)
+      return builder.street_detail(tiles[entry.index / kStreetDetails.size()],
+                                   kStreetDetails[entry.index % kStreetDetails.size()]);
     return entry.list == List::kTiles ? builder.tile(tiles[entry.index])
                                       : builder.model(plan.models[entry.index]);
   };

@@ -109,11 +109,23 @@ void CityPlan::add_building(Building building) {
   if (repair(building)) buildings.push_back(std::move(building));
 }
 
+std::size_t CityPlan::add_layer(Layer layer) {
+  for (std::size_t i = layers.size() - 1; i > 0 && layers[i].name.empty(); --i) {
+    if (layers[i].crs == layer.crs && layers[i].format == layer.format) return i;
+  }
+  layers.push_back(std::move(layer));
+  return layers.size() - 1;
+}
+
 void CityPlan::add_model(Model model) {
+  const std::size_t layer = model.layer;
+  const Look look = model.look;
   if (model.mesh.indices.empty()) return;
   std::vector<Model> pieces = split_model(std::move(model));
   if (pieces.size() > 1) ++notes["large meshes split into smaller objects"];
   for (Model& piece : pieces) {
+    piece.layer = layer;
+    piece.look = look;
     // Ground and scans run on across the district's edge, and are cut there.
     const Box bounds = piece.mesh.bounds();
     const bool is_cut =
@@ -163,7 +175,7 @@ void CityPlan::add_landmark(const char* kind, const std::vector<std::string>& na
 }
 
 Rect CityPlan::bounds() const {
-  Rect rect;
+  Rect rect = reserved;
   for (const Building& building : buildings) rect.add(building.bounds());
   for (const Model& model : models) rect.add(plan(model.mesh.bounds()));
   if (scan) rect.add(plan(scan->bounds()));

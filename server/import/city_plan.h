@@ -59,6 +59,21 @@ struct Block {
   double top = 0;
 };
 
+/// What a building is for, as far as that shows.
+enum class Use { kUnknown, kHomes, kOffices, kCivic, kWorship, kHall, kWorks, kParking, kShed };
+enum class Cladding { kUnknown, kPlaster, kBrick, kStone, kConcrete, kGlass, kMetal, kWood };
+
+/// What its facade is invented from.
+struct Look {
+  Use use = Use::kUnknown;
+  Cladding cladding = Cladding::kUnknown;
+
+  void inherit(const Look& other) {
+    if (use == Use::kUnknown) use = other.use;
+    if (cladding == Cladding::kUnknown) cladding = other.cladding;
+  }
+};
+
 struct Building {
   std::string name;
   /// Valid, and on the grid.
@@ -82,6 +97,7 @@ struct Building {
   std::vector<Polygon> roof_outline;
   /// It has no windows: a chimney, or a wall.
   bool is_blank = false;
+  Look look;
 
   /// With those of the annexes and the roof. They may overlap.
   std::vector<Polygon> all_footprints() const;
@@ -93,6 +109,20 @@ struct WallSpan {
   Vec2 from;
   Vec2 to;
   double top = 0;
+};
+
+/// The models that one input gives in one format and one coordinate system.
+struct Layer {
+  std::string crs;
+  std::string format;
+  /// As in HeightDatum.
+  std::string datum;
+  /// Where --place wants its middle.
+  std::optional<Vec2> site;
+  /// The input's. It is empty while that is being read.
+  std::string name;
+  /// If it counts its heights from the ground, wherever that is: what it has for the ground's.
+  std::optional<double> floor;
 };
 
 /// An object that comes as triangles.
@@ -117,6 +147,9 @@ struct Model {
   std::vector<WallSpan> walls;
   /// For the first so many vertices of the mesh.
   std::vector<Mapping> mappings;
+  /// Among the plan's.
+  std::size_t layer = 0;
+  Look look;
 };
 
 struct Tree {
@@ -127,6 +160,8 @@ struct Tree {
 
 /// Where patches overlap, the surface listed first shows.
 enum class Surface {
+  /// Under a scan, where nothing is drawn.
+  kScanned,
   kMarking,
   kRoad,
   kPath,
@@ -167,6 +202,22 @@ struct Bridge {
   std::vector<Station> stations;
 };
 
+/// A level strip of paint or steel on a street.
+struct Stripe {
+  enum class Kind { kLane, kRail, kCrossing };
+
+  Kind kind = Kind::kLane;
+  Vec3 from;
+  Vec3 to;
+  double width = 0;
+  Paint paint;
+};
+
+struct Lamp {
+  Vec3 foot;
+  double height = 0;
+};
+
 class ScanSpool;
 
 struct CityPlan {
@@ -174,9 +225,14 @@ struct CityPlan {
   std::vector<Building> buildings;
   std::vector<Tree> trees;
   std::vector<Model> models;
+  /// The first is for models that no reader has placed.
+  std::vector<Layer> layers{Layer{}};
+  /// Of models that wait elsewhere for the ground to be found.
+  Rect reserved;
   /// Null if there is none, once all has been read.
   std::shared_ptr<ScanSpool> scan;
   bool finds_occluders = true;
+  bool invents_model_facades = false;
   /// How far below `info.ground_z` level ground is drawn, so as to pass under the models' own.
   double ground_drop = 0;
   /// What lies outside this is not added; it is empty if there is no such limit.
@@ -187,6 +243,10 @@ struct CityPlan {
   /// Centre lines for tours, with heights above the ground.
   std::vector<Path> streets;
   std::vector<Bridge> bridges;
+  std::vector<Stripe> stripes;
+  std::vector<Lamp> lamps;
+  /// Between roads and pavements.
+  bool has_kerbs = false;
   /// The patches that tours keep out of.
   std::vector<Polygon> waters;
   std::vector<Landmark> landmarks;
@@ -196,6 +256,8 @@ struct CityPlan {
   std::set<std::string> warnings;
   /// Those of the sources, whether they are kept or not.
   std::set<std::string> attribute_names;
+  /// The coordinate systems that they came in.
+  std::set<std::string> source_systems;
   /// Those that the models' mappings point to.
   std::shared_ptr<PictureLibrary> pictures = std::make_shared<PictureLibrary>();
   std::optional<Imagery> imagery;
@@ -203,6 +265,8 @@ struct CityPlan {
   /// Repairs and snaps the footprints. False, with a note of why, if the building cannot be used.
   bool repair(Building& building);
   void add_building(Building building);
+  /// Returns its number, which is that of any like it in the same input.
+  std::size_t add_layer(Layer layer);
   /// Splits it, if it is large.
   void add_model(Model model);
   void add_patch(const Polygon& area, Surface surface);

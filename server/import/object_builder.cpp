@@ -8,6 +8,7 @@
 #include "server/import/envelope.h"
 #include "server/import/mesh/bridge_mesh.h"
 #include "server/import/mesh/facade.h"
+#include "server/import/mesh/model_facades.h"
 #include "server/import/mesh/terrain_mesh.h"
 #include "server/import/mesh/tree_mesh.h"
 #include "server/import/models/coarse_model.h"
@@ -99,7 +100,7 @@ ObjectRecord ObjectBuilder::building(std::size_t index) const {
 }
 
 ObjectRecord ObjectBuilder::tree(const Tree& tree) const {
-  const double ground = plan_.drawn_ground().height_at(tree.position);
+  const double ground = plan_.info.ground().height_at(tree.position);
   ObjectRecord record =
       to_record(tree.name, ObjectKind::kTree, tree_mesh(tree, ground, Level::kFull));
   add_coarse_form(record, tree_mesh(tree, ground, Level::kCoarse), kTreeErrorM);
@@ -158,23 +159,48 @@ ObjectRecord ObjectBuilder::tile(const GroundTile& tile) const {
   return record;
 }
 
+ObjectRecord ObjectBuilder::street_detail(const GroundTile& tile, StreetDetail detail) const {
+  constexpr std::array kNames{"lines", "crossings", "lamps"};
+  constexpr std::array kWidthsM{0.2, 0.5, 0.3};
+  const auto which = static_cast<std::size_t>(detail);
+  const Mesh mesh = detail_ == Detail::kPlain ? Mesh() : streets_.of(tile, detail);
+  if (mesh.indices.empty()) return {};
+  ObjectRecord record =
+      to_record(fmt::format("{}/{:.0f}/{:.0f}", kNames[which], tile.area.min.x, tile.area.min.y),
+                ObjectKind::kGround, mesh);
+  // From afar none of it shows, but a base cannot be empty.
+  add_coarse_form(record, mesh.subset(std::array{0U}), kWidthsM[which], 1);
+  if (detail == StreetDetail::kLamps) record.object.envelope = model_envelope(mesh);
+  return record;
+}
+
 ObjectRecord ObjectBuilder::model(const Model& model) const {
   MappedMesh surface{model.mesh, model.mappings};
   OwnPictures pictures;
   if (plan_.imagery && model.kind == ObjectKind::kGround)
     drape_roofs(*plan_.imagery, surface, true, pictures);
-  const Building likeness{
-      .name = model.name, .top = model.mesh.bounds().size().z, .style_name = model.building};
+  const Building likeness{.name = model.name,
+                          .top = model.mesh.bounds().size().z,
+                          .style_name = model.building,
+                          .look = model.look};
+  const bool is_house =
+      model.kind == ObjectKind::kBuilding && (!model.is_classified || !model.building.empty());
+  const Mesh facades = plan_.invents_model_facades && is_house && detail_ != Detail::kTextured
+                           ? model_facades(surface, Style::of(likeness), plan_.info.ground())
+                           : Mesh();
   const Dressed dressed = model.kind == ObjectKind::kBuilding
                               ? dress_building(likeness, {}, std::move(surface))
                               : dress(std::move(surface));
-  ObjectRecord record = to_record(model.name, model.kind, dressed.plain);
+  Mesh full = dressed.plain;
+  full.append(facades);
+  ObjectRecord record = to_record(model.name, model.kind, full);
   record.object.occluders = model.occluders;
   record.shells = model.shells;
   record.attributes = model.attributes;
-  CoarseForm coarse = coarse_model(model, dressed.plain);
-  add_coarse_form(record, coarse.mesh, coarse.error_m);
-  if (!record.object.coarse) coarse.mesh = {};
+  CoarseForm coarse = facades.indices.empty() ? coarse_model(model, dressed.plain)
+                                              : CoarseForm{dressed.plain, kFacadeErrorM};
+  add_coarse_form(record, coarse.mesh, coarse.error_m, facades.indices.empty() ? 0.5 : 1);
+  if (!record.object.coarse || !facades.indices.empty()) coarse.mesh = facades;
   coarse.mesh.append(model.mesh);
   record.object.envelope = model_envelope(coarse.mesh);
   dressed.put_in(record);

@@ -21,13 +21,14 @@ Terrain lattice_over(const Rect& area, double spacing) {
               tiles.size().x / 1000, tiles.size().y / 1000);
 }
 
-void seat_on(Terrain terrain, CityPlan& plan) {
+void seat_on(Terrain terrain, CityPlan& plan, std::optional<Terrain> walked) {
   plan.info.ground_z = to_metres(std::ranges::min(terrain.heights_mm));
   plan.ground_drop = 0;
   std::map<std::string, double> grounds;  // The parts of one building share theirs.
   for (Building& building : plan.buildings) {
-    const auto [lowest, highest] = terrain.range_over(building.bounds());
-    const double own = snap((lowest + highest) / 2);
+    const double lowest = terrain.range_over(building.bounds()).first;
+    const auto [low, high] = (walked ? *walked : terrain).range_over(building.bounds());
+    const double own = snap((low + high) / 2);
     const double ground = building.style_name.empty()
                               ? own
                               : grounds.try_emplace(building.style_name, own).first->second;
@@ -39,6 +40,9 @@ void seat_on(Terrain terrain, CityPlan& plan) {
     }
   }
   plan.info.terrain = std::make_shared<const Terrain>(std::move(terrain));
+  if (walked)
+    plan.info.underlay =
+        std::exchange(plan.info.terrain, std::make_shared<const Terrain>(std::move(*walked)));
 }
 
 }  // namespace sightline

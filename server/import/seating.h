@@ -15,7 +15,8 @@ constexpr double kTerrainWallM = 10;
 Terrain lattice_over(const Rect& area, double spacing);
 
 /// Makes `terrain` the plan's ground, and stands each building on it with its walls sunk to the
-/// lowest ground beneath them. Models keep their own heights.
-void seat_on(Terrain terrain, CityPlan& plan);
+/// lowest ground beneath them. Models keep their own heights. If they bring ground of their own,
+/// `walked` follows that, and `terrain` is drawn beneath it.
+void seat_on(Terrain terrain, CityPlan& plan, std::optional<Terrain> walked = {});
 
 }  // namespace sightline

@@ -75,8 +75,10 @@ MeshPiece base_piece(const Scene& scene, ObjectId id, Mesh coarsest, const Groun
 
 std::vector<MeshPiece> refinements_of(const Object& object, const Mesh& coarse, const Mesh& full) {
   const double error = object.coarse.value().error_m;
-  if (is_flat_ground(object)) return paint_lods(full);
-  if (!begins_with(full, coarse)) return {{{1, 0, true, {error, 0}}, full}};
+  // One triangle is only a token, for what is too thin to show from afar.
+  const bool is_token = coarse.triangle_count() == 1;
+  if (is_flat_ground(object) && !is_token) return paint_lods(full);
+  if (is_token || !begins_with(full, coarse)) return {{{1, 0, true, {error, 0}}, full}};
 
   std::vector<std::uint32_t> added(full.triangle_count() - coarse.triangle_count());
   std::iota(added.begin(), added.end(), coarse.triangle_count());
@@ -110,7 +112,8 @@ bool skin_lacks_refinements(const Object& object, const Mesh& skinned) {
 double base_error_m(const Object& node) {
   if (!node.coarse) return 0;
   const double error = node.coarse->error_m + 0.01;  // A deviation is sent in whole centimetres.
-  return node.kind == ObjectKind::kGround ? std::max(error, kRoadM) : error;
+  return node.kind == ObjectKind::kGround && node.coarse->triangles > 1 ? std::max(error, kRoadM)
+                                                                        : error;
 }
 
 }  // namespace sightline

@@ -109,6 +109,8 @@ CityFile::CityFile(const std::filesystem::path& path)
   if (!row.step()) fail("it has no info row");
   info_ = {std::string(row.bytes(0)), std::string(row.bytes(1)), to_metres(row.integer(2))};
   if (!in_range(Vec3(info_.ground_z))) fail("its ground is out of range");
+  if (sqlite::Statement datum(database_, "SELECT name, zero_mm FROM datum"); datum.step())
+    info_.datum = {std::string(datum.bytes(0)), to_metres(datum.integer(1))};
 
   for (sqlite::Statement terrain(database_, "SELECT heights FROM terrain ORDER BY rowid");
        terrain.step();) {

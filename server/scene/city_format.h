@@ -31,6 +31,17 @@ constexpr std::string_view kScansFeature = "scans";
 /// Groups come with roofscapes and images, when they are mended too.
 constexpr std::string_view kRoofscapesFeature = "roofscapes";
 
+/// What a city's heights count from.
+struct HeightDatum {
+  static constexpr const char* kEllipsoid = "ellipsoid";
+  static constexpr const char* kSeaLevel = "sea level";
+
+  /// One of those, or a vertical system as "EPSG:N". Empty if it is not known.
+  std::string name;
+  /// The height of the scene's zero over that.
+  double zero_m = 0;
+};
+
 /// What a file says of the city as a whole.
 struct CityInfo {
   /// A PROJ string that ties scene coordinates to the Earth, or "local".
@@ -42,6 +53,7 @@ struct CityInfo {
   std::shared_ptr<const Terrain> terrain;
   /// Where models bring ground of their own, `terrain` follows that, and this is drawn beneath it.
   std::shared_ptr<const Terrain> underlay;
+  HeightDatum datum;
 
   /// What people stand on.
   Ground ground() const { return {ground_z, terrain.get()}; }

@@ -35,6 +35,10 @@ void CityWriter::commit(const CityInfo& info, const Finish& finish) {
   sqlite::Statement(database_, "INSERT INTO info VALUES (?, ?, ?, ?)")
       .with(info.crs, info.attribution, to_grid(info.ground_z), static_cast<std::int64_t>(digest_))
       .step();
+  if (!info.datum.name.empty())
+    sqlite::Statement(database_, "INSERT INTO datum VALUES (?, ?)")
+        .with(info.datum.name, to_grid(info.datum.zero_m))
+        .step();
   for (const auto& terrain : {info.terrain, info.underlay}) {
     if (terrain)
       sqlite::Statement(database_, "INSERT INTO terrain VALUES (?)")

@@ -77,6 +77,7 @@ constexpr auto kTables = std::to_array<Table>({
     {"group_meshes", 4, "(id INTEGER PRIMARY KEY REFERENCES object_groups, mesh BLOB NOT NULL)"},
     {"group_skins", kOptional,
      "(id INTEGER PRIMARY KEY REFERENCES object_groups, skin BLOB NOT NULL)"},
+    {"datum", kOptional, "(name TEXT NOT NULL, zero_mm INTEGER NOT NULL)"},
     {"facades", kOptional, "(object INTEGER PRIMARY KEY REFERENCES objects)"},
     {"waters", kOptional, "(footprint BLOB NOT NULL)"},
     {"decks", kOptional, "(path BLOB NOT NULL, width_mm INTEGER NOT NULL)"},

@@ -131,6 +131,13 @@ Reading extended(Reading reading, const Run& typed, const Run& named, const Fit&
   return reading;
 }
 
+/// A number is most likely a house's, and so is a letter after it.
+double cost_of_passing(std::span<const Word> query, std::size_t place) {
+  if (is_number(query[place])) return 0.1;
+  if (query[place].size() > 1) return 1.5;
+  return place > 0 && is_number(query[place - 1]) ? 0.6 : 1.2;
+}
+
 void count_what_is_left_out(Reading& reading, std::span<const Word> name) {
   NameMatch& match = reading.match;
   for (std::size_t i = 0; i < name.size(); ++i) {
@@ -158,7 +165,7 @@ std::optional<NameMatch> match_name(std::span<const Word> query, std::span<const
       std::ranges::stable_sort(here, {}, &Reading::total);
       here.resize(std::min(here.size(), kBeam));
       for (Reading reading : here) {
-        reading.passed += is_number(typed.letters) ? 0.1 : typed.letters.size() == 1 ? 1.2 : 1.5;
+        reading.passed += cost_of_passing(query, typed.first);
         readings[typed.first + 1].push_back(reading);
       }
     }

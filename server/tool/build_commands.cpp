@@ -1,5 +1,6 @@
 // `sightline generate` and `sightline import`: two ways to a plan, one way from it to a file.
 #include <spdlog/spdlog.h>
+#include <glm/trigonometric.hpp>
 
 #include "common/clock.h"
 #include "common/parse_number.h"
@@ -149,6 +150,31 @@ void add_unit(CLI::App& command, const char* flag, double& metres, const std::st
       ->default_str("auto");
 }
 
+Site parse_site(const std::string& text) {
+  std::vector<double> n;
+  for (const std::string_view part : split(text, ','))
+    n.push_back(parse_number<double>(part).value_or(kInfinity));
+  if (n.size() == 2) n.push_back(0);
+  if (n.size() != 3 || !(std::abs(n[0]) <= 90 && std::abs(n[1]) <= 180 && std::abs(n[2]) <= 360))
+    throw UsageError(
+        "--place {}: write LAT,LON or LAT,LON,HEADING, in degrees, like 46.2044,6.1432,30", text);
+  return {{n[1], n[0]}, glm::radians(n[2])};
+}
+
+void add_raster_flags(CLI::App& command, const std::string& flag,
+                      std::vector<std::filesystem::path>& paths, std::string& crs,
+                      const std::string& what) {
+  auto* tiles =
+      command.add_option(flag, paths, what + ". For tiles, repeat it or name a folder or a zip")
+          ->allow_extra_args(false)
+          ->type_name("RASTER");
+  auto* system =
+      command.add_option(flag + "-crs", crs, "The coordinate system of that raster alone")
+          ->transform(CLI::Validator(check_crs, ""))
+          ->type_name("EPSG:N");
+  if (flag == "--imagery") system->needs(tiles);  // A terrain may come as an input.
+}
+
 void add_names(CLI::App& command, const char* flag, std::vector<std::string>& names,
                const char* help) {
   const auto take = [&names](const std::vector<std::string>& lists) {
@@ -197,10 +223,16 @@ void add_reading_flags(CLI::App& command, ImportOptions& import) {
   add_choice(command, "--up", import.up,
              {{"auto", UpAxis::kGuess}, {"y", UpAxis::kY}, {"z", UpAxis::kZ}}, "For meshes");
   add_unit(command, "--unit", import.metres_per_mesh_unit, "Of a mesh's coordinates");
+  add_raster_flags(command, "--imagery", import.imagery, import.imagery_crs,
+                   "An aerial photograph, for the ground and for roofs that have no texture");
   command
-      .add_option("--imagery", import.imagery,
-                  "An aerial photograph, for the ground and for roofs that have no texture")
-      ->type_name("RASTER");
+      .add_option_function<std::string>(
+          "--place", [&import](const std::string& text) { import.place = parse_site(text); },
+          "Stand a model that has no coordinates here, with its x turned so far anticlockwise from "
+          "east")
+      ->type_name("LAT,LON[,HEADING]");
+  command.add_flag("--model-facades", import.invents_model_facades,
+                   "Invent windows and doors for models whose walls are bare");
   add_names(command, "--attributes", import.attributes.kept,
             "Keep only these attributes, as in name,addr:*; or none. Visitors can read all that "
             "are kept");
@@ -265,9 +297,8 @@ void add_import_command(CLI::App& app) {
           "--bbox", [&import](const std::string& text) { import.bbox = parse_bbox(text); },
           "Keep one district, in the input's coordinates or in degrees")
       ->type_name("W,S,E,N");
-  command
-      .add_option("--terrain", import.terrain, "An elevation raster, alone or to go under the city")
-      ->type_name("DEM");
+  add_raster_flags(command, "--terrain", import.terrain, import.terrain_crs,
+                   "An elevation raster, alone or to go under the city");
   add_unit(command, "--terrain-unit", import.metres_per_terrain_unit, "Of that raster alone");
   command.add_flag_callback(
       "--no-occluders", [&import] { import.finds_occluders = false; },
@@ -283,6 +314,7 @@ void add_import_command(CLI::App& app) {
       "  sightline import lorient.shp --crs EPSG:2154 -o lorient.city\n"
       "  sightline import --terrain hills.tif -o hills.city\n"
       "  sightline import town.osm.pbf --terrain dem.tif --imagery aerial.tif -o town.city\n"
+      "  sightline import survey.gml town.osm.pbf tower.glb --place 46.2044,6.1432 -o town.city\n"
       "  sightline import lod2-tiles.zip -o town.city --lod 2\n"
       "  sightline import tiles/tileset.json -o town.city\n"
       "  sightline import district.glb -o district.city");
@@ -290,9 +322,9 @@ void add_import_command(CLI::App& app) {
     const std::vector<std::filesystem::path> inputs(options->inputs.begin(), options->inputs.end());
     if (inputs.empty() && options->import.terrain.empty())
       throw UsageError("import needs an INPUT file, or --terrain DEM");
-    refuse_to_overwrite(options->import.terrain, options->output.path);
-    refuse_to_overwrite(options->import.imagery, options->output.path);
-    for (const auto& input : inputs) refuse_to_overwrite(input, options->output.path);
+    for (const auto& paths : {inputs, options->import.terrain, options->import.imagery}) {
+      for (const auto& path : paths) refuse_to_overwrite(path, options->output.path);
+    }
     options->import.scratch_folder = std::filesystem::absolute(options->output.path).parent_path();
     write_city(options->output, [&](const Progress& progress) {
       return read_city(inputs, options->import, progress);

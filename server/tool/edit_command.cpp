@@ -39,7 +39,11 @@ wire::Addition read_addition(const EditOptions& options, const wire::EditorWelco
   for (std::size_t i = 0; i < plan.buildings.size(); ++i)
     append(addition, builder.building(i), true);
   for (const Tree& tree : plan.trees) append(addition, builder.tree(tree), true);
-  for (const Model& model : plan.models) append(addition, builder.model(model), false);
+  for (const Model& model : plan.models) {
+    const Layer& layer = plan.layers[model.layer];
+    append(addition, builder.model(model), layer.floor.has_value());
+    if (layer.site || (layer.floor && !model.is_one_feature)) addition.set_stands_as_one(true);
+  }
   for (const auto& [note, times] : plan.all_notes())
     fmt::print(stderr, "{} {}\n", times, printable(note));
   for (const std::string& warning : plan.warnings) fmt::print(stderr, "{}\n", printable(warning));

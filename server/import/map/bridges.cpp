@@ -32,7 +32,7 @@ double clearance_for(const WayStyle& style) {
 
 /// Where decks overlap, the surfaces show in the order that they do on the ground.
 double lift_of(Surface surface) {
-  return 0.1 - 0.015 * static_cast<int>(surface);
+  return 0.115 - 0.015 * static_cast<int>(surface);
 }
 
 std::vector<Stretch> stretches_of(const std::vector<Run>& runs) {
@@ -48,11 +48,15 @@ class Raiser {
  public:
   Raiser(CityPlan& plan, std::span<const Way> ways)
       : plan_(plan),
-        network_(ways, plan.info.ground(), Landscape(plan.waters, {})),
+        waters_(plan.waters, {}),
+        network_(ways, plan.info.ground(), waters_),
         nodes_(network_.nodes),
         stretches_(stretches_of(network_.runs)),
         index_(stretches_, [this](const Stretch& stretch) { return area_of(stretch); }),
         is_over_a_way_(nodes_.size()) {
+    for (const Stretch& stretch : stretches_) {
+      if (waters_.is_water(place(stretch.to))) over_water_.insert(stretch.run);
+    }
     for (const Way& way : ways) {
       for (std::size_t i = 1; i < way.line.size() && !way.style.is_bridge; ++i)
         pass_over(way.line[i - 1], way.line[i], way.style);
@@ -116,7 +120,9 @@ class Raiser {
       if (glm::distance(p, closest_on_segment(p, from, to)) <
           style.width / 2 + 0.35 * own.full_width() + 1)
         is_over_a_way_[stretch.from] = true;
-      if (cross_over(p, place(stretch.to), from, to))
+      // A towpath dips under a river's bridge, and does not lift it.
+      const bool gives_way = style.width < 3 && own.width > 3 && over_water_.contains(stretch.run);
+      if (!gives_way && cross_over(p, place(stretch.to), from, to))
         keep_over(stretch, nodes_[stretch.from].ground + clearance_for(style));
     }
   }
@@ -209,11 +215,13 @@ class Raiser {
   }
 
   CityPlan& plan_;
+  Landscape waters_;
   DeckNetwork network_;
   std::vector<DeckNode>& nodes_;
   std::vector<Stretch> stretches_;
   RectIndex index_;
   std::vector<bool> is_over_a_way_;
+  std::set<const Run*> over_water_;
   /// The upper, and the lower.
   std::vector<std::pair<const Stretch*, const Stretch*>> crossings_;
   std::vector<double> heights_;

@@ -46,6 +46,7 @@ void inherit(MappedBuilding& part, const MappedBuilding& outline) {
   if (!piece.wall_paint) piece.wall_paint = whole.wall_paint;
   if (!piece.roof_paint) piece.roof_paint = whole.roof_paint;
   piece.is_blank = piece.is_blank || whole.is_blank;
+  piece.look.inherit(whole.look);
   piece.style_name = whole.name;
   piece.attributes = merged(whole.attributes, piece.attributes);
 }

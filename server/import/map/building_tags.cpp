@@ -6,6 +6,7 @@
 
 #include "common/parse_number.h"
 #include "common/random.h"
+#include "server/import/map/building_looks.h"
 #include "server/import/map/ground_tags.h"
 #include "server/import/mesh/roof_mesh.h"
 #include "server/import/read/colour.h"
@@ -152,7 +153,9 @@ void apply_appearance(const Tags& tags, Building& building) {
   };
   building.wall_paint = colour("building:colour", "building:color");
   building.roof_paint = colour("roof:colour", "roof:color");
-  building.is_blank = tower_of(tags) || is_city_wall(tags);
+  if (!building.roof_paint) building.roof_paint = roofing_named(tags("roof:material"));
+  building.look = look_of(tags);
+  building.is_blank = (tower_of(tags) && building.look.use != Use::kWorship) || is_city_wall(tags);
   if (building.is_blank && !building.wall_paint) building.wall_paint = colour("colour", "color");
 
   const std::optional<RoofShape> shape = roof_shape(tags("roof:shape"));

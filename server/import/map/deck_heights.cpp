@@ -84,16 +84,16 @@ std::vector<double> rise_from(const Nodes& nodes, bool DeckNode::*is_start, Grad
   return limited(nodes, std::move(values), gradient);
 }
 
-/// A bridge that has nothing under it but flat ground or water arches, as far as its length allows.
+/// A bridge that has nothing under it but flat ground or water has a slight camber.
 std::vector<double> arch_of(const Nodes& nodes, const std::vector<double>& base) {
-  constexpr double kArchM = 3.4;
+  constexpr double kArchM = 1;
   DisjointSets bridges(nodes.size());
   for (std::uint32_t i = 0; i < nodes.size(); ++i) {
     for (const DeckNode::Link& link : nodes[i].links) {
       if (!nodes[i].is_on_land && !nodes[link.to].is_on_land) bridges.join(i, link.to);
     }
   }
-  std::vector<double> arch = rise_from(nodes, &DeckNode::is_on_land, {0.08, 0.1});
+  std::vector<double> arch = rise_from(nodes, &DeckNode::is_on_land, {0.02, 0.03});
   for (const std::vector<std::uint32_t>& bridge : bridges.sets()) {
     double lacking = kArchM;
     for (const std::uint32_t i : bridge)
@@ -106,6 +106,7 @@ std::vector<double> arch_of(const Nodes& nodes, const std::vector<double>& base)
 }  // namespace
 
 std::vector<double> deck_heights(const Nodes& nodes) {
+  constexpr Gradient kAllButLevel{0.015, 0.04};
   constexpr Gradient kGentle{0.06, 0.12};
   constexpr Gradient kSteepest{0.15, 0.6};
   std::vector<double> heights = base_of(nodes);
@@ -113,6 +114,12 @@ std::vector<double> deck_heights(const Nodes& nodes) {
   std::vector<double> lift = arch_of(nodes, heights);
   for (std::size_t i = 0; i < nodes.size(); ++i)
     lift[i] = -std::max(lift[i], nodes[i].least_z - heights[i]);
+  // A deck stays up between the ways that it crosses, and comes down on its ramps.
+  const std::vector<double> held = limited(nodes, lift, kAllButLevel);
+  const std::vector<double> reach = rise_from(nodes, &DeckNode::is_anchor, kGentle);
+  for (std::size_t i = 0; i < nodes.size(); ++i) {
+    if (!nodes[i].is_on_land) lift[i] = std::min(lift[i], std::max(held[i], -reach[i]));
+  }
   lift = limited(nodes, std::move(lift), kGentle);
   const std::vector<double> most = rise_from(nodes, &DeckNode::is_anchor, kSteepest);
   for (std::size_t i = 0; i < nodes.size(); ++i)

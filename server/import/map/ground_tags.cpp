@@ -1,6 +1,7 @@
 #include "server/import/map/ground_tags.h"
 
 #include "common/parse_number.h"
+#include "server/import/mesh/ground_mesh.h"
 #include "server/import/read/length.h"
 
 namespace sightline {
@@ -46,6 +47,19 @@ std::optional<WayStyle> plain_style(const Tags& tags) {
   return std::nullopt;
 }
 
+int marked_lanes(const Tags& tags, const WayStyle& style) {
+  if (style.surface != Surface::kRoad || tags("lane_markings") == "no") return 0;
+  const bool is_main = style.width > 7;
+  if (!is_main && tags("lane_markings") != "yes" && !tags("highway").ends_with("_link")) return 0;
+  return std::clamp(parse_number<int>(tags("lanes")).value_or(is_main ? 2 : 1), 1,
+                    static_cast<int>(style.width / 2.4));
+}
+
+double gauge_of(const Tags& tags) {
+  const double usual_mm = tags("railway") == "narrow_gauge" ? 1000 : 1435;
+  return std::clamp(parse_number<double>(tags("gauge")).value_or(usual_mm) / 1000, 0.5, 2.0);
+}
+
 }  // namespace
 
 bool is_underground(const Tags& tags) {
@@ -85,7 +99,35 @@ std::optional<WayStyle> way_style(const Tags& tags) {
   style->layer = parse_number<int>(tags("layer")).value_or(style->is_bridge ? 1 : 0);
   const double usual = style->surface == Surface::kRail ? 5.5 : style->width < 3 ? 3 : 4;
   style->headroom = std::clamp(parse_length(tags("maxheight")).value_or(usual), 2.4, 8.0);
+  style->lanes = marked_lanes(tags, *style);
+  if (style->surface == Surface::kRail) style->gauge = gauge_of(tags);
   return style;
+}
+
+std::optional<WayStyle> tramway_style(const Tags& tags) {
+  if (tags("railway") != "tram" || is_below_the_street(tags)) return std::nullopt;
+  return WayStyle{
+      .surface = Surface::kRail, .is_bridge = tags.has("bridge"), .gauge = gauge_of(tags)};
+}
+
+std::optional<Paint> crossing_paint(const Tags& tags) {
+  const bool is_marked =
+      tags("crossing:markings").empty()
+          ? tags.is("crossing", {"marked", "zebra", "uncontrolled", "traffic_signals"}) ||
+                tags("crossing_ref") == "zebra"
+          : tags.has("crossing:markings");
+  if (tags("highway") != "crossing" || !is_marked) return std::nullopt;
+  return tags("crossing:markings:colour") == "yellow" ? Paint::hex(0xe2c23c)
+                                                      : paint_of(Surface::kMarking);
+}
+
+std::optional<double> lamp_height(const Tags& tags) {
+  const bool has_no_mast =
+      tags.is("support", {"wall", "wall_mounted", "suspended", "wire", "ceiling", "ground"}) ||
+      tags.is("lamp_mount", {"wall", "wall_mounted", "suspended", "wire", "ground"});
+  if (tags("highway") != "street_lamp" || has_no_mast || is_below_the_street(tags))
+    return std::nullopt;
+  return std::clamp(parse_length(tags("height")).value_or(6), 1.0, 30.0);
 }
 
 std::string kind_left_out(const Tags& tags, bool is_point) {

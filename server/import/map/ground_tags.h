@@ -29,12 +29,25 @@ struct WayStyle {
   int layer = 0;
   /// What it needs under a lintel.
   double headroom = 0;
+  /// Those that are marked out.
+  int lanes = 0;
+  /// Between its rails, if it has any.
+  double gauge = 0;
 
   double full_width() const { return width + 2 * pavement_width; }
 };
 
 /// For a road, path, railway, pier or stream that is in the open, or in a passage.
 std::optional<WayStyle> way_style(const Tags& tags);
+
+/// Of rails that lie in a street, or wherever else a way of their own is not drawn.
+std::optional<WayStyle> tramway_style(const Tags& tags);
+
+/// For a point that is a marked crossing.
+std::optional<Paint> crossing_paint(const Tags& tags);
+
+/// For a point that is a street lamp on a mast.
+std::optional<double> lamp_height(const Tags& tags);
 
 /// For the report, what kind of thing this is, given that it is not drawn. Empty if nobody would
 /// look for it: a boundary, a shop or a route.

@@ -106,6 +106,14 @@ bool MapFeatures::add_point(const Source& source, Feature& feature) {
     plan_.trees.push_back({feature.name, place, *height});
     return true;
   }
+  if (const std::optional<double> height = lamp_height(feature.tags)) {
+    fittings_.lamps.push_back({{snap(place), 0}, *height});
+    return true;
+  }
+  if (const std::optional<Paint> paint = crossing_paint(feature.tags)) {
+    fittings_.crossings[{snap(place.x), snap(place.y)}] = *paint;
+    return true;
+  }
   const std::optional<double> diameter = tower_diameter(feature.tags);
   if (!diameter || is_building_underground(feature.tags)) return false;
   feature.areas = {{circle_round(place, *diameter)}};
@@ -150,7 +158,11 @@ bool MapFeatures::add_lines(const Source& source, Feature& feature) {
     return true;
   }
   const std::optional<WayStyle> style = way_style(feature.tags);
-  if (!style) return false;
+  const std::optional<WayStyle> tramway = tramway_style(feature.tags);
+  for (const Ring& line : feature.lines) {
+    if (tramway) fittings_.tramways.push_back({feature.name, "", line, *tramway});
+  }
+  if (!style) return tramway.has_value();
   for (const Ring& line : feature.lines) {
     if (style->is_toured) plan_.add_street(line);
     if (!style->is_bridge) plan_.add_strip(line, style->width, style->surface);
@@ -235,14 +247,33 @@ void MapFeatures::add_waters(Terrain* terrain) {
   }
 }
 
+void MapFeatures::hide_under(const ScanCover& scan) {
+  if (plan_.ground.empty() && ways_.empty()) return;
+  const std::vector<Polygon> outline = scan.outline();
+  if (outline.empty()) return;
+  for (const Polygon& area : outline) plan_.ground.push_back({area, Surface::kScanned});
+  // People walk on the scan's own bridges, and its water is ground like any other.
+  const Region scanned = Region::covered_by(outline);
+  const auto cut = [&](std::vector<Polygon>& areas) {
+    for (const Polygon& area : std::exchange(areas, {}))
+      std::ranges::move(Region(area).minus(scanned).polygons(), std::back_inserter(areas));
+  };
+  cut(plan_.waters);
+  for (WaterBody& water : waters_) cut(water.areas);
+  std::erase_if(ways_, [&](const Way& way) {
+    return way.style.is_bridge && scan.covers(way.line.front()) && scan.covers(way.line.back());
+  });
+}
+
 void MapFeatures::add_passages() {
   open_passages(plan_, ways_);
 }
 
-void MapFeatures::add_bridges() {
+void MapFeatures::add_streets() {
   const Rect ground = plan_.bounds().grown(kGroundMarginM + (plan_.info.terrain ? 2000 : 0));
   std::erase_if(ways_, [&](const Way& way) { return !ground.overlaps(bounds_of(way.line)); });
   raise_bridges(plan_, ways_);
+  mark_streets(plan_, ways_, fittings_);
   // A street may ford a river that is mapped only as a line.
   std::vector<Polygon> areas;
   for (const WaterBody& water : waters_) std::ranges::copy(water.areas, std::back_inserter(areas));

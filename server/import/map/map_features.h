@@ -8,8 +8,10 @@
 
 #include "server/import/map/building_parts.h"
 #include "server/import/map/ground_tags.h"
+#include "server/import/map/street_marks.h"
 #include "server/import/map/water_levels.h"
 #include "server/import/read/source.h"
+#include "server/import/scans/scan_cover.h"
 
 namespace sightline {
 
@@ -43,9 +45,12 @@ class MapFeatures {
   void add_buildings(bool is_on_terrain);
   /// The `terrain`, if there is one, is levelled under them.
   void add_waters(Terrain* terrain);
+  /// What a scan has is not drawn again, but its streets are still toured.
+  void hide_under(const ScanCover& scan);
   /// On the final ground.
   void add_passages();
-  void add_bridges();
+  /// Their bridges, their markings and their lamps.
+  void add_streets();
 
  private:
   struct Wall {
@@ -73,6 +78,7 @@ class MapFeatures {
   std::vector<MappedBuilding> buildings_;
   std::vector<Wall> walls_;
   std::vector<Way> ways_;
+  StreetFittings fittings_;
   std::vector<WaterBody> waters_;
   std::set<std::string> whole_waters_;
   /// By the name of their water.

@@ -1,15 +1,11 @@
 #include "server/import/mesh/facade.h"
 
 #include <algorithm>
-#include <array>
-
-#include "common/random.h"
 
 namespace sightline {
 namespace {
 
 constexpr Paint kGlass = Paint::hex(0x2b3a48, Material::kGlass);
-constexpr Paint kOfficeGlass = Paint::hex(0x4a6a82, Material::kGlass);
 
 /// Past this, a building would outgrow the mesh limits; it keeps its cornice and has no windows.
 constexpr double kMaxWindows = 12'000;
@@ -22,6 +18,36 @@ class Opening {
   /// A rectangle that stands `out` metres proud of the wall.
   Opening& panel(double left, double right, double low, double high, double out, Paint paint) {
     mesh_.face({at(left, low, out), at(right, low, out), at(right, high, out), at(left, high, out)},
+               paint);
+    return *this;
+  }
+
+  Opening& panels(std::span<const Panel> all) {
+    for (const auto& [left, right, low, high, out, paint, arch] : all) {
+      panel(left, right, low, high, out, paint);
+      if (arch == 0) continue;
+      const double middle = (left + right) / 2;
+      const double haunch = (arch > right - middle + 0.01 ? 0.68 : 0.72) * (right - middle);
+      const double haunch_z = high + (arch > right - middle + 0.01 ? 0.55 : 0.7) * arch;
+      mesh_.face({at(left, high, out), at(right, high, out), at(middle + haunch, haunch_z, out),
+                  at(middle, high + arch, out), at(middle - haunch, haunch_z, out)},
+                 paint);
+    }
+    return *this;
+  }
+
+  /// A pier at `x`, whose top slopes back to the wall.
+  Opening& buttress(double x, double high, double out, Paint paint) {
+    const double left = x - 0.4;
+    const double right = x + 0.4;
+    const double shoulder = high - 2 * out;
+    panel(left, right, 0, shoulder, out, paint);
+    mesh_.face(
+        {at(left, shoulder, out), at(right, shoulder, out), at(right, high, 0), at(left, high, 0)},
+        paint);
+    mesh_.face({at(left, 0, 0), at(left, 0, out), at(left, shoulder, out), at(left, high, 0)},
+               paint);
+    mesh_.face({at(right, 0, out), at(right, 0, 0), at(right, high, 0), at(right, shoulder, out)},
                paint);
     return *this;
   }
@@ -45,12 +71,10 @@ class Opening {
   MeshBuilder mesh_;
 };
 
-Mesh window(const Wall& wall, const Style& style, double bay, double storey) {
+Mesh window(const Wall& wall, const Style& style, double bay, double storey, bool is_at_street) {
   Opening opening(wall);
-  if (style.is_office) {
-    return opening.panel(-0.45 * bay, 0.45 * bay, 0.25 * storey, 0.92 * storey, 0.04, kOfficeGlass)
-        .finish();
-  }
+  if (style.use != Use::kHomes)
+    return opening.panels(style.bay(bay, storey, is_at_street)).finish();
   const double low = 0.28 * storey;
   const double high = 0.82 * storey;
   if (style.has_shutters && bay > 2.4) {
@@ -72,7 +96,8 @@ Mesh shop_front(const Wall& wall, const Style& style, double bay, double storey)
       .finish();
 }
 
-Mesh door(const Wall& wall, const Style& style, double storey) {
+Mesh door(const Wall& wall, const Style& style, double bay, double storey) {
+  if (style.use != Use::kHomes) return Opening(wall).panels(style.entrance(bay, storey)).finish();
   const double high = std::min(2.5, 0.8 * storey);
   return Opening(wall)
       .panel(-0.8, 0.8, 0, high + 0.15, 0.04, style.trim)
@@ -82,46 +107,17 @@ Mesh door(const Wall& wall, const Style& style, double storey) {
       .finish();
 }
 
-int storey_count(const Wall& wall) {
-  return static_cast<int>((wall.top - wall.bottom + 0.7) / kStoreyHeightM);
+int storey_count(const Wall& wall, const Style& style) {
+  return style.storeys_in(wall.top - wall.bottom);
 }
 
 int bay_count(const Wall& wall, const Style& style) {
   return static_cast<int>(wall.length() / style.bay_width);
 }
 
-double storey_height(const Wall& wall) {
+double storey_height(const Wall& wall, const Style& style) {
   constexpr double kUnderCorniceM = 0.3;
-  return snap((wall.top - wall.bottom - kUnderCorniceM) / storey_count(wall));
-}
-
-void add_openings(MeshBuilder& mesh, const Wall& wall, const Style& style, bool has_door) {
-  const int bays = bay_count(wall, style);
-  const int storeys = storey_count(wall);
-  if (bays == 0 || storeys == 0) return;
-  const double bay = wall.length() / bays;
-  const double storey = storey_height(wall);
-  const Mesh upper = window(wall, style, bay, storey);
-  const Mesh lower = style.has_shops ? shop_front(wall, style, bay, storey) : upper;
-  const Vec2 step = snap((wall.to - wall.from) / static_cast<double>(bays));
-
-  // Column by column, so that all but one of the steps between windows are the same.
-  for (int column = 0; column < bays; ++column) {
-    // Equal steps compress best, but on a long wall their rounding would add up; so begin anew
-    // from the exact position every few bays.
-    const int since_exact = column % 8;
-    const Vec2 exact = glm::mix(wall.from, wall.to, (column - since_exact + 0.5) / bays);
-    const Vec2 middle = snap(exact) + static_cast<double>(since_exact) * step;
-    for (int level = 0; level < storeys; ++level) {
-      const Vec3 floor{middle, snap(wall.bottom) + level * storey};
-      if (floor.z + 0.01 < wall.hidden_to) continue;
-      if (level == 0 && has_door && column == bays / 2) {
-        mesh.stamp(door(wall, style, storey), floor);
-      } else {
-        mesh.stamp(level == 0 ? lower : upper, floor);
-      }
-    }
-  }
+  return snap((wall.top - wall.bottom - kUnderCorniceM) / storey_count(wall, style));
 }
 
 /// A wedge along walls[i] with its level top at `z`. It is mitred where the next wall carries it
@@ -150,8 +146,8 @@ void add_moulding(MeshBuilder& mesh, std::span<const Wall> walls, std::size_t i,
 /// Stonework over the ground floor, under a string course.
 void add_base(MeshBuilder& mesh, std::span<const Wall> walls, std::size_t i, const Style& style) {
   const Wall& wall = walls[i];
-  if (!wall.is_free() || wall.length() < 2 || storey_count(wall) < 3) return;
-  const double high = wall.bottom + storey_height(wall);
+  if (!wall.is_free() || wall.length() < 2 || storey_count(wall, style) < 3) return;
+  const double high = wall.bottom + storey_height(wall, style);
   const Vec2 from = wall.from + 0.015 * wall.outward();
   const Vec2 to = wall.to + 0.015 * wall.outward();
   mesh.face({{from, wall.bottom}, {to, wall.bottom}, {to, high}, {from, high}}, style.base);
@@ -160,44 +156,57 @@ void add_base(MeshBuilder& mesh, std::span<const Wall> walls, std::size_t i, con
 
 }  // namespace
 
-Style Style::of(const Building& building) {
-  constexpr std::array kPlasters{0xe6d7b8, 0xdfc39a, 0xeae3d3, 0xd4a47f, 0xc9c4b8, 0xdcb9a4,
-                                 0xb4735a, 0xe3cc8e, 0xbcc2bb, 0xd9cdb9, 0xeadcc3, 0xcfb692};
-  constexpr std::array kConcretes{0xc5c8ca, 0xa9b0b6, 0xd8d4ca, 0x7d868f};
-  constexpr std::array kJoinery{0x3f5a4c, 0x5a4030, 0x46596b, 0x6e3a32, 0x6f7a72};
-  constexpr std::array kTiles{0xa5573c, 0x96503b, 0xb26a48, 0x59606b, 0x7d4a3a};
+void add_openings(MeshBuilder& mesh, const Wall& wall, const Style& style, bool has_door) {
+  const int bays = bay_count(wall, style);
+  const int storeys = storey_count(wall, style);
+  if (bays == 0 || storeys == 0) return;
+  const double bay = wall.length() / bays;
+  const double storey = storey_height(wall, style);
+  const Mesh upper = window(wall, style, bay, storey, false);
+  const Mesh lower = style.has_shops ? shop_front(wall, style, bay, storey)
+                                     : window(wall, style, bay, storey, style.on_ground);
+  const bool has_piers =
+      (style.use == Use::kWorship || style.use == Use::kHall) && wall.is_free() && storey > 5;
+  const Mesh pier = has_piers ? Opening(wall)
+                                    .buttress(-bay / 2, (storeys - 0.1) * storey,
+                                              style.use == Use::kWorship ? 0.8 : 0.3, style.wall)
+                                    .finish()
+                              : Mesh();
+  const Vec2 step = snap((wall.to - wall.from) / static_cast<double>(bays));
 
-  Random random(building.style_name.empty() ? building.name : building.style_name);
-  const double height = building.top - building.bottom;
-  Style style;
-  style.on_ground = building.bottom <= 0;
-  style.is_office = height > 34 && building.roof.rise == 0;
-  style.wall = Paint::hex(style.is_office ? random.pick(kConcretes) : random.pick(kPlasters));
-  if (building.is_blank) style.wall = Paint::hex(0xb3ac9e);
-  style.wall = building.wall_paint.value_or(style.wall);
-  style.trim = Paint::hex(0xefeadf);
-  style.base = random.chance(0.5) ? Paint::hex(0xaaa397) : style.wall.shaded(0.8);
-  style.joinery = Paint::hex(random.pick(kJoinery));
-  style.tiles = Paint::hex(random.pick(kTiles));
-  style.flat_roof = Paint::hex(0x8b8781).shaded(random.between(0.8, 1.15));
-  if (building.roof_paint) style.tiles = style.flat_roof = *building.roof_paint;
-  style.bay_width = random.between(2.7, 3.6);
-  style.has_shutters = random.chance(0.4);
-  style.has_shops = style.on_ground && height > 10 && random.chance(0.55);
-  return style;
+  // Column by column, so that all but one of the steps between windows are the same.
+  for (int column = 0; column < bays; ++column) {
+    // Equal steps compress best, but on a long wall their rounding would add up; so begin anew
+    // from the exact position every few bays.
+    const int since_exact = column % 8;
+    const Vec2 exact = glm::mix(wall.from, wall.to, (column - since_exact + 0.5) / bays);
+    const Vec2 middle = snap(exact) + static_cast<double>(since_exact) * step;
+    if (column > 0) mesh.stamp(pier, {middle, snap(wall.bottom)});
+    for (int level = 0; level < storeys; ++level) {
+      const Vec3 floor{middle, snap(wall.bottom) + level * storey};
+      if (floor.z + 0.01 < wall.hidden_to) continue;
+      if (level == 0 && has_door && column == bays / 2) {
+        mesh.stamp(door(wall, style, bay, storey), floor);
+      } else {
+        mesh.stamp(level == 0 ? lower : upper, floor);
+      }
+    }
+  }
 }
 
 void add_facades(MeshBuilder& mesh, std::span<const Wall> walls, const Style& style) {
   double windows = 0;
-  for (const Wall& wall : walls) windows += 1.0 * bay_count(wall, style) * storey_count(wall);
+  for (const Wall& wall : walls)
+    windows += 1.0 * bay_count(wall, style) * storey_count(wall, style);
   const auto entrance = std::ranges::max_element(
       walls, {}, [](const Wall& wall) { return wall.is_free() ? wall.length() : 0; });
 
   const double height = walls.front().top - walls.front().bottom;
   for (std::size_t i = 0; i < walls.size(); ++i) {
-    if (height > 2)
+    if (height > 2 && style.is_ornate())
       add_moulding(mesh, walls, i, walls[i].top, height > 8 ? 0.42 : 0.25, style.trim);
-    if (style.on_ground) add_base(mesh, walls, i, style);
+    if (style.on_ground && (style.use == Use::kHomes || style.use == Use::kCivic))
+      add_base(mesh, walls, i, style);
   }
   if (windows > kMaxWindows) return;
   for (const Wall& wall : walls)

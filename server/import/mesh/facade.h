@@ -7,6 +7,7 @@
 
 #include "server/import/city_plan.h"
 #include "server/import/mesh/mesh_builder.h"
+#include "server/import/mesh/style.h"
 
 namespace sightline {
 
@@ -24,25 +25,11 @@ struct Wall {
   Vec2 outward() const { return -left_of(glm::normalize(to - from)); }
 };
 
-struct Style {
-  Paint wall;
-  Paint trim;
-  Paint base;
-  Paint joinery;  // Doors, shop fronts and shutters.
-  Paint tiles;
-  Paint flat_roof;
-  double bay_width = 0;
-  bool on_ground = false;
-  bool is_office = false;
-  bool has_shutters = false;
-  bool has_shops = false;
-
-  /// The same name and height always give the same style.
-  static Style of(const Building& building);
-};
-
 /// No detail stands further from its wall: this is the tip of a cornice at a sharp corner.
 constexpr double kFacadeReachM = 1.25;
+
+/// Its windows, and perhaps a door.
+void add_openings(MeshBuilder& mesh, const Wall& wall, const Style& style, bool has_door);
 
 /// `walls` are those of one building, ring after ring.
 void add_facades(MeshBuilder& mesh, std::span<const Wall> walls, const Style& style);

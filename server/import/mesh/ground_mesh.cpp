@@ -74,6 +74,7 @@ Paint paint_of(Surface surface) {
       return Paint::hex(0x586f42);
     case Surface::kPlaza:
       return Paint::hex(0xbcb09c);
+    case Surface::kScanned:
     case Surface::kEarth:
       break;
   }

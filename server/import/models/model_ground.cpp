@@ -160,25 +160,25 @@ void fit_ground(CityPlan& plan) {
     for (const auto& [from, to] : base.edges)
       levels.add(Box{glm::min(from, to), glm::max(from, to)});
   }
-  // Footprints have their heights from 0, and meshes that come with them are taken to as well.
-  const bool has_surveyed = std::ranges::any_of(plan.models, &Model::is_classified);
+  // Footprints have their heights from 0, and meshes in the scene's own metres are taken to as
+  // well.
+  const bool has_surveyed = std::ranges::any_of(plan.models, [&](const Model& model) {
+    return model.is_classified || plan.layers[model.layer].crs != "local";
+  });
   if (!plan.buildings.empty() && !has_surveyed) levels = {Vec3(0), Vec3(0)};
   if (levels.empty()) levels.add(all.min);
 
   if (levels.size().z > kClearanceM) {
-    seat_on(fit_underlay(plan, bases, has_own_ground), plan);
-    if (has_own_ground)
-      plan.info.underlay =
-          std::exchange(plan.info.terrain,
-                        std::make_shared<const Terrain>(fit_surface(plan, *plan.info.terrain)));
+    const Terrain underlay = fit_underlay(plan, bases, has_own_ground);
+    seat_on(underlay, plan,
+            has_own_ground ? std::optional(fit_surface(plan, underlay)) : std::nullopt);
   } else if (all.min.z < levels.min.z - kClearanceM) {
     // Only a terrain has a wall round it, to hide what is underground.
     Terrain level = lattice_over(plan.bounds().grown(kTileSizeM), kTileSizeM);
     std::ranges::fill(level.heights_mm, to_height(levels.max.z));
-    const auto surface = std::make_shared<const Terrain>(level);
+    const auto surface = has_own_ground ? std::optional(level) : std::nullopt;
     if (has_own_ground) std::ranges::fill(level.heights_mm, to_height(levels.min.z - kClearanceM));
-    seat_on(std::move(level), plan);
-    if (has_own_ground) plan.info.underlay = std::exchange(plan.info.terrain, surface);
+    seat_on(std::move(level), plan, surface);
   } else {
     plan.info.ground_z = levels.max.z;
     plan.ground_drop =

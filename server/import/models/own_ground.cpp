@@ -136,7 +136,8 @@ void divide(Model model, const Overview& overview, std::vector<Model>& parts) {
 void drop_flat_maps(CityPlan& plan) {
   std::vector<double> bases;
   for (const Model& model : plan.models) {
-    if (!model.building.empty()) bases.push_back(model.mesh.bounds().min.z);
+    if (!model.building.empty() && !plan.layers[model.layer].floor)
+      bases.push_back(model.mesh.bounds().min.z);
   }
   if (std::abs(percentile(bases, 50)) < 1) return;
   const std::size_t dropped = std::erase_if(plan.models, [](const Model& model) {
@@ -166,9 +167,13 @@ void separate_ground(CityPlan& plan) {
   drop_flat_maps(plan);
   if (std::ranges::any_of(plan.models, may_have_ground)) {
     const Overview overview(plan);
-    for (Model& model : std::exchange(plan.models, {}))
+    for (Model& model : std::exchange(plan.models, {})) {
+      const std::size_t first = plan.models.size();
+      const std::size_t layer = model.layer;
       may_have_ground(model) ? divide(std::move(model), overview, plan.models)
                              : plan.models.push_back(std::move(model));
+      for (Model& part : std::span(plan.models).subspan(first)) part.layer = layer;
+    }
   }
   for (Model& model : plan.models) {
     if (model.kind == ObjectKind::kGround) dress_as_ground(model.mesh);

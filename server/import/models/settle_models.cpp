@@ -7,6 +7,7 @@
 #include "server/import/models/own_ground.h"
 #include "server/import/models/raster.h"
 #include "server/import/models/sealed_solids.h"
+#include "server/import/models/standing.h"
 #include "server/import/models/wall_chains.h"
 
 namespace sightline {
@@ -105,16 +106,22 @@ void warn_of_few_occluders(CityPlan& plan, const Footing& footing) {
 
 }  // namespace
 
-void settle_models(CityPlan& plan, bool finds_occluders, const Progress& progress) {
+void ground_models(CityPlan& plan) {
   if (plan.models.empty()) return;
-  const auto begin = [&](const char* stage) { progress ? progress(stage, 0, 1) : void(); };
-  begin("finding the ground");
-  const bool was_given_terrain = plan.info.terrain != nullptr;
-  if (finds_occluders) separate_ground(plan);
-  if (!was_given_terrain) fit_ground(plan);
+  if (plan.finds_occluders) separate_ground(plan);
+  std::vector<Model> waiting;
+  for (Model& model : std::exchange(plan.models, {})) {
+    if (plan.layers[model.layer].floor) plan.reserved.add(sightline::plan(model.mesh.bounds()));
+    (plan.layers[model.layer].floor ? waiting : plan.models).push_back(std::move(model));
+  }
+  if (!plan.info.terrain && !plan.models.empty()) fit_ground(plan);
+  stand_on_ground(std::move(waiting), plan.info.ground(), plan);
   cut_off_depths(plan);
-  if (!finds_occluders) return;
+}
 
+void find_occluders(CityPlan& plan, bool was_given_terrain, const Progress& progress) {
+  if (plan.models.empty() || !plan.finds_occluders) return;
+  const auto begin = [&](const char* stage) { progress ? progress(stage, 0, 1) : void(); };
   // A lattice of heights can follow the true ground only so closely.
   Footing footing(plan, was_given_terrain || plan.info.underlay ? 0.5 : 0.05);
   const std::vector<std::uint32_t> exact = buildings_where(plan, std::not_fn(is_rough));

@@ -1,10 +1,13 @@
 #include "server/import/read/city_objects.h"
 
+#include <fmt/chrono.h>
 #include <nlohmann/json.hpp>
 
 #include <algorithm>
 
 #include "common/parse_number.h"
+#include "common/text/json.h"
+#include "server/import/map/building_looks.h"
 #include "server/import/mesh/surface_mesh.h"
 #include "server/scene/object_rows.h"
 
@@ -24,6 +27,20 @@ ObjectKind kind_of(std::string_view type) {
              : ObjectKind::kBuilding;
 }
 
+bool is_interior(std::string_view type) {
+  return type.ends_with("Room") || type.ends_with("Storey") || type == "CityObjectGroup" ||
+         type.ends_with("HollowSpace") ||
+         (type.starts_with("Int") && type.ends_with("Installation")) ||
+         is_one_of(type,
+                   {"BuildingUnit", "BuildingFurniture", "BridgeFurniture", "TunnelFurniture"});
+}
+
+/// Of a date in the form of ISO 8601, which sorts as text. Some write year 1 for "never".
+bool is_past(std::string_view date) {
+  static const std::string today = fmt::format("{:%F}", fmt::gmtime(std::time(nullptr)));
+  return date >= "1000" && date.substr(0, today.size()) <= today;
+}
+
 double highest_lod(const Source& source) {
   const std::string& text = source.options.lod;
   if (text.empty()) return kInfinity;
@@ -34,12 +51,18 @@ double highest_lod(const Source& source) {
 
 Model city_object(const Source& source, std::string name, std::string_view type,
                   const std::string& family, const nlohmann::json& attributes) {
+  Look look;
+  for (const char* key : {"building", "function", "usage", "class"}) {
+    if (const nlohmann::json& value = member(attributes, key); value.is_string())
+      look.inherit({use_named(value.get<std::string>())});
+  }
   return {.name = std::move(name),
           .kind = kind_of(type),
           .building = type == "Building" || type == "BuildingPart" ? family : "",
           .attributes = attributes_text(source, attributes),
           .is_classified = true,
-          .is_one_feature = kind_of(type) != ObjectKind::kGround};
+          .is_one_feature = kind_of(type) != ObjectKind::kGround,
+          .look = look};
 }
 
 std::string attributes_text(const Source& source, const nlohmann::json& attributes) {
@@ -83,11 +106,16 @@ Paint material_paint(const Vec3& colour, bool is_clear) {
   return {bytes.r, bytes.g, bytes.b, is_clear ? Material::kClearSheet : Material::kSheet};
 }
 
-bool is_interior(std::string_view type) {
-  return type.ends_with("Room") || type.ends_with("Storey") || type.ends_with("HollowSpace") ||
-         (type.starts_with("Int") && type.ends_with("Installation")) ||
-         is_one_of(type,
-                   {"BuildingUnit", "BuildingFurniture", "BridgeFurniture", "TunnelFurniture"});
+bool is_to_be_seen(const Source& source, std::string_view type,
+                   const std::function<std::string_view(std::string_view)>& property) {
+  const char* why = nullptr;
+  if (type == "ClearanceSpace") why = "the air over a way";
+  if (is_interior(type) || property("relationToConstruction") == "inside")
+    why = "rooms, storeys and groups";
+  if (is_past(property("terminationDate")) || is_past(property("validTo")))
+    why = "their version has ended";
+  if (why != nullptr) source.note(fmt::format("city objects skipped: {}", why));
+  return why == nullptr;
 }
 
 bool is_installation(std::string_view type) {

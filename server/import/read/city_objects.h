@@ -24,8 +24,10 @@ Paint default_paint(std::string_view type, std::string_view surface, const std::
 /// From sRGB, between 0 and 1.
 Paint material_paint(const Vec3& colour, bool is_clear);
 
-/// Rooms, storeys, furniture and the like.
-bool is_interior(std::string_view type);
+/// False, with a note of why, for what is indoors, for air, and for a version that has ended.
+/// `property` gives the text of one of its properties, or nothing.
+bool is_to_be_seen(const Source& source, std::string_view type,
+                   const std::function<std::string_view(std::string_view)>& property);
 
 /// Chimneys, balconies and stairs: they add to a building's shape, and do not replace it.
 bool is_installation(std::string_view type);

@@ -184,7 +184,8 @@ StoredScan read_stored_scan(const std::filesystem::path& city, std::size_t objec
     add_placed(std::move(model), {city, options, plan});
   }
   fit_ground_to_scan(plan);
-  settle_models(plan, true, {});
+  ground_models(plan);
+  find_occluders(plan, true, {});
   return {std::move(plan)};
 }
 

@@ -8,7 +8,7 @@
 #include "common/error.h"
 #include "server/import/read/city_objects.h"
 #include "server/import/read/gml_attributes.h"
-#include "server/import/read/gml_geometry.h"
+#include "server/import/read/gml_feature.h"
 
 namespace sightline {
 namespace {
@@ -24,10 +24,17 @@ bool is_container(std::string_view name) {
 /// So can its relief, whose triangles are then folded into one element each.
 void trim(XmlElement& element) {
   if (element.name != "Triangle") return;
+  std::string text;
+  std::string ring_id;
   element.for_each([&](const XmlElement& part) {
-    if (part.name == "posList" || part.name == "pos") element.text.append(part.text) += ' ';
+    if (part.name == "posList" || part.name == "pos") text.append(part.text) += ' ';
+    if (part.name == "LinearRing") ring_id = part.attribute("id");
   });
-  if (!element.text.empty()) element.children = std::vector<XmlElement>();
+  // A texture names the ring. The triangle can answer to that, unless it has an id of its own.
+  if (text.empty() || (!ring_id.empty() && !element.attribute("id").empty())) return;
+  if (!ring_id.empty()) element.attributes.emplace_back("id", std::move(ring_id));
+  element.text = std::move(text);
+  element.children = std::vector<XmlElement>();
 }
 
 void stream_members(const Source& source, const std::function<void(XmlElement)>& take) {
@@ -41,25 +48,6 @@ void index_ids(const XmlElement& tree, ElementsById& index) {
   });
 }
 
-/// The level of a property that holds geometry, such as lod2Solid.
-std::optional<double> lod_of(const XmlElement& property) {
-  const std::string& name = property.name;
-  if (name == "tin") return 1;
-  const bool has_level =
-      name.size() > 4 && name.starts_with("lod") && name[3] >= '0' && name[3] <= '4';
-  const bool is_lines = name.ends_with("Intersection") || name.ends_with("IntersectionCurve") ||
-                        name.ends_with("MultiCurve") || name.ends_with("Network") ||
-                        name.ends_with("Point");
-  return has_level && !is_lines ? std::optional<double>(name[3] - '0') : std::nullopt;
-}
-
-/// Such a property may hold a link to a surface of another object, as for a wall that two share.
-bool is_boundary(const XmlElement& property) {
-  const std::string& name = property.name;
-  return name == "boundedBy" || name == "boundary" || name == "opening" ||
-         name.starts_with("filling");
-}
-
 /// Calls `visit` with each id that the geometry of `element` links to.
 template <typename Visit>
 void for_each_link(const XmlElement& element, bool is_in_geometry, const Visit& visit) {
@@ -70,14 +58,22 @@ void for_each_link(const XmlElement& element, bool is_in_geometry, const Visit& 
   }
 }
 
-std::string crs_named_in(const XmlElement& element) {
+/// The first system that is named in it.
+std::string system_of(const XmlElement& element, const std::string& otherwise = {}) {
   std::string name(element.attribute("srsName"));
   for (auto child = element.children.begin(); name.empty() && child != element.children.end();
        ++child) {
     if (!child->name.starts_with("relative"))
-      name = crs_named_in(*child);  // A template has its own axes.
+      name = system_of(*child);  // A template has its own axes.
   }
-  return name;
+  return name.empty() ? otherwise : name;
+}
+
+/// For those of its surfaces that name none. What an address or a footprint names is theirs alone.
+std::string system_of_object(const XmlElement& member) {
+  const XmlElement* bounds = member.name == "boundedBy" ? &member : member.child("boundedBy");
+  const XmlElement* envelope = bounds != nullptr ? bounds->child("Envelope") : nullptr;
+  return envelope != nullptr ? system_of(*envelope) : std::string();
 }
 
 std::optional<Vec3> first_point_of(const XmlElement& element) {
@@ -106,11 +102,21 @@ struct Survey {
     for_each_link(member, false, [&](std::string_view id) {
       if (!own.contains(id)) shared_ids.emplace(id);
     });
-    const std::string named = crs_named_in(member);
-    if (crs.empty()) crs = named;
-    if (const std::optional<Vec3> point = first_point_of(member)) samples[named].push_back(*point);
+    const std::string system = system_of_object(member);
+    if (crs.empty()) crs = system;
+    std::set<std::string> sampled;
+    member.for_each([&](const XmlElement& property) {
+      if (!lod_of(property)) return;
+      const std::string named = system_of(property, system);
+      if (crs.empty() && lod_of(property) > 0) crs = named;
+      if (const auto point = sampled.contains(named) ? std::nullopt : first_point_of(property)) {
+        samples[named].push_back(*point);
+        sampled.insert(named);
+      }
+    });
   }
 
+  /// For what names none.
   std::string crs;
   /// A point of each object, by the system that it names.
   std::map<std::string, std::vector<Vec3>> samples;
@@ -118,23 +124,6 @@ struct Survey {
   GmlTextures textures;
   /// Of geometry that one object has and another uses.
   std::unordered_set<std::string> shared_ids;
-};
-
-/// A city object, or a part or an installation of one.
-struct GmlFeature {
-  struct Geometry {
-    const XmlElement* property;
-    double lod;
-    /// The type of the boundary surface that it belongs to, if any.
-    std::string_view surface;
-  };
-
-  const XmlElement* element = nullptr;
-  std::vector<Geometry> geometries;
-  std::vector<GmlFeature> installations;
-  std::vector<GmlFeature> parts;
-  std::optional<double> lod;
-  bool has_finer_parts = false;
 };
 
 class CityGmlReader {
@@ -186,15 +175,8 @@ class CityGmlReader {
     }
     own_ = {};
     index_ids(member, own_);
-    GmlFeature feature{&member};
-    followed_ = {};
-    gather(member, {}, feature, 0);
-    if (feature.geometries.empty() && feature.parts.empty() && feature.installations.empty()) {
-      if (first_point_of(member)) source_.note("city objects skipped: only points or lines");
-      return;
-    }
-    choose_levels(feature);
-    add(feature, name_of(member), placement_for(crs_named_in(member)), nlohmann::json::object());
+    if (const auto feature = gml_feature(source_, member, lookup_))
+      add(*feature, name_of(member), system_of_object(member), nlohmann::json::object());
   }
 
   std::string name_of(const XmlElement& element) {
@@ -215,63 +197,22 @@ class CityGmlReader {
         .first->second;
   }
 
-  void gather(const XmlElement& element, std::string_view surface, GmlFeature& feature, int depth) {
-    constexpr int kMaxDepth = 256;
-    if (depth > kMaxDepth)
-      throw Error("has links nested more than {} deep; export it again", kMaxDepth);
-    if (element.name.ends_with("Surface") || element.name == "Window" || element.name == "Door")
-      surface = element.name;
-    for (const XmlElement& child : element.children) {
-      const std::string& name = child.name;
-      if (const std::optional<double> lod = lod_of(child)) {
-        feature.geometries.push_back({&child, *lod, surface});
-      } else if (is_interior(name)) {
-        source_.note("city objects skipped: rooms, storeys and groups");
-      } else if (const bool is_part =
-                     name == "BuildingPart" || name == "BridgePart" || name == "TunnelPart";
-                 is_part || (is_installation(name) &&
-                             std::isupper(static_cast<unsigned char>(name[0])) != 0)) {
-        gather(child, {},
-               (is_part ? feature.parts : feature.installations).emplace_back(GmlFeature{&child}),
-               depth + 1);
-      } else if (is_boundary(child) && !linked_id(child).empty()) {
-        const XmlElement* target = look_up(linked_id(child));
-        if (target != nullptr && followed_.insert(target).second)
-          gather(*target, surface, feature, depth + 1);
-      } else if (name != "appearance") {
-        gather(child, surface, feature, depth + 1);
-      }
-    }
-  }
-
-  void choose_levels(GmlFeature& feature) const {
-    std::vector<double> levels(feature.geometries.size());
-    std::ranges::transform(feature.geometries, levels.begin(), &GmlFeature::Geometry::lod);
-    feature.lod = choose_lod(source_, std::move(levels), feature.element->name);
-    for (GmlFeature& installation : feature.installations) choose_levels(installation);
-    const std::optional<double> own = feature.lod;
-    for (GmlFeature& part : feature.parts) {
-      choose_levels(part);
-      const Kept kept = own && part.lod ? whole_or_part(source_, *own, *part.lod) : Kept::kBoth;
-      if (kept == Kept::kWhole) part.lod.reset();
-      if (kept == Kept::kPart) feature.has_finer_parts = true;
-    }
-  }
-
   /// Returns where it lies, with its parts.
-  Rect add(const GmlFeature& feature, const std::string& family, const Placement& placement,
+  Rect add(const GmlFeature& feature, const std::string& family, const std::string& system,
            nlohmann::json attributes) {
     const XmlElement& element = *feature.element;
     attributes.update(gml_attributes(element));
     RawModel model{city_object(source_, element.name.ends_with("Part") ? name_of(element) : family,
                                element.name, family, attributes)};
-    const GmlSurfaces::Lookup lookup = std::bind_front(&CityGmlReader::look_up, this);
-    GmlSurfaces surfaces(lookup, survey_.materials, survey_.textures, placement, model);
+    const Placement& placement = placement_for(
+        feature.geometries.empty() ? system
+                                   : system_of(*feature.geometries.front().property, system));
+    GmlSurfaces surfaces(lookup_, survey_.materials, survey_.textures, placement, model);
     const std::function<void(const GmlFeature&)> add_surfaces = [&](const GmlFeature& from) {
       // Boundary surfaces first, for they know what each polygon is and a solid does not.
       for (const bool is_labelled : {true, false}) {
         for (const auto& [property, lod, surface] : from.geometries) {
-          if (lod != from.lod || surface.empty() == is_labelled) continue;
+          if (surface.empty() == is_labelled) continue;
           surfaces.add(*property,
                        surface == "ClosureSurface"
                            ? std::nullopt
@@ -283,7 +224,7 @@ class CityGmlReader {
     add_surfaces(feature);
     note_lod_taken(source_, feature.lod.value_or(0));
     Rect area;
-    for (const GmlFeature& part : feature.parts) area.add(add(part, family, placement, attributes));
+    for (const GmlFeature& part : feature.parts) area.add(add(part, family, system, attributes));
     if (feature.lod || !model.loops.empty())
       area.add(placement.add(std::move(model), feature.has_finer_parts ? area : Rect{}));
     return area;
@@ -291,10 +232,10 @@ class CityGmlReader {
 
   const Source& source_;
   Survey survey_;
+  GmlSurfaces::Lookup lookup_ = std::bind_front(&CityGmlReader::look_up, this);
   std::map<std::string, Placement> placements_;
   /// Of the object being built.
   ElementsById own_;
-  std::unordered_set<const XmlElement*> followed_;
   std::list<XmlElement> shared_trees_;
   ElementsById shared_;
   /// For geometry that is further on in the file.

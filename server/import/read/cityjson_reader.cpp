@@ -57,14 +57,14 @@ class CityJsonReader {
       std::vector<Vec3> sample;
       for (std::size_t i = 0; i < vertices_.size(); i += 1 + vertices_.size() / 1000)
         sample.push_back(vertices_[i]);
-      placement_.emplace(source_, crs_, std::move(sample), Placement::Axes::kAsDeclared);
+      placement_.emplace(source_, crs_, std::move(sample), Placement::Axes::kAsFits);
     }
     appearance_ = {source_, member(document, "appearance")};
 
     const Json& objects = document.at("CityObjects");
     std::map<std::string_view, double> levels;
     for_each_object(objects, [&](const std::string& name, const Json& object) {
-      if (const std::optional<double> level = lod_for(object)) levels[name] = *level;
+      if (const std::optional<double> level = lod_for(object, objects)) levels[name] = *level;
     });
     std::set<std::string_view> replaced;
     std::map<std::string_view, Rect> finer_parts_of;
@@ -137,16 +137,23 @@ class CityJsonReader {
                : geometry;
   }
 
-  std::optional<double> lod_for(const Json& object) const {
+  std::optional<double> lod_for(const Json& object, const Json& objects) const {
     std::vector<double> levels;
     for (const Json& geometry : member(object, "geometry"))
       levels.push_back(lod_of(shape_of(geometry)));
     if (levels.empty()) return std::nullopt;
+    const Json& parent = element(member(object, "parents"), 0);
+    const auto property = [&](std::string_view key) {
+      for (const Json* owner :
+           {&object, parent.is_string() ? &member(objects, parent.get<std::string>()) : &object}) {
+        if (const Json& value = member(member(*owner, "attributes"), key); value.is_string())
+          return std::string_view(value.get_ref<const std::string&>());
+      }
+      return std::string_view();
+    };
     const std::string type = object.at("type");
-    if (type != "CityObjectGroup" && !is_interior(type))
-      return choose_lod(source_, std::move(levels), type);
-    source_.note("city objects skipped: rooms, storeys and groups");
-    return std::nullopt;
+    return is_to_be_seen(source_, type, property) ? choose_lod(source_, std::move(levels), type)
+                                                  : std::nullopt;
   }
 
   /// A part has its building's attributes, under its own.

@@ -55,6 +55,14 @@ Json rescaled(Json value, const Json& definition, const Json& column) {
   return value;
 }
 
+/// Our own export keeps a key that is no identifier as the property's name.
+std::string key_of(const std::string& id, const Json& definition, const Json& schema) {
+  const Json& name = member(definition, "name");
+  return member(schema, "id") == "sightline" && name.is_string() && name != "name" && name != "kind"
+             ? name.get<std::string>()
+             : id;
+}
+
 /// What `row` has already stays.
 void add_columns(const Json& table, std::string_view binary, std::size_t index, Json& row) {
   for (const auto& [key, column] : table.items()) {
@@ -101,7 +109,7 @@ int rank_as_name(const std::string& key, const Json& value) {
   const std::string word = simplified(key);
   if (value.is_string() ? value.get_ref<const std::string&>().empty() : !value.is_number_integer())
     return kNoName;
-  if (word == "name") return 0;
+  if (word == "name") return key == "name" ? -1 : 0;
   if (word == "gmlid" || word == "id" || word == "uuid") return 1;
   if (word.starts_with("ident") || word == "gmlname") return 2;
   return word.ends_with("id") ? 3 : word.ends_with("name") ? 4 : kNoName;
@@ -130,7 +138,7 @@ Json property_table_row(GltfFile& file, std::size_t table, std::size_t feature) 
     const Json& definition = member(definitions, key);
     const Json value = property_value(file, schema, definition, column, feature);
     if (!value.is_null() && value != member(definition, "noData"))
-      row[key] = rescaled(value, definition, column);
+      row[key_of(key, definition, schema)] = rescaled(value, definition, column);
   }
   return row;
 }

@@ -9,6 +9,7 @@
 
 #include "server/import/read/expansion.h"
 #include "server/import/read/unpacker.h"
+#include "server/import/read/zstd_entry.h"
 
 namespace sightline {
 namespace {
@@ -58,20 +59,6 @@ std::vector<fs::path> files_in_folder(const fs::path& folder) {
   return files;
 }
 
-std::string percent_decoded(std::string_view text) {
-  std::string plain;
-  for (std::size_t i = 0; i < text.size(); ++i) {
-    unsigned char code = 0;
-    const bool is_escape =
-        text[i] == '%' && i + 2 < text.size() &&
-        std::from_chars(&text[i + 1], &text[i + 1] + 2, code, 16).ptr == &text[i + 1] + 2 &&
-        code != 0;
-    plain += is_escape ? static_cast<char>(code) : text[i];
-    i += is_escape ? 2 : 0;
-  }
-  return plain;
-}
-
 }  // namespace
 
 InputFile::InputFile(const fs::path& path)
@@ -83,18 +70,25 @@ InputFile::InputFile(const fs::path& path)
   size_ = archive_of(path).empty()              ? file_size(path, error)
           : VSIStatL(path.c_str(), &entry) == 0 ? entry.st_size
                                                 : 0;
-  if (!error) handle_.reset(VSIFOpenL(path.c_str(), "rb"));
-  if (!handle_)
+  const auto open = [&] {
+    left_ = size_;
+    if (!error) handle_.reset(VSIFOpenL(path.c_str(), "rb"));
+    if (const std::string archive = archive_of(path); !handle_ && !archive.empty() && size_ > 0) {
+      const std::string zip = archive.substr(0, archive.size() - 2).substr(kInArchive.size());
+      zstd_entry_ = std::make_unique<ZstdEntry>(zip, path.native().substr(archive.size()));
+    }
+  };
+  open();
+  if (!handle_ && !zstd_entry_)
     throw Error("cannot read: {}; check the name", error ? error.message() : last_system_error());
   if (size_ == 0) throw Error("is empty; export it again");
-  left_ = size_;
 
   std::string head = read_up_to(10);
   if (Unpacker::is_for(head)) {
     unpacker_ =
         std::make_unique<Unpacker>(std::move(head), std::bind_front(&InputFile::read_stored, this));
-  } else if (VSIFSeekL(static_cast<VSILFILE*>(handle_.get()), 0, SEEK_SET) == 0) {
-    left_ = size_;
+  } else {
+    open();
   }
 }
 
@@ -117,7 +111,9 @@ std::string InputFile::read_up_to(std::size_t count) {
 std::size_t InputFile::read_stored(std::span<char> buffer) {
   const CPLErrorHandlerPusher quiet(CPLQuietErrorHandler);
   const std::size_t wanted = std::min<std::uintmax_t>(buffer.size(), left_);
-  if (VSIFReadL(buffer.data(), 1, wanted, static_cast<VSILFILE*>(handle_.get())) != wanted)
+  if (zstd_entry_)
+    zstd_entry_->read(buffer.first(wanted));
+  else if (VSIFReadL(buffer.data(), 1, wanted, static_cast<VSILFILE*>(handle_.get())) != wanted)
     throw Error("cannot be read to its end; check its disk, or download it again");
   left_ -= wanted;
   return wanted;
@@ -140,6 +136,16 @@ std::vector<fs::path> files_in(const fs::path& folder_or_zip) {
   return files;
 }
 
+std::vector<std::string> names_in_folder(const fs::path& folder) {
+  const CPLErrorHandlerPusher quiet(CPLQuietErrorHandler);
+  std::error_code ignored;
+  if (archive_of(folder / "").empty() && !is_directory(folder / ".", ignored)) return {};
+  const CPLStringList list(VSIReadDir((folder.empty() ? "." : folder).c_str()));
+  std::vector<std::string> names(list.List(), list.List() + list.size());
+  std::ranges::sort(names);
+  return names;
+}
+
 std::string display_name(const fs::path& path) {
   std::string name = path;
   if (const std::string archive = archive_of(path); !archive.empty())
@@ -153,6 +159,20 @@ std::optional<fs::path> file_beside(const fs::path& referrer, std::string name) 
     return std::nullopt;
   const fs::path path = (referrer.parent_path() / name).lexically_normal();
   return archive_of(path) == archive_of(referrer) ? std::optional(path) : std::nullopt;
+}
+
+std::string percent_decoded(std::string_view text) {
+  std::string plain;
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    unsigned char code = 0;
+    const bool is_escape =
+        text[i] == '%' && i + 2 < text.size() &&
+        std::from_chars(&text[i + 1], &text[i + 1] + 2, code, 16).ptr == &text[i + 1] + 2 &&
+        code != 0;
+    plain += is_escape ? static_cast<char>(code) : text[i];
+    i += is_escape ? 2 : 0;
+  }
+  return plain;
 }
 
 std::optional<fs::path> resolve_uri(const fs::path& referrer, std::string_view uri) {

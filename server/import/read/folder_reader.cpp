@@ -9,6 +9,7 @@
 #include "server/import/read/footprint_reader.h"
 #include "server/import/read/mesh_reader.h"
 #include "server/import/read/osm_reader.h"
+#include "server/import/read/sidecar.h"
 #include "server/import/read/text.h"
 #include "server/import/read/tileset_reader.h"
 
@@ -119,7 +120,8 @@ void read_file_as(const Source& source, Format format, MapFeatures& map) {
 }
 
 void read_folder(const Source& source, MapFeatures& map) {
-  const std::vector<fs::path> files = files_in(source.path);
+  std::vector<fs::path> files = files_in(source.path);
+  source.note("meshes skipped: other forms of one that was read", drop_copies(files));
   std::vector<fs::path> tilesets;
   std::ranges::copy_if(files, std::back_inserter(tilesets), [](const fs::path& file) {
     return file_extension(file) == "json" &&

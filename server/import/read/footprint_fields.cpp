@@ -33,7 +33,9 @@ const std::vector<std::pair<const char*, Names>> kRenamed{
     {"roof:direction", {"roofdirection", "roofdirec"}},
     {"roof:orientation", {"rooforientation", "rooforien"}},
     {"roof:colour", {"roofcolour", "roofcolor", "roofcolou"}},
-    {"building:colour", {"buildingcolour", "buildingcolor", "facadecolor", "facadecol"}}};
+    {"building:colour", {"buildingcolour", "buildingcolor", "facadecolor", "facadecol"}},
+    {"building:material", {"buildingmaterial", "facadematerial", "facademat"}},
+    {"roof:material", {"roofmaterial", "roofmater"}}};
 
 /// A feature of OpenStreetMap has one of these, to say what it is.
 constexpr std::array kMainKeys{

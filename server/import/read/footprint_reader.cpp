@@ -194,7 +194,7 @@ void read_footprints(const Source& source, Format format, MapFeatures& map) {
   if (crs.empty()) crs = guess_crs(source, format, places, middle);
   const Projection projection = source.place(crs, middle, source.options.swaps_axes);
   const double unit = source.options.metres_per_height_unit;
-  const Placement placement(source, projection,
+  const Placement placement(source, crs, projection,
                             unit > 0 ? unit : traits_of(crs).metres_per_height_unit);
 
   bool has_footprints = false;

@@ -35,6 +35,10 @@ std::optional<Format> by_signature(std::string_view head, const std::string& ext
   if (!head.starts_with("SQLite format 3")) return std::nullopt;
   if (has(head.substr(0, 100), "SLCY"))
     throw Error("is a .city file already; serve it with sightline-server");
+  if (extension == "3dtiles" || has(head, "TABLE media"))
+    throw Error(
+        "is a tileset in an SQLite package; unpack it first: npx 3d-tiles-tools convert -i FILE -o "
+        "FOLDER");
   if (!has(head.substr(0, 100), "GP") && !has(head, "gpkg_"))
     throw Error(
         "is an SQLite database, but no GeoPackage; convert it first: ogr2ogr city.gpkg FILE");

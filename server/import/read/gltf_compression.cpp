@@ -4,6 +4,16 @@
 #include <meshoptimizer.h>
 
 namespace sightline {
+namespace {
+
+ScalarType integer_type_of(draco::DataType type) {
+  const bool is_signed =
+      type == draco::DT_INT8 || type == draco::DT_INT16 || type == draco::DT_INT32;
+  return {is_signed ? ScalarType::Kind::kSigned : ScalarType::Kind::kUnsigned,
+          static_cast<std::size_t>(draco::DataTypeLength(type))};
+}
+
+}  // namespace
 
 std::string unpack_meshopt(std::string_view packed, const nlohmann::json& packing) {
   const std::size_t count = whole_number(packing.at("count"));
@@ -37,13 +47,14 @@ std::string unpack_meshopt(std::string_view packed, const nlohmann::json& packin
   return plain;
 }
 
-GltfPrimitive unpack_draco(std::string_view packed, const std::map<std::string, std::size_t>& ids) {
+GltfPrimitive unpack_draco(std::string_view packed, const std::map<std::string, std::size_t>& ids,
+                           const std::set<std::string>& fractions) {
   draco::DecoderBuffer buffer;
   buffer.Init(packed.data(), packed.size());
   const auto decoded = draco::Decoder().DecodeMeshFromBuffer(&buffer);
   if (!decoded.ok())
     fail_as_damaged("a Draco mesh does not decode: " + decoded.status().error_msg_string());
-  const draco::Mesh& mesh = *decoded.value();
+  draco::Mesh& mesh = *decoded.value();
   require_few_triangles(std::max(mesh.num_faces(), mesh.num_points() / 3));
 
   GltfPrimitive primitive;
@@ -52,21 +63,23 @@ GltfPrimitive unpack_draco(std::string_view packed, const std::map<std::string, 
       primitive.triangles.push_back(point.value());
   }
   for (const auto& [name, id] : ids) {
-    const draco::PointAttribute* attribute =
-        mesh.GetAttributeByUniqueId(static_cast<std::uint32_t>(id));
+    draco::PointAttribute* attribute = nullptr;
+    if (const int place = mesh.GetAttributeIdByUniqueId(static_cast<std::uint32_t>(id)); place >= 0)
+      attribute = mesh.attribute(place);
     if (attribute == nullptr || attribute->num_components() == 0)
       fail_as_damaged("a Draco mesh lacks its " + name);
+    // The stream need not say that its integers are normalised.
+    const bool is_scaled =
+        fractions.contains(name) && draco::IsDataTypeIntegral(attribute->data_type());
+    if (is_scaled) attribute->set_normalized(false);
     GltfValues& values = primitive.attributes[name] = {attribute->num_components()};
     values.numbers.resize(values.width * mesh.num_points());
     for (draco::PointIndex point(0); point < mesh.num_points(); ++point)
       attribute->ConvertValue(attribute->mapped_index(point),
                               &values.numbers[values.width * point.value()]);
-    // Colours are fractions even where the stream does not say that its integers are normalised.
-    if (!name.starts_with("COLOR") || attribute->normalized() ||
-        attribute->data_type() == draco::DT_FLOAT32)
-      continue;
-    for (double& number : values.numbers)
-      number /= attribute->data_type() == draco::DT_UINT8 ? 0xff : 0xffff;
+    if (!is_scaled) continue;
+    const double largest = integer_type_of(attribute->data_type()).largest();
+    for (double& number : values.numbers) number = std::max(number / largest, -1.0);
   }
   return primitive;
 }

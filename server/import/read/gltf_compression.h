@@ -1,5 +1,7 @@
 #pragma once
 
+#include <set>
+
 #include "server/import/read/gltf_file.h"
 
 namespace sightline {
@@ -9,6 +11,7 @@ std::string unpack_meshopt(std::string_view packed, const nlohmann::json& packin
 
 /// A primitive under KHR_draco_mesh_compression. `ids` has Draco's id for each attribute that is
 /// wanted.
-GltfPrimitive unpack_draco(std::string_view packed, const std::map<std::string, std::size_t>& ids);
+GltfPrimitive unpack_draco(std::string_view packed, const std::map<std::string, std::size_t>& ids,
+                           const std::set<std::string>& fractions);
 
 }  // namespace sightline

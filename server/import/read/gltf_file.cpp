@@ -6,6 +6,7 @@
 #include <numeric>
 #include <set>
 
+#include "server/import/read/file_names.h"
 #include "server/import/read/files.h"
 #include "server/import/read/gltf_1.h"
 #include "server/import/read/gltf_compression.h"
@@ -31,6 +32,7 @@ bool is_understood(const std::string& extension) {
                                            "EXT_texture_webp",
                                            "EXT_texture_avif",
                                            "KHR_lights_punctual",
+                                           "KHR_node_visibility",
                                            "KHR_techniques_webgl",
                                            "CESIUM_primitive_outline"};
   return known.contains(extension) || extension.starts_with("KHR_materials_");
@@ -72,11 +74,14 @@ std::vector<std::uint32_t> triangles_of(std::vector<std::uint32_t> indices, std:
 
 std::string read_uri(const std::filesystem::path& referrer, const std::string& uri) {
   if (uri.starts_with("data:")) {
-    std::string bytes = uri.substr(uri.find(',') + 1);
+    const std::size_t comma = uri.find(',');
+    std::string bytes = uri.substr(comma + 1);
+    if (!uri.substr(0, comma).ends_with(";base64")) return percent_decoded(bytes);
     bytes.resize(CPLBase64DecodeInPlace(reinterpret_cast<GByte*>(bytes.data())));
     return bytes;
   }
-  const auto path = resolve_uri(referrer, uri);
+  auto path = file_named(referrer, uri);
+  if (!path) path = resolve_uri(referrer, uri);
   if (!path)
     throw Error("needs '{}', and nothing is fetched; put it beside the file, under a relative name",
                 uri);
@@ -201,12 +206,18 @@ GltfPrimitive GltfFile::primitive(const Json& description, const std::vector<std
   if (mode < 4 || !attributes.contains("POSITION")) return {};
   const Json& draco = extension_of(description, "KHR_draco_mesh_compression");
   std::map<std::string, std::size_t> packed_ids;
+  std::set<std::string> fractions;
   for (const std::string& name : wanted) {
-    if (member(draco, "attributes").contains(name))
-      packed_ids[name] = whole_number(draco["attributes"][name]);
+    if (!member(draco, "attributes").contains(name)) continue;
+    packed_ids[name] = whole_number(draco["attributes"][name]);
+    if (name.starts_with("COLOR") ||
+        (attributes.contains(name) &&
+         member(item("accessors", attributes[name]), "normalized") == true))
+      fractions.insert(name);
   }
-  GltfPrimitive result =
-      draco.is_null() ? GltfPrimitive{} : unpack_draco(view(draco.at("bufferView")), packed_ids);
+  GltfPrimitive result = draco.is_null()
+                             ? GltfPrimitive{}
+                             : unpack_draco(view(draco.at("bufferView")), packed_ids, fractions);
   for (const std::string& name : wanted) {
     if (attributes.contains(name) && !packed_ids.contains(name))
       result.attributes[name] = values(attributes[name]);

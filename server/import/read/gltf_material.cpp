@@ -62,18 +62,28 @@ GltfMaterial::GltfMaterial(const Source& source, GltfFile& file,
   nlohmann::json texture =
       older.is_null() ? member(newer, "baseColorTexture") : member(older, "diffuseTexture");
   // A shader of the file's own is not run. A scanner's only shows the one texture that it is given.
-  for (const nlohmann::json& value :
-       member(extension_of(description, "KHR_techniques_webgl"), "values")) {
-    if (texture.is_null() && value.is_object() && value.contains("index")) texture = value;
+  for (const char* extension : {"KHR_techniques_webgl", "KHR_materials_common"}) {
+    for (const nlohmann::json& value : member(extension_of(description, extension), "values")) {
+      if (texture.is_null() && value.is_object() && value.contains("index")) texture = value;
+    }
+  }
+  is_unlit_ = !extension_of(description, "KHR_materials_unlit").is_null();
+  // Before there were unlit materials, a photograph was made to glow on black.
+  const auto& glow = member(description, "emissiveFactor");
+  const bool is_black = colour_ && Vec3(*colour_) == Vec3(0);
+  if (!glow.is_null() && vector_from(glow) != Vec3(0) &&
+      (is_black || (texture.is_null() && description.contains("emissiveTexture")))) {
+    colour_ = {vector_from(glow), colour_.value_or(glm::dvec4(1)).a};
+    if (alpha_mode_ == AlphaMode::kOpaque || description.contains("emissiveTexture"))
+      texture = member(description, "emissiveTexture");
+    is_unlit_ = true;
   }
   is_textured_ = !texture.is_null();
-  if (is_textured_)
-    take_texture(source, file, texture,
-                 !extension_of(description, "KHR_materials_unlit").is_null());
+  if (is_textured_) take_texture(source, file, texture);
 }
 
 void GltfMaterial::take_texture(const Source& source, GltfFile& file,
-                                const nlohmann::json& reference, bool is_unlit) {
+                                const nlohmann::json& reference) {
   const auto& texture =
       element(member(file.document(), "textures"), whole_number_or(reference, "index", 0));
   const auto& sampler =
@@ -83,7 +93,7 @@ void GltfMaterial::take_texture(const Source& source, GltfFile& file,
       source, image_of(file, texture),
       {wrap_of(member(sampler, "wrapS")), wrap_of(member(sampler, "wrapT")),
        alpha_mode_ == AlphaMode::kOpaque || (alpha_mode_ == AlphaMode::kMask && alpha_cutoff_ <= 0),
-       alpha_mode_ == AlphaMode::kMask ? alpha_cutoff_ / opacity : 0, is_unlit});
+       alpha_mode_ == AlphaMode::kMask ? alpha_cutoff_ / opacity : 0, is_unlit_});
 
   const auto& transform = extension_of(reference, "KHR_texture_transform");
   uv_set_ = whole_number_or(transform, "texCoord", whole_number_or(reference, "texCoord", 0));
@@ -119,7 +129,9 @@ std::optional<Paint> GltfMaterial::paint(const std::optional<glm::dvec4>& vertex
       (alpha_mode_ != AlphaMode::kOpaque && is_textured_ && picture_.picture == nullptr) ||
       (alpha_mode_ == AlphaMode::kBlend && colour.a < 0.999);
   if (!colour_ && !vertex_colour && !is_clear) return kUnpainted;
-  return material_paint({to_srgb(colour.r), to_srgb(colour.g), to_srgb(colour.b)}, is_clear);
+  Paint paint = material_paint({to_srgb(colour.r), to_srgb(colour.g), to_srgb(colour.b)}, is_clear);
+  if (is_unlit_ && !is_clear && !is_textured_) paint.material = Material::kPhotoSheet;
+  return paint;
 }
 
 }  // namespace sightline

@@ -31,13 +31,13 @@ class GltfMaterial {
  private:
   enum class AlphaMode { kOpaque, kMask, kBlend };
 
-  void take_texture(const Source& source, GltfFile& file, const nlohmann::json& reference,
-                    bool is_unlit);
+  void take_texture(const Source& source, GltfFile& file, const nlohmann::json& reference);
 
   std::optional<glm::dvec4> colour_;
   AlphaMode alpha_mode_ = AlphaMode::kOpaque;
   double alpha_cutoff_ = 0.5;
   bool is_textured_ = false;
+  bool is_unlit_ = false;
   bool transmits_ = false;
   bool is_double_sided_ = false;
   FoundPicture picture_;

@@ -40,15 +40,18 @@ struct FeatureIds {
   /// Of EXT_structural_metadata; nothing for a batch table, or for bare ids.
   std::optional<std::size_t> table;
   Json null_id;
+  /// The id of an instance is its number.
+  bool is_by_index = false;
 };
 
-FeatureIds feature_ids_of(const Json& attributes, const Json& extension) {
+FeatureIds feature_ids_of(const Json& attributes, const Json& extension, bool are_of_instances) {
   for (const Json& set : member(extension, "featureIds")) {
-    if (!set.contains("attribute")) continue;
-    return {fmt::format("_FEATURE_ID_{}", whole_number(set["attribute"])),
+    const bool is_by_index = !set.contains("attribute");
+    if (is_by_index && !are_of_instances) continue;
+    return {is_by_index ? "" : fmt::format("_FEATURE_ID_{}", whole_number(set["attribute"])),
             set.contains("propertyTable") ? std::optional(whole_number(set["propertyTable"]))
                                           : std::nullopt,
-            member(set, "nullFeatureId")};
+            member(set, "nullFeatureId"), is_by_index};
   }
   return {attributes.contains("BATCHID") ? "BATCHID" : "_BATCHID"};
 }
@@ -91,6 +94,8 @@ class GltfSceneReader {
           "has nodes nested more than {} deep, in a loop, or with two parents; flatten the model",
           kMaxNodeDepth);
     const Json& node = file_.item("nodes", index);
+    if (member(extension_of(node, "KHR_node_visibility"), "visible") == false)
+      return source_.note("nodes skipped: the file hides them");
     const glm::dmat4 to_world = parent * transform_of(node);
     if (node.contains("mesh")) {
       const Json& mesh = file_.item("meshes", node["mesh"]);
@@ -140,13 +145,15 @@ class GltfSceneReader {
     if (std::ranges::any_of(columns,
                             [&](const auto& column) { return column.second.count() != count; }))
       fail_as_damaged("the attributes of some instances differ in count");
-    const FeatureIds ids = feature_ids_of(attributes, extension_of(node, "EXT_instance_features"));
+    const FeatureIds ids =
+        feature_ids_of(attributes, extension_of(node, "EXT_instance_features"), true);
     std::vector<Instance> instances;
     for (std::size_t i = 0; i < count; ++i) {
       const auto get = [&](const char* key, const glm::dvec4& otherwise) {
         return columns.contains(key) ? row_of(columns[key], i) : otherwise;
       };
       std::size_t model = new_model(fmt::format("{}/{}", name, i + 1), member(node, "extras"));
+      if (ids.is_by_index) model = model_of_feature(ids, static_cast<double>(i), model);
       if (columns.contains(ids.attribute))
         model = model_of_feature(ids, columns[ids.attribute].at(i, 0), model);
       instances.push_back(
@@ -176,7 +183,7 @@ class GltfSceneReader {
   void add_primitive(const Json& description, const Json& weights,
                      std::span<const Instance> instances) {
     const FeatureIds ids = feature_ids_of(description.at("attributes"),
-                                          extension_of(description, "EXT_mesh_features"));
+                                          extension_of(description, "EXT_mesh_features"), false);
     const GltfMaterial& material = material_of(member(description, "material"));
     const std::string uv_attribute = material.uv_attribute();
     GltfPrimitive primitive = file_.primitive(

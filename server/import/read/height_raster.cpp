@@ -4,7 +4,9 @@
 #include <array>
 
 #include "common/error.h"
+#include "common/lru_cache.h"
 #include "common/statistics.h"
+#include "server/import/read/files.h"
 #include "server/import/read/length.h"
 #include "server/import/read/text.h"
 
@@ -95,8 +97,8 @@ std::optional<Decoder> colour_decoder(const Source& source, GDALDataset& raster)
 }
 
 /// 0 if it does not say.
-double declared_unit(const RasterFile& file) {
-  const std::string unit = simplified(file.dataset->GetRasterBand(1)->GetUnitType());
+double declared_unit(GDALDataset& raster) {
+  const std::string unit = simplified(raster.GetRasterBand(1)->GetUnitType());
   if (unit.starts_with("ft") || unit.ends_with("ft") || unit.find("foot") != std::string::npos ||
       unit.find("feet") != std::string::npos)
     return kFootM;
@@ -104,32 +106,34 @@ double declared_unit(const RasterFile& file) {
   if (unit == "mm" || unit.starts_with("millim")) return 0.001;
   if (unit == "dm" || unit.starts_with("decim")) return 0.1;
   if (unit == "m" || unit.starts_with("met")) return 1;
-  const OGRSpatialReference* system = file.dataset->GetSpatialRef();
+  const OGRSpatialReference* system = raster.GetSpatialRef();
   return system != nullptr && system->IsVertical() != 0 ? system->GetTargetLinearUnits("VERT_CS")
                                                         : 0;
 }
 
-double unit_of(const Source& source, const RasterFile& file) {
+double unit_of(const Source& source, const RasterFile& file, GDALDataset& raster) {
   const ImportOptions& options = source.options;
   if (options.metres_per_terrain_unit > 0) return options.metres_per_terrain_unit;
   // With a city, --height-unit may be meant for that alone.
-  const double declared = declared_unit(file);
+  const double declared = declared_unit(raster);
   if (declared > 0 && (options.metres_per_height_unit == 0 || !source.plan.bounds().empty()))
     return declared;
   if (options.metres_per_height_unit > 0) return options.metres_per_height_unit;
   const double by_system = traits_of(file.crs).metres_per_height_unit;
-  if (by_system != 1 && options.crs.find('+') != std::string::npos) return by_system;
+  if (by_system != 1 && (options.crs + options.terrain_crs).find('+') != std::string::npos)
+    return by_system;
   if (by_system != 1) source.note(kMayBeInFeet);
   return 1;
 }
 
 Decoder decoder_for(const Source& source, const RasterFile& file) {
-  GDALDataset& raster = *file.dataset;
+  const GDALDatasetUniquePtr opened = file.open();
+  GDALDataset& raster = *opened;
   GDALRasterBand& band = *raster.GetRasterBand(1);
   if (raster.GetRasterCount() >= 3 && band.GetRasterDataType() == GDT_Byte) {
     if (const std::optional<Decoder> decoder = colour_decoder(source, raster)) return *decoder;
   }
-  const double unit = unit_of(source, file);
+  const double unit = unit_of(source, file, raster);
   Decoder decoder{1, band.GetScale() * unit, band.GetOffset() * unit};
   std::vector<double> sample = some_numbers_in(raster, decoder);
   if (const double middle = percentile(sample, 50);
@@ -152,12 +156,27 @@ Decoder decoder_for(const Source& source, const RasterFile& file) {
   return decoder;
 }
 
+/// Where the first pixel of `tile` is among those of `first`.
+Vec2 place_on_grid(const RasterFile& tile, const RasterFile& first) {
+  std::array<double, 6> forward = first.transform;
+  std::array<double, 6> inverse{};
+  Vec2 place{0};
+  if (GDALInvGeoTransform(forward.data(), inverse.data()) != 0)
+    GDALApplyGeoTransform(inverse.data(), tile.transform[0], tile.transform[3], &place.x, &place.y);
+  return place;
+}
+
+struct HeightTile {
+  const RasterFile* file;
+  Decoder decoder;
+  glm::ivec2 first;
+};
+
 class HeightBand : public GDALRasterBand {
  public:
-  HeightBand(GDALDataset& raster, Decoder decoder) : raster_(raster), decoder_(std::move(decoder)) {
+  explicit HeightBand(std::vector<HeightTile> tiles) : tiles_(std::move(tiles)) {
     eDataType = GDT_Float32;
-    raster.GetRasterBand(1)->GetBlockSize(&nBlockXSize, &nBlockYSize);
-    nBlockYSize = std::clamp((1 << 22) / nBlockXSize, 1, nBlockYSize);
+    nBlockXSize = nBlockYSize = 512;
   }
 
   double GetNoDataValue(int* is_set) override {
@@ -168,37 +187,82 @@ class HeightBand : public GDALRasterBand {
  protected:
   CPLErr IReadBlock(int column, int row, void* block) override {
     const glm::ivec2 full{nBlockXSize, nBlockYSize};
-    const glm::ivec2 first = full * glm::ivec2{column, row};
-    const glm::ivec2 size = glm::min(full, glm::ivec2{nRasterXSize, nRasterYSize} - first);
-    const std::vector<double> numbers = numbers_in(raster_, decoder_.bands, first, size, size);
-    for (int i = 0; i < std::ssize(numbers); ++i)
-      static_cast<float*>(block)[i / size.x * full.x + i % size.x] = decoder_.metres(numbers[i]);
-    return numbers.empty() ? CE_Failure : CE_None;
+    const glm::ivec2 corner = full * glm::ivec2{column, row};
+    const std::span heights(static_cast<float*>(block), static_cast<std::size_t>(full.x) * full.y);
+    std::ranges::fill(heights, kNoHeight);
+    for (const auto& [file, decoder, first] : tiles_) {
+      const glm::ivec2 from = glm::max(corner, first);
+      const glm::ivec2 size = glm::min(corner + full, first + file->size) - from;
+      if (size.x <= 0 || size.y <= 0) continue;
+      if (open_.find(file) == nullptr) open_.insert(file, file->open(), kBytesOfAFile);
+      const std::vector<double> numbers =
+          numbers_in(**open_.find(file), decoder.bands, from - first, size, size);
+      if (numbers.empty()) return CE_Failure;
+      for (int i = 0; i < std::ssize(numbers); ++i) {
+        const glm::ivec2 at = from - corner + glm::ivec2{i % size.x, i / size.x};
+        float& height = heights[at.y * full.x + at.x];
+        if (height == kNoHeight) height = decoder.metres(numbers[i]);
+      }
+    }
+    return CE_None;
   }
 
  private:
-  GDALDataset& raster_;
-  Decoder decoder_;
+  static constexpr std::size_t kBytesOfAFile = 1'000'000;
+
+  std::vector<HeightTile> tiles_;
+  LruCache<const RasterFile*, GDALDatasetUniquePtr> open_{64 * kBytesOfAFile};
 };
 
 class HeightDataset : public GDALDataset {
  public:
-  HeightDataset(GDALDataset& raster, Decoder decoder) : raster_(raster) {
-    nRasterXSize = raster.GetRasterXSize();
-    nRasterYSize = raster.GetRasterYSize();
-    SetBand(1, new HeightBand(raster, std::move(decoder)));  // It takes ownership.
+  explicit HeightDataset(std::vector<HeightTile> tiles)
+      : transform_(tiles.front().file->transform) {
+    glm::ivec2 least{0};
+    for (const HeightTile& tile : tiles) least = glm::min(least, tile.first);
+    GDALApplyGeoTransform(std::array(transform_).data(), least.x, least.y, transform_.data(),
+                          &transform_[3]);
+    nRasterXSize = nRasterYSize = 0;
+    for (HeightTile& tile : tiles) {
+      tile.first -= least;
+      nRasterXSize = std::max(nRasterXSize, tile.first.x + tile.file->size.x);
+      nRasterYSize = std::max(nRasterYSize, tile.first.y + tile.file->size.y);
+    }
+    SetBand(1, new HeightBand(std::move(tiles)));  // It takes ownership.
   }
 
-  CPLErr GetGeoTransform(double* transform) override { return raster_.GetGeoTransform(transform); }
+  CPLErr GetGeoTransform(double* transform) override {
+    std::ranges::copy(transform_, transform);
+    return CE_None;
+  }
 
  private:
-  GDALDataset& raster_;
+  std::array<double, 6> transform_;
 };
 
 }  // namespace
 
-GDALDatasetUniquePtr heights_of(const Source& source, const RasterFile& file) {
-  return GDALDatasetUniquePtr(new HeightDataset(*file.dataset, decoder_for(source, file)));
+bool are_on_one_grid(const RasterFile& a, const RasterFile& b) {
+  const auto step = [](const RasterFile& file) {
+    return glm::dvec4{file.transform[1], file.transform[2], file.transform[4], file.transform[5]};
+  };
+  const Vec2 place = place_on_grid(b, a);
+  return a.crs == b.crs && glm::distance(step(a), step(b)) < 1e-6 * glm::length(step(a)) &&
+         glm::distance(place, glm::round(place)) < 0.05 && glm::length(place) < 1e8;
+}
+
+GDALDatasetUniquePtr heights_of(std::span<const RasterFile> tiles, const ImportOptions& options,
+                                CityPlan& plan) {
+  std::vector<HeightTile> placed;
+  for (const RasterFile& file : tiles) {
+    placed.push_back({&file,
+                      about_file(file.path,
+                                 [&] {
+                                   return decoder_for({file.path, options, plan}, file);
+                                 }),
+                      glm::round(place_on_grid(file, tiles.front()))});
+  }
+  return GDALDatasetUniquePtr(new HeightDataset(std::move(placed)));
 }
 
 }  // namespace sightline

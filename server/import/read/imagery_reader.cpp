@@ -1,78 +1,18 @@
 #include "server/import/read/imagery_reader.h"
 
-#include <gdal_utils.h>
-
-#include "common/error.h"
-#include "server/import/read/raster_file.h"
+#include "common/lru_cache.h"
+#include "server/import/read/colour_raster.h"
+#include "server/import/read/files.h"
 
 namespace sightline {
 namespace {
 
-int band_of(GDALDataset& raster, GDALColorInterp colour, int otherwise) {
-  for (int i = 1; i <= raster.GetRasterCount(); ++i) {
-    if (raster.GetRasterBand(i)->GetColorInterpretation() == colour) return i;
-  }
-  return otherwise;
-}
-
-/// A view of it as bytes of red, green, blue and perhaps opacity.
-GDALDatasetUniquePtr in_colour(GDALDataset& raster) {
-  CPLStringList words;
-  const auto add = [&](std::initializer_list<std::string> more) {
-    for (const std::string& word : more) words.AddString(word.c_str());
-  };
-  add({"-of", "VRT", "-ot", "Byte"});
-  GDALRasterBand& first = *raster.GetRasterBand(1);
-  const bool is_grey = raster.GetRasterCount() < 3;
-  if (first.GetColorTable() != nullptr) {
-    add({"-expand", "rgba"});
-  } else if (is_grey && GDALDataTypeIsSigned(first.GetRasterDataType()) != 0) {
-    throw Error(
-        "has heights or other measurements, and no colours; an elevation model goes with "
-        "--terrain");
-  } else {
-    for (int i = 0; i < 3; ++i) {
-      const int band =
-          is_grey ? 1 : band_of(raster, static_cast<GDALColorInterp>(GCI_RedBand + i), i + 1);
-      add({"-b", std::to_string(band)});
-      // Of deeper bands only a part is used, and all are scaled alike, to keep the hues.
-      std::array<double, 2> range{0, 255};
-      if (first.GetRasterDataType() == GDT_Byte) continue;
-      for (int k = 1; k <= (is_grey ? 1 : 3); ++k) {
-        std::array<double, 2> own{};
-        if (raster.GetRasterBand(k)->ComputeRasterMinMax(TRUE, own.data()) == CE_None)
-          range[1] = k == 1 ? own[1] : std::max(range[1], own[1]);
-      }
-      add({fmt::format("-scale_{}", i + 1), "0", fmt::format("{}", range[1]), "0", "255"});
-    }
-    if (const int alpha = band_of(raster, GCI_AlphaBand, 0); alpha != 0)
-      add({"-b", std::to_string(alpha)});
-    if ((first.GetMaskFlags() & ~GMF_PER_DATASET) == 0)
-      add({"-b", "mask", "-colorinterp_4", "alpha"});
-  }
-  const std::unique_ptr<GDALTranslateOptions, void (*)(GDALTranslateOptions*)> options(
-      GDALTranslateOptionsNew(words.List(), nullptr), GDALTranslateOptionsFree);
-  GDALDatasetUniquePtr view(
-      GDALDataset::FromHandle(GDALTranslate("", &raster, options.get(), nullptr)));
-  if (!view) FootprintFile::fail_as_damaged();
-  return view;
-}
-
-class Photograph {
+/// One tile, as it lies on a lattice of texels over `area`.
+class WarpedTile {
  public:
-  Photograph(const Source& source, const Rect& city)
-      : name_(source.path), file_(source, "an aerial photograph") {
-    constexpr double kFinestM = 0.02;
-    constexpr double kBeyondTheCityM = 500;  // The ground reaches less far.
-    file_.require_near(city);
-    const QuietGdal quiet;
-    texel_m = std::max(file_.pixel_m, kFinestM);
-    // On the raster's own lattice, so that texels are only copied if it has the scene's axes.
-    const auto on_lattice = [&](const Vec2& p) {
-      return file_.extent.min + glm::round((p - file_.extent.min) / texel_m) * texel_m;
-    };
-    const Rect around = city.grown(kBeyondTheCityM + texel_m);
-    area_ = {on_lattice(around.min), on_lattice(around.max)};
+  WarpedTile(const RasterFile& file, double white, const std::string& scene_crs, const Rect& area,
+             double texel_m)
+      : colours_(file, white), area_(area), texel_m_(texel_m) {
     std::vector<std::string> words{"-of",      "VRT",       "-r",
                                    "bilinear", "-dstalpha", "-dstnodata",
                                    "None",     "-wo",       "UNIFIED_SRC_NODATA=YES",
@@ -82,16 +22,14 @@ class Photograph {
     const Vec2 size = glm::round(area_.size() / texel_m);
     words.insert(words.end(),
                  {"-ts", fmt::format("{:.0f}", size.x), fmt::format("{:.0f}", size.y)});
-    if (file_.crs != kLocalCrs)
-      words.insert(words.end(), {"-s_srs", file_.crs, "-t_srs", source.plan.info.crs});
-    coloured_ = in_colour(*file_.dataset);
-    in_scene_ = warped(*coloured_, words);
+    if (file.crs != kLocalCrs) words.insert(words.end(), {"-s_srs", file.crs, "-t_srs", scene_crs});
+    in_scene_ = warped(colours_.view(), words);
   }
 
-  Image read(const Rect& area, const glm::ivec2& size) {
+  Image read(const Rect& area, const glm::ivec2& size) const {
     const Vec2 all{in_scene_->GetRasterXSize(), in_scene_->GetRasterYSize()};
     const auto texel_at = [&](double x, double y) {
-      return glm::clamp(Vec2{x - area_.min.x, area_.max.y - y} / texel_m, Vec2(0), all - 1.0);
+      return glm::clamp(Vec2{x - area_.min.x, area_.max.y - y} / texel_m_, Vec2(0), all - 1.0);
     };
     const Vec2 from = texel_at(area.min.x, area.max.y);
     const Vec2 span = glm::max(texel_at(area.max.x, area.min.y) - from, 1e-3);
@@ -107,37 +45,95 @@ class Photograph {
     const glm::ivec2 first(from);
     const glm::ivec2 count = glm::ivec2(glm::ceil(from + span)) - first;
     Image image(size);
-    const std::scoped_lock lock(mutex_);
-    const QuietGdal quiet;
     if (in_scene_->RasterIO(GF_Read, first.x, first.y, count.x, count.y, image.texels.data(),
                             size.x, size.y, GDT_Byte, 4, nullptr, sizeof(Texel),
                             GSpacing{sizeof(Texel)} * size.x, 1, &window) != CE_None)
-      throw Error("{}: is damaged or cut short ({}); export it again", name_, CPLGetLastErrorMsg());
+      FootprintFile::fail_as_damaged();
     return image;
   }
 
-  const Rect& extent() const { return file_.extent; }
+ private:
+  ColourRaster colours_;
+  Rect area_;
+  double texel_m_;
+  GDALDatasetUniquePtr in_scene_;
+};
 
+/// Fills what `image` lacks. Along a seam, each of two tiles has a part of a texel.
+void underlay(Image& image, const Image& more) {
+  for (std::size_t i = 0; i < image.texels.size(); ++i) {
+    Texel& texel = image.texels[i];
+    const int share = std::min<int>(255 - texel.a, more.texels[i].a);
+    const auto opacity = static_cast<std::uint8_t>(texel.a + share);
+    if (share > texel.a) texel = more.texels[i];
+    texel.a = opacity;
+  }
+}
+
+class Photograph {
+ public:
+  Photograph(std::vector<RasterFile> tiles, std::string scene_crs, const Rect& city)
+      : tiles_(std::move(tiles)), scene_crs_(std::move(scene_crs)) {
+    constexpr double kFinestM = 0.02;
+    constexpr double kBeyondTheCityM = 500;  // The ground reaches less far.
+    const QuietGdal quiet;
+    for (const RasterFile& tile : tiles_) {
+      extent.add(tile.extent);
+      white_ = std::max(white_, about_file(tile.path, [&] { return white_of(*tile.open()); }));
+    }
+    texel_m = std::max(tiles_.front().pixel_m, kFinestM);
+    // On the raster's own lattice, so that texels are only copied if it has the scene's axes.
+    const auto on_lattice = [&, origin = tiles_.front().extent.min](const Vec2& p) {
+      return origin + glm::round((p - origin) / texel_m) * texel_m;
+    };
+    const Rect around = city.grown(kBeyondTheCityM + texel_m);
+    area_ = {on_lattice(around.min), on_lattice(around.max)};
+  }
+
+  Image read(const Rect& area, const glm::ivec2& size) {
+    Image image(size);
+    std::ranges::fill(image.texels, Texel(0));
+    const std::scoped_lock lock(mutex_);
+    const QuietGdal quiet;
+    for (const RasterFile& tile : tiles_) {
+      if (!tile.extent.overlaps(area)) continue;
+      about_file(tile.path, [&] {
+        if (open_.find(&tile) == nullptr)
+          open_.insert(&tile,
+                       std::make_unique<WarpedTile>(tile, white_, scene_crs_, area_, texel_m),
+                       kBytesOfATile);
+        underlay(image, (*open_.find(&tile))->read(area, size));
+      });
+      if (image.is_opaque()) break;
+    }
+    return image;
+  }
+
+  Rect extent;
   double texel_m = 0;
 
  private:
-  std::string name_;
-  RasterFile file_;
-  /// Each reads from the one before.
-  GDALDatasetUniquePtr coloured_;
-  GDALDatasetUniquePtr in_scene_;
+  static constexpr std::size_t kBytesOfATile = 1'000'000;
+
+  std::vector<RasterFile> tiles_;
+  std::string scene_crs_;
+  double white_ = 0;
   Rect area_;
+  LruCache<const RasterFile*, std::unique_ptr<WarpedTile>> open_{64 * kBytesOfATile};
   std::mutex mutex_;
 };
 
 }  // namespace
 
-Imagery read_imagery(const Source& source) {
-  Rect city = source.plan.bounds();
-  if (source.plan.info.terrain) city.add(source.plan.info.terrain->extent());
-  const auto photograph = std::make_shared<Photograph>(source, city);
-  return {photograph->extent(), photograph->texel_m,
-          std::bind_front(&Photograph::read, photograph)};
+Imagery read_imagery(const ImportOptions& options, CityPlan& plan) {
+  Rect city = plan.bounds();
+  if (plan.info.terrain) city.add(plan.info.terrain->extent());
+  std::vector<RasterFile> tiles =
+      raster_tiles(options.imagery, {"an aerial photograph", "--imagery-crs", options.imagery_crs},
+                   options, plan, city);
+  count_buildings_beyond(tiles, "photograph", "so their roofs are plain", plan);
+  const auto photograph = std::make_shared<Photograph>(std::move(tiles), plan.info.crs, city);
+  return {photograph->extent, photograph->texel_m, std::bind_front(&Photograph::read, photograph)};
 }
 
 }  // namespace sightline

@@ -8,6 +8,7 @@
 #include "server/import/read/mesh_guesses.h"
 #include "server/import/read/obj_parser.h"
 #include "server/import/read/ply_parser.h"
+#include "server/import/read/sidecar.h"
 
 namespace sightline {
 namespace {
@@ -32,6 +33,9 @@ bool has_y_up(const Source& source, Format format, const GltfScene& scene) {
   const bool fits_turned =
       looks_earth_centred(scene.centre + Vec3(kYUpToZUp * glm::dvec4(middle, 1)));
   const bool fits_as_it_is = looks_earth_centred(scene.centre + middle);
+  // A centre that lies on a map says that the axes are the map's.
+  if (scene.centre.z == 0 && scene.centre != Vec3(0) && source.options.crs != kEarthCentred)
+    return false;
   if (is_gltf(format)) return fits_turned || !fits_as_it_is;
   if (fits_as_it_is && source.options.crs.empty() && std::abs(middle.y) > 10'000) return false;
   if (source.options.crs == kEarthCentred) return false;
@@ -44,7 +48,7 @@ bool has_y_up(const Source& source, Format format, const GltfScene& scene) {
 
 double unit_of(const Source& source, std::span<const RawModel> models) {
   if (source.options.metres_per_mesh_unit > 0) return source.options.metres_per_mesh_unit;
-  if (!source.options.crs.empty() && source.options.crs != kLocalCrs)
+  if (!source.options.crs.empty() && source.options.crs != kLocalCrs && !source.options.place)
     return 1;  // The system has a unit.
   std::optional<double>& guess = source.guesses->metres_per_unit;
   if (!guess) guess = guess_metres_per_unit(models);
@@ -74,13 +78,22 @@ void read_meshes(const Source& source, Format format) {
   if (scene.models.empty())
     throw Error("has no triangles, or is cut short; points and lines cannot be imported");
 
-  const glm::dmat4 upright = glm::translate(glm::dmat4(1), scene.centre) *
-                             (has_y_up(source, format, scene) ? kYUpToZUp : glm::dmat4(1));
+  const Sidecar sidecar =
+      source.options.crs == kLocalCrs ? Sidecar() : sidecar_of(source.path).value_or(Sidecar());
+  if (!sidecar.crs.empty())
+    source.note(fmt::format("meshes placed by {}",
+                            sidecar.origin ? sidecar.path.filename().string() : "their .prj"));
+  if (sidecar.origin && scene.centre == Vec3(0)) scene.centre = *sidecar.origin;
+  const bool is_y_up = sidecar.origin && !is_gltf(format) ? source.options.up == UpAxis::kY
+                                                          : has_y_up(source, format, scene);
+  const glm::dmat4 upright =
+      glm::translate(glm::dmat4(1), scene.centre) * (is_y_up ? kYUpToZUp : glm::dmat4(1));
   for (RawModel& model : scene.models) transform(model, upright);
-  if (const double unit = unit_of(source, scene.models); unit != 1) {
+  if (const double unit = sidecar.crs.empty() ? unit_of(source, scene.models) : 1; unit != 1) {
     for (RawModel& model : scene.models) transform(model, glm::scale(glm::dmat4(1), Vec3(unit)));
   }
-  const Placement placement(source, "", sample_of(scene.models), Placement::Axes::kEastFirst);
+  const Placement placement(source, sidecar.crs, sample_of(scene.models),
+                            Placement::Axes::kEastFirst);
   for (RawModel& model : scene.models) {
     if (source.options.swaps_axes) model.turn_inside_out();  // The swap is a mirror.
     placement.add(std::move(model));

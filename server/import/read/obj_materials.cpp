@@ -3,6 +3,7 @@
 #include "server/import/models/raw_model.h"
 #include "server/import/read/binary.h"
 #include "server/import/read/city_objects.h"
+#include "server/import/read/file_names.h"
 #include "server/import/read/files.h"
 
 namespace sightline {
@@ -33,10 +34,19 @@ void read_material_file(const Source& source, const std::filesystem::path& path,
     return source.note("material files skipped: empty or unreadable");
   }
   ObjMaterial* material = &materials[""];
+  std::vector<std::pair<ObjMaterial*, double>> transparencies;
   for_each_statement(std::move(text), [&](std::string_view keyword, Words words) {
     if (keyword == "newmtl") material = &materials[joined(words)];
-    if (!words.empty()) material->read(path, keyword, words);
+    if (words.empty()) return;
+    material->read(path, keyword, words);
+    if (keyword == "Tr") transparencies.emplace_back(material, lenient_number(words[0]));
   });
+  // Exporters write it both ways round, and no model is mostly invisible.
+  const bool is_opacity =
+      2 * std::ranges::count(transparencies, 1.0, &std::pair<ObjMaterial*, double>::second) >=
+      std::ssize(transparencies);
+  for (const auto& [own, value] : transparencies)
+    own->suggest_opacity(is_opacity ? value : 1 - value);
 }
 
 }  // namespace
@@ -44,12 +54,12 @@ void read_material_file(const Source& source, const std::filesystem::path& path,
 void ObjMaterial::read(const std::filesystem::path& path, std::string_view keyword, Words words) {
   if (keyword == "Kd")
     colour_ = words.size() >= 3 ? three_numbers(words) : Vec3(lenient_number(words[0]));
-  if (keyword == "Tr" && !has_dissolve_) opacity_ = 1 - lenient_number(words[0]);
   if (keyword == "d") opacity_ = lenient_number(words.back());
   has_dissolve_ = has_dissolve_ || keyword == "d";
   const std::string kind = simplified(keyword);
   if (kind == "mapd") mask_ = image_named(path, name_after_options(words, [](auto, auto) {}));
-  if (kind != "mapkd") return;
+  // Some scanners give their photograph as the ambient or the emitted colour alone.
+  if (kind != "mapkd" && (image_ || (kind != "mapka" && kind != "mapke"))) return;
   image_ = image_named(path, name_after_options(words, [&](std::string_view option, Words values) {
                          if (option == "-clamp" && values[0] == "on") wrap_ = Wrap::kClamp;
                          for (int i = 0; i < std::min<int>(2, static_cast<int>(values.size())) &&
@@ -81,12 +91,16 @@ Mapping ObjMaterial::mapping(const Source& source, const Vec2& uv) {
 }
 
 void read_materials(const Source& source, Words names, ObjMaterials& materials) {
-  const auto whole = file_beside(source.path, joined(names));
-  if (whole && is_file(*whole)) return read_material_file(source, *whole, materials);
+  if (const auto whole = file_named(source.path, joined(names)))
+    return read_material_file(source, *whole, materials);
   for (const std::string_view name : names) {
-    const auto path = file_beside(source.path, std::string(name));
-    (path && is_file(*path)) ? read_material_file(source, *path, materials)
-                             : source.note("material files not found");
+    if (const auto path = file_named(source.path, std::string(name))) {
+      read_material_file(source, *path, materials);
+    } else if (source.plan.notes["material files not found"]++ == 0) {
+      source.plan.warnings.insert(
+          fmt::format("{}: its materials, {}, are missing; put that file beside it",
+                      display_name(source.path), joined(names)));
+    }
   }
 }
 

@@ -10,6 +10,9 @@ class ObjMaterial {
   /// One line of the MTL file at `path`.
   void read(const std::filesystem::path& path, std::string_view keyword, Words words);
 
+  /// By `Tr`, which holds only if there is no `d`.
+  void suggest_opacity(double opacity) { opacity_ = has_dissolve_ ? opacity_ : opacity; }
+
   /// With the colour of the vertex, if it has one. It is clear only by what its picture cannot say.
   Paint paint(const std::optional<Vec3>& vertex_colour, bool is_mapped) const;
 
@@ -19,7 +22,6 @@ class ObjMaterial {
  private:
   std::optional<Vec3> colour_;
   double opacity_ = 1;
-  /// `d` holds over `Tr`, which exporters write both ways round.
   bool has_dissolve_ = false;
   std::optional<ImageSource> image_;
   std::optional<ImageSource> mask_;

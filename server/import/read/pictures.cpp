@@ -1,6 +1,7 @@
 #include "server/import/read/pictures.h"
 
 #include "common/error.h"
+#include "server/import/read/file_names.h"
 #include "server/import/read/files.h"
 
 namespace sightline {
@@ -65,30 +66,14 @@ std::string content_key(const std::string& bytes) {
   return fmt::format("{} {}", bytes.size(), std::hash<std::string>{}(bytes));
 }
 
-/// Names that differ only in case are the same file where most models are made.
-std::optional<fs::path> file_like(const std::optional<fs::path>& path) {
-  if (!path || is_file(*path)) return path;
-  const auto in_case = [](std::string text, int (*change)(int)) {
-    for (char& c : text) c = static_cast<char>(change(static_cast<unsigned char>(c)));
-    return text;
-  };
-  for (const auto change : {&::tolower, &::toupper}) {
-    for (const std::string& name : {path->stem().string() + in_case(path->extension(), change),
-                                    in_case(path->filename(), change)}) {
-      if (is_file(path->parent_path() / name)) return path->parent_path() / name;
-    }
-  }
-  return std::nullopt;
-}
-
 }  // namespace
 
 ImageSource image_named(const fs::path& referrer, const std::string& name) {
   const std::string last = name.substr(name.find_last_of("/\\") + 1);
-  for (const std::string& attempt : {name, last, "textures/" + last}) {
-    if (const auto path = file_like(resolve_uri(referrer, attempt))) return {*path, nullptr, true};
+  for (const std::string& attempt : {name, "textures/" + last}) {
+    if (const auto path = file_named(referrer, attempt)) return {*path, nullptr, true};
   }
-  return {referrer.parent_path() / name};
+  return {referrer.parent_path() / last};
 }
 
 Wrap wrap_named(std::string_view name) {
@@ -128,6 +113,7 @@ FoundPicture find_picture(const Source& source, const ImageSource& image, const 
     } catch (const Error& error) {
       return library.find("fault " + name, [&] {
         library.note_fault(error.what());
+        if (!image.bytes && !image.is_file) library.note_missing(image.path.filename());
         return nullptr;
       });
     }

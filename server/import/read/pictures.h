@@ -14,8 +14,7 @@ struct ImageSource {
   bool is_file = false;
 };
 
-/// The file that `referrer` names. If that is not there, or the name is from another machine, it is
-/// looked for beside `referrer`. Nothing is fetched.
+/// By file_named(), or else in a folder of textures beside `referrer`. Nothing is fetched.
 ImageSource image_named(const std::filesystem::path& referrer, const std::string& name);
 
 enum class Wrap { kRepeat, kMirror, kClamp };

@@ -12,6 +12,7 @@ namespace {
 std::string chosen_crs(const Source& source, const std::string& stated,
                        std::span<const Vec3> sample) {
   if (!source.options.crs.empty()) return source.options.crs;
+  if (stated.starts_with("+proj=") || stated.ends_with(']')) return stated;
   if (const std::optional<std::string> name = epsg_name_of(stated)) return *name;
   if (2 * std::ranges::count_if(sample, looks_earth_centred) > std::ssize(sample))
     return kEarthCentred;
@@ -24,11 +25,22 @@ std::string chosen_crs(const Source& source, const std::string& stated,
   return kLocalCrs;
 }
 
-bool has_north_first(const std::string& crs, const CrsTraits& traits, const Vec2& p) {
+bool has_north_first(const Source& source, const std::string& crs, const Vec2& p,
+                     Placement::Axes axes) {
+  const CrsTraits traits = traits_of(crs);
   if (!traits.is_north_first) return false;
   const bool fits_swapped = is_within_area_of_use(crs, {p.y, p.x});
   if (fits_swapped != is_within_area_of_use(crs, p)) return fits_swapped;
-  return traits.is_geographic;  // As most files have it.
+  const auto is_polar = [](double latitude) { return latitude < -60 || latitude > 72; };
+  const bool is_north_first =
+      traits.is_geographic ? !is_polar(p.x) || is_polar(p.y) : axes == Placement::Axes::kAsDeclared;
+  if (!source.options.swaps_axes)
+    source.note(fmt::format(
+        "files taken to give {} first; if the city is in the wrong place, give --swap-axes",
+        traits.is_geographic ? is_north_first ? "latitude" : "longitude"
+        : is_north_first     ? "northing"
+                             : "easting"));
+  return is_north_first;
 }
 
 }  // namespace
@@ -46,6 +58,15 @@ Placement::Placement(const Source& source, const std::string& crs, std::vector<V
                      Axes axes)
     : source_(source) {
   std::string system = chosen_crs(source, crs, sample);
+  constexpr double kSiteM =
+      20'000;  // What is nearer to zero cannot be meant by a --crs for others.
+  if (const std::optional<Site>& site = source.options.place;
+      site &&
+      (system == kLocalCrs || (crs.empty() && !traits_of(system).is_geographic &&
+                               glm::length(median_of({sample.begin(), sample.end()})) < kSiteM))) {
+    stand_at(*site, median_of({sample.begin(), sample.end()}));
+    return;
+  }
   // German surveys often put the zone's number before the easting, and still name the plain system.
   if (const double easting = median_of({sample.begin(), sample.end()}).x;
       easting > 3.2e7 && easting < 3.4e7) {
@@ -60,11 +81,42 @@ Placement::Placement(const Source& source, const std::string& crs, std::vector<V
   const Vec2 middle = median_of({sample.begin(), sample.end()});
   if (!traits_.is_earth_centred) {
     const bool is_declared =
-        axes == Axes::kAsDeclared && !crs.ends_with("CRS84") && !crs.ends_with("CRS84h");
+        axes != Axes::kEastFirst && !crs.ends_with("CRS84") && !crs.ends_with("CRS84h");
     is_north_first_ =
-        (is_declared && has_north_first(system, traits_, middle)) != source.options.swaps_axes;
+        (is_declared && has_north_first(source, system, middle, axes)) != source.options.swaps_axes;
   }
   projection_ = source.place(system, middle, is_north_first_);
+  // The German survey offices have a name of their own for their sea level.
+  const bool is_over_the_sea = traits_.datum.empty() && crs.find("DHHN") != std::string::npos;
+  add_layer({.crs = system, .datum = is_over_the_sea ? HeightDatum::kSeaLevel : traits_.datum});
+}
+
+Placement::Placement(const Source& source, const std::string& crs, Projection projection,
+                     double metres_per_height_unit)
+    : source_(source),
+      traits_{.metres_per_height_unit = metres_per_height_unit},
+      projection_(std::move(projection)) {
+  add_layer({.crs = crs, .datum = traits_of(crs).datum});
+}
+
+void Placement::stand_at(const Site& site, const Vec2& middle) {
+  if (source_.plan.info.crs == kLocalCrs)
+    throw Error(
+        "cannot be stood at --place, as the city has no place on Earth; give it the city's own "
+        "metres");
+  const std::string crs =
+      fmt::format("+proj=tmerc +lon_0={:.9f} +lat_0={:.9f} +datum=WGS84 +units=m", site.lon_lat.x,
+                  site.lon_lat.y);
+  const Projection& projection = projection_.emplace(source_.place(crs, Vec2(0)));
+  std::optional<Vec2>& pivot = source_.guesses->pivot;
+  if (!pivot) pivot = middle;
+  turn_ = {*pivot, direction_at(site.heading_radians)};
+  add_layer({.crs = crs, .site = projection(Vec2(0))});
+}
+
+void Placement::add_layer(Layer layer) {
+  layer.format = layer.site ? "" : source_.path.extension();
+  layer_ = source_.plan.add_layer(std::move(layer));
 }
 
 Placement Placement::clone() const {
@@ -83,6 +135,11 @@ Vec3 Placement::shifted(const Vec3& anchor, const Vec3& offset) const {
 
 void Placement::move_to_scene(std::span<Vec3> points) const {
   if (traits_.is_earth_centred) to_geodetic(points);
+  if (const std::optional<Turn> turn = turn_) {
+    for (Vec3& p : points)
+      p = {(p.x - turn->pivot.x) * turn->x_axis + (p.y - turn->pivot.y) * left_of(turn->x_axis),
+           p.z};
+  }
   projection_->project(points);
   for (Vec3& p : points) p.z *= traits_.metres_per_height_unit;
 }
@@ -105,6 +162,7 @@ void Placement::move_to_scene(RawModel& model) const {
 }
 
 Rect Placement::add_moved(RawModel model, const Rect& replacement) const {
+  model.about.layer = layer_;
   if (source_.plan.scan && source_.plan.scan->offer(model, source_.plan)) return {};
   return add_placed(std::move(model), source_, replacement);
 }

@@ -11,8 +11,11 @@ class Placement {
  public:
   enum class Axes {
     kEastFirst,
-    /// The order of the system's authority, which half of all files ignore. So where only one order
-    /// puts the data in the area that the system is meant for, that one is taken.
+    /// Half of all files ignore the order of their system's authority. So the order is taken that
+    /// puts the data in the area that the system is meant for. If both do, latitude comes first,
+    /// and so does easting.
+    kAsFits,
+    /// The same, but if both do, the authority's holds.
     kAsDeclared,
   };
 
@@ -21,10 +24,8 @@ class Placement {
   Placement(const Source& source, const std::string& crs, std::vector<Vec3> sample, Axes axes);
 
   /// For a source that has been placed already.
-  Placement(const Source& source, Projection projection, double metres_per_height_unit)
-      : source_(source),
-        traits_{.metres_per_height_unit = metres_per_height_unit},
-        projection_(std::move(projection)) {}
+  Placement(const Source& source, const std::string& crs, Projection projection,
+            double metres_per_height_unit);
 
   /// The point that lies `offset` from `anchor`, in the source's coordinates. Where those are
   /// degrees, the offset is in metres east, north and up.
@@ -40,12 +41,21 @@ class Placement {
   Rect add_moved(RawModel model, const Rect& replacement = {}) const;
 
  private:
+  struct Turn {
+    Vec2 pivot;
+    Vec2 x_axis;
+  };
+
+  void stand_at(const Site& site, const Vec2& middle);
+  void add_layer(Layer layer);
   void move_to_scene(std::span<Vec3> points) const;
 
   const Source& source_;
   CrsTraits traits_;
   bool is_north_first_ = false;
   std::optional<Projection> projection_;
+  std::optional<Turn> turn_;
+  std::size_t layer_ = 0;
 };
 
 /// The rest of Placement::add(), for a model that is in the scene's coordinates and is no scan.

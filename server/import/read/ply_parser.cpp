@@ -8,6 +8,7 @@
 #include "server/import/read/binary.h"
 #include "server/import/read/city_objects.h"
 #include "server/import/read/files.h"
+#include "server/import/read/pictures.h"
 #include "server/import/read/text.h"
 
 namespace sightline {
@@ -66,6 +67,10 @@ struct Row {
   Vec3 normal{0};
   std::optional<glm::dvec4> colour;
   std::vector<std::uint32_t> corners;
+  /// Two numbers for a vertex, or for each corner of a face.
+  std::vector<double> uv;
+  /// Which of the header's.
+  double texture = 0;
 
   /// Some programs write an alpha of 0 for all that is opaque.
   Paint paint() const {
@@ -81,6 +86,7 @@ Row read_row(const Element& element, Body& body) {
       const double count = body.next(*count_type);
       for (std::size_t i = 0; static_cast<double>(i) < count; ++i) {
         const double index = body.next(type);
+        if (name == "texcoord") row.uv.push_back(index);
         if (name.starts_with("vertex_ind"))
           row.corners.push_back(index >= 0 && index < 4e9 ? static_cast<std::uint32_t>(index)
                                                           : ~0U);
@@ -90,6 +96,12 @@ Row read_row(const Element& element, Body& body) {
     const double value = body.next(type);
     if (name == "x" || name == "y" || name == "z") row.position[name[0] - 'x'] = value;
     if (name == "nx" || name == "ny" || name == "nz") row.normal[name[1] - 'x'] = value;
+    if (name == "texnumber") row.texture = value;
+    if (const std::string axis = name.substr(name.starts_with("texture_") ? 8 : 0);
+        axis == "s" || axis == "t" || axis == "u" || axis == "v") {
+      row.uv.resize(2);
+      row.uv[axis == "s" || axis == "u" ? 0 : 1] = value;
+    }
     for (int channel = 0; channel < 4; ++channel) {
       if (name != kChannels[channel] &&
           !(name.starts_with("diffuse_") && name.ends_with(kChannels[channel])))
@@ -101,6 +113,34 @@ Row read_row(const Element& element, Body& body) {
   }
   return row;
 }
+
+/// The images that MeshLab and its like name in comments.
+class PlyTextures {
+ public:
+  PlyTextures(const Source& source, const std::string& header) {
+    for (const std::string_view line : split(header, '\n')) {
+      const std::vector<std::string_view> words = words_of(line);
+      if (words.size() < 3 || words[0] != "comment" || simplified(words[1]) != "texturefile")
+        continue;
+      const std::string name(words[2].data(), words.back().data() + words.back().size());
+      pictures_.push_back(find_picture(source, image_named(source.path, name), {}));
+    }
+  }
+
+  /// `plain` with the texture that a row gives to one of its corners, if it gives any.
+  Mapping mapping(const Row& row, std::size_t corner, const Mapping& plain) const {
+    if (2 * corner + 1 >= row.uv.size() || !(row.texture >= 0) ||
+        row.texture >= static_cast<double>(pictures_.size()))
+      return plain;
+    Mapping mapping = pictures_[static_cast<std::size_t>(row.texture)].from_below(
+        {row.uv[2 * corner], row.uv[2 * corner + 1]}, {});
+    mapping.normal = plain.normal;
+    return mapping;
+  }
+
+ private:
+  std::vector<FoundPicture> pictures_;
+};
 
 }  // namespace
 
@@ -116,20 +156,27 @@ RawModel parse_ply(const Source& source) {
             header.find("format binary_big") != std::string::npos};
 
   RawModel model{{.name = source.path.stem().string()}};
-  std::size_t vertices = 0;
+  const PlyTextures textures(source, header);
+  // For each vertex, the point that a face made of it last.
+  std::vector<std::uint32_t> latest;
   for (const Element& element : elements_in(header)) {
     for (std::size_t i = 0; i < element.rows && !element.properties.empty(); ++i) {
       const Row row = read_row(element, body);
-      const Mapping mapping{.normal =
-                                row.normal == Vec3(0) ? row.normal : glm::normalize(row.normal)};
+      const Mapping smooth{.normal =
+                               row.normal == Vec3(0) ? row.normal : glm::normalize(row.normal)};
       if (element.name == "vertex")
-        vertices = model.add_point(row.position, row.paint(), mapping) + 1;
+        latest.push_back(
+            model.add_point(row.position, row.paint(), textures.mapping(row, 0, smooth)));
       if (element.name != "face") continue;
-      for (const std::uint32_t corner : row.corners) {
-        if (corner >= vertices) fail_as_damaged("a face names a vertex that does not exist");
-        model.corners.push_back(row.colour ? model.add_point(Vec3(model.points[corner]),
-                                                             row.paint(), model.mapping_of(corner))
-                                           : corner);
+      for (std::size_t k = 0; k < row.corners.size(); ++k) {
+        const std::uint32_t vertex = row.corners[k];
+        if (vertex >= latest.size()) fail_as_damaged("a face names a vertex that does not exist");
+        const Paint paint = row.colour ? row.paint() : model.paints[vertex];
+        const Mapping mapping = textures.mapping(row, k, model.mapping_of(vertex));
+        std::uint32_t& point = latest[vertex];
+        if (model.paints[point] != paint || model.mapping_of(point) != mapping)
+          point = model.add_point(Vec3(model.points[vertex]), paint, mapping);
+        model.corners.push_back(point);
       }
       model.close_loop();
       require_few_triangles(model.corners.size() / 3);

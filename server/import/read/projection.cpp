@@ -6,6 +6,7 @@
 #include <array>
 
 #include "common/error.h"
+#include "server/scene/city_format.h"
 
 namespace sightline {
 namespace {
@@ -56,6 +57,12 @@ void apply(OGRCoordinateTransformation& transformation, std::span<Vec3> points, 
     points[i] = succeeded[i] != 0 ? Vec3{axes[0][i], axes[1][i], axes[2][i]} : Vec3(kInfinity);
 }
 
+std::string datum_of(const OGRSpatialReference& system) {
+  if (system.IsCompound() == 0) return system.GetAxesCount() == 3 ? HeightDatum::kEllipsoid : "";
+  const char* code = system.GetAuthorityCode("VERT_CS");
+  return code != nullptr ? fmt::format("EPSG:{}", code) : HeightDatum::kSeaLevel;
+}
+
 }  // namespace
 
 CrsTraits traits_of(const std::string& crs) {
@@ -68,7 +75,32 @@ CrsTraits traits_of(const std::string& crs) {
           .metres_per_height_unit = system.IsCompound() != 0
                                         ? system.GetTargetLinearUnits("VERT_CS")
                                     : system.IsProjected() != 0 ? system.GetLinearUnits()
-                                                                : 1};
+                                                                : 1,
+          .datum = datum_of(system),
+          .is_on_earth = system.IsLocal() == 0};
+}
+
+std::optional<double> zero_of_datum(const std::string& datum, const Vec2& lon_lat) {
+  if (datum.empty()) return std::nullopt;
+  if (datum == HeightDatum::kEllipsoid) return 0;
+  const CPLErrorHandlerPusher quiet(CPLQuietErrorHandler);
+  const OGRSpatialReference ellipsoid = reference("EPSG:4979");
+  OGRCoordinateTransformationOptions exact;
+  exact.SetBallparkAllowed(false);
+  for (const std::string& vertical : {datum, std::string("EPSG:5773")}) {
+    OGRSpatialReference compound;
+    if (!vertical.starts_with("EPSG:") ||
+        vertical.find_first_not_of("0123456789", 5) != std::string::npos ||
+        compound.SetFromUserInput(fmt::format("EPSG:4326+{}", vertical.substr(5)).c_str()) !=
+            OGRERR_NONE)
+      continue;
+    compound.SetAxisMappingStrategy(OAMS_TRADITIONAL_GIS_ORDER);
+    const Transformation way(OGRCreateCoordinateTransformation(&compound, &ellipsoid, exact),
+                             OGRCoordinateTransformation::DestroyCT);
+    Vec3 p{lon_lat, 0};
+    if (way && way->Transform(1, &p.x, &p.y, &p.z) != 0 && p.z != 0) return p.z;
+  }
+  return std::nullopt;
 }
 
 Vec2 lon_lat_of(const std::string& crs, const Vec2& p) {

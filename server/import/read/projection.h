@@ -24,6 +24,10 @@ struct CrsTraits {
   /// Whether its authority puts latitude or northing first.
   bool is_north_first = false;
   double metres_per_height_unit = 1;
+  /// As in HeightDatum.
+  std::string datum;
+  /// False for a building site's own axes.
+  bool is_on_earth = false;
 };
 
 /// Throws Error if it is unknown.
@@ -34,6 +38,11 @@ bool is_within_area_of_use(const std::string& crs, const Vec2& p);
 
 /// Longitude and latitude; infinity if `p` has none.
 Vec2 lon_lat_of(const std::string& crs, const Vec2& p);
+
+/// The height over the ellipsoid of the zero of a datum, which is named as in HeightDatum. Where
+/// PROJ lacks that datum's own grid, the geoid EGM96 stands in, which is within a metre or two.
+/// Nothing if the datum is unknown, or that grid is missing too.
+std::optional<double> zero_of_datum(const std::string& datum, const Vec2& lon_lat);
 
 /// From Earth-centred coordinates to longitude, latitude and height over the ellipsoid.
 void to_geodetic(std::span<Vec3> points);

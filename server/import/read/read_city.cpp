@@ -1,10 +1,15 @@
 #include "server/import/read/read_city.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 
 #include "common/error.h"
 #include "common/statistics.h"
+#include "server/import/joining/doubles.h"
+#include "server/import/joining/heights.h"
 #include "server/import/models/settle_models.h"
+#include "server/import/read/files.h"
 #include "server/import/read/folder_reader.h"
 #include "server/import/read/imagery_reader.h"
 #include "server/import/read/placement.h"
@@ -15,16 +20,6 @@
 
 namespace sightline {
 namespace {
-
-/// An Error from `action` gets the file's name.
-template <typename Action>
-auto about(const std::filesystem::path& path, const Action& action) {
-  try {
-    return action();
-  } catch (const Error& error) {
-    throw Error("{}: {}", path.string(), error.what());
-  }
-}
 
 /// Models that are all far too large or too small were most likely read in the wrong unit.
 void check_sizes(CityPlan& plan) {
@@ -106,47 +101,49 @@ void drop_repeated_models(CityPlan& plan) {
   if (count > 0) plan.notes["models taken once, though several files have them"] += count;
 }
 
-/// Returns the elevation raster, if there is one among them or in the options.
-std::filesystem::path read_inputs(std::span<const std::filesystem::path> inputs,
-                                  const ImportOptions& options, const Progress& progress,
-                                  CityPlan& plan, MapFeatures& map) {
-  std::filesystem::path raster = options.terrain;
+void name_missing_images(CityPlan& plan) {
+  constexpr std::size_t kMostNamed = 5;
+  std::vector<std::string> names(plan.pictures->missing().begin(), plan.pictures->missing().end());
+  if (names.empty()) return;
+  const bool has_more = names.size() > kMostNamed;
+  names.resize(std::min(names.size(), kMostNamed));
+  plan.warnings.insert(fmt::format("textures are missing: {}{}; put them beside their model",
+                                   fmt::join(names, ", "), has_more ? ", and more" : ""));
+}
+
+/// Returns the elevation rasters: those of the options, and any among the inputs.
+std::vector<std::filesystem::path> read_inputs(std::span<const std::filesystem::path> inputs,
+                                               const ImportOptions& options,
+                                               const Progress& progress, CityPlan& plan,
+                                               MapFeatures& map) {
+  std::vector<std::filesystem::path> rasters = options.terrain;
   for (std::size_t i = 0; i < inputs.size(); ++i) {
     if (progress) progress("reading files", i, inputs.size());
-    about(inputs[i], [&] {
+    const std::size_t known_layers = plan.layers.size();
+    about_file(inputs[i], [&] {
       std::error_code absent;
       if (!exists(inputs[i], absent))
         throw Error("cannot read: {}; check the name",
                     absent ? absent.message() : "No such file or directory");
       if (is_directory(inputs[i])) return read_folder({inputs[i], options, plan}, map);
       const Format format = recognise(inputs[i]);
-      if (format == Format::kTiff && !raster.empty())
-        throw Error("is a second raster; join them first, for example with gdalbuildvrt");
-      format == Format::kTiff ? void(raster = inputs[i])
+      format == Format::kTiff ? rasters.push_back(inputs[i])
                               : read_file_as({inputs[i], options, plan}, format, map);
     });
+    for (Layer& layer : std::span(plan.layers).subspan(known_layers)) layer.name = inputs[i];
   }
   for (RawModel& model : plan.scan ? plan.scan->finish(plan) : std::vector<RawModel>())
     add_placed(std::move(model), {inputs.front(), options, plan});
   if (plan.scan && plan.scan->pieces().empty()) plan.scan.reset();
-  return raster;
+  if (options.place &&
+      std::ranges::none_of(plan.layers, [](const Layer& layer) { return layer.site.has_value(); }))
+    throw Error(
+        "--place is for a model that has no coordinates, and no input is one; leave it out");
+  return rasters;
 }
 
-}  // namespace
-
-CityPlan read_city(std::span<const std::filesystem::path> inputs, const ImportOptions& options,
-                   const Progress& progress) {
-  CityPlan plan;
-  plan.info.crs = options.scene_crs;
-  plan.finds_occluders = options.finds_occluders;
-  if (options.scene_crs.empty())
-    plan.scan = std::make_shared<ScanSpool>(options.scratch_folder.empty()
-                                                ? std::filesystem::temp_directory_path()
-                                                : options.scratch_folder);
-  MapFeatures map(plan);
-  const std::filesystem::path raster = read_inputs(inputs, options, progress, plan, map);
-  const bool has_city = inputs.size() > (raster != options.terrain ? 1 : 0);
-  map.add_buildings(!raster.empty());
+/// Drops what cannot belong to the city, and refuses one that cannot be right.
+void check_city(const std::filesystem::path& first_input, CityPlan& plan) {
   drop_repeated_models(plan);
   drop_strays(plan);
   // An extract may have the names of towns that are far outside it.
@@ -155,40 +152,67 @@ CityPlan read_city(std::span<const std::filesystem::path> inputs, const ImportOp
     return !surroundings.overlaps(bounds_of({landmark.shape.begin(), landmark.shape.end()}));
   });
   check_sizes(plan);
-  check_dropped_attributes(options.attributes, plan);
-  if (has_city && plan.buildings.empty() && plan.models.empty() && !plan.scan) {
+  name_missing_images(plan);
+  if (plan.buildings.empty() && plan.models.empty() && !plan.scan) {
     std::string reasons;
     for (const auto& [note, count] : plan.notes) reasons += fmt::format("{} {}; ", count, note);
     for (const std::string& warning : plan.warnings) reasons += warning + "; ";
     throw Error("{}: has no usable building; {}check the file, --crs, --unit and --bbox",
-                inputs.front().string(), reasons);
+                first_input.string(), reasons);
   }
   if (const Vec2 size = plan.bounds().size(); std::max(size.x, size.y) > kMaxCitySideM) {
     throw Error(
         "{}: the city is {:.0f} km across and the limit is {:.0f} km; check --crs and --unit, or "
-        "cut a "
-        "district with --bbox",
-        inputs.front().string(), std::max(size.x, size.y) / 1000, kMaxCitySideM / 1000);
+        "cut a district with --bbox",
+        first_input.string(), std::max(size.x, size.y) / 1000, kMaxCitySideM / 1000);
   }
-  if (raster.empty()) {
-    map.add_waters(nullptr);
-  } else {
-    if (progress) progress("reading the terrain", 0, 1);
-    if (!has_city) plan.bare_ground = Surface::kGrass;
-    Terrain terrain = about(raster, [&] { return read_terrain({raster, options, plan}); });
-    map.add_waters(&terrain);
-    seat_on(std::move(terrain), plan);
-  }
-  if (!options.imagery.empty())
-    plan.imagery = about(options.imagery, [&] {
-      return read_imagery({options.imagery, options, plan});
-    });
-  if (plan.scan && progress) progress("finding the ground", 0, 1);
-  if (plan.scan) fit_ground_to_scan(plan);
+}
+
+/// Gives all the sources one ground, and leaves one of each building.
+void join_sources(MapFeatures& map, const Progress& progress, CityPlan& plan) {
+  if (progress) progress("finding the ground", 0, 1);
+  const ScanCover scan = plan.scan ? fit_ground_to_scan(plan) : ScanCover();
+  const bool has_terrain = plan.info.terrain != nullptr;
+  ground_models(plan);
+  replace_doubles(scan, plan);
+  map.hide_under(scan);
+  find_occluders(plan, has_terrain, progress);
+}
+
+}  // namespace
+
+CityPlan read_city(std::span<const std::filesystem::path> inputs, const ImportOptions& options,
+                   const Progress& progress) {
   // What joins a scene has that scene's ground.
-  if (options.scene_crs.empty()) settle_models(plan, options.finds_occluders, progress);
+  const bool is_a_city = options.scene_crs.empty();
+  CityPlan plan;
+  plan.info.crs = options.scene_crs;
+  plan.finds_occluders = options.finds_occluders;
+  plan.invents_model_facades = options.invents_model_facades;
+  if (is_a_city)
+    plan.scan = std::make_shared<ScanSpool>(options.scratch_folder.empty()
+                                                ? std::filesystem::temp_directory_path()
+                                                : options.scratch_folder);
+  MapFeatures map(plan);
+  const std::vector<std::filesystem::path> rasters =
+      read_inputs(inputs, options, progress, plan, map);
+  const bool has_city = inputs.size() > rasters.size() - options.terrain.size();
+  centre_on_sites(plan);
+  map.add_buildings(!rasters.empty());
+  check_dropped_attributes(options.attributes, plan);
+  if (has_city) check_city(inputs.front(), plan);
+  if (!has_city) plan.bare_ground = Surface::kGrass;
+
+  if (progress && !rasters.empty()) progress("reading the terrain", 0, 1);
+  std::optional<GivenTerrain> given =
+      rasters.empty() ? std::nullopt : std::optional(read_terrain(rasters, options, plan));
+  is_a_city ? reconcile_heights(given ? &*given : nullptr, plan) : stand_on_zero(plan);
+  map.add_waters(given ? &given->terrain : nullptr);
+  if (given) seat_on(std::move(given->terrain), plan);
+  if (!options.imagery.empty()) plan.imagery = read_imagery(options, plan);
+  if (is_a_city) join_sources(map, progress, plan);
   map.add_passages();
-  if (options.scene_crs.empty()) map.add_bridges();
+  if (is_a_city) map.add_streets();
   return plan;
 }
 

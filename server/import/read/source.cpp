@@ -16,6 +16,7 @@ Projection Source::place(const std::string& crs, const Vec2& centre, bool swaps_
           "for all");
     note("inputs in plain metres taken as scene coordinates");
   }
+  plan.source_systems.insert(crs);
   if (options.bbox && plan.district.empty()) {
     const bool is_in_degrees = crs != kLocalCrs &&
                                Rect{{-180, -90}, {180, 90}}.contains(options.bbox->min) &&

@@ -13,6 +13,12 @@ namespace sightline {
 
 enum class UpAxis { kGuess, kY, kZ };
 
+struct Site {
+  Vec2 lon_lat;
+  /// Of the model's x, anticlockwise from east.
+  double heading_radians = 0;
+};
+
 /// An empty string leaves the choice to the file.
 struct ImportOptions {
   /// "local", "EPSG:N" or "EPSG:N+M". It overrides what the files say, except OpenStreetMap's.
@@ -27,21 +33,27 @@ struct ImportOptions {
   UpAxis up = UpAxis::kGuess;
   /// Off for scenes that are walked indoors.
   bool finds_occluders = true;
-  /// An elevation raster.
-  std::filesystem::path terrain;
+  /// Elevation rasters, or folders or zip archives of them.
+  std::vector<std::filesystem::path> terrain;
   /// That of a scene that exists already, which the input is to join.
   std::string scene_crs;
   /// Of a mesh's coordinates; 0 to guess.
   double metres_per_mesh_unit = 0;
   /// Takes the first two coordinates the other way round from how they would be taken otherwise.
   bool swaps_axes = false;
-  /// An aerial photograph.
-  std::filesystem::path imagery;
+  /// The same, of aerial photographs.
+  std::vector<std::filesystem::path> imagery;
   /// For the elevation raster alone; 0 for what it says, or else `metres_per_height_unit`.
   double metres_per_terrain_unit = 0;
   AttributeChoice attributes;
   /// Where a scan is kept while it is imported.
   std::filesystem::path scratch_folder;
+  /// For those rasters alone.
+  std::string terrain_crs;
+  std::string imagery_crs;
+  /// For models that have no coordinates.
+  std::optional<Site> place;
+  bool invents_model_facades = false;
 };
 
 /// A note.
@@ -53,6 +65,8 @@ constexpr const char* kMayBeInFeet =
 struct MeshGuesses {
   std::optional<bool> is_y_up;
   std::optional<double> metres_per_unit;
+  /// What --place turns it about.
+  std::optional<Vec2> pivot;
 };
 
 struct Source {

@@ -5,38 +5,40 @@
 #include <algorithm>
 
 #include "common/error.h"
+#include "server/import/read/files.h"
 #include "server/import/read/height_raster.h"
 #include "server/import/seating.h"
 
 namespace sightline {
 namespace {
 
-Rect choose_area(const CityPlan& plan, const RasterFile& file) {
-  const Rect& raster = file.extent;
-  constexpr double kSurroundingsM = 1500;
-  const Rect city = plan.district.empty() ? plan.bounds() : bounds_of(plan.district[0]);
-  if (city.empty()) return raster;
-  file.require_near(city);
+Rect city_of(const CityPlan& plan) {
+  return plan.district.empty() ? plan.bounds() : bounds_of(plan.district[0]);
+}
+
+Rect choose_area(const CityPlan& plan, const Rect& rasters) {
+  const Rect city = city_of(plan);
+  if (city.empty()) return rasters;
   Rect area = plan.bounds().empty() ? city : plan.bounds().grown(kTileSizeM);
   if (plan.district.empty())
-    area.add(Rect{glm::max(raster.min, city.min - kSurroundingsM),
-                  glm::min(raster.max, city.max + kSurroundingsM)});
+    area.add(Rect{glm::max(rasters.min, city.min - kTerrainReachM),
+                  glm::min(rasters.max, city.max + kTerrainReachM)});
   return area;
 }
 
-/// Pixel centres fall on the terrain's samples.
+/// Pixel centres fall on the terrain's samples. What has been `done` stays, where this has no data.
 GDALDatasetUniquePtr resample(GDALDataset& raster, const std::string& from, const std::string& to,
-                              const Terrain& terrain) {
+                              const Terrain& terrain, GDALDatasetUniquePtr done) {
+  std::vector<std::string> words{"-r", "bilinear", "-novshift"};
+  if (from != kLocalCrs) words.insert(words.end(), {"-s_srs", from, "-t_srs", to});
+  if (done) return warped(raster, words, std::move(done));
+  words.insert(words.end(),
+               {"-of", "MEM", "-ot", "Float32", "-dstnodata", fmt::format("{}", kNoHeight), "-te"});
   const Rect edges = terrain.extent().grown(terrain.spacing / 2);
-  std::vector<std::string> words{"-of",       "MEM",        "-ot",
-                                 "Float32",   "-r",         "bilinear",
-                                 "-novshift", "-dstnodata", fmt::format("{}", kNoHeight),
-                                 "-te"};
   for (const double edge : {edges.min.x, edges.min.y, edges.max.x, edges.max.y})
     words.push_back(fmt::format("{}", edge));
   words.insert(words.end(),
                {"-ts", std::to_string(terrain.count.x), std::to_string(terrain.count.y)});
-  if (from != kLocalCrs) words.insert(words.end(), {"-s_srs", from, "-t_srs", to});
   return warped(raster, words);
 }
 
@@ -75,20 +77,44 @@ void fill_heights(const Source& source, GDALRasterBand& band, Terrain& terrain) 
 
 }  // namespace
 
-Terrain read_terrain(const Source& source) {
-  const RasterFile file(source, "an elevation model");
+GivenTerrain read_terrain(std::span<const std::filesystem::path> paths,
+                          const ImportOptions& options, CityPlan& plan) {
+  const std::vector<RasterFile> tiles =
+      raster_tiles(paths, {"an elevation model", "--terrain-crs", options.terrain_crs}, options,
+                   plan, city_of(plan));
+  const bool is_srtm = tiles.front().path.filename().string().find(".hgt") != std::string::npos;
+  GivenTerrain given{.datum = is_srtm ? "EPSG:5773" : traits_of(tiles.front().crs).datum};
+  Rect extent;
+  std::vector<std::vector<RasterFile>> grids;
+  for (const RasterFile& tile : tiles) {
+    constexpr double kMaxPixels = 4e9;
+    if (1.0 * tile.size.x * tile.size.y > kMaxPixels)
+      throw Error("{}: has over {:g} pixels, which is the limit; cut it with gdal_translate",
+                  display_name(tile.path), kMaxPixels);
+    extent.add(tile.extent);
+    given.outlines.push_back(tile.outline);
+    const auto grid = std::ranges::find_if(
+        grids, [&](const auto& others) { return are_on_one_grid(others.front(), tile); });
+    (grid != grids.end() ? *grid : grids.emplace_back()).push_back(tile);
+  }
   const QuietGdal quiet;
-  GDALDataset* raster = file.dataset.get();
-  constexpr double kMaxPixels = 4e9;
-  if (1.0 * raster->GetRasterXSize() * raster->GetRasterYSize() > kMaxPixels)
-    throw Error("has over {:g} pixels, which is the limit; cut it with gdal_translate", kMaxPixels);
-
-  Terrain terrain = lattice_over(choose_area(source.plan, file), file.pixel_m);
-  const GDALDatasetUniquePtr heights = heights_of(source, file);
-  const GDALDatasetUniquePtr resampled =
-      resample(*heights, file.crs, source.plan.info.crs, terrain);
-  fill_heights(source, *resampled->GetRasterBand(1), terrain);
-  return terrain;
+  given.terrain = about_file(paths.front(), [&] {
+    return lattice_over(choose_area(plan, extent), tiles.front().pixel_m);
+  });
+  GDALDatasetUniquePtr resampled;
+  std::ranges::reverse(grids);
+  for (const std::vector<RasterFile>& grid : grids) {
+    const GDALDatasetUniquePtr heights = heights_of(grid, options, plan);
+    resampled = about_file(grid.front().path, [&] {
+      return resample(*heights, grid.front().crs, plan.info.crs, given.terrain,
+                      std::move(resampled));
+    });
+  }
+  about_file(paths.front(), [&] {
+    fill_heights({paths.front(), options, plan}, *resampled->GetRasterBand(1), given.terrain);
+  });
+  count_buildings_beyond(tiles, "terrain", "so their ground is a guess", plan);
+  return given;
 }
 
 }  // namespace sightline

@@ -17,6 +17,19 @@ struct Decoded {
   std::optional<std::string> fault;
 };
 
+/// The area that would be level or upright, and that would face the sky, if that were up.
+double uprightness(const RawModel& model, const Vec3& up) {
+  double square = 0;
+  double skyward = 0;
+  for (std::size_t loop = 0; loop < model.loops.size(); ++loop) {
+    const Vec3 normal = model.normal_of(loop);
+    const double share = std::abs(glm::dot(normal, up)) / glm::length(normal);
+    if (share < 0.01 || share > 0.9999) square += glm::length(normal);
+    if (in_range(normal)) skyward += glm::dot(normal, up);
+  }
+  return square + std::abs(skyward);
+}
+
 }  // namespace
 
 void TileBatch::add(Tile tile) {
@@ -40,7 +53,7 @@ void TileBatch::flush() {
         models = read_tile_content({source_.path, source_.options, plan}, tiles[i].bytes,
                                    tiles[i].path, tiles[i].frame);
         for (RawModel& model : models) {
-          if (placements_.empty()) place(sample_of({&model, 1}), tiles[i]);
+          if (placements_.empty()) place(model, tiles[i]);
           placements_[thread].move_to_scene(model);
         }
       } catch (const Error& error) {
@@ -63,11 +76,13 @@ void TileBatch::flush() {
 }
 
 /// Within 10 km of the equator, Earth-centred points could as well be a map's. But a map has no
-/// regions, and does not lay its tiles on their side.
-void TileBatch::place(const std::vector<Vec3>& sample, const Tile& tile) {
+/// regions, and does not lay its tiles or its houses on their side.
+void TileBatch::place(const RawModel& model, const Tile& tile) {
+  const std::vector<Vec3> sample = sample_of({&model, 1});
   const bool is_on_the_globe =
-      (tile.is_in_a_region || std::abs(glm::normalize(Vec3(tile.frame.to_world[2])).z) < 0.5) &&
-      !sample.empty() && std::abs(glm::length(sample.front()) - 6.37e6) < 30'000;
+      !sample.empty() && std::abs(glm::length(sample.front()) - 6.37e6) < 30'000 &&
+      (tile.is_in_a_region || std::abs(glm::normalize(Vec3(tile.frame.to_world[2])).z) < 0.5 ||
+       uprightness(model, glm::normalize(sample.front())) > 0.98 * uprightness(model, {0, 0, 1}));
   placements_.emplace_back(source_, is_on_the_globe ? kEarthCentred : "", sample,
                            Placement::Axes::kEastFirst);
   while (placements_.size() < hardware_threads()) placements_.push_back(placements_[0].clone());

@@ -35,7 +35,7 @@ class TileBatch {
   bool has_placed_any() const { return !placements_.empty(); }
 
  private:
-  void place(const std::vector<Vec3>& sample, const Tile& tile);
+  void place(const RawModel& model, const Tile& tile);
 
   const Source& source_;
   std::vector<Tile> tiles_;

@@ -14,10 +14,13 @@ using Json = nlohmann::json;
 /// What follows the header of a b3dm or an i3dm.
 class TileTables {
  public:
-  TileTables(std::string_view tile, std::size_t header_bytes)
+  /// The lengths of the feature table's JSON and its binary part, and of the batch table's.
+  using Lengths = std::array<std::uint32_t, 4>;
+
+  TileTables(std::string_view tile, std::size_t header_bytes, const Lengths& lengths)
       : rest_(tile.substr(std::min(header_bytes, tile.size()))) {
-    const auto take = [&](std::size_t length_at) {
-      const std::string_view part = slice(rest_, 0, number_at<std::uint32_t>(tile, length_at));
+    const auto take = [&](std::size_t length) {
+      const std::string_view part = slice(rest_, 0, length);
       rest_.remove_prefix(part.size());
       return part;
     };
@@ -25,10 +28,10 @@ class TileTables {
       text = text.substr(0, text.find('\0'));
       return text.find('{') == std::string_view::npos ? Json::object() : parse_json(text);
     };
-    features_ = parsed(take(12));
-    feature_binary_ = take(16);
-    batch_ = parsed(take(20));
-    batch_binary_ = take(24);
+    features_ = parsed(take(lengths[0]));
+    feature_binary_ = take(lengths[1]);
+    batch_ = parsed(take(lengths[2]));
+    batch_binary_ = take(lengths[3]);
   }
 
   bool has(const char* key) const { return features_.contains(key); }
@@ -61,6 +64,16 @@ class TileTables {
   Json batch_;
   std::string_view batch_binary_;
 };
+
+/// Before version 1.0 a b3dm had no feature table, and a header of 20 or 24 bytes. What would be
+/// its last lengths are then text, and make far too large a number.
+TileTables tables_of_batch(std::string_view tile) {
+  constexpr std::uint32_t kLeastText = 0x22000000;
+  const auto n = number_at<TileTables::Lengths>(tile, 12);
+  if (n[2] >= kLeastText) return {tile, 20, {0, 0, n[1], 0}};
+  if (n[3] >= kLeastText) return {tile, 24, {0, 0, n[0], n[1]}};
+  return {tile, 28, n};
+}
 
 glm::dmat4 shift_by(const Vec3& offset) {
   return glm::translate(glm::dmat4(1), offset);
@@ -128,7 +141,7 @@ RawModel merged(const std::vector<RawModel>& parts) {
 
 std::vector<RawModel> read_instances(const Source& source, std::string_view tile,
                                      const std::filesystem::path& path, const TileFrame& frame) {
-  const TileTables tables(tile, 32);
+  const TileTables tables(tile, 32, number_at<TileTables::Lengths>(tile, 12));
   std::string gltf(tables.body());
   std::filesystem::path gltf_path = path;
   if (number_at<std::uint32_t>(tile, 28) == 0) {
@@ -167,7 +180,7 @@ std::vector<RawModel> read_any(const Source& source, std::string_view bytes,
   const std::string_view tile = slice(bytes, 0, number_at<std::uint32_t>(bytes, 8));
   if (magic == "i3dm") return read_instances(source, tile, path, frame);
   if (magic == "b3dm") {
-    const TileTables tables(tile, 28);
+    const TileTables tables = tables_of_batch(tile);
     return in_frame(read_gltf(source, std::string(tables.body()), path,
                               std::bind_front(&TileTables::row, &tables)),
                     frame, tables.entry("RTC_CENTER", "float", 3));

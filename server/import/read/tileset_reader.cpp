@@ -71,7 +71,11 @@ class TilesetReader {
   explicit TilesetReader(const Source& source) : source_(source), batch_(source) {}
 
   bool add_file(const fs::path& path, const Context& context) {
-    std::string bytes = traced(context, [&] { return read_bytes(path, kMaxMeshFileMb); });
+    return add_bytes(traced(context, [&] { return read_bytes(path, kMaxMeshFileMb); }), path,
+                     context);
+  }
+
+  bool add_bytes(std::string bytes, const fs::path& path, const Context& context) {
     const std::string head = to_utf8(bytes.substr(0, 200));
     const bool is_json = head.find_first_not_of(" \t\n") == head.find('{');
     const Json document =
@@ -153,6 +157,12 @@ class TilesetReader {
   }
 
   bool add_content(const std::string& uri, Context context) {
+    if (uri.starts_with("data:")) {
+      const std::string name =
+          fmt::format("{}-{}", context.path.stem().string(), ++inline_contents_);
+      context.trail += "a data: URI: ";
+      return add_bytes(read_uri(context.path, uri), context.path.parent_path() / name, context);
+    }
     const std::optional<fs::path> path = resolve_uri(context.path, uri);
     if (!path || !is_file(*path)) return note_absent(uri.substr(0, 200));
     context.trail += uri.substr(0, 200) + ": ";
@@ -170,6 +180,7 @@ class TilesetReader {
   std::set<fs::path> open_;
   bool has_region_ = false;
   std::size_t tiles_ = 0;
+  std::size_t inline_contents_ = 0;
   std::size_t absent_ = 0;
   std::string first_absent_;
 };

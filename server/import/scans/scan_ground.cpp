@@ -15,14 +15,19 @@ namespace {
 class LowestSurface {
  public:
   LowestSurface(const ScanSpool& scan, const Terrain& lattice)
-      : lattice_(lattice), heights_(lattice.heights_mm.size(), kNoSurface) {
+      : lattice_(lattice),
+        heights_(lattice.heights_mm.size(), kNoSurface),
+        tops_(heights_.size(), -kNoSurface) {
     std::mutex mutex;
     parallel_for(scan.pieces().size(), hardware_threads(), [&](std::size_t piece) {
       const Mesh mesh = scan.load(piece).mesh;
       std::vector<std::pair<std::size_t, float>> hits;
       for (std::size_t t = 0; t < mesh.triangle_count(); ++t) sample(corners_of(mesh, t), hits);
       const std::scoped_lock lock(mutex);
-      for (const auto& [i, z] : hits) heights_[i] = std::min(heights_[i], z);
+      for (const auto& [i, z] : hits) {
+        heights_[i] = std::min(heights_[i], z);
+        tops_[i] = std::max(tops_[i], z);
+      }
     });
   }
 
@@ -39,6 +44,19 @@ class LowestSurface {
   float operator[](const glm::ivec2& p) const {
     const bool is_within = p.x >= 0 && p.y >= 0 && p.x < lattice_.count.x && p.y < lattice_.count.y;
     return is_within ? heights_[index_of(p)] : kNoSurface;
+  }
+
+  /// The lattice must have the heights of the ground by now.
+  ScanCover cover() const {
+    constexpr double kLowestRoofM = 2.5;
+    ScanCover cover{lattice_.origin, lattice_.spacing, lattice_.count,
+                    std::vector<ScanCover::Sample>(size())};
+    for (std::size_t i = 0; i < size(); ++i) {
+      if (heights_[i] == kNoSurface) continue;
+      const bool is_built = tops_[i] > to_metres(lattice_.heights_mm[i]) + kLowestRoofM;
+      cover.samples[i] = is_built ? ScanCover::Sample::kBuilt : ScanCover::Sample::kOpen;
+    }
+    return cover;
   }
 
   /// As a street or a roof is, and a wall or a bush is not.
@@ -76,6 +94,7 @@ class LowestSurface {
 
   const Terrain& lattice_;
   std::vector<float> heights_;
+  std::vector<float> tops_;
 };
 
 constexpr std::array<glm::ivec2, 4> kFourWays{{{1, 0}, {0, 1}, {-1, 0}, {0, -1}}};
@@ -214,7 +233,7 @@ void sink_beneath(const LowestSurface& surface, const Terrain& walked, Terrain& 
 
 }  // namespace
 
-void fit_ground_to_scan(CityPlan& plan) {
+ScanCover fit_ground_to_scan(CityPlan& plan) {
   const std::shared_ptr<const Terrain> given = plan.info.terrain;
   Terrain land = given ? *given : lattice_over(plan.bounds().grown(kTileSizeM), 10);
   Terrain walked = walking_lattice(land);
@@ -243,9 +262,9 @@ void fit_ground_to_scan(CityPlan& plan) {
     std::int32_t& height = walked.heights_mm[i];
     height = std::ranges::any_of(kFourWays, is_near) ? std::max(height, beneath) : beneath;
   }
-  seat_on(std::move(land), plan);
-  plan.info.underlay =
-      std::exchange(plan.info.terrain, std::make_shared<const Terrain>(std::move(walked)));
+  ScanCover cover = surface.cover();
+  seat_on(std::move(land), plan, std::move(walked));
+  return cover;
 }
 
 }  // namespace sightline

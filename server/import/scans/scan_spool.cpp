@@ -104,10 +104,27 @@ std::vector<RawModel> ScanSpool::finish(CityPlan& plan) {
     for (const RawModel& waiting : std::exchange(waiting_, {})) spool(waiting, plan);
   }
   numbers_ = {};
-  std::vector<Object> boxes;
-  for (const Piece& piece : pieces_) boxes.push_back({.bounds = piece.bounds});
-  if (!boxes.empty()) index_.emplace(std::move(boxes));
+  make_index();
   return std::exchange(waiting_, {});
+}
+
+void ScanSpool::move(std::size_t layer, const GridPoint& shift) {
+  for (Piece& piece : pieces_) {
+    if (piece.layer == layer)
+      piece.bounds = {to_metres(to_grid(piece.bounds.min) + shift),
+                      to_metres(to_grid(piece.bounds.max) + shift)};
+  }
+  make_index();
+}
+
+void ScanSpool::make_index() {
+  bounds_ = {};
+  std::vector<Object> boxes;
+  for (const Piece& piece : pieces_) {
+    boxes.push_back({.bounds = piece.bounds});
+    bounds_.add(piece.bounds);
+  }
+  if (!boxes.empty()) index_.emplace(std::move(boxes));
 }
 
 void ScanSpool::spool(const RawModel& model, CityPlan& plan) {
@@ -159,8 +176,7 @@ void ScanSpool::write(const RawModel& model, std::span<const Corner3> triangles,
   }
   pieces_.push_back({std::move(name), model.about.attributes, bounds, file_bytes_,
                      static_cast<std::uint32_t>(vertices.size()),
-                     static_cast<std::uint32_t>(triangles.size())});
-  bounds_.add(bounds);
+                     static_cast<std::uint32_t>(triangles.size()), model.about.layer});
 
   if (file_ < 0) {
     std::string path = (folder_ / ".sightline-XXXXXX").string();

@@ -22,6 +22,7 @@ class ScanSpool {
     std::uint64_t offset = 0;
     std::uint32_t vertices = 0;
     std::uint32_t triangles = 0;
+    std::size_t layer = 0;
   };
 
   /// A walker needs only those that are near at their finest, so they are small.
@@ -39,6 +40,8 @@ class ScanSpool {
   bool offer(RawModel& model, CityPlan& plan);
   /// When all has been read: those that it took, if they are no scan after all.
   std::vector<RawModel> finish(CityPlan& plan);
+  /// After that, by whole millimetres.
+  void move(std::size_t layer, const GridPoint& shift);
 
   // Then any number of threads may use the rest.
 
@@ -55,6 +58,7 @@ class ScanSpool {
 
  private:
   bool is_a_scan(bool is_all_read) const;
+  void make_index();
   void spool(const RawModel& model, CityPlan& plan);
   void write(const RawModel& model, std::span<const std::array<std::uint32_t, 3>> triangles,
              std::string name);

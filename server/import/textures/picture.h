@@ -6,6 +6,7 @@
 #include <map>
 #include <memory>
 #include <mutex>
+#include <set>
 
 #include "common/lru_cache.h"
 #include "server/scene/texture_rows.h"
@@ -97,6 +98,9 @@ class PictureLibrary {
   /// Of an image that cannot be used.
   void note_fault(std::string_view what);
   std::map<std::string, std::size_t> notes() const;
+  /// While sources are read, within find().
+  void note_missing(const std::string& file) { missing_.insert(file); }
+  const std::set<std::string>& missing() const { return missing_; }
 
  private:
   std::recursive_mutex finding_;
@@ -105,6 +109,7 @@ class PictureLibrary {
   mutable std::mutex mutex_;
   LruCache<const Picture*, std::shared_ptr<const Image>> decoded_{600'000'000};
   std::map<std::string, std::size_t> notes_;
+  std::set<std::string> missing_;
 };
 
 /// How a corner is dressed, beyond its paint.

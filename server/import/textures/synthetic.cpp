@@ -1,89 +1,13 @@
 #include "server/import/textures/synthetic.h"
 
-#include "server/import/mesh/facade.h"
+#include "server/import/mesh/bare_faces.h"
+#include "server/import/mesh/style.h"
 #include "server/import/textures/canvas.h"
 
 namespace sightline {
 namespace {
 
 constexpr Paint kShadow = Paint::hex(0x1e1c1a);
-
-/// Triangles that lie in about one plane, and their places in it.
-struct Face {
-  Vec3 normal;
-  Vec3 origin;
-  Vec3 right;
-  Vec3 up;
-  Paint paint;
-  std::vector<std::uint32_t> triangles;
-  std::vector<Ring> shapes;
-
-  bool is_wall() const { return std::abs(normal.z) < 0.2; }
-  Vec2 place_of(const Vec3& p) const {
-    return {glm::dot(p - origin, right), glm::dot(p - origin, up)};
-  }
-
-  bool covers(const Vec2& p) const {
-    return std::ranges::any_of(shapes, [&](const Ring& shape) {
-      const auto side = [&](int i) { return cross(shape[(i + 1) % 3] - shape[i], p - shape[i]); };
-      return std::min({side(0), side(1), side(2)}) >= 0;
-    });
-  }
-
-  /// The stretches from left to right that have no gap.
-  std::vector<Rect> spans() const {
-    std::vector<Rect> boxes(shapes.size());
-    std::ranges::transform(shapes, boxes.begin(), bounds_of);
-    std::ranges::sort(boxes, {}, [](const Rect& box) { return box.min.x; });
-    std::vector<Rect> spans;
-    for (const Rect& box : boxes)
-      !spans.empty() && box.min.x <= spans.back().max.x + 0.01 ? spans.back().add(box)
-                                                               : spans.push_back(box);
-    return spans;
-  }
-};
-
-/// A level face is turned to its longest edge but one, which is seldom a diagonal.
-Face face_from(const Mesh& mesh, std::uint32_t t, double foot_z) {
-  const auto at = [&](int i) { return to_metres(mesh.corner(t, i % 3).position); };
-  std::array edges{at(1) - at(0), at(2) - at(1), at(0) - at(2)};
-  std::ranges::sort(edges, {}, [](const Vec3& edge) { return glm::length(edge); });
-  Face face{glm::normalize(mesh.area_vector(t)), at(0)};
-  face.right =
-      glm::normalize(std::abs(face.normal.z) > 0.99 ? edges[1] : Vec3{left_of(face.normal), 0});
-  face.up = glm::cross(face.normal, face.right);
-  if (face.is_wall()) face.origin += face.up * (foot_z - face.origin.z) / face.up.z;
-  face.paint = std::max({mesh.corner(t, 0).paint, mesh.corner(t, 1).paint, mesh.corner(t, 2).paint},
-                        [](Paint a, Paint b) { return a.green < b.green; });
-  return face;
-}
-
-std::vector<Face> bare_faces(const MappedMesh& surface) {
-  const Mesh& mesh = surface.mesh;
-  const double foot_z = mesh.bounds().min.z;
-  std::vector<std::pair<double, std::uint32_t>> by_size;
-  for (std::uint32_t t = 0; t < mesh.triangle_count(); ++t) {
-    const Vec3 area = mesh.area_vector(t);
-    if (surface.picture_of(t) == nullptr && area.z > -0.5 * glm::length(area) &&
-        mesh.corner(t, 0).paint.material != Material::kClearSheet)
-      by_size.emplace_back(-glm::length(area), t);
-  }
-  std::ranges::sort(by_size);
-  std::vector<Face> faces;
-  for (const auto& entry : by_size) {
-    const std::uint32_t t = entry.second;
-    const Vec3 normal = glm::normalize(mesh.area_vector(t));
-    const auto at = [&](int i) { return to_metres(mesh.corner(t, i).position); };
-    auto face = std::ranges::find_if(faces, [&](const Face& other) {
-      return glm::dot(other.normal, normal) > 0.99 &&
-             std::abs(glm::dot(other.normal, at(0) - other.origin)) < 0.4;
-    });
-    if (face == faces.end()) face = faces.insert(face, face_from(mesh, t, foot_z));
-    face->triangles.push_back(t);
-    face->shapes.push_back({face->place_of(at(0)), face->place_of(at(1)), face->place_of(at(2))});
-  }
-  return faces;
-}
 
 /// `floor` is the middle of its bay's.
 void paint_window(Canvas& canvas, const Vec2& floor, double bay, const Style& style,
@@ -92,12 +16,7 @@ void paint_window(Canvas& canvas, const Vec2& floor, double bay, const Style& st
                          double opacity = 1) {
     canvas.fill({floor + Vec2{left, low}, floor + Vec2{right, high}}, paint, opacity);
   };
-  const Paint glass =
-      Paint::hex(style.is_office ? 0x4a6a82 : 0x36444f).shaded(random.between(0.7, 1.4));
-  if (style.is_office) {
-    panel(-0.45 * bay, 0.45 * bay, 0.75, 2.75, glass);
-    return panel(-0.45 * bay, 0.45 * bay, random.between(1.6, 2.9), 2.75, style.trim, 0.3);
-  }
+  const Paint glass = Paint::hex(0x36444f).shaded(random.between(0.7, 1.4));
   if (floor.y < 1 && style.has_shops) {
     panel(-0.4 * bay, 0.4 * bay, 0.3, 2.6, style.joinery);
     return panel(0.1 - 0.4 * bay, 0.4 * bay - 0.1, 0.55, 2.15, glass);
@@ -111,32 +30,61 @@ void paint_window(Canvas& canvas, const Vec2& floor, double bay, const Style& st
   panel(-0.66, 0.66, random.between(0.2, 0.6), 0.75, kShadow, 0.12);
 }
 
+void paint_panels(Canvas& canvas, const Vec2& floor, std::span<const Panel> panels,
+                  Random& random) {
+  for (const auto& [left, right, low, high, out, paint, arch] : panels) {
+    const Paint own =
+        paint.material == Material::kGlass ? paint.shaded(random.between(0.8, 1.4)) : paint;
+    canvas.fill({floor + Vec2{left, low}, floor + Vec2{right, high}}, own);
+    for (int row = 0; row * kSyntheticTexelM < arch; ++row) {
+      const double rise = row * kSyntheticTexelM;
+      const double inset = (right - left) / 2 * (1 - std::sqrt(1 - rise * rise / (arch * arch)));
+      canvas.fill({floor + Vec2{left + inset, high + rise - kSyntheticTexelM},
+                   floor + Vec2{right - inset, high + rise + kSyntheticTexelM}},
+                  own);
+    }
+  }
+}
+
 /// Windows begin above `hidden_to`, the height of a neighbour.
-void paint_wall(Canvas& canvas, const Face& face, const Rect& span, double hidden_to,
+void paint_wall(Canvas& canvas, const BareFace& face, const Rect& span, double hidden_to,
                 const Style& style, Random& random) {
   if (style.on_ground && hidden_to <= 0) {
-    canvas.fill({{span.min.x, 0}, {span.max.x, span.max.y > 9 ? kStoreyHeightM : 0.5}}, style.base);
+    canvas.fill({{span.min.x, 0},
+                 {span.max.x, span.max.y > 9 && style.use == Use::kHomes ? kStoreyHeightM : 0.5}},
+                style.base);
     canvas.fill({{span.min.x, 0}, {span.max.x, 0.3}}, kShadow, 0.2);
   }
   canvas.fill({{span.min.x, span.max.y - 0.3}, span.max}, style.trim, 0.7);
   canvas.fill({{span.min.x, span.max.y - 0.55}, {span.max.x, span.max.y - 0.3}}, kShadow, 0.25);
   const auto bays = static_cast<int>(std::min(span.size().x / style.bay_width, 500.0));
-  const auto storeys = static_cast<int>(std::min(span.max.y / kStoreyHeightM + 0.1, 700.0));
+  const bool is_homely = style.storey_m == kStoreyHeightM;
+  const int storeys = is_homely
+                          ? static_cast<int>(std::min(span.max.y / kStoreyHeightM + 0.1, 700.0))
+                          : style.storeys_in(std::min(span.max.y, 2000.0));
+  const double storey = is_homely ? kStoreyHeightM : span.max.y / std::max(storeys, 1);
   for (int i = 0; i < bays * storeys; ++i) {
     const glm::ivec2 place{i % bays, i / bays};
     const double bay = span.size().x / bays;
-    const Vec2 floor{span.min.x + (place.x + 0.5) * bay, place.y * kStoreyHeightM};
-    if (floor.y + 0.01 < hidden_to || !face.covers(floor + Vec2{-0.7, 2.6}) ||
-        !face.covers(floor + Vec2{0.7, 2.6}) || !face.covers(floor + Vec2{0, 0.7}))
+    const Vec2 floor{span.min.x + (place.x + 0.5) * bay, place.y * storey};
+    if (floor.y + 0.01 < hidden_to || !face.covers(floor + Vec2{-0.7, storey - 0.4}) ||
+        !face.covers(floor + Vec2{0.7, storey - 0.4}) || !face.covers(floor + Vec2{0, 0.7}))
       continue;
+    const bool has_door = style.on_ground && place == glm::ivec2{bays / 2, 0};
+    if (style.use != Use::kHomes) {
+      paint_panels(canvas, floor,
+                   has_door ? style.entrance(bay, storey) : style.bay(bay, storey, place.y == 0),
+                   random);
+      continue;
+    }
     paint_window(canvas, floor, bay, style, random);
-    if (style.on_ground && place == glm::ivec2{bays / 2, 0})
+    if (has_door)
       canvas.fill({floor + Vec2{-0.6, 0}, floor + Vec2{0.6, 2.1}}, style.joinery.shaded(0.8));
   }
 }
 
 /// Courses of tiles if it slopes; otherwise seams, and what stands on a flat roof.
-void paint_roof(Canvas& canvas, const Face& face, Random& random) {
+void paint_roof(Canvas& canvas, const BareFace& face, Random& random) {
   const Rect& area = canvas.area();
   const bool is_flat = face.normal.z > 0.99;
   const double course_m = std::max(is_flat ? 2.0 : 0.4, area.size().y / 1000);
@@ -166,7 +114,7 @@ void invent_pictures(const Building& building, std::span<const CoveredWall> cove
                      double ground_z, MappedMesh& surface, OwnPictures& pictures) {
   const Style style = Style::of(building);
   Random random(building.name + "/photograph");
-  for (const Face& face : bare_faces(surface)) {
+  for (const BareFace& face : bare_faces(surface, 0.4)) {
     Rect area;
     for (const Ring& shape : face.shapes) area.add(bounds_of(shape));
     Canvas canvas(area, kSyntheticTexelM, face.paint);

@@ -91,12 +91,12 @@ TEST(Rasters, HonourTheirUnitOrAskForIt) {
   const TempFolder folder;
   const std::string grid =
       write_gzip(folder / "a.asc.gz", SketchMap::ascii_grid([](const Vec2&) { return 41'000; }));
-  ImportOptions options{.crs = "local", .terrain = grid};
+  ImportOptions options{.crs = "local", .terrain = {grid}};
   EXPECT_ERROR(read_city({}, options), "--height-unit");
   options.metres_per_height_unit = 0.01;
   EXPECT_EQ(read_city({}, options).info.ground_z, 410);
 
-  options.terrain = folder / "a.tif";
+  options.terrain = {folder / "a.tif"};
   run({"gdal_translate",
        "-ot",
        "Byte",
@@ -122,12 +122,12 @@ TEST(Rasters, HonourTheirUnitOrAskForIt) {
        "0",
        "0",
        "/vsigzip/" + grid,
-       options.terrain})
+       options.terrain[0]})
       .require_success();
   EXPECT_EQ(read_city({}, options).info.ground_z, 410);
-  run({"gdal_translate", "-b", "3", "-b", "1", "-b", "2", options.terrain, folder / "b.tif"})
+  run({"gdal_translate", "-b", "3", "-b", "1", "-b", "2", options.terrain[0], folder / "b.tif"})
       .require_success();
-  options.terrain = folder / "b.tif";
+  options.terrain = {folder / "b.tif"};
   EXPECT_ERROR(read_city({}, options), "colour image");
 }
 

@@ -39,7 +39,7 @@ class SketchMap {
   CityPlan read(const std::function<double(const Vec2&)>& height = {}) const {
     const TempFolder folder;
     ImportOptions options{"local"};
-    if (height) options.terrain = folder.write("ground.asc", ascii_grid(height));
+    if (height) options.terrain = {folder.write("ground.asc", ascii_grid(height))};
     return read_one(folder.write("map.geojson", text()), options);
   }
 

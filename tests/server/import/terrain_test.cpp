@@ -124,17 +124,17 @@ TEST(Terrain, ARasterIsReprojectedAndItsHolesFilled) {
   run({"gdal_translate", "-a_srs", "EPSG:4326", bare, folder / "a.tif"}).require_success();
 
   const CityPlan plan =
-      read_one(source_path("tests/fixtures/square.osm"), {.terrain = folder / "a.tif"});
+      read_one(source_path("tests/fixtures/square.osm"), {.terrain = {folder / "a.tif"}});
   const Town town(plan);
   const Box building = town.scene()[town.id_of("relation/1")].bounds;
   EXPECT_NEAR(building.max.z, 410.3 + 12, 0.7);
   EXPECT_NEAR(plan.info.ground().height_at(Vec2(building.centre()) + Vec2{386, 0}), 415.3, 0.2);
   EXPECT_GT(read_one(folder / "a.tif").info.terrain->extent().size().y, 2200);
 
-  EXPECT_ERROR(read_city({}, {.terrain = bare}), "--crs");
-  EXPECT_ERROR(read_one(source_path("tests/fixtures/heights.osm"), {.terrain = folder / "a.tif"}),
+  EXPECT_ERROR(read_city({}, {.terrain = {bare}}), "--crs");
+  EXPECT_ERROR(read_one(source_path("tests/fixtures/heights.osm"), {.terrain = {folder / "a.tif"}}),
                "from the city");
-  EXPECT_ERROR(read_city({}, {.terrain = folder.write("b.tif", "II*")}), "not a raster");
+  EXPECT_ERROR(read_city({}, {.terrain = {folder.write("b.tif", "II*")}}), "not a raster");
 }
 
 TEST(LevelsOfDetail, EveryCoarseFormHoldsItsOccluderAndStaysInItsBounds) {

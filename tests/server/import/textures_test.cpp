@@ -262,9 +262,9 @@ TEST_F(ImportedTextures, ImageryIsReprojectedAndGroupsTakeItsColours) {
       {"type": "Feature", "id": "east", "properties": {"height": 20}, "geometry": {"type": "Polygon", "coordinates":
        [[[6.0050, 46], [6.0054, 46], [6.0054, 46.0003], [6.0050, 46.0003], [6.0050, 46]]]}}]})");
   const auto plan_under = [&](const char* west, const char* east) {
-    return read_one(map, {.imagery = write_image(folder, "a.tif", halves(kRed, kBlue),
-                                                 {"-a_srs", "EPSG:4326", "-a_ullr", west, "46.01",
-                                                  east, "45.99", "-outsize", "1600", "1600"})});
+    return read_one(map, {.imagery = {write_image(folder, "a.tif", halves(kRed, kBlue),
+                                                  {"-a_srs", "EPSG:4326", "-a_ullr", west, "46.01",
+                                                   east, "45.99", "-outsize", "1600", "1600"})}});
   };
   EXPECT_ERROR(plan_under("7", "7.1"), "km from the city");
   const Town half(plan_under("6", "6.02"));
