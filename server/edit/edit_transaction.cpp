@@ -75,20 +75,19 @@ void EditTransaction::add(const wire::Addition& addition, wire::EditResult& resu
   const TextureRecords textures = textures_of(addition);
   std::size_t triangles = 0;
   std::vector<ObjectRecord> records;
-  Rect all;
+  std::map<std::uint32_t, Rect> buildings;
   for (const wire::NewObject& object : addition.objects()) {
     const Object& made = records.emplace_back(from_wire(object, textures)).object;
-    if (object.is_from_the_ground()) all.add(plan(made.bounds));
+    buildings[object.stands_with()].add(plan(made.bounds));
     if ((triangles += made.triangles) > kMaxAddedTriangles)
       throw Error("an edit may add up to {} triangles; split the file", kMaxAddedTriangles);
   }
   for (int i = 0; i < addition.objects_size(); ++i) {
     Object& object = records[i].object;
-    double lift = 0;
-    if (addition.objects(i).is_from_the_ground()) {
-      lift = addition.stands_as_one() ? before_.info().ground().range_over(all).first
-                                      : ground_under(plan(object.bounds));
-      if (addition.stands_as_one()) object.occluders.clear();
+    double lift = addition.objects(i).is_from_the_ground() ? ground_under(plan(object.bounds)) : 0;
+    if (const std::uint32_t number = addition.objects(i).stands_with(); number != 0) {
+      lift = before_.info().ground().range_over(buildings[number]).first;
+      object.occluders.clear();
     }
     place(std::move(records[i]), {0, 0, std::floor(lift * kGridPerMetre + 1e-6)}, result);
   }

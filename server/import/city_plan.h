@@ -227,6 +227,8 @@ struct CityPlan {
   std::vector<Model> models;
   /// The first is for models that no reader has placed.
   std::vector<Layer> layers{Layer{}};
+  /// What --place turns its models about, in their own coordinates.
+  std::optional<Vec2> pivot;
   /// Of models that wait elsewhere for the ground to be found.
   Rect reserved;
   /// Null if there is none, once all has been read.

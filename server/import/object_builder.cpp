@@ -60,10 +60,10 @@ Mesh beginning_with(Mesh start, const Mesh& mesh) {
 }  // namespace
 
 Dressed ObjectBuilder::dress_building(const Building& building,
-                                      std::span<const CoveredWall> covered,
-                                      MappedMesh surface) const {
+                                      std::span<const CoveredWall> covered, MappedMesh surface,
+                                      bool is_built) const {
   OwnPictures pictures;
-  if (plan_.imagery) drape_roofs(*plan_.imagery, surface, false, pictures);
+  if (plan_.imagery && is_built) drape_roofs(*plan_.imagery, surface, false, pictures);
   if (detail_ == Detail::kTextured)
     invent_pictures(building, covered, plan_.info.ground_z + building.ground, surface, pictures);
   return dress(std::move(surface));
@@ -81,7 +81,7 @@ ObjectRecord ObjectBuilder::building(std::size_t index) const {
     return building_mesh(building, covered_walls_[index], ground, facades);
   };
   // The skin is on the bare solid, so that facades can still come side by side.
-  const Dressed solid = dress_building(building, covered_walls_[index], {mesh_of(false)});
+  const Dressed solid = dress_building(building, covered_walls_[index], {mesh_of(false)}, true);
   const bool has_skin = !solid.mesh.indices.empty();
   Mesh mesh = with_facades ? mesh_of(true) : solid.plain;
   if (with_facades && has_skin) mesh = beginning_with(solid.plain, mesh);
@@ -177,7 +177,8 @@ ObjectRecord ObjectBuilder::street_detail(const GroundTile& tile, StreetDetail d
 ObjectRecord ObjectBuilder::model(const Model& model) const {
   MappedMesh surface{model.mesh, model.mappings};
   OwnPictures pictures;
-  if (plan_.imagery && model.kind == ObjectKind::kGround)
+  const bool is_built = !plan_.layers[model.layer].site;
+  if (plan_.imagery && is_built && model.kind == ObjectKind::kGround)
     drape_roofs(*plan_.imagery, surface, true, pictures);
   const Building likeness{.name = model.name,
                           .top = model.mesh.bounds().size().z,
@@ -189,7 +190,7 @@ ObjectRecord ObjectBuilder::model(const Model& model) const {
                            ? model_facades(surface, Style::of(likeness), plan_.info.ground())
                            : Mesh();
   const Dressed dressed = model.kind == ObjectKind::kBuilding
-                              ? dress_building(likeness, {}, std::move(surface))
+                              ? dress_building(likeness, {}, std::move(surface), is_built)
                               : dress(std::move(surface));
   Mesh full = dressed.plain;
   full.append(facades);

@@ -26,8 +26,9 @@ class ObjectBuilder {
   ObjectRecord model(const Model& model) const;
 
  private:
+  /// What is only planned is on no photograph.
   Dressed dress_building(const Building& building, std::span<const CoveredWall> covered,
-                         MappedMesh surface) const;
+                         MappedMesh surface, bool is_built) const;
 
   const CityPlan& plan_;
   Detail detail_;

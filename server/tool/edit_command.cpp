@@ -2,6 +2,7 @@
 #include "common/parse_number.h"
 #include "server/edit/edit_client.h"
 #include "server/edit/new_objects.h"
+#include "server/import/models/standing.h"
 #include "server/import/object_builder.h"
 #include "server/import/read/read_city.h"
 #include "server/tool/commands.h"
@@ -27,7 +28,7 @@ wire::Addition read_addition(const EditOptions& options, const wire::EditorWelco
   import.scene_crs = scene_crs;
   if (scene_crs == kLocalCrs && import.crs.empty()) import.crs = kLocalCrs;
   import.finds_occluders = false;  // They would need foundations, which are a part of the ground.
-  const CityPlan plan = read_city(std::vector<std::filesystem::path>{options.subject}, import);
+  CityPlan plan = read_city(std::vector<std::filesystem::path>{options.subject}, import);
   const std::size_t count = plan.buildings.size() + plan.trees.size() + plan.models.size();
   if (count == 0 || count > kMaxAddedObjects) {
     throw Error("{}: has {} objects, and an edit may add from 1 to {}", options.subject, count,
@@ -39,10 +40,11 @@ wire::Addition read_addition(const EditOptions& options, const wire::EditorWelco
   for (std::size_t i = 0; i < plan.buildings.size(); ++i)
     append(addition, builder.building(i), true);
   for (const Tree& tree : plan.trees) append(addition, builder.tree(tree), true);
-  for (const Model& model : plan.models) {
-    const Layer& layer = plan.layers[model.layer];
-    append(addition, builder.model(model), layer.floor.has_value());
-    if (layer.site || (layer.floor && !model.is_one_feature)) addition.set_stands_as_one(true);
+  const std::vector<std::uint32_t> numbers = number_buildings(plan);
+  for (std::size_t i = 0; i < plan.models.size(); ++i) {
+    append(addition, builder.model(plan.models[i]), false);
+    if (plan.layers[plan.models[i].layer].floor)
+      addition.mutable_objects()->rbegin()->set_stands_with(numbers[i]);
   }
   for (const auto& [note, times] : plan.all_notes())
     fmt::print(stderr, "{} {}\n", times, printable(note));

@@ -6,6 +6,7 @@
 #include "common/codec/mesh_codec.h"
 #include "common/error.h"
 #include "server/import/generate/generator.h"
+#include "server/import/models/settle_models.h"
 
 namespace sightline {
 namespace {
@@ -108,6 +109,12 @@ CityPlan plan_of(const std::vector<Building>& buildings) {
   CityPlan plan;
   for (const Building& building : buildings) plan.add_building(building);
   return plan;
+}
+
+void settle(CityPlan& plan) {
+  const bool has_terrain = plan.info.terrain != nullptr;
+  ground_models(plan);
+  find_occluders(plan, has_terrain, {});
 }
 
 CityPlan awkward_plan(Random& random) {

@@ -40,6 +40,9 @@ class Town {
 Building block(const std::string& name, const Rect& area, double top, double bottom = 0);
 CityPlan plan_of(const std::vector<Building>& buildings);
 
+/// Finds the ground and the occluders of its models, as an import does.
+void settle(CityPlan& plan);
+
 /// About 300 m across, and made to be awkward: terraces, overlaps, slivers, courtyards, hooks,
 /// walls below eye level and bridges, some of them lined up exactly with each other and with the
 /// axes.

@@ -1,4 +1,4 @@
-// `sightline export` to 3D Tiles, judged by Khronos's validator and by a reader of its own.
+// `sightline export` to 3D Tiles, judged by Khronos's and Cesium's validators, and by a reader of its own.
 import assert from "node:assert/strict";
 import { copyFileSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
@@ -14,6 +14,11 @@ import { allTiles, Glb, onEarth, readTileset } from "./support/tileset";
 const validator = createRequire(import.meta.url)("gltf-validator") as {
   validateBytes(bytes: Uint8Array): Promise<{ issues: { messages: { severity: number }[] } }>;
 };
+const { Validators } = createRequire(import.meta.url)("3d-tiles-validator") as {
+  Validators: {
+    validateTilesetFile(path: string): Promise<{ numErrors: number; numWarnings: number; serialize(): string }>;
+  };
+};
 await MeshoptDecoder.ready;
 
 let exports = 0;
@@ -28,6 +33,8 @@ const isInside = (p: number[], box: number[]) =>
 
 /** Returns the extensions that it uses. */
 async function checkTileset(path: string) {
+  const verdict = await Validators.validateTilesetFile(path);
+  assert.equal(verdict.numErrors + verdict.numWarnings, 0, verdict.serialize().replace(/\s+/g, " ").match(/[^{]*"(ERROR|WARNING)"/g)?.slice(0, 9).join("\n"));
   const used = new Set<string>();
   for (const { path: file, boundingVolume, geometricError, children } of allTiles(
     readTileset(path),
@@ -66,7 +73,7 @@ async function checkTileset(path: string) {
 
 function objectsOf(city: string) {
   const lines = run("sightline", "info", city, "--objects", "--json").trim().split("\n");
-  return lines.map((line) => JSON.parse(line) as { name: string; kind: string; bounds: number[] });
+  return lines.map((line) => JSON.parse(line) as { name: string; kind: string; bounds: number[]; attributes?: object });
 }
 
 /** Every house and tree comes back, under its name, with its size and in its place among the rest. */
@@ -103,6 +110,25 @@ test("textures come in levels, and import again", async () => {
   const path = exported(city);
   assert((await checkTileset(path)).has("EXT_texture_webp"));
   assert(checkRoundTrip(city, path).textures > 0);
+});
+
+test("attributes are kept, with their keys and their types, unless they are turned off", async () => {
+  const houses = [
+    { id: "a", height: 9.5, floors: 3, "addr:street": "Quai de l'Île", name: "Mairie", "2nd": "x" },
+    { id: "b", height: 12, 名称: "駅" },
+  ];
+  const features = houses.map((properties, i) => ({
+    type: "Feature",
+    properties,
+    geometry: { type: "Polygon", coordinates: [[[0, 0], [1, 0], [1, 1], [0, 0]].map(([x, y]) => [6 + (x + 2 * i) * 2e-4, 46 + y * 2e-4])] },
+  }));
+  const city = makeCity("import", scratch("named.geojson", JSON.stringify({ type: "FeatureCollection", features })));
+  const attributesAfter = (path: string, name: string) => objectsOf(makeCity("import", path)).find((object) => object.name === name)?.attributes;
+  const path = exported(city);
+  await checkTileset(path);
+  assert.deepEqual(attributesAfter(path, "a"), { ...houses[0], name: "a", name_: "Mairie", kind: "building" });
+  assert.deepEqual(attributesAfter(path, "b"), { ...houses[1], name: "b", kind: "building" });
+  assert.deepEqual(attributesAfter(exported(city, "--no-attributes"), "b"), { name: "b", kind: "building" });
 });
 
 test("a scan has textured levels", async () => {

@@ -79,20 +79,38 @@ class Replacer {
         plan_(plan),
         index_(plan.models,
                [](const Model& model) { return sightline::plan(model.mesh.bounds()); }),
-        is_gone_(plan.models.size()) {}
+        is_gone_(plan.models.size()),
+        extents_(plan.layers.size()),
+        is_textured_(plan.layers.size()) {
+    for (const Model& model : plan.models) {
+      extents_[model.layer].add(sightline::plan(model.mesh.bounds()));
+      if (!model.mappings.empty() && model.mappings.back().picture != nullptr)
+        is_textured_[model.layer] = true;
+    }
+  }
 
   void replace_models() {
-    const bool has_design = std::ranges::any_of(
-        plan_.layers, [](const Layer& layer) { return layer.site.has_value(); });
-    for (std::size_t i = 0; i < plan_.models.size() && (has_design || has_houses_); ++i) {
+    for (std::size_t i = 0;
+         i < plan_.models.size() && plan_.layers.size() > 2 && plan_.finds_occluders; ++i) {
       const Model& model = plan_.models[i];
-      if (!may_be_a_house(model) || !model.is_one_feature || is_placed(model)) continue;
-      Incumbent old{model.name, model.attributes, model.look, plan(model.mesh.bounds())};
+      const Rect area = plan(model.mesh.bounds());
+      const auto is_rival = [&](std::uint32_t other) {
+        return outranks(plan_.models[other], model);
+      };
+      if (!may_be_a_house(model) || !is_grounded(model) ||
+          (!has_houses_ && std::ranges::none_of(index_.near(area), is_rival)))
+        continue;
+      Incumbent old{model.name, model.attributes, model.look, area};
       old.spread_points([&](const auto& all) { return roofed_among(all, model.mesh, -kInfinity); });
+      is_gone_[i] = yields_to_models(old, &model);
       // A survey may be newer than the scan, so the scan must have a house there too.
       const auto is_built = [&](const Vec2& p) { return scan_.at(p) == ScanCover::Sample::kBuilt; };
-      is_gone_[i] = yields_to_models(old, "models", true) ||
-                    (has_houses_ && old.share(is_built) > 0.7 && yield_to_scan(old, "models"));
+      if (is_gone_[i] || !has_houses_ || old.share(is_built) < 0.7) continue;
+      if (is_one_house(model) && !plan_.layers[model.layer].site)
+        is_gone_[i] = yield_to_scan(old, "models");
+      else if (plan_.layers[model.layer].name !=
+               plan_.layers[plan_.scan->pieces().front().layer].name)
+        ++plan_.notes["models that stand where the scan has a house or a tree; both stay"];
     }
   }
 
@@ -107,7 +125,7 @@ class Replacer {
       return is_inside;
     });
     if (old.points.empty()) old.points = building.footprints[0][0];
-    return yields_to_models(old, "footprints", false) ||
+    return yields_to_models(old, nullptr) ||
            (has_houses_ && old.share(std::bind_front(&ScanCover::covers, &scan_)) > 0.5 &&
             yield_to_scan(old, "footprints"));
   }
@@ -129,22 +147,48 @@ class Replacer {
   static bool may_be_a_house(const Model& model) {
     return model.kind == ObjectKind::kBuilding && (!model.is_classified || !model.building.empty());
   }
-  bool is_placed(const Model& model) const { return plan_.layers[model.layer].site.has_value(); }
+  static bool is_one_house(const Model& model) {
+    return model.is_one_feature || !model.building.empty();
+  }
+  bool is_grounded(const Model& model) const {
+    const Box bounds = model.mesh.bounds();
+    return bounds.min.z < plan_.info.ground().range_over(plan(bounds)).second + kLowestRoofM;
+  }
 
-  bool yields_to_models(const Incumbent& old, const char* what, bool only_to_a_design) {
-    const double floor = plan_.info.ground().range_over(old.area).second + kLowestRoofM;
+  /// A design outranks a town, and then a photograph plain colours, and then the earlier input.
+  bool outranks(const Model& model, const Model& other) const {
+    const Layer& own = plan_.layers[model.layer];
+    const Layer& others = plan_.layers[other.layer];
+    // Meshes in the same plain metres are parts of one scene.
+    if (own.name == others.name || (own.crs == others.crs && (own.site || own.crs == "local")))
+      return false;
+    if (own.site || others.site) return own.site.has_value();
+    const double size = area_of(extents_[model.layer]) / area_of(extents_[other.layer]);
+    if (size < 0.25 || size > 4) return size < 1;
+    return is_textured_[model.layer] != is_textured_[other.layer] ? is_textured_[model.layer]
+                                                                  : model.layer < other.layer;
+  }
+
+  /// It is a footprint, unless it `was` a model.
+  bool yields_to_models(const Incumbent& old, const Model* was) {
+    const char* what = was != nullptr ? "models" : "footprints";
+    const double floor = plan_.info.ground().range_over(old.area).first + kLowestRoofM;
     std::vector<bool> is_roofed(old.points.size());
     std::vector<Model*> heirs;
+    // What is built on its roof does not replace it.
+    bool has_walls = false;
     for (const std::uint32_t i : index_.near(old.area)) {
       Model& model = plan_.models[i];
-      if (is_gone_[i] || !may_be_a_house(model) || (only_to_a_design && !is_placed(model)))
+      if (is_gone_[i] || !may_be_a_house(model) || (was != nullptr && !outranks(model, *was)))
         continue;
+      has_walls = has_walls || is_grounded(model);
       const std::vector<bool> own = roofed_among(old.points, model.mesh, floor);
       for (std::size_t k = 0; k < own.size(); ++k) is_roofed[k] = is_roofed[k] || own[k];
       if (ratio(std::ranges::count(own, true), own.size()) > 0.05) heirs.push_back(&model);
     }
     const double share = ratio(std::ranges::count(is_roofed, true), is_roofed.size());
-    if (heirs.empty() || share < kLeastShare) {
+    if (heirs.empty() || !has_walls) return false;
+    if (share < (was == nullptr || is_one_house(*was) ? kLeastShare : 0.9)) {
       if (share > 0.15)
         ++plan_.notes[fmt::format("{} that another source's model overlaps in part; both stay",
                                   what)];
@@ -204,6 +248,9 @@ class Replacer {
   CityPlan& plan_;
   RectIndex index_;
   std::vector<bool> is_gone_;
+  /// For each layer.
+  std::vector<Rect> extents_;
+  std::vector<bool> is_textured_;
 };
 
 }  // namespace

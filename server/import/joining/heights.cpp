@@ -28,12 +28,19 @@ struct Stratum {
   Box bounds;
   std::vector<Foot> feet;
   bool is_scan = false;
+  /// And not only bridges, or the like.
+  bool has_houses = false;
 
   bool has(std::size_t layer) const { return std::ranges::count(layers, layer) > 0; }
   double floor() const {
     std::vector<double> heights(feet.size());
     std::ranges::transform(feet, heights.begin(), [](const Foot& foot) { return foot.lowest.z; });
     return percentile(std::move(heights), 50);
+  }
+  double gap() const {
+    std::vector<double> gaps(feet.size());
+    std::ranges::transform(feet, gaps.begin(), &Foot::gap);
+    return percentile(std::move(gaps), 50);
   }
   /// As no survey of real ground is.
   bool is_level() const {
@@ -95,30 +102,55 @@ std::vector<Foot> feet_of(const Stratum& stratum, const Ground& ground, const Ci
 std::vector<Stratum> layers_alone(const CityPlan& plan) {
   std::vector<Stratum> all(plan.layers.size());
   for (std::size_t i = 0; i < all.size(); ++i) all[i].layers = {i};
-  for (const Model& model : plan.models) all[model.layer].bounds.add(model.mesh.bounds());
+  for (const Model& model : plan.models) {
+    all[model.layer].bounds.add(model.mesh.bounds());
+    if (!model.is_classified || !model.building.empty() || model.kind != ObjectKind::kBuilding)
+      all[model.layer].has_houses = true;
+  }
   for (const ScanSpool::Piece& piece : pieces_of(plan)) {
     all[piece.layer].bounds.add(piece.bounds);
-    all[piece.layer].is_scan = true;
+    all[piece.layer].is_scan = all[piece.layer].has_houses = true;
   }
   return all;
 }
 
+/// Their feet must have been measured against the terrain, if there is one.
+bool belong_together(const Stratum& a, const Stratum& b, bool has_terrain, const CityPlan& plan) {
+  const Layer& first = plan.layers[a.layers.front()];
+  const Layer& second = plan.layers[b.layers.front()];
+  if (first.crs != second.crs) return false;
+  if (first.site) return true;
+  // Walls and roofs may come in files of their own.
+  const Box near = a.bounds.grown(3);
+  if (first.crs == kLocalCrs && near.min.z < b.bounds.max.z && b.bounds.min.z < near.max.z)
+    return true;
+  constexpr double kLeastDatumStepM = 15;
+  return first.format == second.format && a.is_scan == b.is_scan &&
+         a.is_from_zero() == b.is_from_zero() &&
+         (!has_terrain || a.is_from_zero() || std::abs(a.gap() - b.gap()) < kLeastDatumStepM);
+}
+
 /// The one that the others should follow comes first.
-std::vector<Stratum> strata_of(const CityPlan& plan) {
-  std::map<std::tuple<std::string, std::string, bool>, Stratum> alike;
+std::vector<Stratum> strata_of(const Terrain* terrain, const CityPlan& plan) {
+  std::vector<Stratum> strata;
   for (Stratum& own : layers_alone(plan)) {
     if (own.bounds.empty()) continue;
-    const Layer& layer = plan.layers[own.layers.front()];
-    own.feet = feet_of(own, 0, plan);
-    Stratum& all = alike[{layer.crs, layer.site ? layer.name : layer.format, own.is_from_zero()}];
-    all.layers.push_back(own.layers.front());
-    all.bounds.add(own.bounds);
-    all.is_scan = all.is_scan || own.is_scan;
-    std::ranges::copy(own.feet, std::back_inserter(all.feet));
+    own.feet = feet_of(own, {0, terrain}, plan);
+    const auto all = std::ranges::find_if(strata, [&](const Stratum& other) {
+      return belong_together(other, own, terrain != nullptr, plan);
+    });
+    if (all == strata.end()) {
+      strata.push_back(std::move(own));
+      continue;
+    }
+    all->layers.push_back(own.layers.front());
+    all->bounds.add(own.bounds);
+    all->is_scan = all->is_scan || own.is_scan;
+    all->has_houses = all->has_houses || own.has_houses;
   }
-  std::vector<Stratum> strata;
-  strata.reserve(alike.size());
-  for (auto& [key, stratum] : alike) strata.push_back(std::move(stratum));
+  for (Stratum& stratum : strata) {
+    if (stratum.layers.size() > 1) stratum.feet = feet_of(stratum, {0, terrain}, plan);
+  }
   std::ranges::stable_sort(strata, std::greater{}, [&](const Stratum& stratum) {
     const bool has_true_heights =
         !plan.layers[stratum.layers.front()].site && !stratum.is_from_zero();
@@ -127,9 +159,9 @@ std::vector<Stratum> strata_of(const CityPlan& plan) {
   return strata;
 }
 
-/// An architect's zero is the ground floor, and a little may lie below it.
+/// An architect's zero is the ground floor, unless the model is simply centred on it.
 double floor_of_a_design(const Box& bounds) {
-  return bounds.min.z < 0 && bounds.max.z > -2 * bounds.min.z ? 0 : bounds.min.z;
+  return bounds.min.z < 0 && bounds.max.z > -1.2 * bounds.min.z ? 0 : bounds.min.z;
 }
 
 void give_floor(const Stratum& stratum, double floor, CityPlan& plan) {
@@ -163,14 +195,20 @@ class Reference {
     const Layer& layer = plan_.layers[stratum.layers.front()];
     stratum.feet = feet_of(stratum, {0, &terrain_}, plan_);
     const std::vector<double> gaps = gaps_of(stratum);
-    if (stratum.is_level() && gaps.size() > 2 &&
-        percentile(gaps, 90) - percentile(gaps, 10) > 2 * most_gap_m_)
-      return give_floor(stratum, stratum.floor(), plan_);
-
     const double gap = percentile(gaps, 50);
     const auto fits = [&](double shift) {
       return gaps.empty() || is_plausible(stratum, gap + shift);
     };
+    const bool is_uneven =
+        gaps.size() > 2 && percentile(gaps, 90) - percentile(gaps, 10) > 2 * most_gap_m_;
+    constexpr double kDeepestPlinthM = 5;
+    const bool is_a_design = layer.crs == kLocalCrs && !stratum.is_scan &&
+                             stratum.bounds.min.z < 0.05 && stratum.bounds.min.z > -kDeepestPlinthM;
+    if (is_a_design && !fits(0))
+      return give_floor(stratum, floor_of_a_design(stratum.bounds), plan_);
+    if (stratum.is_level() && stratum.has_houses && is_uneven)
+      return give_floor(stratum, stratum.floor(), plan_);
+
     const std::optional<double> by_datums =
         shift_between_datums(layer.datum, stratum.bounds.centre());
     const bool is_by_datums = by_datums && fits(*by_datums);
@@ -208,7 +246,10 @@ class Reference {
   /// Whether it may be meant to begin so far over the ground. One building may have deep cellars,
   /// or be meant for the roof of another.
   bool is_plausible(const Stratum& stratum, double gap) const {
-    if (gap <= most_gap_m_ && gap >= -most_gap_m_ - 1) return true;
+    // Some surveys carry their walls 3 m into the ground.
+    if (gap <= most_gap_m_ && gap >= -most_gap_m_ - (stratum.is_scan ? 0 : 3)) return true;
+    constexpr double kHighestDeckM = 25;
+    if (!stratum.has_houses && gap > 0 && gap < kHighestDeckM) return true;
     constexpr std::size_t kSquaresOfABuilding = 4;
     if (stratum.is_scan || stratum.feet.size() > kSquaresOfABuilding) return false;
     if (gap < 0) return gap > -stratum.bounds.size().z / 3;
@@ -239,16 +280,20 @@ class Reference {
 
 void centre_on_sites(CityPlan& plan) {
   const std::vector<Stratum> layers = layers_alone(plan);
+  Box placed;
   for (std::size_t i = 0; i < layers.size(); ++i) {
-    if (const std::optional<Vec2> site = plan.layers[i].site; site && !layers[i].bounds.empty())
-      move_layer(i, {*site - Vec2(layers[i].bounds.centre()), 0}, plan);
+    if (plan.layers[i].site) placed.add(layers[i].bounds);
+  }
+  for (std::size_t i = 0; i < layers.size() && !placed.empty(); ++i) {
+    if (const std::optional<Vec2> site = plan.layers[i].site)
+      move_layer(i, {*site - Vec2(placed.centre()), 0}, plan);
   }
 }
 
 void reconcile_heights(const GivenTerrain* given, CityPlan& plan) {
   std::optional<Reference> reference;
   if (given != nullptr) reference.emplace(*given, plan);
-  std::vector<Stratum> strata = strata_of(plan);
+  std::vector<Stratum> strata = strata_of(given != nullptr ? &given->terrain : nullptr, plan);
   for (Stratum& stratum : strata) {
     const Layer& layer = plan.layers[stratum.layers.front()];
     // Over a level map, a mesh in the scene's own metres may hang in the air, but not so high.
@@ -269,7 +314,7 @@ void reconcile_heights(const GivenTerrain* given, CityPlan& plan) {
 }
 
 void stand_on_zero(CityPlan& plan) {
-  for (const Stratum& stratum : strata_of(plan)) {
+  for (const Stratum& stratum : strata_of(nullptr, plan)) {
     if (plan.layers[stratum.layers.front()].site || stratum.is_from_zero())
       give_floor(stratum, floor_of_a_design(stratum.bounds), plan);
   }

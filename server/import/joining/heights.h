@@ -6,7 +6,7 @@
 
 namespace sightline {
 
-/// Moves the middle of each layer that was given a site to that site.
+/// Moves the middle of all the layers that were given a site to that site.
 void centre_on_sites(CityPlan& plan);
 
 /// Raises or lowers each layer to the terrain, if there is one, and otherwise to the largest layer.

@@ -158,12 +158,16 @@ void apply_appearance(const Tags& tags, Building& building) {
   building.is_blank = (tower_of(tags) && building.look.use != Use::kWorship) || is_city_wall(tags);
   if (building.is_blank && !building.wall_paint) building.wall_paint = colour("colour", "color");
 
-  const std::optional<RoofShape> shape = roof_shape(tags("roof:shape"));
+  // Of a church that says nothing of its shape, this is the better guess.
+  const bool is_a_nave =
+      tags.is("building", {"cathedral", "church", "chapel"}) && !tags.has("roof:shape");
+  const std::optional<RoofShape> shape =
+      is_a_nave ? RoofShape::kGabled : roof_shape(tags("roof:shape"));
   if (!shape) return;
   const double half_width = RoofFrame(building.footprints[0][0]).half_size.y;
   const bool is_round =
       shape == RoofShape::kDome || shape == RoofShape::kOnion || shape == RoofShape::kRound;
-  double rise = is_round ? half_width : std::min(0.6 * half_width, 4.0);
+  double rise = is_round ? half_width : std::min(0.6 * half_width, is_a_nave ? 10.0 : 4.0);
   const auto angle = parse_count(tags("roof:angle"));
   if (angle > 0 && angle < 85)
     rise = half_width * std::tan(*angle * std::numbers::pi / 180) *

@@ -160,7 +160,10 @@ bool MapFeatures::add_lines(const Source& source, Feature& feature) {
   const std::optional<WayStyle> style = way_style(feature.tags);
   const std::optional<WayStyle> tramway = tramway_style(feature.tags);
   for (const Ring& line : feature.lines) {
-    if (tramway) fittings_.tramways.push_back({feature.name, "", line, *tramway});
+    if (!tramway) break;
+    constexpr double kTrackBedM = 3;
+    fittings_.tramways.push_back({feature.name, "", line, *tramway});
+    if (!tramway->is_bridge) plan_.add_strip(line, kTrackBedM, Surface::kRoad);
   }
   if (!style) return tramway.has_value();
   for (const Ring& line : feature.lines) {

@@ -112,7 +112,9 @@ int storey_count(const Wall& wall, const Style& style) {
 }
 
 int bay_count(const Wall& wall, const Style& style) {
-  return static_cast<int>(wall.length() / style.bay_width);
+  const int whole = static_cast<int>(wall.length() / style.bay_width);
+  // The outline of a church is cut up by its buttresses and its chapels.
+  return style.use == Use::kWorship && wall.length() > 2.2 ? std::max(whole, 1) : whole;
 }
 
 double storey_height(const Wall& wall, const Style& style) {
@@ -159,7 +161,7 @@ void add_base(MeshBuilder& mesh, std::span<const Wall> walls, std::size_t i, con
 void add_openings(MeshBuilder& mesh, const Wall& wall, const Style& style, bool has_door) {
   const int bays = bay_count(wall, style);
   const int storeys = storey_count(wall, style);
-  if (bays == 0 || storeys == 0) return;
+  if (bays == 0 || storeys <= 0) return;
   const double bay = wall.length() / bays;
   const double storey = storey_height(wall, style);
   const Mesh upper = window(wall, style, bay, storey, false);
@@ -209,8 +211,12 @@ void add_facades(MeshBuilder& mesh, std::span<const Wall> walls, const Style& st
       add_base(mesh, walls, i, style);
   }
   if (windows > kMaxWindows) return;
-  for (const Wall& wall : walls)
-    add_openings(mesh, wall, style, style.on_ground && &wall == &*entrance);
+  for (const Wall& wall : walls) {
+    // A tall storey that begins behind a neighbour would have no windows at all.
+    Wall shown = wall;
+    if (style.storey_m > 2 * kStoreyHeightM) shown.bottom = std::max(wall.hidden_to, wall.bottom);
+    add_openings(mesh, shown, style, style.on_ground && &wall == &*entrance);
+  }
 }
 
 }  // namespace sightline

@@ -138,7 +138,7 @@ std::vector<Panel> Style::bay(double width, double height, bool is_at_street) co
   } else if (use == Use::kWorks) {
     panels = {{-0.42 * width, 0.42 * width, 0.62 * height, 0.86 * height, 0.04, kSkyGlass}};
   } else if (use == Use::kWorship) {
-    const double half = std::min(0.17 * width, 0.09 * height);
+    const double half = std::min(0.2 * width, 0.09 * height);
     panels = framed(half, 0.3 * height, 0.68 * height, 1.8 * half, 0.22, *this, kDarkGlass);
     panels.push_back({-0.06, 0.06, 0.3 * height, 0.68 * height + half, 0.07, trim});
   } else if (use == Use::kHall) {

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <numeric>
+#include <unordered_set>
 
 #include "common/disjoint_sets.h"
 #include "server/import/map/rect_index.h"
@@ -50,31 +51,47 @@ void add_parts(Model& model, std::vector<RigidPart>& parts) {
   }
 }
 
-/// As a roof does over a wall, and a house does not beside its neighbour.
-bool lie_over_each_other(const Rect& a, const Rect& b) {
+/// How much of the smaller lies over or under the other: all of a wall under its roof, and little
+/// of a house beside its neighbour.
+double overlap_of(const Rect& a, const Rect& b) {
   const auto area_of = [](const Rect& rect) {
     const Vec2 size = glm::max(rect.max - rect.min + 0.6, 0.0);
     return size.x * size.y;
   };
-  return area_of({glm::max(a.min, b.min), glm::min(a.max, b.max)}) >
-         0.4 * std::min(area_of(a), area_of(b));
+  return area_of({glm::max(a.min, b.min), glm::min(a.max, b.max)}) /
+         std::min(area_of(a), area_of(b));
+}
+
+/// Whether they are pieces of one surface, that was cut for its size.
+bool were_cut_apart(const RigidPart& a, const RigidPart& b) {
+  const std::size_t mark = a.model->name.find('#');
+  if (a.model == b.model || mark == std::string::npos ||
+      !b.model->name.starts_with(a.model->name.substr(0, mark + 1)))
+    return false;
+  std::unordered_set<GridPoint, GridPointHash> points;
+  for (const std::uint32_t vertex : a.vertices)
+    points.insert(a.model->mesh.vertices[vertex].position);
+  return std::ranges::any_of(b.vertices, [&](std::uint32_t vertex) {
+    return points.contains(b.model->mesh.vertices[vertex].position);
+  });
 }
 
 std::vector<std::vector<std::uint32_t>> buildings_among(const std::vector<RigidPart>& parts,
                                                         const CityPlan& plan) {
   const RectIndex index(parts, &RigidPart::area);
   DisjointSets joined(parts.size());
-  std::map<std::pair<std::size_t, std::string_view>, std::uint32_t> first_of;
+  std::map<std::string_view, std::uint32_t> first_of;
   for (std::uint32_t i = 0; i < parts.size(); ++i) {
     const Model& model = *parts[i].model;
-    const bool is_placed = plan.layers[model.layer].site.has_value();
-    if (is_placed || !model.building.empty()) {
-      const std::string_view family = is_placed ? std::string_view() : model.building;
-      joined.join(first_of.try_emplace({model.layer, family}, i).first->second, i);
-      continue;
-    }
+    const Layer& layer = plan.layers[model.layer];
+    if (!model.building.empty())
+      joined.join(first_of.try_emplace(model.building, i).first->second, i);
+    if (!model.building.empty() && !layer.site) continue;
     for (const std::uint32_t j : index.near(parts[i].area, 0.6)) {
-      if (parts[j].model->layer == model.layer && lie_over_each_other(parts[i].area, parts[j].area))
+      if (plan.layers[parts[j].model->layer].crs != layer.crs || joined.find(i) == joined.find(j))
+        continue;
+      if (layer.site || overlap_of(parts[i].area, parts[j].area) > 0.4 ||
+          were_cut_apart(parts[i], parts[j]))
         joined.join(i, j);
     }
   }
@@ -82,6 +99,21 @@ std::vector<std::vector<std::uint32_t>> buildings_among(const std::vector<RigidP
 }
 
 }  // namespace
+
+std::vector<std::uint32_t> number_buildings(CityPlan& plan) {
+  std::vector<RigidPart> parts;
+  for (Model& model : plan.models) {
+    RigidPart& part =
+        parts.emplace_back(RigidPart{&model, std::vector<std::uint32_t>(model.mesh.vertices.size()),
+                                     sightline::plan(model.mesh.bounds())});
+    std::iota(part.vertices.begin(), part.vertices.end(), 0);
+  }
+  std::vector<std::uint32_t> numbers(parts.size());
+  for (const std::vector<std::uint32_t>& building : buildings_among(parts, plan)) {
+    for (const std::uint32_t i : building) numbers[i] = building.front() + 1;
+  }
+  return numbers;
+}
 
 void stand_on_ground(std::vector<Model> models, const Ground& ground, CityPlan& plan) {
   std::erase_if(models, [&](Model& model) {
@@ -105,8 +137,7 @@ void stand_on_ground(std::vector<Model> models, const Ground& ground, CityPlan& 
       for (const std::uint32_t vertex : parts[i].vertices)
         parts[i].model->mesh.vertices[vertex].position.z += lift;
     }
-    ++plan.notes[fmt::format("{} of {} stood on the ground", layer.site ? "model" : "buildings",
-                             layer.name)];
+    ++plan.notes[fmt::format("buildings of {} stood on the ground", layer.name)];
   }
   std::ranges::move(models, std::back_inserter(plan.models));
 }

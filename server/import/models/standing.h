@@ -5,7 +5,10 @@
 namespace sightline {
 
 /// Adds to the plan some models whose layers have a floor, with that floor at the lowest ground
-/// beneath them. A layer that was placed moves as one, and any other building by building.
+/// beneath them, building by building. Whatever touches in a design is one building.
 void stand_on_ground(std::vector<Model> models, const Ground& ground, CityPlan& plan);
+
+/// For each of the plan's models, a number from 1 that it shares with the rest of its building.
+std::vector<std::uint32_t> number_buildings(CityPlan& plan);
 
 }  // namespace sightline

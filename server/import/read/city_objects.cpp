@@ -38,7 +38,8 @@ bool is_interior(std::string_view type) {
 /// Of a date in the form of ISO 8601, which sorts as text. Some write year 1 for "never".
 bool is_past(std::string_view date) {
   static const std::string today = fmt::format("{:%F}", fmt::gmtime(std::time(nullptr)));
-  return date >= "1000" && date.substr(0, today.size()) <= today;
+  return date.find_first_not_of("0123456789") == 4 && date[4] == '-' && date >= "1000" &&
+         date.substr(0, today.size()) <= today;
 }
 
 double highest_lod(const Source& source) {

@@ -72,18 +72,34 @@ std::vector<Vec3> sample_of(std::span<const RawModel> models) {
   return sample;
 }
 
-void read_meshes(const Source& source, Format format) {
-  GltfScene scene = parse(source, format);
+void read_meshes(const Source& given, Format format) {
+  GltfScene scene = parse(given, format);
   std::erase_if(scene.models, [](const RawModel& model) { return model.corners.empty(); });
   if (scene.models.empty())
     throw Error("has no triangles, or is cut short; points and lines cannot be imported");
 
   const Sidecar sidecar =
-      source.options.crs == kLocalCrs ? Sidecar() : sidecar_of(source.path).value_or(Sidecar());
+      given.options.crs == kLocalCrs ? Sidecar() : sidecar_of(given.path).value_or(Sidecar());
+  const Vec2 middle = median(sample_of(scene.models));
+  // With --place, the flags for meshes are for what it places.
+  ImportOptions options = given.options;
+  constexpr double kFarOnAMapM = 100'000;
+  if (options.place && (!sidecar.crs.empty() || (!options.crs.empty() && options.crs != kLocalCrs &&
+                                                 glm::length(middle) > kFarOnAMapM &&
+                                                 is_within_area_of_use(options.crs, middle)))) {
+    options.up = UpAxis::kGuess;
+    options.metres_per_mesh_unit = 0;
+    options.place.reset();
+  }
+  const Source source{given.path, options, given.plan, given.guesses};
   if (!sidecar.crs.empty())
     source.note(fmt::format("meshes placed by {}",
                             sidecar.origin ? sidecar.path.filename().string() : "their .prj"));
-  if (sidecar.origin && scene.centre == Vec3(0)) scene.centre = *sidecar.origin;
+  // Some exports have it added already.
+  if (const Vec3 origin = sidecar.origin.value_or(Vec3(0));
+      scene.centre == Vec3(0) && (glm::length(middle) < kFarOnAMapM ||
+                                  glm::length(middle) < glm::distance(middle, Vec2(origin))))
+    scene.centre = origin;
   const bool is_y_up = sidecar.origin && !is_gltf(format) ? source.options.up == UpAxis::kY
                                                           : has_y_up(source, format, scene);
   const glm::dmat4 upright =

@@ -35,16 +35,20 @@ void read_material_file(const Source& source, const std::filesystem::path& path,
   }
   ObjMaterial* material = &materials[""];
   std::vector<std::pair<ObjMaterial*, double>> transparencies;
+  std::ptrdiff_t count = 0;
   for_each_statement(std::move(text), [&](std::string_view keyword, Words words) {
     if (keyword == "newmtl") material = &materials[joined(words)];
+    count += keyword == "newmtl" ? 1 : 0;
     if (words.empty()) return;
     material->read(path, keyword, words);
     if (keyword == "Tr") transparencies.emplace_back(material, lenient_number(words[0]));
   });
   // Exporters write it both ways round, and no model is mostly invisible.
+  const auto count_of = [&](double value) {
+    return std::ranges::count(transparencies, value, &std::pair<ObjMaterial*, double>::second);
+  };
   const bool is_opacity =
-      2 * std::ranges::count(transparencies, 1.0, &std::pair<ObjMaterial*, double>::second) >=
-      std::ssize(transparencies);
+      count_of(0) == 0 && 2 * count_of(1) >= count && std::ssize(transparencies) >= count;
   for (const auto& [own, value] : transparencies)
     own->suggest_opacity(is_opacity ? value : 1 - value);
 }

@@ -108,9 +108,12 @@ void Placement::stand_at(const Site& site, const Vec2& middle) {
       fmt::format("+proj=tmerc +lon_0={:.9f} +lat_0={:.9f} +datum=WGS84 +units=m", site.lon_lat.x,
                   site.lon_lat.y);
   const Projection& projection = projection_.emplace(source_.place(crs, Vec2(0)));
-  std::optional<Vec2>& pivot = source_.guesses->pivot;
+  std::optional<Vec2>& pivot = source_.plan.pivot;
   if (!pivot) pivot = middle;
   turn_ = {*pivot, direction_at(site.heading_radians)};
+  if (!(glm::length(projection(Vec2(0))) < kMaxCitySideM))
+    throw Error(
+        "would stand far from the other inputs; give --place as LAT,LON, with the latitude first");
   add_layer({.crs = crs, .site = projection(Vec2(0))});
 }
 

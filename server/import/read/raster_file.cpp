@@ -90,6 +90,8 @@ RasterFile::RasterFile(const Source& source, const RasterRole& role)
   if (dataset->GetGeoTransform(transform.data()) != CE_None)
     throw Error("does not say where it lies; give it a world file, or georeference it");
   size = {dataset->GetRasterXSize(), dataset->GetRasterYSize()};
+  is_grey =
+      dataset->GetRasterCount() == 1 && dataset->GetRasterBand(1)->GetRasterDataType() == GDT_Byte;
   Ring corners = corners_of({Vec2(0), Vec2(size)});
   for (Vec2& p : corners) GDALApplyGeoTransform(transform.data(), p.x, p.y, &p.x, &p.y);
   const Vec2 middle = bounds_of(corners).centre();

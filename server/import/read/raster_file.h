@@ -28,6 +28,8 @@ struct RasterFile {
   /// From pixels to that system, as GDAL has it.
   std::array<double, 6> transform{};
   glm::ivec2 size{0};
+  /// It has one band, of bytes.
+  bool is_grey = false;
   /// In the scene.
   Polygon outline;
   Rect extent;

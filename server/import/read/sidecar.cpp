@@ -95,8 +95,13 @@ std::optional<Sidecar> sidecar_of(const fs::path& mesh) {
     places.emplace_back(folder + "odm_georeferencing_model_geo.txt", from_odm);
     places.emplace_back(folder + "coords.txt", from_odm);
   }
-  for (const std::string folder : {"", "../", "../../"})
-    places.emplace_back(folder + "metadata.xml", from_metadata);
+  // Each tile has a folder of its own name. Whatever else lies below the file is not meant.
+  const bool is_a_tile =
+      stem.starts_with("Tile") ||
+      (mesh.has_parent_path() && stem.starts_with(mesh.parent_path().filename().string()));
+  for (const std::string folder : {"", "../", "../../"}) {
+    if (folder.empty() || is_a_tile) places.emplace_back(folder + "metadata.xml", from_metadata);
+  }
   places.emplace_back(stem + ".prj", from_prj);
   for (const auto& [name, read] : places) {
     const std::optional<fs::path> path = file_like(mesh, name);
@@ -127,7 +132,9 @@ std::size_t drop_copies(std::vector<fs::path>& files) {
   std::size_t meshes = 0;
   std::erase_if(files, [&](const fs::path& file) {
     const auto project = std::ranges::find_if(projects, [&](const fs::path& folder) {
-      return file.native().starts_with((folder / "").native());
+      const std::string part = *file.lexically_relative(folder).begin();
+      return part.starts_with("odm_") || part == "opensfm" || part == "3d_tiles" ||
+             part == "submodels";
     });
     const bool is_copy =
         project != projects.end()

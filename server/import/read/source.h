@@ -65,8 +65,6 @@ constexpr const char* kMayBeInFeet =
 struct MeshGuesses {
   std::optional<bool> is_y_up;
   std::optional<double> metres_per_unit;
-  /// What --place turns it about.
-  std::optional<Vec2> pivot;
 };
 
 struct Source {

@@ -79,9 +79,13 @@ void fill_heights(const Source& source, GDALRasterBand& band, Terrain& terrain) 
 
 GivenTerrain read_terrain(std::span<const std::filesystem::path> paths,
                           const ImportOptions& options, CityPlan& plan) {
-  const std::vector<RasterFile> tiles =
+  std::vector<RasterFile> tiles =
       raster_tiles(paths, {"an elevation model", "--terrain-crs", options.terrain_crs}, options,
                    plan, city_of(plan));
+  if (!std::ranges::all_of(tiles, &RasterFile::is_grey) &&
+      std::ranges::any_of(tiles, &RasterFile::is_grey))
+    plan.notes["rasters skipped: shaded pictures among the heights"] +=
+        std::erase_if(tiles, std::mem_fn(&RasterFile::is_grey));
   const bool is_srtm = tiles.front().path.filename().string().find(".hgt") != std::string::npos;
   GivenTerrain given{.datum = is_srtm ? "EPSG:5773" : traits_of(tiles.front().crs).datum};
   Rect extent;

@@ -190,7 +190,8 @@ class TilesetReader {
 void read_tileset(const Source& source) {
   TilesetReader reader(source);
   Context context;
-  if (source.options.up == UpAxis::kZ) context.frame.gltf_to_z_up = glm::dmat4(1);
+  if (source.options.up == UpAxis::kZ && !source.options.place)
+    context.frame.gltf_to_z_up = glm::dmat4(1);
   reader.add_file(source.path.lexically_normal(), context);
   reader.finish();
 }

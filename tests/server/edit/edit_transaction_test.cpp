@@ -2,10 +2,10 @@
 #include "server/edit/redis.h"
 #include "server/import/generate/hills.h"
 #include "server/import/mesh/mesh_builder.h"
-#include "server/import/models/settle_models.h"
 #include "server/verify/sightings.h"
 #include "tests/server/edit/rig.h"
 #include "tests/support/expect.h"
+#include "tests/support/town.h"
 #include "tests/support/witnesses.h"
 
 namespace sightline {
@@ -91,7 +91,7 @@ TEST(Edit, ToRemoveARoofUnsealsTheWallsBeneathIt) {
       }
       plan.add_model({is_roof ? "roof" : "walls", ObjectKind::kBuilding, std::move(part).finish()});
     }
-    settle_models(plan, true);
+    settle(plan);
     EditedCity city(plan);
     ASSERT_EQ(city["roof"].occluders.size() + city["walls"].occluders.size(), 1);
     city.apply(removing(removed));

@@ -5,7 +5,7 @@
 
 #include "server/import/mesh/surface_mesh.h"
 #include "server/import/models/raster.h"
-#include "server/import/models/settle_models.h"
+#include "tests/support/town.h"
 
 namespace sightline {
 
@@ -44,7 +44,7 @@ inline std::vector<Path> box_of(const Box& box) {
 inline CityPlan settled(std::vector<Model> models) {
   CityPlan plan;
   for (Model& model : models) plan.add_model(std::move(model));
-  settle_models(plan, true);
+  settle(plan);
   return plan;
 }
 

@@ -93,7 +93,7 @@ TEST(ModelGround, AnEyeBetweenTheFoundationsMissesNothing) {
                   .mesh = model_of("", box_of({{90, 90, 0.9}, {110, 110, 9}})).mesh,
                   .building = "house"});
   seat_on(lattice_over({{0, 0}, {200, 200}}, 100), plan);
-  settle_models(plan, true);
+  settle(plan);
   ASSERT_TRUE(has_foundations(plan));
   const Town town(plan);
   const Box region{{95, 95, 0.2}, {96, 96, 0.4}};

@@ -16,7 +16,7 @@ constexpr std::array kEngines{Engine::kDualRay, Engine::kInstant, Engine::kExact
 std::vector<Occluder> occluders_of(std::vector<Model> models) {
   CityPlan plan;
   plan.models = std::move(models);
-  settle_models(plan, true);
+  settle(plan);
   std::vector<Occluder> all;
   for (const Model& model : plan.models)
     std::ranges::copy(model.occluders, std::back_inserter(all));

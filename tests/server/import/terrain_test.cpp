@@ -1,7 +1,6 @@
 #include "client/core/floors.h"
 #include "common/geometry/viewcell_grid.h"
 #include "server/import/generate/hills.h"
-#include "server/import/models/settle_models.h"
 #include "server/routing/tours.h"
 #include "server/verify/sightings.h"
 #include "server/visibility/engine.h"
@@ -144,7 +143,7 @@ TEST(LevelsOfDetail, EveryCoarseFormHoldsItsOccluderAndStaysInItsBounds) {
   for (const Building& building : plan.buildings)
     meshes.add_model(
         {building.name, ObjectKind::kBuilding, source.mesh(source.id_of(building.name))});
-  settle_models(meshes, true);
+  settle(meshes);
   put_on_hills(plan, 60, 1);
 
   for (const CityPlan* each : {&plan, &meshes}) {
@@ -183,7 +182,7 @@ TEST(LevelsOfDetail, ModelsThatSealAVolumeTogetherKeepTheirOneForm) {
       halves.add_model({building.name + std::to_string(parity), ObjectKind::kBuilding, half});
     }
   }
-  settle_models(halves, true);
+  settle(halves);
   const Town town(halves, Detail::kFacades);
   std::size_t sealed = 0;
   for (const Building& building : plan.buildings) {

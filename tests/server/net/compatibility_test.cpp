@@ -2,6 +2,7 @@
 #include "common/codec/mesh_codec.h"
 #include "common/codec/texture_codec.h"
 #include "server/levels/lod_chain.h"
+#include "server/model/side.h"
 #include "server/scene/damage.h"
 #include "tests/support/expect.h"
 #include "tests/support/process.h"
