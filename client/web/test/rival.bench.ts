@@ -95,7 +95,15 @@ for (const [detail, flag] of Object.entries(DETAILS)) {
     );
   if (races.length === 0) continue;
   const city = makeCity("import", `${data}/geneva.osm.pbf`, "--detail", flag);
-  run("sightline", "export", city, "-o", scratch(`${detail}/tileset.json`), "--no-normals", "--no-attributes");
+  run(
+    "sightline",
+    "export",
+    city,
+    "-o",
+    scratch(`${detail}/tileset.json`),
+    "--no-normals",
+    "--no-attributes",
+  );
   const tiles = new TileServer(scratch(detail));
   console.log(`${detail}: the tileset has ${(tiles.totalBytes / 1e6).toFixed(1)} MB, gzipped`);
   const port = await tiles.listen();

@@ -16,7 +16,9 @@ const validator = createRequire(import.meta.url)("gltf-validator") as {
 };
 const { Validators } = createRequire(import.meta.url)("3d-tiles-validator") as {
   Validators: {
-    validateTilesetFile(path: string): Promise<{ numErrors: number; numWarnings: number; serialize(): string }>;
+    validateTilesetFile(
+      path: string,
+    ): Promise<{ numErrors: number; numWarnings: number; serialize(): string }>;
   };
 };
 await MeshoptDecoder.ready;
@@ -34,7 +36,16 @@ const isInside = (p: number[], box: number[]) =>
 /** Returns the extensions that it uses. */
 async function checkTileset(path: string) {
   const verdict = await Validators.validateTilesetFile(path);
-  assert.equal(verdict.numErrors + verdict.numWarnings, 0, verdict.serialize().replace(/\s+/g, " ").match(/[^{]*"(ERROR|WARNING)"/g)?.slice(0, 9).join("\n"));
+  assert.equal(
+    verdict.numErrors + verdict.numWarnings,
+    0,
+    verdict
+      .serialize()
+      .replace(/\s+/g, " ")
+      .match(/[^{]*"(ERROR|WARNING)"/g)
+      ?.slice(0, 9)
+      .join("\n"),
+  );
   const used = new Set<string>();
   for (const { path: file, boundingVolume, geometricError, children } of allTiles(
     readTileset(path),
@@ -73,7 +84,10 @@ async function checkTileset(path: string) {
 
 function objectsOf(city: string) {
   const lines = run("sightline", "info", city, "--objects", "--json").trim().split("\n");
-  return lines.map((line) => JSON.parse(line) as { name: string; kind: string; bounds: number[]; attributes?: object });
+  return lines.map(
+    (line) =>
+      JSON.parse(line) as { name: string; kind: string; bounds: number[]; attributes?: object },
+  );
 }
 
 /** Every house and tree comes back, under its name, with its size and in its place among the rest. */
@@ -120,15 +134,37 @@ test("attributes are kept, with their keys and their types, unless they are turn
   const features = houses.map((properties, i) => ({
     type: "Feature",
     properties,
-    geometry: { type: "Polygon", coordinates: [[[0, 0], [1, 0], [1, 1], [0, 0]].map(([x, y]) => [6 + (x + 2 * i) * 2e-4, 46 + y * 2e-4])] },
+    geometry: {
+      type: "Polygon",
+      coordinates: [
+        [
+          [0, 0],
+          [1, 0],
+          [1, 1],
+          [0, 0],
+        ].map(([x, y]) => [6 + (x + 2 * i) * 2e-4, 46 + y * 2e-4]),
+      ],
+    },
   }));
-  const city = makeCity("import", scratch("named.geojson", JSON.stringify({ type: "FeatureCollection", features })));
-  const attributesAfter = (path: string, name: string) => objectsOf(makeCity("import", path)).find((object) => object.name === name)?.attributes;
+  const city = makeCity(
+    "import",
+    scratch("named.geojson", JSON.stringify({ type: "FeatureCollection", features })),
+  );
+  const attributesAfter = (path: string, name: string) =>
+    objectsOf(makeCity("import", path)).find((object) => object.name === name)?.attributes;
   const path = exported(city);
   await checkTileset(path);
-  assert.deepEqual(attributesAfter(path, "a"), { ...houses[0], name: "a", name_: "Mairie", kind: "building" });
+  assert.deepEqual(attributesAfter(path, "a"), {
+    ...houses[0],
+    name: "a",
+    name_: "Mairie",
+    kind: "building",
+  });
   assert.deepEqual(attributesAfter(path, "b"), { ...houses[1], name: "b", kind: "building" });
-  assert.deepEqual(attributesAfter(exported(city, "--no-attributes"), "b"), { name: "b", kind: "building" });
+  assert.deepEqual(attributesAfter(exported(city, "--no-attributes"), "b"), {
+    name: "b",
+    kind: "building",
+  });
 });
 
 test("a scan has textured levels", async () => {

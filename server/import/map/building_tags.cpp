@@ -159,8 +159,10 @@ void apply_appearance(const Tags& tags, Building& building) {
   if (building.is_blank && !building.wall_paint) building.wall_paint = colour("colour", "color");
 
   // Of a church that says nothing of its shape, this is the better guess.
-  const bool is_a_nave =
-      tags.is("building", {"cathedral", "church", "chapel"}) && !tags.has("roof:shape");
+  const bool is_a_nave = (tags.is("building", {"cathedral", "church", "chapel"}) ||
+                          (tags("building") == "yes" && tags("amenity") == "place_of_worship" &&
+                           tags("religion") == "christian")) &&
+                         !tags.has("roof:shape");
   const std::optional<RoofShape> shape =
       is_a_nave ? RoofShape::kGabled : roof_shape(tags("roof:shape"));
   if (!shape) return;

@@ -129,7 +129,12 @@ void stand_on_ground(std::vector<Model> models, const Ground& ground, CityPlan& 
   for (Model& model : models) add_parts(model, parts);
   for (const std::vector<std::uint32_t>& building : buildings_among(parts, plan)) {
     Rect area;
-    for (const std::uint32_t i : building) area.add(parts[i].area);
+    double top = -kInfinity;
+    for (const std::uint32_t i : building) {
+      area.add(parts[i].area);
+      for (const std::uint32_t vertex : parts[i].vertices)
+        top = std::max(top, to_metres(parts[i].model->mesh.vertices[vertex].position.z));
+    }
     const Layer& layer = plan.layers[parts[building.front()].model->layer];
     const std::int64_t lift =
         to_grid(ground.range_over(area).first) - to_grid(layer.floor.value_or(0));
@@ -137,6 +142,12 @@ void stand_on_ground(std::vector<Model> models, const Ground& ground, CityPlan& 
       for (const std::uint32_t vertex : parts[i].vertices)
         parts[i].model->mesh.vertices[vertex].position.z += lift;
     }
+    if (const double height = top - layer.floor.value_or(0);
+        height > 3 && ground.range_over(area).second > top + to_metres(lift))
+      plan.warnings.insert(
+          fmt::format("{}: the ground under a building rises by more than its height, so it is "
+                      "partly buried; give it true heights, or cut it into parts",
+                      layer.name));
     ++plan.notes[fmt::format("buildings of {} stood on the ground", layer.name)];
   }
   std::ranges::move(models, std::back_inserter(plan.models));

@@ -71,6 +71,12 @@ TEST_F(Joining, HousesFromZeroEachStandOnTheSlopeAndKeepTheirRoofs) {
   EXPECT_NEAR(bounds_of_model(plan, "chimney").min.z, 318, 0.01);
 }
 
+TEST_F(Joining, AHallThatTheSlopeBuriesIsWarnedOf) {
+  EXPECT_THAT(
+      read({folder.write("a.obj", boxes({{"hall", {{0, 0, 0}, {200, 10, 8}}}}))}, slope).warnings,
+      testing::Contains(testing::HasSubstr("partly buried")));
+}
+
 TEST_F(Joining, WallsAndRoofsInFilesOfTheirOwnStayTogether) {
   const std::vector<std::filesystem::path> inputs{
       folder.write("walls.obj", boxes({{"walls", {{0, 0, 0}, {10, 10, 10}}}})),

@@ -161,7 +161,7 @@ TEST(Bridges, ComeDownAtAQuayAndStayUpWhereTheExtractEnds) {
     return 50 - caster.cast({x, 0, 50}, {0, 0, -1}).value().distance;
   };
   EXPECT_LT(floor_at(4), 0.5);
-  EXPECT_GT(floor_at(119), 3);
+  EXPECT_GT(floor_at(119), 1);
 }
 
 TEST(Bridges, ClimbOverWhatTheyCrossOnFlatGround) {

@@ -77,6 +77,8 @@ class TwoTowns : public testing::Test {
     for (const auto& [name, x] : {std::pair{"Boulevard Georges-Favon 8, 1204 Genève", 0},
                                   {"Rue Faller 8, 1202 Genève", 200},
                                   {"Rue Faller 36-38, 1202 Genève", 300},
+                                  {"Avenue d'Aïre 93, 1203 Genève", 3000},
+                                  {"Avenue d'Aïre 93d, 1203 Genève", 3100},
                                   {"Rue de la Gare 1, 1201 Genève", 800},
                                   {"Rue de la Gare 1, 1290 Versoix", 5000},
                                   {"Rue de la Gare 2, 1290 Versoix", 4500}})
@@ -107,6 +109,7 @@ TEST_F(TwoTowns, AClearMatchIsGoneTo) {
                              {"rue faller", "Rue Faller"},
                              {"rue faller 38", "Rue Faller 36-38"},
                              {"rue faller geneve", "Rue Faller"},
+                             {"av. d'Aïre 93d", "Avenue d'Aïre 93d"},
                              {"hotel bri", "Hôtel Bristol"},
                              {"cafe bari", "Café Bari"}});
   EXPECT_EQ(city.search("rue faller").front(), "street: Rue Faller");
