@@ -15,8 +15,9 @@ std::map<std::string, Column> attributes_of(std::span<const TileFeature> feature
     const Json attributes = Json::parse(features[row].attributes, nullptr, false);
     if (!attributes.is_object()) continue;
     for (const auto& item : attributes.items()) {
-      if (!item.value().is_null() && item.value() != "")
-        columns.try_emplace(item.key(), features.size()).first->second[row] = item.value();
+      const Json& value = item.value();
+      if (value.is_string() ? !value.get_ref<const std::string&>().empty() : !value.is_null())
+        columns.try_emplace(item.key(), features.size()).first->second[row] = value;
     }
   }
   return columns;

@@ -28,8 +28,8 @@ std::array<std::vector<Wanted>, 2> all_in(OpenedCity& city) {
   };
   // Whoever types the name that a bus stop has from its street or its town means those.
   std::vector<Landmark> landmarks = read_landmarks(city.file.database(), 0, INT32_MAX);
-  std::ranges::stable_partition(landmarks,
-                                [](const Landmark& own) { return own.kind != Landmark::kPlace; });
+  std::stable_partition(landmarks.begin(), landmarks.end(),
+                        [](const Landmark& own) { return own.kind != Landmark::kPlace; });
   for (const auto& [kind, names, shape] : landmarks) {
     const bool is_address = kind == Landmark::kAddress;
     add(is_address, {names[0].substr(0, is_address ? names[0].find(", ") : std::string::npos),

@@ -112,8 +112,8 @@ class Collar {
     for (std::uint32_t i = 0; i < copy.texels.size(); ++i) {
       if (!cells_.has(cells_.cell_of(i) - 1) || !cells_.has(cells_.cell_of(i) + 1)) reach(i);
     }
-    for (std::size_t done = 0; done < collar.size(); ++done)
-      cells_.for_each_neighbour(collar[done], reach);
+    for (std::size_t done = 0; done < collar.size();)
+      cells_.for_each_neighbour(collar[done++], reach);
     // Less is a shadow, or a bright roof.
     if (500 * collar.size() > copy.texels.size()) is_near_ = std::move(is_reached);
   }

@@ -72,17 +72,17 @@ std::vector<Vec3> sample_of(std::span<const RawModel> models) {
   return sample;
 }
 
-void read_meshes(const Source& given, Format format) {
-  GltfScene scene = parse(given, format);
+void read_meshes(const Source& source, Format format) {
+  GltfScene scene = parse(source, format);
   std::erase_if(scene.models, [](const RawModel& model) { return model.corners.empty(); });
   if (scene.models.empty())
     throw Error("has no triangles, or is cut short; points and lines cannot be imported");
 
   const Sidecar sidecar =
-      given.options.crs == kLocalCrs ? Sidecar() : sidecar_of(given.path).value_or(Sidecar());
+      source.options.crs == kLocalCrs ? Sidecar() : sidecar_of(source.path).value_or(Sidecar());
   const Vec2 middle = median(sample_of(scene.models));
   // With --place, the flags for meshes are for what it places.
-  ImportOptions options = given.options;
+  ImportOptions options = source.options;
   constexpr double kFarOnAMapM = 100'000;
   if (options.place && (!sidecar.crs.empty() || (!options.crs.empty() && options.crs != kLocalCrs &&
                                                  glm::length(middle) > kFarOnAMapM &&
@@ -91,27 +91,26 @@ void read_meshes(const Source& given, Format format) {
     options.metres_per_mesh_unit = 0;
     options.place.reset();
   }
-  const Source source{given.path, options, given.plan, given.guesses};
+  const Source own{source.path, options, source.plan, source.guesses};
   if (!sidecar.crs.empty())
-    source.note(fmt::format("meshes placed by {}",
-                            sidecar.origin ? sidecar.path.filename().string() : "their .prj"));
+    own.note(fmt::format("meshes placed by {}",
+                         sidecar.origin ? sidecar.path.filename().string() : "their .prj"));
   // Some exports have it added already.
   if (const Vec3 origin = sidecar.origin.value_or(Vec3(0));
       scene.centre == Vec3(0) && (glm::length(middle) < kFarOnAMapM ||
                                   glm::length(middle) < glm::distance(middle, Vec2(origin))))
     scene.centre = origin;
-  const bool is_y_up = sidecar.origin && !is_gltf(format) ? source.options.up == UpAxis::kY
-                                                          : has_y_up(source, format, scene);
+  const bool is_y_up = sidecar.origin && !is_gltf(format) ? own.options.up == UpAxis::kY
+                                                          : has_y_up(own, format, scene);
   const glm::dmat4 upright =
       glm::translate(glm::dmat4(1), scene.centre) * (is_y_up ? kYUpToZUp : glm::dmat4(1));
   for (RawModel& model : scene.models) transform(model, upright);
-  if (const double unit = sidecar.crs.empty() ? unit_of(source, scene.models) : 1; unit != 1) {
+  if (const double unit = sidecar.crs.empty() ? unit_of(own, scene.models) : 1; unit != 1) {
     for (RawModel& model : scene.models) transform(model, glm::scale(glm::dmat4(1), Vec3(unit)));
   }
-  const Placement placement(source, sidecar.crs, sample_of(scene.models),
-                            Placement::Axes::kEastFirst);
+  const Placement placement(own, sidecar.crs, sample_of(scene.models), Placement::Axes::kEastFirst);
   for (RawModel& model : scene.models) {
-    if (source.options.swaps_axes) model.turn_inside_out();  // The swap is a mirror.
+    if (own.options.swaps_axes) model.turn_inside_out();  // The swap is a mirror.
     placement.add(std::move(model));
   }
 }
