@@ -10,13 +10,14 @@ namespace {
 /// Along the streets, by what is over or under each.
 std::map<std::string, Path> covered_eyes(const CityFile& file, const Scene& scene,
                                          const RayCaster& caster) {
+  constexpr double kLowestDeckM = 0.3;
   std::map<std::string, Path> eyes;
   for (const Path& street : file.load_streets()) {
     for (std::size_t i = 1; i < street.size(); ++i) {
       for (const double share : {0.2, 0.5, 0.8}) {
         const Vec3 eye = glm::mix(street[i - 1], street[i], share) + Vec3{0, 0, 1.7};
         const auto roof = caster.cast(eye, {0, 0, 1});
-        if (eye.z > 2.4) eyes["on a bridge"].push_back(eye);
+        if (eye.z > 1.7 + kLowestDeckM) eyes["on a bridge"].push_back(eye);
         if (!roof || roof->is_from_inside || roof->distance > 5) continue;
         const Object& cover = scene[roof->object];
         if (cover.kind == ObjectKind::kGround) eyes["under a bridge"].push_back(eye);
