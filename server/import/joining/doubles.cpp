@@ -160,7 +160,7 @@ class Replacer {
     const Layer& own = plan_.layers[model.layer];
     const Layer& others = plan_.layers[other.layer];
     // Meshes in the same plain metres are parts of one scene.
-    if (own.name == others.name || (own.crs == others.crs && (own.site || own.crs == "local")))
+    if (model.layer == other.layer || (own.crs == others.crs && (own.site || own.crs == "local")))
       return false;
     if (own.site || others.site) return own.site.has_value();
     const double size = area_of(extents_[model.layer]) / area_of(extents_[other.layer]);

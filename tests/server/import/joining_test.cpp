@@ -98,6 +98,17 @@ TEST_F(Joining, ALowHouseOnASlopeReplacesItsFootprint) {
       testing::IsEmpty());
 }
 
+TEST_F(Joining, ADronesProjectKeepsTheOtherSourcesInItsFolderAndDoublesNone) {
+  const std::string cases = source_path("tests/fixtures/sources/");
+  std::filesystem::copy(cases + "odm_all", folder / "project",
+                        std::filesystem::copy_options::recursive);
+  for (const char* name : {"streets.osm", "survey.city.json"})
+    std::filesystem::copy(cases + name, folder / "project");
+  const CityPlan plan = read_one(folder / "project");
+  EXPECT_EQ(plan.streets.size(), 2);
+  EXPECT_EQ(std::ranges::count(plan.models, ObjectKind::kBuilding, &Model::kind), 9);
+}
+
 TEST_F(Joining, OfTwoSurveysOfATownOneStays) {
   const std::string cases = source_path("tests/fixtures/sources/");
   const CityPlan plan = read_city(
