@@ -118,14 +118,10 @@ std::size_t CityPlan::add_layer(Layer layer) {
 }
 
 void CityPlan::add_model(Model model) {
-  const std::size_t layer = model.layer;
-  const Look look = model.look;
   if (model.mesh.indices.empty()) return;
   std::vector<Model> pieces = split_model(std::move(model));
   if (pieces.size() > 1) ++notes["large meshes split into smaller objects"];
   for (Model& piece : pieces) {
-    piece.layer = layer;
-    piece.look = look;
     // Ground and scans run on across the district's edge, and are cut there.
     const Box bounds = piece.mesh.bounds();
     const bool is_cut =

@@ -150,6 +150,11 @@ struct Model {
   /// Among the plan's.
   std::size_t layer = 0;
   Look look;
+
+  /// And no bridge, lamp or tree.
+  bool may_be_a_house() const {
+    return kind == ObjectKind::kBuilding && (!is_classified || !building.empty());
+  }
 };
 
 struct Tree {

@@ -184,11 +184,11 @@ ObjectRecord ObjectBuilder::model(const Model& model) const {
                           .top = model.mesh.bounds().size().z,
                           .style_name = model.building,
                           .look = model.look};
-  const bool is_house =
-      model.kind == ObjectKind::kBuilding && (!model.is_classified || !model.building.empty());
-  const Mesh facades = plan_.invents_model_facades && is_house && detail_ != Detail::kTextured
-                           ? model_facades(surface, Style::of(likeness), plan_.info.ground())
-                           : Mesh();
+
+  const Mesh facades =
+      plan_.invents_model_facades && model.may_be_a_house() && detail_ != Detail::kTextured
+          ? model_facades(surface, Style::of(likeness), plan_.info.ground())
+          : Mesh();
   const Dressed dressed = model.kind == ObjectKind::kBuilding
                               ? dress_building(likeness, {}, std::move(surface), is_built)
                               : dress(std::move(surface));

@@ -12,6 +12,7 @@
 #include "server/import/read/length.h"
 #include "server/import/read/read_city.h"
 #include "server/tool/commands.h"
+#include "server/tool/number_list.h"
 #include "server/tool/output.h"
 #include "server/tool/progress_line.h"
 
@@ -103,9 +104,7 @@ void write_city(const Output& output, const std::function<CityPlan(const Progres
 }
 
 Rect parse_bbox(const std::string& text) {
-  std::vector<double> n;
-  for (const std::string_view part : split(text, ','))
-    n.push_back(parse_number<double>(part).value_or(kInfinity));
+  const std::vector<double> n = number_list(text);
   if (n.size() != 4 || !in_range({n[0], n[1], 0}) || !in_range({n[2], n[3], 0}) || n[0] >= n[2] ||
       n[1] >= n[3]) {
     throw UsageError("--bbox {}: write WEST,SOUTH,EAST,NORTH, with the smaller numbers first",
@@ -151,9 +150,7 @@ void add_unit(CLI::App& command, const char* flag, double& metres, const std::st
 }
 
 Site parse_site(const std::string& text) {
-  std::vector<double> n;
-  for (const std::string_view part : split(text, ','))
-    n.push_back(parse_number<double>(part).value_or(kInfinity));
+  std::vector<double> n = number_list(text);
   if (n.size() == 2) n.push_back(0);
   if (n.size() != 3 || !(std::abs(n[0]) <= 90 && std::abs(n[1]) <= 180 && std::abs(n[2]) <= 360))
     throw UsageError(

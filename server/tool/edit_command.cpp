@@ -1,11 +1,11 @@
 #include "common/cli/access_flags.h"
-#include "common/parse_number.h"
 #include "server/edit/edit_client.h"
 #include "server/edit/new_objects.h"
 #include "server/import/models/standing.h"
 #include "server/import/object_builder.h"
 #include "server/import/read/read_city.h"
 #include "server/tool/commands.h"
+#include "server/tool/number_list.h"
 #include "server/tool/output.h"
 
 namespace sightline {
@@ -53,9 +53,7 @@ wire::Addition read_addition(const EditOptions& options, const wire::EditorWelco
 }
 
 Vec3 parse_shift(const std::string& text) {
-  std::vector<double> n;
-  for (const std::string_view part : split(text, ','))
-    n.push_back(parse_number<double>(part).value_or(kInfinity));
+  const std::vector<double> n = number_list(text);
   if (n.size() != 3 || !in_range({n[0], n[1], n[2]}))
     throw UsageError("move: '{}' is not DX,DY,DZ; write three numbers of metres, like 10,-2.5,0",
                      text);

@@ -1,18 +1,12 @@
 // The address bar, and the history.
 import assert from "node:assert/strict";
-import { after, test } from "node:test";
+import { test } from "node:test";
 
-import { apart, launch, Tab, type Figures } from "./support/browser";
-import { serve, until } from "./support/programs";
-import { BEFORE_THE_HALL, latLon, makeVillage, metresOf } from "./support/village";
+import { apart, Tab } from "./support/browser";
+import { until } from "./support/programs";
+import { BEFORE_THE_HALL, latLon, metresOf, placeOf, visitVillage } from "./support/village";
 
-const server = await serve(makeVillage());
-const browser = await launch();
-after(() => Promise.all([browser.close(), server.stop()]));
-
-const open = (link: string, options = {}) =>
-  Tab.open(browser, `http://${server.http}/#${link}`, options);
-const placeOf = ({ lat_lon }: Figures) => metresOf(lat_lon);
+const { server, browser, open } = await visitVillage();
 
 /** Once the address has caught up, it gives this view in another tab. */
 async function openAgain(tab: Tab) {

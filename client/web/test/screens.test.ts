@@ -1,18 +1,12 @@
 // Searching, flying and the map, on a desktop and on a phone either way up.
 import assert from "node:assert/strict";
-import { after, test } from "node:test";
+import { test } from "node:test";
 
-import { apart, launch, SCREENS, Tab, type Figures } from "./support/browser";
-import { serve, until } from "./support/programs";
-import { BEFORE_THE_HALL, latLon, makeVillage, metresOf } from "./support/village";
+import { apart, SCREENS, Tab } from "./support/browser";
+import { until } from "./support/programs";
+import { BEFORE_THE_HALL, latLon, placeOf, visitVillage } from "./support/village";
 
-const server = await serve(makeVillage());
-const browser = await launch();
-after(() => Promise.all([browser.close(), server.stop()]));
-
-const open = (link: string, options = {}) =>
-  Tab.open(browser, `http://${server.http}/#${link}`, options);
-const placeOf = ({ lat_lon }: Figures) => metresOf(lat_lon);
+const { server, open } = await visitVillage();
 
 type Box = Awaited<ReturnType<Tab["box"]>>;
 const overlap = (a: Box, b: Box) =>

@@ -1,19 +1,13 @@
 // What a visitor does.
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
-import { after, test } from "node:test";
+import { test } from "node:test";
 
-import { apart, launch, Tab, UPRIGHT, type Figures } from "./support/browser";
-import { run, scratch, serve } from "./support/programs";
-import { BEFORE_THE_HALL, latLon, makeVillage, metresOf } from "./support/village";
+import { apart, UPRIGHT, type Figures } from "./support/browser";
+import { run, scratch } from "./support/programs";
+import { BEFORE_THE_HALL, latLon, placeOf, visitVillage } from "./support/village";
 
-const server = await serve(makeVillage());
-const browser = await launch();
-after(() => Promise.all([browser.close(), server.stop()]));
-
-const open = (link: string, options = {}) =>
-  Tab.open(browser, `http://${server.http}/#${link}`, options);
-const placeOf = ({ lat_lon }: Figures) => metresOf(lat_lon);
+const { server, open } = await visitVillage();
 
 test("the keys walk as far as a wall, and fly", async () => {
   const tab = await open(`${BEFORE_THE_HALL}&speed=60`);

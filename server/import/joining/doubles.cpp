@@ -97,7 +97,7 @@ class Replacer {
       const auto is_rival = [&](std::uint32_t other) {
         return outranks(plan_.models[other], model);
       };
-      if (!may_be_a_house(model) || !is_grounded(model) ||
+      if (!model.may_be_a_house() || !is_grounded(model) ||
           (!has_houses_ && std::ranges::none_of(index_.near(area), is_rival)))
         continue;
       Incumbent old{model.name, model.attributes, model.look, area};
@@ -143,10 +143,6 @@ class Replacer {
   }
 
  private:
-  /// And no bridge, lamp or tree.
-  static bool may_be_a_house(const Model& model) {
-    return model.kind == ObjectKind::kBuilding && (!model.is_classified || !model.building.empty());
-  }
   static bool is_one_house(const Model& model) {
     return model.is_one_feature || !model.building.empty();
   }
@@ -179,7 +175,7 @@ class Replacer {
     bool has_walls = false;
     for (const std::uint32_t i : index_.near(old.area)) {
       Model& model = plan_.models[i];
-      if (is_gone_[i] || !may_be_a_house(model) || (was != nullptr && !outranks(model, *was)))
+      if (is_gone_[i] || !model.may_be_a_house() || (was != nullptr && !outranks(model, *was)))
         continue;
       has_walls = has_walls || is_grounded(model);
       const std::vector<bool> own = roofed_among(old.points, model.mesh, floor);

@@ -104,7 +104,7 @@ std::vector<Stratum> layers_alone(const CityPlan& plan) {
   for (std::size_t i = 0; i < all.size(); ++i) all[i].layers = {i};
   for (const Model& model : plan.models) {
     all[model.layer].bounds.add(model.mesh.bounds());
-    if (!model.is_classified || !model.building.empty() || model.kind != ObjectKind::kBuilding)
+    if (model.may_be_a_house() || model.kind != ObjectKind::kBuilding)
       all[model.layer].has_houses = true;
   }
   for (const ScanSpool::Piece& piece : pieces_of(plan)) {
@@ -191,9 +191,12 @@ class Reference {
     fit_terrain(terrain_, points);
   }
 
-  void bring(Stratum& stratum) {
+  const Terrain& terrain() const { return terrain_; }
+
+  /// Its feet must have been measured against terrain().
+  void bring(const Stratum& stratum) {
     const Layer& layer = plan_.layers[stratum.layers.front()];
-    stratum.feet = feet_of(stratum, {0, &terrain_}, plan_);
+
     const std::vector<double> gaps = gaps_of(stratum);
     const double gap = percentile(gaps, 50);
     const auto fits = [&](double shift) {
@@ -305,6 +308,7 @@ void reconcile_heights(const GivenTerrain* given, CityPlan& plan) {
     } else if (stratum.is_from_zero()) {
       if (reference) give_floor(stratum, 0, plan);
     } else if (reference) {
+      if (given == nullptr) stratum.feet = feet_of(stratum, {0, &reference->terrain()}, plan);
       reference->bring(stratum);
     } else {
       plan.info.datum = {layer.datum};
@@ -318,10 +322,7 @@ void stand_on_zero(CityPlan& plan) {
     if (plan.layers[stratum.layers.front()].site || stratum.is_from_zero())
       give_floor(stratum, floor_of_a_design(stratum.bounds), plan);
   }
-  std::vector<Model> waiting;
-  for (Model& model : std::exchange(plan.models, {}))
-    (plan.layers[model.layer].floor ? waiting : plan.models).push_back(std::move(model));
-  stand_on_ground(std::move(waiting), 0, plan);
+  stand_on_ground(take_those_with_floors(plan), 0, plan);
 }
 
 }  // namespace sightline

@@ -125,7 +125,8 @@ void divide(Model model, const Overview& overview, std::vector<Model>& parts) {
   if (has_ground && (rest.empty() || wall_area < 0.002 * area)) model.kind = ObjectKind::kGround;
   if (!has_ground || model.kind == ObjectKind::kGround) return parts.push_back(std::move(model));
 
-  parts.push_back({.name = model.name + "/ground", .kind = ObjectKind::kGround});
+  parts.push_back(
+      {.name = model.name + "/ground", .kind = ObjectKind::kGround, .layer = model.layer});
   take_triangles(model, ground, parts.back());
   take_triangles(model, rest, model);
   std::ranges::move(split_model(std::move(model)), std::back_inserter(parts));
@@ -167,13 +168,9 @@ void separate_ground(CityPlan& plan) {
   drop_flat_maps(plan);
   if (std::ranges::any_of(plan.models, may_have_ground)) {
     const Overview overview(plan);
-    for (Model& model : std::exchange(plan.models, {})) {
-      const std::size_t first = plan.models.size();
-      const std::size_t layer = model.layer;
+    for (Model& model : std::exchange(plan.models, {}))
       may_have_ground(model) ? divide(std::move(model), overview, plan.models)
                              : plan.models.push_back(std::move(model));
-      for (Model& part : std::span(plan.models).subspan(first)) part.layer = layer;
-    }
   }
   for (Model& model : plan.models) {
     if (model.kind == ObjectKind::kGround) dress_as_ground(model.mesh);

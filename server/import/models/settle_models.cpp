@@ -109,11 +109,8 @@ void warn_of_few_occluders(CityPlan& plan, const Footing& footing) {
 void ground_models(CityPlan& plan) {
   if (plan.models.empty()) return;
   if (plan.finds_occluders) separate_ground(plan);
-  std::vector<Model> waiting;
-  for (Model& model : std::exchange(plan.models, {})) {
-    if (plan.layers[model.layer].floor) plan.reserved.add(sightline::plan(model.mesh.bounds()));
-    (plan.layers[model.layer].floor ? waiting : plan.models).push_back(std::move(model));
-  }
+  std::vector<Model> waiting = take_those_with_floors(plan);
+  for (const Model& model : waiting) plan.reserved.add(sightline::plan(model.mesh.bounds()));
   if (!plan.info.terrain && !plan.models.empty()) fit_ground(plan);
   stand_on_ground(std::move(waiting), plan.info.ground(), plan);
   cut_off_depths(plan);

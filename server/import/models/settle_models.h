@@ -8,7 +8,9 @@ namespace sightline {
 /// ground the layers which count their heights from it.
 void ground_models(CityPlan& plan);
 
-/// The next step. `was_given_terrain` if their ground was not fitted to them.
+/// The next step: solids inside what is sealed, chains of upright walls, and cores inside what is
+/// rough. If few buildings give one, a warning says why. `was_given_terrain` if their ground was
+/// not fitted to them.
 void find_occluders(CityPlan& plan, bool was_given_terrain, const Progress& progress);
 
 }  // namespace sightline

@@ -87,7 +87,9 @@ class Splitter {
          .kind = model_.kind,
          .building = model_.building,
          .attributes = model_.attributes,
-         .is_classified = model_.is_classified});
+         .is_classified = model_.is_classified,
+         .layer = model_.layer,
+         .look = model_.look});
     take_triangles(model_, triangles, pieces.back());
   }
 

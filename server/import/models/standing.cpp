@@ -115,6 +115,13 @@ std::vector<std::uint32_t> number_buildings(CityPlan& plan) {
   return numbers;
 }
 
+std::vector<Model> take_those_with_floors(CityPlan& plan) {
+  std::vector<Model> taken;
+  for (Model& model : std::exchange(plan.models, {}))
+    (plan.layers[model.layer].floor ? taken : plan.models).push_back(std::move(model));
+  return taken;
+}
+
 void stand_on_ground(std::vector<Model> models, const Ground& ground, CityPlan& plan) {
   std::erase_if(models, [&](Model& model) {
     const Layer& layer = plan.layers[model.layer];

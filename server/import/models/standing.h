@@ -4,7 +4,10 @@
 
 namespace sightline {
 
-/// Adds to the plan some models whose layers have a floor, with that floor at the lowest ground
+/// Takes out of the plan the models whose layers have a floor.
+std::vector<Model> take_those_with_floors(CityPlan& plan);
+
+/// Puts them back, with that floor at the lowest ground
 /// beneath them, building by building. Whatever touches in a design is one building.
 void stand_on_ground(std::vector<Model> models, const Ground& ground, CityPlan& plan);
 

@@ -25,9 +25,8 @@ std::string chosen_crs(const Source& source, const std::string& stated,
   return kLocalCrs;
 }
 
-bool has_north_first(const Source& source, const std::string& crs, const Vec2& p,
-                     Placement::Axes axes) {
-  const CrsTraits traits = traits_of(crs);
+bool has_north_first(const Source& source, const std::string& crs, const CrsTraits& traits,
+                     const Vec2& p, Placement::Axes axes) {
   if (!traits.is_north_first) return false;
   const bool fits_swapped = is_within_area_of_use(crs, {p.y, p.x});
   if (fits_swapped != is_within_area_of_use(crs, p)) return fits_swapped;
@@ -58,8 +57,8 @@ Placement::Placement(const Source& source, const std::string& crs, std::vector<V
                      Axes axes)
     : source_(source) {
   std::string system = chosen_crs(source, crs, sample);
-  constexpr double kSiteM =
-      20'000;  // What is nearer to zero cannot be meant by a --crs for others.
+  // What is nearer to zero cannot be meant by a --crs for others.
+  constexpr double kSiteM = 20'000;
   if (const std::optional<Site>& site = source.options.place;
       site &&
       (system == kLocalCrs || (crs.empty() && !traits_of(system).is_geographic &&
@@ -82,8 +81,8 @@ Placement::Placement(const Source& source, const std::string& crs, std::vector<V
   if (!traits_.is_earth_centred) {
     const bool is_declared =
         axes != Axes::kEastFirst && !crs.ends_with("CRS84") && !crs.ends_with("CRS84h");
-    is_north_first_ =
-        (is_declared && has_north_first(source, system, middle, axes)) != source.options.swaps_axes;
+    is_north_first_ = (is_declared && has_north_first(source, system, traits_, middle, axes)) !=
+                      source.options.swaps_axes;
   }
   projection_ = source.place(system, middle, is_north_first_);
   // The German survey offices have a name of their own for their sea level.
